@@ -1,0 +1,102 @@
+//! The [faer](https://docs.rs/faer) backend of [invcomp](https://docs.rs/invcomp), and views of
+//! faer's matrices. Use it through `invcomp`'s `faer` feature.
+
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
+use faer::linalg::svd::{ComputeSvdVectors, SvdParams, svd, svd_scratch};
+use faer::traits::ComplexField;
+use faer::{Auto, Mat, Par};
+use invcomp_traits::{
+    BackendError, Complex32, Complex64, Determinant, LinalgBackend, MatMut, MatRef, Matrix, OutOfMemory, Prepared, Scalar, Svd,
+};
+
+/// The backend that calls faer: pure Rust, and on the calling thread whatever faer's global
+/// parallelism is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Faer;
+
+// One impl for each scalar, so that faer's SVD is compiled here, once, and not in every caller.
+macro_rules! backend {
+    ($($scalar:ty),*) => {$(
+        impl LinalgBackend<$scalar> for Faer {
+            fn name(&self) -> &'static str {
+                "faer"
+            }
+
+            fn svd(&self, a: Prepared<$scalar>) -> Result<Svd<$scalar>, BackendError> {
+                let mut u = Matrix::zeros(a.nrows(), a.ncols());
+                let mut v = Matrix::zeros(a.ncols(), a.ncols());
+                let s = decompose(a.into_matrix(), Some((&mut u, &mut v)))?;
+                Ok(Svd { u, s, v })
+            }
+
+            fn singular_values(&self, a: Prepared<$scalar>) -> Result<Vec<f64>, BackendError> {
+                decompose(a.into_matrix(), None)
+            }
+
+            fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
+                Ok(determinant(a.into_matrix()))
+            }
+        }
+    )*};
+}
+
+backend!(f32, f64, Complex32, Complex64);
+
+fn decompose<T: Scalar + ComplexField>(
+    mut a: Matrix<T>,
+    vectors: Option<(&mut Matrix<T>, &mut Matrix<T>)>,
+) -> Result<Vec<f64>, BackendError> {
+    // Above this threshold, 128 by default, faer divides and conquers. In 0.24 that leaves values
+    // unsorted, repeated ones inaccurate and single-precision factors far from orthogonal.
+    let params = SvdParams { recursion_threshold: usize::MAX, ..Auto::<T>::auto() };
+    let (m, n) = (a.nrows(), a.ncols());
+    let wanted = if vectors.is_some() { ComputeSvdVectors::Thin } else { ComputeSvdVectors::No };
+    let mut scratch = MemBuffer::try_new(svd_scratch::<T>(m, n, wanted, wanted, Par::Seq, params.into()))
+        .map_err(|_| BackendError::Failed("out of memory for the SVD".into()))?;
+    let (u, v) = vectors.map(|(u, v)| (lend(u), lend(v))).unzip();
+    let mut s = Diag::<T>::zeros(n);
+    svd(lend(&mut a).as_ref(), s.as_mut(), u, v, Par::Seq, MemStack::new(&mut scratch), params.into())
+        .map_err(|_| BackendError::NoConvergence)?;
+    Ok(s.column_vector().iter().map(|s| s.widen().re).collect())
+}
+
+fn determinant<T: Scalar + ComplexField>(mut a: Matrix<T>) -> Determinant {
+    let n = a.nrows();
+    let mut permutations = vec![0usize; 2 * n];
+    let (forward, inverse) = permutations.split_at_mut(n);
+    let mut scratch = MemBuffer::new(lu_in_place_scratch::<usize, T>(n, n, Par::Seq, Default::default()));
+    let stack = MemStack::new(&mut scratch);
+    let (info, _) = lu_in_place(lend(&mut a), forward, inverse, Par::Seq, stack, Default::default());
+    Determinant::from_lu((0..n).map(|i| a[(i, i)]), info.transposition_count)
+}
+
+fn lend<T: Scalar>(a: &mut Matrix<T>) -> faer::MatMut<'_, T> {
+    let (m, n) = (a.nrows(), a.ncols());
+    faer::MatMut::from_column_major_slice_mut(a.as_mut_slice(), m, n)
+}
+
+/// Borrows a faer matrix.
+pub fn view<T: Scalar>(a: faer::MatRef<'_, T>) -> MatRef<'_, T> {
+    // SAFETY: a faer view makes the same promises about the same entries.
+    unsafe { MatRef::from_raw_parts(a.as_ptr(), [a.nrows(), a.ncols()], [a.row_stride(), a.col_stride()]) }
+}
+
+/// A faer matrix that `fill` writes.
+///
+/// # Safety
+/// If `fill` returns `Ok`, it must have written every entry.
+#[doc(hidden)]
+pub unsafe fn build<T: Scalar, E: From<OutOfMemory>>(
+    [nrows, ncols]: [usize; 2],
+    fill: impl FnOnce(MatMut<'_, T>) -> Result<(), E>,
+) -> Result<Mat<T>, E> {
+    let mut a = Mat::new();
+    a.try_reserve(nrows, ncols).map_err(|_| OutOfMemory::of::<T>(nrows as u128 * ncols as u128))?;
+    // SAFETY: `a` has just reserved `ncols` columns of `col_stride` entries.
+    fill(unsafe { MatMut::fresh(a.as_ptr_mut(), [nrows, ncols], a.col_stride() as usize) })?;
+    // SAFETY: the shape is within the capacity, and the caller promises that it is written.
+    unsafe { a.set_dims(nrows, ncols) };
+    Ok(a)
+}

@@ -1,0 +1,84 @@
+//! The LAPACK backend of [invcomp](https://docs.rs/invcomp). Use it through `invcomp`'s `lapack`
+//! feature. The application links a provider, or enables `openblas-system` for the system's.
+
+#[cfg(feature = "openblas-system")]
+use {blas_src as _, lapack_src as _};
+
+use invcomp_traits::{BackendError, Complex32, Complex64, Determinant, LinalgBackend, Matrix, Prepared, Scalar, Svd};
+
+/// The backend that calls LAPACK's `?gesdd` and `?getrf`, with 32-bit integers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lapack;
+
+fn dimension(n: usize) -> Result<i32, BackendError> {
+    n.try_into().map_err(|_| BackendError::Failed("the matrix is too large for LAPACK's 32-bit integers".into()))
+}
+
+fn check_arguments(routine: &str, info: i32) -> Result<(), BackendError> {
+    if info < 0 { Err(BackendError::Failed(format!("{routine} refused its argument {}", -info))) } else { Ok(()) }
+}
+
+macro_rules! backend {
+    ($scalar:ty, $gesdd:ident, $getrf:ident $(, $rwork:ident)?) => {
+        impl LinalgBackend<$scalar> for Lapack {
+            fn name(&self) -> &'static str {
+                "lapack"
+            }
+
+            fn svd(&self, a: Prepared<$scalar>) -> Result<Svd<$scalar>, BackendError> {
+                $gesdd(a.into_matrix(), true)
+            }
+
+            fn singular_values(&self, a: Prepared<$scalar>) -> Result<Vec<f64>, BackendError> {
+                Ok($gesdd(a.into_matrix(), false)?.s)
+            }
+
+            fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
+                let (n, mut a) = (dimension(a.ncols())?, a.into_matrix());
+                let (mut pivots, mut info) = (vec![0; a.ncols()], 0);
+                // SAFETY: a prepared matrix has at least n rows and n columns, and there are n pivots.
+                unsafe { lapack::$getrf(n, n, a.as_mut_slice(), n, &mut pivots, &mut info) };
+                check_arguments(stringify!($getrf), info)?;
+                let swaps = pivots.iter().zip(1..).filter(|&(&pivot, row)| pivot != row).count();
+                Ok(Determinant::from_lu((0..a.ncols()).map(|i| a[(i, i)]), swaps))
+            }
+        }
+
+        /// The thin SVD of a tall matrix. Without `vectors`, U and V are placeholders.
+        fn $gesdd(mut a: Matrix<$scalar>, vectors: bool) -> Result<Svd<$scalar>, BackendError> {
+            let (rows, cols) = (a.nrows(), a.ncols());
+            let (m, n) = (dimension(rows)?, dimension(cols)?);
+            let (job, width) = if vectors { (b'S', cols) } else { (b'N', 1) };
+            // The largest workspace that LAPACK documents for m ≥ n, which it indexes in 32 bits.
+            let real_workspace = (5 * cols * cols + 7 * cols).max(2 * rows * cols + 2 * cols * cols + cols);
+            dimension(real_workspace)?;
+            let (mut u, mut vh) = (Matrix::zeros(rows, width), Matrix::zeros(cols, width));
+            let (mut s, mut iwork) = (vec![0.0; cols], vec![0; 8 * cols]);
+            $(let mut $rwork = vec![0.0; real_workspace];)?
+            let mut call = |work: &mut [$scalar], lwork: i32| {
+                let mut info = 0;
+                // SAFETY: each array has the size that LAPACK documents for this job and m ≥ n ≥ 1,
+                // and `work` holds `lwork` entries, or one for the query `lwork` = −1.
+                unsafe {
+                    lapack::$gesdd(
+                        job, m, n, a.as_mut_slice(), m, &mut s, u.as_mut_slice(), m, vh.as_mut_slice(), n,
+                        work, lwork, $(&mut $rwork,)? &mut iwork, &mut info,
+                    )
+                };
+                check_arguments(stringify!($gesdd), info)?;
+                if info > 0 { Err(BackendError::NoConvergence) } else { Ok(()) }
+            };
+            let mut query = [Default::default()];
+            call(&mut query, -1)?;
+            // In single precision the size may have been rounded down.
+            let len = (query[0].magnitude() * (1.0 + <$scalar as Scalar>::EPSILON)).ceil() as usize;
+            call(&mut vec![Default::default(); len], dimension(len)?)?;
+            Ok(Svd { u, s: s.into_iter().map(Scalar::magnitude).collect(), v: vh.adjoint() })
+        }
+    };
+}
+
+backend!(f32, sgesdd, sgetrf);
+backend!(f64, dgesdd, dgetrf);
+backend!(Complex32, cgesdd, cgetrf, rwork);
+backend!(Complex64, zgesdd, zgetrf, rwork);

@@ -1,0 +1,95 @@
+//! The contract between invcomp and a linear-algebra library.
+
+use std::ops::Deref;
+
+use crate::{Determinant, Matrix, Scalar};
+
+/// The factorisations that invcomp asks of a library.
+///
+/// A backend is never called directly. The functions in [`linalg`](crate::linalg) keep from it
+/// what libraries mishandle (see [`Prepared`]), check what it returns, and derive the kernel.
+/// A backend reports failure as an error: it must not panic or iterate without bound.
+/// [`conformance::check`](crate::conformance::check) tests all of this.
+pub trait LinalgBackend<T: Scalar> {
+    /// The name that reports show.
+    fn name(&self) -> &'static str;
+
+    /// The thin SVD of an m×n matrix with m ≥ n: U is m×n, V is n×n, and the n singular values
+    /// may come in any order.
+    fn svd(&self, a: Prepared<T>) -> Result<Svd<T>, BackendError>;
+
+    /// The determinant of a square matrix. A singular matrix is no failure.
+    fn determinant(&self, a: Prepared<T>) -> Result<Determinant, BackendError>;
+
+    /// The singular values alone, in any order. Override it where the library can save work.
+    fn singular_values(&self, a: Prepared<T>) -> Result<Vec<f64>, BackendError> {
+        Ok(self.svd(a)?.s)
+    }
+}
+
+impl<T: Scalar, B: LinalgBackend<T> + ?Sized> LinalgBackend<T> for &B {
+    fn name(&self) -> &'static str {
+        (**self).name()
+    }
+
+    fn svd(&self, a: Prepared<T>) -> Result<Svd<T>, BackendError> {
+        (**self).svd(a)
+    }
+
+    fn determinant(&self, a: Prepared<T>) -> Result<Determinant, BackendError> {
+        (**self).determinant(a)
+    }
+
+    fn singular_values(&self, a: Prepared<T>) -> Result<Vec<f64>, BackendError> {
+        (**self).singular_values(a)
+    }
+}
+
+/// A backend's input: finite, not empty, no wider than tall, and either zero or scaled so that its
+/// largest entry is near 1. It is the backend's to overwrite.
+#[derive(Clone, Debug)]
+pub struct Prepared<T>(pub(crate) Matrix<T>);
+
+impl<T> Prepared<T> {
+    /// Takes the matrix.
+    pub fn into_matrix(self) -> Matrix<T> {
+        self.0
+    }
+}
+
+impl<T> Deref for Prepared<T> {
+    type Target = Matrix<T>;
+
+    fn deref(&self) -> &Matrix<T> {
+        &self.0
+    }
+}
+
+/// A = U·diag(s)·Vᴴ, where U and V have orthonormal columns and s ≥ 0.
+#[derive(Clone, Debug)]
+pub struct Svd<T> {
+    /// The left singular vectors, as columns.
+    pub u: Matrix<T>,
+    /// The singular values.
+    pub s: Vec<f64>,
+    /// The right singular vectors, as columns: V, not Vᴴ.
+    pub v: Matrix<T>,
+}
+
+/// Why a factorisation was not made.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BackendError {
+    /// The input holds a NaN or an infinity.
+    #[error("the matrix to factor is not finite")]
+    NonFinite,
+    /// The input's shape does not suit the operation.
+    #[error("the matrix to factor has the wrong shape")]
+    Shape,
+    /// The iteration limit was reached.
+    #[error("the SVD did not converge")]
+    NoConvergence,
+    /// The library failed in some other way, or broke the contract.
+    #[error("{0}")]
+    Failed(String),
+}

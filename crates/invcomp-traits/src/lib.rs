@@ -1,0 +1,25 @@
+//! What every layer of [invcomp](https://docs.rs/invcomp) shares: the four scalar types, borrowed
+//! and owned matrices, and the contract of a linear-algebra backend.
+//!
+//! Programs depend on `invcomp`, which re-exports the stable part of this crate. Items hidden from
+//! these pages serve the other invcomp crates and may change in any release.
+
+mod backend;
+pub mod conformance;
+mod determinant;
+pub mod linalg;
+mod matrix;
+mod scalar;
+mod storage;
+mod view;
+
+pub use backend::{BackendError, LinalgBackend, Prepared, Svd};
+pub use determinant::Determinant;
+#[doc(hidden)]
+pub use determinant::equilibrate;
+pub use matrix::Matrix;
+pub use num_complex::{Complex32, Complex64};
+pub use scalar::Scalar;
+#[doc(hidden)]
+pub use storage::{MatMut, OutOfMemory, build_vec, try_vec};
+pub use view::{LayoutError, MatRef};

@@ -1,0 +1,170 @@
+//! An owned matrix, with the little arithmetic that small matrices need.
+
+use std::ops::{Index, IndexMut, Mul, Sub};
+
+use crate::{LayoutError, MatRef, OutOfMemory, Scalar, try_vec};
+
+/// An owned matrix, stored column after column with no gaps, as LAPACK wants it.
+///
+/// ```
+/// use invcomp_traits::Matrix;
+///
+/// let a = Matrix::from_fn(2, 3, |i, j| (10 * i + j) as f64);
+/// assert_eq!(a[(1, 2)], 12.0);
+/// assert_eq!(a.as_slice(), [0.0, 10.0, 1.0, 11.0, 2.0, 12.0]);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Matrix<T> {
+    data: Vec<T>,
+    nrows: usize,
+    ncols: usize,
+}
+
+impl<T: Scalar> Matrix<T> {
+    /// The matrix whose entry (i, j) is `entry(i, j)`, called column after column.
+    pub fn from_fn(nrows: usize, ncols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        let mut data = Vec::with_capacity(nrows * ncols);
+        for j in 0..if nrows == 0 { 0 } else { ncols } {
+            data.extend((0..nrows).map(|i| entry(i, j)));
+        }
+        Self { data, nrows, ncols }
+    }
+
+    /// Takes over exactly `nrows·ncols` entries, stored column after column.
+    pub fn column_major(data: Vec<T>, nrows: usize, ncols: usize) -> Result<Self, LayoutError> {
+        MatRef::column_major(&data, nrows, ncols)?;
+        Ok(Self { data, nrows, ncols })
+    }
+
+    /// The zero matrix.
+    pub fn zeros(nrows: usize, ncols: usize) -> Self {
+        Self::from_fn(nrows, ncols, |_, _| T::zero())
+    }
+
+    /// The identity matrix.
+    pub fn identity(n: usize) -> Self {
+        Self::from_fn(n, n, |i, j| if i == j { T::one() } else { T::zero() })
+    }
+
+    /// The number of rows.
+    pub fn nrows(&self) -> usize {
+        self.nrows
+    }
+
+    /// The number of columns.
+    pub fn ncols(&self) -> usize {
+        self.ncols
+    }
+
+    /// Borrows the matrix.
+    pub fn view(&self) -> MatRef<'_, T> {
+        // SAFETY: `data` holds nrows·ncols entries in this layout and is borrowed with `self`.
+        unsafe { MatRef::from_raw_parts(self.data.as_ptr(), [self.nrows, self.ncols], [1, self.nrows as isize]) }
+    }
+
+    /// The entries, column after column.
+    pub fn as_slice(&self) -> &[T] {
+        &self.data
+    }
+
+    /// The entries, column after column.
+    pub fn as_mut_slice(&mut self) -> &mut [T] {
+        &mut self.data
+    }
+
+    /// The entries, column after column.
+    pub fn into_vec(self) -> Vec<T> {
+        self.data
+    }
+}
+
+#[doc(hidden)]
+impl<T: Scalar> Matrix<T> {
+    /// The zero matrix, for sizes that the system may refuse.
+    pub fn try_zeros(nrows: usize, ncols: usize) -> Result<Self, OutOfMemory> {
+        let len = nrows.saturating_mul(ncols);
+        let mut data = try_vec(len)?;
+        data.resize(len, T::zero());
+        Ok(Self { data, nrows, ncols })
+    }
+
+    #[inline]
+    pub fn col(&self, j: usize) -> &[T] {
+        &self.data[j * self.nrows..][..self.nrows]
+    }
+
+    #[inline]
+    pub fn col_mut(&mut self, j: usize) -> &mut [T] {
+        &mut self.data[j * self.nrows..][..self.nrows]
+    }
+
+    pub fn map<U: Scalar>(&self, f: impl Fn(T) -> U) -> Matrix<U> {
+        Matrix { data: self.data.iter().map(|&x| f(x)).collect(), nrows: self.nrows, ncols: self.ncols }
+    }
+
+    pub fn transpose(&self) -> Self {
+        self.view().transposed().to_matrix()
+    }
+
+    pub fn adjoint(&self) -> Self {
+        Self::from_fn(self.ncols, self.nrows, |i, j| self[(j, i)].conjugated())
+    }
+
+    /// self·diag(d).
+    pub fn scale_columns(&self, d: impl Fn(usize) -> T) -> Self {
+        Self::from_fn(self.nrows, self.ncols, |i, j| self[(i, j)] * d(j))
+    }
+
+    /// The submatrix on these rows and columns.
+    pub fn select(&self, rows: &[usize], cols: &[usize]) -> Self {
+        Self::from_fn(rows.len(), cols.len(), |i, j| self[(rows[i], cols[j])])
+    }
+
+    /// The Frobenius norm, free of overflow and underflow in between.
+    pub fn norm(&self) -> f64 {
+        let e = self.view().max_size().exponent().unwrap_or(0);
+        self.data.iter().map(|x| x.widen().ldexp(-e).norm_sqr()).sum::<f64>().sqrt().ldexp(e)
+    }
+}
+
+impl<T> Index<(usize, usize)> for Matrix<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, (i, j): (usize, usize)) -> &T {
+        assert!(i < self.nrows, "row index out of bounds");
+        &self.data[i + j * self.nrows]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Matrix<T> {
+    #[inline]
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
+        assert!(i < self.nrows, "row index out of bounds");
+        &mut self.data[i + j * self.nrows]
+    }
+}
+
+impl<T: Scalar> Mul for &Matrix<T> {
+    type Output = Matrix<T>;
+
+    fn mul(self, right: Self) -> Matrix<T> {
+        assert_eq!(self.ncols, right.nrows, "inner dimensions differ");
+        let mut product = Matrix::zeros(self.nrows, right.ncols);
+        for j in 0..right.ncols {
+            for (p, &factor) in right.col(j).iter().enumerate() {
+                product.col_mut(j).iter_mut().zip(self.col(p)).for_each(|(y, &x)| *y += x * factor);
+            }
+        }
+        product
+    }
+}
+
+impl<T: Scalar> Sub for &Matrix<T> {
+    type Output = Matrix<T>;
+
+    fn sub(self, right: Self) -> Matrix<T> {
+        assert_eq!((self.nrows, self.ncols), (right.nrows, right.ncols), "shapes differ");
+        Matrix::from_fn(self.nrows, self.ncols, |i, j| self[(i, j)] - right[(i, j)])
+    }
+}

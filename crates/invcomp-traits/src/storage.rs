@@ -1,0 +1,152 @@
+//! Fresh memory for results: taken without aborting, and written once.
+
+use std::marker::PhantomData;
+
+use crate::view::Grid;
+use crate::{MatRef, Matrix, Scalar};
+
+/// The system refused an allocation of this many bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct OutOfMemory(pub u128);
+
+impl OutOfMemory {
+    /// The refusal of `len` values of `T`.
+    pub fn of<T>(len: u128) -> Self {
+        Self(len.saturating_mul(size_of::<T>() as u128))
+    }
+}
+
+/// An empty vector with room for `len` values.
+pub fn try_vec<T>(len: usize) -> Result<Vec<T>, OutOfMemory> {
+    let mut vec = Vec::<T>::new();
+    vec.try_reserve_exact(len).map_err(|_| OutOfMemory::of::<T>(len as u128))?;
+    prefer_huge_pages(vec.as_mut_ptr().cast(), len * size_of::<T>());
+    Ok(vec)
+}
+
+/// Filling fresh memory is mostly page faults, and a huge page spares 511 of every 512.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    if bytes >= 2 * HUGE_PAGE {
+        let skip = start.addr().wrapping_neg() % HUGE_PAGE;
+        let len = (bytes - skip) / HUGE_PAGE * HUGE_PAGE;
+        // SAFETY: this advice changes no contents, and a refusal is harmless.
+        unsafe { libc::madvise(start.wrapping_add(skip).cast(), len, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_: *mut u8, _: usize) {}
+
+/// The column-major entries of a matrix that `fill` writes.
+///
+/// # Safety
+/// If `fill` returns `Ok`, it must have written every entry.
+pub unsafe fn build_vec<T: Scalar, E: From<OutOfMemory>>(
+    [nrows, ncols]: [usize; 2],
+    fill: impl FnOnce(MatMut<'_, T>) -> Result<(), E>,
+) -> Result<Vec<T>, E> {
+    let len = nrows.checked_mul(ncols).ok_or(OutOfMemory::of::<T>(nrows as u128 * ncols as u128))?;
+    let mut vec = try_vec(len)?;
+    fill(MatMut::on(Grid { ptr: vec.as_mut_ptr(), shape: [nrows, ncols], strides: [1, nrows as isize] }))?;
+    // SAFETY: the capacity is `len`, and the caller promises that all of it is written.
+    unsafe { vec.set_len(len) };
+    Ok(vec)
+}
+
+/// A strided matrix that can be written but not read, so it may stand on uninitialised memory.
+#[derive(Debug)]
+pub struct MatMut<'a, T> {
+    grid: Grid<T>,
+    borrow: PhantomData<&'a mut [T]>,
+}
+
+// SAFETY: a `MatMut` is the only way to its entries, like the `&mut [T]` it stands for.
+unsafe impl<T: Send> Send for MatMut<'_, T> {}
+
+#[allow(missing_docs, reason = "the methods mirror those of `MatRef`")]
+impl<'a, T: Scalar> MatMut<'a, T> {
+    /// Takes over fresh column-major memory whose columns start `col_stride` entries apart.
+    ///
+    /// # Safety
+    /// `col_stride ≥ shape[0]`, and `ptr` is valid for writing `shape[1]·col_stride` aligned
+    /// entries that nothing else touches for `'a`.
+    pub unsafe fn fresh(ptr: *mut T, shape: [usize; 2], col_stride: usize) -> Self {
+        prefer_huge_pages(ptr.cast(), shape[1] * col_stride * size_of::<T>());
+        Self::on(Grid { ptr, shape, strides: [1, col_stride as isize] })
+    }
+
+    pub fn of(matrix: &'a mut Matrix<T>) -> Self {
+        let (shape, strides) = ([matrix.nrows(), matrix.ncols()], matrix.view().strides());
+        Self::on(Grid { ptr: matrix.as_mut_slice().as_mut_ptr(), shape, strides })
+    }
+
+    fn on(grid: Grid<T>) -> Self {
+        Self { grid, borrow: PhantomData }
+    }
+
+    #[inline]
+    pub fn nrows(&self) -> usize {
+        self.grid.shape[0]
+    }
+
+    #[inline]
+    pub fn ncols(&self) -> usize {
+        self.grid.shape[1]
+    }
+
+    #[inline]
+    pub fn strides(&self) -> [isize; 2] {
+        self.grid.strides
+    }
+
+    pub fn transposed(self) -> Self {
+        Self::on(self.grid.transposed())
+    }
+
+    pub fn upside_down(self) -> Self {
+        Self::on(self.grid.upside_down())
+    }
+
+    pub fn reversed(self) -> Self {
+        Self::on(self.grid.reversed())
+    }
+
+    /// Disjoint panels of `width` columns; the last may be narrower.
+    pub fn panels(self, width: usize) -> impl Iterator<Item = Self> {
+        let (grid, ncols) = (self.grid, self.ncols());
+        (0..ncols).step_by(width).map(move |j| Self::on(grid.columns(j..ncols.min(j + width))))
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, i: usize, j: usize, value: T) {
+        // SAFETY: `run` checks the bounds, and every entry within them is ours to write.
+        unsafe { self.grid.run(i, j, 1).write(value) }
+    }
+
+    /// Writes `values` down column j from row i. The row stride must be 1.
+    #[inline(always)]
+    pub fn set_run(&mut self, i: usize, j: usize, values: &[T]) {
+        assert!(self.grid.strides[0] == 1);
+        // SAFETY: the entries are adjacent, in bounds and ours alone, so `values` is elsewhere.
+        unsafe { self.grid.run(i, j, values.len()).copy_from_nonoverlapping(values.as_ptr(), values.len()) }
+    }
+
+    /// Writes `entry(i, j)` everywhere, in the order of memory.
+    pub fn fill_with(&mut self, mut entry: impl FnMut(usize, usize) -> T) {
+        let (nrows, ncols, [down, across]) = (self.nrows(), self.ncols(), self.strides());
+        if nrows == 0 || ncols == 0 {
+            return;
+        }
+        if down.abs() <= across.abs() {
+            (0..ncols).for_each(|j| (0..nrows).for_each(|i| self.set(i, j, entry(i, j))));
+        } else {
+            (0..nrows).for_each(|i| (0..ncols).for_each(|j| self.set(i, j, entry(i, j))));
+        }
+    }
+
+    pub fn copy_from(&mut self, source: MatRef<'_, T>) {
+        self.fill_with(|i, j| source.get(i, j));
+    }
+}
