@@ -1,1 +1,60 @@
-//! x
+//! Computes the k-th multiplicative compound C_k(A), the matrix of all k×k minors, and inverts it.
+//!
+//! ```
+//! # #[cfg(feature = "faer")] {
+//! let a = faer::mat![[3.0, -1.0, -6.0], [3.0, -3.0, -2.0], [4.0, 3.0, 7.0], [-5.0, -1.0, 2.0]];
+//! let m = invcomp::compound(&a, 2)?; // 6×3
+//! let found = invcomp::invert(&m, 2)?;
+//! assert_eq!(found.matrix(), &a); // and −A, since k is even
+//! assert!(found.report().error_estimate < 1e-13);
+//! # }
+//! # Ok::<(), invcomp::Error>(())
+//! ```
+//!
+//! Functions borrow a faer, nalgebra or ndarray matrix in any layout and return that library's
+//! owned type. The free functions use default settings and the same library as backend. A
+//! [`Solver`] takes settings, and pairs any matrix type with any backend.
+//!
+//! Rows and columns of a compound follow the lexicographic order of their [`IndexSets`].
+//!
+//! | Feature | Matrices | Backend |
+//! |---|---|---|
+//! | `faer` (default) | `Mat`, `MatRef`, `MatMut` | `Faer` |
+//! | `nalgebra` | any `Matrix` or view | `Nalgebra` |
+//! | `ndarray` | any two-dimensional array or view | |
+//! | `ndarray-linalg` | the same | `NdarrayLinalg` |
+//! | `lapack` | | `Lapack` |
+//! | none | slices through [`MatRef`], and [`Matrix`] | [your own](backend) |
+//!
+//! `rayon` (default) spreads large problems over threads, with the same bits for any number of
+//! them. `openblas-system` links the system's OpenBLAS for `lapack` and `ndarray-linalg`; without
+//! it the application links a provider. No feature changes what existing code runs on.
+
+pub mod backend;
+mod functions;
+mod inverse;
+mod native;
+mod solver;
+
+pub use backend::LinalgBackend;
+pub use functions::*;
+pub use invcomp_algo::additive::AdditiveInverse;
+pub use invcomp_algo::{
+    Error, IndexSets, Method, Nearest, Order, Progress, Reason, Rejection, Report, Stop, Verify, binomial, fitting_shapes,
+};
+#[cfg(feature = "faer")]
+pub use invcomp_faer::Faer;
+#[cfg(feature = "lapack")]
+pub use invcomp_lapack::Lapack;
+#[cfg(feature = "nalgebra")]
+pub use invcomp_nalgebra::Nalgebra;
+#[cfg(feature = "ndarray-linalg")]
+pub use invcomp_ndarray::NdarrayLinalg;
+pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scalar};
+pub use inverse::{Family, Inverse};
+pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
+pub use solver::Solver;
+
+// Naming the crate is what links its provider.
+#[cfg(feature = "openblas-system")]
+use invcomp_lapack as _;

@@ -1,0 +1,193 @@
+//! C_k(A)·x without C_k(A).
+//!
+//! Rotations of neighbouring coordinates make A bidiagonal, so A is a product of steps that each
+//! mix two neighbouring coordinates. The compound of such a step mixes pairs of entries of x, with
+//! no signs, and in lexicographic order the pairs form adjacent blocks.
+
+use fearless_simd::Level;
+use invcomp_traits::{MatMut, MatRef, Matrix, Scalar, try_vec};
+
+use crate::error::{Error, Result, require};
+use crate::index::{self, IndexSets, binomial};
+use crate::simd::Kernels;
+use crate::{Order, Settings, parallel, scan};
+
+/// Columns of x are transformed together while they fit this many bytes, a second-level cache.
+const GROUP_BYTES: usize = 512 << 10;
+
+/// The 2×2 matrix `mix` on the coordinates `plane` and `plane` + 1 of a space of dimension `space`.
+pub(crate) struct Step<T> {
+    space: usize,
+    plane: usize,
+    mix: [[T; 2]; 2],
+    determinant: T,
+}
+
+/// The sets that agree below a plane: from `start`, `both` of them hold both its coordinates, the
+/// next `one` hold only the first, and the next `one` only the second.
+#[derive(Clone, Copy)]
+pub(crate) struct Block {
+    start: usize,
+    both: usize,
+    one: usize,
+}
+
+/// Applies the compound of a step to the rows of x, which are `width` entries long.
+#[inline(always)]
+pub(crate) fn mix<T: Scalar>(step: &Step<T>, blocks: &[Block], width: usize, x: &mut [T]) {
+    let [[a, b], [c, d]] = step.mix;
+    for block in blocks {
+        let (both, rest) = x[block.start * width..].split_at_mut(block.both * width);
+        let (first, second) = rest.split_at_mut(block.one * width);
+        if !step.determinant.is_one() {
+            both.iter_mut().for_each(|x| *x *= step.determinant);
+        }
+        for (x, y) in first.iter_mut().zip(second) {
+            (*x, *y) = (a * *x + b * *y, c * *x + d * *y);
+        }
+    }
+}
+
+fn blocks(n: usize, k: usize, plane: usize) -> Result<Vec<Block>> {
+    let (sets, above) = (IndexSets::new(n, k)?, n - plane - 2);
+    let count = |chosen: Option<usize>| chosen.and_then(|chosen| binomial(above, chosen)).unwrap_or(0);
+    let mut blocks = Vec::new();
+    for below in (k.saturating_sub(above + 2)..k).take_while(|&below| below <= plane) {
+        let (both, one) = (count(k.checked_sub(below + 2)), count(k.checked_sub(below + 1)));
+        index::for_each(plane, below, |prefix| {
+            blocks.push(Block { start: sets.rank_of(prefix.iter().copied().chain(plane..plane + k - below)), both, one });
+        });
+    }
+    blocks.sort_by_key(|block| block.start);
+    Ok(blocks)
+}
+
+/// For n ≥ m: the steps that make up A, first to act first. Those in dimension m come first; then
+/// the m coordinates become the last m of n.
+///
+/// The elimination runs from the last column and towards the last row, so that most steps fall in
+/// the first planes, whose blocks are long.
+fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
+    let (n, m) = (a.nrows(), a.ncols());
+    let (mut steps, mut left) = (Vec::new(), Vec::new());
+    let rotation = |space, plane, mix| Step { space, plane, mix, determinant: T::one() };
+    for j in (0..m).rev() {
+        let diagonal = n - m + j;
+        for i in 0..diagonal {
+            if let Some([[p, q], [r, s]]) = givens(a[(i, j)], a[(i + 1, j)]) {
+                for col in 0..=j {
+                    let (x, y) = (a[(i, col)], a[(i + 1, col)]);
+                    (a[(i, col)], a[(i + 1, col)]) = (p * x + q * y, r * x + s * y);
+                }
+                left.push(rotation(n, i, [[p, r], [q, s]].map(|row| row.map(T::conjugated))));
+            }
+        }
+        for col in 0..j.saturating_sub(1) {
+            if let Some(g @ [[p, q], [r, s]]) = givens(a[(diagonal, col)], a[(diagonal, col + 1)]) {
+                for i in 0..=diagonal {
+                    let (x, y) = (a[(i, col)], a[(i, col + 1)]);
+                    (a[(i, col)], a[(i, col + 1)]) = (p * x + q * y, r * x + s * y);
+                }
+                steps.push(rotation(m, col, g.map(|row| row.map(T::conjugated))));
+            }
+        }
+    }
+    // What is left is lower bidiagonal, and acts one row at a time from the bottom.
+    for j in (1..m).rev() {
+        let top = if j == 1 { a[(n - m, 0)] } else { T::one() };
+        let (beside, diagonal) = (a[(n - m + j, j - 1)], a[(n - m + j, j)]);
+        steps.push(Step { space: m, plane: j - 1, mix: [[top, T::zero()], [beside, diagonal]], determinant: top * diagonal });
+    }
+    steps.extend(left.into_iter().rev());
+    steps
+}
+
+/// The rotation with determinant 1 that takes (x, y) to (0, r), unless x is zero already.
+fn givens<T: Scalar>(x: T, y: T) -> Option<[[T; 2]; 2]> {
+    let e = -x.exponent()?.max(y.exponent().unwrap_or(i32::MIN));
+    let (x, y) = (x.widen().ldexp(e), y.widen().ldexp(e));
+    let r = (x.norm_sqr() + y.norm_sqr()).sqrt();
+    Some([[y, -x], [x.conj(), y.conj()]].map(|row| row.map(|z| T::narrow(z / r))))
+}
+
+/// C_k(A) as a sequence of steps, for 2 ≤ k ≤ min(n, m).
+struct Factored<T> {
+    steps: Vec<Step<T>>,
+    /// The larger of n and m.
+    space: usize,
+    /// The blocks of each plane in the smaller space, and in the larger.
+    blocks: [Vec<Vec<Block>>; 2],
+    /// The number of index sets in the smaller space, which are the last of those in the larger.
+    lens: [usize; 2],
+}
+
+impl<T: Scalar> Factored<T> {
+    fn new(a: MatRef<'_, T>, k: usize) -> Result<Self> {
+        let (small, space) = (a.nrows().min(a.ncols()), a.nrows().max(a.ncols()));
+        let steps = if a.nrows() >= a.ncols() {
+            factor(a.to_matrix())
+        } else {
+            let transposed = |step: Step<T>| {
+                let [[a, b], [c, d]] = step.mix;
+                Step { mix: [[a, c], [b, d]], ..step }
+            };
+            factor(a.transposed().to_matrix()).into_iter().rev().map(transposed).collect()
+        };
+        let planes = |n: usize| (0..n - 1).map(|plane| blocks(n, k, plane)).collect::<Result<Vec<_>>>();
+        let blocks = [if small < space { planes(small)? } else { Vec::new() }, planes(space)?];
+        Ok(Self { steps, space, blocks, lens: [IndexSets::new(small, k)?.len(), IndexSets::new(space, k)?.len()] })
+    }
+
+    fn apply(&self, x: MatRef<'_, T>, mut out: MatMut<'_, T>) -> Result<()> {
+        let (width, len) = (x.ncols(), self.lens[1]);
+        let mut rows = try_vec(len * width)?;
+        rows.resize((len - x.nrows()) * width, T::zero());
+        rows.extend(x.transposed().entries());
+        for step in &self.steps {
+            let larger = usize::from(step.space == self.space);
+            let rows = &mut rows[(len - self.lens[larger]) * width..];
+            (Kernels::get().mix)(Level::new(), step, &self.blocks[larger][step.plane], width, rows);
+        }
+        let rows = &rows[(len - out.nrows()) * width..];
+        out.fill_with(|i, j| rows[i * width + j] + T::zero());
+        if rows.iter().all(|x| x.size().is_finite()) { Ok(()) } else { Err(Error::Overflow) }
+    }
+}
+
+/// Writes C_k(A)·x into every entry of `out`, which has its shape.
+pub fn apply<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, x: MatRef<'_, T>, out: MatMut<'_, T>) -> Result<()> {
+    let (n, m) = (a.nrows(), a.ncols());
+    require(binomial(m, k) == Some(x.nrows()), || {
+        let needed = binomial(m, k).map_or(String::new(), |len| format!(" = {len}"));
+        format!("x has {} rows, but the compound of a {n}×{m} matrix has C({m}, {k}){needed} columns", x.nrows())
+    })?;
+    super::check(settings, a, k)?;
+    scan::largest(settings, x)?;
+    let out = if settings.order == Order::Colex { out.upside_down() } else { out };
+    store(settings, settings.order.view(a), k, settings.order.vectors(x), out)
+}
+
+/// [`apply`] in lexicographic order, on checked arguments.
+pub(crate) fn store<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, x: MatRef<'_, T>, mut out: MatMut<'_, T>) -> Result<()> {
+    if k > a.nrows().min(a.ncols()) {
+        out.fill_with(|_, _| T::zero());
+        return Ok(());
+    }
+    if k < 2 {
+        let product = &super::owned(settings, a, k, 0)? * &x.to_matrix();
+        out.copy_from(product.view());
+        return if product.view().max_size().is_finite() { Ok(()) } else { Err(Error::Overflow) };
+    }
+    let factored = Factored::new(a, k)?;
+    let width = (GROUP_BYTES / size_of::<T>() / factored.lens[1]).max(1);
+    let jobs = (0..).step_by(width).zip(out.panels(width));
+    let apply = |(first, out): (usize, MatMut<'_, T>)| factored.apply(x.columns(first..first + out.ncols()), out);
+    parallel::map(settings, "applying", jobs, apply).into_iter().collect()
+}
+
+/// C_k(A)·x in lexicographic order, on checked arguments.
+pub(crate) fn owned<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, x: MatRef<'_, T>) -> Result<Matrix<T>> {
+    let mut out = Matrix::try_zeros(IndexSets::new(a.nrows(), k)?.len(), x.ncols())?;
+    store(settings, a, k, x, MatMut::of(&mut out))?;
+    Ok(out)
+}

@@ -1,0 +1,128 @@
+//! The recurrence run backwards: Jᴴ·R, for the Jacobian J of A ↦ C_k(A) and R = C_k(A) − M.
+
+use fearless_simd::prelude::*;
+use invcomp_traits::{MatRef, Matrix, Scalar};
+
+use super::level::{Level, wedge};
+use super::panel::{Panel, zeros};
+use super::plan::Plan;
+use super::sweep::{Place, gather, stretches};
+use crate::error::Result;
+use crate::index::advance;
+use crate::simd::{Lanes, transpose};
+
+/// The share of ‖R‖² and of Jᴴ·R that comes from the columns from `first` on, where M is
+/// `scale`·`m`. The plan must be a direct one.
+#[inline(always)]
+pub(crate) fn sweep<L: Lanes>(
+    simd: L::Simd,
+    plan: &Plan<L::Scalar>,
+    first: usize,
+    m: MatRef<'_, L::Scalar>,
+    scale: f64,
+) -> Result<(f64, Matrix<L::Scalar>)> {
+    let (n, k) = (plan.a.nrows(), plan.levels.len());
+    let mut panel = Panel::<L>::new(simd, plan, first)?;
+    // The derivatives of ½‖R‖² by each wedge and by each vector.
+    let mut by_wedge = vec![zeros::<L>(simd, 1)?];
+    for level in &plan.levels {
+        by_wedge.push(zeros(simd, level.len)?);
+    }
+    let mut by_vector = zeros::<L>(simd, k * n)?;
+    let (mut squares, mut gradient) = (0.0, Matrix::zeros(n, plan.a.ncols()));
+    let mut set = plan.columns.set(first);
+    for col in (0..m.ncols()).step_by(L::LEN) {
+        let lanes = L::LEN.min(m.ncols() - col);
+        panel.load(lanes);
+        let (top, last) = (&mut &plan.levels[k - 1].terms[..], &panel.vectors[(k - 1) * n..]);
+        wedge(simd, k, top, &panel.wedges[k - 1], last, &mut by_wedge[k]);
+        squares += subtract(simd, &mut by_wedge[k], m, Place { row: 0, col, lanes }, scale);
+
+        by_vector.fill(L::zero(simd));
+        for l in (0..k).rev() {
+            let (lower, higher) = by_wedge.split_at_mut(l + 1);
+            let (v, by_v) = (&panel.vectors[l * n..][..n], &mut by_vector[l * n..][..n]);
+            lower[l].fill(L::zero(simd));
+            unwedge(simd, &plan.levels[l], &higher[0], (&panel.wedges[l], &mut lower[l]), (v, by_v));
+            // Undo the elimination and the scaling, for which the later vectors are ready.
+            let (by_v, by_later) = by_vector[l * n..].split_at_mut(n);
+            for (by_other, step) in by_later.chunks_exact(n).zip(&panel.steps[l * k + l + 1..]) {
+                for (x, &y) in by_v.iter_mut().zip(by_other) {
+                    *x = *x - step.conj() * y;
+                }
+            }
+            for x in by_v {
+                *x = *x * panel.steps[l * k + l];
+            }
+        }
+        for lane in 0..lanes {
+            for (&j, by_v) in set.iter().zip(by_vector.chunks_exact(n)) {
+                gradient.col_mut(j).iter_mut().zip(by_v).for_each(|(sum, x)| *sum += x.get(lane));
+            }
+            advance(&mut set, plan.a.ncols());
+        }
+    }
+    Ok((squares, gradient))
+}
+
+/// w ← w − `scale`·`m`, on whole columns. Returns ‖w‖².
+#[inline(always)]
+fn subtract<L: Lanes>(simd: L::Simd, w: &mut [L], m: MatRef<'_, L::Scalar>, place: Place, scale: f64) -> f64 {
+    // Single precision must not add up more terms than this before it hands over to double.
+    const TERMS: usize = 256;
+    let (side, zero, factor) = (L::LEN / L::PARTS, L::constant(simd, 0.0), L::constant(simd, scale));
+    let squares = if m.strides()[0] == 1 { w.len() / side } else { 0 };
+    let stretches = stretches::<L>(m, place, squares * side);
+    for (s, entries) in w.chunks_exact_mut(side).take(squares).enumerate() {
+        let mut square = [zero; 16];
+        for (lane, column) in square[..L::LEN].iter_mut().enumerate() {
+            if lane < place.lanes {
+                *column = L::Vector::from_slice(simd, &stretches[lane][s * L::LEN..][..L::LEN]) * factor;
+            }
+        }
+        for (i, &row) in transpose::<L>(square)[..L::LEN].iter().enumerate() {
+            entries[i / L::PARTS].parts_mut()[i % L::PARTS] -= row;
+        }
+    }
+    for (row, entry) in w.iter_mut().enumerate().skip(squares * side) {
+        *entry = *entry - gather::<L>(simd, m, Place { row, ..place }).scale(factor);
+    }
+    let mut difference = 0.0;
+    for entries in w.chunks(TERMS) {
+        let mut sum = zero;
+        for entry in entries {
+            sum += entry.norm_sqr();
+        }
+        difference += sum.reduce_sum().size();
+    }
+    difference
+}
+
+/// Given the derivative by w = u ∧ v, adds to those by u and by v.
+#[inline(always)]
+fn unwedge<L: Lanes>(simd: L::Simd, level: &Level, mut by_w: &[L], (u, by_u): (&[L], &mut [L]), (v, by_v): (&[L], &mut [L])) {
+    for run in level.terms.chunks_exact(level.order) {
+        let (last, others) = (run[level.order - 1], &run[..level.order - 1]);
+        let (by_run, rest) = by_w.split_at(v.len() - last.v as usize);
+        let (at_u, at_v) = (last.u as usize, last.v as usize);
+        by_u[at_u] = by_u[at_u] + spread(simd, by_run, u[at_u], &v[at_v..], &mut by_v[at_v..]);
+        for (p, term) in others.iter().rev().enumerate() {
+            let (at_u, at_v) = (term.u as usize, term.v as usize);
+            let constant = if p % 2 == 0 { L::zero(simd) - v[at_v] } else { v[at_v] };
+            let sum = spread(simd, by_run, constant, &u[at_u..], &mut by_u[at_u..]);
+            by_v[at_v] = if p % 2 == 0 { by_v[at_v] - sum } else { by_v[at_v] + sum };
+        }
+        by_w = rest;
+    }
+}
+
+/// For a run w = constant·x: adds to the derivative by x, and returns that by the constant.
+#[inline(always)]
+fn spread<L: Lanes>(simd: L::Simd, by_w: &[L], constant: L, x: &[L], by_x: &mut [L]) -> L {
+    let mut sum = L::zero(simd);
+    for ((&by_w, x), by_x) in by_w.iter().zip(x).zip(by_x) {
+        sum = sum + by_w * x.conj();
+        *by_x = *by_x + by_w * constant.conj();
+    }
+    sum
+}

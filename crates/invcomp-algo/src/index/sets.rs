@@ -1,0 +1,121 @@
+//! Numbering of index sets.
+
+use invcomp_traits::try_vec;
+
+use super::{advance, binomial, complement, for_each, is_subset, replace};
+use crate::error::{Error, Result};
+
+/// The k-subsets of {0, …, n − 1} in lexicographic order. Set number r labels row r of a compound.
+#[derive(Clone, Debug)]
+pub struct IndexSets {
+    n: usize,
+    k: usize,
+    len: usize,
+    /// For element i at position p, C(n − 1 − i, k − p): the sets that agree before position p
+    /// and are larger there.
+    later: Vec<usize>,
+}
+
+impl IndexSets {
+    /// Fails if C(n, k) does not fit a `usize`. For k > n there are no sets.
+    pub fn new(n: usize, k: usize) -> Result<Self> {
+        let too_many = || Error::InvalidArgument(format!("C({n}, {k}) is too large to count"));
+        let len = binomial(n, k).ok_or_else(too_many)?;
+        let width = if k <= n && k > 0 { n - k + 1 } else { 0 };
+        let mut later = try_vec(k.saturating_mul(width))?;
+        later.resize(k * width, 0);
+        // Pascal's rule, from the last position and the largest element down.
+        for at in (0..later.len()).rev().filter(|at| at % width + 1 < width) {
+            later[at] = later[at + 1] + later.get(at + width).unwrap_or(&1);
+        }
+        Ok(Self { n, k, len, later })
+    }
+
+    /// C(n, k).
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether k > n.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The sets in order.
+    pub fn iter(&self) -> impl Iterator<Item = Vec<usize>> + use<> {
+        let n = self.n;
+        std::iter::successors(self.unrank(0), move |set| {
+            let mut next = set.clone();
+            advance(&mut next, n).then_some(next)
+        })
+    }
+
+    /// The number of a set, or `None` unless it is k increasing indices below n.
+    pub fn rank(&self, set: &[usize]) -> Option<usize> {
+        is_subset(set, self.n, self.k).then(|| self.rank_of(set.iter().copied()))
+    }
+
+    /// The set with this number, or `None` from C(n, k) on.
+    pub fn unrank(&self, rank: usize) -> Option<Vec<usize>> {
+        (rank < self.len).then(|| self.set(rank))
+    }
+
+    /// For each set in colexicographic order, its lexicographic number. With p and q for the rows
+    /// and columns, `colex[i][j] = lex[p[i]][q[j]]`.
+    pub fn colex_permutation(&self) -> Result<Vec<usize>> {
+        let mut permutation = try_vec(self.len)?;
+        for_each(self.n, self.k, |set| permutation.push(self.rank_of(set.iter().rev().map(|i| self.n - 1 - i))));
+        permutation.reverse();
+        Ok(permutation)
+    }
+
+    fn later(&self, p: usize, i: usize) -> usize {
+        self.later[p * (self.n - self.k) + i]
+    }
+
+    /// The number of a set that is known to be valid.
+    #[inline]
+    pub(crate) fn rank_of(&self, set: impl Iterator<Item = usize>) -> usize {
+        self.len - 1 - set.enumerate().map(|(p, i)| self.later(p, i)).sum::<usize>()
+    }
+
+    /// The set with a number that is known to be valid.
+    pub(crate) fn set(&self, rank: usize) -> Vec<usize> {
+        let (mut after, mut i) = (self.len - 1 - rank, 0);
+        let element = |p| {
+            while self.later(p, i) > after {
+                i += 1;
+            }
+            after -= self.later(p, i);
+            i += 1;
+            i - 1
+        };
+        (0..self.k).map(element).collect()
+    }
+
+    /// The sets that consist of `core`, which has k − 1 indices, and one more.
+    pub(crate) fn extensions(&self, core: &[usize]) -> Vec<Extension> {
+        let extension = |index| {
+            let (before, after) = core.split_at(core.partition_point(|&i| i < index));
+            let rank = self.rank_of(before.iter().chain([&index]).chain(after).copied());
+            Extension { index, rank, odd: before.len() % 2 == 1 }
+        };
+        complement(core, self.n).into_iter().map(extension).collect()
+    }
+
+    /// The number of `set` with its element at position p replaced by i, and whether sorting
+    /// that takes an odd permutation.
+    pub(crate) fn neighbour(&self, set: &[usize], p: usize, i: usize) -> (usize, bool) {
+        let mut set = set.to_vec();
+        let odd = replace(&mut set, p, i);
+        (self.rank_of(set.into_iter()), odd)
+    }
+}
+
+/// e_index ∧ e_K = ±e_I, where I = K ∪ {index} has number `rank`, and the sign is − if `odd`.
+#[derive(Clone, Copy)]
+pub(crate) struct Extension {
+    pub(crate) index: usize,
+    pub(crate) rank: usize,
+    pub(crate) odd: bool,
+}

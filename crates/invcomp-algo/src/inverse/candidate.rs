@@ -1,0 +1,98 @@
+//! Gives a method's proposal its scale and sign, by the same rule for every method.
+
+use std::f64::consts::{E, PI, TAU};
+
+use invcomp_traits::{Complex64, Matrix, Scalar, linalg};
+
+use super::problem::{Anchor, Proposal};
+use crate::error::Result;
+use crate::forward::nearest_integer;
+use crate::index::signed;
+use crate::{Context, small};
+
+/// A matrix whose compound has the anchor's value in the anchor's place.
+pub(crate) struct Candidate<T> {
+    pub(crate) matrix: Matrix<T>,
+    /// For a family, (U, V) with `matrix` = U·Vᵀ.
+    pub(super) factors: Option<[Matrix<T>; 2]>,
+    /// Whether its compound is −M: for real M and even k, that sign cannot be scaled away.
+    pub(crate) negated: bool,
+}
+
+impl<T: Scalar> Proposal<T> {
+    /// The unique candidate and the family's, as far as they exist.
+    pub(crate) fn candidates(self, context: Context<'_, T>, anchor: &Anchor<T>) -> Result<[Option<Candidate<T>>; 2]> {
+        let unique = self.unique.map(|a| Candidate::unique(context, &a, anchor)).transpose()?.flatten();
+        Ok([unique, self.family.and_then(|bases| Candidate::family(&bases, anchor))])
+    }
+}
+
+impl<T: Scalar> Candidate<T> {
+    /// c·A, where cᵏ = d / det A[I, J].
+    fn unique(context: Context<'_, T>, a: &Matrix<T>, anchor: &Anchor<T>) -> Result<Option<Self>> {
+        if a.view().max_size().is_infinite() {
+            return Ok(None);
+        }
+        let k = anchor.rows.len();
+        let (minor, minor_e) = linalg::determinant(context.backend, a.select(&anchor.rows, &anchor.cols).view())?.parts();
+        let e = anchor.value.exponent().unwrap_or(0);
+        let ratio = anchor.value.widen().ldexp(-e) / minor;
+        let (size, whole) = root(ratio.norm(), e - minor_e, k);
+        let negative = !T::IS_COMPLEX && ratio.re < 0.0;
+        let c = if T::IS_COMPLEX { Complex64::from_polar(size, ratio.arg() / k as f64) } else { signed(size, negative).into() };
+        let matrix = a.map(|x| T::narrow((x.widen() * c).ldexp(whole)));
+        Ok(Self { matrix, factors: None, negated: negative && k % 2 == 0 }.finite())
+    }
+
+    /// U and V on the given subspaces, with V[J, :] = I and U[I, :] = |d|^(1/k)·diag(d/|d|, 1, …, 1).
+    pub(super) fn family([left, right]: &[Matrix<T>; 2], anchor: &Anchor<T>) -> Option<Self> {
+        let k = anchor.rows.len();
+        let all: Vec<usize> = (0..k).collect();
+        let (u, v) = (small::divide(left, &left.select(&anchor.rows, &all))?, small::divide(right, &right.select(&anchor.cols, &all))?);
+        let e = anchor.value.exponent()?;
+        let d = anchor.value.widen().ldexp(-e);
+        let (size, whole) = root(d.norm(), e, k);
+        let u = u.scale_columns(|p| T::narrow(if p == 0 { d / d.norm() * size } else { size.into() }.ldexp(whole)));
+        let (u, v) = (u.map(|x| x + T::zero()), v.map(|x| x + T::zero()));
+        Self { matrix: &u * &v.transpose(), factors: Some([u, v]), negated: false }.finite()
+    }
+
+    fn finite(self) -> Option<Self> {
+        self.matrix.view().max_size().is_finite().then_some(self)
+    }
+
+    /// The matrix with its entries rounded to integers, if only rounding errors set the two apart.
+    pub(super) fn integer_neighbour(&self) -> Option<Matrix<T>> {
+        let slack = self.matrix.view().max_size() * T::EPSILON.powf(0.7);
+        let near = |&x: &T| (x - nearest_integer(x)).size() <= slack;
+        (slack < 0.1 && self.matrix.as_slice().iter().all(near)).then(|| self.matrix.map(nearest_integer))
+    }
+}
+
+/// (x·2ᵉ)^(1/k) as a factor near 1 and a power of two, for x near 1.
+fn root(x: f64, e: i32, k: usize) -> (f64, i32) {
+    let (whole, rest) = (e.div_euclid(k as i32), e.rem_euclid(k as i32));
+    (((x.log2() + f64::from(rest)) / k as f64).exp2(), whole)
+}
+
+/// The k-th roots of unity that `T` can hold, starting at 1 and going anticlockwise.
+pub fn roots_of_unity<T: Scalar>(k: usize) -> impl Iterator<Item = T> {
+    let axes = [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I];
+    (0..k).filter(move |j| T::IS_COMPLEX || 2 * j % k == 0).map(move |j| match 4 * j % k {
+        0 => T::narrow(axes[4 * j / k]),
+        _ => T::narrow(Complex64::cis(TAU * j as f64 / k as f64)),
+    })
+}
+
+/// Of the multiples of A by k-th roots of unity, the one whose first large entry, row by row, has
+/// the argument nearest 0, or the positive argument in a tie. "Large" is at least 1/e of the
+/// largest: a fraction that no pattern in A is likely to hit, so rounding does not flip the choice.
+pub(crate) fn principal<T: Scalar>(a: Matrix<T>, k: usize) -> Matrix<T> {
+    let large = a.as_slice().iter().map(|x| x.magnitude()).fold(0.0, f64::max) / E;
+    let Some(first) = a.view().transposed().entries().find(|x| x.magnitude() >= large) else { return a };
+    // Leaning anticlockwise settles the tie at ±π/k, where complex-only solutions lie.
+    let lean = Complex64::cis(-PI / (100.0 * k as f64));
+    let alignment = |root: &T| (first.widen() * root.widen() * lean).re;
+    let root = roots_of_unity::<T>(k).max_by(|x, y| alignment(x).total_cmp(&alignment(y))).unwrap_or(T::one());
+    a.map(|x| x * root + T::zero())
+}

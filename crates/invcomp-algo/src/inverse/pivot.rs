@@ -1,0 +1,169 @@
+//! The pivot method: A from O(nm) entries of M around a large one, d = M[I, J].
+//!
+//! With B = A[I, J] and its Schur complement S, in the order (I, Iᶜ) × (J, Jᶜ),
+//!
+//! ```text
+//! A = [I; X]·B·[I, Y] + [0, 0; 0, S],    X = A[Iᶜ, J]·B⁻¹,    Y = B⁻¹·A[I, Jᶜ].
+//! ```
+//!
+//! By Cramer's rule X[i,p] = M̃[I(p→i), J] and Y[q,j] = M̃[I, J(q→j)], where M̃ is M/d with the
+//! signs of sorting. Swapping on both sides gives
+//!
+//! ```text
+//! T[(i,j), (q,p)] = M̃[I(p→i), J(q→j)] − X[i,p]·Y[q,j] = S[i,j]·B⁻¹[q,p].
+//! ```
+//!
+//! T has rank one, so a row and a column of it give B and S up to a common factor.
+
+use invcomp_traits::{Matrix, Scalar};
+
+use super::problem::{Anchor, Entries, Proposal, Shape};
+use crate::error::Result;
+use crate::index::complement;
+use crate::small;
+
+/// The search moves to a neighbour in one index set when that is this many times larger.
+const GAIN: f64 = 1.5;
+
+/// The same for a neighbour in both sets. Such a move costs a fresh search, so it must gain more.
+const DOUBLE_GAIN: f64 = 8.0;
+
+/// An entry of T this large is no rounding error or noise, so its row of T leads to the largest.
+const CLEAR: f64 = 1e-2;
+
+/// Subtracting X·Y leaves up to this many ε in an entry of T that should be zero.
+const CANCELLATION: f64 = 4.0;
+
+/// The proposal from M's largest entry.
+pub(crate) fn propose<T: Scalar>(entries: &Entries<'_, T>, shape: Shape, anchor: &Anchor<T>) -> Result<Proposal<T>> {
+    let mut frame = Frame::new(entries, shape, anchor)?;
+    let cross = frame.cross()?;
+    Ok(frame.assemble(cross))
+}
+
+/// Climbs from any nonzero entry to one that is large among its neighbours, and proposes from there.
+pub(super) fn search<T: Scalar>(entries: &Entries<'_, T>, shape: Shape, mut anchor: Anchor<T>) -> Result<(Anchor<T>, Proposal<T>)> {
+    // Each move gains a fixed factor on a finite number, so this ends.
+    loop {
+        climb(entries, shape, &mut anchor)?;
+        let mut frame = Frame::new(entries, shape, &anchor)?;
+        let cross = frame.cross()?;
+        if frame.largest.value.size() <= DOUBLE_GAIN * anchor.value.size() {
+            let proposal = frame.assemble(cross);
+            return Ok((anchor, proposal));
+        }
+        anchor = frame.largest;
+    }
+}
+
+/// Tries all replacements for one position after another, until a whole round brings no gain.
+fn climb<T: Scalar>(entries: &Entries<'_, T>, Shape { n, m, k }: Shape, anchor: &mut Anchor<T>) -> Result<()> {
+    let (mut probe, mut idle) = (anchor.clone(), 0);
+    for turn in (0..2 * k).cycle() {
+        let (in_rows, p, mut best) = (turn < k, turn % k, anchor.clone());
+        for i in if in_rows { complement(&anchor.rows, n) } else { complement(&anchor.cols, m) } {
+            probe.step(entries, anchor, in_rows.then_some((p, i)), (!in_rows).then_some((p, i)))?;
+            if probe.value.size() > best.value.size() {
+                best.clone_from(&probe);
+            }
+        }
+        idle += 1;
+        if best.value.size() > GAIN * anchor.value.size() {
+            (*anchor, idle) = (best, 0);
+        } else if idle == 2 * k {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// M around an anchor.
+struct Frame<'a, T> {
+    entries: &'a Entries<'a, T>,
+    anchor: &'a Anchor<T>,
+    /// Iᶜ and Jᶜ.
+    outside: [Vec<usize>; 2],
+    /// [I; X] and [I; Yᵀ], with their rows in A's order.
+    bases: [Matrix<T>; 2],
+    probe: Anchor<T>,
+    /// The largest entry of M that has been read for T.
+    largest: Anchor<T>,
+}
+
+impl<'a, T: Scalar> Frame<'a, T> {
+    fn new(entries: &'a Entries<'a, T>, Shape { n, m, k }: Shape, anchor: &'a Anchor<T>) -> Result<Self> {
+        let outside = [complement(&anchor.rows, n), complement(&anchor.cols, m)];
+        let (mut bases, mut probe) = ([Matrix::zeros(n, k), Matrix::zeros(m, k)], anchor.clone());
+        for p in 0..k {
+            (bases[0][(anchor.rows[p], p)], bases[1][(anchor.cols[p], p)]) = (T::one(), T::one());
+            for &i in &outside[0] {
+                bases[0][(i, p)] = probe.step(entries, anchor, Some((p, i)), None)?;
+            }
+            for &j in &outside[1] {
+                bases[1][(j, p)] = probe.step(entries, anchor, None, Some((p, j)))?;
+            }
+        }
+        Ok(Self { entries, anchor, outside, bases, probe, largest: anchor.clone() })
+    }
+
+    /// A slice of T, where `index(r, c)` gives (i, j, q, p) with i and j counted within Iᶜ and Jᶜ.
+    fn slice(&mut self, nrows: usize, ncols: usize, index: impl Fn(usize, usize) -> [usize; 4]) -> Result<Matrix<T>> {
+        let mut slice = Matrix::zeros(nrows, ncols);
+        for (r, c) in (0..ncols).flat_map(|c| (0..nrows).map(move |r| (r, c))) {
+            let [i, j, q, p] = index(r, c);
+            let (i, j) = (self.outside[0][i], self.outside[1][j]);
+            let ratio = self.probe.step(self.entries, self.anchor, Some((p, i)), Some((q, j)))?;
+            slice[(r, c)] = ratio - self.bases[0][(i, p)] * self.bases[1][(j, q)];
+            if self.probe.value.size() > self.largest.value.size() {
+                self.largest.clone_from(&self.probe);
+            }
+        }
+        Ok(slice)
+    }
+
+    /// The column of T at (q, p), a multiple of S.
+    fn column(&mut self, (q, p): (usize, usize)) -> Result<Matrix<T>> {
+        self.slice(self.outside[0].len(), self.outside[1].len(), |i, j| [i, j, q, p])
+    }
+
+    /// (S₀, G) with T = vec(S₀)·vec(G)ᵀ, through T's largest entry. `None` if T is zero.
+    fn cross(&mut self) -> Result<Option<[Matrix<T>; 2]>> {
+        let k = self.anchor.rows.len();
+        let mut best = ((0, 0), 0.0);
+        for at in (0..k).flat_map(|p| (0..k).map(move |q| (q, p))) {
+            let found = peak(&self.column(at)?);
+            if found.1 > best.1 {
+                best = found;
+            }
+            if best.1 >= CLEAR {
+                break;
+            }
+        }
+        if best.1 == 0.0 {
+            return Ok(None);
+        }
+        let (i, j) = best.0;
+        let row = self.slice(k, k, |q, p| [i, j, q, p])?;
+        let (at, size) = peak(&row);
+        let column = self.column(at)?;
+        Ok((size > CANCELLATION * T::EPSILON).then(|| [column, row.map(|t| t.over(row[at]))]))
+    }
+
+    fn assemble(self, cross: Option<[Matrix<T>; 2]>) -> Proposal<T> {
+        let unique = cross.and_then(|[s, g]| {
+            let mut a = &small::divide(&self.bases[0], &g)? * &self.bases[1].transpose();
+            for (c, &j) in self.outside[1].iter().enumerate() {
+                self.outside[0].iter().zip(s.col(c)).for_each(|(&i, &s)| a[(i, j)] += s);
+            }
+            Some(a)
+        });
+        Proposal { unique, family: Some(self.bases), decisive: true }
+    }
+}
+
+/// The position and size of a largest entry.
+fn peak<T: Scalar>(x: &Matrix<T>) -> ((usize, usize), f64) {
+    let larger = |best: (usize, f64), (at, x): (usize, &T)| if x.size() > best.1 { (at, x.size()) } else { best };
+    let (at, size) = x.as_slice().iter().enumerate().fold((0, 0.0), larger);
+    ((at % x.nrows().max(1), at / x.nrows().max(1)), size)
+}

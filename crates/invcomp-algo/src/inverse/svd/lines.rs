@@ -1,0 +1,60 @@
+//! The paper's Algorithm 1: orthogonal lines from subspaces that are each spanned by k of them.
+
+use invcomp_traits::{LinalgBackend, Matrix, Scalar, Svd, linalg};
+
+use crate::error::Result;
+
+/// Orthonormal bases of mutually orthogonal subspaces, each spanned by some of the lines sought.
+///
+/// Every principal cosine between a piece and a new subspace is 0 or 1, so ½ tells them apart and
+/// no tolerance is needed.
+pub(super) struct Pieces<T> {
+    n: usize,
+    pieces: Vec<Matrix<T>>,
+}
+
+impl<T: Scalar> Pieces<T> {
+    pub(super) fn new(n: usize) -> Self {
+        Self { n, pieces: Vec::new() }
+    }
+
+    /// Whether the k-dimensional kernel of a unit wedge's matrix would split a piece or add one.
+    /// It costs no SVD: ‖x ∧ z‖ is the distance from x to that kernel.
+    pub(super) fn is_refined_by(&self, wedge_matrix: &Matrix<T>, k: usize) -> bool {
+        let mut known = 0;
+        for piece in &self.pieces {
+            let outside = (wedge_matrix * piece).as_slice().iter().map(|x| x.widen().norm_sqr()).sum::<f64>();
+            match outside.round() as usize {
+                0 => known += piece.ncols(),
+                outside if outside < piece.ncols() => return true,
+                _ => {}
+            }
+        }
+        known < k
+    }
+
+    /// Splits each piece by its intersection with `subspace`, and adds what lies outside them all.
+    pub(super) fn refine(&mut self, backend: &dyn LinalgBackend<T>, subspace: &Matrix<T>) -> Result<()> {
+        let inside = |s: &[f64]| s.iter().filter(|&&cosine| cosine > 0.5).count();
+        let mut beyond = subspace.clone();
+        for piece in std::mem::take(&mut self.pieces) {
+            beyond = &beyond - &(&piece * &(&piece.adjoint() * &beyond));
+            let Svd { s, v, .. } = linalg::svd(backend, (&subspace.adjoint() * &piece).view())?;
+            let (rotated, shared) = (&piece * &v, inside(&s));
+            for part in [0..shared, shared..rotated.ncols()].into_iter().filter(|part| !part.is_empty()) {
+                self.pieces.push(rotated.view().columns(part).to_matrix());
+            }
+        }
+        let Svd { u, s, .. } = linalg::svd(backend, beyond.view())?;
+        if inside(&s) > 0 {
+            self.pieces.push(u.view().columns(0..inside(&s)).to_matrix());
+        }
+        Ok(())
+    }
+
+    /// The lines as unit columns, once every piece is one.
+    pub(super) fn lines(&self) -> Option<Matrix<T>> {
+        let all_lines = self.pieces.iter().all(|piece| piece.ncols() == 1);
+        all_lines.then(|| Matrix::from_fn(self.n, self.pieces.len(), |i, j| self.pieces[j][(i, 0)]))
+    }
+}

@@ -1,0 +1,125 @@
+//! The Levenberg–Marquardt iteration from one start.
+
+use invcomp_traits::{Matrix, Scalar, linalg};
+
+use super::step::Normal;
+use super::{Nearest, Stop, rotated};
+use crate::Context;
+use crate::error::Result;
+use crate::forward::{self, Scaled};
+use crate::inverse::problem::Shape;
+
+/// A residual within this many ε is exact.
+const EXACT: f64 = 16.0;
+
+/// Iterates may be running off once their norm has grown by this factor.
+const GROWTH: f64 = 3.0;
+
+/// They are if it still grew by this fraction over the last few steps.
+const STILL_GROWING: f64 = 1e-3;
+
+/// The function A ↦ ‖C_k(A) − M‖². Inside, A is divided by 2^shift to bring it near 1.
+pub(crate) struct Target<'a, T> {
+    context: Context<'a, T>,
+    m: Scaled<'a, T>,
+    k: usize,
+    shift: i32,
+    /// ‖M‖², as M is scaled.
+    norm_sqr: f64,
+    direct: bool,
+}
+
+/// An iterate, with ‖R‖² and Jᴴ·R.
+struct Point<T> {
+    a: Matrix<T>,
+    cost: f64,
+    gradient: Matrix<T>,
+}
+
+impl<'a, T: Scalar> Target<'a, T> {
+    /// For k ≥ 2 and a nonzero M whose largest entry has the given size.
+    pub(crate) fn new(context: Context<'a, T>, m: Scaled<'a, T>, k: usize, size: f64) -> Result<Self> {
+        let shape = Shape::of(m.entries, k)?;
+        let norm_sqr = forward::compare(context.settings, Matrix::zeros(shape.n, shape.m).view(), k, m)?.m;
+        let shift = (size.log2() / k as f64).round() as i32;
+        Ok(Self { context, m, k, shift, norm_sqr, direct: forward::has_direct_gradient(shape.n, shape.m, k) })
+    }
+
+    /// The power of two that takes the compound of a shifted A to the scale of M.
+    fn exponent(&self) -> i32 {
+        self.m.exponent + self.shift * self.k as i32
+    }
+
+    /// ‖C_k(A) − M‖/‖M‖.
+    pub(super) fn distance(&self, a: &Matrix<T>) -> Result<f64> {
+        Ok(forward::compare(self.context.settings, a.view(), self.k, self.m)?.residual())
+    }
+
+    fn evaluate(&self, a: Matrix<T>) -> Result<Point<T>> {
+        let (cost, gradient) = if a.view().max_size().is_infinite() {
+            (f64::INFINITY, a.clone())
+        } else if self.direct {
+            forward::residual_gradient(self.context.settings, a.view(), self.k, self.exponent(), self.m)?
+        } else {
+            rotated::residual_gradient(self.context, &a, self.k, self.exponent(), self.m)?
+        };
+        Ok(Point { a, cost: if gradient.view().max_size().is_finite() { cost } else { f64::INFINITY }, gradient })
+    }
+
+    /// Takes at most `limit` steps.
+    pub(crate) fn descend(&self, start: &Matrix<T>, limit: usize) -> Result<Nearest<Matrix<T>>> {
+        let (k, unit) = (self.k, 1.0.ldexp(2 * self.exponent()));
+        let linearise = |a: &Matrix<T>| -> Result<_> { Ok(Normal::new(linalg::svd(self.context.backend, a.view())?, k)) };
+        let mut point = self.evaluate(start.map(|x| x.ldexp(-self.shift)))?;
+        let mut norms = vec![point.a.norm()];
+        if point.cost.is_infinite() || norms[0] == 0.0 {
+            return Ok(self.result(point, 0, Stop::LocalMinimum));
+        }
+        let mut normal = linearise(&point.a)?;
+        // In proportion to the cost, so that a good start is followed by plain Gauss–Newton steps.
+        let mut damping = 0.01 * point.cost / unit / (norms[0] * norms[0]);
+        let (mut iterations, mut retreat) = (0, 2.0);
+        let mut stop = loop {
+            let noise = T::EPSILON * self.norm_sqr.sqrt();
+            if point.cost.sqrt() <= EXACT * noise {
+                break Stop::Exact;
+            }
+            let gradient = point.gradient.map(|x| x.ldexp(-2 * self.exponent()));
+            let step = normal.solve(&gradient, damping).unwrap_or_else(|| gradient.map(|x| x * T::of(1.0 / damping)));
+            let slope: f64 = step.as_slice().iter().zip(gradient.as_slice()).map(|(d, g)| (d.widen().conj() * g.widen()).re).sum();
+            let predicted = unit * (slope + damping * step.norm().powi(2));
+            // A decrease smaller than the rounding error of the cost could not be seen.
+            if predicted <= EXACT * T::EPSILON * point.cost + noise * point.cost.sqrt() {
+                break Stop::LocalMinimum;
+            } else if iterations == limit {
+                break Stop::IterationLimit;
+            }
+            iterations += 1;
+            let trial = self.evaluate(&point.a - &step)?;
+            let gain = (point.cost - trial.cost) / predicted;
+            if gain > 0.0 {
+                // Nielsen's rule, but quicker to let go of the damping.
+                (damping, retreat) = (damping * (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.1), 2.0);
+                (normal, point) = (linearise(&trial.a)?, trial);
+                norms.push(point.a.norm());
+            } else {
+                (damping, retreat) = (damping * retreat, 2.0 * retreat);
+            }
+        };
+        let sigma = &normal.svd.s;
+        let lost_in_rounding = (point.cost / self.norm_sqr).sqrt() <= EXACT * T::EPSILON * sigma[0] / sigma[k - 1];
+        let (last, earlier) = (norms[norms.len() - 1], norms[norms.len().saturating_sub(3)]);
+        let grown = last > GROWTH * norms.iter().copied().fold(last, f64::min);
+        if grown && last > (1.0 + STILL_GROWING) * earlier {
+            stop = Stop::Diverging;
+        } else if lost_in_rounding && point.cost <= T::EPSILON * self.norm_sqr {
+            stop = Stop::Exact;
+        }
+        Ok(self.result(point, iterations, stop))
+    }
+
+    fn result(&self, point: Point<T>, iterations: usize, stop: Stop) -> Nearest<Matrix<T>> {
+        let (distance, residual) = (point.cost.sqrt().ldexp(-self.m.exponent), (point.cost / self.norm_sqr).sqrt());
+        Nearest { matrix: point.a.map(|x| x.ldexp(self.shift)), distance, residual, iterations, stop }
+    }
+}

@@ -1,0 +1,71 @@
+//! One pass over a matrix that finds its largest entry, or its first NaN or infinity.
+
+use fearless_simd::Level;
+use fearless_simd::prelude::*;
+use invcomp_traits::{MatRef, Scalar};
+
+use crate::error::{Error, Result};
+use crate::simd::{Kernels, Lanes};
+use crate::{Settings, parallel};
+
+/// An entry's [`Scalar::size`] and its position.
+#[derive(Clone, Copy)]
+pub(crate) struct Largest {
+    pub(crate) size: f64,
+    pub(crate) row: usize,
+    pub(crate) col: usize,
+}
+
+impl Largest {
+    const NONE: Self = Self { size: 0.0, row: 0, col: 0 };
+
+    /// Among equals, the one nearest the top left corner, then the one nearest an edge. The rule
+    /// is the same for the transpose, so the choice hardly depends on the layout in memory.
+    fn max(self, other: Self) -> Self {
+        let place = |x: Self| (x.row + x.col, x.row.min(x.col));
+        if other.size > self.size || (other.size == self.size && place(other) < place(self)) { other } else { self }
+    }
+}
+
+/// The largest entry of a finite matrix, or [`Error::NonFinite`].
+pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Result<Largest> {
+    if m.nrows() == 0 || m.ncols() == 0 {
+        return Ok(Largest::NONE);
+    }
+    let by_rows = m.strides()[1].abs() < m.strides()[0].abs();
+    let panels = parallel::map_panels(settings, "scanning", if by_rows { m.transposed() } else { m }, |first, panel| {
+        let found = (Kernels::get().largest)(Level::new(), panel);
+        Largest { col: first + found.col, ..found }
+    });
+    let Largest { size, row, col } = panels.into_iter().fold(Largest::NONE, Largest::max);
+    let (row, col) = if by_rows { (col, row) } else { (row, col) };
+    if size.is_finite() { Ok(Largest { size, row, col }) } else { Err(Error::NonFinite { row, col }) }
+}
+
+#[inline(always)]
+pub(crate) fn kernel<L: Lanes>(simd: L::Simd, m: MatRef<'_, L::Scalar>) -> Largest {
+    let mut best = Largest::NONE;
+    for col in 0..m.ncols() {
+        let size = match m.column_slice(col) {
+            Some(column) => max_size::<L>(simd, bytemuck::cast_slice(column)),
+            None => m.columns(col..col + 1).max_size(),
+        };
+        if size >= best.size && size > 0.0 {
+            let row = (0..m.nrows()).position(|row| m.get(row, col).size() == size).unwrap_or(0);
+            best = best.max(Largest { size, row, col });
+        }
+    }
+    best
+}
+
+/// Without their signs, floating-point numbers are ordered as their bits are, with NaN on top.
+#[inline(always)]
+fn max_size<L: Lanes>(simd: L::Simd, reals: &[L::Real]) -> f64 {
+    let mut most = L::constant(simd, 0.0).to_bits();
+    let mut vectors = reals.chunks_exact(L::LEN);
+    for vector in &mut vectors {
+        most = most.max(L::Vector::from_slice(simd, vector).abs().to_bits());
+    }
+    let most = L::Vector::from_bits(SimdBase::splat(simd, most.reduce_max()))[0];
+    vectors.remainder().iter().map(|x| x.size()).fold(most.size(), f64::max)
+}

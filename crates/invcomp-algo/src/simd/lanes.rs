@@ -1,0 +1,178 @@
+//! One scalar in each lane of a vector register, real or complex.
+
+use std::ops::{Add, Mul, Sub};
+
+use fearless_simd::prelude::*;
+use fearless_simd::SimdFloatElement;
+use invcomp_traits::Scalar;
+
+/// As many scalars as a register has lanes. No operation fuses a multiplication with an addition,
+/// so every instruction set gives the same bits.
+pub(crate) trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    type Simd: Simd;
+    type Scalar: Scalar<Real = Self::Real>;
+    type Real: Scalar + SimdFloatElement;
+    /// One real number in each lane.
+    type Vector: SimdFloat<Self::Simd, Element = Self::Real>;
+    const LEN: usize = Self::Vector::LEN;
+    /// 1, or 2 for complex.
+    const PARTS: usize;
+
+    /// Builds the real part, then any imaginary part.
+    fn from_parts(part: impl FnMut(usize) -> Self::Vector) -> Self;
+    fn parts(&self) -> &[Self::Vector];
+    fn parts_mut(&mut self) -> &mut [Self::Vector];
+
+    #[inline(always)]
+    fn constant(simd: Self::Simd, x: f64) -> Self::Vector {
+        Self::Vector::splat(simd, Self::Real::of(x))
+    }
+
+    #[inline(always)]
+    fn zero(simd: Self::Simd) -> Self {
+        let zero = Self::constant(simd, 0.0);
+        Self::from_parts(|_| zero)
+    }
+
+    #[inline(always)]
+    fn get(&self, lane: usize) -> Self::Scalar {
+        let mut x: Self::Scalar = bytemuck::Zeroable::zeroed();
+        let reals: &mut [Self::Real] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut x));
+        reals.iter_mut().zip(self.parts()).for_each(|(real, part)| *real = part.as_slice()[lane]);
+        x
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, x: Self::Scalar) {
+        let reals: &[Self::Real] = bytemuck::cast_slice(std::slice::from_ref(&x));
+        self.parts_mut().iter_mut().zip(reals).for_each(|(part, &real)| part.as_mut_slice()[lane] = real);
+    }
+
+    #[inline(always)]
+    fn scale(self, factor: Self::Vector) -> Self {
+        Self::from_parts(#[inline(always)] |p| self.parts()[p] * factor)
+    }
+
+    #[inline(always)]
+    fn unscale(self, divisor: Self::Vector) -> Self {
+        Self::from_parts(#[inline(always)] |p| self.parts()[p] / divisor)
+    }
+
+    #[inline(always)]
+    fn conj(self) -> Self {
+        Self::from_parts(#[inline(always)] |p| if p == 0 { self.parts()[0] } else { -self.parts()[p] })
+    }
+
+    #[inline(always)]
+    fn round(self) -> Self {
+        Self::from_parts(#[inline(always)] |p| self.parts()[p].round_ties_even())
+    }
+
+    /// `self` in the lanes of the mask, `other` elsewhere.
+    #[inline(always)]
+    fn only_in(self, mask: <Self::Vector as SimdBase<Self::Simd>>::Mask, other: Self) -> Self {
+        Self::from_parts(#[inline(always)] |p| mask.select(self.parts()[p], other.parts()[p]))
+    }
+
+    /// max(|re|, |im|).
+    #[inline(always)]
+    fn size(self) -> Self::Vector {
+        let parts = self.parts();
+        if Self::PARTS == 1 { parts[0].abs() } else { parts[0].abs().max(parts[1].abs()) }
+    }
+
+    /// re² + im².
+    #[inline(always)]
+    fn norm_sqr(self) -> Self::Vector {
+        (self * self.conj()).parts()[0]
+    }
+
+    /// self / divisor, for a divisor near 1 in size.
+    #[inline(always)]
+    fn over(self, divisor: Self) -> Self {
+        match Self::PARTS {
+            1 => self.unscale(divisor.parts()[0]),
+            _ => (self * divisor.conj()).unscale(divisor.norm_sqr()),
+        }
+    }
+}
+
+/// The lanes of `T` on the instruction set `S`, with real and imaginary parts apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Pack<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize>(
+    [<T::Real as SimdFloatElement>::Native<S>; PARTS],
+);
+
+impl<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize> Lanes for Pack<T, S, PARTS> {
+    type Simd = S;
+    type Scalar = T;
+    type Real = T::Real;
+    type Vector = <T::Real as SimdFloatElement>::Native<S>;
+    const PARTS: usize = PARTS;
+
+    #[inline(always)]
+    fn from_parts(mut part: impl FnMut(usize) -> Self::Vector) -> Self {
+        let mut parts = [part(0); PARTS];
+        if PARTS == 2 {
+            parts[PARTS - 1] = part(1);
+        }
+        Self(parts)
+    }
+
+    #[inline(always)]
+    fn parts(&self) -> &[Self::Vector] {
+        &self.0
+    }
+
+    #[inline(always)]
+    fn parts_mut(&mut self) -> &mut [Self::Vector] {
+        &mut self.0
+    }
+}
+
+impl<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize> Add for Pack<T, S, PARTS> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self::from_parts(#[inline(always)] |p| self.0[p] + other.0[p])
+    }
+}
+
+impl<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize> Sub for Pack<T, S, PARTS> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self::from_parts(#[inline(always)] |p| self.0[p] - other.0[p])
+    }
+}
+
+impl<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize> Mul for Pack<T, S, PARTS> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        let (x, y) = (self.parts(), other.parts());
+        Self::from_parts(#[inline(always)] |p| match (PARTS, p) {
+            (1, _) => x[0] * y[0],
+            (_, 0) => x[0] * y[0] - x[1] * y[1],
+            _ => x[0] * y[1] + x[1] * y[0],
+        })
+    }
+}
+
+/// A square of real numbers, one register to a row. Only the first `Lanes::LEN` rows count.
+pub(crate) type Square<L> = [<L as Lanes>::Vector; 16];
+
+/// The transpose, by log₂(LEN) perfect shuffles.
+#[inline(always)]
+pub(crate) fn transpose<L: Lanes>(mut square: Square<L>) -> Square<L> {
+    for _ in 0..L::LEN.ilog2() {
+        let rows = square;
+        for i in 0..L::LEN / 2 {
+            (square[2 * i], square[2 * i + 1]) = rows[i].interleave(rows[i + L::LEN / 2]);
+        }
+    }
+    square
+}

@@ -1,0 +1,251 @@
+//! A backend with settings.
+
+use std::fmt;
+use std::sync::Arc;
+
+use invcomp_algo::{self as algo, Context, Settings};
+
+use crate::native::copy;
+use crate::{
+    AdditiveInverse, AsMatrix, Error, Inverse, LinalgBackend, MatRef, Matrix, Method, Nearest, Order, OwnedMatrix, Progress, Scalar, Verify,
+};
+
+/// A backend and settings, for any matrix type.
+///
+/// Most operations are documented at the free function of the same name. Those that need no
+/// backend, such as [`Solver::compound`], also work on `Solver::new(())`.
+///
+/// ```
+/// # #[cfg(feature = "faer")] {
+/// use invcomp::{Faer, MatRef, Method, Solver};
+///
+/// let m = MatRef::row_major(&[2.0_f64, 0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 6.0], 3, 3)?;
+/// let found = Solver::new(Faer).method(Method::Svd).tolerance(1e-6).invert(&m, 2)?;
+/// assert!((found.matrix()[(1, 1)] - 2.0).abs() < 1e-12);
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Solver<B> {
+    backend: B,
+    settings: Settings,
+}
+
+impl<B> fmt::Debug for Solver<B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Settings { method, tolerance, verify, order, .. } = &self.settings;
+        write!(f, "Solver {{ method: {method}, tolerance: {tolerance:?}, verify: {verify}, order: {order}, .. }}")
+    }
+}
+
+/// Settings.
+impl<B> Solver<B> {
+    /// The default settings on this backend.
+    pub fn new(backend: B) -> Self {
+        Self { backend, settings: Settings::default() }
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        change(&mut self.settings);
+        self
+    }
+
+    /// The method of inversion. Default: [`Method::Auto`].
+    pub fn method(self, method: Method) -> Self {
+        self.with(|settings| settings.method = method)
+    }
+
+    /// The largest residual ‖C_k(Â) − M‖/‖M‖ to accept, in [0, 1). Default: √ε of the scalar type.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        self.with(|settings| settings.tolerance = Some(tolerance))
+    }
+
+    /// How much of M an inversion checks. Default: [`Verify::Full`].
+    pub fn verify(self, verify: Verify) -> Self {
+        self.with(|settings| settings.verify = verify)
+    }
+
+    /// The order of the index sets in all that is read and returned. Default: [`Order::Lex`].
+    pub fn order(self, order: Order) -> Self {
+        self.with(|settings| settings.order = order)
+    }
+
+    /// The largest result, in bytes. A larger one is refused before any work. Default: 8 GiB.
+    pub fn size_limit(self, bytes: u64) -> Self {
+        self.with(|settings| settings.size_limit = bytes)
+    }
+
+    /// The seed of the SVD method's preconditioner and of sampling. Default: 0.
+    pub fn seed(self, seed: u64) -> Self {
+        self.with(|settings| settings.seed = seed)
+    }
+
+    /// The most steps that [`Solver::nearest`] tries from each start. Default: 200.
+    pub fn max_iterations(self, limit: usize) -> Self {
+        self.with(|settings| settings.max_iterations = limit)
+    }
+
+    /// Whether large problems may use the current rayon pool, given that feature. Default: true.
+    pub fn parallel(self, parallel: bool) -> Self {
+        self.with(|settings| settings.parallel = parallel)
+    }
+
+    /// Calls `report` as large problems advance, from any thread.
+    pub fn progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.with(|settings| settings.progress = Some(Arc::new(report)))
+    }
+}
+
+/// Operations that need no backend.
+impl<B> Solver<B> {
+    /// See [`compound`](crate::compound).
+    pub fn compound<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<M::Owned, Error> {
+        let a = a.as_mat_ref();
+        let shape = self.settings.result_shape::<M::Scalar>((a.nrows(), k), (a.ncols(), k))?;
+        // SAFETY: it writes every entry.
+        unsafe { M::Owned::build(shape, |out| algo::compound(&self.settings, a, k, out)) }
+    }
+
+    /// Hands C_k(A) to `sink` in consecutive blocks of whole rows, so that it need not fit in
+    /// memory. The size limit still applies to the whole.
+    ///
+    /// ```
+    /// let mut rows = 0;
+    /// invcomp::Solver::new(()).compound_in_blocks(&invcomp::Matrix::<f64>::identity(20), 3, |block| {
+    ///     rows += block.nrows();
+    ///     Ok::<(), invcomp::Error>(())
+    /// })?;
+    /// assert_eq!(rows, 1140);
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
+    pub fn compound_in_blocks<M: AsMatrix + ?Sized, E: From<Error>>(
+        &self,
+        a: &M,
+        k: usize,
+        sink: impl FnMut(MatRef<'_, M::Scalar>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        algo::compound_in_blocks(&self.settings, a.as_mat_ref(), k, sink)
+    }
+
+    /// See [`adjugate`](crate::adjugate).
+    pub fn adjugate<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<M::Owned, Error> {
+        let (a, shape) = self.square(a, k, "the adjugate")?;
+        // SAFETY: it writes every entry.
+        unsafe { M::Owned::build(shape, |out| algo::adjugate(&self.settings, a, k, out)) }
+    }
+
+    /// See [`additive_compound`](crate::additive_compound).
+    pub fn additive_compound<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<M::Owned, Error> {
+        let (a, shape) = self.square(a, k, "the additive compound")?;
+        // SAFETY: it writes every entry.
+        unsafe { M::Owned::build(shape, |out| algo::additive::compound(&self.settings, a, k, out)) }
+    }
+
+    fn square<'a, M: AsMatrix + ?Sized>(&self, a: &'a M, k: usize, purpose: &str) -> Result<(MatRef<'a, M::Scalar>, [usize; 2]), Error> {
+        let n = algo::side(a.as_mat_ref(), purpose)?;
+        Ok((a.as_mat_ref(), self.settings.result_shape::<M::Scalar>((n, k), (n, k))?))
+    }
+
+    /// See [`invert_additive`](crate::invert_additive).
+    pub fn invert_additive<M: AsMatrix + ?Sized>(&self, m: &M, k: usize) -> Result<AdditiveInverse<M::Owned>, Error> {
+        algo::additive::invert(&self.settings, m.as_mat_ref(), k)?.try_map(|a| copy(a.view()))
+    }
+
+    /// See [`apply`](crate::apply).
+    pub fn apply<X: AsMatrix + ?Sized>(&self, a: &(impl AsMatrix<Scalar = X::Scalar> + ?Sized), k: usize, x: &X) -> Result<X::Owned, Error> {
+        let (a, x) = (a.as_mat_ref(), x.as_mat_ref());
+        let shape = self.settings.result_shape::<X::Scalar>((a.nrows(), k), (x.ncols(), 1))?;
+        // SAFETY: it writes every entry.
+        unsafe { X::Owned::build(shape, |out| algo::apply(&self.settings, a, k, x, out)) }
+    }
+
+    /// See [`apply_vector`](crate::apply_vector).
+    pub fn apply_vector<T: Scalar>(&self, a: &(impl AsMatrix<Scalar = T> + ?Sized), k: usize, x: &[T]) -> Result<Vec<T>, Error> {
+        let x = MatRef::column_major(x, x.len(), 1).expect("a slice is a column");
+        Ok(self.apply(a, k, &x)?.into_vec())
+    }
+
+    /// See [`wedge`](crate::wedge).
+    pub fn wedge<M: AsMatrix + ?Sized>(&self, vectors: &M) -> Result<Vec<M::Scalar>, Error> {
+        let vectors = vectors.as_mat_ref();
+        self.compound(&vectors, vectors.ncols()).map(Matrix::into_vec)
+    }
+
+    /// See [`wedge_matrix`](crate::wedge_matrix).
+    pub fn wedge_matrix<M: OwnedMatrix>(&self, z: &[M::Scalar], k: usize) -> Result<M, Error> {
+        copy(algo::wedge::matrix(&self.settings, z, k)?.view())
+    }
+}
+
+/// Operations that call the backend.
+impl<B> Solver<B> {
+    fn context<T: Scalar>(&self) -> Context<'_, T>
+    where
+        B: LinalgBackend<T>,
+    {
+        Context { settings: &self.settings, backend: &self.backend }
+    }
+
+    /// See [`invert`](crate::invert).
+    pub fn invert<M: AsMatrix + ?Sized>(&self, m: &M, k: usize) -> Result<Inverse<M::Owned>, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        Inverse::new(algo::invert(self.context(), m.as_mat_ref(), k)?)
+    }
+
+    /// See [`invert_fn`](crate::invert_fn).
+    pub fn invert_fn<M: OwnedMatrix>(
+        &self,
+        shape: (usize, usize),
+        k: usize,
+        start: Option<(&[usize], &[usize])>,
+        mut entry: impl FnMut(&[usize], &[usize]) -> M::Scalar,
+    ) -> Result<Inverse<M>, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        Inverse::new(algo::invert_fn(self.context(), shape, k, start, &mut entry)?)
+    }
+
+    /// See [`is_compound`](crate::is_compound).
+    pub fn is_compound<M: AsMatrix + ?Sized>(&self, m: &M, k: usize) -> Result<bool, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        match algo::invert(self.context(), m.as_mat_ref(), k) {
+            Ok(_) => Ok(true),
+            Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// See [`nearest`](crate::nearest).
+    pub fn nearest<M: AsMatrix + ?Sized>(&self, m: &M, k: usize) -> Result<Nearest<M::Owned>, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        algo::nearest(self.context(), m.as_mat_ref(), k, None)?.try_map(|a| copy(a.view()))
+    }
+
+    /// See [`nearest_from`](crate::nearest_from).
+    pub fn nearest_from<M: AsMatrix + ?Sized>(
+        &self,
+        m: &M,
+        k: usize,
+        start: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized),
+    ) -> Result<Nearest<M::Owned>, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        algo::nearest(self.context(), m.as_mat_ref(), k, Some(start.as_mat_ref()))?.try_map(|a| copy(a.view()))
+    }
+
+    /// See [`wedge_subspace`](crate::wedge_subspace).
+    pub fn wedge_subspace<M: OwnedMatrix>(&self, z: &[M::Scalar], k: usize) -> Result<M, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        copy(algo::wedge::subspace(self.context(), z, k)?.view())
+    }
+}

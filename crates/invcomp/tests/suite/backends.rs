@@ -1,0 +1,112 @@
+//! The conformance suite on each backend, and each library's matrices in and out.
+
+use invcomp::backend::{BackendError, Determinant, Prepared, Svd, conformance};
+use invcomp::{AsMatrix, Complex32, Complex64, Faer, LinalgBackend, MatRef, Matrix, Solver};
+use testkit::{Random, exact_compound};
+
+fn conforms<B: LinalgBackend<f32> + LinalgBackend<f64> + LinalgBackend<Complex32> + LinalgBackend<Complex64>>(backend: B) {
+    conformance::check::<f64>(&backend).unwrap();
+    conformance::check::<f32>(&backend).unwrap();
+    conformance::check::<Complex64>(&backend).unwrap();
+    conformance::check::<Complex32>(&backend).unwrap();
+}
+
+/// A 6×5 matrix of integers, with a positive first entry.
+fn sample() -> Matrix<f64> {
+    let mut a = Random::new(1).integers::<f64>(6, 5, 9);
+    a[(0, 0)] = 9.0;
+    a
+}
+
+/// Checks a view of A and one of its compound, wherever their entries lie.
+#[track_caller]
+fn round_trip(a: &(impl AsMatrix<Scalar = f64> + ?Sized), m: &(impl AsMatrix<Scalar = f64> + ?Sized)) {
+    assert_eq!(invcomp::compound(a, 2).unwrap().as_mat_ref().to_matrix(), exact_compound(&sample(), 2));
+    assert_eq!(Solver::new(Faer).invert(m, 2).unwrap().matrix().as_mat_ref().to_matrix(), sample());
+    assert!(Solver::new(Faer).nearest(m, 2).unwrap().residual < 1e-14);
+}
+
+#[test]
+fn slices() {
+    let spread = |x: &Matrix<f64>| x.transpose().as_slice().iter().flat_map(|&x| [x, f64::NAN]).collect::<Vec<_>>();
+    let (a, m) = (spread(&sample()), spread(&exact_compound(&sample(), 2)));
+    round_trip(&MatRef::strided(&a, 6, 5, 10, 2).unwrap(), &MatRef::strided(&m, 15, 10, 20, 2).unwrap());
+}
+
+#[test]
+fn faer() {
+    conforms(Faer);
+    let native = |x: MatRef<'_, f64>| faer::Mat::from_fn(x.nrows(), x.ncols(), |i, j| x.get(i, j));
+    let (a, m) = (sample(), exact_compound(&sample(), 2));
+    round_trip(&native(a.view()), &native(m.view()).as_mut());
+    round_trip(&native(a.view().transposed()).transpose(), &native(m.view().transposed()).transpose());
+    round_trip(&native(a.view().upside_down()).reverse_rows(), &native(m.view().reversed()).reverse_rows_and_cols());
+    assert_eq!(invcomp::invert(&native(m.view()), 2).unwrap().report().backend, "faer");
+    assert_eq!(invcomp::compound(&native(a.view()), 6).unwrap().shape(), (1, 0));
+}
+
+#[cfg(feature = "nalgebra")]
+#[test]
+fn nalgebra() {
+    use nalgebra::{DMatrix, Matrix6x5, SMatrix};
+
+    conforms(invcomp::Nalgebra);
+    let (a, m) = (sample(), exact_compound(&sample(), 2));
+    let fixed = SMatrix::<f64, 15, 10>::from_column_slice(m.as_slice());
+    round_trip(&Matrix6x5::from_column_slice(a.as_slice()), &fixed);
+    let spread = |x: &Matrix<f64>| DMatrix::from_fn(2 * x.nrows(), 3 * x.ncols(), |i, j| x[(i / 2, j / 3)] + (i % 2 + j % 3) as f64);
+    round_trip(&spread(&a).view_with_steps((0, 0), (6, 5), (1, 2)), &spread(&m).view_with_steps((0, 0), (15, 10), (1, 2)));
+    assert_eq!(invcomp::invert(&fixed, 2).unwrap().report().backend, "nalgebra");
+}
+
+#[cfg(feature = "ndarray")]
+#[test]
+fn ndarray() {
+    use ndarray::{Array2, s};
+
+    let native = |x: MatRef<'_, f64>| Array2::from_shape_fn((x.nrows(), x.ncols()), |(i, j)| x.get(i, j));
+    let (a, m) = (sample(), exact_compound(&sample(), 2));
+    round_trip(&native(a.view()), &*native(m.view()));
+    round_trip(&native(a.view().transposed()).t(), &native(m.view().transposed()).t());
+    round_trip(&native(a.view().reversed()).slice(s![..;-1, ..;-1]), &native(m.view().reversed()).slice(s![..;-1, ..;-1]));
+    assert!(invcomp::compound(&native(a.view()), 2).unwrap().is_standard_layout());
+}
+
+#[cfg(all(feature = "ndarray-linalg", feature = "openblas-system"))]
+#[test]
+fn ndarray_linalg() {
+    conforms(invcomp::NdarrayLinalg);
+    assert_eq!(invcomp::invert(&ndarray::Array2::<f64>::eye(6), 2).unwrap().report().backend, "ndarray");
+}
+
+#[cfg(all(feature = "lapack", feature = "openblas-system"))]
+#[test]
+fn lapack() {
+    conforms(invcomp::Lapack);
+}
+
+#[test]
+fn the_suite_catches_a_wrong_backend() {
+    struct Wrong(fn(&mut Svd<f64>), usize);
+
+    impl LinalgBackend<f64> for Wrong {
+        fn name(&self) -> &'static str {
+            "wrong"
+        }
+
+        fn svd(&self, a: Prepared<f64>) -> Result<Svd<f64>, BackendError> {
+            let mut svd = Faer.svd(a)?;
+            self.0(&mut svd);
+            Ok(svd)
+        }
+
+        fn determinant(&self, a: Prepared<f64>) -> Result<Determinant, BackendError> {
+            Ok(Determinant::from_lu([Faer.determinant(a)?.value::<f64>()], self.1))
+        }
+    }
+
+    let complaint = |backend: Wrong| conformance::check(&backend).unwrap_err().to_string();
+    assert!(complaint(Wrong(|svd| svd.v = svd.v.transpose(), 0)).contains("A = U·S·Vᴴ"));
+    assert!(complaint(Wrong(|svd| svd.s[0] = f64::NAN, 0)).contains("not finite"));
+    assert!(complaint(Wrong(|_| (), 1)).contains("known determinant"));
+}

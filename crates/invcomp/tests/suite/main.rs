@@ -1,0 +1,61 @@
+//! The library against exact arithmetic, identities and the paper. One binary, to link once.
+
+mod backends;
+mod forward;
+mod implicit;
+mod index;
+mod invert;
+mod methods;
+mod nearest;
+mod paper;
+mod refusals;
+mod related;
+
+use invcomp::{Error, Faer, Inverse, LinalgBackend, Matrix, Reason, Scalar, Solver};
+
+/// A scalar type with the default backend.
+trait Number: Scalar {
+    /// The unit roundoff: half of ε, so bounds in these units are the stricter reading.
+    const ROUNDOFF: f64 = Self::EPSILON / 2.0;
+
+    fn solver() -> Solver<&'static dyn LinalgBackend<Self>>;
+}
+
+impl<T: Scalar> Number for T
+where
+    Faer: LinalgBackend<T>,
+{
+    fn solver() -> Solver<&'static dyn LinalgBackend<T>> {
+        Solver::new(&Faer)
+    }
+}
+
+/// Runs a generic function on the four scalar types.
+macro_rules! each_scalar {
+    ($check:ident) => {
+        $check::<f64>();
+        $check::<invcomp::Complex64>();
+        $check::<f32>();
+        $check::<invcomp::Complex32>();
+    };
+}
+use each_scalar;
+
+/// Every (n, m, k) with 1 ≤ k ≤ min(n, m) and n, m ≤ `limit`, each with a seed of its own.
+fn shapes(limit: usize) -> impl Iterator<Item = (usize, usize, usize, u64)> {
+    let shapes = (1..=limit).flat_map(move |n| (1..=limit).flat_map(move |m| (1..=n.min(m)).map(move |k| (n, m, k))));
+    shapes.zip(0..).map(|((n, m, k), seed)| (n, m, k, seed))
+}
+
+fn invert<T: Number>(m: &Matrix<T>, k: usize) -> Result<Inverse<Matrix<T>>, Error> {
+    T::solver().invert(m, k)
+}
+
+/// The reason and residual of what must be a firm "no".
+#[track_caller]
+fn firm_no<R: std::fmt::Debug>(result: Result<R, Error>) -> (Reason, f64) {
+    match result {
+        Err(Error::NotCompound(no)) => (no.reason, no.residual),
+        other => panic!("expected \"not a compound\", got {other:?}"),
+    }
+}
