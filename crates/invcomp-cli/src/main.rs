@@ -1,1 +1,39 @@
-fn main(){}
+//! The `invcomp` command.
+
+mod args;
+mod backend;
+mod failure;
+mod forward;
+mod inverse;
+mod output;
+mod progress;
+mod report;
+
+use std::process::ExitCode;
+
+use args::{Command, Forward};
+use clap::Parser;
+use failure::Failure;
+
+fn main() -> ExitCode {
+    let result = match args::Cli::parse().command {
+        Command::Compound(args) => forward::run(Forward::Compound, &args),
+        Command::Additive(args) => forward::run(Forward::Additive, &args),
+        Command::Adjugate(args) => forward::run(Forward::Adjugate, &args),
+        Command::Apply(args) => forward::apply(&args),
+        Command::Invert(args) => inverse::invert(&args),
+        Command::Nearest(args) => inverse::nearest(&args),
+        Command::Check(args) => inverse::check(&args),
+    };
+    progress::clear();
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::No) => ExitCode::from(1),
+        // The reader has what it wanted, as with `| head`.
+        Err(failure) if failure.is_broken_pipe() => ExitCode::SUCCESS,
+        Err(failure) => {
+            output::tell(&format!("error: {failure}{}", failure.hint()));
+            ExitCode::from(2)
+        }
+    }
+}

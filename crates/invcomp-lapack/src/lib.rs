@@ -4,7 +4,7 @@
 #[cfg(feature = "openblas-system")]
 use {blas_src as _, lapack_src as _};
 
-use invcomp_traits::{BackendError, Complex32, Complex64, Determinant, LinalgBackend, Matrix, Prepared, Scalar, Svd};
+use invcomp_traits::{BackendError, Complex32, Complex64, Determinant, LinalgBackend, Matrix, Prepared, Scalar, Svd, with_deep_stack};
 
 /// The backend that calls LAPACK's `?gesdd` and `?getrf`, with 32-bit integers.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,9 +36,11 @@ macro_rules! backend {
             fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
                 let (n, mut a) = (dimension(a.ncols())?, a.into_matrix());
                 let (mut pivots, mut info) = (vec![0; a.ncols()], 0);
-                // SAFETY: a prepared matrix has at least n rows and n columns, and there are n pivots.
-                unsafe { lapack::$getrf(n, n, a.as_mut_slice(), n, &mut pivots, &mut info) };
-                check_arguments(stringify!($getrf), info)?;
+                with_deep_stack(a.ncols(), || {
+                    // SAFETY: a prepared matrix has n columns and at least n rows, and there are n pivots.
+                    unsafe { lapack::$getrf(n, n, a.as_mut_slice(), n, &mut pivots, &mut info) };
+                    check_arguments(stringify!($getrf), info)
+                })?;
                 let swaps = pivots.iter().zip(1..).filter(|&(&pivot, row)| pivot != row).count();
                 Ok(Determinant::from_lu((0..a.ncols()).map(|i| a[(i, i)]), swaps))
             }

@@ -1,6 +1,6 @@
 //! The ndarray-linalg backend.
 
-use invcomp_traits::{BackendError, Determinant, LinalgBackend, Prepared, Scalar, Svd};
+use invcomp_traits::{BackendError, Determinant, LinalgBackend, Prepared, Scalar, Svd, with_deep_stack};
 use ndarray::{Array2, ShapeBuilder};
 use ndarray_linalg::{DeterminantInto, JobSvd, Lapack, SVDDCInto};
 
@@ -32,8 +32,10 @@ where
     }
 
     fn determinant(&self, a: Prepared<T>) -> Result<Determinant, BackendError> {
-        let (phase, ln_abs) = adopt(a)?.sln_det_into().map_err(failed)?;
-        Ok(Determinant::from_log(phase, ln_abs.into()))
+        with_deep_stack(a.ncols(), || {
+            let (phase, ln_abs) = adopt(a)?.sln_det_into().map_err(failed)?;
+            Ok(Determinant::from_log(phase, ln_abs.into()))
+        })
     }
 }
 

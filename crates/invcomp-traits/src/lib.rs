@@ -16,7 +16,7 @@ mod view;
 pub use backend::{BackendError, LinalgBackend, Prepared, Svd};
 pub use determinant::Determinant;
 #[doc(hidden)]
-pub use determinant::equilibrate;
+pub use determinant::{equilibrate, with_deep_stack};
 pub use matrix::Matrix;
 pub use num_complex::{Complex32, Complex64};
 pub use scalar::Scalar;

@@ -34,11 +34,15 @@ const CLEAR: f64 = 1e-2;
 /// Subtracting X·Y leaves up to this many ε in an entry of T that should be zero.
 const CANCELLATION: f64 = 4.0;
 
+/// Once ε·‖G⁻¹‖ reaches this, A is so ill-conditioned that rounding could excuse any residual. It is
+/// then proposed only if T has rank one, so that an M far from any compound still gets a firm "no".
+const NEARLY_SINGULAR: f64 = 1e-4;
+
 /// The proposal from M's largest entry.
 pub(crate) fn propose<T: Scalar>(entries: &Entries<'_, T>, shape: Shape, anchor: &Anchor<T>) -> Result<Proposal<T>> {
     let mut frame = Frame::new(entries, shape, anchor)?;
     let cross = frame.cross()?;
-    Ok(frame.assemble(cross))
+    frame.assemble(cross)
 }
 
 /// Climbs from any nonzero entry to one that is large among its neighbours, and proposes from there.
@@ -49,7 +53,7 @@ pub(super) fn search<T: Scalar>(entries: &Entries<'_, T>, shape: Shape, mut anch
         let mut frame = Frame::new(entries, shape, &anchor)?;
         let cross = frame.cross()?;
         if frame.largest.value.size() <= DOUBLE_GAIN * anchor.value.size() {
-            let proposal = frame.assemble(cross);
+            let proposal = frame.assemble(cross)?;
             return Ok((anchor, proposal));
         }
         anchor = frame.largest;
@@ -149,15 +153,28 @@ impl<'a, T: Scalar> Frame<'a, T> {
         Ok((size > CANCELLATION * T::EPSILON).then(|| [column, row.map(|t| t.over(row[at]))]))
     }
 
-    fn assemble(self, cross: Option<[Matrix<T>; 2]>) -> Proposal<T> {
-        let unique = cross.and_then(|[s, g]| {
-            let mut a = &small::divide(&self.bases[0], &g)? * &self.bases[1].transpose();
+    fn assemble(mut self, cross: Option<[Matrix<T>; 2]>) -> Result<Proposal<T>> {
+        let mut unique = None;
+        if let Some([s, g]) = cross
+            && let Some(left) = small::divide(&self.bases[0], &g)
+            && (left.view().max_size() * T::EPSILON < NEARLY_SINGULAR || self.has_rank_one(&s, &g)?)
+        {
+            let a = unique.insert(&left * &self.bases[1].transpose());
             for (c, &j) in self.outside[1].iter().enumerate() {
                 self.outside[0].iter().zip(s.col(c)).for_each(|(&i, &s)| a[(i, j)] += s);
             }
-            Some(a)
-        });
-        Proposal { unique, family: Some(self.bases), decisive: true }
+        }
+        Ok(Proposal { unique, family: Some(self.bases), decisive: true })
+    }
+
+    /// Whether k more columns of T agree with S₀ and G.
+    fn has_rank_one(&mut self, s: &Matrix<T>, g: &Matrix<T>) -> Result<bool> {
+        for p in 0..g.nrows() {
+            if (&self.column((p, p))? - &s.map(|s| s * g[(p, p)])).view().max_size() >= CLEAR {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 

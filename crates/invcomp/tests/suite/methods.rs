@@ -1,4 +1,4 @@
-use invcomp::{Complex64, Error, Matrix, Method, Reason, compound};
+use invcomp::{Complex64, Error, Matrix, Method, Reason, Scalar, compound};
 use testkit::{Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound, singular_values};
 
 use crate::{Number, firm_no, shapes};
@@ -58,7 +58,6 @@ fn a_defeated_method_is_inconclusive_and_never_wrong() {
             }
         }
     }
-    use invcomp::Scalar;
     run::<f64>();
     run::<f32>();
     run::<Complex64>();

@@ -54,10 +54,11 @@ fn zero_rank_one_negated_and_first_compounds() {
         assert!(fit.stop == Stop::Exact && error(&exact_compound(&fit.matrix, 2), &m) < 1e-13, "{fit:?}");
     }
 
-    // Flipping the sign of σ₁ matches every product that holds it, so −M has a fit at least that good.
+    // Flipping σ₁ matches the products that hold it. The others, 6, 3 and 2, can at best be shrunk
+    // to nothing as σ₁ grows, so the distance tends to 7.
     let negated = exact_compound(&random.with_spectrum::<f64>(4, 4, &[4.0, 3.0, 2.0, 1.0]), 2).map(|x| -x);
     let fit = solver.nearest(&negated, 2).unwrap();
-    assert!(fit.distance > 1.0 && fit.distance <= 7.0 + 1e-6, "{fit:?}");
+    assert!(fit.stop == Stop::Diverging && (7.0..7.001).contains(&fit.distance), "{fit:?}");
     assert_eq!(Complex64::solver().nearest(&negated.map(f64::widen), 2).unwrap().stop, Stop::Exact);
 }
 

@@ -23,7 +23,8 @@ use crate::wedge::WedgeMatrix;
 const ATTEMPTS: usize = 3;
 
 /// A singular vector is used only if its value is this share of the mean spacing from the others.
-const SEPARATION: f64 = 0.1;
+/// The last attempt takes what there is.
+const SEPARATION: f64 = 0.01;
 
 /// A unit vector with a larger defect is taken to be no wedge at all.
 const GROSS_DEFECT: f64 = 0.01;
@@ -52,9 +53,10 @@ pub(super) fn propose<T: Scalar>(context: Context<'_, T>, m: Scaled<'_, T>, shap
         let decisive = left.defect.max(right.defect) > GROSS_DEFECT.max(10.0 * noise / gap(&svd.s, 0));
 
         let visible = verdict::rank(&svd.s, n.max(shape.m), T::EPSILON * svd.s[0]);
-        let (vectors, crowded) = singular_vectors(context, &wedges, &svd, visible, shape)?;
+        let separation = if attempt < ATTEMPTS { SEPARATION / visible as f64 } else { 0.0 };
+        let (vectors, crowded) = singular_vectors(context, &wedges, &svd, (visible, separation), shape)?;
         let unique = vectors.map(|[v, w]| compose(context, &conditioned, &v, &w, k)).transpose()?.flatten();
-        if decisive || !crowded || attempt == ATTEMPTS {
+        if decisive || !crowded {
             return Ok((Proposal { unique: unique.map(|a| &q_inverse * &a), family, decisive }, svd.s));
         }
     }
@@ -83,7 +85,7 @@ fn singular_vectors<T: Scalar>(
     context: Context<'_, T>,
     wedges: &[WedgeMatrix; 2],
     svd: &Svd<T>,
-    visible: usize,
+    (visible, separation): (usize, f64),
     Shape { n, m, k }: Shape,
 ) -> Result<(Option<[Matrix<T>; 2]>, bool)> {
     let (mut left, mut right) = (Pieces::new(n), Pieces::new(m));
@@ -92,7 +94,7 @@ fn singular_vectors<T: Scalar>(
         if !left.is_refined_by(&wedges[0].of(svd.u.col(i))?, k) {
             continue;
         }
-        if gap(&svd.s, i) < SEPARATION * svd.s[i] / visible as f64 {
+        if gap(&svd.s, i) < separation * svd.s[i] {
             crowded = true;
             continue;
         }

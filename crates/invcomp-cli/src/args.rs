@@ -1,0 +1,223 @@
+//! The command line.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use invcomp::{Method, Order, Solver, Verify};
+use invcomp_io::{Array, Decimal, Options, Precision};
+
+use crate::backend::Backend;
+use crate::failure::{Failure, Result};
+use crate::{output, progress};
+
+/// Computes the k-th compound of a matrix, which holds all its k×k minors, and inverts it.
+#[derive(Parser)]
+#[command(name = "invcomp", version, arg_required_else_help = true, after_help = "\
+Examples:
+  invcomp compound A.csv -k 2 -o M.npy
+  invcomp invert M.npy -k 2
+  echo '[1 2 0; 0 1 3; 4 0 1]' | invcomp compound - -k 2 | invcomp invert - -k 2
+
+Reads .npy, .npz, .mat, Matrix Market, Octave text, CSV and pasted text.
+
+Exit status: 0 solved; 1 not a compound, or inconclusive; 2 bad usage, bad file, or over a limit.")]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// The k-th compound of A: all its k×k minors
+    #[command(after_help = "Examples:\n  invcomp compound A.csv -k 2\n  invcomp compound A.mat -k 5 -o M.npy --max-size 100GiB")]
+    Compound(ForwardArgs),
+    /// Every A whose k-th compound is M, or why there is none
+    #[command(after_help = "Examples:\n  invcomp invert M.csv -k 2\n  invcomp invert data.mat --var M -k 3 --tol 1e-4 -o A.mat\n  \
+        invcomp invert huge.npy -k 7 --verify sampled --json")]
+    Invert(InvertArgs),
+    /// The A whose k-th compound is nearest to M (a local minimum)
+    #[command(after_help = "Examples:\n  invcomp nearest measured.csv -k 2\n  invcomp nearest M.npy -k 3 --start guess.npy -o A.npy")]
+    Nearest(NearestArgs),
+    /// Whether M is a compound
+    #[command(after_help = "Examples:\n  invcomp check M.csv\n  invcomp check M.csv -k 2 --tol 1e-4 --json")]
+    Check(CheckArgs),
+    /// The k-th additive compound of a square A
+    #[command(after_help = "Example:\n  invcomp additive A.csv -k 2 | invcomp invert - -k 2 --additive")]
+    Additive(ForwardArgs),
+    /// The k-th adjugate of a square A: det(A) times the k-th compound of its inverse
+    #[command(after_help = "Example:\n  invcomp adjugate A.csv -k 1")]
+    Adjugate(ForwardArgs),
+    /// The k-th compound of A times the columns of X, without forming the compound
+    #[command(after_help = "Example:\n  invcomp apply U.npy state.npy -k 10 --order colex -o rotated.npy")]
+    Apply(ApplyArgs),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Forward {
+    Compound,
+    Additive,
+    Adjugate,
+}
+
+#[derive(Args)]
+pub(crate) struct ForwardArgs {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// The order: the size of the minors
+    #[arg(short)]
+    pub(crate) k: usize,
+    /// Write the matrix here, in the format of the extension: .csv, .tsv, .txt, .npy, .mtx or .mat
+    #[arg(short, long, value_name = "OUT")]
+    pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct ApplyArgs {
+    #[command(flatten)]
+    pub(crate) main: ForwardArgs,
+    /// The file that holds X, with one vector in each column
+    pub(crate) x: PathBuf,
+    /// The array to take from the file of X
+    #[arg(long, value_name = "NAME")]
+    pub(crate) x_var: Option<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct InvertArgs {
+    #[command(flatten)]
+    pub(crate) main: ForwardArgs,
+    #[command(flatten)]
+    pub(crate) solving: Solving,
+    #[command(flatten)]
+    pub(crate) judging: Judging,
+    /// How to find A
+    #[arg(long, default_value = "auto", value_parser = one_of::<Method>(&["auto", "pivot", "svd", "adjugate", "dual"]))]
+    pub(crate) method: Method,
+    /// M is an additive compound
+    #[arg(long, conflicts_with_all = ["method", "verify", "backend"])]
+    pub(crate) additive: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct NearestArgs {
+    #[command(flatten)]
+    pub(crate) main: ForwardArgs,
+    #[command(flatten)]
+    pub(crate) solving: Solving,
+    /// Descend from the matrix in this file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) start: Option<PathBuf>,
+    /// The array to take from the file of the start
+    #[arg(long, value_name = "NAME", requires = "start")]
+    pub(crate) start_var: Option<String>,
+    /// The most steps from each start [default: 200]
+    #[arg(long, value_name = "N")]
+    pub(crate) max_iterations: Option<usize>,
+}
+
+#[derive(Args)]
+pub(crate) struct CheckArgs {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// The order [default: every k > 1 that fits the shape]
+    #[arg(short)]
+    pub(crate) k: Option<usize>,
+    #[command(flatten)]
+    pub(crate) solving: Solving,
+    #[command(flatten)]
+    pub(crate) judging: Judging,
+}
+
+#[derive(Args)]
+pub(crate) struct Solving {
+    /// Print one JSON object on standard output
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Look for a complex A, even if M is real
+    #[arg(long)]
+    pub(crate) complex: bool,
+    /// The linear-algebra library [default: the first that is built in]
+    #[arg(long)]
+    pub(crate) backend: Option<Backend>,
+}
+
+#[derive(Args)]
+pub(crate) struct Judging {
+    /// The largest relative residual to accept [default: 1.5e-8, or 3.5e-4 in single precision]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    tol: Option<f64>,
+    /// Check all of M, or only a sample of its entries
+    #[arg(long, default_value = "full", value_parser = one_of::<Verify>(&["full", "sampled"]))]
+    verify: Verify,
+}
+
+impl Judging {
+    pub(crate) fn configure<B>(&self, solver: Solver<B>) -> Solver<B> {
+        self.tol.into_iter().fold(solver.verify(self.verify), Solver::tolerance)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Input {
+    /// The matrix, or - for standard input
+    file: PathBuf,
+    /// The array to take from a file that holds several
+    #[arg(long, value_name = "NAME", display_order = 100)]
+    var: Option<String>,
+    /// The order of a compound's rows and columns; colex is Macaulay2's, AbstractAlgebra.jl's and ffsim's
+    #[arg(long, default_value = "lex", value_parser = one_of::<Order>(&["lex", "colex"]), display_order = 100)]
+    order: Order,
+    /// The decimal mark, where a text leaves it open
+    #[arg(long, value_name = "MARK", display_order = 100)]
+    #[arg(value_parser = PossibleValuesParser::new(["point", "comma"]).map(|mark| if mark == "point" { Decimal::Point } else { Decimal::Comma }))]
+    decimal: Option<Decimal>,
+    /// The largest matrix to compute or unpack, in bytes or with a unit such as MB or GiB
+    #[arg(long, value_name = "SIZE", default_value = "8GiB", value_parser = bytes, display_order = 100)]
+    max_size: u64,
+}
+
+impl Input {
+    pub(crate) fn solver<B>(&self, backend: B) -> Solver<B> {
+        Solver::new(backend).order(self.order).size_limit(self.max_size).progress(progress::show)
+    }
+
+    /// The matrix, made complex if asked.
+    pub(crate) fn read(&self, complex: bool) -> Result<Array> {
+        let array = self.read_file(&self.file, self.var.clone())?;
+        let precision = array.precision();
+        self.convert(array, Precision { complex: complex || precision.complex, ..precision })
+    }
+
+    pub(crate) fn read_file(&self, path: &Path, variable: Option<String>) -> Result<Array> {
+        let options = Options { variable, decimal: self.decimal, size_limit: self.max_size };
+        let loaded = invcomp_io::read(path, &options).map_err(Failure::in_file(path))?;
+        loaded.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
+        Ok(loaded.array)
+    }
+
+    pub(crate) fn convert(&self, array: Array, precision: Precision) -> Result<Array> {
+        array.convert(precision, self.max_size).map_err(Failure::in_file(&self.file))
+    }
+}
+
+fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: std::str::FromStr<Err = invcomp::Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+/// `kB`, `MB`, … are powers of 1000. `KiB`, `MiB`, … and plain `K`, `M`, … are powers of 1024.
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = text[number.len()..].to_ascii_lowercase();
+    let scale = |(prefix, power): (char, i32)| match unit.strip_prefix(prefix)? {
+        "b" => Some(1000f64.powi(power)),
+        "" | "ib" => Some(1024f64.powi(power)),
+        _ => None,
+    };
+    let scale = if matches!(&*unit, "" | "b") { Some(1.0) } else { "kmgtp".chars().zip(1..).find_map(scale) };
+    let size = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0).zip(scale);
+    size.map(|(number, scale)| (number * scale) as u64).ok_or("expected a size such as 500MB or 16GiB")
+}

@@ -1,0 +1,176 @@
+//! A matrix whose scalar type is the file's.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use invcomp_traits::{Complex32, Complex64, MatRef, Matrix, Scalar};
+use memmap2::Mmap;
+
+use crate::error::{Error, Result};
+
+/// A matrix of one of the four scalar types.
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub enum Array {
+    F32(Store<f32>),
+    F64(Store<f64>),
+    C32(Store<Complex32>),
+    C64(Store<Complex64>),
+}
+
+/// Evaluates an expression on the [`Store`] of an [`Array`], whatever its scalar type.
+#[macro_export]
+macro_rules! with_store {
+    ($array:expr, $store:pat => $body:expr) => {
+        match $array {
+            $crate::Array::F32($store) => $body,
+            $crate::Array::F64($store) => $body,
+            $crate::Array::C32($store) => $body,
+            $crate::Array::C64($store) => $body,
+        }
+    };
+}
+
+/// One of the four scalar types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Precision {
+    /// Single rather than double.
+    pub single: bool,
+    /// Complex rather than real.
+    pub complex: bool,
+}
+
+impl Precision {
+    pub(crate) fn of<T: Scalar>() -> Self {
+        Self { single: size_of::<T::Real>() == 4, complex: T::IS_COMPLEX }
+    }
+
+    pub(crate) fn bytes(self) -> usize {
+        (if self.single { 4 } else { 8 }) * (1 + usize::from(self.complex))
+    }
+}
+
+/// Entries in memory, or in a mapped file.
+#[derive(Debug)]
+pub struct Store<T>(Place<T>);
+
+#[derive(Debug)]
+enum Place<T> {
+    Memory(Matrix<T>),
+    File(Mapping),
+}
+
+/// Aligned entries in the machine's own format, from `offset` to the end of the file.
+#[derive(Debug)]
+pub(crate) struct Mapping {
+    pub(crate) file: Arc<Mmap>,
+    pub(crate) offset: usize,
+    pub(crate) shape: [usize; 2],
+    pub(crate) column_major: bool,
+}
+
+impl<T: Scalar> Store<T> {
+    /// Borrows the matrix.
+    pub fn view(&self) -> MatRef<'_, T> {
+        match &self.0 {
+            Place::Memory(matrix) => matrix.view(),
+            Place::File(Mapping { file, offset, shape: [nrows, ncols], column_major }) => {
+                let view = if *column_major { MatRef::column_major } else { MatRef::row_major };
+                view(bytemuck::cast_slice(&file[*offset..]), *nrows, *ncols).expect("the length was checked")
+            }
+        }
+    }
+
+    fn precision(&self) -> Precision {
+        Precision::of::<T>()
+    }
+
+    fn update(&mut self, i: usize, j: usize, change: impl FnOnce(Complex64) -> Complex64) {
+        if let Place::Memory(matrix) = &mut self.0 {
+            matrix[(i, j)] = T::narrow(change(matrix[(i, j)].widen()));
+        }
+    }
+}
+
+/// The `Array` of the given precision, from an expression that is generic in the scalar.
+macro_rules! of_precision {
+    ($precision:expr, $place:expr) => {
+        match ($precision.single, $precision.complex) {
+            (true, false) => Array::F32(Store($place)),
+            (false, false) => Array::F64(Store($place)),
+            (true, true) => Array::C32(Store($place)),
+            (false, true) => Array::C64(Store($place)),
+        }
+    };
+}
+
+/// Refuses an empty matrix, and one over the limit.
+pub(crate) fn check_size([nrows, ncols]: [usize; 2], precision: Precision, limit: u64) -> Result<()> {
+    match (nrows as u128 * ncols as u128).saturating_mul(precision.bytes() as u128) {
+        0 => Err(Error::format(format!("the matrix is empty ({nrows}×{ncols})"))),
+        bytes if bytes > limit.into() => Err(Error::TooLarge { bytes, limit }),
+        _ => Ok(()),
+    }
+}
+
+impl Array {
+    pub(crate) fn zeros(shape: [usize; 2], precision: Precision, limit: u64) -> Result<Self> {
+        check_size(shape, precision, limit)?;
+        let refused = |_| std::io::Error::from(std::io::ErrorKind::OutOfMemory);
+        Ok(of_precision!(precision, Place::Memory(Matrix::try_zeros(shape[0], shape[1]).map_err(refused)?)))
+    }
+
+    pub(crate) fn mapped(mapping: Mapping, precision: Precision) -> Self {
+        of_precision!(precision, Place::File(mapping))
+    }
+
+    /// A matrix from all its entries, column after column or row after row.
+    pub(crate) fn dense(
+        shape: [usize; 2],
+        column_major: bool,
+        precision: Precision,
+        limit: u64,
+        entries: impl IntoIterator<Item = Complex64>,
+    ) -> Result<Self> {
+        let mut array = Self::zeros(shape, precision, limit)?;
+        for (at, z) in entries.into_iter().enumerate() {
+            let (i, j) = if column_major { (at % shape[0], at / shape[0]) } else { (at / shape[1], at % shape[1]) };
+            with_store!(&mut array, store => store.update(i, j, |_| z));
+        }
+        Ok(array)
+    }
+
+    /// Adds to an entry of a matrix from [`Self::zeros`]. False if there is no such entry.
+    #[must_use]
+    pub(crate) fn add(&mut self, i: usize, j: usize, z: Complex64) -> bool {
+        let [nrows, ncols] = self.shape();
+        let inside = i < nrows && j < ncols;
+        if inside {
+            with_store!(self, store => store.update(i, j, |old| if old == Complex64::ZERO { z } else { old + z }));
+        }
+        inside
+    }
+
+    /// Borrows the matrix, if this is its scalar type.
+    pub fn view<T: Scalar>(&self) -> Option<MatRef<'_, T>> {
+        with_store!(self, store => (store as &dyn Any).downcast_ref().map(Store::view))
+    }
+
+    /// Rows and columns.
+    pub fn shape(&self) -> [usize; 2] {
+        with_store!(self, store => [store.view().nrows(), store.view().ncols()])
+    }
+
+    /// The scalar type.
+    pub fn precision(&self) -> Precision {
+        with_store!(self, store => store.precision())
+    }
+
+    /// The same matrix in another scalar type, copied unless it has that type already.
+    pub fn convert(self, precision: Precision, limit: u64) -> Result<Self> {
+        if precision == self.precision() {
+            return Ok(self);
+        }
+        with_store!(&self, store => Self::dense(self.shape(), true, precision, limit, store.view().entries().map(Scalar::widen)))
+    }
+}

@@ -1,0 +1,123 @@
+//! Cuts a line into cells.
+
+use std::borrow::Cow;
+
+use super::number::{is_number, is_placeholder};
+use crate::error::{Error, Result};
+
+pub(super) struct Cell<'a> {
+    /// Trimmed, and without its quotes.
+    pub(super) text: Cow<'a, str>,
+    pub(super) quoted: bool,
+    pub(super) line: usize,
+    pub(super) column: usize,
+}
+
+/// At least one cell.
+pub(super) type Row<'a> = Vec<Cell<'a>>;
+
+impl<'a> Cell<'a> {
+    pub(super) fn new(text: &'a str, line: usize, column: usize) -> Self {
+        let text = text.trim();
+        let inner = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        Self { text: inner.unwrap_or(text).trim().into(), quoted: inner.is_some(), line, column }
+    }
+
+    pub(super) fn error(&self, cause: impl Into<String>) -> Error {
+        Error::at(self.line, self.column, cause)
+    }
+
+    /// Whether it is a number or stands for one.
+    pub(super) fn is_value(&self) -> bool {
+        is_number(&self.text) || is_placeholder(&self.text)
+    }
+
+    pub(super) fn is_word(&self) -> bool {
+        !self.text.is_empty() && !self.is_value()
+    }
+}
+
+/// The line without a `#`, `%` or `//` comment. `50 %` and `#N/A` are not comments.
+pub(super) fn without_comment(line: &str) -> &str {
+    let mut quoted = false;
+    let start = line.len() - line.trim_start().len();
+    for (at, c) in line.char_indices() {
+        quoted ^= c == '"';
+        let (before, rest) = line.split_at(at);
+        if quoted || !(c == '#' || c == '%' || rest.starts_with("//")) {
+            continue;
+        }
+        let set_off = before.ends_with(|c: char| c.is_whitespace() || c == ']') || before.ends_with("];");
+        let worded = c == '#' || rest[1..].trim_start_matches([' ', '/', '%']).starts_with(char::is_alphabetic);
+        let first_cell = rest.split([',', ';', '\t', ' ']).next().unwrap_or(rest);
+        if (at == start || (set_off && worded)) && !is_placeholder(first_cell) {
+            return before;
+        } else if c == '#' && set_off {
+            break;
+        }
+    }
+    line
+}
+
+/// The pieces between separators that stand outside quotes and parentheses.
+pub(super) fn pieces(line: &str, is_separator: impl Fn(char) -> bool) -> impl Iterator<Item = &str> {
+    let (mut quoted, mut enclosed) = (false, false);
+    line.split(move |c| {
+        quoted ^= c == '"';
+        enclosed = !quoted && (c == '(' || (enclosed && c != ')'));
+        !quoted && !enclosed && is_separator(c)
+    })
+}
+
+/// The cells between delimiters, without empty ones at the end.
+pub(super) fn delimited<'a>((line, text): (usize, &'a str), delimiter: char) -> Vec<Cell<'a>> {
+    let mut cells: Vec<_> = pieces(text, |c| c == delimiter).zip(1..).map(|(text, column)| Cell::new(text, line, column)).collect();
+    cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
+    cells
+}
+
+/// The cells between blanks, with `1 + 2i` as one.
+pub(super) fn spaced<'a>((line, text): (usize, &'a str)) -> Vec<Cell<'a>> {
+    let words = pieces(text, char::is_whitespace).filter(|word| !word.is_empty());
+    let mut cells = join_complex(words.map(|word| Cell::new(word, line, 0)), false);
+    cells.iter_mut().zip(1..).for_each(|(cell, column)| cell.column = column);
+    cells
+}
+
+/// Joins the parts of complex numbers. `1 + 2i` and `1+ 2i` are one number anywhere. `1 +2j` is one
+/// if `padded`, as NumPy prints it; in MATLAB, `1 +2i` is two.
+pub(super) fn join_complex<'a>(words: impl IntoIterator<Item = Cell<'a>>, padded: bool) -> Vec<Cell<'a>> {
+    const SIGNS: [char; 3] = ['+', '-', '−'];
+    let mut cells: Vec<Cell<'a>> = Vec::new();
+    for word in words {
+        let imaginary = word.text.ends_with(['i', 'j', 'm', 'I']);
+        let taken = match &cells[..] {
+            _ if !imaginary => 0,
+            [.., _, sign] if sign.text.strip_prefix(SIGNS) == Some("") => 2,
+            [.., real] if real.text.ends_with(SIGNS) => 1,
+            // NumPy's bare point, as in `1. +2.j`, gives it away outside brackets too.
+            [.., real] if word.text.starts_with(SIGNS) && (padded || (word.text.ends_with('j') && real.text.ends_with('.'))) => 1,
+            _ => 0,
+        };
+        let first = cells.len() - taken;
+        let joined = || cells[first..].iter().chain([&word]).map(|cell| &*cell.text).collect::<String>();
+        match (taken > 0).then(joined).filter(|joined| is_number(joined)) {
+            Some(joined) => {
+                cells.truncate(first + 1);
+                cells[first].text = joined.into();
+            }
+            None => cells.push(word),
+        }
+    }
+    cells
+}
+
+pub(super) fn check_width(row: &[Cell<'_>], model: &[Cell<'_>], is_last: bool) -> Result<()> {
+    if row.len() == model.len() {
+        return Ok(());
+    }
+    let (cell, past) = row.get(model.len()).map_or((&row[row.len() - 1], 1), |extra| (extra, 0));
+    let hint = if is_last && past == 1 { "; is the file cut off?" } else { "" };
+    let cause = format!("ragged row: it has {} entries, but the row on line {} has {}{hint}", row.len(), model[0].line, model.len());
+    Err(Error::at(cell.line, cell.column + past, cause))
+}

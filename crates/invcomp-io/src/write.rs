@@ -1,0 +1,122 @@
+//! Writing a matrix, to a file that appears whole or not at all.
+
+use std::io::{BufWriter, Write};
+use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+
+use invcomp_traits::{MatRef, Scalar};
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result, ensure};
+use crate::{format_number, market, mat, npy};
+
+/// A format that can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Rows of numbers with round-trip digits, and this between them.
+    Text(char),
+    /// NumPy's .npy.
+    Npy,
+    /// A dense Matrix Market file.
+    MatrixMarket,
+    /// MATLAB's version 5.
+    Mat,
+}
+
+impl Format {
+    /// The format that a file's extension names, in any case.
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("csv") => Ok(Self::Text(',')),
+            Some("tsv") => Ok(Self::Text('\t')),
+            Some("txt" | "dat") => Ok(Self::Text(' ')),
+            Some("npy") => Ok(Self::Npy),
+            Some("mtx" | "mm") => Ok(Self::MatrixMarket),
+            Some("mat") => Ok(Self::Mat),
+            _ => Err(Error::format("the extension picks the format, and must be .csv, .tsv, .txt, .npy, .mtx or .mat")),
+        }
+    }
+}
+
+/// Writes a matrix. Only .mat stores its name.
+pub fn write<T: Scalar>(out: &mut dyn Write, format: Format, name: &str, a: MatRef<'_, T>) -> Result<()> {
+    match format {
+        Format::Text(separator) => {
+            for (i, j) in (0..a.nrows()).flat_map(|i| (0..a.ncols()).map(move |j| (i, j))) {
+                write!(out, "{}{}", format_number(a.get(i, j)), if j + 1 < a.ncols() { separator } else { '\n' })?;
+            }
+        }
+        Format::Npy => {
+            npy::write_header::<T>(out, [a.nrows(), a.ncols()], false)?;
+            npy::write_rows(out, a)?;
+        }
+        Format::MatrixMarket => market::write(out, a)?,
+        Format::Mat => mat::write(out, name, a)?,
+    }
+    Ok(())
+}
+
+/// Writes a matrix in the format of the path's extension.
+pub fn write_file<T: Scalar>(path: &Path, name: &str, a: MatRef<'_, T>) -> Result<()> {
+    let (format, mut draft) = (Format::of(path)?, Draft::create(path)?);
+    write(&mut draft.out, format, name, a)?;
+    draft.commit()
+}
+
+/// A temporary file beside its destination. Dropping it leaves the destination as it was.
+struct Draft {
+    out: BufWriter<NamedTempFile>,
+    destination: PathBuf,
+}
+
+impl Draft {
+    fn create(path: &Path) -> Result<Self> {
+        // Through a symbolic link, it is the target that is replaced.
+        let destination = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        let existing = destination.metadata().ok();
+        ensure(existing.as_ref().is_none_or(|old| old.is_file()), "it exists and is not a regular file")?;
+        ensure(existing.as_ref().is_none_or(|old| !old.permissions().readonly()), "it exists and is read-only")?;
+        // Made as any new file is, so that the umask decides who may read it.
+        let new_file = |path: &Path| std::fs::File::create_new(path);
+        let file = tempfile::Builder::new().prefix(".invcomp-").make_in(destination.parent().unwrap_or(path), new_file)?;
+        if let Some(old) = existing {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        Ok(Self { out: BufWriter::with_capacity(1 << 20, file), destination })
+    }
+
+    fn commit(self) -> Result<()> {
+        let file = self.out.into_inner().map_err(|error| error.into_error())?;
+        file.as_file().sync_all()?;
+        file.persist(self.destination).map_err(|error| error.error)?;
+        Ok(())
+    }
+}
+
+/// A .npy file written in blocks, for a matrix that is never whole in memory.
+pub struct NpyStream<T> {
+    draft: Draft,
+    missing: u128,
+    scalar: PhantomData<T>,
+}
+
+impl<T: Scalar> NpyStream<T> {
+    /// Starts a file. If it is `column_major`, the blocks to come are those of the transpose.
+    pub fn create(path: &Path, shape: [usize; 2], column_major: bool) -> Result<Self> {
+        let mut draft = Draft::create(path)?;
+        npy::write_header::<T>(&mut draft.out, shape, column_major)?;
+        Ok(Self { draft, missing: shape[0] as u128 * shape[1] as u128, scalar: PhantomData })
+    }
+
+    /// Appends whole rows.
+    pub fn append(&mut self, rows: MatRef<'_, T>) -> Result<()> {
+        self.missing = self.missing.wrapping_sub(rows.nrows() as u128 * rows.ncols() as u128);
+        Ok(npy::write_rows(&mut self.draft.out, rows)?)
+    }
+
+    /// Puts the file in place.
+    pub fn commit(self) -> Result<()> {
+        ensure(self.missing == 0, "the blocks do not add up to the matrix")?;
+        self.draft.commit()
+    }
+}

@@ -1,0 +1,91 @@
+//! Seeded properties: writing then reading is exact, and no damage causes a panic.
+
+use fastrand::Rng;
+use invcomp_io::{Format, parse, write};
+use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};
+
+use crate::{OPTIONS, entries, sample, variable};
+
+const FORMATS: [Format; 6] = [Format::Text(','), Format::Text('\t'), Format::Text(' '), Format::Npy, Format::MatrixMarket, Format::Mat];
+
+/// Small integers, short decimals, and any finite bit pattern.
+fn random<T: Scalar>(rng: &mut Rng) -> Matrix<T> {
+    let (nrows, ncols, kind) = (rng.usize(1..6), rng.usize(1..6), rng.u8(0..3));
+    let mut part = || match kind {
+        0 => f64::from(rng.i8(-1..4)),
+        1 => f64::from(rng.i16(..)) / 1000.0,
+        _ if T::DIGITS > 24 => f64::from_bits(rng.u64(..)),
+        _ => f32::from_bits(rng.u32(..)).into(),
+    };
+    Matrix::from_fn(nrows, ncols, |_, _| Some(T::narrow(Complex64::new(part(), part()))).filter(|x| x.size().is_finite()).unwrap_or(T::one()))
+}
+
+fn written<T: Scalar>(a: &Matrix<T>, format: Format) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    write(&mut bytes, format, "M", a.view()).unwrap();
+    bytes
+}
+
+#[test]
+fn write_then_read_is_exact() {
+    fn run<T: Scalar>() {
+        for (seed, format) in (0..300).flat_map(|seed| FORMATS.map(|format| (seed, format))) {
+            let a = random::<T>(&mut Rng::with_seed(seed));
+            let loaded = parse(&written(&a, format), &OPTIONS).unwrap_or_else(|error| panic!("{format:?}, seed {seed}: {error}"));
+            assert_eq!(entries(&loaded), a.map(T::widen), "{format:?}, seed {seed}");
+            assert_eq!(loaded.array.precision().complex, T::IS_COMPLEX);
+        }
+    }
+    run::<f32>();
+    run::<f64>();
+    run::<Complex32>();
+    run::<Complex64>();
+}
+
+fn files() -> Vec<Vec<u8>> {
+    let ours = FORMATS.map(|format| written(&random::<Complex64>(&mut Rng::with_seed(1)), format));
+    let theirs = ["arrays.npz", "v4.mat", "v6.mat", "v7.mat", "octave.mat", "octave.txt", "int64.npy"].map(sample);
+    let texts = [
+        "Titel ä\n,0,1\n0,\"1,5\",−2\n1,3/4,1D3 # c\n",
+        ",,x,y\n,a,1,2\n,b,3,4\nend",
+        "M =\n 1.0e+03 *\n Columns 1 through 2\n 1 + 2i 2\n 3 4\n Column 3\n 5\n 6\n",
+        "A = [1 2, ...\n 3; 4 5 6];\nreal = array([[1. +2.j, (3-1j)],\n [4, 5]], dtype=c)",
+        "%%MatrixMarket matrix coordinate complex hermitian\n2 2 2\n1 1 1 0\n2 1 3 4\n",
+        "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n",
+    ];
+    ours.into_iter().chain(theirs).chain(texts.map(Vec::from)).collect()
+}
+
+#[test]
+fn a_cut_off_binary_file_is_an_error() {
+    for format in [Format::Npy, Format::Mat] {
+        let bytes = written(&Matrix::<f64>::identity(3), format);
+        assert!((0..bytes.len()).all(|len| parse(&bytes[..len], &OPTIONS).is_err()), "{format:?}");
+    }
+}
+
+#[test]
+fn damage_never_panics_or_passes_the_limit() {
+    const LIKELY: &[u8] = b"\0\x01\x05\x7f\xff0199,;.\t\n \"[]()-+e#%";
+    let mut rng = Rng::with_seed(0);
+    for file in files() {
+        let cut = (0..file.len()).map(|len| file[..len].to_vec());
+        let altered = (0..3000).map(|_| {
+            let mut bytes = file.clone();
+            for _ in 0..rng.usize(1..5) {
+                let (at, byte) = (rng.usize(..bytes.len()), if rng.bool() { rng.u8(..) } else { LIKELY[rng.usize(..LIKELY.len())] });
+                match rng.u8(0..6) {
+                    0 => bytes.insert(at, byte),
+                    1 if bytes.len() > 1 => drop(bytes.remove(at)),
+                    _ => bytes[at] = byte,
+                }
+            }
+            bytes
+        });
+        for (bytes, name) in cut.chain(altered).zip(["real", "sparse", "int", "complex", "permutation", "M"].iter().cycle()) {
+            if let Ok(loaded) = variable(&bytes, name) {
+                assert!((1..=OPTIONS.size_limit / 4).contains(&(entries(&loaded).as_slice().len() as u64)));
+            }
+        }
+    }
+}
