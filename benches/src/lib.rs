@@ -1,1 +1,39 @@
-//! x
+//! The backends of this build, and the cross-check that runs every method on each.
+
+pub mod crosscheck;
+
+use invcomp::{Complex32, Complex64, LinalgBackend, Scalar};
+
+/// A backend for all four scalar types.
+pub trait Backend:
+    LinalgBackend<f32> + LinalgBackend<f64> + LinalgBackend<Complex32> + LinalgBackend<Complex64> + Sync
+{
+}
+
+impl<
+    B: LinalgBackend<f32>
+        + LinalgBackend<f64>
+        + LinalgBackend<Complex32>
+        + LinalgBackend<Complex64>
+        + Sync,
+> Backend for B
+{
+}
+
+/// All four, or without the `openblas` feature the two in pure Rust.
+pub const BACKENDS: &[&dyn Backend] = &[
+    &invcomp::Faer,
+    &invcomp::Nalgebra,
+    #[cfg(feature = "openblas")]
+    &invcomp::Lapack,
+    #[cfg(feature = "openblas")]
+    &invcomp::NdarrayLinalg,
+];
+
+/// The backends for one scalar type.
+pub type Backends<'a, T> = [&'a dyn LinalgBackend<T>];
+
+/// A short name for a scalar type.
+pub fn scalar_name<T: Scalar>() -> String {
+    format!("{}{}", if T::IS_COMPLEX { 'c' } else { 'f' }, 8 * size_of::<T::Real>())
+}

@@ -15,16 +15,26 @@ type Gaussian = Complex<BigInt>;
 /// C_k(A), exact and then correctly rounded.
 pub fn exact_compound<T: Scalar>(a: &Matrix<T>, k: usize) -> Matrix<T> {
     // Every float is an integer times a power of two.
-    let parts = a.as_slice().iter().flat_map(|x| [x.widen().re, x.widen().im]).filter(|&x| x != 0.0);
+    let parts =
+        a.as_slice().iter().flat_map(|x| [x.widen().re, x.widen().im]).filter(|&x| x != 0.0);
     let decode = |x: f64| {
         let (mantissa, exponent, sign) = x.integer_decode();
         let zeros = mantissa.trailing_zeros();
         (BigInt::from(mantissa >> zeros) * sign, i32::from(exponent) + zeros as i32)
     };
     let least = parts.map(|x| decode(x).1).min().unwrap_or(0).min(0);
-    let integer = |x: f64| if x == 0.0 { BigInt::zero() } else { decode(x).0 << (decode(x).1 - least) };
-    let entries: Vec<Gaussian> = a.as_slice().iter().map(|x| Complex::new(integer(x.widen().re), integer(x.widen().im))).collect();
-    let round = |x: &BigInt| BigRational::new_raw(x.clone(), BigInt::one() << (-least as usize * k)).to_f64().unwrap_or(f64::NAN);
+    let integer =
+        |x: f64| if x == 0.0 { BigInt::zero() } else { decode(x).0 << (decode(x).1 - least) };
+    let entries: Vec<Gaussian> = a
+        .as_slice()
+        .iter()
+        .map(|x| Complex::new(integer(x.widen().re), integer(x.widen().im)))
+        .collect();
+    let round = |x: &BigInt| {
+        BigRational::new_raw(x.clone(), BigInt::one() << (-least as usize * k))
+            .to_f64()
+            .unwrap_or(f64::NAN)
+    };
 
     let (rows, cols) = (subsets(a.nrows(), k), subsets(a.ncols(), k));
     let mut minors = Minors { entries, nrows: a.nrows(), known: HashMap::new() };

@@ -53,13 +53,24 @@ impl Kind {
     ];
 
     /// The others.
-    pub const HARD: [Self; 7] = [Self::Sparse, Self::Hilbert, Self::Vandermonde, Self::Pascal, Self::OneLarge, Self::Geometric, Self::Units];
+    pub const HARD: [Self; 7] = [
+        Self::Sparse,
+        Self::Hilbert,
+        Self::Vandermonde,
+        Self::Pascal,
+        Self::OneLarge,
+        Self::Geometric,
+        Self::Units,
+    ];
 
     /// An n×m matrix of this kind.
     pub fn make<T: Scalar>(self, n: usize, m: usize, seed: u64) -> Matrix<T> {
         let (mut random, p) = (Random::new(seed), n.min(m));
-        let real = |entry: &dyn Fn(usize, usize) -> f64| Matrix::from_fn(n, m, |i, j| T::of(entry(i, j)));
-        let mut spectrum = |sigma: &dyn Fn(usize) -> f64| random.with_spectrum(n, m, &(0..p).map(sigma).collect::<Vec<_>>());
+        let real =
+            |entry: &dyn Fn(usize, usize) -> f64| Matrix::from_fn(n, m, |i, j| T::of(entry(i, j)));
+        let mut spectrum = |sigma: &dyn Fn(usize) -> f64| {
+            random.with_spectrum(n, m, &(0..p).map(sigma).collect::<Vec<_>>())
+        };
         match self {
             Self::Gaussian => random.gaussian(n, m),
             Self::Orthogonal => spectrum(&|_| 1.0),
@@ -80,11 +91,14 @@ impl Kind {
             }
             Self::Sparse => {
                 let dense = random.gaussian::<T>(n, m);
-                Matrix::from_fn(n, m, |i, j| if i == j || random.0.u8(0..3) == 0 { dense[(i, j)] } else { T::zero() })
+                Matrix::from_fn(n, m, |i, j| {
+                    if i == j || random.0.u8(0..3) == 0 { dense[(i, j)] } else { T::zero() }
+                })
             }
             Self::Units => {
                 let dense = random.gaussian::<T>(n, m);
-                let units: Vec<f64> = (0..n + m).map(|_| 10f64.powi(random.0.i32(-6..=6))).collect();
+                let units: Vec<f64> =
+                    (0..n + m).map(|_| 10f64.powi(random.0.i32(-6..=6))).collect();
                 Matrix::from_fn(n, m, |i, j| dense[(i, j)] * T::of(units[i] * units[n + j]))
             }
         }

@@ -12,7 +12,9 @@ pub use random::Random;
 
 /// The k-subsets of 0..n in lexicographic order.
 pub fn subsets(n: usize, k: usize) -> Vec<Vec<usize>> {
-    let longer = |set: Vec<usize>| (set.last().map_or(0, |last| last + 1)..n).map(move |i| [&set[..], &[i]].concat());
+    let longer = |set: Vec<usize>| {
+        (set.last().map_or(0, |last| last + 1)..n).map(move |i| [&set[..], &[i]].concat())
+    };
     let viable = |set: &Vec<usize>| set[set.len() - 1] + k < n + set.len();
     (0..k).fold(vec![vec![]], |sets, _| sets.into_iter().flat_map(longer).filter(viable).collect())
 }
@@ -25,7 +27,9 @@ pub fn lu_minor<T: Scalar>(a: &Matrix<T>, rows: &[usize], cols: &[usize], lu: &m
         column.iter_mut().zip(rows).for_each(|(x, &i)| *x = a.col(j)[i]);
     }
     for p in 0..k {
-        let best = (p + 1..k).fold(p, |best, i| if lu[p * k + i].magnitude() > lu[p * k + best].magnitude() { i } else { best });
+        let best = (p + 1..k).fold(p, |best, i| {
+            if lu[p * k + i].magnitude() > lu[p * k + best].magnitude() { i } else { best }
+        });
         if best != p {
             (p..k).for_each(|j| lu.swap(j * k + p, j * k + best));
             det = -det;
@@ -45,20 +49,25 @@ pub fn lu_minor<T: Scalar>(a: &Matrix<T>, rows: &[usize], cols: &[usize], lu: &m
 
 /// C_k(A) with one floating-point LU determinant for each minor, for k ≥ 1.
 pub fn lu_compound<T: Scalar>(a: &Matrix<T>, k: usize) -> Matrix<T> {
-    let (rows, cols, mut lu) = (subsets(a.nrows(), k), subsets(a.ncols(), k), vec![T::zero(); k * k]);
+    let (rows, cols, mut lu) =
+        (subsets(a.nrows(), k), subsets(a.ncols(), k), vec![T::zero(); k * k]);
     Matrix::from_fn(rows.len(), cols.len(), |i, j| lu_minor(a, &rows[i], &cols[j], &mut lu))
 }
 
 /// The singular values in descending order, by one-sided Jacobi in double precision.
 pub fn singular_values<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
     let scale = a.norm().max(f64::MIN_POSITIVE);
-    let mut w = if a.nrows() < a.ncols() { a.adjoint() } else { a.clone() }.map(|x| x.widen() / scale);
-    let dot = |w: &Matrix<Complex64>, p, q| w.col(p).iter().zip(w.col(q)).map(|(x, y)| x.conj() * y).sum::<Complex64>();
+    let mut w =
+        if a.nrows() < a.ncols() { a.adjoint() } else { a.clone() }.map(|x| x.widen() / scale);
+    let dot = |w: &Matrix<Complex64>, p, q| {
+        w.col(p).iter().zip(w.col(q)).map(|(x, y)| x.conj() * y).sum::<Complex64>()
+    };
     let n = w.ncols();
     for (p, q) in (0..12).flat_map(|_| (0..n).flat_map(|q| (0..q).map(move |p| (p, q)))) {
         let inner = dot(&w, p, q);
         if inner.norm() > 1e-150 {
-            let (sine, cosine) = (0.5 * (2.0 * inner.norm() / (dot(&w, p, p) - dot(&w, q, q)).re).atan()).sin_cos();
+            let (sine, cosine) =
+                (0.5 * (2.0 * inner.norm() / (dot(&w, p, p) - dot(&w, q, q)).re).atan()).sin_cos();
             for i in 0..w.nrows() {
                 let (x, y) = (w[(i, p)], w[(i, q)] * inner.conj() / inner.norm());
                 (w[(i, p)], w[(i, q)]) = (x * cosine + y * sine, y * cosine - x * sine);
@@ -79,7 +88,10 @@ pub fn error<T: Scalar>(found: &Matrix<T>, truth: &Matrix<T>) -> f64 {
 pub fn error_up_to_root<T: Scalar>(found: &Matrix<T>, truth: &Matrix<T>, k: usize) -> f64 {
     let (found, truth) = (found.map(T::widen), truth.map(T::widen));
     let roots = (0..k).map(|j| Complex64::cis(std::f64::consts::TAU * j as f64 / k as f64));
-    roots.map(|root| error(&found.map(|x| x * root), &truth)).min_by(f64::total_cmp).unwrap_or(f64::NAN)
+    roots
+        .map(|root| error(&found.map(|x| x * root), &truth))
+        .min_by(f64::total_cmp)
+        .unwrap_or(f64::NAN)
 }
 
 /// A matrix from its rows.
@@ -89,5 +101,7 @@ pub fn rows<T: Scalar, const M: usize>(rows: &[[f64; M]]) -> Matrix<T> {
 
 /// The n×m matrix with this diagonal.
 pub fn diagonal<T: Scalar>(n: usize, m: usize, entries: &[f64]) -> Matrix<T> {
-    Matrix::from_fn(n, m, |i, j| T::of(if i == j { entries.get(i).copied().unwrap_or(0.0) } else { 0.0 }))
+    Matrix::from_fn(n, m, |i, j| {
+        T::of(if i == j { entries.get(i).copied().unwrap_or(0.0) } else { 0.0 })
+    })
 }

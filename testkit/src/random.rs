@@ -15,7 +15,10 @@ impl Random {
     pub fn gaussian<T: Scalar>(&mut self, n: usize, m: usize) -> Matrix<T> {
         let rng = &mut self.0;
         Matrix::from_fn(n, m, |_, _| {
-            T::narrow(Complex64::from_polar((-2.0 * (1.0 - rng.f64()).ln()).sqrt(), std::f64::consts::TAU * rng.f64()))
+            T::narrow(Complex64::from_polar(
+                (-2.0 * (1.0 - rng.f64()).ln()).sqrt(),
+                std::f64::consts::TAU * rng.f64(),
+            ))
         })
     }
 

@@ -1,1 +1,67 @@
-fn main(){}
+//! Development tasks: `cargo xtask help`.
+
+mod lint;
+mod python;
+mod release;
+mod shell;
+mod test;
+
+use std::process::ExitCode;
+
+use shell::{Result, cargo, has_openblas, run};
+
+const HELP: &str = "\
+cargo xtask test                 all tests: Rust, the quick cross-check, Python
+cargo xtask lint                 rustfmt, clippy, rustdoc, each feature alone, ruff, mypy
+cargo xtask crosscheck [ARGS]    every method on every backend: --quick, --size N, --seed N
+cargo xtask bench [FILTER]       rewrites docs/benchmarks.md and its chart; FILTER runs only those
+cargo xtask release-check        installs and runs the committed tree, as a user would
+
+What needs OpenBLAS or Python is skipped without them, unless CI is set.";
+
+/// The flags that give the `benches` crate every backend this machine can link.
+fn backend_flags() -> Result<&'static str> {
+    Ok(if has_openblas()? { "--package benches --features openblas" } else { "--package benches" })
+}
+
+fn bench(filter: &[String]) -> Result {
+    let mut criterion = cargo(&format!("bench {} --bench speed --", backend_flags()?));
+    // Ratios are taken on one thread, and from this run alone.
+    criterion.args(filter).env("OPENBLAS_NUM_THREADS", "1");
+    if !filter.is_empty() {
+        return run(&mut criterion);
+    }
+    let python = python::Environment::new("bench-venv", "benches/requirements.txt")?
+        .ok_or("the report needs Python")?;
+    python.install_package("release")?;
+    run(&mut cargo("build --release --package invcomp-cli"))?;
+    let results = shell::fresh_folder(&shell::target().join("criterion"))?;
+    run(criterion.env("CRITERION_HOME", &results))?;
+    run(python.command("benches/report.py").arg(results).arg(shell::built_command("release")))
+}
+
+fn main() -> ExitCode {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let result = match args.split_first().map(|(task, rest)| (task.as_str(), rest)) {
+        Some(("test", [])) => test::run_all(),
+        Some(("lint", [])) => lint::run_all(),
+        Some(("crosscheck", rest)) => backend_flags().and_then(|flags| {
+            run(cargo(&format!("run --release {flags} --bin crosscheck --")).args(rest))
+        }),
+        Some(("bench", filter)) => bench(filter),
+        Some(("release-check", [])) => release::check(),
+        Some(("help" | "--help" | "-h", _)) => {
+            println!("{HELP}");
+            Ok(())
+        }
+        _ => Err(format!("unknown task\n\n{HELP}").into()),
+    };
+    shell::print_skips();
+    result.map_or_else(
+        |error| {
+            eprintln!("xtask: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

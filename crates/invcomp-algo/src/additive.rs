@@ -10,7 +10,12 @@ use crate::index::{self, IndexSets, approximate_binomial, complement, signed};
 use crate::{Method, Reason, Rejection, Settings, Verify, parallel, scan, side};
 
 /// Calls `visit(row, i, j, odd)` for each term ±A[i,j] in column `col` of A^[k].
-fn for_each_term(sets: &IndexSets, n: usize, col: usize, mut visit: impl FnMut(usize, usize, usize, bool)) {
+fn for_each_term(
+    sets: &IndexSets,
+    n: usize,
+    col: usize,
+    mut visit: impl FnMut(usize, usize, usize, bool),
+) {
     let set = sets.set(col);
     let outside = complement(&set, n);
     for (p, &j) in set.iter().enumerate() {
@@ -29,11 +34,17 @@ fn fill_column<T: Scalar>(sets: &IndexSets, a: MatRef<'_, T>, col: usize, column
 }
 
 /// Writes A^[k] into every entry of `out`, which has its shape.
-pub fn compound<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, out: MatMut<'_, T>) -> Result<()> {
+pub fn compound<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    out: MatMut<'_, T>,
+) -> Result<()> {
     let sets = IndexSets::new(side(a, "the additive compound")?, k)?;
     scan::largest(settings, a)?;
     let (a, out) = (settings.order.view(a), settings.order.target(out));
-    let (a, out) = if out.strides()[0].abs() == 1 { (a, out) } else { (a.transposed(), out.transposed()) };
+    let (a, out) =
+        if out.strides()[0].abs() == 1 { (a, out) } else { (a.transposed(), out.transposed()) };
     let mut column = vec![T::zero(); sets.len()];
     for (col, mut out) in out.panels(1).enumerate() {
         fill_column(&sets, a, col, &mut column);
@@ -60,12 +71,20 @@ pub struct AdditiveInverse<M> {
 impl<M> AdditiveInverse<M> {
     #[doc(hidden)]
     pub fn try_map<N>(self, convert: impl FnOnce(M) -> Result<N>) -> Result<AdditiveInverse<N>> {
-        Ok(AdditiveInverse { matrix: convert(self.matrix)?, unique: self.unique, residual: self.residual })
+        Ok(AdditiveInverse {
+            matrix: convert(self.matrix)?,
+            unique: self.unique,
+            residual: self.residual,
+        })
     }
 }
 
 /// The map A ↦ A^[k] is linear, so the least-squares A decides whether M is in its range.
-pub fn invert<T: Scalar>(settings: &Settings, m: MatRef<'_, T>, k: usize) -> Result<AdditiveInverse<Matrix<T>>> {
+pub fn invert<T: Scalar>(
+    settings: &Settings,
+    m: MatRef<'_, T>,
+    k: usize,
+) -> Result<AdditiveInverse<Matrix<T>>> {
     let tolerance = settings.tolerance::<T>()?;
     let n = index::base(side(m, "inverting an additive compound")?, k, "rows")?;
     settings.result_shape::<T>((n, 1), (n, 1))?;
@@ -76,12 +95,18 @@ pub fn invert<T: Scalar>(settings: &Settings, m: MatRef<'_, T>, k: usize) -> Res
 
     let mut sums = Matrix::<Complex64>::zeros(n, n);
     for col in 0..sets.len() {
-        for_each_term(&sets, n, col, |row, i, j, odd| sums[(i, j)] += signed(m.get(row, col).widen() * factor, odd));
+        for_each_term(&sets, n, col, |row, i, j, odd| {
+            sums[(i, j)] += signed(m.get(row, col).widen() * factor, odd)
+        });
     }
     // An entry of A is met `apart` times on its own. A diagonal sum also holds `together` traces.
-    let count = |n: Option<usize>, k: Option<usize>| n.zip(k).map_or(0.0, |(n, k)| approximate_binomial(n, k).round());
-    let (apart, together) = (count(n.checked_sub(2), Some(k - 1)), count(n.checked_sub(2), k.checked_sub(2)));
-    let trace = (0..n).map(|i| sums[(i, i)]).sum::<Complex64>() / (k as f64 * count(Some(n - 1), Some(k - 1)));
+    let count = |n: Option<usize>, k: Option<usize>| {
+        n.zip(k).map_or(0.0, |(n, k)| approximate_binomial(n, k).round())
+    };
+    let (apart, together) =
+        (count(n.checked_sub(2), Some(k - 1)), count(n.checked_sub(2), k.checked_sub(2)));
+    let trace = (0..n).map(|i| sums[(i, i)]).sum::<Complex64>()
+        / (k as f64 * count(Some(n - 1), Some(k - 1)));
     let a = Matrix::from_fn(n, n, |i, j| match (k < n, i == j) {
         (true, true) => T::narrow((sums[(i, i)] - trace * together) / apart),
         (true, false) => T::narrow(sums[(i, j)] / apart),
@@ -93,7 +118,10 @@ pub fn invert<T: Scalar>(settings: &Settings, m: MatRef<'_, T>, k: usize) -> Res
         let mut column = vec![T::zero(); sets.len()];
         (0..panel.ncols()).fold(Sums::default(), |sums, j| {
             fill_column(&sets, a.view(), first + j, &mut column);
-            column.iter().enumerate().fold(sums, |sums, (i, &x)| sums + Sums::of(x, panel.get(i, j) * T::of(factor)))
+            column
+                .iter()
+                .enumerate()
+                .fold(sums, |sums, (i, &x)| sums + Sums::of(x, panel.get(i, j) * T::of(factor)))
         })
     });
     let residual = panels.into_iter().fold(Sums::default(), |sums, panel| sums + panel).residual();
@@ -101,7 +129,8 @@ pub fn invert<T: Scalar>(settings: &Settings, m: MatRef<'_, T>, k: usize) -> Res
         let rounding = (n * k) as f64 * T::EPSILON;
         let reason = if residual <= rounding { Reason::Rounding } else { Reason::Mismatch };
         let (method, backend, verify) = (Method::Auto, "none", Verify::Full);
-        let rejection = Rejection { n, m: n, k, reason, residual, tolerance, method, backend, verify };
+        let rejection =
+            Rejection { n, m: n, k, reason, residual, tolerance, method, backend, verify };
         return Err(rejection.into_error(residual > rounding));
     }
     let a = if by_rows { a.transpose() } else { a };

@@ -67,7 +67,9 @@ pub enum Error {
         defect: f64,
     },
     /// The search of an implicit M met only zeros.
-    #[error("no nonzero entry among the {tried} tried: M may be zero or sparse; give a nonzero starting entry")]
+    #[error(
+        "no nonzero entry among the {tried} tried: M may be zero or sparse; give a nonzero starting entry"
+    )]
     #[non_exhaustive]
     NoNonzeroEntry {
         /// How many entries were read.
@@ -127,7 +129,8 @@ struct Fits<'a>(usize, &'a [(usize, usize)]);
 
 impl fmt::Display for Fits<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let fits: Vec<_> = self.1.iter().map(|(n, len)| format!("C({n}, {}) = {len}", self.0)).collect();
+        let fits: Vec<_> =
+            self.1.iter().map(|(n, len)| format!("C({n}, {}) = {len}", self.0)).collect();
         f.write_str(&fits.join(" and "))
     }
 }
@@ -138,7 +141,9 @@ impl fmt::Display for Bytes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let power = (self.0.log2() / 10.0) as usize;
         match ["bytes", "KiB", "MiB", "GiB", "TiB"].get(power) {
-            Some(unit) => write!(f, "{} {unit}", (self.0 / 1024f64.powi(power as i32) * 10.0).round() / 10.0),
+            Some(unit) => {
+                write!(f, "{} {unit}", (self.0 / 1024f64.powi(power as i32) * 10.0).round() / 10.0)
+            }
             None if self.0.is_finite() => write!(f, "{:.1e} bytes", self.0),
             None => f.write_str("more than 1e308 bytes"),
         }

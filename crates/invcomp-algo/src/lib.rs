@@ -1,4 +1,4 @@
-//! The mathematics of [invcomp](https://docs.rs/invcomp), generic over scalar and backend.
+//! The mathematics of invcomp, generic over scalar and backend.
 //!
 //! Programs depend on `invcomp`. This crate's functions are its plumbing and may change in any
 //! release.
@@ -20,7 +20,10 @@ pub use error::{Error, require};
 pub use forward::apply::apply;
 pub use forward::{adjugate, compound, compound_in_blocks, side};
 pub use index::{IndexSets, binomial, fitting_shapes};
-pub use inverse::{Preimage, Reason, Rejection, Report, family, invert, invert_fn, roots_of_unity, singular_values_from_products};
+pub use inverse::{
+    Preimage, Reason, Rejection, Report, family, invert, invert_fn, roots_of_unity,
+    singular_values_from_products,
+};
 pub use nearest::{Nearest, Stop, nearest};
 pub use settings::{Method, Order, Progress, Settings, Verify};
 

@@ -50,5 +50,7 @@ pub(crate) fn map_panels<'a, T: Scalar, R: Send>(
 ) -> Vec<R> {
     let width = job_width(m.nrows());
     let firsts = (0..m.ncols()).step_by(width);
-    map(settings, stage, firsts, |first| work(first, m.columns(first..m.ncols().min(first + width))))
+    map(settings, stage, firsts, |first| {
+        work(first, m.columns(first..m.ncols().min(first + width)))
+    })
 }

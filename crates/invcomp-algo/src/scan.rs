@@ -23,7 +23,11 @@ impl Largest {
     /// is the same for the transpose, so the choice hardly depends on the layout in memory.
     fn max(self, other: Self) -> Self {
         let place = |x: Self| (x.row + x.col, x.row.min(x.col));
-        if other.size > self.size || (other.size == self.size && place(other) < place(self)) { other } else { self }
+        if other.size > self.size || (other.size == self.size && place(other) < place(self)) {
+            other
+        } else {
+            self
+        }
     }
 }
 
@@ -33,13 +37,22 @@ pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Resul
         return Ok(Largest::NONE);
     }
     let by_rows = m.strides()[1].abs() < m.strides()[0].abs();
-    let panels = parallel::map_panels(settings, "scanning", if by_rows { m.transposed() } else { m }, |first, panel| {
-        let found = (Kernels::get().largest)(Level::new(), panel);
-        Largest { col: first + found.col, ..found }
-    });
+    let panels = parallel::map_panels(
+        settings,
+        "scanning",
+        if by_rows { m.transposed() } else { m },
+        |first, panel| {
+            let found = (Kernels::get().largest)(Level::new(), panel);
+            Largest { col: first + found.col, ..found }
+        },
+    );
     let Largest { size, row, col } = panels.into_iter().fold(Largest::NONE, Largest::max);
     let (row, col) = if by_rows { (col, row) } else { (row, col) };
-    if size.is_finite() { Ok(Largest { size, row, col }) } else { Err(Error::NonFinite { row, col }) }
+    if size.is_finite() {
+        Ok(Largest { size, row, col })
+    } else {
+        Err(Error::NonFinite { row, col })
+    }
 }
 
 #[inline(always)]

@@ -153,15 +153,24 @@ impl Settings {
     }
 
     /// The shape C(n, k) × C(m, l), if a result of that shape is within the size limit.
-    pub fn result_shape<T>(&self, (n, k): (usize, usize), (m, l): (usize, usize)) -> Result<[usize; 2]> {
+    pub fn result_shape<T>(
+        &self,
+        (n, k): (usize, usize),
+        (m, l): (usize, usize),
+    ) -> Result<[usize; 2]> {
         let bytes = |rows: f64, cols: f64| rows * cols * size_of::<T>() as f64;
         let too_large = |bytes| Error::TooLarge { bytes, limit: self.size_limit };
         let (Some(rows), Some(cols)) = (binomial(n, k), binomial(m, l)) else {
-            return Err(too_large(bytes(approximate_binomial(n, k).max(1.0), approximate_binomial(m, l).max(1.0))));
+            return Err(too_large(bytes(
+                approximate_binomial(n, k).max(1.0),
+                approximate_binomial(m, l).max(1.0),
+            )));
         };
         match bytes(rows as f64, cols as f64) {
             bytes if bytes > self.size_limit as f64 => Err(too_large(bytes)),
-            bytes if bytes >= isize::MAX as f64 || rows.max(cols) > isize::MAX as usize => Err(Error::OutOfMemory { bytes }),
+            bytes if bytes >= isize::MAX as f64 || rows.max(cols) > isize::MAX as usize => {
+                Err(Error::OutOfMemory { bytes })
+            }
             _ => Ok([rows, cols]),
         }
     }

@@ -7,8 +7,13 @@ use invcomp_traits::{Determinant, Matrix, Scalar, equilibrate};
 /// Each step takes the largest entry among the first `searched` rows and the columns not yet used,
 /// scales its column to make it 1, and clears the rest of its row. Returns (row, column, value) of
 /// each pivot. A zero pivot is reported as such and then taken as 1.
-pub(crate) fn gauss_jordan<T: Scalar>(w: &mut Matrix<T>, searched: usize, steps: usize) -> Vec<(usize, usize, T)> {
-    let (mut rows, mut cols): (Vec<usize>, Vec<usize>) = ((0..searched).collect(), (0..w.ncols()).collect());
+pub(crate) fn gauss_jordan<T: Scalar>(
+    w: &mut Matrix<T>,
+    searched: usize,
+    steps: usize,
+) -> Vec<(usize, usize, T)> {
+    let (mut rows, mut cols): (Vec<usize>, Vec<usize>) =
+        ((0..searched).collect(), (0..w.ncols()).collect());
     let mut unit = vec![T::zero(); w.nrows()];
     let step = |_| {
         let mut best = (0, 0, -1.0);
@@ -43,11 +48,13 @@ pub(crate) fn subtract<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {
 /// X·B⁻¹ for a square B, or `None` if B is singular or the quotient overflows.
 pub(crate) fn divide<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T>> {
     let k = b.nrows();
-    let mut stacked = Matrix::from_fn(k + x.nrows(), k, |i, j| if i < k { b[(i, j)] } else { x[(i - k, j)] });
+    let mut stacked =
+        Matrix::from_fn(k + x.nrows(), k, |i, j| if i < k { b[(i, j)] } else { x[(i - k, j)] });
     let mut pivots = gauss_jordan(&mut stacked, k, k);
     pivots.sort_by_key(|&(row, ..)| row);
     let quotient = Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, pivots[j].1)]);
-    (pivots.iter().all(|(.., pivot)| !pivot.is_zero()) && quotient.view().max_size().is_finite()).then_some(quotient)
+    (pivots.iter().all(|(.., pivot)| !pivot.is_zero()) && quotient.view().max_size().is_finite())
+        .then_some(quotient)
 }
 
 /// B⁻¹, or `None` if there is none.
@@ -59,7 +66,8 @@ pub(crate) fn inverse<T: Scalar>(b: &Matrix<T>) -> Option<Matrix<T>> {
 pub(crate) fn determinant<T: Scalar>(mut b: Matrix<T>) -> Determinant {
     let (k, exponent, mut swaps) = (b.nrows(), equilibrate(&mut b), 0);
     for p in 0..k {
-        let largest = (p..k).fold(p, |best, j| if b[(p, j)].size() > b[(p, best)].size() { j } else { best });
+        let largest =
+            (p..k).fold(p, |best, j| if b[(p, j)].size() > b[(p, best)].size() { j } else { best });
         let (column, later) = b.as_mut_slice()[p * k..].split_at_mut(k);
         if largest > p {
             column.swap_with_slice(&mut later[(largest - p - 1) * k..][..k]);

@@ -36,7 +36,11 @@ impl WedgeMatrix {
     }
 
     /// For a unit vector z: its k-dimensional subspace, with a defect of zero if z is decomposable.
-    pub(crate) fn kernel<T: Scalar>(&self, backend: &dyn LinalgBackend<T>, z: &[T]) -> Result<Kernel<T>> {
+    pub(crate) fn kernel<T: Scalar>(
+        &self,
+        backend: &dyn LinalgBackend<T>,
+        z: &[T],
+    ) -> Result<Kernel<T>> {
         Ok(linalg::kernel(backend, self.of(z)?.view(), self.k)?)
     }
 }
@@ -65,7 +69,8 @@ pub fn subspace<T: Scalar>(context: Context<'_, T>, z: &[T], k: usize) -> Result
     let e = z.view().max_size().exponent();
     require(e.is_some(), || "the zero vector stands for no subspace".into())?;
     let z = z.map(|x| x.ldexp(-e.unwrap_or(0)));
-    let Kernel { basis, defect, .. } = WedgeMatrix::new::<T>(settings, n, k)?.kernel(context.backend, z.as_slice())?;
+    let Kernel { basis, defect, .. } =
+        WedgeMatrix::new::<T>(settings, n, k)?.kernel(context.backend, z.as_slice())?;
     match defect / z.norm() {
         defect if defect <= tolerance => Ok(settings.order.vectors(basis.view()).to_matrix()),
         defect => Err(Error::NotDecomposable { defect }),

@@ -13,7 +13,11 @@ use crate::{output, progress};
 
 /// Computes the k-th compound of a matrix, which holds all its k×k minors, and inverts it.
 #[derive(Parser)]
-#[command(name = "invcomp", version, arg_required_else_help = true, after_help = "\
+#[command(
+    name = "invcomp",
+    version,
+    arg_required_else_help = true,
+    after_help = "\
 Examples:
   invcomp compound A.csv -k 2 -o M.npy
   invcomp invert M.npy -k 2
@@ -21,7 +25,8 @@ Examples:
 
 Reads .npy, .npz, .mat, Matrix Market, Octave text, CSV and pasted text.
 
-Exit status: 0 solved; 1 not a compound, or inconclusive; 2 bad usage, bad file, or over a limit.")]
+Exit status: 0 solved; 1 not a compound, or inconclusive; 2 bad usage, bad file, or over a limit."
+)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -30,26 +35,38 @@ pub(crate) struct Cli {
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// The k-th compound of A: all its k×k minors
-    #[command(after_help = "Examples:\n  invcomp compound A.csv -k 2\n  invcomp compound A.mat -k 5 -o M.npy --max-size 100GiB")]
+    #[command(
+        after_help = "Examples:\n  invcomp compound A.csv -k 2\n  invcomp compound A.mat -k 5 -o M.npy --max-size 100GiB"
+    )]
     Compound(ForwardArgs),
     /// Every A whose k-th compound is M, or why there is none
-    #[command(after_help = "Examples:\n  invcomp invert M.csv -k 2\n  invcomp invert data.mat --var M -k 3 --tol 1e-4 -o A.mat\n  \
-        invcomp invert huge.npy -k 7 --verify sampled --json")]
+    #[command(
+        after_help = "Examples:\n  invcomp invert M.csv -k 2\n  invcomp invert data.mat --var M -k 3 --tol 1e-4 -o A.mat\n  \
+        invcomp invert huge.npy -k 7 --verify sampled --json"
+    )]
     Invert(InvertArgs),
     /// The A whose k-th compound is nearest to M (a local minimum)
-    #[command(after_help = "Examples:\n  invcomp nearest measured.csv -k 2\n  invcomp nearest M.npy -k 3 --start guess.npy -o A.npy")]
+    #[command(
+        after_help = "Examples:\n  invcomp nearest measured.csv -k 2\n  invcomp nearest M.npy -k 3 --start guess.npy -o A.npy"
+    )]
     Nearest(NearestArgs),
     /// Whether M is a compound
-    #[command(after_help = "Examples:\n  invcomp check M.csv\n  invcomp check M.csv -k 2 --tol 1e-4 --json")]
+    #[command(
+        after_help = "Examples:\n  invcomp check M.csv\n  invcomp check M.csv -k 2 --tol 1e-4 --json"
+    )]
     Check(CheckArgs),
     /// The k-th additive compound of a square A
-    #[command(after_help = "Example:\n  invcomp additive A.csv -k 2 | invcomp invert - -k 2 --additive")]
+    #[command(
+        after_help = "Example:\n  invcomp additive A.csv -k 2 | invcomp invert - -k 2 --additive"
+    )]
     Additive(ForwardArgs),
     /// The k-th adjugate of a square A: det(A) times the k-th compound of its inverse
     #[command(after_help = "Example:\n  invcomp adjugate A.csv -k 1")]
     Adjugate(ForwardArgs),
     /// The k-th compound of A times the columns of X, without forming the compound
-    #[command(after_help = "Example:\n  invcomp apply U.npy state.npy -k 10 --order colex -o rotated.npy")]
+    #[command(
+        after_help = "Example:\n  invcomp apply U.npy state.npy -k 10 --order colex -o rotated.npy"
+    )]
     Apply(ApplyArgs),
 }
 
@@ -217,7 +234,12 @@ fn bytes(text: &str) -> Result<u64, &'static str> {
         "" | "ib" => Some(1024f64.powi(power)),
         _ => None,
     };
-    let scale = if matches!(&*unit, "" | "b") { Some(1.0) } else { "kmgtp".chars().zip(1..).find_map(scale) };
+    let scale = if matches!(&*unit, "" | "b") {
+        Some(1.0)
+    } else {
+        "kmgtp".chars().zip(1..).find_map(scale)
+    };
     let size = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0).zip(scale);
-    size.map(|(number, scale)| (number * scale) as u64).ok_or("expected a size such as 500MB or 16GiB")
+    size.map(|(number, scale)| (number * scale) as u64)
+        .ok_or("expected a size such as 500MB or 16GiB")
 }

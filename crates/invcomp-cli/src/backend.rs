@@ -21,10 +21,16 @@ pub(crate) trait Number: Scalar {
 
     /// The backend asked for, or else the first there is.
     fn backend(wanted: Option<Backend>) -> Result<Dynamic<Self>> {
-        let found = wanted.map_or_else(|| Backend::value_variants().iter().copied().find_map(Self::built_in), Self::built_in);
+        let found = wanted.map_or_else(
+            || Backend::value_variants().iter().copied().find_map(Self::built_in),
+            Self::built_in,
+        );
         found.ok_or_else(|| {
-            let feature = ["faer", "nalgebra", "lapack", "ndarray-linalg"][wanted.unwrap_or(Backend::Faer) as usize];
-            Failure::Usage(format!("this backend is not built in; install invcomp-cli with `--features {feature}`"))
+            let feature = ["faer", "nalgebra", "lapack", "ndarray-linalg"]
+                [wanted.unwrap_or(Backend::Faer) as usize];
+            Failure::Usage(format!(
+                "this backend is not built in; install invcomp-cli with `--features {feature}`"
+            ))
         })
     }
 }

@@ -21,7 +21,16 @@ pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 impl Failure {
     /// Names the file in an error that concerns it.
     pub(crate) fn in_file(path: &Path) -> impl Fn(invcomp_io::Error) -> Self {
-        move |error| Self::File(if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }, error)
+        move |error| {
+            Self::File(
+                if path == Path::new("-") {
+                    "standard input".into()
+                } else {
+                    path.display().to_string()
+                },
+                error,
+            )
+        }
     }
 
     pub(crate) fn on_stdout(error: impl Into<invcomp_io::Error>) -> Self {
@@ -34,8 +43,11 @@ impl Failure {
 
     pub(crate) fn hint(&self) -> &'static str {
         match self {
-            Self::Math(invcomp::Error::TooLarge { .. }) | Self::File(_, invcomp_io::Error::TooLarge { .. }) => "; --max-size sets the limit",
-            Self::Math(invcomp::Error::Shape { .. }) => "\n`invcomp check FILE` tries every k that fits the shape",
+            Self::Math(invcomp::Error::TooLarge { .. })
+            | Self::File(_, invcomp_io::Error::TooLarge { .. }) => "; --max-size sets the limit",
+            Self::Math(invcomp::Error::Shape { .. }) => {
+                "\n`invcomp check FILE` tries every k that fits the shape"
+            }
             _ => "",
         }
     }

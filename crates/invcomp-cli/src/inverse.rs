@@ -11,9 +11,16 @@ use crate::output::{Destination, print, tell};
 use crate::report::{self, Summary};
 
 /// Writes the matrix, if there is one, and the report.
-fn deliver<T: Number>(mut summary: Summary, matrix: Option<&Matrix<T>>, destination: Destination<'_>, json: bool) -> Result {
+fn deliver<T: Number>(
+    mut summary: Summary,
+    matrix: Option<&Matrix<T>>,
+    destination: Destination<'_>,
+    json: bool,
+) -> Result {
     match matrix {
-        Some(matrix) if json && destination.0.is_none() => summary.json["matrix"] = report::rows(matrix),
+        Some(matrix) if json && destination.0.is_none() => {
+            summary.json["matrix"] = report::rows(matrix)
+        }
         Some(matrix) => destination.write("A", matrix.view())?,
         None => {}
     }
@@ -39,11 +46,17 @@ pub(crate) fn invert(args: &InvertArgs) -> Result {
             let found = args.judging.configure(input.solver(())).invert_additive(&m, k);
             answer(found)?.map(|found| (report::additive(&found, k), found.matrix))
         } else {
-            let solver = args.judging.configure(input.solver(T::backend(args.solving.backend)?)).method(args.method);
-            answer(solver.invert(&m, k))?.map(|found| (report::inverse(&found), found.into_matrix()))
+            let solver = args
+                .judging
+                .configure(input.solver(T::backend(args.solving.backend)?))
+                .method(args.method);
+            answer(solver.invert(&m, k))?
+                .map(|found| (report::inverse(&found), found.into_matrix()))
         };
         match found {
-            Ok((summary, matrix)) => deliver(summary, Some(&matrix), destination, args.solving.json),
+            Ok((summary, matrix)) => {
+                deliver(summary, Some(&matrix), destination, args.solving.json)
+            }
             Err(summary) => deliver::<T>(summary, None, destination, args.solving.json),
         }
     }
@@ -52,18 +65,37 @@ pub(crate) fn invert(args: &InvertArgs) -> Result {
 }
 
 pub(crate) fn nearest(args: &NearestArgs) -> Result {
-    fn run<T: Number>(args: &NearestArgs, m: MatRef<'_, T>, start: Option<&Array>, destination: Destination<'_>) -> Result {
+    fn run<T: Number>(
+        args: &NearestArgs,
+        m: MatRef<'_, T>,
+        start: Option<&Array>,
+        destination: Destination<'_>,
+    ) -> Result {
         let (backend, k) = (T::backend(args.solving.backend)?, args.main.k);
-        let solver = args.max_iterations.into_iter().fold(args.main.input.solver(backend), invcomp::Solver::max_iterations);
+        let solver = args
+            .max_iterations
+            .into_iter()
+            .fold(args.main.input.solver(backend), invcomp::Solver::max_iterations);
         let fit = match start.and_then(Array::view) {
             Some(start) => solver.nearest_from(&m, k, &start),
             None => solver.nearest(&m, k),
         }?;
-        deliver(report::nearest(&fit, k, backend.name()), Some(&fit.matrix), destination, args.solving.json)
+        deliver(
+            report::nearest(&fit, k, backend.name()),
+            Some(&fit.matrix),
+            destination,
+            args.solving.json,
+        )
     }
     let (input, destination) = (&args.main.input, Destination::new(args.main.output.as_deref())?);
-    let start = args.start.as_ref().map(|path| input.read_file(path, args.start_var.clone())).transpose()?;
-    let m = input.read(args.solving.complex || start.as_ref().is_some_and(|start| start.precision().complex))?;
+    let start = args
+        .start
+        .as_ref()
+        .map(|path| input.read_file(path, args.start_var.clone()))
+        .transpose()?;
+    let m = input.read(
+        args.solving.complex || start.as_ref().is_some_and(|start| start.precision().complex),
+    )?;
     let start = start.map(|start| input.convert(start, m.precision())).transpose()?;
     with_store!(&m, m => run(args, m.view(), start.as_ref(), destination))
 }
@@ -71,10 +103,14 @@ pub(crate) fn nearest(args: &NearestArgs) -> Result {
 pub(crate) fn check(args: &CheckArgs) -> Result {
     fn run<T: Number>(args: &CheckArgs, m: MatRef<'_, T>) -> Result {
         let solver = args.judging.configure(args.input.solver(T::backend(args.solving.backend)?));
-        let orders = args.k.map_or_else(|| fitting_shapes(m.nrows(), m.ncols()).iter().map(|&(.., k)| k).collect(), |k| vec![k]);
+        let orders = args.k.map_or_else(
+            || fitting_shapes(m.nrows(), m.ncols()).iter().map(|&(.., k)| k).collect(),
+            |k| vec![k],
+        );
         let mut fits = Vec::new();
         for k in orders {
-            let summary = answer(solver.invert(&m, k))?.map_or_else(|no| no, |found| report::inverse(&found));
+            let summary =
+                answer(solver.invert(&m, k))?.map_or_else(|no| no, |found| report::inverse(&found));
             if !args.solving.json {
                 print(&summary.one_line())?;
             }
@@ -83,7 +119,8 @@ pub(crate) fn check(args: &CheckArgs) -> Result {
         let best = fits.iter().min_by_key(|summary| summary.standing());
         let mut overall = best.cloned().unwrap_or_else(|| report::no_shape(m.nrows(), m.ncols()));
         if args.solving.json {
-            overall.json["fits"] = Value::Array(fits.into_iter().map(|summary| summary.json).collect());
+            overall.json["fits"] =
+                Value::Array(fits.into_iter().map(|summary| summary.json).collect());
             print(&overall.json)?;
         } else if best.is_none() {
             print(&overall.text)?;

@@ -55,12 +55,26 @@ impl<'a> Destination<'a> {
 /// Columns for people to read. Whole numbers keep all their digits.
 pub(crate) fn aligned<T: Scalar>(a: MatRef<'_, T>) -> String {
     let digits = SHOWN_DIGITS.min(-T::EPSILON.log10() as i32) as usize;
-    let shorten = |x: f64| if x.fract() == 0.0 && x.abs() < 1e15 { x } else { format!("{x:.*e}", digits - 1).parse().unwrap_or(x) };
+    let shorten = |x: f64| {
+        if x.fract() == 0.0 && x.abs() < 1e15 {
+            x
+        } else {
+            format!("{x:.*e}", digits - 1).parse().unwrap_or(x)
+        }
+    };
     let cell = |i, j| match a.get(i, j).widen() {
         z if T::IS_COMPLEX => format_number(invcomp::Complex64::new(shorten(z.re), shorten(z.im))),
         z => format_number(shorten(z.re)),
     };
-    let widths: Vec<usize> = (0..a.ncols()).map(|j| (0..a.nrows()).map(|i| cell(i, j).len()).max().unwrap_or(0)).collect();
-    let row = |i| widths.iter().enumerate().map(|(j, width)| format!("  {:>width$}", cell(i, j))).collect::<String>();
+    let widths: Vec<usize> = (0..a.ncols())
+        .map(|j| (0..a.nrows()).map(|i| cell(i, j).len()).max().unwrap_or(0))
+        .collect();
+    let row = |i| {
+        widths
+            .iter()
+            .enumerate()
+            .map(|(j, width)| format!("  {:>width$}", cell(i, j)))
+            .collect::<String>()
+    };
     (0..a.nrows()).map(row).collect::<Vec<_>>().join("\n")
 }

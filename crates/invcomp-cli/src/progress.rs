@@ -14,7 +14,10 @@ static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 pub(crate) fn show(Progress { stage, done, total, .. }: Progress) {
     if STARTED.elapsed() >= PATIENCE {
-        let style = || ProgressStyle::with_template("{msg:10} {wide_bar} {percent:>3}%").expect("the template is valid");
+        let style = || {
+            ProgressStyle::with_template("{msg:10} {wide_bar} {percent:>3}%")
+                .expect("the template is valid")
+        };
         let mut bar = BAR.lock().unwrap_or_else(PoisonError::into_inner);
         let bar = bar.get_or_insert_with(|| ProgressBar::no_length().with_style(style()));
         bar.update(|state| {

@@ -34,12 +34,21 @@ impl Folder {
     fn pipe(&self, input: &str, args: &str) -> Outcome {
         let mut command = Command::new(env!("CARGO_BIN_EXE_invcomp"));
         command.args(args.split(' ')).current_dir(self.0.path());
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         // The command may exit without reading.
         let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
         let output = child.wait_with_output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+        Outcome {
+            status: output.status.code().unwrap(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 
     fn run(&self, args: &str) -> Outcome {
@@ -50,7 +59,10 @@ impl Folder {
 impl Outcome {
     #[track_caller]
     fn expect(self, status: i32, on_stderr: &[&str]) -> Self {
-        assert!(self.status == status && on_stderr.iter().all(|part| self.err.contains(part)), "{self:#?}");
+        assert!(
+            self.status == status && on_stderr.iter().all(|part| self.err.contains(part)),
+            "{self:#?}"
+        );
         self
     }
 
@@ -63,7 +75,13 @@ impl Outcome {
 fn the_papers_example_goes_both_ways_through_every_format() {
     let folder = Folder::new();
     assert_eq!(folder.pipe(A, "compound - -k 2").expect(0, &["6×6"]).out, M);
-    assert_eq!(folder.run("invert M.csv -k 2").expect(0, &["Unique up to sign", "rank 3", "full check"]).out, A);
+    assert_eq!(
+        folder
+            .run("invert M.csv -k 2")
+            .expect(0, &["Unique up to sign", "rank 3", "full check"])
+            .out,
+        A
+    );
     for name in ["m.npy", "m.MAT", "m.mtx", "m.tsv", "m.txt"] {
         assert_eq!(folder.run(&format!("compound A.csv -k 2 -o {name}")).expect(0, &[]).out, "");
         assert_eq!(folder.run(&format!("invert {name} -k 2")).out, A, "{name}");
@@ -76,9 +94,16 @@ fn the_papers_example_goes_both_ways_through_every_format() {
 #[test]
 fn a_streamed_compound_equals_one_in_memory() {
     let folder = Folder::new();
-    for (a, order) in [("[1 2 3 4 7; 0 1 5 2 2; 3 1 1 9 4]", "lex"), ("[1 2 3 4 7; 0 1 5 2 2; 3 1 1 9 4]", "colex"), (A, "colex")] {
+    for (a, order) in [
+        ("[1 2 3 4 7; 0 1 5 2 2; 3 1 1 9 4]", "lex"),
+        ("[1 2 3 4 7; 0 1 5 2 2; 3 1 1 9 4]", "colex"),
+        (A, "colex"),
+    ] {
         folder.pipe(a, &format!("compound - -k 2 --order {order} -o m.npy")).expect(0, &[]);
-        assert_eq!(folder.run("compound m.npy -k 1").out, folder.pipe(a, &format!("compound - -k 2 --order {order}")).out);
+        assert_eq!(
+            folder.run("compound m.npy -k 1").out,
+            folder.pipe(a, &format!("compound - -k 2 --order {order}")).out
+        );
     }
     folder.pipe("1 2 nan\n3 4 5", "compound - -k 2 -o m.npy").expect(2, &["row 1, column 3"]);
 }
@@ -95,12 +120,26 @@ fn json_has_every_key_for_every_verdict() {
         ("0.3 0.1 0\n0.7 1.1 0.2\n0 0.9 1.3", " --tol 0", 1, "inconclusive", json!("rounding")),
     ];
     for (m, more, status, verdict, reason) in cases {
-        let json = folder.pipe(m, &format!("invert - -k 2 --json{more}")).expect(status, &[]).json();
-        assert_eq!((&json["verdict"], &json["reason"], &json["k"]), (&json!(verdict), &reason, &json!(2)));
-        assert!(["n", "m", "rank", "condition", "error_estimate", "method", "backend", "verify"].iter().all(|key| json.get(key).is_some()));
-        assert_eq!((json["residual"].is_f64(), json["matrix"].is_array(), json["u"].is_array()), (true, status == 0, verdict == "family"));
+        let json =
+            folder.pipe(m, &format!("invert - -k 2 --json{more}")).expect(status, &[]).json();
+        assert_eq!(
+            (&json["verdict"], &json["reason"], &json["k"]),
+            (&json!(verdict), &reason, &json!(2))
+        );
+        assert!(
+            ["n", "m", "rank", "condition", "error_estimate", "method", "backend", "verify"]
+                .iter()
+                .all(|key| json.get(key).is_some())
+        );
+        assert_eq!(
+            (json["residual"].is_f64(), json["matrix"].is_array(), json["u"].is_array()),
+            (true, status == 0, verdict == "family")
+        );
     }
-    assert_eq!(folder.run("invert M.csv -k 2 --json").json()["matrix"][3], json!([-5.0, -1.0, -1.0, 1.0]));
+    assert_eq!(
+        folder.run("invert M.csv -k 2 --json").json()["matrix"][3],
+        json!([-5.0, -1.0, -1.0, 1.0])
+    );
     assert_eq!(folder.run("invert M.csv -k 2 --json -o a.csv").json().get("matrix"), None);
 }
 
@@ -108,14 +147,27 @@ fn json_has_every_key_for_every_verdict() {
 fn a_no_says_what_to_try() {
     let (folder, negated) = (Folder::new(), "-1 0 0\n0 -1 0\n0 0 -1");
     folder.pipe(negated, "invert - -k 2").expect(1, &["complex matrix only", "--complex"]);
-    assert_eq!(folder.pipe(negated, "invert - -k 2 --complex").out, "0+1j,0+0j,0+0j\n0+0j,0+1j,0+0j\n0+0j,0+0j,0+1j\n");
+    assert_eq!(
+        folder.pipe(negated, "invert - -k 2 --complex").out,
+        "0+1j,0+0j,0+0j\n0+0j,0+1j,0+0j\n0+0j,0+0j,0+1j\n"
+    );
 
-    let row = |row: &str| row.split(',').map(|x| format!("{:.4} ", x.parse::<f64>().unwrap() / 7.0)).collect::<String>() + "\n";
+    let row = |row: &str| {
+        row.split(',')
+            .map(|x| format!("{:.4} ", x.parse::<f64>().unwrap() / 7.0))
+            .collect::<String>()
+            + "\n"
+    };
     folder.put("typed.txt", &M.lines().map(row).collect::<String>());
-    folder.run("invert typed.txt -k 2").expect(1, &["Not a compound", "--tol 1e-4", "invcomp nearest"]);
-    folder.run("invert typed.txt -k 2 --tol 1e-4").expect(0, &["Unique"]);
+    folder
+        .run("invert typed.txt -k 2")
+        .expect(1, &["Not a compound", "--tol 1e-5", "invcomp nearest"]);
+    folder.run("invert typed.txt -k 2 --tol 1e-5").expect(0, &["Unique"]);
     let fit = folder.run("nearest typed.txt -k 2 --json --start A.csv").expect(0, &[]).json();
-    assert!(fit["stop"] == "local_minimum" && (fit["matrix"][0][0].as_f64().unwrap() - 3.0 / 7f64.sqrt()).abs() < 1e-4);
+    assert!(
+        fit["stop"] == "local_minimum"
+            && (fit["matrix"][0][0].as_f64().unwrap() - 3.0 / 7f64.sqrt()).abs() < 1e-4
+    );
 
     folder.run("compound A.csv -k 2 --order colex -o colex.csv").expect(0, &[]);
     folder.run("invert colex.csv -k 2").expect(1, &["--order colex"]);
@@ -126,9 +178,16 @@ fn a_no_says_what_to_try() {
 fn check_tries_every_shape() {
     let folder = Folder::new();
     let lines = folder.run("check M.csv").expect(0, &[]).out;
-    assert!(lines.contains("n = 4, m = 4, k = 2: A compound") && lines.contains("n = 6, m = 6, k = 5: "), "{lines}");
+    assert!(
+        lines.contains("n = 4, m = 4, k = 2: A compound")
+            && lines.contains("n = 6, m = 6, k = 5: "),
+        "{lines}"
+    );
     let json = folder.run("check M.csv --json").json();
-    assert_eq!((&json["verdict"], &json["k"], json["fits"].as_array().unwrap().len()), (&json!("unique"), &json!(2), 2));
+    assert_eq!(
+        (&json["verdict"], &json["k"], json["fits"].as_array().unwrap().len()),
+        (&json!("unique"), &json!(2), 2)
+    );
     folder.run("check A.csv -k 3").expect(1, &[]);
     assert_eq!(folder.pipe("1 2\n3 4", "check - --json").expect(1, &[]).json()["reason"], "shape");
 }
@@ -162,7 +221,10 @@ fn failures_name_their_cause_and_leave_the_output_alone() {
         ("1 0 0\n0 1 0\n0 0 0", "invert - -k 2", 1, "residual 7.1e-1"),
     ];
     for (input, args, status, cause) in cases {
-        assert_eq!(folder.pipe(input, &format!("{args} -o out.npy")).expect(status, &[cause]).out, "");
+        assert_eq!(
+            folder.pipe(input, &format!("{args} -o out.npy")).expect(status, &[cause]).out,
+            ""
+        );
     }
     folder.run("compound A.csv -k 2 -o out.xlsx").expect(2, &[".csv"]);
     folder.run("compound A.csv -k 2 -o nowhere/out.csv").expect(2, &["folder"]);
@@ -179,7 +241,8 @@ fn each_backend_runs_or_names_its_feature() {
         ("ndarray", "ndarray-linalg", cfg!(feature = "ndarray-linalg")),
     ];
     for (name, feature, built_in) in backends {
-        let outcome = Folder::new().run(&format!("invert M.csv -k 2 --method svd --backend {name}"));
+        let outcome =
+            Folder::new().run(&format!("invert M.csv -k 2 --method svd --backend {name}"));
         match built_in {
             true => assert_eq!(outcome.expect(0, &[&format!("svd, on {name}")]).out, A),
             false => drop(outcome.expect(2, &[&format!("--features {feature}")])),
@@ -189,7 +252,19 @@ fn each_backend_runs_or_names_its_feature() {
 
 #[test]
 fn help_has_examples() {
-    for subcommand in ["help", "compound -h", "invert -h", "nearest -h", "check -h", "additive -h", "adjugate -h", "apply -h"] {
-        assert!(Folder::new().run(subcommand).expect(0, &[]).out.contains("Example"), "{subcommand}");
+    for subcommand in [
+        "help",
+        "compound -h",
+        "invert -h",
+        "nearest -h",
+        "check -h",
+        "additive -h",
+        "adjugate -h",
+        "apply -h",
+    ] {
+        assert!(
+            Folder::new().run(subcommand).expect(0, &[]).out.contains("Example"),
+            "{subcommand}"
+        );
     }
 }

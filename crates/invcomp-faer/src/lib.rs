@@ -1,4 +1,4 @@
-//! The [faer](https://docs.rs/faer) backend of [invcomp](https://docs.rs/invcomp), and views of
+//! The faer backend of invcomp, and views of
 //! faer's matrices. Use it through `invcomp`'s `faer` feature.
 
 use faer::diag::Diag;
@@ -8,7 +8,8 @@ use faer::linalg::svd::{ComputeSvdVectors, SvdParams, svd, svd_scratch};
 use faer::traits::ComplexField;
 use faer::{Auto, Mat, Par};
 use invcomp_traits::{
-    BackendError, Complex32, Complex64, Determinant, LinalgBackend, MatMut, MatRef, Matrix, OutOfMemory, Prepared, Scalar, Svd,
+    BackendError, Complex32, Complex64, Determinant, LinalgBackend, MatMut, MatRef, Matrix,
+    OutOfMemory, Prepared, Scalar, Svd,
 };
 
 /// The backend that calls faer: pure Rust, and on the calling thread whatever faer's global
@@ -53,12 +54,21 @@ fn decompose<T: Scalar + ComplexField>(
     let params = SvdParams { recursion_threshold: usize::MAX, ..Auto::<T>::auto() };
     let (m, n) = (a.nrows(), a.ncols());
     let wanted = if vectors.is_some() { ComputeSvdVectors::Thin } else { ComputeSvdVectors::No };
-    let mut scratch = MemBuffer::try_new(svd_scratch::<T>(m, n, wanted, wanted, Par::Seq, params.into()))
-        .map_err(|_| BackendError::Failed("out of memory for the SVD".into()))?;
+    let mut scratch =
+        MemBuffer::try_new(svd_scratch::<T>(m, n, wanted, wanted, Par::Seq, params.into()))
+            .map_err(|_| BackendError::Failed("out of memory for the SVD".into()))?;
     let (u, v) = vectors.map(|(u, v)| (lend(u), lend(v))).unzip();
     let mut s = Diag::<T>::zeros(n);
-    svd(lend(&mut a).as_ref(), s.as_mut(), u, v, Par::Seq, MemStack::new(&mut scratch), params.into())
-        .map_err(|_| BackendError::NoConvergence)?;
+    svd(
+        lend(&mut a).as_ref(),
+        s.as_mut(),
+        u,
+        v,
+        Par::Seq,
+        MemStack::new(&mut scratch),
+        params.into(),
+    )
+    .map_err(|_| BackendError::NoConvergence)?;
     Ok(s.column_vector().iter().map(|s| s.widen().re).collect())
 }
 
@@ -66,9 +76,11 @@ fn determinant<T: Scalar + ComplexField>(mut a: Matrix<T>) -> Determinant {
     let n = a.nrows();
     let mut permutations = vec![0usize; 2 * n];
     let (forward, inverse) = permutations.split_at_mut(n);
-    let mut scratch = MemBuffer::new(lu_in_place_scratch::<usize, T>(n, n, Par::Seq, Default::default()));
+    let mut scratch =
+        MemBuffer::new(lu_in_place_scratch::<usize, T>(n, n, Par::Seq, Default::default()));
     let stack = MemStack::new(&mut scratch);
-    let (info, _) = lu_in_place(lend(&mut a), forward, inverse, Par::Seq, stack, Default::default());
+    let (info, _) =
+        lu_in_place(lend(&mut a), forward, inverse, Par::Seq, stack, Default::default());
     Determinant::from_lu((0..n).map(|i| a[(i, i)]), info.transposition_count)
 }
 
@@ -80,7 +92,9 @@ fn lend<T: Scalar>(a: &mut Matrix<T>) -> faer::MatMut<'_, T> {
 /// Borrows a faer matrix.
 pub fn view<T: Scalar>(a: faer::MatRef<'_, T>) -> MatRef<'_, T> {
     // SAFETY: a faer view makes the same promises about the same entries.
-    unsafe { MatRef::from_raw_parts(a.as_ptr(), [a.nrows(), a.ncols()], [a.row_stride(), a.col_stride()]) }
+    unsafe {
+        MatRef::from_raw_parts(a.as_ptr(), [a.nrows(), a.ncols()], [a.row_stride(), a.col_stride()])
+    }
 }
 
 /// A faer matrix that `fill` writes.

@@ -76,7 +76,8 @@ impl<T: Scalar> Store<T> {
             Place::Memory(matrix) => matrix.view(),
             Place::File(Mapping { file, offset, shape: [nrows, ncols], column_major }) => {
                 let view = if *column_major { MatRef::column_major } else { MatRef::row_major };
-                view(bytemuck::cast_slice(&file[*offset..]), *nrows, *ncols).expect("the length was checked")
+                view(bytemuck::cast_slice(&file[*offset..]), *nrows, *ncols)
+                    .expect("the length was checked")
             }
         }
     }
@@ -105,7 +106,11 @@ macro_rules! of_precision {
 }
 
 /// Refuses an empty matrix, and one over the limit.
-pub(crate) fn check_size([nrows, ncols]: [usize; 2], precision: Precision, limit: u64) -> Result<()> {
+pub(crate) fn check_size(
+    [nrows, ncols]: [usize; 2],
+    precision: Precision,
+    limit: u64,
+) -> Result<()> {
     match (nrows as u128 * ncols as u128).saturating_mul(precision.bytes() as u128) {
         0 => Err(Error::format(format!("the matrix is empty ({nrows}×{ncols})"))),
         bytes if bytes > limit.into() => Err(Error::TooLarge { bytes, limit }),
@@ -117,7 +122,10 @@ impl Array {
     pub(crate) fn zeros(shape: [usize; 2], precision: Precision, limit: u64) -> Result<Self> {
         check_size(shape, precision, limit)?;
         let refused = |_| std::io::Error::from(std::io::ErrorKind::OutOfMemory);
-        Ok(of_precision!(precision, Place::Memory(Matrix::try_zeros(shape[0], shape[1]).map_err(refused)?)))
+        Ok(of_precision!(
+            precision,
+            Place::Memory(Matrix::try_zeros(shape[0], shape[1]).map_err(refused)?)
+        ))
     }
 
     pub(crate) fn mapped(mapping: Mapping, precision: Precision) -> Self {
@@ -134,7 +142,11 @@ impl Array {
     ) -> Result<Self> {
         let mut array = Self::zeros(shape, precision, limit)?;
         for (at, z) in entries.into_iter().enumerate() {
-            let (i, j) = if column_major { (at % shape[0], at / shape[0]) } else { (at / shape[1], at % shape[1]) };
+            let (i, j) = if column_major {
+                (at % shape[0], at / shape[0])
+            } else {
+                (at / shape[1], at % shape[1])
+            };
             with_store!(&mut array, store => store.update(i, j, |_| z));
         }
         Ok(array)

@@ -30,11 +30,19 @@ pub(crate) fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
 impl Element {
     fn integer(self, bytes: &[u8]) -> i128 {
         let (bits, spare) = (unsigned(bytes, self.big_endian), 64 - 8 * self.size);
-        if self.kind == Kind::Signed { ((bits << spare) as i64 >> spare).into() } else { bits.into() }
+        if self.kind == Kind::Signed {
+            ((bits << spare) as i64 >> spare).into()
+        } else {
+            bits.into()
+        }
     }
 
     /// The numbers in `bytes`. Says so in `notes` if any had to be rounded.
-    pub(crate) fn decode<'a>(self, bytes: &'a [u8], notes: &mut Vec<String>) -> impl Iterator<Item = f64> + use<'a> {
+    pub(crate) fn decode<'a>(
+        self,
+        bytes: &'a [u8],
+        notes: &mut Vec<String>,
+    ) -> impl Iterator<Item = f64> + use<'a> {
         let numbers = bytes.chunks_exact(self.size);
         let inexact = |bytes| self.integer(bytes) as f64 as i128 != self.integer(bytes);
         if self.kind != Kind::Float && self.size == 8 && numbers.clone().any(inexact) {
@@ -74,6 +82,9 @@ pub(crate) fn finish(source: &mut dyn Read) -> Result<()> {
 }
 
 /// Writes values in the machine's byte order.
-pub(crate) fn write_all<T: Scalar>(out: &mut dyn Write, mut values: impl Iterator<Item = T>) -> std::io::Result<()> {
+pub(crate) fn write_all<T: Scalar>(
+    out: &mut dyn Write,
+    mut values: impl Iterator<Item = T>,
+) -> std::io::Result<()> {
     values.try_for_each(|x| out.write_all(bytemuck::bytes_of(&x)))
 }

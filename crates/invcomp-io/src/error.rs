@@ -52,6 +52,7 @@ pub(crate) fn ensure(condition: bool, cause: &str) -> Result<()> {
 /// Text from a file, made short and safe for a message.
 pub(crate) fn quote(text: &str) -> String {
     const SHOWN: usize = 40;
-    let shown: String = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let shown: String =
+        text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
     format!("\"{shown}{}\"", if text.chars().nth(SHOWN).is_some() { "…" } else { "" })
 }

@@ -1,4 +1,4 @@
-//! The matrix files of the [invcomp](https://docs.rs/invcomp) command: NumPy, MATLAB, Octave,
+//! The matrix files of the invcomp command: NumPy, MATLAB, Octave,
 //! Matrix Market, and text as people save or paste it.
 //!
 //! This crate is the command's plumbing and may change in any release.

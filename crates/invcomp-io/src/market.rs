@@ -14,27 +14,41 @@ const BANNER: &str = "%%matrixmarket";
 pub(crate) fn recognises(text: &str) -> bool {
     // Some writers leave out one of the two percent signs.
     let word = text.trim_start().strip_prefix('%').map(|rest| rest.trim_start_matches('%'));
-    word.and_then(|word| word.get(..BANNER.len() - 2)).is_some_and(|word| word.eq_ignore_ascii_case(&BANNER[2..]))
+    word.and_then(|word| word.get(..BANNER.len() - 2))
+        .is_some_and(|word| word.eq_ignore_ascii_case(&BANNER[2..]))
 }
 
 pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
     let mut lines = lines(text).filter(|(_, line)| !line.trim().is_empty());
-    let (first, banner) = lines.next().map(|(number, line)| (number, line.to_ascii_lowercase())).unwrap_or_default();
+    let (first, banner) =
+        lines.next().map(|(number, line)| (number, line.to_ascii_lowercase())).unwrap_or_default();
     let words: Vec<&str> = banner.split_whitespace().collect();
     let choice = |at: usize, known: &[&str]| match words.get(at) {
         Some(word) if known.contains(word) => Ok(*word),
-        word => Err(Error::at(first, at + 1, format!("{} is not one of: {}", quote(word.unwrap_or(&"")), known.join(", ")))),
+        word => Err(Error::at(
+            first,
+            at + 1,
+            format!("{} is not one of: {}", quote(word.unwrap_or(&"")), known.join(", ")),
+        )),
     };
     choice(1, &["matrix"])?;
     let dense = choice(2, &["array", "coordinate"])? == "array";
-    let field = choice(3, &["real", "double", "integer", "unsigned-integer", "complex", "pattern"][..if dense { 5 } else { 6 }])?;
+    let field = choice(
+        3,
+        &["real", "double", "integer", "unsigned-integer", "complex", "pattern"]
+            [..if dense { 5 } else { 6 }],
+    )?;
     let symmetry = choice(4, &["general", "symmetric", "skew-symmetric", "hermitian"])?;
 
     let mut lines = lines.filter(|(_, line)| !line.trim_start().starts_with('%')).map(Fields::new);
-    let mut size = lines.next().ok_or_else(|| Error::at(first + 1, 1, "the size is missing; is the file cut off?"))?;
+    let mut size = lines
+        .next()
+        .ok_or_else(|| Error::at(first + 1, 1, "the size is missing; is the file cut off?"))?;
     let [nrows, ncols] = [size.count()?, size.count()?];
     // The rows of column j that a dense file lists.
-    let top = |j: usize| if symmetry == "general" { 0 } else { j + usize::from(symmetry == "skew-symmetric") };
+    let top = |j: usize| {
+        if symmetry == "general" { 0 } else { j + usize::from(symmetry == "skew-symmetric") }
+    };
     let claimed = match symmetry {
         _ if !dense => size.count()? as u128,
         "general" => nrows as u128 * ncols as u128,
@@ -45,14 +59,26 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
     let held = lines.clone().count();
     if claimed != held as u128 {
         let hint = if claimed > held as u128 { "; is it cut off?" } else { "" };
-        return Err(Error::at(size.line, 1, format!("the header claims {claimed} entries, but the file holds {held}{hint}")));
+        return Err(Error::at(
+            size.line,
+            1,
+            format!("the header claims {claimed} entries, but the file holds {held}{hint}"),
+        ));
     }
 
-    let mut array = Array::zeros([nrows, ncols], Precision { single: false, complex: field == "complex" }, reader.limit)?;
+    let mut array = Array::zeros(
+        [nrows, ncols],
+        Precision { single: false, complex: field == "complex" },
+        reader.limit,
+    )?;
     let mut places = (0..ncols).flat_map(|j| (top(j)..nrows).map(move |i| (i, j)));
     let mut lower = None;
     for mut fields in lines {
-        let (i, j) = if dense { places.next().unwrap_or_default() } else { (fields.index(nrows)?, fields.index(ncols)?) };
+        let (i, j) = if dense {
+            places.next().unwrap_or_default()
+        } else {
+            (fields.index(nrows)?, fields.index(ncols)?)
+        };
         let re = if field == "pattern" { 1.0 } else { fields.real()? };
         let z = Complex64::new(re, if field == "complex" { fields.real()? } else { 0.0 });
         fields.end()?;
@@ -67,14 +93,22 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
             _ => *lower.get_or_insert(i > j) == (i > j) && array.add(j, i, mirrored),
         };
         if !(fits && array.add(i, j, z)) {
-            return Err(Error::at(fields.line, 1, format!("this entry does not belong in one triangle of a {symmetry} matrix")));
+            return Err(Error::at(
+                fields.line,
+                1,
+                format!("this entry does not belong in one triangle of a {symmetry} matrix"),
+            ));
         }
     }
     Ok(array)
 }
 
 pub(crate) fn write<T: Scalar>(out: &mut dyn Write, a: MatRef<'_, T>) -> std::io::Result<()> {
-    writeln!(out, "%%MatrixMarket matrix array {} general", if T::IS_COMPLEX { "complex" } else { "real" })?;
+    writeln!(
+        out,
+        "%%MatrixMarket matrix array {} general",
+        if T::IS_COMPLEX { "complex" } else { "real" }
+    )?;
     writeln!(out, "{} {}", a.nrows(), a.ncols())?;
     a.entries().map(T::widen).try_for_each(|z| match T::IS_COMPLEX {
         true => writeln!(out, "{} {}", format_number(z.re), format_number(z.im)),

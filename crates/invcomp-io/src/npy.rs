@@ -32,25 +32,38 @@ pub(crate) struct Header {
 impl Header {
     pub(crate) fn read(source: &mut dyn Read) -> Result<Self> {
         let start = take(source, 8)?;
-        ensure(start.starts_with(MAGIC) && (1..=3).contains(&start[6]), "not a .npy file of version 1 to 3")?;
+        ensure(
+            start.starts_with(MAGIC) && (1..=3).contains(&start[6]),
+            "not a .npy file of version 1 to 3",
+        )?;
         let len = unsigned(&take(source, if start[6] == 1 { 2 } else { 4 })?, false);
         ensure(len <= MAX_HEADER, "the .npy header is absurdly long")?;
-        let text = String::from_utf8_lossy(&take(source, len)?).replace('"', "'").replace(char::is_whitespace, "");
+        let text = String::from_utf8_lossy(&take(source, len)?)
+            .replace('"', "'")
+            .replace(char::is_whitespace, "");
         let value = |key: &str| text.split_once(&format!("'{key}':")).map(|(_, rest)| rest);
         let between = |key, open, close| Some(value(key)?.strip_prefix(open)?.split_once(close)?.0);
         let damaged = || Error::format("the .npy header is damaged");
 
         let column_major = match value("fortran_order") {
-            Some(rest) if rest.starts_with("True") || rest.starts_with("False") => rest.starts_with("True"),
+            Some(rest) if rest.starts_with("True") || rest.starts_with("False") => {
+                rest.starts_with("True")
+            }
             _ => return Err(damaged()),
         };
         let dimensions = between("shape", '(', ')').ok_or_else(damaged)?.split_terminator(',');
-        let dimensions = dimensions.map(|len| len.trim_end_matches('L').parse().map_err(|_| damaged()));
+        let dimensions =
+            dimensions.map(|len| len.trim_end_matches('L').parse().map_err(|_| damaged()));
         let shape = match dimensions.collect::<Result<Vec<usize>>>()?[..] {
             [] => [1, 1],
             [len] => [len, 1],
             [nrows, ncols] => [nrows, ncols],
-            ref more => return Err(Error::format(format!("an array of {} dimensions is not a matrix", more.len()))),
+            ref more => {
+                return Err(Error::format(format!(
+                    "an array of {} dimensions is not a matrix",
+                    more.len()
+                )));
+            }
         };
         let descr = between("descr", '\'', '\'').unwrap_or("structured");
         let (kind, size, complex) = match descr.trim_start_matches(['<', '>', '|', '=']) {
@@ -58,10 +71,17 @@ impl Header {
             "f8" => (Kind::Float, 8, false),
             "c8" => (Kind::Float, 4, true),
             "c16" => (Kind::Float, 8, true),
-            code @ ("i1" | "i2" | "i4" | "i8" | "u1" | "u2" | "u4" | "u8" | "b1") => {
-                (if code.starts_with('i') { Kind::Signed } else { Kind::Unsigned }, usize::from(code.as_bytes()[1] - b'0'), false)
+            code @ ("i1" | "i2" | "i4" | "i8" | "u1" | "u2" | "u4" | "u8" | "b1") => (
+                if code.starts_with('i') { Kind::Signed } else { Kind::Unsigned },
+                usize::from(code.as_bytes()[1] - b'0'),
+                false,
+            ),
+            _ => {
+                return Err(Error::format(format!(
+                    "the dtype {} is not supported; save it as float64 or complex128",
+                    quote(descr)
+                )));
             }
-            _ => return Err(Error::format(format!("the dtype {} is not supported; save it as float64 or complex128", quote(descr)))),
         };
         let big_endian = descr.starts_with('>') || (NATIVE_BIG_ENDIAN && !descr.starts_with('<'));
         let precision = Precision { single: kind == Kind::Float && size == 4, complex };
@@ -76,32 +96,64 @@ impl Header {
     /// The matrix in exactly [`Self::data_len`] bytes.
     pub(crate) fn decode(&self, reader: &mut Reader<'_>, data: &[u8]) -> Result<Array> {
         let mut reals = self.element.decode(data, &mut reader.notes);
-        let entries = std::iter::from_fn(|| Some(Complex64::new(reals.next()?, if self.precision.complex { reals.next()? } else { 0.0 })));
+        let entries = std::iter::from_fn(|| {
+            Some(Complex64::new(
+                reals.next()?,
+                if self.precision.complex { reals.next()? } else { 0.0 },
+            ))
+        });
         Array::dense(self.shape, self.column_major, self.precision, reader.limit, entries)
     }
 }
 
-pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8], map: Option<&Arc<Mmap>>) -> Result<Array> {
+pub(crate) fn read(
+    reader: &mut Reader<'_>,
+    bytes: &[u8],
+    map: Option<&Arc<Mmap>>,
+) -> Result<Array> {
     let mut data = bytes;
     let header = Header::read(&mut data)?;
     if (data.len() as u64) < header.data_len() {
         return Err(cut_off());
     }
-    ensure(data.len() as u64 == header.data_len(), "the file holds more than the one array that its header describes")?;
-    let (offset, Header { shape, column_major, element, precision }) = (bytes.len() - data.len(), &header);
+    ensure(
+        data.len() as u64 == header.data_len(),
+        "the file holds more than the one array that its header describes",
+    )?;
+    let (offset, Header { shape, column_major, element, precision }) =
+        (bytes.len() - data.len(), &header);
     match map {
-        Some(file) if element.kind == Kind::Float && element.big_endian == NATIVE_BIG_ENDIAN && offset % element.size == 0 => {
+        Some(file)
+            if element.kind == Kind::Float
+                && element.big_endian == NATIVE_BIG_ENDIAN
+                && offset % element.size == 0 =>
+        {
             check_size(*shape, *precision, u64::MAX)?;
-            Ok(Array::mapped(Mapping { file: Arc::clone(file), offset, shape: *shape, column_major: *column_major }, *precision))
+            Ok(Array::mapped(
+                Mapping {
+                    file: Arc::clone(file),
+                    offset,
+                    shape: *shape,
+                    column_major: *column_major,
+                },
+                *precision,
+            ))
         }
         _ => header.decode(reader, data),
     }
 }
 
-pub(crate) fn write_header<T: Scalar>(out: &mut dyn Write, [nrows, ncols]: [usize; 2], column_major: bool) -> std::io::Result<()> {
-    let (endian, kind) = (if NATIVE_BIG_ENDIAN { '>' } else { '<' }, if T::IS_COMPLEX { 'c' } else { 'f' });
+pub(crate) fn write_header<T: Scalar>(
+    out: &mut dyn Write,
+    [nrows, ncols]: [usize; 2],
+    column_major: bool,
+) -> std::io::Result<()> {
+    let (endian, kind) =
+        (if NATIVE_BIG_ENDIAN { '>' } else { '<' }, if T::IS_COMPLEX { 'c' } else { 'f' });
     let (size, fortran) = (size_of::<T>(), if column_major { "True" } else { "False" });
-    let dictionary = format!("{{'descr': '{endian}{kind}{size}', 'fortran_order': {fortran}, 'shape': ({nrows}, {ncols}), }}");
+    let dictionary = format!(
+        "{{'descr': '{endian}{kind}{size}', 'fortran_order': {fortran}, 'shape': ({nrows}, {ncols}), }}"
+    );
     // The entries start at a multiple of 64 bytes: 10 of prefix, 117 of text and a line end.
     out.write_all(&[MAGIC, &[1, 0, 118, 0]].concat())?;
     writeln!(out, "{dictionary:117}")

@@ -18,14 +18,20 @@ fn damaged(error: ZipError) -> Error {
 
 pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Array> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let names: Vec<String> = archive.file_names().map(|name| name.map(String::from)).collect::<Result<_, _>>().map_err(damaged)?;
+    let names: Vec<String> = archive
+        .file_names()
+        .map(|name| name.map(String::from))
+        .collect::<Result<_, _>>()
+        .map_err(damaged)?;
     ensure(
         names.iter().all(|name| name.ends_with(".npy")),
         "this zip archive is not a .npz file; if it is a spreadsheet, save it as CSV",
     )?;
-    ensure(!names.iter().any(|name| name == "indptr.npy" || name == "row.npy") || !names.iter().any(|name| name == "format.npy"), {
-        "this is a SciPy sparse matrix; save its .toarray(), or use scipy.io.mmwrite"
-    })?;
+    ensure(
+        !names.iter().any(|name| name == "indptr.npy" || name == "row.npy")
+            || !names.iter().any(|name| name == "format.npy"),
+        { "this is a SciPy sparse matrix; save its .toarray(), or use scipy.io.mmwrite" },
+    )?;
     let mut variables = Vec::new();
     for (index, name) in names.iter().enumerate() {
         let matrix = Header::read(&mut archive.by_index(index).map_err(damaged)?);

@@ -14,10 +14,14 @@ fn keyword(line: &str) -> Option<(&str, &str)> {
 }
 
 pub(crate) fn recognises(text: &str) -> bool {
-    let header = lines(text).map(|(_, line)| line.trim()).take_while(|line| line.is_empty() || line.starts_with(['#', '%']));
+    let header = lines(text)
+        .map(|(_, line)| line.trim())
+        .take_while(|line| line.is_empty() || line.starts_with(['#', '%']));
     let keys: Vec<&str> = header.filter_map(keyword).map(|(key, _)| key).collect();
-    keys.windows(3).any(|keys| keys[..2] == ["name", "type"] && ["rows", "ndims", "nnz", "size", "elements"].contains(&keys[2]))
-        || (text.trim_start().starts_with("# Created by Octave") && keys.contains(&"name"))
+    keys.windows(3).any(|keys| {
+        keys[..2] == ["name", "type"]
+            && ["rows", "ndims", "nnz", "size", "elements"].contains(&keys[2])
+    }) || (text.trim_start().starts_with("# Created by Octave") && keys.contains(&"name"))
 }
 
 #[derive(Default)]
@@ -43,7 +47,11 @@ impl Block<'_> {
 
     fn dimensions(&self) -> Option<Vec<usize>> {
         match (self.count("ndims"), self.count("size")) {
-            (Some(ndims), _) => self.data.first().cloned().and_then(|mut line| (0..ndims).map(|_| line.count().ok()).collect()),
+            (Some(ndims), _) => self
+                .data
+                .first()
+                .cloned()
+                .and_then(|mut line| (0..ndims).map(|_| line.count().ok()).collect()),
             (_, Some(size)) => Some(vec![size; 2]),
             _ if self.kind().ends_with("scalar") || self.kind() == "bool" => Some(vec![1, 1]),
             _ => Some(vec![self.count("rows")?, self.count("columns")?]),
@@ -53,8 +61,12 @@ impl Block<'_> {
     /// How many of the blocks that follow are this one's members.
     fn members(&self) -> usize {
         match self.kind() {
-            "cell" => self.dimensions().map_or(0, |dimensions| dimensions.into_iter().fold(1, usize::saturating_mul)),
-            "struct" | "scalar struct" | "class" | "function handle" => self.count("length").unwrap_or(0),
+            "cell" => self
+                .dimensions()
+                .map_or(0, |dimensions| dimensions.into_iter().fold(1, usize::saturating_mul)),
+            "struct" | "scalar struct" | "class" | "function handle" => {
+                self.count("length").unwrap_or(0)
+            }
             _ => 0,
         }
     }
@@ -66,7 +78,9 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
         match (keyword(content), blocks.last_mut()) {
             (Some(("name", name)), _) => blocks.push(Block { line, name, ..Block::default() }),
             (Some(key), Some(block)) => block.keys.push(key),
-            (None, Some(block)) if !content.trim_start().starts_with(['#', '%']) => block.data.push(Fields::new((line, content))),
+            (None, Some(block)) if !content.trim_start().starts_with(['#', '%']) => {
+                block.data.push(Fields::new((line, content)))
+            }
             _ => {}
         }
     }
@@ -74,12 +88,21 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
     for block in blocks {
         let (nested, kind) = (members > 0, block.kind());
         members = members.saturating_sub(1).saturating_add(block.members());
-        let (name, numeric) = (block.name.into(), kind.ends_with("matrix") || kind.ends_with("scalar") || kind == "bool");
+        let (name, numeric) = (
+            block.name.into(),
+            kind.ends_with("matrix") || kind.ends_with("scalar") || kind == "bool",
+        );
         let matrix = match block.dimensions().as_deref() {
             _ if !numeric => Err(quote(kind)),
             Some(&[nrows, ncols]) => Ok(([nrows, ncols], ([nrows, ncols], block))),
             Some(more) => Err(format!("{} dimensions", more.len())),
-            None => return Err(Error::at(block.line, 1, "this variable has no size; is the file cut off?")),
+            None => {
+                return Err(Error::at(
+                    block.line,
+                    1,
+                    "this variable has no size; is the file cut off?",
+                ));
+            }
         };
         variables.extend((!nested).then_some(Variable { name, matrix }));
     }
@@ -89,7 +112,8 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
 
 fn load(reader: &Reader<'_>, [nrows, ncols]: [usize; 2], block: &Block<'_>) -> Result<Array> {
     let is = |word: &str| block.kind().split(' ').any(|found| found == word);
-    let (precision, listed) = (Precision { single: is("float"), complex: is("complex") }, block.get("ndims").is_some());
+    let (precision, listed) =
+        (Precision { single: is("float"), complex: is("complex") }, block.get("ndims").is_some());
     let data = &block.data[usize::from(listed)..];
     // The lines expected, and the entries on each.
     let (claimed, width) = match () {
@@ -99,22 +123,36 @@ fn load(reader: &Reader<'_>, [nrows, ncols]: [usize; 2], block: &Block<'_>) -> R
         () => (nrows, ncols),
     };
     if claimed != data.len() || data.iter().any(|fields| fields.len() < width) {
-        let short = data.iter().find(|fields| fields.len() < width).or(data.last()).map_or(block.line, |fields| fields.line);
-        return Err(Error::at(short, 1, format!("the header claims {claimed} lines of {width} entries; is the file cut off?")));
+        let short = data
+            .iter()
+            .find(|fields| fields.len() < width)
+            .or(data.last())
+            .map_or(block.line, |fields| fields.line);
+        return Err(Error::at(
+            short,
+            1,
+            format!("the header claims {claimed} lines of {width} entries; is the file cut off?"),
+        ));
     }
     let mut array = Array::zeros([nrows, ncols], precision, reader.limit)?;
     for (at, mut fields) in data.iter().cloned().enumerate() {
         for column in 0..width {
             let (i, j) = match () {
                 () if is("sparse") => (fields.index(nrows)?, fields.index(ncols)?),
-                () if is("permutation") && block.get("orient") == Some("c") => (fields.index(nrows)?, at),
+                () if is("permutation") && block.get("orient") == Some("c") => {
+                    (fields.index(nrows)?, at)
+                }
                 () if is("permutation") => (at, fields.index(ncols)?),
                 () if is("diagonal") => (at, at),
                 () if listed => (at % nrows, at / nrows),
                 () => (at, column),
             };
-            let z = if is("permutation") { Complex64::ONE } else { fields.pair(precision.complex)? };
-            array.add(i, j, z).then_some(()).ok_or_else(|| Error::at(fields.line, 1, "the entry is outside the matrix"))?;
+            let z =
+                if is("permutation") { Complex64::ONE } else { fields.pair(precision.complex)? };
+            array
+                .add(i, j, z)
+                .then_some(())
+                .ok_or_else(|| Error::at(fields.line, 1, "the entry is outside the matrix"))?;
         }
         fields.end()?;
     }

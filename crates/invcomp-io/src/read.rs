@@ -57,13 +57,20 @@ impl Reader<'_> {
         };
         let mut list: Vec<String> = variables.iter().take(LISTED).map(describe).collect();
         list.extend((variables.len() > LISTED).then(|| "…".into()));
-        let (count, list) = (variables.len(), if list.is_empty() { "nothing".into() } else { list.join(", ") });
+        let (count, list) =
+            (variables.len(), if list.is_empty() { "nothing".into() } else { list.join(", ") });
         let wanted = self.options.variable.as_deref();
-        let named = variables.into_iter().filter(|variable| wanted.is_none_or(|name| name == variable.name));
-        let mut matrices = named.filter_map(|variable| Some((variable.name, variable.matrix.ok()?.1)));
+        let named = variables
+            .into_iter()
+            .filter(|variable| wanted.is_none_or(|name| name == variable.name));
+        let mut matrices =
+            named.filter_map(|variable| Some((variable.name, variable.matrix.ok()?.1)));
         let complaint = match (matrices.next(), matrices.next(), wanted) {
             (Some((name, location)), None, _) => {
-                self.notes.extend((count > 1 && wanted.is_none()).then(|| format!("read {}, the only matrix in the file", quote(&name))));
+                self.notes.extend(
+                    (count > 1 && wanted.is_none())
+                        .then(|| format!("read {}, the only matrix in the file", quote(&name))),
+                );
                 return Ok(location);
             }
             (None, _, None) => "no numeric matrix".into(),
@@ -79,7 +86,8 @@ impl Reader<'_> {
 pub fn read(path: &Path, options: &Options) -> Result<Loaded> {
     let stream = |source: &mut dyn Read| {
         // Text takes up to this many times the room of the numbers it spells, plus a header.
-        let (limit, mut bytes) = (options.size_limit.saturating_mul(4).saturating_add(1 << 20), Vec::new());
+        let (limit, mut bytes) =
+            (options.size_limit.saturating_mul(4).saturating_add(1 << 20), Vec::new());
         if source.take(limit).read_to_end(&mut bytes)? as u64 == limit {
             return Err(Error::TooLarge { bytes: limit.into(), limit: options.size_limit });
         }
@@ -107,7 +115,8 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Loaded> {
 }
 
 fn dispatch(bytes: &[u8], map: Option<&Arc<Mmap>>, options: &Options) -> Result<Loaded> {
-    let reader = &mut Reader { options, limit: options.size_limit, notes: Vec::new(), picked: false };
+    let reader =
+        &mut Reader { options, limit: options.size_limit, notes: Vec::new(), picked: false };
     ensure(!bytes.is_empty(), "the file is empty")?;
     ensure(!bytes.starts_with(b"\x1f\x8b"), "the file is compressed with gzip; unpack it first")?;
     let array = if bytes.starts_with(npy::MAGIC) {

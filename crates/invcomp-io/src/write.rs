@@ -33,17 +33,29 @@ impl Format {
             Some("npy") => Ok(Self::Npy),
             Some("mtx" | "mm") => Ok(Self::MatrixMarket),
             Some("mat") => Ok(Self::Mat),
-            _ => Err(Error::format("the extension picks the format, and must be .csv, .tsv, .txt, .npy, .mtx or .mat")),
+            _ => Err(Error::format(
+                "the extension picks the format, and must be .csv, .tsv, .txt, .npy, .mtx or .mat",
+            )),
         }
     }
 }
 
 /// Writes a matrix. Only .mat stores its name.
-pub fn write<T: Scalar>(out: &mut dyn Write, format: Format, name: &str, a: MatRef<'_, T>) -> Result<()> {
+pub fn write<T: Scalar>(
+    out: &mut dyn Write,
+    format: Format,
+    name: &str,
+    a: MatRef<'_, T>,
+) -> Result<()> {
     match format {
         Format::Text(separator) => {
             for (i, j) in (0..a.nrows()).flat_map(|i| (0..a.ncols()).map(move |j| (i, j))) {
-                write!(out, "{}{}", format_number(a.get(i, j)), if j + 1 < a.ncols() { separator } else { '\n' })?;
+                write!(
+                    out,
+                    "{}{}",
+                    format_number(a.get(i, j)),
+                    if j + 1 < a.ncols() { separator } else { '\n' }
+                )?;
             }
         }
         Format::Npy => {
@@ -74,11 +86,19 @@ impl Draft {
         // Through a symbolic link, it is the target that is replaced.
         let destination = path.canonicalize().or_else(|_| std::path::absolute(path))?;
         let existing = destination.metadata().ok();
-        ensure(existing.as_ref().is_none_or(|old| old.is_file()), "it exists and is not a regular file")?;
-        ensure(existing.as_ref().is_none_or(|old| !old.permissions().readonly()), "it exists and is read-only")?;
+        ensure(
+            existing.as_ref().is_none_or(|old| old.is_file()),
+            "it exists and is not a regular file",
+        )?;
+        ensure(
+            existing.as_ref().is_none_or(|old| !old.permissions().readonly()),
+            "it exists and is read-only",
+        )?;
         // Made as any new file is, so that the umask decides who may read it.
         let new_file = |path: &Path| std::fs::File::create_new(path);
-        let file = tempfile::Builder::new().prefix(".invcomp-").make_in(destination.parent().unwrap_or(path), new_file)?;
+        let file = tempfile::Builder::new()
+            .prefix(".invcomp-")
+            .make_in(destination.parent().unwrap_or(path), new_file)?;
         if let Some(old) = existing {
             file.as_file().set_permissions(old.permissions())?;
         }

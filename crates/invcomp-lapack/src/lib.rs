@@ -1,21 +1,30 @@
-//! The LAPACK backend of [invcomp](https://docs.rs/invcomp). Use it through `invcomp`'s `lapack`
+//! The LAPACK backend of invcomp. Use it through `invcomp`'s `lapack`
 //! feature. The application links a provider, or enables `openblas-system` for the system's.
 
 #[cfg(feature = "openblas-system")]
 use {blas_src as _, lapack_src as _};
 
-use invcomp_traits::{BackendError, Complex32, Complex64, Determinant, LinalgBackend, Matrix, Prepared, Scalar, Svd, with_deep_stack};
+use invcomp_traits::{
+    BackendError, Complex32, Complex64, Determinant, LinalgBackend, Matrix, Prepared, Scalar, Svd,
+    with_deep_stack,
+};
 
 /// The backend that calls LAPACK's `?gesdd` and `?getrf`, with 32-bit integers.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lapack;
 
 fn dimension(n: usize) -> Result<i32, BackendError> {
-    n.try_into().map_err(|_| BackendError::Failed("the matrix is too large for LAPACK's 32-bit integers".into()))
+    n.try_into().map_err(|_| {
+        BackendError::Failed("the matrix is too large for LAPACK's 32-bit integers".into())
+    })
 }
 
 fn check_arguments(routine: &str, info: i32) -> Result<(), BackendError> {
-    if info < 0 { Err(BackendError::Failed(format!("{routine} refused its argument {}", -info))) } else { Ok(()) }
+    if info < 0 {
+        Err(BackendError::Failed(format!("{routine} refused its argument {}", -info)))
+    } else {
+        Ok(())
+    }
 }
 
 macro_rules! backend {

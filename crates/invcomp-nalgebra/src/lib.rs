@@ -1,9 +1,12 @@
-//! The [nalgebra](https://docs.rs/nalgebra) backend of [invcomp](https://docs.rs/invcomp), and
+//! The nalgebra backend of invcomp, and
 //! views of nalgebra's matrices. Use it through `invcomp`'s `nalgebra` feature.
 
 mod repair;
 
-use invcomp_traits::{BackendError, Complex32, Complex64, Determinant, LinalgBackend, MatRef, Matrix, Prepared, Scalar, Svd};
+use invcomp_traits::{
+    BackendError, Complex32, Complex64, Determinant, LinalgBackend, MatRef, Matrix, Prepared,
+    Scalar, Svd,
+};
 use nalgebra::{ComplexField, DMatrix, Dim, RawStorage, convert};
 
 /// The backend that calls nalgebra: pure Rust. It checks each SVD, and repairs a wrong one.
@@ -43,8 +46,14 @@ fn adopt<T: Scalar>(a: Prepared<T>) -> DMatrix<T> {
 /// issues 1172 and 1612). So they are only a first guess.
 fn svd<T: Scalar + ComplexField>(a: DMatrix<T>) -> Result<Svd<T>, BackendError> {
     let n = a.ncols();
-    let guess = nalgebra::SVD::try_new_unordered(a.clone(), true, true, convert(T::EPSILON), ITERATIONS * n)
-        .and_then(|svd| Some((svd.u?, svd.singular_values, svd.v_t?.adjoint())));
+    let guess = nalgebra::SVD::try_new_unordered(
+        a.clone(),
+        true,
+        true,
+        convert(T::EPSILON),
+        ITERATIONS * n,
+    )
+    .and_then(|svd| Some((svd.u?, svd.singular_values, svd.v_t?.adjoint())));
     let (u, s, v) = match guess {
         Some((u, s, v)) => {
             let s: Vec<f64> = s.iter().map(|s| T::from_real(s.clone()).magnitude()).collect();
@@ -57,8 +66,12 @@ fn svd<T: Scalar + ComplexField>(a: DMatrix<T>) -> Result<Svd<T>, BackendError> 
 }
 
 /// Borrows a nalgebra matrix or view, of fixed or dynamic size.
-pub fn view<T: Scalar, R: Dim, C: Dim, S: RawStorage<T, R, C>>(a: &nalgebra::Matrix<T, R, C, S>) -> MatRef<'_, T> {
+pub fn view<T: Scalar, R: Dim, C: Dim, S: RawStorage<T, R, C>>(
+    a: &nalgebra::Matrix<T, R, C, S>,
+) -> MatRef<'_, T> {
     let (down, across) = a.strides();
     // SAFETY: `RawStorage` promises an entry at each of these offsets for as long as `a` is borrowed.
-    unsafe { MatRef::from_raw_parts(a.as_ptr(), [a.nrows(), a.ncols()], [down as isize, across as isize]) }
+    unsafe {
+        MatRef::from_raw_parts(a.as_ptr(), [a.nrows(), a.ncols()], [down as isize, across as isize])
+    }
 }

@@ -21,7 +21,12 @@ fn is_orthonormal<T: Scalar + ComplexField>(q: &DMatrix<T>) -> bool {
 }
 
 /// Whether A·V = U·diag(s) with orthonormal U and V, up to rounding.
-pub(crate) fn is_svd<T: Scalar + ComplexField>(a: &DMatrix<T>, u: &DMatrix<T>, s: &[f64], v: &DMatrix<T>) -> bool {
+pub(crate) fn is_svd<T: Scalar + ComplexField>(
+    a: &DMatrix<T>,
+    u: &DMatrix<T>,
+    s: &[f64],
+    v: &DMatrix<T>,
+) -> bool {
     let error = a * v - DMatrix::from_fn(u.nrows(), u.ncols(), |i, j| u[(i, j)] * T::of(s[j]));
     let allowed = ROUNDING * (a.nrows() as f64).sqrt() * T::EPSILON * norm(a.as_slice());
     norm(error.as_slice()) <= allowed && is_orthonormal(u) && is_orthonormal(v)
@@ -29,7 +34,10 @@ pub(crate) fn is_svd<T: Scalar + ComplexField>(a: &DMatrix<T>, u: &DMatrix<T>, s
 
 /// Rotates the columns of V until those of W = A·V are orthogonal. Then W = U·diag(s).
 /// A guess at V that is nearly right leaves few rotations to make.
-pub(crate) fn jacobi<T: Scalar + ComplexField>(a: &DMatrix<T>, guess: Option<DMatrix<T>>) -> Result<Factors<T>, BackendError> {
+pub(crate) fn jacobi<T: Scalar + ComplexField>(
+    a: &DMatrix<T>,
+    guess: Option<DMatrix<T>>,
+) -> Result<Factors<T>, BackendError> {
     let n = a.ncols();
     let mut v = guess.filter(is_orthonormal).unwrap_or_else(|| DMatrix::identity(n, n));
     let mut w = a * &v;

@@ -1,4 +1,4 @@
-//! Views of [ndarray](https://docs.rs/ndarray)'s arrays for [invcomp](https://docs.rs/invcomp),
+//! Views of ndarray's arrays for invcomp,
 //! and the ndarray-linalg backend. Use them through `invcomp`'s `ndarray` and `ndarray-linalg`
 //! features.
 
@@ -13,5 +13,7 @@ use ndarray::ArrayRef2;
 /// Borrows a two-dimensional array or view.
 pub fn view<T: Scalar>(a: &ArrayRef2<T>) -> MatRef<'_, T> {
     // SAFETY: an `ArrayRef` has a readable entry at each of these offsets while it is borrowed.
-    unsafe { MatRef::from_raw_parts(a.as_ptr(), [a.nrows(), a.ncols()], [a.strides()[0], a.strides()[1]]) }
+    unsafe {
+        MatRef::from_raw_parts(a.as_ptr(), [a.nrows(), a.ncols()], [a.strides()[0], a.strides()[1]])
+    }
 }

@@ -1,6 +1,8 @@
 //! The ndarray-linalg backend.
 
-use invcomp_traits::{BackendError, Determinant, LinalgBackend, Prepared, Scalar, Svd, with_deep_stack};
+use invcomp_traits::{
+    BackendError, Determinant, LinalgBackend, Prepared, Scalar, Svd, with_deep_stack,
+};
 use ndarray::{Array2, ShapeBuilder};
 use ndarray_linalg::{DeterminantInto, JobSvd, Lapack, SVDDCInto};
 

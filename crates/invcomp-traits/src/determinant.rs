@@ -43,7 +43,10 @@ impl Determinant {
     /// phase·exp(ln_abs), the form that NumPy's `slogdet` and its like return.
     pub fn from_log<T: Scalar>(phase: T, ln_abs: f64) -> Self {
         let exponent = if ln_abs.is_finite() { (ln_abs / LN_2).floor() } else { 0.0 };
-        Self { mantissa: phase.widen() * (ln_abs - exponent * LN_2).exp(), exponent: exponent as i32 }
+        Self {
+            mantissa: phase.widen() * (ln_abs - exponent * LN_2).exp(),
+            exponent: exponent as i32,
+        }
     }
 
     /// The determinant as a plain number, which may overflow or underflow.
@@ -78,7 +81,10 @@ impl Determinant {
 ///
 /// OpenBLAS's threaded `?getrf` recurses with half a megabyte in each frame. From n = 100 that
 /// overflows the 2 MiB of a Rust thread, and the process dies.
-pub fn with_deep_stack<R: Send>(n: usize, lu: impl FnOnce() -> Result<R, BackendError> + Send) -> Result<R, BackendError> {
+pub fn with_deep_stack<R: Send>(
+    n: usize,
+    lu: impl FnOnce() -> Result<R, BackendError> + Send,
+) -> Result<R, BackendError> {
     const SHALLOW: usize = 32;
     const STACK_BYTES: usize = 32 << 20;
     if n <= SHALLOW {
@@ -86,7 +92,8 @@ pub fn with_deep_stack<R: Send>(n: usize, lu: impl FnOnce() -> Result<R, Backend
     }
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, lu);
-        let thread = thread.map_err(|error| BackendError::Failed(format!("no thread for the LU: {error}")))?;
+        let thread = thread
+            .map_err(|error| BackendError::Failed(format!("no thread for the LU: {error}")))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

@@ -1,4 +1,4 @@
-//! What every layer of [invcomp](https://docs.rs/invcomp) shares: the four scalar types, borrowed
+//! What every layer of invcomp shares: the four scalar types, borrowed
 //! and owned matrices, and the contract of a linear-algebra backend.
 //!
 //! Programs depend on `invcomp`, which re-exports the stable part of this crate. Items hidden from

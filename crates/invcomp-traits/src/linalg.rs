@@ -4,16 +4,27 @@
 //! return wrong factors near 1e-200. These functions take any shape and layout, and refuse NaN and
 //! infinity with [`BackendError::NonFinite`].
 
-use crate::{BackendError, Determinant, LinalgBackend, MatRef, Matrix, Prepared, Scalar, Svd, equilibrate};
+use crate::{
+    BackendError, Determinant, LinalgBackend, MatRef, Matrix, Prepared, Scalar, Svd, equilibrate,
+};
 
 /// The thin SVD: min(m, n) singular values in descending order, with their vectors.
-pub fn svd<T: Scalar>(backend: &dyn LinalgBackend<T>, a: MatRef<'_, T>) -> Result<Svd<T>, BackendError> {
+pub fn svd<T: Scalar>(
+    backend: &dyn LinalgBackend<T>,
+    a: MatRef<'_, T>,
+) -> Result<Svd<T>, BackendError> {
     let Some((tall, exponent)) = prepare(a)? else {
-        return Ok(Svd { u: Matrix::zeros(a.nrows(), 0), s: Vec::new(), v: Matrix::zeros(a.ncols(), 0) });
+        return Ok(Svd {
+            u: Matrix::zeros(a.nrows(), 0),
+            s: Vec::new(),
+            v: Matrix::zeros(a.ncols(), 0),
+        });
     };
     let (m, n) = (tall.nrows(), tall.ncols());
     let Svd { u, s, v } = backend.svd(tall)?;
-    let fits = |x: &Matrix<T>, nrows| (x.nrows(), x.ncols()) == (nrows, n) && x.view().max_size().is_finite();
+    let fits = |x: &Matrix<T>, nrows| {
+        (x.nrows(), x.ncols()) == (nrows, n) && x.view().max_size().is_finite()
+    };
     ensure(backend, fits(&u, m) && fits(&v, n) && valid_spectrum(&s, n))?;
 
     let mut order: Vec<usize> = (0..n).collect();
@@ -27,7 +38,10 @@ pub fn svd<T: Scalar>(backend: &dyn LinalgBackend<T>, a: MatRef<'_, T>) -> Resul
 }
 
 /// The min(m, n) singular values in descending order.
-pub fn singular_values<T: Scalar>(backend: &dyn LinalgBackend<T>, a: MatRef<'_, T>) -> Result<Vec<f64>, BackendError> {
+pub fn singular_values<T: Scalar>(
+    backend: &dyn LinalgBackend<T>,
+    a: MatRef<'_, T>,
+) -> Result<Vec<f64>, BackendError> {
     let Some((tall, exponent)) = prepare(a)? else { return Ok(Vec::new()) };
     let n = tall.ncols();
     let mut s = backend.singular_values(tall)?;
@@ -57,13 +71,20 @@ pub fn kernel<T: Scalar>(
     let (m, n) = (a.nrows(), a.ncols());
     let rank = n.checked_sub(dimension).ok_or(BackendError::Shape)?;
     // Zero rows make a wide matrix square, so that the thin SVD has all of V.
-    let padded = (m < n).then(|| Matrix::from_fn(n, n, |i, j| if i < m { a.get(i, j) } else { T::zero() }));
+    let padded =
+        (m < n).then(|| Matrix::from_fn(n, n, |i, j| if i < m { a.get(i, j) } else { T::zero() }));
     let Svd { s, v, .. } = svd(backend, padded.as_ref().map_or(a, Matrix::view))?;
-    Ok(Kernel { basis: v.view().columns(rank..n).to_matrix(), defect: s.get(rank).copied().unwrap_or(0.0) })
+    Ok(Kernel {
+        basis: v.view().columns(rank..n).to_matrix(),
+        defect: s.get(rank).copied().unwrap_or(0.0),
+    })
 }
 
 /// The determinant of a square matrix; 1 for an empty one.
-pub fn determinant<T: Scalar>(backend: &dyn LinalgBackend<T>, a: MatRef<'_, T>) -> Result<Determinant, BackendError> {
+pub fn determinant<T: Scalar>(
+    backend: &dyn LinalgBackend<T>,
+    a: MatRef<'_, T>,
+) -> Result<Determinant, BackendError> {
     if a.nrows() != a.ncols() {
         return Err(BackendError::Shape);
     }
@@ -102,6 +123,8 @@ fn valid_spectrum(s: &[f64], n: usize) -> bool {
 }
 
 fn ensure<T: Scalar>(backend: &dyn LinalgBackend<T>, valid: bool) -> Result<(), BackendError> {
-    let complaint = || format!("{} returned a result that is not finite or has the wrong shape", backend.name());
+    let complaint = || {
+        format!("{} returned a result that is not finite or has the wrong shape", backend.name())
+    };
     if valid { Ok(()) } else { Err(BackendError::Failed(complaint())) }
 }

@@ -59,7 +59,13 @@ impl<T: Scalar> Matrix<T> {
     /// Borrows the matrix.
     pub fn view(&self) -> MatRef<'_, T> {
         // SAFETY: `data` holds nrows·ncols entries in this layout and is borrowed with `self`.
-        unsafe { MatRef::from_raw_parts(self.data.as_ptr(), [self.nrows, self.ncols], [1, self.nrows as isize]) }
+        unsafe {
+            MatRef::from_raw_parts(
+                self.data.as_ptr(),
+                [self.nrows, self.ncols],
+                [1, self.nrows as isize],
+            )
+        }
     }
 
     /// The entries, column after column.
@@ -99,7 +105,11 @@ impl<T: Scalar> Matrix<T> {
     }
 
     pub fn map<U: Scalar>(&self, f: impl Fn(T) -> U) -> Matrix<U> {
-        Matrix { data: self.data.iter().map(|&x| f(x)).collect(), nrows: self.nrows, ncols: self.ncols }
+        Matrix {
+            data: self.data.iter().map(|&x| f(x)).collect(),
+            nrows: self.nrows,
+            ncols: self.ncols,
+        }
     }
 
     pub fn transpose(&self) -> Self {

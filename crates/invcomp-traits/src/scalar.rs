@@ -18,7 +18,15 @@ mod sealed {
 ///
 /// Sizes (magnitudes, norms, singular values, residuals) are `f64` for all four.
 pub trait Scalar:
-    sealed::Sealed + bytemuck::Pod + NumAssign + Neg<Output = Self> + Sum + Debug + Display + Send + Sync
+    sealed::Sealed
+    + bytemuck::Pod
+    + NumAssign
+    + Neg<Output = Self>
+    + Sum
+    + Debug
+    + Display
+    + Send
+    + Sync
 {
     /// The type of the real and imaginary parts.
     type Real: Scalar<Real = Self::Real>;

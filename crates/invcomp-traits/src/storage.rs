@@ -47,9 +47,14 @@ pub unsafe fn build_vec<T: Scalar, E: From<OutOfMemory>>(
     [nrows, ncols]: [usize; 2],
     fill: impl FnOnce(MatMut<'_, T>) -> Result<(), E>,
 ) -> Result<Vec<T>, E> {
-    let len = nrows.checked_mul(ncols).ok_or(OutOfMemory::of::<T>(nrows as u128 * ncols as u128))?;
+    let len =
+        nrows.checked_mul(ncols).ok_or(OutOfMemory::of::<T>(nrows as u128 * ncols as u128))?;
     let mut vec = try_vec(len)?;
-    fill(MatMut::on(Grid { ptr: vec.as_mut_ptr(), shape: [nrows, ncols], strides: [1, nrows as isize] }))?;
+    fill(MatMut::on(Grid {
+        ptr: vec.as_mut_ptr(),
+        shape: [nrows, ncols],
+        strides: [1, nrows as isize],
+    }))?;
     // SAFETY: the capacity is `len`, and the caller promises that all of it is written.
     unsafe { vec.set_len(len) };
     Ok(vec)
@@ -130,7 +135,11 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     pub fn set_run(&mut self, i: usize, j: usize, values: &[T]) {
         assert!(self.grid.strides[0] == 1);
         // SAFETY: the entries are adjacent, in bounds and ours alone, so `values` is elsewhere.
-        unsafe { self.grid.run(i, j, values.len()).copy_from_nonoverlapping(values.as_ptr(), values.len()) }
+        unsafe {
+            self.grid
+                .run(i, j, values.len())
+                .copy_from_nonoverlapping(values.as_ptr(), values.len())
+        }
     }
 
     /// Writes `entry(i, j)` everywhere, in the order of memory.

@@ -104,7 +104,8 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     ) -> Result<Self, LayoutError> {
         let reach = |len: usize, stride: usize| (len - 1).saturating_mul(stride);
         let empty = nrows == 0 || ncols == 0;
-        if !empty && reach(nrows, row_stride).saturating_add(reach(ncols, col_stride)) >= data.len() {
+        if !empty && reach(nrows, row_stride).saturating_add(reach(ncols, col_stride)) >= data.len()
+        {
             return Err(LayoutError { len: data.len(), nrows, ncols });
         }
         let strides = [row_stride as isize, col_stride as isize];

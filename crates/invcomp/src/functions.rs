@@ -1,6 +1,8 @@
 //! Each operation with the default settings, on the backend of the matrix's own library.
 
-use crate::{AdditiveInverse, AsMatrix, DefaultBackend, Error, Inverse, Nearest, OwnedMatrix, Scalar, Solver};
+use crate::{
+    AdditiveInverse, AsMatrix, DefaultBackend, Error, Inverse, Nearest, OwnedMatrix, Scalar, Solver,
+};
 
 fn solver<M: DefaultBackend>() -> Solver<M::Backend> {
     Solver::default()
@@ -38,7 +40,10 @@ pub fn compound<M: AsMatrix + ?Sized>(a: &M, k: usize) -> Result<M::Owned, Error
 /// # }
 /// # Ok::<(), invcomp::Error>(())
 /// ```
-pub fn invert<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(m: &M, k: usize) -> Result<Inverse<M::Owned>, Error> {
+pub fn invert<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(
+    m: &M,
+    k: usize,
+) -> Result<Inverse<M::Owned>, Error> {
     solver::<M::Owned>().invert(m, k)
 }
 
@@ -82,7 +87,10 @@ pub fn invert_fn<M: DefaultBackend>(
 /// # }
 /// # Ok::<(), invcomp::Error>(())
 /// ```
-pub fn is_compound<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(m: &M, k: usize) -> Result<bool, Error> {
+pub fn is_compound<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(
+    m: &M,
+    k: usize,
+) -> Result<bool, Error> {
     solver::<M::Owned>().is_compound(m, k)
 }
 
@@ -99,7 +107,10 @@ pub fn is_compound<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(m: &M, k: usize)
 /// # }
 /// # Ok::<(), invcomp::Error>(())
 /// ```
-pub fn nearest<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(m: &M, k: usize) -> Result<Nearest<M::Owned>, Error> {
+pub fn nearest<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(
+    m: &M,
+    k: usize,
+) -> Result<Nearest<M::Owned>, Error> {
     solver::<M::Owned>().nearest(m, k)
 }
 
@@ -153,7 +164,10 @@ pub fn additive_compound<M: AsMatrix + ?Sized>(a: &M, k: usize) -> Result<M::Own
 /// assert!(found.unique && found.matrix == a);
 /// # Ok::<(), invcomp::Error>(())
 /// ```
-pub fn invert_additive<M: AsMatrix + ?Sized>(m: &M, k: usize) -> Result<AdditiveInverse<M::Owned>, Error> {
+pub fn invert_additive<M: AsMatrix + ?Sized>(
+    m: &M,
+    k: usize,
+) -> Result<AdditiveInverse<M::Owned>, Error> {
     Solver::new(()).invert_additive(m, k)
 }
 
@@ -169,7 +183,11 @@ pub fn invert_additive<M: AsMatrix + ?Sized>(m: &M, k: usize) -> Result<Additive
 /// assert!((m[(9, 5)] - invcomp::compound(&a, 2)?[(9, 5)]).abs() < 1e-15);
 /// # Ok::<(), invcomp::Error>(())
 /// ```
-pub fn apply<X: AsMatrix + ?Sized>(a: &(impl AsMatrix<Scalar = X::Scalar> + ?Sized), k: usize, x: &X) -> Result<X::Owned, Error> {
+pub fn apply<X: AsMatrix + ?Sized>(
+    a: &(impl AsMatrix<Scalar = X::Scalar> + ?Sized),
+    k: usize,
+    x: &X,
+) -> Result<X::Owned, Error> {
     Solver::new(()).apply(a, k, x)
 }
 
@@ -180,7 +198,11 @@ pub fn apply<X: AsMatrix + ?Sized>(a: &(impl AsMatrix<Scalar = X::Scalar> + ?Siz
 /// assert_eq!(invcomp::apply_vector(&a, 2, &[1.0, 1.0, 1.0])?, [2.0, 3.0, 6.0]);
 /// # Ok::<(), invcomp::Error>(())
 /// ```
-pub fn apply_vector<T: Scalar>(a: &(impl AsMatrix<Scalar = T> + ?Sized), k: usize, x: &[T]) -> Result<Vec<T>, Error> {
+pub fn apply_vector<T: Scalar>(
+    a: &(impl AsMatrix<Scalar = T> + ?Sized),
+    k: usize,
+    x: &[T],
+) -> Result<Vec<T>, Error> {
     Solver::new(()).apply_vector(a, k, x)
 }
 

@@ -55,7 +55,9 @@ impl<M: OwnedMatrix> Inverse<M> {
         Ok(match preimage {
             Preimage::Unique(a) => Self::Unique { matrix: copy(a.view())?, report },
             Preimage::Family(u, v) => Self::Family { family: Family::new(&u, &v)?, report },
-            Preimage::Zero => Self::Zero { matrix: copy(Matrix::try_zeros(report.n, report.m)?.view())?, report },
+            Preimage::Zero => {
+                Self::Zero { matrix: copy(Matrix::try_zeros(report.n, report.m)?.view())?, report }
+            }
         })
     }
 
@@ -79,7 +81,9 @@ impl<M: OwnedMatrix> Inverse<M> {
     /// unique A these are all the solutions: k complex ones, or A and, for even k, −A.
     pub fn multiples(&self) -> Result<Vec<M>, Error> {
         let a = self.matrix().as_mat_ref().to_matrix();
-        roots_of_unity::<M::Scalar>(self.report().k).map(|root| copy(a.map(|x| x * root).view())).collect()
+        roots_of_unity::<M::Scalar>(self.report().k)
+            .map(|root| copy(a.map(|x| x * root).view()))
+            .collect()
     }
 
     /// The family, if that is the verdict.
@@ -89,7 +93,8 @@ impl<M: OwnedMatrix> Inverse<M> {
 
     /// Rank, residual, condition number, error estimate and method.
     pub fn report(&self) -> &Report {
-        let (Self::Unique { report, .. } | Self::Family { report, .. } | Self::Zero { report, .. }) = self;
+        let (Self::Unique { report, .. } | Self::Family { report, .. } | Self::Zero { report, .. }) =
+            self;
         report
     }
 
@@ -157,7 +162,11 @@ impl<M: OwnedMatrix> Family<M> {
     }
 
     /// Whether, for the T that fits B, both ‖B − U·T·Vᵀ‖/‖B‖ and |det T − 1| are within the tolerance.
-    pub fn contains_within(&self, b: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized), tolerance: f64) -> bool {
+    pub fn contains_within(
+        &self,
+        b: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized),
+        tolerance: f64,
+    ) -> bool {
         family::contains(self.u.as_mat_ref(), self.v.as_mat_ref(), b.as_mat_ref(), tolerance)
     }
 }

@@ -40,7 +40,8 @@ pub use backend::LinalgBackend;
 pub use functions::*;
 pub use invcomp_algo::additive::AdditiveInverse;
 pub use invcomp_algo::{
-    Error, IndexSets, Method, Nearest, Order, Progress, Reason, Rejection, Report, Stop, Verify, binomial, fitting_shapes,
+    Error, IndexSets, Method, Nearest, Order, Progress, Reason, Rejection, Report, Stop, Verify,
+    binomial, fitting_shapes,
 };
 #[cfg(feature = "faer")]
 pub use invcomp_faer::Faer;

@@ -27,7 +27,10 @@ pub trait OwnedMatrix: AsMatrix<Owned = Self> + Sized {
     /// # Safety
     /// If `fill` returns `Ok`, it must have written every entry.
     #[doc(hidden)]
-    unsafe fn build(shape: [usize; 2], fill: impl FnOnce(MatMut<'_, Self::Scalar>) -> Result<(), Error>) -> Result<Self, Error>;
+    unsafe fn build(
+        shape: [usize; 2],
+        fill: impl FnOnce(MatMut<'_, Self::Scalar>) -> Result<(), Error>,
+    ) -> Result<Self, Error>;
 }
 
 /// A matrix type whose own library is a backend. The free functions use that one.
@@ -70,7 +73,10 @@ borrow!([] Matrix<T> => Matrix<T>, |a| a.view());
 borrow!([] MatRef<'_, T> => Matrix<T>, |a| *a);
 
 impl<T: Scalar> OwnedMatrix for Matrix<T> {
-    unsafe fn build(shape: [usize; 2], fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>) -> Result<Self, Error> {
+    unsafe fn build(
+        shape: [usize; 2],
+        fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
         // SAFETY: the caller's promise is the one needed.
         let entries = unsafe { build_vec(shape, fill) }?;
         Ok(Self::column_major(entries, shape[0], shape[1]).expect("the entries have this shape"))
@@ -89,7 +95,10 @@ mod with_faer {
     borrow!([] faer::MatMut<'_, T> => Mat<T>, |a| view(a.as_ref()));
 
     impl<T: Scalar> OwnedMatrix for Mat<T> {
-        unsafe fn build(shape: [usize; 2], fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>) -> Result<Self, Error> {
+        unsafe fn build(
+            shape: [usize; 2],
+            fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
+        ) -> Result<Self, Error> {
             // SAFETY: the caller's promise is the one needed.
             unsafe { invcomp_faer::build(shape, fill) }
         }
@@ -113,7 +122,10 @@ mod with_nalgebra {
     borrow!([R: Dim, C: Dim, S: RawStorage<T, R, C>] nalgebra::Matrix<T, R, C, S> => DMatrix<T>, |a| view(a));
 
     impl<T: Scalar> OwnedMatrix for DMatrix<T> {
-        unsafe fn build(shape: [usize; 2], fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>) -> Result<Self, Error> {
+        unsafe fn build(
+            shape: [usize; 2],
+            fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
+        ) -> Result<Self, Error> {
             // SAFETY: the caller's promise is the one needed.
             Ok(Self::from_vec(shape[0], shape[1], unsafe { build_vec(shape, fill) }?))
         }
@@ -139,7 +151,10 @@ mod with_ndarray {
 
     /// Results are in ndarray's standard layout, row after row.
     impl<T: Scalar> OwnedMatrix for Array2<T> {
-        unsafe fn build([nrows, ncols]: [usize; 2], fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>) -> Result<Self, Error> {
+        unsafe fn build(
+            [nrows, ncols]: [usize; 2],
+            fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
+        ) -> Result<Self, Error> {
             // SAFETY: the caller's promise covers the transpose too.
             let entries = unsafe { build_vec([ncols, nrows], |out| fill(out.transposed())) }?;
             Ok(Self::from_shape_vec((nrows, ncols), entries).expect("the entries have this shape"))

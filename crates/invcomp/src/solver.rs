@@ -7,7 +7,8 @@ use invcomp_algo::{self as algo, Context, Settings};
 
 use crate::native::copy;
 use crate::{
-    AdditiveInverse, AsMatrix, Error, Inverse, LinalgBackend, MatRef, Matrix, Method, Nearest, Order, OwnedMatrix, Progress, Scalar, Verify,
+    AdditiveInverse, AsMatrix, Error, Inverse, LinalgBackend, MatRef, Matrix, Method, Nearest,
+    Order, OwnedMatrix, Progress, Scalar, Verify,
 };
 
 /// A backend and settings, for any matrix type.
@@ -34,7 +35,10 @@ pub struct Solver<B> {
 impl<B> fmt::Debug for Solver<B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Settings { method, tolerance, verify, order, .. } = &self.settings;
-        write!(f, "Solver {{ method: {method}, tolerance: {tolerance:?}, verify: {verify}, order: {order}, .. }}")
+        write!(
+            f,
+            "Solver {{ method: {method}, tolerance: {tolerance:?}, verify: {verify}, order: {order}, .. }}"
+        )
     }
 }
 
@@ -135,24 +139,42 @@ impl<B> Solver<B> {
     }
 
     /// See [`additive_compound`](crate::additive_compound).
-    pub fn additive_compound<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<M::Owned, Error> {
+    pub fn additive_compound<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+    ) -> Result<M::Owned, Error> {
         let (a, shape) = self.square(a, k, "the additive compound")?;
         // SAFETY: it writes every entry.
         unsafe { M::Owned::build(shape, |out| algo::additive::compound(&self.settings, a, k, out)) }
     }
 
-    fn square<'a, M: AsMatrix + ?Sized>(&self, a: &'a M, k: usize, purpose: &str) -> Result<(MatRef<'a, M::Scalar>, [usize; 2]), Error> {
+    fn square<'a, M: AsMatrix + ?Sized>(
+        &self,
+        a: &'a M,
+        k: usize,
+        purpose: &str,
+    ) -> Result<(MatRef<'a, M::Scalar>, [usize; 2]), Error> {
         let n = algo::side(a.as_mat_ref(), purpose)?;
         Ok((a.as_mat_ref(), self.settings.result_shape::<M::Scalar>((n, k), (n, k))?))
     }
 
     /// See [`invert_additive`](crate::invert_additive).
-    pub fn invert_additive<M: AsMatrix + ?Sized>(&self, m: &M, k: usize) -> Result<AdditiveInverse<M::Owned>, Error> {
+    pub fn invert_additive<M: AsMatrix + ?Sized>(
+        &self,
+        m: &M,
+        k: usize,
+    ) -> Result<AdditiveInverse<M::Owned>, Error> {
         algo::additive::invert(&self.settings, m.as_mat_ref(), k)?.try_map(|a| copy(a.view()))
     }
 
     /// See [`apply`](crate::apply).
-    pub fn apply<X: AsMatrix + ?Sized>(&self, a: &(impl AsMatrix<Scalar = X::Scalar> + ?Sized), k: usize, x: &X) -> Result<X::Owned, Error> {
+    pub fn apply<X: AsMatrix + ?Sized>(
+        &self,
+        a: &(impl AsMatrix<Scalar = X::Scalar> + ?Sized),
+        k: usize,
+        x: &X,
+    ) -> Result<X::Owned, Error> {
         let (a, x) = (a.as_mat_ref(), x.as_mat_ref());
         let shape = self.settings.result_shape::<X::Scalar>((a.nrows(), k), (x.ncols(), 1))?;
         // SAFETY: it writes every entry.
@@ -160,7 +182,12 @@ impl<B> Solver<B> {
     }
 
     /// See [`apply_vector`](crate::apply_vector).
-    pub fn apply_vector<T: Scalar>(&self, a: &(impl AsMatrix<Scalar = T> + ?Sized), k: usize, x: &[T]) -> Result<Vec<T>, Error> {
+    pub fn apply_vector<T: Scalar>(
+        &self,
+        a: &(impl AsMatrix<Scalar = T> + ?Sized),
+        k: usize,
+        x: &[T],
+    ) -> Result<Vec<T>, Error> {
         let x = MatRef::column_major(x, x.len(), 1).expect("a slice is a column");
         Ok(self.apply(a, k, &x)?.into_vec())
     }
@@ -238,7 +265,8 @@ impl<B> Solver<B> {
     where
         B: LinalgBackend<M::Scalar>,
     {
-        algo::nearest(self.context(), m.as_mat_ref(), k, Some(start.as_mat_ref()))?.try_map(|a| copy(a.view()))
+        algo::nearest(self.context(), m.as_mat_ref(), k, Some(start.as_mat_ref()))?
+            .try_map(|a| copy(a.view()))
     }
 
     /// See [`wedge_subspace`](crate::wedge_subspace).

@@ -64,9 +64,13 @@ fn memory_and_threads_stay_within_their_bounds() {
     assert!(extra < 12 * size_of_val(x.as_slice()), "apply: {extra} bytes");
 
     let a = random.gaussian::<f64>(24, 24);
-    let extra = extra_bytes(|| assert!(matches!(solver.compound(&a, 12), Err(Error::TooLarge { .. }))));
+    let extra =
+        extra_bytes(|| assert!(matches!(solver.compound(&a, 12), Err(Error::TooLarge { .. }))));
     assert_eq!(extra, 0);
     let unlimited = solver.size_limit(u64::MAX);
     assert!(matches!(unlimited.compound(&a, 12), Err(Error::OutOfMemory { .. })));
-    assert!(matches!(unlimited.compound(&faer::Mat::<f64>::identity(24, 24), 12), Err(Error::OutOfMemory { .. })));
+    assert!(matches!(
+        unlimited.compound(&faer::Mat::<f64>::identity(24, 24), 12),
+        Err(Error::OutOfMemory { .. })
+    ));
 }

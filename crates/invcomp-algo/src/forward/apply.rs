@@ -50,12 +50,17 @@ pub(crate) fn mix<T: Scalar>(step: &Step<T>, blocks: &[Block], width: usize, x: 
 
 fn blocks(n: usize, k: usize, plane: usize) -> Result<Vec<Block>> {
     let (sets, above) = (IndexSets::new(n, k)?, n - plane - 2);
-    let count = |chosen: Option<usize>| chosen.and_then(|chosen| binomial(above, chosen)).unwrap_or(0);
+    let count =
+        |chosen: Option<usize>| chosen.and_then(|chosen| binomial(above, chosen)).unwrap_or(0);
     let mut blocks = Vec::new();
     for below in (k.saturating_sub(above + 2)..k).take_while(|&below| below <= plane) {
         let (both, one) = (count(k.checked_sub(below + 2)), count(k.checked_sub(below + 1)));
         index::for_each(plane, below, |prefix| {
-            blocks.push(Block { start: sets.rank_of(prefix.iter().copied().chain(plane..plane + k - below)), both, one });
+            blocks.push(Block {
+                start: sets.rank_of(prefix.iter().copied().chain(plane..plane + k - below)),
+                both,
+                one,
+            });
         });
     }
     blocks.sort_by_key(|block| block.start);
@@ -96,7 +101,12 @@ fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
     for j in (1..m).rev() {
         let top = if j == 1 { a[(n - m, 0)] } else { T::one() };
         let (beside, diagonal) = (a[(n - m + j, j - 1)], a[(n - m + j, j)]);
-        steps.push(Step { space: m, plane: j - 1, mix: [[top, T::zero()], [beside, diagonal]], determinant: top * diagonal });
+        steps.push(Step {
+            space: m,
+            plane: j - 1,
+            mix: [[top, T::zero()], [beside, diagonal]],
+            determinant: top * diagonal,
+        });
     }
     steps.extend(left.into_iter().rev());
     steps
@@ -133,9 +143,15 @@ impl<T: Scalar> Factored<T> {
             };
             factor(a.transposed().to_matrix()).into_iter().rev().map(transposed).collect()
         };
-        let planes = |n: usize| (0..n - 1).map(|plane| blocks(n, k, plane)).collect::<Result<Vec<_>>>();
+        let planes =
+            |n: usize| (0..n - 1).map(|plane| blocks(n, k, plane)).collect::<Result<Vec<_>>>();
         let blocks = [if small < space { planes(small)? } else { Vec::new() }, planes(space)?];
-        Ok(Self { steps, space, blocks, lens: [IndexSets::new(small, k)?.len(), IndexSets::new(space, k)?.len()] })
+        Ok(Self {
+            steps,
+            space,
+            blocks,
+            lens: [IndexSets::new(small, k)?.len(), IndexSets::new(space, k)?.len()],
+        })
     }
 
     fn apply(&self, x: MatRef<'_, T>, mut out: MatMut<'_, T>) -> Result<()> {
@@ -155,11 +171,20 @@ impl<T: Scalar> Factored<T> {
 }
 
 /// Writes C_k(A)·x into every entry of `out`, which has its shape.
-pub fn apply<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, x: MatRef<'_, T>, out: MatMut<'_, T>) -> Result<()> {
+pub fn apply<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    x: MatRef<'_, T>,
+    out: MatMut<'_, T>,
+) -> Result<()> {
     let (n, m) = (a.nrows(), a.ncols());
     require(binomial(m, k) == Some(x.nrows()), || {
         let needed = binomial(m, k).map_or(String::new(), |len| format!(" = {len}"));
-        format!("x has {} rows, but the compound of a {n}×{m} matrix has C({m}, {k}){needed} columns", x.nrows())
+        format!(
+            "x has {} rows, but the compound of a {n}×{m} matrix has C({m}, {k}){needed} columns",
+            x.nrows()
+        )
     })?;
     super::check(settings, a, k)?;
     scan::largest(settings, x)?;
@@ -168,7 +193,13 @@ pub fn apply<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, x: MatR
 }
 
 /// [`apply`] in lexicographic order, on checked arguments.
-pub(crate) fn store<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, x: MatRef<'_, T>, mut out: MatMut<'_, T>) -> Result<()> {
+pub(crate) fn store<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    x: MatRef<'_, T>,
+    mut out: MatMut<'_, T>,
+) -> Result<()> {
     if k > a.nrows().min(a.ncols()) {
         out.fill_with(|_, _| T::zero());
         return Ok(());
@@ -181,12 +212,19 @@ pub(crate) fn store<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, 
     let factored = Factored::new(a, k)?;
     let width = (GROUP_BYTES / size_of::<T>() / factored.lens[1]).max(1);
     let jobs = (0..).step_by(width).zip(out.panels(width));
-    let apply = |(first, out): (usize, MatMut<'_, T>)| factored.apply(x.columns(first..first + out.ncols()), out);
+    let apply = |(first, out): (usize, MatMut<'_, T>)| {
+        factored.apply(x.columns(first..first + out.ncols()), out)
+    };
     parallel::map(settings, "applying", jobs, apply).into_iter().collect()
 }
 
 /// C_k(A)·x in lexicographic order, on checked arguments.
-pub(crate) fn owned<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, x: MatRef<'_, T>) -> Result<Matrix<T>> {
+pub(crate) fn owned<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    x: MatRef<'_, T>,
+) -> Result<Matrix<T>> {
     let mut out = Matrix::try_zeros(IndexSets::new(a.nrows(), k)?.len(), x.ncols())?;
     store(settings, a, k, x, MatMut::of(&mut out))?;
     Ok(out)

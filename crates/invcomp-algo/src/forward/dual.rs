@@ -32,7 +32,12 @@ pub(super) struct Scratch<T> {
 
 impl<T: Scalar> Scratch<T> {
     pub(super) fn new() -> Self {
-        Self { rows: Vec::new(), labels: Vec::new(), uncleared: Vec::new(), permutation: Vec::new() }
+        Self {
+            rows: Vec::new(),
+            labels: Vec::new(),
+            uncleared: Vec::new(),
+            permutation: Vec::new(),
+        }
     }
 }
 
@@ -59,13 +64,19 @@ impl<T: Scalar> Tableau<T> {
             block.iter_mut().for_each(|x| *x = x.ldexp(e));
         }
         let swaps = n * (n - 1) / 2 + k * (k - 1) / 2;
-        let factor = Determinant::from_lu(pivots.iter().map(|&(.., pivot)| pivot), swaps).ldexp(e * k as i32);
+        let factor = Determinant::from_lu(pivots.iter().map(|&(.., pivot)| pivot), swaps)
+            .ldexp(e * k as i32);
         Self { rows, owner, factor }
     }
 
     /// Calls `emit(q, row q of Y)` for the columns `set`, and returns ±c as (mantissa, exponent).
     #[inline(always)]
-    pub(super) fn annihilate(&self, set: &[usize], scratch: &mut Scratch<T>, mut emit: impl FnMut(usize, &[T])) -> (T, i32) {
+    pub(super) fn annihilate(
+        &self,
+        set: &[usize],
+        scratch: &mut Scratch<T>,
+        mut emit: impl FnMut(usize, &[T]),
+    ) -> (T, i32) {
         let Scratch { rows, labels, uncleared, permutation } = scratch;
         let (n, m) = (self.rows.ncols(), self.owner.len());
         // The rows still in play are those that own no column of the set.
@@ -92,7 +103,8 @@ impl<T: Scalar> Tableau<T> {
         let mut mantissa = T::narrow(mantissa);
         for (step, &p) in uncleared.iter().enumerate() {
             let size = |r: usize| rows[r * width + step].size();
-            let largest = (step..labels.len()).fold(step, |best, r| if size(r) > size(best) { r } else { best });
+            let largest = (step..labels.len())
+                .fold(step, |best, r| if size(r) > size(best) { r } else { best });
             let (row, later) = rows[step * width..].split_at_mut(width);
             if largest > step {
                 row.swap_with_slice(&mut later[(largest - step - 1) * width..][..width]);

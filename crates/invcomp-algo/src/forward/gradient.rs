@@ -43,7 +43,13 @@ pub(crate) fn sweep<L: Lanes>(
             let (lower, higher) = by_wedge.split_at_mut(l + 1);
             let (v, by_v) = (&panel.vectors[l * n..][..n], &mut by_vector[l * n..][..n]);
             lower[l].fill(L::zero(simd));
-            unwedge(simd, &plan.levels[l], &higher[0], (&panel.wedges[l], &mut lower[l]), (v, by_v));
+            unwedge(
+                simd,
+                &plan.levels[l],
+                &higher[0],
+                (&panel.wedges[l], &mut lower[l]),
+                (v, by_v),
+            );
             // Undo the elimination and the scaling, for which the later vectors are ready.
             let (by_v, by_later) = by_vector[l * n..].split_at_mut(n);
             for (by_other, step) in by_later.chunks_exact(n).zip(&panel.steps[l * k + l + 1..]) {
@@ -67,17 +73,25 @@ pub(crate) fn sweep<L: Lanes>(
 
 /// w ← w − `scale`·`m`, on whole columns. Returns ‖w‖².
 #[inline(always)]
-fn subtract<L: Lanes>(simd: L::Simd, w: &mut [L], m: MatRef<'_, L::Scalar>, place: Place, scale: f64) -> f64 {
+fn subtract<L: Lanes>(
+    simd: L::Simd,
+    w: &mut [L],
+    m: MatRef<'_, L::Scalar>,
+    place: Place,
+    scale: f64,
+) -> f64 {
     // Single precision must not add up more terms than this before it hands over to double.
     const TERMS: usize = 256;
-    let (side, zero, factor) = (L::LEN / L::PARTS, L::constant(simd, 0.0), L::constant(simd, scale));
+    let (side, zero, factor) =
+        (L::LEN / L::PARTS, L::constant(simd, 0.0), L::constant(simd, scale));
     let squares = if m.strides()[0] == 1 { w.len() / side } else { 0 };
     let stretches = stretches::<L>(m, place, squares * side);
     for (s, entries) in w.chunks_exact_mut(side).take(squares).enumerate() {
         let mut square = [zero; 16];
         for (lane, column) in square[..L::LEN].iter_mut().enumerate() {
             if lane < place.lanes {
-                *column = L::Vector::from_slice(simd, &stretches[lane][s * L::LEN..][..L::LEN]) * factor;
+                *column =
+                    L::Vector::from_slice(simd, &stretches[lane][s * L::LEN..][..L::LEN]) * factor;
             }
         }
         for (i, &row) in transpose::<L>(square)[..L::LEN].iter().enumerate() {
@@ -100,7 +114,13 @@ fn subtract<L: Lanes>(simd: L::Simd, w: &mut [L], m: MatRef<'_, L::Scalar>, plac
 
 /// Given the derivative by w = u ∧ v, adds to those by u and by v.
 #[inline(always)]
-fn unwedge<L: Lanes>(simd: L::Simd, level: &Level, mut by_w: &[L], (u, by_u): (&[L], &mut [L]), (v, by_v): (&[L], &mut [L])) {
+fn unwedge<L: Lanes>(
+    simd: L::Simd,
+    level: &Level,
+    mut by_w: &[L],
+    (u, by_u): (&[L], &mut [L]),
+    (v, by_v): (&[L], &mut [L]),
+) {
     for run in level.terms.chunks_exact(level.order) {
         let (last, others) = (run[level.order - 1], &run[..level.order - 1]);
         let (by_run, rest) = by_w.split_at(v.len() - last.v as usize);

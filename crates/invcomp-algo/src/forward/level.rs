@@ -51,23 +51,39 @@ impl Level {
 /// Computes runs of u ∧ v for as long as they fit into `w`, takes them off the front of `terms`,
 /// and returns how many entries it wrote.
 #[inline(always)]
-pub(super) fn wedge<L: Lanes>(simd: L::Simd, order: usize, terms: &mut &[Term], u: &[L], v: &[L], w: &mut [L]) -> usize {
+pub(super) fn wedge<L: Lanes>(
+    simd: L::Simd,
+    order: usize,
+    terms: &mut &[Term],
+    u: &[L],
+    v: &[L],
+    w: &mut [L],
+) -> usize {
     // With the order a constant, the coefficients of a run stay in registers.
-    simd.vectorize(#[inline(always)] || match order {
-        2 => runs::<L, 2>(2, terms, u, v, w),
-        3 => runs::<L, 3>(3, terms, u, v, w),
-        4 => runs::<L, 4>(4, terms, u, v, w),
-        5 => runs::<L, 5>(5, terms, u, v, w),
-        6 => runs::<L, 6>(6, terms, u, v, w),
-        7 => runs::<L, 7>(7, terms, u, v, w),
-        8 => runs::<L, 8>(8, terms, u, v, w),
-        _ => runs::<L, 1>(order, terms, u, v, w),
-    })
+    simd.vectorize(
+        #[inline(always)]
+        || match order {
+            2 => runs::<L, 2>(2, terms, u, v, w),
+            3 => runs::<L, 3>(3, terms, u, v, w),
+            4 => runs::<L, 4>(4, terms, u, v, w),
+            5 => runs::<L, 5>(5, terms, u, v, w),
+            6 => runs::<L, 6>(6, terms, u, v, w),
+            7 => runs::<L, 7>(7, terms, u, v, w),
+            8 => runs::<L, 8>(8, terms, u, v, w),
+            _ => runs::<L, 1>(order, terms, u, v, w),
+        },
+    )
 }
 
 /// Sums the first `FUSED` terms of each run in one pass, and any others in a pass each.
 #[inline(always)]
-fn runs<L: Lanes, const FUSED: usize>(order: usize, terms: &mut &[Term], u: &[L], v: &[L], w: &mut [L]) -> usize {
+fn runs<L: Lanes, const FUSED: usize>(
+    order: usize,
+    terms: &mut &[Term],
+    u: &[L],
+    v: &[L],
+    w: &mut [L],
+) -> usize {
     let (mut done, mut left) = (0, *terms);
     while let Some((run, rest)) = left.split_at_checked(order) {
         let len = v.len() - run[order - 1].v as usize;
@@ -97,7 +113,17 @@ fn runs<L: Lanes, const FUSED: usize>(order: usize, terms: &mut &[Term], u: &[L]
 
 /// Term p of a run: its constant, and the `len` entries that it multiplies.
 #[inline(always)]
-fn factors<'a, L: Lanes>(run: &[Term], p: usize, len: usize, u: &'a [L], v: &'a [L]) -> (L, &'a [L]) {
+fn factors<'a, L: Lanes>(
+    run: &[Term],
+    p: usize,
+    len: usize,
+    u: &'a [L],
+    v: &'a [L],
+) -> (L, &'a [L]) {
     let (at_u, at_v) = (run[p].u as usize, run[p].v as usize);
-    if p + 1 < run.len() { (v[at_v], &u[at_u..at_u + len]) } else { (u[at_u], &v[at_v..at_v + len]) }
+    if p + 1 < run.len() {
+        (v[at_v], &u[at_u..at_u + len])
+    } else {
+        (u[at_u], &v[at_v..at_v + len])
+    }
 }

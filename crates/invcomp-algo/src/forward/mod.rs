@@ -32,7 +32,12 @@ const BLOCK_ENTRIES: usize = 1 << 21;
 enum Columns<T> {
     Wedges(Plan<T>),
     /// One determinant for each minor: for k < 2, and for matrices in extreme units.
-    Minors { a: Matrix<T>, exponent: i32, rows: IndexSets, columns: IndexSets },
+    Minors {
+        a: Matrix<T>,
+        exponent: i32,
+        rows: IndexSets,
+        columns: IndexSets,
+    },
 }
 
 impl<T: Scalar> Columns<T> {
@@ -75,7 +80,9 @@ impl<T: Scalar> Columns<T> {
                     let cols = columns.set(first + j);
                     rows.iter().map(move |rows| Self::minor(a, &rows, &cols, *exponent))
                 });
-                let pairs = minors.zip(m.entries()).map(|(minor, given)| Sums::of(minor, given * T::of(scale)));
+                let pairs = minors
+                    .zip(m.entries())
+                    .map(|(minor, given)| Sums::of(minor, given * T::of(scale)));
                 Ok(pairs.fold(Sums::default(), |sums, pair| sums + pair))
             }
         });
@@ -101,7 +108,9 @@ fn check<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<(
     if (2..=a.nrows().min(a.ncols())).contains(&k) {
         let least = a.entries().filter_map(T::exponent).min().unwrap_or(0);
         let floor = f64::from(2 - T::MAX_EXP);
-        if f64::from(least) * (k as f64) < floor && (f64::MIN..floor).contains(&log2_hadamard(&a.to_matrix(), k)) {
+        if f64::from(least) * (k as f64) < floor
+            && (f64::MIN..floor).contains(&log2_hadamard(&a.to_matrix(), k))
+        {
             return Err(Error::Underflow);
         }
     }
@@ -109,7 +118,13 @@ fn check<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<(
 }
 
 /// Writes 2^exponent·C_k(A), in lexicographic order, into every entry of `out`.
-fn store<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, exponent: i32, mut out: MatMut<'_, T>) -> Result<()> {
+fn store<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    exponent: i32,
+    mut out: MatMut<'_, T>,
+) -> Result<()> {
     if k > a.nrows().min(a.ncols()) {
         Ok(())
     } else if k == 1 && exponent == 0 {
@@ -123,13 +138,23 @@ fn store<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, exponent: i
 }
 
 /// Writes C_k(A) into every entry of `out`, which has its shape.
-pub fn compound<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, out: MatMut<'_, T>) -> Result<()> {
+pub fn compound<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    out: MatMut<'_, T>,
+) -> Result<()> {
     check(settings, a, k)?;
     store(settings, settings.order.view(a), k, 0, settings.order.target(out))
 }
 
 /// 2^exponent·C_k(A) in lexicographic order, for a finite A.
-pub(crate) fn owned<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, exponent: i32) -> Result<Matrix<T>> {
+pub(crate) fn owned<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    exponent: i32,
+) -> Result<Matrix<T>> {
     let [nrows, ncols] = settings.result_shape::<T>((a.nrows(), k), (a.ncols(), k))?;
     let mut out = Matrix::try_zeros(nrows, ncols)?;
     store(settings, a, k, exponent, MatMut::of(&mut out))?;
@@ -169,7 +194,12 @@ pub fn compound_in_blocks<T: Scalar, E: From<Error>>(
 
 /// Writes the k-th adjugate, whose entry (I, J) is (−1)^(ΣI + ΣJ)·det A[Jᶜ, Iᶜ], into every entry
 /// of `out`. The signs are those of a checkerboard on A, and complements come in reverse order.
-pub fn adjugate<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, out: MatMut<'_, T>) -> Result<()> {
+pub fn adjugate<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    out: MatMut<'_, T>,
+) -> Result<()> {
     let n = side(a, "the adjugate")?;
     check(settings, a, n.saturating_sub(k))?;
     let Some(order) = n.checked_sub(k) else { return Ok(()) };
@@ -180,7 +210,9 @@ pub fn adjugate<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, out:
 
 /// The n of an n×n matrix.
 pub fn side<T: Scalar>(a: MatRef<'_, T>, purpose: &str) -> Result<usize> {
-    require(a.nrows() == a.ncols(), || format!("{purpose} needs a square matrix, not {}×{}", a.nrows(), a.ncols()))?;
+    require(a.nrows() == a.ncols(), || {
+        format!("{purpose} needs a square matrix, not {}×{}", a.nrows(), a.ncols())
+    })?;
     Ok(a.nrows())
 }
 
@@ -213,9 +245,15 @@ impl<'a, T: Scalar> Scaled<'a, T> {
 }
 
 /// Compares C_k(A) with M in one pass, holding neither. Both are scaled as M is.
-pub(crate) fn compare<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize, m: Scaled<'_, T>) -> Result<Sums> {
+pub(crate) fn compare<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    m: Scaled<'_, T>,
+) -> Result<Sums> {
     let transpose = by_rows(a.nrows(), a.ncols(), k, m.entries.strides());
-    let (a, entries) = if transpose { (a.transposed(), m.entries.transposed()) } else { (a, m.entries) };
+    let (a, entries) =
+        if transpose { (a.transposed(), m.entries.transposed()) } else { (a, m.entries) };
     Columns::new(a, k, m.exponent)?.compare(settings, entries, m.factor())
 }
 
@@ -235,7 +273,8 @@ pub(crate) fn residual_gradient<T: Scalar>(
     m: Scaled<'_, T>,
 ) -> Result<(f64, Matrix<T>)> {
     let transpose = by_rows(a.nrows(), a.ncols(), k, m.entries.strides());
-    let (a, entries) = if transpose { (a.transposed(), m.entries.transposed()) } else { (a, m.entries) };
+    let (a, entries) =
+        if transpose { (a.transposed(), m.entries.transposed()) } else { (a, m.entries) };
     let plan = Plan::new(a, k, exponent, false)?;
     let panels = parallel::map_panels(settings, "fitting", entries, |first, panel| {
         (Kernels::get().gradient)(Level::new(), &plan, first, panel, m.factor())

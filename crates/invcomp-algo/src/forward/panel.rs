@@ -42,7 +42,15 @@ impl<'a, L: Lanes> Panel<'a, L> {
             wedges.push(zeros(simd, level.len)?);
         }
         let (vectors, steps) = (zeros(simd, depth * plan.a.nrows())?, zeros(simd, depth * depth)?);
-        Ok(Self { simd, plan, next: plan.columns.set(first), scratch: Scratch::new(), vectors, wedges, steps })
+        Ok(Self {
+            simd,
+            plan,
+            next: plan.columns.set(first),
+            scratch: Scratch::new(),
+            vectors,
+            wedges,
+            steps,
+        })
     }
 
     /// Moves on to the next `lanes` columns, and wedges all their vectors but the last.
@@ -52,11 +60,16 @@ impl<'a, L: Lanes> Panel<'a, L> {
         let mut factors = [(L::Scalar::of(1.0), 0); 16];
         for (lane, factor) in factors[..lanes].iter_mut().enumerate() {
             let mut insert = |l: usize, vector: &[L::Scalar]| {
-                self.vectors[l * n..][..n].iter_mut().zip(vector).for_each(|(slot, &x)| slot.set(lane, x));
+                self.vectors[l * n..][..n]
+                    .iter_mut()
+                    .zip(vector)
+                    .for_each(|(slot, &x)| slot.set(lane, x));
             };
             match &plan.dual {
                 None => self.next.iter().enumerate().for_each(|(l, &j)| insert(l, plan.a.col(j))),
-                Some(tableau) => *factor = tableau.annihilate(&self.next, &mut self.scratch, insert),
+                Some(tableau) => {
+                    *factor = tableau.annihilate(&self.next, &mut self.scratch, insert)
+                }
             }
             advance(&mut self.next, plan.a.ncols());
         }
@@ -71,7 +84,14 @@ impl<'a, L: Lanes> Panel<'a, L> {
         for l in 1..self.wedges.len() {
             let (lower, higher) = self.wedges.split_at_mut(l);
             let vector = &self.vectors[(l - 1) * n..][..n];
-            wedge(self.simd, l, &mut &plan.levels[l - 1].terms[..], &lower[l - 1], vector, &mut higher[0]);
+            wedge(
+                self.simd,
+                l,
+                &mut &plan.levels[l - 1].terms[..],
+                &lower[l - 1],
+                vector,
+                &mut higher[0],
+            );
         }
     }
 
@@ -104,11 +124,13 @@ impl<'a, L: Lanes> Panel<'a, L> {
                 continue;
             }
             let pivot = L::from_parts(|_| one).only_in(is_zero, pivot.scale(scale));
-            for (other, step) in later.chunks_exact_mut(n).zip(&mut self.steps[l * depth + l + 1..]) {
+            for (other, step) in later.chunks_exact_mut(n).zip(&mut self.steps[l * depth + l + 1..])
+            {
                 let (mut entry, mut at) = (L::zero(simd), zero);
                 for x in other.iter_mut() {
                     let here = at.simd_eq(pivot_at) & !is_zero;
-                    (entry, *x, at) = (x.only_in(here, entry), L::zero(simd).only_in(here, *x), at + one);
+                    (entry, *x, at) =
+                        (x.only_in(here, entry), L::zero(simd).only_in(here, *x), at + one);
                 }
                 (*step, at) = (entry.over(pivot), zero);
                 for (x, &y) in other.iter_mut().zip(vector.iter()) {

@@ -29,7 +29,8 @@ impl<T: Scalar> Plan<T> {
         let depth = if use_dual { n - k } else { k };
         let integer = exponent == 0 && a.as_slice().iter().all(|&x| nearest_integer(x) == x);
         // Laplace expansion alone is exact while every partial sum is an integer that fits.
-        let exact = integer && !use_dual && log2_hadamard(&a, k) + (k as f64).log2() < f64::from(T::DIGITS);
+        let exact =
+            integer && !use_dual && log2_hadamard(&a, k) + (k as f64).log2() < f64::from(T::DIGITS);
         Ok(Self {
             exponent,
             columns: IndexSets::new(m, k)?,
@@ -57,7 +58,8 @@ pub(crate) fn nearest_integer<T: Scalar>(x: T) -> T {
 /// log₂ of Hadamard's bound on the k×k minors, by rows or by columns, whichever is less.
 pub(super) fn log2_hadamard<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
     let by_columns = |a: MatRef<'_, T>| {
-        let norm = |j: usize| a.columns(j..j + 1).entries().fold(0.0, |norm, x| x.magnitude().hypot(norm));
+        let norm =
+            |j: usize| a.columns(j..j + 1).entries().fold(0.0, |norm, x| x.magnitude().hypot(norm));
         let mut norms: Vec<f64> = (0..a.ncols()).map(norm).collect();
         norms.sort_unstable_by(|a, b| b.total_cmp(a));
         norms[..k].iter().map(|norm| norm.log2()).sum::<f64>()
@@ -70,9 +72,12 @@ pub(super) fn log2_hadamard<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
 pub(super) fn is_extreme<T: Scalar>(a: MatRef<'_, T>) -> bool {
     let spread = |a: MatRef<'_, T>| {
         let exponents = (0..a.ncols()).filter_map(|j| a.columns(j..j + 1).max_size().exponent());
-        exponents.fold(None, |range, e| range.map_or(Some((e, e)), |(low, high)| Some((e.min(low), e.max(high)))))
+        exponents.fold(None, |range, e| {
+            range.map_or(Some((e, e)), |(low, high)| Some((e.min(low), e.max(high))))
+        })
     };
-    [a, a.transposed()].into_iter().filter_map(spread).map(|(low, high)| high - low).sum::<i32>() > T::MAX_EXP / 2
+    [a, a.transposed()].into_iter().filter_map(spread).map(|(low, high)| high - low).sum::<i32>()
+        > T::MAX_EXP / 2
 }
 
 /// Rough cycle counts for all the columns of the compound of an n×m matrix.
@@ -92,7 +97,8 @@ impl Cost {
                 len *= (n + 1 - order) as f64 / order as f64;
                 terms += len * order as f64;
             }
-            let (tables, loading) = (3.0 * terms * depth as f64, rows * (depth * (8 + depth)) as f64);
+            let (tables, loading) =
+                (3.0 * terms * depth as f64, rows * (depth * (8 + depth)) as f64);
             tables + panels * (1.5 * terms + loading + 100.0)
         };
         let uncleared = (k * (m - k)) as f64 / m as f64;

@@ -73,7 +73,14 @@ fn for_each_tile<L: Lanes>(
                 buffer[0] = panel.wedges[0][0];
                 1
             } else {
-                wedge(simd, depth, &mut terms, &panel.wedges[depth - 1], &panel.vectors[(depth - 1) * n..], &mut buffer)
+                wedge(
+                    simd,
+                    depth,
+                    &mut terms,
+                    &panel.wedges[depth - 1],
+                    &panel.vectors[(depth - 1) * n..],
+                    &mut buffer,
+                )
             };
             let tile = &mut buffer[..filled];
             if plan.round {
@@ -84,7 +91,10 @@ fn for_each_tile<L: Lanes>(
             if backwards {
                 tile.reverse();
             }
-            visit(tile, Place { row: if backwards { len - done - filled } else { done }, col, lanes });
+            visit(
+                tile,
+                Place { row: if backwards { len - done - filled } else { done }, col, lanes },
+            );
             done += filled;
         }
     }
@@ -103,35 +113,55 @@ fn to_columns<L: Lanes>(entries: &[L]) -> Square<L> {
 
 /// Writes the columns from `first` on into `out`.
 #[inline(always)]
-pub(crate) fn store<L: Lanes>(simd: L::Simd, plan: &Plan<L::Scalar>, first: usize, out: MatMut<'_, L::Scalar>) -> Result<()> {
+pub(crate) fn store<L: Lanes>(
+    simd: L::Simd,
+    plan: &Plan<L::Scalar>,
+    first: usize,
+    out: MatMut<'_, L::Scalar>,
+) -> Result<()> {
     let flipped = out.strides()[0] < 0;
     let mut out = if flipped { out.upside_down() } else { out };
     let (side, zero) = (L::LEN / L::PARTS, L::zero(simd));
     // 0·x is zero unless x overflowed.
     let mut probe = zero;
-    for_each_tile(simd, plan, (first, out.ncols()), flipped, #[inline(always)] |tile: &[L], Place { row, col, lanes }| {
-        let squares = if out.strides()[0] == 1 { tile.len() / side } else { 0 };
-        for (s, entries) in tile.chunks_exact(side).take(squares).enumerate() {
-            let (columns, mut overflow) = (to_columns(entries), zero.parts()[0]);
-            for (lane, &column) in columns[..L::LEN].iter().enumerate() {
-                if lane < lanes {
-                    // Adding zero turns −0 into 0.
-                    let column = column + zero.parts()[0];
-                    out.set_run(row + s * side, col + lane, bytemuck::cast_slice(column.as_slice()));
-                    overflow += column * zero.parts()[0];
+    for_each_tile(
+        simd,
+        plan,
+        (first, out.ncols()),
+        flipped,
+        #[inline(always)]
+        |tile: &[L], Place { row, col, lanes }| {
+            let squares = if out.strides()[0] == 1 { tile.len() / side } else { 0 };
+            for (s, entries) in tile.chunks_exact(side).take(squares).enumerate() {
+                let (columns, mut overflow) = (to_columns(entries), zero.parts()[0]);
+                for (lane, &column) in columns[..L::LEN].iter().enumerate() {
+                    if lane < lanes {
+                        // Adding zero turns −0 into 0.
+                        let column = column + zero.parts()[0];
+                        out.set_run(
+                            row + s * side,
+                            col + lane,
+                            bytemuck::cast_slice(column.as_slice()),
+                        );
+                        overflow += column * zero.parts()[0];
+                    }
+                }
+                probe.parts_mut()[0] += overflow;
+            }
+            for (i, &entry) in tile.iter().enumerate().skip(squares * side) {
+                let entry = entry + zero;
+                probe = probe + entry.scale(zero.parts()[0]);
+                for lane in 0..lanes {
+                    out.set(row + i, col + lane, entry.get(lane));
                 }
             }
-            probe.parts_mut()[0] += overflow;
-        }
-        for (i, &entry) in tile.iter().enumerate().skip(squares * side) {
-            let entry = entry + zero;
-            probe = probe + entry.scale(zero.parts()[0]);
-            for lane in 0..lanes {
-                out.set(row + i, col + lane, entry.get(lane));
-            }
-        }
-    })?;
-    if (0..L::LEN).all(|lane| probe.get(lane).size() == 0.0) { Ok(()) } else { Err(Error::Overflow) }
+        },
+    )?;
+    if (0..L::LEN).all(|lane| probe.get(lane).size() == 0.0) {
+        Ok(())
+    } else {
+        Err(Error::Overflow)
+    }
 }
 
 /// Compares the columns from `first` on with `scale`·`m`.
@@ -145,37 +175,53 @@ pub(crate) fn compare<L: Lanes>(
 ) -> Result<Sums> {
     let flipped = m.strides()[0] < 0;
     let m = if flipped { m.upside_down() } else { m };
-    let (side, zero, factor) = (L::LEN / L::PARTS, L::constant(simd, 0.0), L::constant(simd, scale));
+    let (side, zero, factor) =
+        (L::LEN / L::PARTS, L::constant(simd, 0.0), L::constant(simd, scale));
     let mut sums = Sums::default();
-    for_each_tile(simd, plan, (first, m.ncols()), flipped, #[inline(always)] |tile: &[L], Place { row, col, lanes }| {
-        let squares = if m.strides()[0] == 1 { tile.len() / side } else { 0 };
-        let stretches = stretches::<L>(m, Place { row, col, lanes }, squares * side);
-        let (mut difference, mut norm) = (zero, zero);
-        for (s, entries) in tile.chunks_exact(side).take(squares).enumerate() {
-            let (columns, mut square_difference, mut square_norm) = (to_columns(entries), zero, zero);
-            for (lane, &column) in columns[..L::LEN].iter().enumerate() {
-                if lane < lanes {
-                    let given = L::Vector::from_slice(simd, &stretches[lane][s * L::LEN..][..L::LEN]) * factor;
-                    square_difference += (column - given) * (column - given);
-                    square_norm += given * given;
+    for_each_tile(
+        simd,
+        plan,
+        (first, m.ncols()),
+        flipped,
+        #[inline(always)]
+        |tile: &[L], Place { row, col, lanes }| {
+            let squares = if m.strides()[0] == 1 { tile.len() / side } else { 0 };
+            let stretches = stretches::<L>(m, Place { row, col, lanes }, squares * side);
+            let (mut difference, mut norm) = (zero, zero);
+            for (s, entries) in tile.chunks_exact(side).take(squares).enumerate() {
+                let (columns, mut square_difference, mut square_norm) =
+                    (to_columns(entries), zero, zero);
+                for (lane, &column) in columns[..L::LEN].iter().enumerate() {
+                    if lane < lanes {
+                        let given =
+                            L::Vector::from_slice(simd, &stretches[lane][s * L::LEN..][..L::LEN])
+                                * factor;
+                        square_difference += (column - given) * (column - given);
+                        square_norm += given * given;
+                    }
                 }
+                (difference, norm) = (difference + square_difference, norm + square_norm);
             }
-            (difference, norm) = (difference + square_difference, norm + square_norm);
-        }
-        for (i, &entry) in tile.iter().enumerate().skip(squares * side) {
-            let given = gather::<L>(simd, m, Place { row: row + i, col, lanes }).scale(factor);
-            difference += (entry - given).norm_sqr();
-            norm += given.norm_sqr();
-        }
-        sums = sums + Sums { difference: difference.reduce_sum().size(), m: norm.reduce_sum().size() };
-    })?;
+            for (i, &entry) in tile.iter().enumerate().skip(squares * side) {
+                let given = gather::<L>(simd, m, Place { row: row + i, col, lanes }).scale(factor);
+                difference += (entry - given).norm_sqr();
+                norm += given.norm_sqr();
+            }
+            sums = sums
+                + Sums { difference: difference.reduce_sum().size(), m: norm.reduce_sum().size() };
+        },
+    )?;
     Ok(sums)
 }
 
 /// For each lane, `len` entries of its column as real numbers. The columns must be contiguous
 /// unless `len` is 0.
 #[inline(always)]
-pub(super) fn stretches<L: Lanes>(m: MatRef<'_, L::Scalar>, place: Place, len: usize) -> [&[L::Real]; 16] {
+pub(super) fn stretches<L: Lanes>(
+    m: MatRef<'_, L::Scalar>,
+    place: Place,
+    len: usize,
+) -> [&[L::Real]; 16] {
     let mut stretches = [&[][..]; 16];
     for (lane, stretch) in stretches[..place.lanes].iter_mut().enumerate() {
         if let Some(column) = m.column_slice(place.col + lane) {

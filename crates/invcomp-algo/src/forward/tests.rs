@@ -13,27 +13,49 @@ fn instruction_sets() -> Vec<Level> {
     let between = [best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let between = [None];
-    [Level::fallback(), Level::baseline(), best].into_iter().chain(between.into_iter().flatten()).collect()
+    [Level::fallback(), Level::baseline(), best]
+        .into_iter()
+        .chain(between.into_iter().flatten())
+        .collect()
 }
 
 fn check<T: Scalar>(kinds: &[Kind]) {
-    let shapes = (2..=7).flat_map(|n| (2..=7).flat_map(move |m| (2..=n.min(m)).map(move |k| (n, m, k))));
-    for ((n, m, k), &kind) in shapes.chain([(10, 10, 9)]).flat_map(|shape| kinds.iter().map(move |kind| (shape, kind))) {
+    let shapes =
+        (2..=7).flat_map(|n| (2..=7).flat_map(move |m| (2..=n.min(m)).map(move |k| (n, m, k))));
+    for ((n, m, k), &kind) in
+        shapes.chain([(10, 10, 9)]).flat_map(|shape| kinds.iter().map(move |kind| (shape, kind)))
+    {
         let a = kind.make::<T>(n, m, (n * m * k) as u64);
         let (exact, sigma) = (exact_compound(&a, k), singular_values(&a));
         for use_dual in [false, true] {
-            let (plan, label) = (Plan::new(a.view(), k, 0, use_dual).unwrap(), format!("{kind:?} {n}×{m}, k = {k}, dual: {use_dual}"));
+            let (plan, label) = (
+                Plan::new(a.view(), k, 0, use_dual).unwrap(),
+                format!("{kind:?} {n}×{m}, k = {k}, dual: {use_dual}"),
+            );
             let mut results = instruction_sets().into_iter().map(|level| {
-                let (kernels, mut out) = (Kernels::get(), Matrix::zeros(exact.nrows(), exact.ncols()));
+                let (kernels, mut out) =
+                    (Kernels::get(), Matrix::zeros(exact.nrows(), exact.ncols()));
                 (kernels.store)(level, &plan, 0, MatMut::of(&mut out)).unwrap();
-                let against_double = (kernels.compare)(level, &plan, 0, out.view(), 2.0).unwrap().residual();
-                assert!(out.norm() < 1e-15 || (against_double - 0.5).abs() < 1e-5, "{label}, {level:?}");
-                assert_eq!((kernels.largest)(level, out.view()).size, out.view().max_size(), "{label}, {level:?}");
+                let against_double =
+                    (kernels.compare)(level, &plan, 0, out.view(), 2.0).unwrap().residual();
+                assert!(
+                    out.norm() < 1e-15 || (against_double - 0.5).abs() < 1e-5,
+                    "{label}, {level:?}"
+                );
+                assert_eq!(
+                    (kernels.largest)(level, out.view()).size,
+                    out.view().max_size(),
+                    "{label}, {level:?}"
+                );
                 out
             });
             let portable = results.next().unwrap();
             assert!(results.all(|result| result == portable), "{label}");
-            assert!(exact.norm() == 0.0 || error(&portable, &exact) < 25.0 * T::EPSILON * sigma[0] / sigma[k - 1], "{label}");
+            assert!(
+                exact.norm() == 0.0
+                    || error(&portable, &exact) < 25.0 * T::EPSILON * sigma[0] / sigma[k - 1],
+                "{label}"
+            );
         }
     }
 }

@@ -36,7 +36,8 @@ pub(crate) fn base(len: usize, k: usize, what: &'static str) -> Result<usize> {
     if binomial(low, k) == Some(len) {
         return Ok(low);
     }
-    let nearest = [low - 1, low].into_iter().filter(|&n| n >= k).filter_map(|n| Some((n, binomial(n, k)?)));
+    let nearest =
+        [low - 1, low].into_iter().filter(|&n| n >= k).filter_map(|n| Some((n, binomial(n, k)?)));
     Err(Error::Shape { what, len, k, nearest: nearest.collect() })
 }
 
@@ -47,7 +48,9 @@ pub fn fitting_shapes(nrows: usize, ncols: usize) -> Vec<(usize, usize, usize)> 
     let longest = nrows.max(ncols);
     let small = longest.saturating_mul(2).isqrt().max(2);
     let orders = (2..=small).chain(longest.checked_sub(1).filter(|&k| k > small));
-    orders.filter_map(|k| Some((base(nrows, k, "rows").ok()?, base(ncols, k, "columns").ok()?, k))).collect()
+    orders
+        .filter_map(|k| Some((base(nrows, k, "rows").ok()?, base(ncols, k, "columns").ok()?, k)))
+        .collect()
 }
 
 /// Steps to the next subset of 0..n in lexicographic order. False, and no change, at the last.
@@ -83,8 +86,13 @@ pub(crate) fn complement(set: &[usize], n: usize) -> Vec<usize> {
 
 /// Replaces the element at position p by i and sorts. True if that takes an odd permutation.
 pub(crate) fn replace(set: &mut [usize], p: usize, i: usize) -> bool {
-    let q = set.iter().enumerate().filter(|&(position, &element)| position != p && element < i).count();
-    if p < q { set[p..=q].rotate_left(1) } else { set[q..=p].rotate_right(1) }
+    let q =
+        set.iter().enumerate().filter(|&(position, &element)| position != p && element < i).count();
+    if p < q {
+        set[p..=q].rotate_left(1)
+    } else {
+        set[q..=p].rotate_right(1)
+    }
     set[q] = i;
     (p + q) % 2 == 1
 }

@@ -64,7 +64,9 @@ impl IndexSets {
     /// and columns, `colex[i][j] = lex[p[i]][q[j]]`.
     pub fn colex_permutation(&self) -> Result<Vec<usize>> {
         let mut permutation = try_vec(self.len)?;
-        for_each(self.n, self.k, |set| permutation.push(self.rank_of(set.iter().rev().map(|i| self.n - 1 - i))));
+        for_each(self.n, self.k, |set| {
+            permutation.push(self.rank_of(set.iter().rev().map(|i| self.n - 1 - i)))
+        });
         permutation.reverse();
         Ok(permutation)
     }

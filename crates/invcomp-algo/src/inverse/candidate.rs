@@ -21,8 +21,13 @@ pub(crate) struct Candidate<T> {
 
 impl<T: Scalar> Proposal<T> {
     /// The unique candidate and the family's, as far as they exist.
-    pub(crate) fn candidates(self, context: Context<'_, T>, anchor: &Anchor<T>) -> Result<[Option<Candidate<T>>; 2]> {
-        let unique = self.unique.map(|a| Candidate::unique(context, &a, anchor)).transpose()?.flatten();
+    pub(crate) fn candidates(
+        self,
+        context: Context<'_, T>,
+        anchor: &Anchor<T>,
+    ) -> Result<[Option<Candidate<T>>; 2]> {
+        let unique =
+            self.unique.map(|a| Candidate::unique(context, &a, anchor)).transpose()?.flatten();
         Ok([unique, self.family.and_then(|bases| Candidate::family(&bases, anchor))])
     }
 }
@@ -34,12 +39,18 @@ impl<T: Scalar> Candidate<T> {
             return Ok(None);
         }
         let k = anchor.rows.len();
-        let (minor, minor_e) = linalg::determinant(context.backend, a.select(&anchor.rows, &anchor.cols).view())?.parts();
+        let (minor, minor_e) =
+            linalg::determinant(context.backend, a.select(&anchor.rows, &anchor.cols).view())?
+                .parts();
         let e = anchor.value.exponent().unwrap_or(0);
         let ratio = anchor.value.widen().ldexp(-e) / minor;
         let (size, whole) = root(ratio.norm(), e - minor_e, k);
         let negative = !T::IS_COMPLEX && ratio.re < 0.0;
-        let c = if T::IS_COMPLEX { Complex64::from_polar(size, ratio.arg() / k as f64) } else { signed(size, negative).into() };
+        let c = if T::IS_COMPLEX {
+            Complex64::from_polar(size, ratio.arg() / k as f64)
+        } else {
+            signed(size, negative).into()
+        };
         let matrix = a.map(|x| T::narrow((x.widen() * c).ldexp(whole)));
         Ok(Self { matrix, factors: None, negated: negative && k % 2 == 0 }.finite())
     }
@@ -48,11 +59,16 @@ impl<T: Scalar> Candidate<T> {
     pub(super) fn family([left, right]: &[Matrix<T>; 2], anchor: &Anchor<T>) -> Option<Self> {
         let k = anchor.rows.len();
         let all: Vec<usize> = (0..k).collect();
-        let (u, v) = (small::divide(left, &left.select(&anchor.rows, &all))?, small::divide(right, &right.select(&anchor.cols, &all))?);
+        let (u, v) = (
+            small::divide(left, &left.select(&anchor.rows, &all))?,
+            small::divide(right, &right.select(&anchor.cols, &all))?,
+        );
         let e = anchor.value.exponent()?;
         let d = anchor.value.widen().ldexp(-e);
         let (size, whole) = root(d.norm(), e, k);
-        let u = u.scale_columns(|p| T::narrow(if p == 0 { d / d.norm() * size } else { size.into() }.ldexp(whole)));
+        let u = u.scale_columns(|p| {
+            T::narrow(if p == 0 { d / d.norm() * size } else { size.into() }.ldexp(whole))
+        });
         let (u, v) = (u.map(|x| x + T::zero()), v.map(|x| x + T::zero()));
         Self { matrix: &u * &v.transpose(), factors: Some([u, v]), negated: false }.finite()
     }
@@ -65,7 +81,8 @@ impl<T: Scalar> Candidate<T> {
     pub(super) fn integer_neighbour(&self) -> Option<Matrix<T>> {
         let slack = self.matrix.view().max_size() * T::EPSILON.powf(0.7);
         let near = |&x: &T| (x - nearest_integer(x)).size() <= slack;
-        (slack < 0.1 && self.matrix.as_slice().iter().all(near)).then(|| self.matrix.map(nearest_integer))
+        (slack < 0.1 && self.matrix.as_slice().iter().all(near))
+            .then(|| self.matrix.map(nearest_integer))
     }
 }
 
@@ -89,10 +106,14 @@ pub fn roots_of_unity<T: Scalar>(k: usize) -> impl Iterator<Item = T> {
 /// largest: a fraction that no pattern in A is likely to hit, so rounding does not flip the choice.
 pub(crate) fn principal<T: Scalar>(a: Matrix<T>, k: usize) -> Matrix<T> {
     let large = a.as_slice().iter().map(|x| x.magnitude()).fold(0.0, f64::max) / E;
-    let Some(first) = a.view().transposed().entries().find(|x| x.magnitude() >= large) else { return a };
+    let Some(first) = a.view().transposed().entries().find(|x| x.magnitude() >= large) else {
+        return a;
+    };
     // Leaning anticlockwise settles the tie at ±π/k, where complex-only solutions lie.
     let lean = Complex64::cis(-PI / (100.0 * k as f64));
     let alignment = |root: &T| (first.widen() * root.widen() * lean).re;
-    let root = roots_of_unity::<T>(k).max_by(|x, y| alignment(x).total_cmp(&alignment(y))).unwrap_or(T::one());
+    let root = roots_of_unity::<T>(k)
+        .max_by(|x, y| alignment(x).total_cmp(&alignment(y)))
+        .unwrap_or(T::one());
     a.map(|x| x * root + T::zero())
 }

@@ -10,12 +10,19 @@ use crate::index::{self, signed};
 use crate::{Context, Method, small};
 
 /// The SVD method gives A⁻ᵀ up to a factor, which absorbs the unknown det A and its sign.
-pub(super) fn propose<T: Scalar>(context: Context<'_, T>, m: Scaled<'_, T>, Shape { n, k, .. }: Shape) -> Result<Proposal<T>> {
+pub(super) fn propose<T: Scalar>(
+    context: Context<'_, T>,
+    m: Scaled<'_, T>,
+    Shape { n, k, .. }: Shape,
+) -> Result<Proposal<T>> {
     let mut odd = Vec::new();
     index::for_each(n, n - k, |set| odd.push(set.iter().sum::<usize>() % 2 == 1));
     let mut dual = Scaled { entries: m.entries.reversed(), ..m }.to_matrix()?;
     for (j, &odd_column) in odd.iter().enumerate() {
-        dual.col_mut(j).iter_mut().zip(&odd).for_each(|(x, &odd_row)| *x = signed(*x, odd_row != odd_column));
+        dual.col_mut(j)
+            .iter_mut()
+            .zip(&odd)
+            .for_each(|(x, &odd_row)| *x = signed(*x, odd_row != odd_column));
     }
     let (proposal, sigma) = if n - k == 1 {
         let sigma = linalg::singular_values(context.backend, dual.view())?;

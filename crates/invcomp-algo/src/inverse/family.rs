@@ -16,28 +16,45 @@ pub fn representative<T: Scalar>(u: MatRef<'_, T>, v: MatRef<'_, T>) -> Result<M
     let k = u.ncols();
     for factor in [u, v] {
         scan::largest(&Settings::default(), factor)?;
-        require(factor.ncols() == k && (1..=factor.nrows()).contains(&k) && pivot_rows(factor).is_some(), || {
-            "U and V must each have the same number of independent columns".into()
-        })?;
+        require(
+            factor.ncols() == k
+                && (1..=factor.nrows()).contains(&k)
+                && pivot_rows(factor).is_some(),
+            || "U and V must each have the same number of independent columns".into(),
+        )?;
     }
     member(u, v, Matrix::identity(k).view())
 }
 
 /// U·T·Vᵀ, if det T is within √ε of 1.
-pub fn member<T: Scalar>(u: MatRef<'_, T>, v: MatRef<'_, T>, t: MatRef<'_, T>) -> Result<Matrix<T>> {
+pub fn member<T: Scalar>(
+    u: MatRef<'_, T>,
+    v: MatRef<'_, T>,
+    t: MatRef<'_, T>,
+) -> Result<Matrix<T>> {
     let k = u.ncols();
-    require((t.nrows(), t.ncols()) == (k, k), || format!("T must be {k}×{k}, not {}×{}", t.nrows(), t.ncols()))?;
+    require((t.nrows(), t.ncols()) == (k, k), || {
+        format!("T must be {k}×{k}, not {}×{}", t.nrows(), t.ncols())
+    })?;
     scan::largest(&Settings::default(), t)?;
     let det = small::determinant(t.to_matrix()).value::<T>();
-    require((det - T::one()).magnitude() <= T::EPSILON.sqrt(), || format!("det T must be 1, not {det}"))?;
+    require((det - T::one()).magnitude() <= T::EPSILON.sqrt(), || {
+        format!("det T must be 1, not {det}")
+    })?;
     let member = &(&u.to_matrix() * &t.to_matrix()) * &v.transposed().to_matrix();
     if member.view().max_size().is_finite() { Ok(member) } else { Err(Error::Overflow) }
 }
 
 /// Whether ‖B − U·T·Vᵀ‖/‖B‖ and |det T − 1| are within the tolerance, for the T that fits B.
-pub fn contains<T: Scalar>(u: MatRef<'_, T>, v: MatRef<'_, T>, b: MatRef<'_, T>, tolerance: f64) -> bool {
+pub fn contains<T: Scalar>(
+    u: MatRef<'_, T>,
+    v: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+    tolerance: f64,
+) -> bool {
     let misfit = || {
-        let (rows, cols, all) = (pivot_rows(u)?, pivot_rows(v)?, (0..u.ncols()).collect::<Vec<_>>());
+        let (rows, cols, all) =
+            (pivot_rows(u)?, pivot_rows(v)?, (0..u.ncols()).collect::<Vec<_>>());
         let (u, v, b) = (u.to_matrix(), v.to_matrix(), b.to_matrix());
         // B[I, J] = U[I, :]·T·V[J, :]ᵀ.
         let half = small::divide(&b.select(&rows, &cols), &v.select(&cols, &all).transpose())?;

@@ -34,7 +34,9 @@ pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) ->
     let entries = |rows: &[usize], cols: &[usize]| stored.get(rows, cols);
     if settings.verify == Verify::Sampled && method == Method::Pivot && k > 1 {
         // A failure may only mean that the search missed the large entries, so it is not final.
-        match sample::start(&entries, shape, settings.seed).and_then(|start| from_start(context, &entries, shape, start)) {
+        match sample::start(&entries, shape, settings.seed)
+            .and_then(|start| from_start(context, &entries, shape, start))
+        {
             Err(Error::NoNonzeroEntry { .. } | Error::NotCompound(_) | Error::Inconclusive(_)) => {}
             answer => return answer,
         }
@@ -47,9 +49,11 @@ pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) ->
     }
 
     // Runs the method on M read in the given order, and hands the outcome to `then`.
-    let attempt = |stored: &Stored<'_, T>, then: &dyn Fn(&Judge<'_, T>, Outcome<T>, bool) -> Answer<T>| {
+    let attempt = |stored: &Stored<'_, T>,
+                   then: &dyn Fn(&Judge<'_, T>, Outcome<T>, bool) -> Answer<T>| {
         let entries = |rows: &[usize], cols: &[usize]| stored.get(rows, cols);
-        let (anchor, scaled) = (stored.anchor(largest.row, largest.col), Scaled::new(stored.view, largest.size));
+        let (anchor, scaled) =
+            (stored.anchor(largest.row, largest.col), Scaled::new(stored.view, largest.size));
         let proposal = match method {
             Method::Auto | Method::Pivot => pivot::propose(&entries, shape, &anchor)?,
             Method::Svd => svd::propose(context, scaled, shape)?.0,
@@ -64,11 +68,18 @@ pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) ->
     attempt(&stored, &|judge, outcome, decisive| {
         let Outcome::Miss(trials) = outcome else { return judge.conclude(outcome, decisive) };
         let answer = judge.conclude(judge.refine(trials)?, decisive);
-        let (other, far_off) = (settings.order.other(), |no: &&Rejection| no.reason != Reason::ComplexOnly);
+        let (other, far_off) =
+            (settings.order.other(), |no: &&Rejection| no.reason != Reason::ComplexOnly);
         match answer.as_ref().err().and_then(Error::rejection).filter(far_off) {
             Some(no) if orders_differ(shape) => {
-                match attempt(&Stored::new(m, shape, other)?, &|judge, outcome, decisive| judge.conclude(outcome, decisive)) {
-                    Ok(_) => Err(judge.reject(Reason::OtherOrder(other), no.residual, matches!(answer, Err(Error::NotCompound(_))))),
+                match attempt(&Stored::new(m, shape, other)?, &|judge, outcome, decisive| {
+                    judge.conclude(outcome, decisive)
+                }) {
+                    Ok(_) => Err(judge.reject(
+                        Reason::OtherOrder(other),
+                        no.residual,
+                        matches!(answer, Err(Error::NotCompound(_))),
+                    )),
                     Err(_) => answer,
                 }
             }
@@ -86,10 +97,15 @@ pub fn invert_fn<T: Scalar>(
     entry: &mut dyn FnMut(&[usize], &[usize]) -> T,
 ) -> Answer<T> {
     let shape = Shape { n, m, k };
-    require((1..=n.min(m)).contains(&k), || format!("k must be from 1 to min(n, m) = {}, not {k}", n.min(m)))?;
+    require((1..=n.min(m)).contains(&k), || {
+        format!("k must be from 1 to min(n, m) = {}, not {k}", n.min(m))
+    })?;
     let method = choose_method(context, shape)?;
     if method != Method::Pivot {
-        return Err(Error::NotApplicable { method, why: "it needs all of M, and only the pivot method reads single entries" });
+        return Err(Error::NotApplicable {
+            method,
+            why: "it needs all of M, and only the pivot method reads single entries",
+        });
     }
     let entry = RefCell::new(entry);
     let entries = |rows: &[usize], cols: &[usize]| match entry.borrow_mut()(rows, cols) {
@@ -107,10 +123,14 @@ pub fn invert_fn<T: Scalar>(
         None => sample::start(&entries, shape, context.settings.seed)?,
         Some((rows, cols)) => {
             require(index::is_subset(rows, n, k) && index::is_subset(cols, m, k), || {
-                format!("the start must be {k} increasing rows below {n} and {k} increasing columns below {m}")
+                format!(
+                    "the start must be {k} increasing rows below {n} and {k} increasing columns below {m}"
+                )
             })?;
             let value = entries(rows, cols)?;
-            require(!value.is_zero(), || format!("the starting entry at {rows:?} and {cols:?} is zero"))?;
+            require(!value.is_zero(), || {
+                format!("the starting entry at {rows:?} and {cols:?} is zero")
+            })?;
             Anchor { rows: rows.to_vec(), cols: cols.to_vec(), value }
         }
     };
@@ -120,10 +140,16 @@ pub fn invert_fn<T: Scalar>(
 }
 
 /// The pivot method with a local search and a sampled check.
-fn from_start<T: Scalar>(context: Context<'_, T>, entries: &Entries<'_, T>, shape: Shape, start: Anchor<T>) -> Answer<T> {
+fn from_start<T: Scalar>(
+    context: Context<'_, T>,
+    entries: &Entries<'_, T>,
+    shape: Shape,
+    start: Anchor<T>,
+) -> Answer<T> {
     let tolerance = context.settings.tolerance::<T>()?;
     let (anchor, proposal) = pivot::search(entries, shape, start)?;
-    let judge = Judge { context, method: Method::Pivot, shape, tolerance, anchor, entries, whole: None };
+    let judge =
+        Judge { context, method: Method::Pivot, shape, tolerance, anchor, entries, whole: None };
     judge.conclude(judge.weigh(proposal)?, true)
 }
 
@@ -133,15 +159,22 @@ fn choose_method<T: Scalar>(context: Context<'_, T>, Shape { n, m, k }: Shape) -
     context.settings.result_shape::<T>((n, 1), (m, 1))?;
     match method {
         Method::Auto | Method::Pivot => Ok(Method::Pivot),
-        Method::Adjugate if n != m || k + 1 != n => Err(Error::NotApplicable { method, why: "it needs a square M and k = n − 1" }),
-        Method::Dual if n != m || k == n => Err(Error::NotApplicable { method, why: "it needs a square M and k < n" }),
+        Method::Adjugate if n != m || k + 1 != n => {
+            Err(Error::NotApplicable { method, why: "it needs a square M and k = n − 1" })
+        }
+        Method::Dual if n != m || k == n => {
+            Err(Error::NotApplicable { method, why: "it needs a square M and k < n" })
+        }
         // These work on a copy of M.
         _ => context.settings.result_shape::<T>((n, k), (m, k)).map(|_| method),
     }
 }
 
 fn singular(method: Method) -> Error {
-    Error::NotApplicable { method, why: "it needs an invertible M, and this one is singular to working precision" }
+    Error::NotApplicable {
+        method,
+        why: "it needs an invertible M, and this one is singular to working precision",
+    }
 }
 
 /// Lexicographic and colexicographic order agree for k = 1 and k ≥ n − 1.
@@ -150,8 +183,14 @@ fn orders_differ(Shape { n, m, k }: Shape) -> bool {
 }
 
 /// The answer for k = 1, where A is M, and for M = 0, given as `None`.
-fn trivial<T: Scalar>(context: Context<'_, T>, method: Method, Shape { n, m, k }: Shape, a: Option<MatRef<'_, T>>) -> Answer<T> {
-    let sigma = a.map_or(Ok(vec![0.0; n.min(m)]), |a| linalg::singular_values(context.backend, a))?;
+fn trivial<T: Scalar>(
+    context: Context<'_, T>,
+    method: Method,
+    Shape { n, m, k }: Shape,
+    a: Option<MatRef<'_, T>>,
+) -> Answer<T> {
+    let sigma =
+        a.map_or(Ok(vec![0.0; n.min(m)]), |a| linalg::singular_values(context.backend, a))?;
     let report = Report {
         n,
         m,

@@ -39,14 +39,22 @@ const CANCELLATION: f64 = 4.0;
 const NEARLY_SINGULAR: f64 = 1e-4;
 
 /// The proposal from M's largest entry.
-pub(crate) fn propose<T: Scalar>(entries: &Entries<'_, T>, shape: Shape, anchor: &Anchor<T>) -> Result<Proposal<T>> {
+pub(crate) fn propose<T: Scalar>(
+    entries: &Entries<'_, T>,
+    shape: Shape,
+    anchor: &Anchor<T>,
+) -> Result<Proposal<T>> {
     let mut frame = Frame::new(entries, shape, anchor)?;
     let cross = frame.cross()?;
     frame.assemble(cross)
 }
 
 /// Climbs from any nonzero entry to one that is large among its neighbours, and proposes from there.
-pub(super) fn search<T: Scalar>(entries: &Entries<'_, T>, shape: Shape, mut anchor: Anchor<T>) -> Result<(Anchor<T>, Proposal<T>)> {
+pub(super) fn search<T: Scalar>(
+    entries: &Entries<'_, T>,
+    shape: Shape,
+    mut anchor: Anchor<T>,
+) -> Result<(Anchor<T>, Proposal<T>)> {
     // Each move gains a fixed factor on a finite number, so this ends.
     loop {
         climb(entries, shape, &mut anchor)?;
@@ -61,7 +69,11 @@ pub(super) fn search<T: Scalar>(entries: &Entries<'_, T>, shape: Shape, mut anch
 }
 
 /// Tries all replacements for one position after another, until a whole round brings no gain.
-fn climb<T: Scalar>(entries: &Entries<'_, T>, Shape { n, m, k }: Shape, anchor: &mut Anchor<T>) -> Result<()> {
+fn climb<T: Scalar>(
+    entries: &Entries<'_, T>,
+    Shape { n, m, k }: Shape,
+    anchor: &mut Anchor<T>,
+) -> Result<()> {
     let (mut probe, mut idle) = (anchor.clone(), 0);
     for turn in (0..2 * k).cycle() {
         let (in_rows, p, mut best) = (turn < k, turn % k, anchor.clone());
@@ -95,7 +107,11 @@ struct Frame<'a, T> {
 }
 
 impl<'a, T: Scalar> Frame<'a, T> {
-    fn new(entries: &'a Entries<'a, T>, Shape { n, m, k }: Shape, anchor: &'a Anchor<T>) -> Result<Self> {
+    fn new(
+        entries: &'a Entries<'a, T>,
+        Shape { n, m, k }: Shape,
+        anchor: &'a Anchor<T>,
+    ) -> Result<Self> {
         let outside = [complement(&anchor.rows, n), complement(&anchor.cols, m)];
         let (mut bases, mut probe) = ([Matrix::zeros(n, k), Matrix::zeros(m, k)], anchor.clone());
         for p in 0..k {
@@ -111,7 +127,12 @@ impl<'a, T: Scalar> Frame<'a, T> {
     }
 
     /// A slice of T, where `index(r, c)` gives (i, j, q, p) with i and j counted within Iᶜ and Jᶜ.
-    fn slice(&mut self, nrows: usize, ncols: usize, index: impl Fn(usize, usize) -> [usize; 4]) -> Result<Matrix<T>> {
+    fn slice(
+        &mut self,
+        nrows: usize,
+        ncols: usize,
+        index: impl Fn(usize, usize) -> [usize; 4],
+    ) -> Result<Matrix<T>> {
         let mut slice = Matrix::zeros(nrows, ncols);
         for (r, c) in (0..ncols).flat_map(|c| (0..nrows).map(move |r| (r, c))) {
             let [i, j, q, p] = index(r, c);
@@ -157,7 +178,8 @@ impl<'a, T: Scalar> Frame<'a, T> {
         let mut unique = None;
         if let Some([s, g]) = cross
             && let Some(left) = small::divide(&self.bases[0], &g)
-            && (left.view().max_size() * T::EPSILON < NEARLY_SINGULAR || self.has_rank_one(&s, &g)?)
+            && (left.view().max_size() * T::EPSILON < NEARLY_SINGULAR
+                || self.has_rank_one(&s, &g)?)
         {
             let a = unique.insert(&left * &self.bases[1].transpose());
             for (c, &j) in self.outside[1].iter().enumerate() {
@@ -180,7 +202,9 @@ impl<'a, T: Scalar> Frame<'a, T> {
 
 /// The position and size of a largest entry.
 fn peak<T: Scalar>(x: &Matrix<T>) -> ((usize, usize), f64) {
-    let larger = |best: (usize, f64), (at, x): (usize, &T)| if x.size() > best.1 { (at, x.size()) } else { best };
+    let larger = |best: (usize, f64), (at, x): (usize, &T)| {
+        if x.size() > best.1 { (at, x.size()) } else { best }
+    };
     let (at, size) = x.as_slice().iter().enumerate().fold((0, 0.0), larger);
     ((at % x.nrows().max(1), at / x.nrows().max(1)), size)
 }

@@ -2,9 +2,9 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
+use crate::Order;
 use crate::error::{Error, Result};
 use crate::index::{self, IndexSets, signed};
-use crate::Order;
 
 /// A is n×m, and M is its k-th compound.
 #[derive(Clone, Copy)]
@@ -16,7 +16,11 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub(crate) fn of<T: Scalar>(m: MatRef<'_, T>, k: usize) -> Result<Self> {
-        Ok(Self { n: index::base(m.nrows(), k, "rows")?, m: index::base(m.ncols(), k, "columns")?, k })
+        Ok(Self {
+            n: index::base(m.nrows(), k, "rows")?,
+            m: index::base(m.ncols(), k, "columns")?,
+            k,
+        })
     }
 }
 
@@ -37,10 +41,17 @@ pub(super) type Swap = Option<(usize, usize)>;
 impl<T: Scalar> Anchor<T> {
     /// Becomes the entry at I(p→i) and J(q→j) of `from`. Returns M̃ there: the entry, times the
     /// signs of the sorting permutations, over that of `from`.
-    pub(super) fn step(&mut self, entries: &Entries<'_, T>, from: &Self, row: Swap, col: Swap) -> Result<T> {
+    pub(super) fn step(
+        &mut self,
+        entries: &Entries<'_, T>,
+        from: &Self,
+        row: Swap,
+        col: Swap,
+    ) -> Result<T> {
         self.rows.copy_from_slice(&from.rows);
         self.cols.copy_from_slice(&from.cols);
-        let odd = |set: &mut [usize], swap: Swap| swap.is_some_and(|(p, i)| index::replace(set, p, i));
+        let odd =
+            |set: &mut [usize], swap: Swap| swap.is_some_and(|(p, i)| index::replace(set, p, i));
         let odd = odd(&mut self.rows, row) != odd(&mut self.cols, col);
         self.value = entries(&self.rows, &self.cols)?;
         Ok(signed(self.value.over(from.value), odd))
@@ -69,7 +80,8 @@ impl<'a, T: Scalar> Stored<'a, T> {
     }
 
     pub(crate) fn get(&self, rows: &[usize], cols: &[usize]) -> Result<T> {
-        let (row, col) = (self.rows.rank_of(rows.iter().copied()), self.cols.rank_of(cols.iter().copied()));
+        let (row, col) =
+            (self.rows.rank_of(rows.iter().copied()), self.cols.rank_of(cols.iter().copied()));
         let (value, (row, col)) = (self.view.get(row, col), self.position(row, col));
         if value.size().is_finite() { Ok(value) } else { Err(Error::NonFinite { row, col }) }
     }
@@ -77,7 +89,11 @@ impl<'a, T: Scalar> Stored<'a, T> {
     /// The entry at this position of the matrix as it was given.
     pub(crate) fn anchor(&self, row: usize, col: usize) -> Anchor<T> {
         let (row, col) = self.position(row, col);
-        Anchor { rows: self.rows.set(row), cols: self.cols.set(col), value: self.view.get(row, col) }
+        Anchor {
+            rows: self.rows.set(row),
+            cols: self.cols.set(col),
+            value: self.view.get(row, col),
+        }
     }
 }
 

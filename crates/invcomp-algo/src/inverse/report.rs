@@ -107,19 +107,31 @@ impl Reason {
 
 impl Rejection {
     pub(crate) fn into_error(self, certain: bool) -> Error {
-        if certain { Error::NotCompound(Box::new(self)) } else { Error::Inconclusive(Box::new(self)) }
+        if certain {
+            Error::NotCompound(Box::new(self))
+        } else {
+            Error::Inconclusive(Box::new(self))
+        }
     }
 }
 
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.reason {
-            Reason::Mismatch => write!(f, "the best {}×{} matrix found does not reproduce M", self.n, self.m),
+            Reason::Mismatch => {
+                write!(f, "the best {}×{} matrix found does not reproduce M", self.n, self.m)
+            }
             Reason::ComplexOnly => write!(f, "M is the compound of a complex matrix only"),
-            Reason::OtherOrder(order) => write!(f, "M is a compound in {order} order, not in {} order", order.other()),
+            Reason::OtherOrder(order) => {
+                write!(f, "M is a compound in {order} order, not in {} order", order.other())
+            }
             Reason::Rounding => write!(f, "rounding errors alone can explain the miss"),
-            Reason::Unresolved if self.method == Method::Pivot => write!(f, "a sample cannot decide so near a miss"),
-            Reason::Unresolved => write!(f, "the {} method cannot resolve this M; the pivot method may", self.method),
+            Reason::Unresolved if self.method == Method::Pivot => {
+                write!(f, "a sample cannot decide so near a miss")
+            }
+            Reason::Unresolved => {
+                write!(f, "the {} method cannot resolve this M; the pivot method may", self.method)
+            }
         }?;
         write!(f, " (residual {:.1e}, tolerance {:.1e})", self.residual, self.tolerance)
     }

@@ -21,7 +21,11 @@ fn random_set(rng: &mut Rng, n: usize, k: usize) -> Vec<usize> {
 }
 
 /// A nonzero entry: the leading minor, or else random ones, every other of them principal.
-pub(super) fn start<T: Scalar>(entries: &Entries<'_, T>, Shape { n, m, k }: Shape, seed: u64) -> Result<Anchor<T>> {
+pub(super) fn start<T: Scalar>(
+    entries: &Entries<'_, T>,
+    Shape { n, m, k }: Shape,
+    seed: u64,
+) -> Result<Anchor<T>> {
     let mut rng = Rng::with_seed(seed);
     for attempt in 0..TRIES {
         let (rows, cols) = if attempt % 2 == 1 {
@@ -72,7 +76,8 @@ pub(super) fn residual<T: Scalar>(
         near += miss(&wander(&anchor.rows, n), &wander(&anchor.cols, m))?;
     }
     // In logarithms, since the number of entries need not fit a float either.
-    let ln_entries: f64 = (0..k).map(|i| ((n - i) as f64 * (m - i) as f64).ln() - 2.0 * ((i + 1) as f64).ln()).sum();
+    let ln_entries: f64 =
+        (0..k).map(|i| ((n - i) as f64 * (m - i) as f64).ln() - 2.0 * ((i + 1) as f64).ln()).sum();
     let ln_miss = ln_sum(near.ln(), (far / CHECKS as f64).ln() + ln_entries);
     let mut ln_symmetric = vec![f64::NEG_INFINITY; k + 1];
     ln_symmetric[0] = 0.0;

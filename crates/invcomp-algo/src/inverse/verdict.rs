@@ -69,8 +69,13 @@ impl<T: Scalar> Judge<'_, T> {
     fn residual(&self, a: &Matrix<T>, negated: bool, sigma: &[f64]) -> Result<f64> {
         let settings = self.context.settings;
         match self.whole {
-            Some(m) => Ok(forward::compare(settings, a.view(), self.shape.k, Scaled { negated, ..m })?.residual()),
-            None => sample::residual(self.entries, &self.anchor, (a, negated), sigma, settings.seed),
+            Some(m) => {
+                Ok(forward::compare(settings, a.view(), self.shape.k, Scaled { negated, ..m })?
+                    .residual())
+            }
+            None => {
+                sample::residual(self.entries, &self.anchor, (a, negated), sigma, settings.seed)
+            }
         }
     }
 
@@ -82,7 +87,8 @@ impl<T: Scalar> Judge<'_, T> {
     fn verify(&self, mut trial: Trial<T>) -> Result<Trial<T>> {
         let Trial { candidate, sigma, .. } = &mut trial;
         // An integer matrix whose compound is M exactly cannot be improved upon.
-        if let Some(integers) = candidate.integer_neighbour().filter(|_| candidate.factors.is_none())
+        if let Some(integers) =
+            candidate.integer_neighbour().filter(|_| candidate.factors.is_none())
             && self.anchor.value == forward::nearest_integer(self.anchor.value)
             && self.whole.is_some()
             && self.residual(&integers, candidate.negated, sigma)? == 0.0
@@ -107,7 +113,10 @@ impl<T: Scalar> Judge<'_, T> {
         // For n = m = k + 1 every invertible M is a compound, noise and all. No residual can then
         // expose a σ_{k+1}/σ_k that is only the rounding error of an ill-conditioned rank-k matrix.
         let least_gap = if n.max(m) == k + 1 { T::EPSILON.powf(0.7) } else { 0.0 };
-        let credible = |trial: &Trial<T>| trial.sigma[k] > least_gap * trial.sigma[k - 1] && trial.condition(k) * T::EPSILON < 0.01;
+        let credible = |trial: &Trial<T>| {
+            trial.sigma[k] > least_gap * trial.sigma[k - 1]
+                && trial.condition(k) * T::EPSILON < 0.01
+        };
 
         let unique = unique.map(|candidate| self.prepare(candidate)).transpose()?;
         let (unique, doubtful) = match unique {
@@ -115,12 +124,18 @@ impl<T: Scalar> Judge<'_, T> {
             doubtful => (None, doubtful),
         };
         let unique = match unique {
-            Some(trial) if passes(&trial) && trial.error_estimate(k) < DETERMINED => return Ok(Outcome::Pass(trial)),
+            Some(trial) if passes(&trial) && trial.error_estimate(k) < DETERMINED => {
+                return Ok(Outcome::Pass(trial));
+            }
             unique => unique,
         };
         let family = family.map(|candidate| self.verify(self.prepare(candidate)?)).transpose()?;
         // Noise does not fit the form S ⊗ B⁻¹, so it would not leave a far smaller residual.
-        let outdone = |family: &Trial<T>| unique.as_ref().is_some_and(|u| NEAR_MISS * u.residual.max(T::EPSILON) < family.residual);
+        let outdone = |family: &Trial<T>| {
+            unique
+                .as_ref()
+                .is_some_and(|u| NEAR_MISS * u.residual.max(T::EPSILON) < family.residual)
+        };
         let family = match family {
             Some(trial) if passes(&trial) && !outdone(&trial) => return Ok(Outcome::Pass(trial)),
             family => family,
@@ -128,17 +143,29 @@ impl<T: Scalar> Judge<'_, T> {
         let doubtful = doubtful.map(|trial| self.verify(trial)).transpose()?;
         let mut trials: Vec<_> = [unique, doubtful, family].into_iter().flatten().collect();
         trials.sort_by(|a, b| a.residual.total_cmp(&b.residual));
-        Ok(if trials.first().is_some_and(passes) { Outcome::Pass(trials.swap_remove(0)) } else { Outcome::Miss(trials) })
+        Ok(if trials.first().is_some_and(passes) {
+            Outcome::Pass(trials.swap_remove(0))
+        } else {
+            Outcome::Miss(trials)
+        })
     }
 
     /// Fits by least squares from the best of a near miss.
     pub(super) fn refine(&self, mut trials: Vec<Trial<T>>) -> Result<Outcome<T>> {
         let near = |trial: &&Trial<T>| trial.residual <= DETERMINED.max(NEAR_MISS * self.tolerance);
-        let (Some(m), Some(Trial { candidate: start, .. })) = (self.whole, trials.first().filter(near)) else {
+        let (Some(m), Some(Trial { candidate: start, .. })) =
+            (self.whole, trials.first().filter(near))
+        else {
             return Ok(Outcome::Miss(trials));
         };
         let (k, negated) = (self.shape.k, start.negated);
-        let fit = nearest::Target::new(self.context, Scaled { negated, ..m }, k, self.anchor.value.size())?.descend(&start.matrix, REFINEMENTS)?;
+        let fit = nearest::Target::new(
+            self.context,
+            Scaled { negated, ..m },
+            k,
+            self.anchor.value.size(),
+        )?
+        .descend(&start.matrix, REFINEMENTS)?;
         if fit.stop == Stop::Diverging {
             return Ok(Outcome::Miss(trials));
         }
@@ -146,9 +173,15 @@ impl<T: Scalar> Judge<'_, T> {
         let svd = linalg::svd(self.context.backend, fit.matrix.view())?;
         let left = svd.u.view().columns(0..k).to_matrix().scale_columns(|p| T::of(svd.s[p]));
         let right = svd.v.view().columns(0..k).to_matrix().map(T::conjugated);
-        let minor = small::determinant((&left * &right.transpose()).select(&self.anchor.rows, &self.anchor.cols));
-        let family = Candidate::family(&[left, right], &Anchor { value: signed(minor.value(), negated), ..self.anchor.clone() });
-        let unique = (k < svd.s.len()).then_some(Candidate { matrix: fit.matrix, factors: None, negated });
+        let minor = small::determinant(
+            (&left * &right.transpose()).select(&self.anchor.rows, &self.anchor.cols),
+        );
+        let family = Candidate::family(
+            &[left, right],
+            &Anchor { value: signed(minor.value(), negated), ..self.anchor.clone() },
+        );
+        let unique =
+            (k < svd.s.len()).then_some(Candidate { matrix: fit.matrix, factors: None, negated });
         let refined = |trial| Trial { refined: Some(fit.stop), ..trial };
         Ok(match self.choose([unique, family])? {
             Outcome::Pass(trial) => Outcome::Pass(refined(trial)),
@@ -166,11 +199,26 @@ impl<T: Scalar> Judge<'_, T> {
 
     pub(super) fn reject(&self, reason: Reason, residual: f64, certain: bool) -> Error {
         let (Shape { n, m, k }, backend) = (self.shape, self.context.backend.name());
-        Rejection { n, m, k, reason, residual, tolerance: self.tolerance, method: self.method, backend, verify: self.check() }.into_error(certain)
+        Rejection {
+            n,
+            m,
+            k,
+            reason,
+            residual,
+            tolerance: self.tolerance,
+            method: self.method,
+            backend,
+            verify: self.check(),
+        }
+        .into_error(certain)
     }
 
     /// The verdict. `decisive` is the proposal's.
-    pub(super) fn conclude(&self, outcome: Outcome<T>, decisive: bool) -> Result<(Preimage<T>, Report)> {
+    pub(super) fn conclude(
+        &self,
+        outcome: Outcome<T>,
+        decisive: bool,
+    ) -> Result<(Preimage<T>, Report)> {
         let k = self.shape.k;
         let trials = match outcome {
             Outcome::Pass(trial) if trial.candidate.negated => {
@@ -207,12 +255,30 @@ impl<T: Scalar> Judge<'_, T> {
                 (Preimage::Family(u, v), k)
             }
             None => {
-                let rank = rank(&sigma, n.max(m), T::EPSILON * sigma[0] + residual * sigma[k - 1]).max(k + 1);
-                (Preimage::Unique(principal(order.view(candidate.matrix.view()).to_matrix(), k)), rank)
+                let rank = rank(&sigma, n.max(m), T::EPSILON * sigma[0] + residual * sigma[k - 1])
+                    .max(k + 1);
+                (
+                    Preimage::Unique(principal(order.view(candidate.matrix.view()).to_matrix(), k)),
+                    rank,
+                )
             }
         };
-        let (method, backend, verify, refined) = (self.method, self.context.backend.name(), self.check(), refined.is_some());
-        let report = Report { n, m, k, rank, residual, condition, error_estimate, singular_values: sigma, method, backend, verify, refined };
+        let (method, backend, verify, refined) =
+            (self.method, self.context.backend.name(), self.check(), refined.is_some());
+        let report = Report {
+            n,
+            m,
+            k,
+            rank,
+            residual,
+            condition,
+            error_estimate,
+            singular_values: sigma,
+            method,
+            backend,
+            verify,
+            refined,
+        };
         (preimage, report)
     }
 }

@@ -38,11 +38,24 @@ struct Point<T> {
 
 impl<'a, T: Scalar> Target<'a, T> {
     /// For k ≥ 2 and a nonzero M whose largest entry has the given size.
-    pub(crate) fn new(context: Context<'a, T>, m: Scaled<'a, T>, k: usize, size: f64) -> Result<Self> {
+    pub(crate) fn new(
+        context: Context<'a, T>,
+        m: Scaled<'a, T>,
+        k: usize,
+        size: f64,
+    ) -> Result<Self> {
         let shape = Shape::of(m.entries, k)?;
-        let norm_sqr = forward::compare(context.settings, Matrix::zeros(shape.n, shape.m).view(), k, m)?.m;
+        let norm_sqr =
+            forward::compare(context.settings, Matrix::zeros(shape.n, shape.m).view(), k, m)?.m;
         let shift = (size.log2() / k as f64).round() as i32;
-        Ok(Self { context, m, k, shift, norm_sqr, direct: forward::has_direct_gradient(shape.n, shape.m, k) })
+        Ok(Self {
+            context,
+            m,
+            k,
+            shift,
+            norm_sqr,
+            direct: forward::has_direct_gradient(shape.n, shape.m, k),
+        })
     }
 
     /// The power of two that takes the compound of a shifted A to the scale of M.
@@ -59,17 +72,29 @@ impl<'a, T: Scalar> Target<'a, T> {
         let (cost, gradient) = if a.view().max_size().is_infinite() {
             (f64::INFINITY, a.clone())
         } else if self.direct {
-            forward::residual_gradient(self.context.settings, a.view(), self.k, self.exponent(), self.m)?
+            forward::residual_gradient(
+                self.context.settings,
+                a.view(),
+                self.k,
+                self.exponent(),
+                self.m,
+            )?
         } else {
             rotated::residual_gradient(self.context, &a, self.k, self.exponent(), self.m)?
         };
-        Ok(Point { a, cost: if gradient.view().max_size().is_finite() { cost } else { f64::INFINITY }, gradient })
+        Ok(Point {
+            a,
+            cost: if gradient.view().max_size().is_finite() { cost } else { f64::INFINITY },
+            gradient,
+        })
     }
 
     /// Takes at most `limit` steps.
     pub(crate) fn descend(&self, start: &Matrix<T>, limit: usize) -> Result<Nearest<Matrix<T>>> {
         let (k, unit) = (self.k, 1.0.ldexp(2 * self.exponent()));
-        let linearise = |a: &Matrix<T>| -> Result<_> { Ok(Normal::new(linalg::svd(self.context.backend, a.view())?, k)) };
+        let linearise = |a: &Matrix<T>| -> Result<_> {
+            Ok(Normal::new(linalg::svd(self.context.backend, a.view())?, k))
+        };
         let mut point = self.evaluate(start.map(|x| x.ldexp(-self.shift)))?;
         let mut norms = vec![point.a.norm()];
         if point.cost.is_infinite() || norms[0] == 0.0 {
@@ -85,8 +110,15 @@ impl<'a, T: Scalar> Target<'a, T> {
                 break Stop::Exact;
             }
             let gradient = point.gradient.map(|x| x.ldexp(-2 * self.exponent()));
-            let step = normal.solve(&gradient, damping).unwrap_or_else(|| gradient.map(|x| x * T::of(1.0 / damping)));
-            let slope: f64 = step.as_slice().iter().zip(gradient.as_slice()).map(|(d, g)| (d.widen().conj() * g.widen()).re).sum();
+            let step = normal
+                .solve(&gradient, damping)
+                .unwrap_or_else(|| gradient.map(|x| x * T::of(1.0 / damping)));
+            let slope: f64 = step
+                .as_slice()
+                .iter()
+                .zip(gradient.as_slice())
+                .map(|(d, g)| (d.widen().conj() * g.widen()).re)
+                .sum();
             let predicted = unit * (slope + damping * step.norm().powi(2));
             // A decrease smaller than the rounding error of the cost could not be seen.
             if predicted <= EXACT * T::EPSILON * point.cost + noise * point.cost.sqrt() {
@@ -107,7 +139,8 @@ impl<'a, T: Scalar> Target<'a, T> {
             }
         };
         let sigma = &normal.svd.s;
-        let lost_in_rounding = (point.cost / self.norm_sqr).sqrt() <= EXACT * T::EPSILON * sigma[0] / sigma[k - 1];
+        let lost_in_rounding =
+            (point.cost / self.norm_sqr).sqrt() <= EXACT * T::EPSILON * sigma[0] / sigma[k - 1];
         let (last, earlier) = (norms[norms.len() - 1], norms[norms.len().saturating_sub(3)]);
         let grown = last > GROWTH * norms.iter().copied().fold(last, f64::min);
         if grown && last > (1.0 + STILL_GROWING) * earlier {
@@ -119,7 +152,14 @@ impl<'a, T: Scalar> Target<'a, T> {
     }
 
     fn result(&self, point: Point<T>, iterations: usize, stop: Stop) -> Nearest<Matrix<T>> {
-        let (distance, residual) = (point.cost.sqrt().ldexp(-self.m.exponent), (point.cost / self.norm_sqr).sqrt());
-        Nearest { matrix: point.a.map(|x| x.ldexp(self.shift)), distance, residual, iterations, stop }
+        let (distance, residual) =
+            (point.cost.sqrt().ldexp(-self.m.exponent), (point.cost / self.norm_sqr).sqrt());
+        Nearest {
+            matrix: point.a.map(|x| x.ldexp(self.shift)),
+            distance,
+            residual,
+            iterations,
+            stop,
+        }
     }
 }

@@ -82,24 +82,42 @@ impl fmt::Display for Stop {
 }
 
 /// The A with the nearest compound that descent finds, from `start` or from starts of its own.
-pub fn nearest<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize, start: Option<MatRef<'_, T>>) -> Result<Nearest<Matrix<T>>> {
+pub fn nearest<T: Scalar>(
+    context: Context<'_, T>,
+    m: MatRef<'_, T>,
+    k: usize,
+    start: Option<MatRef<'_, T>>,
+) -> Result<Nearest<Matrix<T>>> {
     let (settings, shape) = (context.settings, Shape::of(m, k)?);
     settings.result_shape::<T>((shape.n, 1), (shape.m, 1))?;
     if let Some(start) = start {
         require((start.nrows(), start.ncols()) == (shape.n, shape.m), || {
-            format!("the start must be {}×{}, not {}×{}", shape.n, shape.m, start.nrows(), start.ncols())
+            format!(
+                "the start must be {}×{}, not {}×{}",
+                shape.n,
+                shape.m,
+                start.nrows(),
+                start.ncols()
+            )
         })?;
         scan::largest(settings, start)?;
     }
     let size = scan::largest(settings, m)?.size;
     if size == 0.0 || k == 1 {
         let matrix = if k == 1 { m.to_matrix() } else { Matrix::zeros(shape.n, shape.m) };
-        return Ok(Nearest { matrix, distance: 0.0, residual: 0.0, iterations: 0, stop: Stop::Exact });
+        return Ok(Nearest {
+            matrix,
+            distance: 0.0,
+            residual: 0.0,
+            iterations: 0,
+            stop: Stop::Exact,
+        });
     }
     let scaled = Scaled::new(settings.order.view(m), size);
     let target = Target::new(context, scaled, k, size)?;
     let descend = |start: &Matrix<T>| target.descend(start, settings.max_iterations);
-    let finish = |fit: Nearest<Matrix<T>>| fit.try_map(|a| Ok(settings.order.view(a.view()).to_matrix()));
+    let finish =
+        |fit: Nearest<Matrix<T>>| fit.try_map(|a| Ok(settings.order.view(a.view()).to_matrix()));
 
     if let Some(start) = start {
         let fit = descend(&settings.order.view(start).to_matrix())?;
@@ -116,7 +134,8 @@ pub fn nearest<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize, s
             if fit.residual < best.residual * (1.0 - T::EPSILON.sqrt()) {
                 best = fit;
             }
-            if best.residual <= LIGHT_NOISE && matches!(best.stop, Stop::Exact | Stop::LocalMinimum) {
+            if best.residual <= LIGHT_NOISE && matches!(best.stop, Stop::Exact | Stop::LocalMinimum)
+            {
                 return Ok(true);
             }
         }
@@ -129,16 +148,30 @@ pub fn nearest<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize, s
 }
 
 /// The pivot method's candidates for a nonzero M in lexicographic order.
-fn pivot_candidates<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, shape: Shape) -> Result<Vec<Matrix<T>>> {
-    let (stored, largest) = (Stored::new(m, shape, Order::Lex)?, scan::largest(context.settings, m)?);
+fn pivot_candidates<T: Scalar>(
+    context: Context<'_, T>,
+    m: MatRef<'_, T>,
+    shape: Shape,
+) -> Result<Vec<Matrix<T>>> {
+    let (stored, largest) =
+        (Stored::new(m, shape, Order::Lex)?, scan::largest(context.settings, m)?);
     let anchor = stored.anchor(largest.row, largest.col);
-    let proposal = pivot::propose(&|rows: &[usize], cols: &[usize]| stored.get(rows, cols), shape, &anchor)?;
+    let proposal =
+        pivot::propose(&|rows: &[usize], cols: &[usize]| stored.get(rows, cols), shape, &anchor)?;
     let candidates = proposal.candidates(context, &anchor)?.into_iter().flatten();
-    Ok(candidates.filter(|candidate| !candidate.negated).map(|candidate| candidate.matrix).collect())
+    Ok(candidates
+        .filter(|candidate| !candidate.negated)
+        .map(|candidate| candidate.matrix)
+        .collect())
 }
 
 /// The same, the nearer first.
-fn pivot_starts<T: Scalar>(context: Context<'_, T>, target: &Target<'_, T>, m: MatRef<'_, T>, shape: Shape) -> Result<Vec<Matrix<T>>> {
+fn pivot_starts<T: Scalar>(
+    context: Context<'_, T>,
+    target: &Target<'_, T>,
+    m: MatRef<'_, T>,
+    shape: Shape,
+) -> Result<Vec<Matrix<T>>> {
     let mut starts = pivot_candidates(context, m, shape)?;
     if let [unique, family] = &starts[..]
         && target.distance(family)? < target.distance(unique)?

@@ -10,19 +10,32 @@ use crate::index::{self, IndexSets, signed};
 use crate::inverse::problem::Shape;
 
 /// The transpose of C_k(U)ᴴ·M·C_k(V), for square U and V. It holds two copies of M at a time.
-fn rotate<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, [u, v]: [&Matrix<T>; 2], k: usize) -> Result<Matrix<T>> {
+fn rotate<T: Scalar>(
+    context: Context<'_, T>,
+    m: MatRef<'_, T>,
+    [u, v]: [&Matrix<T>; 2],
+    k: usize,
+) -> Result<Matrix<T>> {
     let half = apply::owned(context.settings, u.adjoint().view(), k, m)?;
     apply::owned(context.settings, v.view().transposed(), k, half.view().transposed())
 }
 
 /// The eigenvectors of MᴴM contracted over k − 1 indices. For a compound they are A's right
 /// singular vectors, and the sum over all of M averages noise away.
-fn right_vectors<T: Scalar>(context: Context<'_, T>, m: &Matrix<T>, n: usize, k: usize) -> Result<Matrix<T>> {
+fn right_vectors<T: Scalar>(
+    context: Context<'_, T>,
+    m: &Matrix<T>,
+    n: usize,
+    k: usize,
+) -> Result<Matrix<T>> {
     let (sets, mut gram) = (IndexSets::new(n, k)?, Matrix::<T>::zeros(n, n));
     index::for_each(n, k - 1, |core| {
         let star = sets.extensions(core);
-        for (i, j) in star.iter().enumerate().flat_map(|(p, i)| star[p..].iter().map(move |j| (i, j))) {
-            let inner: T = m.col(i.rank).iter().zip(m.col(j.rank)).map(|(x, &y)| x.conjugated() * y).sum();
+        for (i, j) in
+            star.iter().enumerate().flat_map(|(p, i)| star[p..].iter().map(move |j| (i, j)))
+        {
+            let inner: T =
+                m.col(i.rank).iter().zip(m.col(j.rank)).map(|(x, &y)| x.conjugated() * y).sum();
             gram[(i.index, j.index)] += signed(inner, i.odd != j.odd);
             gram[(j.index, i.index)] = gram[(i.index, j.index)].conjugated();
         }
@@ -32,9 +45,18 @@ fn right_vectors<T: Scalar>(context: Context<'_, T>, m: &Matrix<T>, n: usize, k:
 
 /// The pivot method's candidates in those bases, where M's weight gathers in a few entries that
 /// stand above the noise.
-pub(super) fn starts<T: Scalar>(context: Context<'_, T>, m: Scaled<'_, T>, shape: Shape) -> Result<Vec<Matrix<T>>> {
+pub(super) fn starts<T: Scalar>(
+    context: Context<'_, T>,
+    m: Scaled<'_, T>,
+    shape: Shape,
+) -> Result<Vec<Matrix<T>>> {
     let k = shape.k;
-    let conjugate = right_vectors(context, &Scaled { entries: m.entries.transposed(), ..m }.to_matrix()?, shape.n, k)?;
+    let conjugate = right_vectors(
+        context,
+        &Scaled { entries: m.entries.transposed(), ..m }.to_matrix()?,
+        shape.n,
+        k,
+    )?;
     let copy = m.to_matrix()?;
     let (u, v) = (conjugate.map(T::conjugated), right_vectors(context, &copy, shape.m, k)?);
     let rotated = rotate(context, copy.view(), [&u, &v], k)?;
@@ -62,16 +84,19 @@ pub(super) fn residual_gradient<T: Scalar>(
     let (rows, cols) = (IndexSets::new(a.nrows(), k)?, IndexSets::new(a.ncols(), k)?);
     let product = |set: &[usize]| T::of(set.iter().map(|&i| s[i]).product::<f64>().ldexp(exponent));
 
-    let mut transposed = rotate(context, Scaled { negated: !m.negated, ..m }.to_matrix()?.view(), [&u, &v], k)?;
+    let mut transposed =
+        rotate(context, Scaled { negated: !m.negated, ..m }.to_matrix()?.view(), [&u, &v], k)?;
     index::for_each(s.len(), k, |set| {
-        transposed[(cols.rank_of(set.iter().copied()), rows.rank_of(set.iter().copied()))] += product(set);
+        transposed[(cols.rank_of(set.iter().copied()), rows.rank_of(set.iter().copied()))] +=
+            product(set);
     });
     let mut gradient = Matrix::zeros(a.nrows(), a.ncols());
     index::for_each(s.len(), k - 1, |core| {
         let (weight, across) = (product(core), cols.extensions(core));
         for i in rows.extensions(core) {
             for j in &across {
-                gradient[(i.index, j.index)] += signed(weight * transposed[(j.rank, i.rank)], i.odd != j.odd);
+                gradient[(i.index, j.index)] +=
+                    signed(weight * transposed[(j.rank, i.rank)], i.odd != j.odd);
             }
         }
     });

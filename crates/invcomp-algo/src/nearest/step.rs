@@ -20,7 +20,8 @@ impl<T: Scalar> Normal<T> {
     /// For k ≥ 2.
     pub(super) fn new(svd: Svd<T>, k: usize) -> Self {
         let (s, p) = (&svd.s, svd.s.len());
-        let (mut weights, mut block, mut e) = (Matrix::zeros(p, p), Matrix::zeros(p, p), vec![0.0; k]);
+        let (mut weights, mut block, mut e) =
+            (Matrix::zeros(p, p), Matrix::zeros(p, p), vec![0.0; k]);
         for (i, j) in (0..p).flat_map(|j| (0..=j).map(move |i| (i, j))) {
             e.fill(0.0);
             e[0] = 1.0;
@@ -28,7 +29,8 @@ impl<T: Scalar> Normal<T> {
                 (1..k).rev().for_each(|order| e[order] += x * e[order - 1]);
             }
             let coupling = if i == j { e[k - 1] } else { s[i] * s[j] * e[k - 2] };
-            (weights[(i, j)], weights[(j, i)], block[(i, j)], block[(j, i)]) = (e[k - 1], e[k - 1], coupling, coupling);
+            (weights[(i, j)], weights[(j, i)], block[(i, j)], block[(j, i)]) =
+                (e[k - 1], e[k - 1], coupling, coupling);
         }
         Self { svd, weights, block }
     }
@@ -38,11 +40,16 @@ impl<T: Scalar> Normal<T> {
         let (Svd { u, v, .. }, p) = (&self.svd, self.svd.s.len());
         let (g_v, u_g) = (g * v, &u.adjoint() * g);
         let core = &u_g * v;
-        let over = |x: T, i: usize, j: usize| T::narrow(x.widen() / (self.weights[(i, j)] + damping));
+        let over =
+            |x: T, i: usize, j: usize| T::narrow(x.widen() / (self.weights[(i, j)] + damping));
 
-        let block = Matrix::from_fn(p, p, |i, j| (self.block[(i, j)] + if i == j { damping } else { 0.0 }).widen());
+        let block = Matrix::from_fn(p, p, |i, j| {
+            (self.block[(i, j)] + if i == j { damping } else { 0.0 }).widen()
+        });
         let diagonal = small::divide(&Matrix::from_fn(1, p, |_, j| core[(j, j)].widen()), &block)?;
-        let solved = Matrix::from_fn(p, p, |i, j| if i == j { T::narrow(diagonal[(0, j)]) } else { over(core[(i, j)], i, j) });
+        let solved = Matrix::from_fn(p, p, |i, j| {
+            if i == j { T::narrow(diagonal[(0, j)]) } else { over(core[(i, j)], i, j) }
+        });
         let mut step = &(u * &solved) * &v.adjoint();
         // Beyond the square core of a rectangular A, σ_i counts as zero.
         let beyond = if u.nrows() > p {

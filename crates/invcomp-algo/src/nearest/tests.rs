@@ -9,7 +9,8 @@ use super::step::Normal;
 use crate::forward::{self, Scaled};
 use crate::{Context, Settings};
 
-const SHAPES: [(usize, usize, usize); 6] = [(4, 4, 2), (6, 4, 3), (4, 6, 3), (6, 6, 4), (5, 5, 5), (7, 6, 2)];
+const SHAPES: [(usize, usize, usize); 6] =
+    [(4, 4, 2), (6, 4, 3), (4, 6, 3), (6, 6, 4), (5, 5, 5), (7, 6, 2)];
 
 /// The Jacobian, one column for each entry of A. A minor is affine in each entry, so a difference
 /// over any step is exact.
@@ -31,18 +32,25 @@ fn stacked(a: &Matrix<Complex64>) -> Matrix<Complex64> {
 #[test]
 fn both_gradients_match_finite_differences() {
     let settings = &Settings::default();
-    for ((n, m, k), kind) in SHAPES.into_iter().flat_map(|shape| [Kind::Gaussian, Kind::Nilpotent, Kind::RankDeficient].map(|kind| (shape, kind))) {
+    for ((n, m, k), kind) in SHAPES.into_iter().flat_map(|shape| {
+        [Kind::Gaussian, Kind::Nilpotent, Kind::RankDeficient].map(|kind| (shape, kind))
+    }) {
         let a = kind.make::<Complex64>(n, m, 1);
         let compound = exact_compound(&a, k);
         let given = Random::new(2).gaussian(compound.nrows(), compound.ncols());
         let residual = &compound - &given;
         let expected = &jacobian(&a, k).adjoint() * &stacked(&residual);
         let by_rows = given.transpose();
-        for target in [given.view(), by_rows.view().transposed()].map(|view| Scaled::new(view, 1.0)) {
+        for target in [given.view(), by_rows.view().transposed()].map(|view| Scaled::new(view, 1.0))
+        {
             let direct = forward::residual_gradient(settings, a.view(), k, 0, target);
-            let rotated = rotated::residual_gradient(Context { settings, backend: &Faer }, &a, k, 0, target);
+            let rotated =
+                rotated::residual_gradient(Context { settings, backend: &Faer }, &a, k, 0, target);
             for (cost, gradient) in [direct.unwrap(), rotated.unwrap()] {
-                assert!((cost.sqrt() / residual.norm() - 1.0).abs() < 1e-12, "{kind:?} {n}×{m}, k = {k}");
+                assert!(
+                    (cost.sqrt() / residual.norm() - 1.0).abs() < 1e-12,
+                    "{kind:?} {n}×{m}, k = {k}"
+                );
                 assert!(error(&stacked(&gradient), &expected) < 1e-12, "{kind:?} {n}×{m}, k = {k}");
             }
         }
@@ -54,7 +62,8 @@ fn the_structured_step_solves_the_damped_normal_equations() {
     for (n, m, k) in SHAPES {
         let mut random = Random::new(3);
         let (a, g) = (random.gaussian::<Complex64>(n, m), random.gaussian(n, m));
-        let step = stacked(&Normal::new(linalg::svd(&Faer, a.view()).unwrap(), k).solve(&g, 0.5).unwrap());
+        let step =
+            stacked(&Normal::new(linalg::svd(&Faer, a.view()).unwrap(), k).solve(&g, 0.5).unwrap());
         let j = jacobian(&a, k);
         let image = &(&j.adjoint() * &(&j * &step)) - &step.map(|x| x * Complex64::of(-0.5));
         assert!(error(&image, &stacked(&g)) < 1e-10, "{n}×{m}, k = {k}");

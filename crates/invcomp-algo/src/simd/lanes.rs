@@ -2,13 +2,15 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use fearless_simd::prelude::*;
 use fearless_simd::SimdFloatElement;
+use fearless_simd::prelude::*;
 use invcomp_traits::Scalar;
 
 /// As many scalars as a register has lanes. No operation fuses a multiplication with an addition,
 /// so every instruction set gives the same bits.
-pub(crate) trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+pub(crate) trait Lanes:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
     type Simd: Simd;
     type Scalar: Scalar<Real = Self::Real>;
     type Real: Scalar + SimdFloatElement;
@@ -45,33 +47,51 @@ pub(crate) trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Out
     #[inline(always)]
     fn set(&mut self, lane: usize, x: Self::Scalar) {
         let reals: &[Self::Real] = bytemuck::cast_slice(std::slice::from_ref(&x));
-        self.parts_mut().iter_mut().zip(reals).for_each(|(part, &real)| part.as_mut_slice()[lane] = real);
+        self.parts_mut()
+            .iter_mut()
+            .zip(reals)
+            .for_each(|(part, &real)| part.as_mut_slice()[lane] = real);
     }
 
     #[inline(always)]
     fn scale(self, factor: Self::Vector) -> Self {
-        Self::from_parts(#[inline(always)] |p| self.parts()[p] * factor)
+        Self::from_parts(
+            #[inline(always)]
+            |p| self.parts()[p] * factor,
+        )
     }
 
     #[inline(always)]
     fn unscale(self, divisor: Self::Vector) -> Self {
-        Self::from_parts(#[inline(always)] |p| self.parts()[p] / divisor)
+        Self::from_parts(
+            #[inline(always)]
+            |p| self.parts()[p] / divisor,
+        )
     }
 
     #[inline(always)]
     fn conj(self) -> Self {
-        Self::from_parts(#[inline(always)] |p| if p == 0 { self.parts()[0] } else { -self.parts()[p] })
+        Self::from_parts(
+            #[inline(always)]
+            |p| if p == 0 { self.parts()[0] } else { -self.parts()[p] },
+        )
     }
 
     #[inline(always)]
     fn round(self) -> Self {
-        Self::from_parts(#[inline(always)] |p| self.parts()[p].round_ties_even())
+        Self::from_parts(
+            #[inline(always)]
+            |p| self.parts()[p].round_ties_even(),
+        )
     }
 
     /// `self` in the lanes of the mask, `other` elsewhere.
     #[inline(always)]
     fn only_in(self, mask: <Self::Vector as SimdBase<Self::Simd>>::Mask, other: Self) -> Self {
-        Self::from_parts(#[inline(always)] |p| mask.select(self.parts()[p], other.parts()[p]))
+        Self::from_parts(
+            #[inline(always)]
+            |p| mask.select(self.parts()[p], other.parts()[p]),
+        )
     }
 
     /// max(|re|, |im|).
@@ -135,7 +155,10 @@ impl<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize> Add for Pac
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self::from_parts(#[inline(always)] |p| self.0[p] + other.0[p])
+        Self::from_parts(
+            #[inline(always)]
+            |p| self.0[p] + other.0[p],
+        )
     }
 }
 
@@ -144,7 +167,10 @@ impl<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize> Sub for Pac
 
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        Self::from_parts(#[inline(always)] |p| self.0[p] - other.0[p])
+        Self::from_parts(
+            #[inline(always)]
+            |p| self.0[p] - other.0[p],
+        )
     }
 }
 
@@ -154,11 +180,14 @@ impl<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize> Mul for Pac
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         let (x, y) = (self.parts(), other.parts());
-        Self::from_parts(#[inline(always)] |p| match (PARTS, p) {
-            (1, _) => x[0] * y[0],
-            (_, 0) => x[0] * y[0] - x[1] * y[1],
-            _ => x[0] * y[1] + x[1] * y[0],
-        })
+        Self::from_parts(
+            #[inline(always)]
+            |p| match (PARTS, p) {
+                (1, _) => x[0] * y[0],
+                (_, 0) => x[0] * y[0] - x[1] * y[1],
+                _ => x[0] * y[1] + x[1] * y[0],
+            },
+        )
     }
 }
 

@@ -28,21 +28,23 @@ pub(crate) struct Kernels<T> {
 
 impl<T: Scalar> Kernels<T> {
     pub(crate) fn get() -> &'static Self {
-        static ALL: [&(dyn Any + Sync); 4] =
-            [&kernels::<f64, 1>(), &kernels::<Complex64, 2>(), &kernels::<f32, 1>(), &kernels::<Complex32, 2>()];
-        ALL.iter().find_map(|&kernels| (kernels as &dyn Any).downcast_ref()).expect("Scalar is sealed")
+        static ALL: [&(dyn Any + Sync); 4] = [
+            &kernels::<f64, 1>(),
+            &kernels::<Complex64, 2>(),
+            &kernels::<f32, 1>(),
+            &kernels::<Complex32, 2>(),
+        ];
+        ALL.iter()
+            .find_map(|&kernels| (kernels as &dyn Any).downcast_ref())
+            .expect("Scalar is sealed")
     }
 }
 
 const fn kernels<T: Scalar<Real: SimdFloatElement>, const P: usize>() -> Kernels<T> {
     Kernels {
         store: |level, plan, first, out| dispatch!(level, simd => sweep::store::<Pack<T, _, P>>(simd, plan, first, out)),
-        compare: |level, plan, first, m, scale| {
-            dispatch!(level, simd => sweep::compare::<Pack<T, _, P>>(simd, plan, first, m, scale))
-        },
-        gradient: |level, plan, first, m, scale| {
-            dispatch!(level, simd => gradient::sweep::<Pack<T, _, P>>(simd, plan, first, m, scale))
-        },
+        compare: |level, plan, first, m, scale| dispatch!(level, simd => sweep::compare::<Pack<T, _, P>>(simd, plan, first, m, scale)),
+        gradient: |level, plan, first, m, scale| dispatch!(level, simd => gradient::sweep::<Pack<T, _, P>>(simd, plan, first, m, scale)),
         largest: |level, m| dispatch!(level, simd => scan::kernel::<Pack<T, _, P>>(simd, m)),
         mix: |level, step, blocks, width, x| dispatch!(level, _ => apply::mix(step, blocks, width, x)),
     }

@@ -15,13 +15,22 @@ const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
 /// `None` if this is no .mat file.
 pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Option<Array>> {
     let version = bytes.get(124..128);
-    if matches!(version, Some(b"\0\x02IM" | b"\x02\0MI")) || bytes.starts_with(HDF5) || bytes.starts_with(b"MATLAB 7.3 MAT-file") {
-        return Err(Error::format("this is a MATLAB v7.3 (HDF5) file; save it as v7 with save('file.mat', 'M', '-v7')"));
+    if matches!(version, Some(b"\0\x02IM" | b"\x02\0MI"))
+        || bytes.starts_with(HDF5)
+        || bytes.starts_with(b"MATLAB 7.3 MAT-file")
+    {
+        return Err(Error::format(
+            "this is a MATLAB v7.3 (HDF5) file; save it as v7 with save('file.mat', 'M', '-v7')",
+        ));
     }
     match version {
-        _ if bytes.starts_with(b"Octave-1-") => Err(Error::format("this is Octave's binary format; save it with save -v7 file.mat M")),
-        Some(mark @ (b"\0\x01IM" | b"\x01\0MI")) => v5::read(reader, &bytes[128..], mark.ends_with(b"MI")).map(Some),
-        None if bytes.starts_with(b"MATLAB 5.0 MAT-file") => Err(cut_off()),
+        _ if bytes.starts_with(b"Octave-1-") => {
+            Err(Error::format("this is Octave's binary format; save it with save -v7 file.mat M"))
+        }
+        Some(mark @ (b"\0\x01IM" | b"\x01\0MI")) => {
+            v5::read(reader, &bytes[128..], mark.ends_with(b"MI")).map(Some)
+        }
+        None if bytes.starts_with(b"MATLAB 5") => Err(cut_off()),
         _ if v4::recognises(bytes) => v4::read(reader, bytes).map(Some),
         _ => Ok(None),
     }

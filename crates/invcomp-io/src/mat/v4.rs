@@ -25,8 +25,16 @@ impl Header {
     fn parse(bytes: &[u8]) -> Option<Self> {
         let bytes = bytes.get(..HEADER_LEN)?;
         let big_endian = unsigned(&bytes[..4], false) >= 1000;
-        let [code, nrows, ncols, complex, name_len] = std::array::from_fn(|i| unsigned(&bytes[4 * i..][..4], big_endian));
-        let elements = [(Kind::Float, 8), (Kind::Float, 4), (Kind::Signed, 4), (Kind::Signed, 2), (Kind::Unsigned, 2), (Kind::Unsigned, 1)];
+        let [code, nrows, ncols, complex, name_len] =
+            std::array::from_fn(|i| unsigned(&bytes[4 * i..][..4], big_endian));
+        let elements = [
+            (Kind::Float, 8),
+            (Kind::Float, 4),
+            (Kind::Signed, 4),
+            (Kind::Signed, 2),
+            (Kind::Unsigned, 2),
+            (Kind::Unsigned, 1),
+        ];
         let code = code.checked_sub(1000 * u64::from(big_endian))?;
         let &(kind, size) = elements.get(code as usize / 10)?;
         (code % 10 < 3 && complex < 2 && (1..4096).contains(&name_len)).then_some(Self {
@@ -46,36 +54,59 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
 pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Array> {
     let mut variables = Vec::new();
     while !bytes.is_empty() {
-        let header = Header::parse(bytes).ok_or_else(|| Error::format("the file is damaged or cut off between two variables"))?;
+        let header = Header::parse(bytes)
+            .ok_or_else(|| Error::format("the file is damaged or cut off between two variables"))?;
         let Header { element, class, shape: [nrows, ncols], complex, name_len } = header;
-        let len = nrows.saturating_mul(ncols).saturating_mul(element.size * (1 + usize::from(complex)));
+        let len =
+            nrows.saturating_mul(ncols).saturating_mul(element.size * (1 + usize::from(complex)));
         let (name, rest) = bytes[HEADER_LEN..].split_at_checked(name_len).ok_or_else(cut_off)?;
         let (data, rest) = rest.split_at_checked(len).ok_or_else(cut_off)?;
         // A sparse matrix is a table of (row, column, value), whose last row gives the shape.
-        let last_row = |column: usize| index(element.decode(&data[((column + 1) * nrows - 1) * element.size..][..element.size], &mut vec![]).sum());
+        let last_row = |column: usize| {
+            index(
+                element
+                    .decode(
+                        &data[((column + 1) * nrows - 1) * element.size..][..element.size],
+                        &mut vec![],
+                    )
+                    .sum(),
+            )
+        };
         let matrix = match class {
             0 => Ok(([nrows, ncols], (header, data, [nrows, ncols]))),
             1 => Err("text".into()),
             _ if nrows == 0 || !(3..=4).contains(&ncols) => return Err(bad_index()),
             _ => Ok([last_row(0)?, last_row(1)?]).map(|shape| (shape, (header, data, shape))),
         };
-        variables.push(Variable { name: String::from_utf8_lossy(name).trim_end_matches('\0').into(), matrix });
+        variables.push(Variable {
+            name: String::from_utf8_lossy(name).trim_end_matches('\0').into(),
+            matrix,
+        });
         bytes = rest;
     }
 
-    let (Header { element, class, shape: [nrows, ncols], complex, .. }, data, shape) = reader.pick(variables)?;
+    let (Header { element, class, shape: [nrows, ncols], complex, .. }, data, shape) =
+        reader.pick(variables)?;
     let single = element.kind == Kind::Float && element.size == 4;
     if class == 0 {
         let (re, im) = data.split_at(nrows * ncols * element.size);
-        let (re, im) = (element.decode(re, &mut reader.notes), element.decode(im, &mut reader.notes));
-        let entries = re.zip(im.chain(std::iter::repeat(0.0))).map(|(re, im)| Complex64::new(re, im));
+        let (re, im) =
+            (element.decode(re, &mut reader.notes), element.decode(im, &mut reader.notes));
+        let entries =
+            re.zip(im.chain(std::iter::repeat(0.0))).map(|(re, im)| Complex64::new(re, im));
         return Array::dense(shape, true, Precision { single, complex }, reader.limit, entries);
     }
     let mut array = Array::zeros(shape, Precision { single, complex: ncols == 4 }, reader.limit)?;
     let table: Vec<f64> = element.decode(data, &mut reader.notes).collect();
     for row in 0..nrows - 1 {
-        let [i, j, re, im] = std::array::from_fn(|column| if column < ncols { table[column * nrows + row] } else { 0.0 });
-        array.add(index(i - 1.0)?, index(j - 1.0)?, Complex64::new(re, im)).then_some(()).ok_or_else(bad_index)?;
+        let [i, j, re, im] =
+            std::array::from_fn(
+                |column| if column < ncols { table[column * nrows + row] } else { 0.0 },
+            );
+        array
+            .add(index(i - 1.0)?, index(j - 1.0)?, Complex64::new(re, im))
+            .then_some(())
+            .ok_or_else(bad_index)?;
     }
     Ok(array)
 }

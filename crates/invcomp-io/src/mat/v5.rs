@@ -63,14 +63,21 @@ impl<'a> Elements<'a> {
     /// The next element, which may have at most `most` bytes.
     fn next(&mut self, most: u64) -> Result<(Element, Vec<u8>)> {
         let tag = take(&mut self.source, self.padding + 8)?.split_off(self.padding as usize);
-        let (first, second) = (unsigned(&tag[..4], self.big_endian), unsigned(&tag[4..], self.big_endian));
+        let (first, second) =
+            (unsigned(&tag[..4], self.big_endian), unsigned(&tag[4..], self.big_endian));
         // Up to four bytes are packed into the tag, with their number in the top of its first word.
         let (packed, len) = (first >> 16 != 0, if first >> 16 != 0 { first >> 16 } else { second });
-        ensure(len <= if packed { 4 } else { most }, "the file is damaged: an element is larger than its array")?;
-        let data = if packed { tag[4..][..len as usize].to_vec() } else { take(&mut self.source, len)? };
+        ensure(
+            len <= if packed { 4 } else { most },
+            "the file is damaged: an element is larger than its array",
+        )?;
+        let data =
+            if packed { tag[4..][..len as usize].to_vec() } else { take(&mut self.source, len)? };
         self.padding = if packed { 0 } else { len.wrapping_neg() % 8 };
         let (kind, size) = match first as u32 & 0xffff {
-            code @ 1..=6 => (if code % 2 == 1 { Kind::Signed } else { Kind::Unsigned }, 1 << ((code - 1) / 2)),
+            code @ 1..=6 => {
+                (if code % 2 == 1 { Kind::Signed } else { Kind::Unsigned }, 1 << ((code - 1) / 2))
+            }
             SINGLE => (Kind::Float, 4),
             DOUBLE => (Kind::Float, 8),
             12 => (Kind::Signed, 8),
@@ -88,8 +95,13 @@ impl<'a> Elements<'a> {
 
     fn header(&mut self) -> Result<Header> {
         let flags = *self.indices(MAX_FIELD)?.first().ok_or_else(bad_index)? as u32;
-        let dimensions = if flags & 0xff == OPAQUE_CLASS { Vec::new() } else { self.indices(MAX_FIELD)? };
-        Ok(Header { name: String::from_utf8_lossy(&self.next(MAX_FIELD)?.1).into(), flags, dimensions })
+        let dimensions =
+            if flags & 0xff == OPAQUE_CLASS { Vec::new() } else { self.indices(MAX_FIELD)? };
+        Ok(Header {
+            name: String::from_utf8_lossy(&self.next(MAX_FIELD)?.1).into(),
+            flags,
+            dimensions,
+        })
     }
 }
 
@@ -97,13 +109,18 @@ pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8], big_endian: bool) 
     let mut variables = Vec::new();
     while !bytes.is_empty() {
         let (tag, rest) = bytes.split_at_checked(8).ok_or_else(cut_off)?;
-        let (kind, len) = (unsigned(&tag[..4], big_endian) as u32, unsigned(&tag[4..], big_endian) as usize);
+        let (kind, len) =
+            (unsigned(&tag[..4], big_endian) as u32, unsigned(&tag[4..], big_endian) as usize);
         let (body, rest) = rest.split_at_checked(len).ok_or_else(cut_off)?;
-        let Header { name, flags, dimensions } = Elements::open(kind, body, big_endian)?.header()?;
+        let Header { name, flags, dimensions } =
+            Elements::open(kind, body, big_endian)?.header()?;
         let matrix = match (flags & 0xff, &dimensions[..]) {
             (SPARSE_CLASS..=UINT64_CLASS, &[nrows, ncols]) => Ok(([nrows, ncols], (kind, body))),
             (SPARSE_CLASS..=UINT64_CLASS, _) => Err(format!("{} dimensions", dimensions.len())),
-            (class, _) => Err(["cell array", "structure", "object", "text"].get(class.wrapping_sub(1) as usize).unwrap_or(&"object").to_string()),
+            (class, _) => Err(["cell array", "structure", "object", "text"]
+                .get(class.wrapping_sub(1) as usize)
+                .unwrap_or(&"object")
+                .to_string()),
         };
         // MATLAB keeps the data of objects in a variable without a name.
         variables.extend((!name.is_empty()).then_some(Variable { name, matrix }));
@@ -123,8 +140,13 @@ fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Array> {
     check_size(shape, precision, reader.limit)?;
     let len = shape[0] * shape[1];
     // A sparse matrix may have room for more entries than it has places.
-    let most = (8 * len as u64 + MAX_FIELD).max(if class == SPARSE_CLASS { reader.limit / 4 } else { 0 });
-    let pattern = if class == SPARSE_CLASS { Some((elements.indices(most)?, elements.indices(most)?)) } else { None };
+    let most =
+        (8 * len as u64 + MAX_FIELD).max(if class == SPARSE_CLASS { reader.limit / 4 } else { 0 });
+    let pattern = if class == SPARSE_CLASS {
+        Some((elements.indices(most)?, elements.indices(most)?))
+    } else {
+        None
+    };
     let count = pattern.as_ref().map_or(len, |(_, starts)| starts.last().copied().unwrap_or(0));
 
     let mut parts = vec![elements.next(most)?];
@@ -135,12 +157,18 @@ fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Array> {
             *element = Element { kind: Kind::Unsigned, size: 1, ..*element };
         }
         let held = data.len() / element.size;
-        ensure(held == count || (held > count && pattern.is_some()), "the file is damaged: an array's size and entries disagree")?;
+        ensure(
+            held == count || (held > count && pattern.is_some()),
+            "the file is damaged: an array's size and entries disagree",
+        )?;
     }
     let mut parts = parts.iter().map(|(element, data)| element.decode(data, &mut reader.notes));
     let (re, im) = (parts.next().into_iter().flatten(), parts.next().into_iter().flatten());
-    let mut entries = re.zip(im.chain(std::iter::repeat(0.0))).map(|(re, im)| Complex64::new(re, im));
-    let Some((rows, starts)) = pattern else { return Array::dense(shape, true, precision, reader.limit, entries) };
+    let mut entries =
+        re.zip(im.chain(std::iter::repeat(0.0))).map(|(re, im)| Complex64::new(re, im));
+    let Some((rows, starts)) = pattern else {
+        return Array::dense(shape, true, precision, reader.limit, entries);
+    };
 
     if starts.len() != shape[1] + 1 || starts[0] != 0 || !starts.is_sorted() || count > rows.len() {
         return Err(bad_index());
@@ -157,20 +185,41 @@ fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Array> {
 /// Writes one uncompressed variable, in the machine's byte order.
 pub(crate) fn write<T: Scalar>(out: &mut dyn Write, name: &str, a: MatRef<'_, T>) -> Result<()> {
     let Precision { single, complex } = Precision::of::<T>();
-    let (part_len, parts) = (a.nrows() * a.ncols() * size_of::<T::Real>(), 1 + usize::from(complex));
+    let (part_len, parts) =
+        (a.nrows() * a.ncols() * size_of::<T::Real>(), 1 + usize::from(complex));
     let total = 40 + name.len().next_multiple_of(8) + parts * (8 + part_len.next_multiple_of(8));
     ensure(total < 1 << 31, "a .mat file holds at most 2 GiB in one variable; write .npy instead")?;
-    let flags = if single { SINGLE_CLASS } else { DOUBLE_CLASS } | if complex { COMPLEX_FLAG } else { 0 };
+    let flags =
+        if single { SINGLE_CLASS } else { DOUBLE_CLASS } | if complex { COMPLEX_FLAG } else { 0 };
 
     write!(out, "{:116}\0\0\0\0\0\0\0\0", "MATLAB 5.0 MAT-file, written by invcomp")?;
     out.write_all(bytemuck::cast_slice(&[0x0100, u16::from_be_bytes(*b"MI")]))?;
     let (nrows, ncols) = (a.nrows() as u32, a.ncols() as u32);
-    out.write_all(bytemuck::cast_slice(&[MATRIX, total as u32, UINT32, 8, flags, 0, INT32, 8, nrows, ncols, INT8, name.len() as u32]))?;
+    out.write_all(bytemuck::cast_slice(&[
+        MATRIX,
+        total as u32,
+        UINT32,
+        8,
+        flags,
+        0,
+        INT32,
+        8,
+        nrows,
+        ncols,
+        INT8,
+        name.len() as u32,
+    ]))?;
     let padding = |len: usize| &[0; 8][..len.wrapping_neg() % 8];
     out.write_all(&[name.as_bytes(), padding(name.len())].concat())?;
     for part in 0..parts {
-        out.write_all(bytemuck::cast_slice(&[if single { SINGLE } else { DOUBLE }, part_len as u32]))?;
-        binary::write_all(out, a.entries().map(|x| bytemuck::cast_slice::<T, T::Real>(&[x])[part]))?;
+        out.write_all(bytemuck::cast_slice(&[
+            if single { SINGLE } else { DOUBLE },
+            part_len as u32,
+        ]))?;
+        binary::write_all(
+            out,
+            a.entries().map(|x| bytemuck::cast_slice::<T, T::Real>(&[x])[part]),
+        )?;
         out.write_all(padding(part_len))?;
     }
     Ok(())

@@ -47,8 +47,10 @@ pub(super) fn without_comment(line: &str) -> &str {
         if quoted || !(c == '#' || c == '%' || rest.starts_with("//")) {
             continue;
         }
-        let set_off = before.ends_with(|c: char| c.is_whitespace() || c == ']') || before.ends_with("];");
-        let worded = c == '#' || rest[1..].trim_start_matches([' ', '/', '%']).starts_with(char::is_alphabetic);
+        let set_off =
+            before.ends_with(|c: char| c.is_whitespace() || c == ']') || before.ends_with("];");
+        let worded = c == '#'
+            || rest[1..].trim_start_matches([' ', '/', '%']).starts_with(char::is_alphabetic);
         let first_cell = rest.split([',', ';', '\t', ' ']).next().unwrap_or(rest);
         if (at == start || (set_off && worded)) && !is_placeholder(first_cell) {
             return before;
@@ -59,19 +61,25 @@ pub(super) fn without_comment(line: &str) -> &str {
     line
 }
 
-/// The pieces between separators that stand outside quotes and parentheses.
-pub(super) fn pieces(line: &str, is_separator: impl Fn(char) -> bool) -> impl Iterator<Item = &str> {
+/// The pieces between separators that stand outside quotes, parentheses and brackets.
+pub(super) fn pieces(
+    line: &str,
+    is_separator: impl Fn(char) -> bool,
+) -> impl Iterator<Item = &str> {
     let (mut quoted, mut enclosed) = (false, false);
     line.split(move |c| {
         quoted ^= c == '"';
-        enclosed = !quoted && (c == '(' || (enclosed && c != ')'));
+        enclosed = !quoted && (matches!(c, '(' | '[') || (enclosed && !matches!(c, ')' | ']')));
         !quoted && !enclosed && is_separator(c)
     })
 }
 
 /// The cells between delimiters, without empty ones at the end.
 pub(super) fn delimited<'a>((line, text): (usize, &'a str), delimiter: char) -> Vec<Cell<'a>> {
-    let mut cells: Vec<_> = pieces(text, |c| c == delimiter).zip(1..).map(|(text, column)| Cell::new(text, line, column)).collect();
+    let mut cells: Vec<_> = pieces(text, |c| c == delimiter)
+        .zip(1..)
+        .map(|(text, column)| Cell::new(text, line, column))
+        .collect();
     cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
     cells
 }
@@ -86,7 +94,10 @@ pub(super) fn spaced<'a>((line, text): (usize, &'a str)) -> Vec<Cell<'a>> {
 
 /// Joins the parts of complex numbers. `1 + 2i` and `1+ 2i` are one number anywhere. `1 +2j` is one
 /// if `padded`, as NumPy prints it; in MATLAB, `1 +2i` is two.
-pub(super) fn join_complex<'a>(words: impl IntoIterator<Item = Cell<'a>>, padded: bool) -> Vec<Cell<'a>> {
+pub(super) fn join_complex<'a>(
+    words: impl IntoIterator<Item = Cell<'a>>,
+    padded: bool,
+) -> Vec<Cell<'a>> {
     const SIGNS: [char; 3] = ['+', '-', '−'];
     let mut cells: Vec<Cell<'a>> = Vec::new();
     for word in words {
@@ -96,11 +107,17 @@ pub(super) fn join_complex<'a>(words: impl IntoIterator<Item = Cell<'a>>, padded
             [.., _, sign] if sign.text.strip_prefix(SIGNS) == Some("") => 2,
             [.., real] if real.text.ends_with(SIGNS) => 1,
             // NumPy's bare point, as in `1. +2.j`, gives it away outside brackets too.
-            [.., real] if word.text.starts_with(SIGNS) && (padded || (word.text.ends_with('j') && real.text.ends_with('.'))) => 1,
+            [.., real]
+                if word.text.starts_with(SIGNS)
+                    && (padded || (word.text.ends_with('j') && real.text.ends_with('.'))) =>
+            {
+                1
+            }
             _ => 0,
         };
         let first = cells.len() - taken;
-        let joined = || cells[first..].iter().chain([&word]).map(|cell| &*cell.text).collect::<String>();
+        let joined =
+            || cells[first..].iter().chain([&word]).map(|cell| &*cell.text).collect::<String>();
         match (taken > 0).then(joined).filter(|joined| is_number(joined)) {
             Some(joined) => {
                 cells.truncate(first + 1);
@@ -118,6 +135,11 @@ pub(super) fn check_width(row: &[Cell<'_>], model: &[Cell<'_>], is_last: bool) -
     }
     let (cell, past) = row.get(model.len()).map_or((&row[row.len() - 1], 1), |extra| (extra, 0));
     let hint = if is_last && past == 1 { "; is the file cut off?" } else { "" };
-    let cause = format!("ragged row: it has {} entries, but the row on line {} has {}{hint}", row.len(), model[0].line, model.len());
+    let cause = format!(
+        "ragged row: it has {} entries, but the row on line {} has {}{hint}",
+        row.len(),
+        model[0].line,
+        model.len()
+    );
     Err(Error::at(cell.line, cell.column + past, cause))
 }

@@ -26,7 +26,8 @@ impl<'a> Fields<'a> {
 
     fn next<T>(&mut self, parse: impl FnOnce(&str) -> Result<T, String>) -> Result<T> {
         self.column += 1;
-        let field = self.rest.next().ok_or_else(|| "a number is missing; is the file cut off?".into());
+        let field =
+            self.rest.next().ok_or_else(|| "a number is missing; is the file cut off?".into());
         field.and_then(parse).map_err(|cause| Error::at(self.line, self.column, cause))
     }
 
@@ -49,13 +50,20 @@ impl<'a> Fields<'a> {
     /// A real number or, if `complex`, also `(re,im)`.
     pub(crate) fn pair(&mut self, complex: bool) -> Result<Complex64> {
         self.next(|field| {
-            let pair = field.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')?.split_once(','));
+            let pair =
+                field.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')?.split_once(','));
             let (re, im) = pair.filter(|_| complex).unwrap_or((field, "0"));
             Ok(Complex64::new(Style::PLAIN.real(re)?, Style::PLAIN.real(im)?))
         })
     }
 
     pub(crate) fn end(&mut self) -> Result<()> {
-        self.rest.next().map_or(Ok(()), |field| Err(Error::at(self.line, self.column + 1, format!("{} is one field too many", quote(field)))))
+        self.rest.next().map_or(Ok(()), |field| {
+            Err(Error::at(
+                self.line,
+                self.column + 1,
+                format!("{} is one field too many", quote(field)),
+            ))
+        })
     }
 }

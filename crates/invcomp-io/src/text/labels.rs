@@ -7,18 +7,32 @@ use crate::error::{Result, quote};
 use crate::read::Reader;
 
 /// What a corner cell is called when the column below it numbers the rows.
-const INDEX_NAMES: [&str; 9] = ["id", "idx", "index", "row", "rows", "unnamed: 0", "#", "no", "no."];
+const INDEX_NAMES: [&str; 9] =
+    ["id", "idx", "index", "row", "rows", "unnamed: 0", "#", "no", "no."];
 
 /// The rows of numbers.
 pub(super) fn strip<'a>(reader: &mut Reader<'_>, mut rows: Vec<Row<'a>>) -> Result<Vec<Row<'a>>> {
-    let mostly_values = |row: &&Row<'_>| row.iter().filter(|cell| cell.is_value()).count() > row.iter().filter(|cell| cell.is_word()).count();
-    let Some(width) = rows.iter().rev().find(mostly_values).or(rows.last()).map(Vec::len) else { return Ok(rows) };
+    let mostly_values = |row: &&Row<'_>| {
+        row.iter().filter(|cell| cell.is_value()).count()
+            > row.iter().filter(|cell| cell.is_word()).count()
+    };
+    let Some(width) = rows.iter().rev().find(mostly_values).or(rows.last()).map(Vec::len) else {
+        return Ok(rows);
+    };
     let Some(first) = rows.iter().position(|row| !is_text(row, width)) else {
-        return Err(rows[0][0].error(format!("{} is not a number, and no row of numbers follows", quote(&rows[0][0].text))));
+        return Err(rows[0][0].error(format!(
+            "{} is not a number, and no row of numbers follows",
+            quote(&rows[0][0].text)
+        )));
     };
     let mut titles: Vec<Row<'a>> = rows.drain(..first).collect();
-    let is_footer = |row: &Row<'_>| row.len() != width && is_text(row, width) && row[0].text.starts_with(|c: char| c.is_alphabetic() || c == '[');
-    let footers = rows.split_off(rows.iter().rposition(|row| !is_footer(row)).map_or(0, |last| last + 1));
+    let is_footer = |row: &Row<'_>| {
+        row.len() != width
+            && is_text(row, width)
+            && row[0].text.starts_with(|c: char| c.is_alphabetic() || c == '[')
+    };
+    let footers =
+        rows.split_off(rows.iter().rposition(|row| !is_footer(row)).map_or(0, |last| last + 1));
 
     // Columns that are empty throughout are a margin.
     let blanks = |row: &Row<'_>| row.iter().take_while(|cell| cell.text.is_empty()).count();
@@ -29,7 +43,9 @@ pub(super) fn strip<'a>(reader: &mut Reader<'_>, mut rows: Vec<Row<'a>>) -> Resu
     }
     let width = width.saturating_sub(margin);
 
-    if titles.last().is_none_or(|header| !header[0].text.is_empty() || header.len() != width) && is_numeric_header(&rows, width) {
+    if titles.last().is_none_or(|header| !header[0].text.is_empty() || header.len() != width)
+        && is_numeric_header(&rows, width)
+    {
         titles.push(rows.remove(0));
     }
     let mut labelled = has_numeric_labels(titles.last(), &rows, width)?;
@@ -37,8 +53,13 @@ pub(super) fn strip<'a>(reader: &mut Reader<'_>, mut rows: Vec<Row<'a>>) -> Resu
         let text = row.iter().take(10).map(|cell| &*cell.text).collect::<Vec<_>>().join(" ");
         skipped(reader, row[0].line, text.trim());
     }
-    while rows.iter().all(|row| row.len() > 1 && (labelled || row[0].is_word())) && !rows.is_empty() {
-        reader.notes.push(format!("skipped column {} as row labels: {}, …", rows[0][0].column, quote(&rows[0][0].text)));
+    while rows.iter().all(|row| row.len() > 1 && (labelled || row[0].is_word())) && !rows.is_empty()
+    {
+        reader.notes.push(format!(
+            "skipped column {} as row labels: {}, …",
+            rows[0][0].column,
+            quote(&rows[0][0].text)
+        ));
         rows.iter_mut().for_each(|row| drop(row.remove(0)));
         labelled = false;
         // No table has more columns of labels than this, and each pass moves every cell.
@@ -53,7 +74,9 @@ pub(super) fn strip<'a>(reader: &mut Reader<'_>, mut rows: Vec<Row<'a>>) -> Resu
 pub(super) fn skipped(reader: &mut Reader<'_>, line: usize, text: &str) {
     const MENTIONED: usize = 10;
     match reader.notes.len() {
-        ..MENTIONED => reader.notes.push(format!("skipped line {line} as a title or header: {}", quote(text))),
+        ..MENTIONED => {
+            reader.notes.push(format!("skipped line {line} as a title or header: {}", quote(text)))
+        }
         MENTIONED => reader.notes.push("skipped more such lines".into()),
         _ => {}
     }
@@ -62,12 +85,26 @@ pub(super) fn skipped(reader: &mut Reader<'_>, line: usize, text: &str) {
 /// Whether a row is words rather than data. One as wide as the table and with a number in it is
 /// data with a fault, unless it reads like a sentence.
 fn is_text(row: &[Cell<'_>], width: usize) -> bool {
-    let (values, words) = (row.iter().filter(|cell| cell.is_value()).count(), row.iter().filter(|cell| cell.is_word()).count());
-    let has_letters = row.iter().any(|cell| cell.is_word() && cell.text.chars().filter(|c| c.is_alphabetic()).count() > 1);
+    let (values, words) = (
+        row.iter().filter(|cell| cell.is_value()).count(),
+        row.iter().filter(|cell| cell.is_word()).count(),
+    );
+    let has_letters = row
+        .iter()
+        .any(|cell| cell.is_word() && cell.text.chars().filter(|c| c.is_alphabetic()).count() > 1);
     match () {
         // A lone cell that starts like a number is a mistyped one.
-        () if values == 0 => width > 1 || row.len() > 1 || !row[0].text.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit()),
-        () if row.len() == width => row[0].is_word() && words > values && row[row.len() - 1].is_word(),
+        () if values == 0 => {
+            width > 1
+                || row.len() > 1
+                || !row[0]
+                    .text
+                    .trim_start_matches(['-', '+', '.'])
+                    .starts_with(|c: char| c.is_ascii_digit())
+        }
+        () if row.len() == width => {
+            row[0].is_word() && words > values && row[row.len() - 1].is_word()
+        }
         () => words >= values && (row[0].is_word() || has_letters),
     }
 }
@@ -81,8 +118,11 @@ fn counts<'a, 'b: 'a>(cells: impl IntoIterator<Item = &'a Cell<'b>>) -> bool {
 /// Whether numbers could be labels: distinct whole ones, or increasing ones. Words always could.
 fn could_label<'a, 'b: 'a>(cells: impl Iterator<Item = &'a Cell<'b>> + Clone) -> bool {
     let mut seen = HashSet::new();
-    let numbers: Option<Vec<f64>> = cells.clone().map(|cell| cell.text.replace(',', ".").parse().ok()).collect();
-    cells.clone().all(|cell| cell.is_word() || (cell.text.parse::<u64>().is_ok() && seen.insert(&cell.text)))
+    let numbers: Option<Vec<f64>> =
+        cells.clone().map(|cell| cell.text.replace(',', ".").parse().ok()).collect();
+    cells
+        .clone()
+        .all(|cell| cell.is_word() || (cell.text.parse::<u64>().is_ok() && seen.insert(&cell.text)))
         || numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
 }
 
@@ -110,16 +150,25 @@ fn is_numeric_header(rows: &[Row<'_>], width: usize) -> bool {
 fn has_numeric_labels(header: Option<&Row<'_>>, rows: &[Row<'_>], width: usize) -> Result<bool> {
     let numbered = counts(first_column(rows));
     // R quotes its row names and not its numbers.
-    let quoted = rows.iter().all(|row| row[0].quoted && row.len() > 1 && !row[1..].iter().any(|cell| cell.quoted));
-    let Some(header) = header.filter(|_| width > 1 && !(numbered && quoted)) else { return Ok(numbered && quoted) };
+    let quoted = rows
+        .iter()
+        .all(|row| row[0].quoted && row.len() > 1 && !row[1..].iter().any(|cell| cell.quoted));
+    let Some(header) = header.filter(|_| width > 1 && !(numbered && quoted)) else {
+        return Ok(numbered && quoted);
+    };
     let corner = header[0].text.to_lowercase();
     if header.len() == width {
-        return Ok(corner.is_empty() || (numbered && (INDEX_NAMES.contains(&&*corner) || counts(&header[1..]))));
+        return Ok(corner.is_empty()
+            || (numbered && (INDEX_NAMES.contains(&&*corner) || counts(&header[1..]))));
     }
     if header.len() + 1 != width || !numbered || rows.len() < 2 {
         return Ok(false);
     }
-    let is_name = |cell: &Cell<'_>| cell.quoted || cell.text.chars().count() == 1 || cell.text.ends_with(|c: char| c.is_ascii_digit());
+    let is_name = |cell: &Cell<'_>| {
+        cell.quoted
+            || cell.text.chars().count() == 1
+            || cell.text.ends_with(|c: char| c.is_ascii_digit())
+    };
     match header.iter().all(is_name) {
         true => Ok(true),
         false if width == 2 => Ok(false),
@@ -131,9 +180,15 @@ fn has_numeric_labels(header: Option<&Row<'_>>, rows: &[Row<'_>], width: usize) 
 fn mention_counters(reader: &mut Reader<'_>, rows: &[Row<'_>]) {
     let Some(first) = rows.first().filter(|first| first[0].text == "0") else { return };
     if first.len() > 2 && counts(first) {
-        reader.notes.push(format!("read line {} as data, though it counts 0, 1, 2, …; if it is a header, remove it", first[0].line));
+        reader.notes.push(format!(
+            "read line {} as data, though it counts 0, 1, 2, …; if it is a header, remove it",
+            first[0].line
+        ));
     }
     if rows.len() > 2 && counts(first_column(rows)) {
-        reader.notes.push(format!("read column {} as data, though it counts 0, 1, 2, …; if it labels the rows, remove it", first[0].column));
+        reader.notes.push(format!(
+            "read column {} as data, though it counts 0, 1, 2, …; if it labels the rows, remove it",
+            first[0].column
+        ));
     }
 }

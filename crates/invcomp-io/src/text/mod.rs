@@ -36,7 +36,8 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
 }
 
 fn convert(reader: &Reader<'_>, rows: &[Row<'_>], style: number::Style) -> Result<Array> {
-    let width = rows.first().map(Vec::len).ok_or_else(|| Error::format("the file holds no numbers"))?;
+    let width =
+        rows.first().map(Vec::len).ok_or_else(|| Error::format("the file holds no numbers"))?;
     let (mut entries, mut complex) = (Vec::new(), false);
     for (at, row) in rows.iter().enumerate() {
         for cell in row {
@@ -46,5 +47,11 @@ fn convert(reader: &Reader<'_>, rows: &[Row<'_>], style: number::Style) -> Resul
         }
         cells::check_width(row, &rows[0], at + 1 == rows.len())?;
     }
-    Array::dense([rows.len(), width], false, Precision { single: false, complex }, reader.limit, entries)
+    Array::dense(
+        [rows.len(), width],
+        false,
+        Precision { single: false, complex },
+        reader.limit,
+        entries,
+    )
 }

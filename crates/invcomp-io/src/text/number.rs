@@ -43,11 +43,18 @@ pub(super) struct Style {
 
 impl Style {
     pub(super) const PLAIN: Self = Self { decimal: Decimal::Point, grouped: false, exponent: 0 };
-    const LENIENT: [Self; 2] = [Self { grouped: true, ..Self::PLAIN }, Self { decimal: Decimal::Comma, grouped: true, exponent: 0 }];
+    const LENIENT: [Self; 2] = [
+        Self { grouped: true, ..Self::PLAIN },
+        Self { decimal: Decimal::Comma, grouped: true, exponent: 0 },
+    ];
 
     /// Takes the decimal mark from a cell that can be read in only one way. Where every marked cell
     /// is like 1,234, a comma is in doubt, and so is a point unless `point_is_usual`.
-    pub(super) fn detect(rows: &[Row<'_>], given: Option<Decimal>, point_is_usual: bool) -> Result<Self> {
+    pub(super) fn detect(
+        rows: &[Row<'_>],
+        given: Option<Decimal>,
+        point_is_usual: bool,
+    ) -> Result<Self> {
         if let Some(decimal) = given {
             return Ok(Self { decimal, grouped: true, exponent: 0 });
         }
@@ -55,10 +62,14 @@ impl Style {
         let readings = |cell: &Cell<'_>| Self::LENIENT.map(|style| style.parse(&cell.text).is_ok());
         if let Some([point, _]) = marked().map(readings).find(|[point, comma]| point != comma) {
             let style = Self::LENIENT[usize::from(!point)];
-            let groups = |cell: &Cell<'_>| cell.text.contains(style.decimal.marks().1) && readings(cell) == [point, !point];
+            let groups = |cell: &Cell<'_>| {
+                cell.text.contains(style.decimal.marks().1) && readings(cell) == [point, !point]
+            };
             return Ok(Self { grouped: marked().any(groups), ..style });
         }
-        match marked().find(|cell| readings(cell) == [true; 2] && (cell.text.contains(',') || !point_is_usual)) {
+        match marked().find(|cell| {
+            readings(cell) == [true; 2] && (cell.text.contains(',') || !point_is_usual)
+        }) {
             None => Ok(Self::PLAIN),
             Some(cell) => Err(cell.error(ambiguous(&cell.text))),
         }
@@ -69,43 +80,71 @@ impl Style {
         self.read(text).map_err(|fault| match fault {
             Fault::Range => format!("{} is out of the range of double precision", quote(text)),
             Fault::Syntax if text.is_empty() => "the cell is empty".into(),
-            Fault::Syntax if is_ellipsis(text) => "\"...\" stands for entries that were left out in printing; save the array instead".into(),
+            Fault::Syntax if is_ellipsis(text) => {
+                "\"...\" stands for entries that were left out in printing; save the array instead"
+                    .into()
+            }
             Fault::Syntax if Self { grouped: true, ..self }.read(text).is_ok() => ambiguous(text),
-            Fault::Syntax if is_number(text) => format!("{} has a different decimal mark from the rest", quote(text)),
+            Fault::Syntax if is_number(text) => {
+                format!("{} has a different decimal mark from the rest", quote(text))
+            }
             Fault::Syntax => format!("{} is not a number", quote(text)),
         })
     }
 
     pub(super) fn real(self, text: &str) -> Result<f64, String> {
-        self.parse(text).and_then(|number| if number.complex { Err(format!("{} is not real", quote(text))) } else { Ok(number.value.re) })
+        self.parse(text).and_then(|number| {
+            if number.complex {
+                Err(format!("{} is not real", quote(text)))
+            } else {
+                Ok(number.value.re)
+            }
+        })
     }
 
     fn read(self, text: &str) -> Result<Number, Fault> {
-        let text: Cow<'_, str> = if text.is_ascii() { text.into() } else { text.replace(MINUS_SIGNS, "-").into() };
+        let text: Cow<'_, str> =
+            if text.is_ascii() { text.into() } else { text.replace(MINUS_SIGNS, "-").into() };
         // Only a complex number may stand in parentheses: to an accountant, (5) is −5.
-        let inner = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(&text).trim();
-        let Some(body) = ["im", "*I", "i", "j", "I", "J"].iter().find_map(|unit| inner.strip_suffix(unit)).filter(|body| !body.is_empty()) else {
+        let inner =
+            text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(&text).trim();
+        let Some(body) = ["im", "*I", "i", "j", "I", "J"]
+            .iter()
+            .find_map(|unit| inner.strip_suffix(unit))
+            .filter(|body| !body.is_empty())
+        else {
             return Ok(Number { value: self.fraction(&text)?.into(), complex: false });
         };
         let in_exponent = |at: usize| body[..at].ends_with(['e', 'E', 'd', 'D']);
-        let split = body.rmatch_indices(['+', '-']).map(|(at, _)| at).find(|&at| !in_exponent(at)).unwrap_or(0);
+        let split = body
+            .rmatch_indices(['+', '-'])
+            .map(|(at, _)| at)
+            .find(|&at| !in_exponent(at))
+            .unwrap_or(0);
         let (re, im) = (body[..split].trim(), &body[split..]);
         let size = im.strip_prefix(['+', '-']).unwrap_or(im).trim();
         let size = self.fraction(if size.is_empty() { "1" } else { size })?;
         // Older NumPy writes 1+-2j.
         let re = re.strip_suffix('+').filter(|_| im.starts_with('-')).unwrap_or(re);
         let re = if re.is_empty() { 0.0 } else { self.fraction(re)? };
-        Ok(Number { value: Complex64::new(re, if im.starts_with('-') { -size } else { size }), complex: true })
+        Ok(Number {
+            value: Complex64::new(re, if im.starts_with('-') { -size } else { size }),
+            complex: true,
+        })
     }
 
     fn fraction(self, text: &str) -> Result<f64, Fault> {
         let Some((above, below)) = text.split_once('/') else { return self.decimal(text) };
-        let is_whole = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'+');
+        let is_whole = |text: &str| {
+            text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'+')
+        };
         let (above, below) = (above.trim(), below.strip_prefix('/').unwrap_or(below).trim());
         if !is_whole(above) || !is_whole(below) {
             return Err(Fault::Syntax);
         }
-        Some(self.decimal(above)? / Self::PLAIN.decimal(below)?).filter(|x| x.is_finite()).ok_or(Fault::Range)
+        Some(self.decimal(above)? / Self::PLAIN.decimal(below)?)
+            .filter(|x| x.is_finite())
+            .ok_or(Fault::Range)
     }
 
     fn decimal(self, text: &str) -> Result<f64, Fault> {
@@ -114,8 +153,15 @@ impl Style {
         if digits.contains(other) {
             let (whole, rest) = digits.split_once(mark).unwrap_or((digits, ""));
             let mut groups = whole.trim_start_matches(['+', '-']).split(other);
-            let first = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
-            if !(self.grouped && first && groups.all(|group| group.len() == 3) && !rest.contains(other) && at.is_none()) {
+            let first = groups
+                .next()
+                .is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+            if !(self.grouped
+                && first
+                && groups.all(|group| group.len() == 3)
+                && !rest.contains(other)
+                && at.is_none())
+            {
                 return Err(Fault::Syntax);
             }
         }
@@ -123,11 +169,15 @@ impl Style {
             text.parse()
         } else {
             // Spelled out again, so that it is rounded only once.
-            let exponent = exponent.parse::<i32>().map_err(|_| Fault::Syntax)?.saturating_add(self.exponent);
-            format!("{}e{exponent}", digits.replace(other, "").replace(mark, ".")).parse().or_else(|_| text.parse())
+            let exponent =
+                exponent.parse::<i32>().map_err(|_| Fault::Syntax)?.saturating_add(self.exponent);
+            format!("{}e{exponent}", digits.replace(other, "").replace(mark, "."))
+                .parse()
+                .or_else(|_| text.parse())
         }
         .map_err(|_| Fault::Syntax)?;
-        let lost = (x == 0.0 || x.is_infinite()) && digits.contains(|c: char| ('1'..='9').contains(&c));
+        let lost =
+            (x == 0.0 || x.is_infinite()) && digits.contains(|c: char| ('1'..='9').contains(&c));
         if lost { Err(Fault::Range) } else { Ok(x) }
     }
 }
@@ -139,7 +189,10 @@ enum Fault {
 }
 
 fn ambiguous(text: &str) -> String {
-    format!("{} may have a decimal mark or group thousands; say which mark is decimal with --decimal point or --decimal comma", quote(text))
+    format!(
+        "{} may have a decimal mark or group thousands; say which mark is decimal with --decimal point or --decimal comma",
+        quote(text)
+    )
 }
 
 fn is_ellipsis(text: &str) -> bool {
@@ -154,16 +207,24 @@ pub(super) fn is_number(text: &str) -> bool {
 /// Whether the text holds the place of a number, and so must not pass for a label or a comment.
 pub(super) fn is_placeholder(text: &str) -> bool {
     const MISSING: [&str; 17] = [
-        "na", "n/a", "<na>", "null", "none", "missing", "?", "-", "true", "false", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!",
+        "na", "n/a", "<na>", "null", "none", "missing", "?", "-", "true", "false", "#n/a",
+        "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!",
     ];
     is_ellipsis(text) || MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing))
 }
 
 /// The shortest text that reads back as exactly this number, such as `0.1`, `1e-20` or `1+2j`.
 pub fn format_number<T: Scalar>(x: T) -> String {
-    let real = |x: f64| if x == 0.0 || (1e-5..1e16).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") };
+    let real = |x: f64| {
+        if x == 0.0 || (1e-5..1e16).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
+    };
     match x.widen() {
-        z if T::IS_COMPLEX => format!("{}{}{}j", real(z.re), if z.im.is_sign_negative() { '-' } else { '+' }, real(z.im.abs())),
+        z if T::IS_COMPLEX => format!(
+            "{}{}{}j",
+            real(z.re),
+            if z.im.is_sign_negative() { '-' } else { '+' },
+            real(z.im.abs())
+        ),
         z => real(z.re),
     }
 }

@@ -9,23 +9,35 @@ use crate::read::Reader;
 /// Lines of numbers that decide the delimiter.
 const SAMPLE: usize = 100;
 
-pub(super) fn read<'a>(reader: &mut Reader<'_>, lines: &[(usize, &'a str)]) -> Result<(Vec<Row<'a>>, Style)> {
+pub(super) fn read<'a>(
+    reader: &mut Reader<'_>,
+    lines: &[(usize, &'a str)],
+) -> Result<(Vec<Row<'a>>, Style)> {
     let given = reader.options.decimal;
     let delimiter = delimiter(lines, given);
     let cut = |&(line, text): &(usize, &'a str)| {
         let ended = text.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
-        delimiter.map_or_else(|| spaced((line, ended)), |delimiter| delimited((line, ended), delimiter))
+        delimiter
+            .map_or_else(|| spaced((line, ended)), |delimiter| delimited((line, ended), delimiter))
     };
-    let rows = labels::strip(reader, lines.iter().map(cut).filter(|row| !row.is_empty()).collect())?;
+    let rows =
+        labels::strip(reader, lines.iter().map(cut).filter(|row| !row.is_empty()).collect())?;
 
     if let ([row], Some(';'), None) = (&rows[..], delimiter, given)
         && row.iter().all(|cell| cell.text.contains(','))
     {
-        return Err(Error::at(row[0].line, 1, "these may be rows, or numbers with decimal commas; add [ ] or pass --decimal comma"));
+        return Err(Error::at(
+            row[0].line,
+            1,
+            "these may be rows, or numbers with decimal commas; add [ ] or pass --decimal comma",
+        ));
     }
     // In 1,05 or 1,000 the comma is no delimiter.
-    let zero_led = |cell: &&Cell<'_>| cell.column > 1 && matches!(cell.text.as_bytes(), [b'0', b'0'..=b'9', ..]);
-    if let (Some(cell), Some(','), None) = (rows.iter().flatten().find(zero_led), delimiter, given) {
+    let zero_led = |cell: &&Cell<'_>| {
+        cell.column > 1 && matches!(cell.text.as_bytes(), [b'0', b'0'..=b'9', ..])
+    };
+    if let (Some(cell), Some(','), None) = (rows.iter().flatten().find(zero_led), delimiter, given)
+    {
         let cause = "starts with a zero, so the comma before it may be part of a number; say with --decimal point or --decimal comma";
         return Err(cell.error(format!("{} {cause}", quote(&cell.text))));
     }
@@ -36,28 +48,44 @@ pub(super) fn read<'a>(reader: &mut Reader<'_>, lines: &[(usize, &'a str)]) -> R
 /// The delimiter, or `None` for blanks. Titles have no say.
 fn delimiter(lines: &[(usize, &str)], decimal: Option<Decimal>) -> Option<char> {
     let numeric = |text: &&str| {
-        let words = pieces(text, |c| c.is_whitespace() || ",;|".contains(c)).filter(|word| !word.is_empty());
-        let (numbers, others): (Vec<_>, Vec<_>) = words.partition(|word| is_number(word.trim_matches('"')));
-        numbers.len() >= others.len().max(1) || text.rsplit([',', ';', '\t']).next().is_some_and(is_number)
+        let words = pieces(text, |c| c.is_whitespace() || ",;|".contains(c))
+            .filter(|word| !word.is_empty());
+        let (numbers, others): (Vec<_>, Vec<_>) =
+            words.partition(|word| is_number(word.trim_matches('"')));
+        numbers.len() >= others.len().max(1)
+            || text.rsplit([',', ';', '\t']).next().is_some_and(is_number)
     };
-    let texts = lines.iter().rev().map(|(_, text)| text.trim_matches(|c: char| c == ';' || c.is_whitespace()));
+    let texts = lines
+        .iter()
+        .rev()
+        .map(|(_, text)| text.trim_matches(|c: char| c == ';' || c.is_whitespace()));
     let sample: Vec<&str> = texts.filter(numeric).take(SAMPLE).collect();
-    let divided_by = |delimiter: char| sample.iter().filter(|text| pieces(text, |c| c == delimiter).nth(1).is_some()).count();
+    let divided_by = |delimiter: char| {
+        sample.iter().filter(|text| pieces(text, |c| c == delimiter).nth(1).is_some()).count()
+    };
     let in_most = |delimiter: char| 2 * divided_by(delimiter) > sample.len();
-    let any_cell = |delimiter: char, test: &dyn Fn(&str) -> bool| sample.iter().any(|text| pieces(text, |c| c == delimiter).any(test));
+    let any_cell = |delimiter: char, test: &dyn Fn(&str) -> bool| {
+        sample.iter().any(|text| pieces(text, |c| c == delimiter).any(test))
+    };
     // Several numbers in one cell, and not the groups of 1 234.
     let crowded = |cell: &str| {
         let words = spaced((0, cell));
         words.len() > 1 && words.iter().all(|word| is_number(&word.text))
     };
-    let thousands = |cell: &str| cell.trim().split([' ', '\u{a0}', '\u{202f}']).nth(1).is_some_and(|group| group.split([',', '.']).next().is_some_and(|digits| digits.len() == 3));
+    let thousands = |cell: &str| {
+        cell.trim().split([' ', '\u{a0}', '\u{202f}']).nth(1).is_some_and(|group| {
+            group.split([',', '.']).next().is_some_and(|digits| digits.len() == 3)
+        })
+    };
     let comma_then_tab = any_cell('\t', &|cell| cell.trim_end().ends_with(','));
 
     if let Some(delimiter) = [';', '|'].into_iter().find(|&delimiter| in_most(delimiter)) {
         Some(delimiter)
     } else if in_most('\t') && !comma_then_tab {
         (!any_cell('\t', &|cell| crowded(cell) && !thousands(cell))).then_some('\t')
-    } else if divided_by(',') > 0 && (decimal != Some(Decimal::Comma) || any_cell(',', &|cell| cell.contains('"'))) {
+    } else if divided_by(',') > 0
+        && (decimal != Some(Decimal::Comma) || any_cell(',', &|cell| cell.contains('"')))
+    {
         (!any_cell(',', &crowded)).then_some(',')
     } else {
         None

@@ -9,21 +9,26 @@ use crate::{OPTIONS, entries, real, refuses, sample, variable};
 
 fn expected(complex: bool) -> Matrix<Complex64> {
     let a = real(&[[1.0, -2.0, 0.0], [40.0, 0.0, 6.0]]);
-    Matrix::from_fn(2, 3, |i, j| a[(i, j)] + a[(1 - i, j)] * Complex64::new(0.0, if complex { 0.5 } else { 0.0 }))
+    Matrix::from_fn(2, 3, |i, j| {
+        a[(i, j)] + a[(1 - i, j)] * Complex64::new(0.0, if complex { 0.5 } else { 0.0 })
+    })
 }
 
 fn npy(dictionary: &str, data: &[u8]) -> Vec<u8> {
-    [b"\x93NUMPY\x01\0", &(dictionary.len() as u16).to_le_bytes()[..], dictionary.as_bytes(), data].concat()
+    [b"\x93NUMPY\x01\0", &(dictionary.len() as u16).to_le_bytes()[..], dictionary.as_bytes(), data]
+        .concat()
 }
 
 /// A big-endian version 5 file with one element.
 fn big_endian_mat(kind: u32, body: &[u8]) -> Vec<u8> {
-    [&[b' '; 124][..], b"\x01\0MI", &kind.to_be_bytes(), &(body.len() as u32).to_be_bytes(), body].concat()
+    [&[b' '; 124][..], b"\x01\0MI", &kind.to_be_bytes(), &(body.len() as u32).to_be_bytes(), body]
+        .concat()
 }
 
 /// A double matrix named `x` whose entries are stored as 16-bit integers, as MATLAB does it.
 fn big_endian_variable(nrows: u32, ncols: u32) -> Vec<u8> {
-    let words = [6, 8, 6, 0, 5, 8, nrows, ncols, 1 << 16 | 1, u32::from(b'x') << 24, 3, 12].map(u32::to_be_bytes);
+    let words = [6, 8, 6, 0, 5, 8, nrows, ncols, 1 << 16 | 1, u32::from(b'x') << 24, 3, 12]
+        .map(u32::to_be_bytes);
     [words.concat(), [1, 40, -2, 0, 0, 6, 0, 0].map(i16::to_be_bytes).concat()].concat()
 }
 
@@ -37,9 +42,17 @@ fn compressed(variable: &[u8]) -> Vec<u8> {
 fn every_class_in_every_container() {
     for file in ["arrays.npz", "v4.mat", "v6.mat", "v7.mat", "octave.mat", "octave.txt"] {
         let bytes = sample(file);
-        for name in ["real", "complex", "single", "int", "sparse"].into_iter().take(if file.ends_with("npz") { 4 } else { 5 }) {
-            let loaded = variable(&bytes, name).unwrap_or_else(|error| panic!("{file}, {name}: {error}"));
-            assert_eq!(entries(&loaded), expected(name == "complex" || name == "sparse"), "{file}, {name}");
+        for name in ["real", "complex", "single", "int", "sparse"]
+            .into_iter()
+            .take(if file.ends_with("npz") { 4 } else { 5 })
+        {
+            let loaded =
+                variable(&bytes, name).unwrap_or_else(|error| panic!("{file}, {name}: {error}"));
+            assert_eq!(
+                entries(&loaded),
+                expected(name == "complex" || name == "sparse"),
+                "{file}, {name}"
+            );
             assert_eq!(loaded.array.precision().single, name == "single", "{file}, {name}");
         }
         refuses(&bytes, "--var NAME");
@@ -53,16 +66,31 @@ fn every_class_in_every_container() {
 
 #[test]
 fn either_byte_order() {
-    let v4 = [[1000, 2, 3, 0, 2].map(u32::to_be_bytes).concat(), b"x\0".into(), [1., 40., -2., 0., 0., 6.].map(f64::to_be_bytes).concat()].concat();
-    for bytes in [sample("int64.npy"), v4, big_endian_mat(14, &big_endian_variable(2, 3)), compressed(&big_endian_variable(2, 3))] {
+    let v4 = [
+        [1000, 2, 3, 0, 2].map(u32::to_be_bytes).concat(),
+        b"x\0".into(),
+        [1., 40., -2., 0., 0., 6.].map(f64::to_be_bytes).concat(),
+    ]
+    .concat();
+    for bytes in [
+        sample("int64.npy"),
+        v4,
+        big_endian_mat(14, &big_endian_variable(2, 3)),
+        compressed(&big_endian_variable(2, 3)),
+    ] {
         assert_eq!(entries(&parse(&bytes, &OPTIONS).unwrap()), expected(false));
     }
-    assert_eq!(entries(&parse(&sample("big_endian_fortran.npy"), &OPTIONS).unwrap()), expected(true));
+    assert_eq!(
+        entries(&parse(&sample("big_endian_fortran.npy"), &OPTIONS).unwrap()),
+        expected(true)
+    );
 }
 
 #[test]
 fn false_claims_are_refused_before_the_memory_is_taken() {
-    let header = |descr: &str, shape: &str| format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': {shape}, }}");
+    let header = |descr: &str, shape: &str| {
+        format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': {shape}, }}")
+    };
     refuses(npy(&header("<f8", "(99999999999, 99999999999)"), &[0; 8]), "cut off");
     refuses(npy(&header("<f8", "(1, 1)"), &[0; 16]), "more than");
     refuses(npy(&header("<f8", "(0, 99999999999999)"), &[]), "empty");
@@ -75,13 +103,15 @@ fn false_claims_are_refused_before_the_memory_is_taken() {
     refuses("[".repeat(1_000_000), "too deeply");
     refuses("# name: x\n# type: matrix\n# rows: 99999\n# columns: 99999\n 1 2\n", "cut off");
     refuses([&[b' '; 124][..], b"\0\x02IM", &[0; 400]].concat(), "-v7");
-    let notes = parse(&npy(&header("<i8", "(1,)"), &i64::MAX.to_le_bytes()), &OPTIONS).unwrap().notes;
+    let notes =
+        parse(&npy(&header("<i8", "(1,)"), &i64::MAX.to_le_bytes()), &OPTIONS).unwrap().notes;
     assert!(notes[0].contains("rounded"));
 }
 
 #[test]
 fn a_mapped_file_is_not_subject_to_the_limit() {
-    let (folder, a) = (tempfile::tempdir().unwrap(), Matrix::from_fn(500, 400, |i, j| (i * 400 + j) as f64));
+    let (folder, a) =
+        (tempfile::tempdir().unwrap(), Matrix::from_fn(500, 400, |i, j| (i * 400 + j) as f64));
     let path = folder.path().join("a.NPY");
     assert_eq!(Format::of(&path).unwrap(), Format::Npy);
     write_file(&path, "a", a.view()).unwrap();

@@ -27,6 +27,12 @@ fn sample(name: &str) -> Vec<u8> {
 
 #[track_caller]
 fn refuses(bytes: impl AsRef<[u8]>, cause: &str) {
-    let result = parse(bytes.as_ref(), &OPTIONS).map(|loaded| entries(&loaded)).map_err(|error| error.to_string());
-    assert!(result.as_ref().is_err_and(|message| message.contains(cause)), "{:?}: {result:?}", String::from_utf8_lossy(bytes.as_ref()));
+    let result = parse(bytes.as_ref(), &OPTIONS)
+        .map(|loaded| entries(&loaded))
+        .map_err(|error| error.to_string());
+    assert!(
+        result.as_ref().is_err_and(|message| message.contains(cause)),
+        "{:?}: {result:?}",
+        String::from_utf8_lossy(bytes.as_ref())
+    );
 }

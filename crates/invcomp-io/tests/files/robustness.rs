@@ -6,7 +6,14 @@ use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};
 
 use crate::{OPTIONS, entries, sample, variable};
 
-const FORMATS: [Format; 6] = [Format::Text(','), Format::Text('\t'), Format::Text(' '), Format::Npy, Format::MatrixMarket, Format::Mat];
+const FORMATS: [Format; 6] = [
+    Format::Text(','),
+    Format::Text('\t'),
+    Format::Text(' '),
+    Format::Npy,
+    Format::MatrixMarket,
+    Format::Mat,
+];
 
 /// Small integers, short decimals, and any finite bit pattern.
 fn random<T: Scalar>(rng: &mut Rng) -> Matrix<T> {
@@ -17,7 +24,11 @@ fn random<T: Scalar>(rng: &mut Rng) -> Matrix<T> {
         _ if T::DIGITS > 24 => f64::from_bits(rng.u64(..)),
         _ => f32::from_bits(rng.u32(..)).into(),
     };
-    Matrix::from_fn(nrows, ncols, |_, _| Some(T::narrow(Complex64::new(part(), part()))).filter(|x| x.size().is_finite()).unwrap_or(T::one()))
+    Matrix::from_fn(nrows, ncols, |_, _| {
+        Some(T::narrow(Complex64::new(part(), part())))
+            .filter(|x| x.size().is_finite())
+            .unwrap_or(T::one())
+    })
 }
 
 fn written<T: Scalar>(a: &Matrix<T>, format: Format) -> Vec<u8> {
@@ -31,7 +42,8 @@ fn write_then_read_is_exact() {
     fn run<T: Scalar>() {
         for (seed, format) in (0..300).flat_map(|seed| FORMATS.map(|format| (seed, format))) {
             let a = random::<T>(&mut Rng::with_seed(seed));
-            let loaded = parse(&written(&a, format), &OPTIONS).unwrap_or_else(|error| panic!("{format:?}, seed {seed}: {error}"));
+            let loaded = parse(&written(&a, format), &OPTIONS)
+                .unwrap_or_else(|error| panic!("{format:?}, seed {seed}: {error}"));
             assert_eq!(entries(&loaded), a.map(T::widen), "{format:?}, seed {seed}");
             assert_eq!(loaded.array.precision().complex, T::IS_COMPLEX);
         }
@@ -44,7 +56,9 @@ fn write_then_read_is_exact() {
 
 fn files() -> Vec<Vec<u8>> {
     let ours = FORMATS.map(|format| written(&random::<Complex64>(&mut Rng::with_seed(1)), format));
-    let theirs = ["arrays.npz", "v4.mat", "v6.mat", "v7.mat", "octave.mat", "octave.txt", "int64.npy"].map(sample);
+    let theirs =
+        ["arrays.npz", "v4.mat", "v6.mat", "v7.mat", "octave.mat", "octave.txt", "int64.npy"]
+            .map(sample);
     let texts = [
         "Titel ä\n,0,1\n0,\"1,5\",−2\n1,3/4,1D3 # c\n",
         ",,x,y\n,a,1,2\n,b,3,4\nend",
@@ -73,7 +87,10 @@ fn damage_never_panics_or_passes_the_limit() {
         let altered = (0..3000).map(|_| {
             let mut bytes = file.clone();
             for _ in 0..rng.usize(1..5) {
-                let (at, byte) = (rng.usize(..bytes.len()), if rng.bool() { rng.u8(..) } else { LIKELY[rng.usize(..LIKELY.len())] });
+                let (at, byte) = (
+                    rng.usize(..bytes.len()),
+                    if rng.bool() { rng.u8(..) } else { LIKELY[rng.usize(..LIKELY.len())] },
+                );
                 match rng.u8(0..6) {
                     0 => bytes.insert(at, byte),
                     1 if bytes.len() > 1 => drop(bytes.remove(at)),
@@ -82,9 +99,15 @@ fn damage_never_panics_or_passes_the_limit() {
             }
             bytes
         });
-        for (bytes, name) in cut.chain(altered).zip(["real", "sparse", "int", "complex", "permutation", "M"].iter().cycle()) {
+        for (bytes, name) in cut
+            .chain(altered)
+            .zip(["real", "sparse", "int", "complex", "permutation", "M"].iter().cycle())
+        {
             if let Ok(loaded) = variable(&bytes, name) {
-                assert!((1..=OPTIONS.size_limit / 4).contains(&(entries(&loaded).as_slice().len() as u64)));
+                assert!(
+                    (1..=OPTIONS.size_limit / 4)
+                        .contains(&(entries(&loaded).as_slice().len() as u64))
+                );
             }
         }
     }

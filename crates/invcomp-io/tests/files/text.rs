@@ -7,7 +7,8 @@ use crate::{OPTIONS, entries, real, refuses, variable};
 #[track_caller]
 fn reads(text: impl AsRef<[u8]>, expected: &Matrix<Complex64>) -> Vec<String> {
     let shown = String::from_utf8_lossy(text.as_ref());
-    let loaded = parse(text.as_ref(), &OPTIONS).unwrap_or_else(|error| panic!("{shown:?}: {error}"));
+    let loaded =
+        parse(text.as_ref(), &OPTIONS).unwrap_or_else(|error| panic!("{shown:?}: {error}"));
     assert_eq!(&entries(&loaded), expected, "{shown:?}");
     loaded.notes
 }
@@ -86,20 +87,32 @@ fn titles_and_labels_are_skipped_and_mentioned() {
 #[test]
 fn encodings() {
     let text = "Größe\r\n1.5\t-2\t0.25\r\n4000\t5\t-6\r\n";
-    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| format!("{mark}{text}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}{text}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     for mark in ["", "\u{feff}"] {
         reads(format!("{mark}{text}"), &clean());
         reads(utf16(mark, u16::to_le_bytes), &clean());
         reads(utf16(mark, u16::to_be_bytes), &clean());
     }
-    reads(format!("\u{feff}{text}").chars().flat_map(|c| (c as u32).to_le_bytes()).collect::<Vec<u8>>(), &clean());
-    assert!(reads(text.chars().map(|c| c as u8).collect::<Vec<u8>>(), &clean())[0].contains("Größe"));
+    reads(
+        format!("\u{feff}{text}")
+            .chars()
+            .flat_map(|c| (c as u32).to_le_bytes())
+            .collect::<Vec<u8>>(),
+        &clean(),
+    );
+    assert!(
+        reads(text.chars().map(|c| c as u8).collect::<Vec<u8>>(), &clean())[0].contains("Größe")
+    );
     reads(b"\x8d\x73\x97\xf1\n1.5 \x962 0.25\n4000 5 -6", &clean());
 }
 
 #[test]
 fn complex_numbers() {
-    let expected = Matrix::from_fn(2, 2, |i, j| Complex64::new([[1.0, 0.0], [-3.0, 1e-3]][i][j], [[2.0, -0.5], [0.0, -4e2]][i][j]));
+    let expected = Matrix::from_fn(2, 2, |i, j| {
+        Complex64::new([[1.0, 0.0], [-3.0, 1e-3]][i][j], [[2.0, -0.5], [0.0, -4e2]][i][j])
+    });
     let texts = [
         "1+2i,-0.5i\n-3,1e-3-4e+2i",
         " (1+2j), (0-0.5j)\n (-3+0j), (1.0e-03+-4e2j)",
@@ -170,8 +183,13 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_place() {
 
 #[test]
 fn options_settle_what_a_text_leaves_open() {
-    let with = |text: &str, decimal| entries(&parse(text.as_bytes(), &Options { decimal: Some(decimal), ..OPTIONS }).unwrap());
-    assert_eq!((with("1,234;5", Decimal::Comma), with("1,234;5", Decimal::Point)), (real(&[[1.234, 5.0]]), real(&[[1234.0, 5.0]])));
+    let with = |text: &str, decimal| {
+        entries(&parse(text.as_bytes(), &Options { decimal: Some(decimal), ..OPTIONS }).unwrap())
+    };
+    assert_eq!(
+        (with("1,234;5", Decimal::Comma), with("1,234;5", Decimal::Point)),
+        (real(&[[1.234, 5.0]]), real(&[[1234.0, 5.0]]))
+    );
     assert_eq!(with("1,05\n2,5", Decimal::Comma), real(&[[1.05], [2.5]]));
     let two = "A = [1 2];\nB = [3; 4];";
     refuses(two, "\"A\" (1×2), \"B\" (2×1)");
@@ -182,10 +200,15 @@ fn options_settle_what_a_text_leaves_open() {
 fn matrix_market() {
     let banner = |rest: &str| format!("%%MatrixMarket matrix {rest}");
     reads(banner("array real general\n% c\n2 3\n1.5\n4D3\n-2\n5\n\n.25\n-6\n"), &clean());
-    reads(banner("Coordinate Integer Symmetric\n2 2 2\n1 1 3\n2 1 4"), &real(&[[3., 4.], [4., 0.]]));
+    reads(
+        banner("Coordinate Integer Symmetric\n2 2 2\n1 1 3\n2 1 4"),
+        &real(&[[3., 4.], [4., 0.]]),
+    );
     reads(banner("array real skew-symmetric\n2 2\n4"), &real(&[[0., -4.], [4., 0.]]));
     reads(banner("coordinate pattern general\n1 2 1\n1 2"), &real(&[[0., 1.]]));
-    let hermitian = Matrix::from_fn(2, 2, |i, j| Complex64::new(1.0 + (i + j) as f64, 5.0 * (i as f64 - j as f64)));
+    let hermitian = Matrix::from_fn(2, 2, |i, j| {
+        Complex64::new(1.0 + (i + j) as f64, 5.0 * (i as f64 - j as f64))
+    });
     reads(banner("array complex hermitian\n2 2\n1 0\n2 5\n3 0"), &hermitian);
     refuses(banner("array real general\n2 2\n1\n2\n3"), "claims 4 entries, but the file holds 3");
     refuses(banner("array real general\n99999999999 99999999999\n1"), "claims");

@@ -78,16 +78,25 @@ pub(super) fn generated<T: Scalar>() -> Vec<Case<T>> {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (m, n) = (rng.usize(2..7), rng.usize(2..7));
         let integers = Matrix::from_fn(m, n, |_, _| f64::from(rng.i8(-2..=2)));
-        cases.push(Case::plain(&format!("small integers, seed {seed}"), m, n, |i, j| integers[(i, j)]));
+        cases.push(Case::plain(&format!("small integers, seed {seed}"), m, n, |i, j| {
+            integers[(i, j)]
+        }));
     }
     cases
 }
 
 /// diag(σ) between an even number of random reflections, which keep the determinant.
-fn with_spectrum<T: Scalar>(name: &str, m: usize, n: usize, sigma: impl Fn(usize, usize) -> f64, seed: u64) -> Case<T> {
+fn with_spectrum<T: Scalar>(
+    name: &str,
+    m: usize,
+    n: usize,
+    sigma: impl Fn(usize, usize) -> f64,
+    seed: u64,
+) -> Case<T> {
     let spectrum: Vec<f64> = (0..m.min(n)).map(|i| sigma(i, m.min(n))).collect();
     let mut rng = fastrand::Rng::with_seed(seed);
-    let mut a = Matrix::from_fn(m, n, |i, j| Complex64::from(if i == j { spectrum[i] } else { 0.0 }));
+    let mut a =
+        Matrix::from_fn(m, n, |i, j| Complex64::from(if i == j { spectrum[i] } else { 0.0 }));
     for _ in 0..4 {
         let mut entry = |_, _| T::narrow(Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5)).widen();
         let w = Matrix::from_fn(a.nrows(), 1, &mut entry);

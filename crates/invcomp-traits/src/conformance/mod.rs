@@ -38,7 +38,8 @@ pub fn check<T: Scalar>(backend: &dyn LinalgBackend<T>) -> Result<(), Failures> 
     }
     for bad in [f64::NAN, f64::INFINITY] {
         let a = Matrix::from_fn(3, 3, |i, j| T::of(if (i, j) == (1, 2) { bad } else { 1.0 }));
-        let errors = [linalg::svd(backend, a.view()).err(), linalg::determinant(backend, a.view()).err()];
+        let errors =
+            [linalg::svd(backend, a.view()).err(), linalg::determinant(backend, a.view()).err()];
         if errors.iter().any(|error| *error != Some(BackendError::NonFinite)) {
             failures.push(format!("3×3 ones with one {bad}: not refused"));
         }
@@ -46,13 +47,19 @@ pub fn check<T: Scalar>(backend: &dyn LinalgBackend<T>) -> Result<(), Failures> 
     if failures.is_empty() { Ok(()) } else { Err(Failures(failures)) }
 }
 
-fn ratios<T: Scalar>(backend: &dyn LinalgBackend<T>, case: &Case<T>) -> Result<Vec<(&'static str, f64)>, BackendError> {
+fn ratios<T: Scalar>(
+    backend: &dyn LinalgBackend<T>,
+    case: &Case<T>,
+) -> Result<Vec<(&'static str, f64)>, BackendError> {
     let a = &case.matrix;
     let unit = a.nrows().max(a.ncols()).max(1) as f64 * T::EPSILON;
     let norm = a.norm().max(f64::MIN_POSITIVE);
     let relative = |error: f64| error / norm / unit;
-    let orthogonality = |q: &Matrix<T>| (&(&q.adjoint() * q) - &Matrix::identity(q.ncols())).norm() / unit;
-    let distance = |x: &[f64], y: &[f64]| relative(x.iter().zip(y).map(|(x, y)| (x - y).abs()).fold(0.0, f64::max));
+    let orthogonality =
+        |q: &Matrix<T>| (&(&q.adjoint() * q) - &Matrix::identity(q.ncols())).norm() / unit;
+    let distance = |x: &[f64], y: &[f64]| {
+        relative(x.iter().zip(y).map(|(x, y)| (x - y).abs()).fold(0.0, f64::max))
+    };
 
     let Svd { u, s, v } = linalg::svd(backend, a.view())?;
     let rank = s.iter().filter(|&&s| relative(s) > 1.0).count();
@@ -70,7 +77,8 @@ fn ratios<T: Scalar>(backend: &dyn LinalgBackend<T>, case: &Case<T>) -> Result<V
     }
     if let Some(known) = case.determinant {
         let (mantissa, exponent) = known.parts();
-        let det = linalg::determinant(backend, a.view())?.ldexp(-exponent).value::<crate::Complex64>();
+        let det =
+            linalg::determinant(backend, a.view())?.ldexp(-exponent).value::<crate::Complex64>();
         ratios.push(("known determinant", (det - mantissa).norm() / unit));
     } else if a.nrows() == a.ncols() {
         // Whatever its value, it must be a number.

@@ -4,7 +4,11 @@ use invcomp::backend::{BackendError, Determinant, Prepared, Svd, conformance};
 use invcomp::{AsMatrix, Complex32, Complex64, Faer, LinalgBackend, MatRef, Matrix, Solver};
 use testkit::{Random, exact_compound};
 
-fn conforms<B: LinalgBackend<f32> + LinalgBackend<f64> + LinalgBackend<Complex32> + LinalgBackend<Complex64>>(backend: B) {
+fn conforms<
+    B: LinalgBackend<f32> + LinalgBackend<f64> + LinalgBackend<Complex32> + LinalgBackend<Complex64>,
+>(
+    backend: B,
+) {
     conformance::check::<f64>(&backend).unwrap();
     conformance::check::<f32>(&backend).unwrap();
     conformance::check::<Complex64>(&backend).unwrap();
@@ -20,17 +24,28 @@ fn sample() -> Matrix<f64> {
 
 /// Checks a view of A and one of its compound, wherever their entries lie.
 #[track_caller]
-fn round_trip(a: &(impl AsMatrix<Scalar = f64> + ?Sized), m: &(impl AsMatrix<Scalar = f64> + ?Sized)) {
-    assert_eq!(invcomp::compound(a, 2).unwrap().as_mat_ref().to_matrix(), exact_compound(&sample(), 2));
+fn round_trip(
+    a: &(impl AsMatrix<Scalar = f64> + ?Sized),
+    m: &(impl AsMatrix<Scalar = f64> + ?Sized),
+) {
+    assert_eq!(
+        invcomp::compound(a, 2).unwrap().as_mat_ref().to_matrix(),
+        exact_compound(&sample(), 2)
+    );
     assert_eq!(Solver::new(Faer).invert(m, 2).unwrap().matrix().as_mat_ref().to_matrix(), sample());
     assert!(Solver::new(Faer).nearest(m, 2).unwrap().residual < 1e-14);
 }
 
 #[test]
 fn slices() {
-    let spread = |x: &Matrix<f64>| x.transpose().as_slice().iter().flat_map(|&x| [x, f64::NAN]).collect::<Vec<_>>();
+    let spread = |x: &Matrix<f64>| {
+        x.transpose().as_slice().iter().flat_map(|&x| [x, f64::NAN]).collect::<Vec<_>>()
+    };
     let (a, m) = (spread(&sample()), spread(&exact_compound(&sample(), 2)));
-    round_trip(&MatRef::strided(&a, 6, 5, 10, 2).unwrap(), &MatRef::strided(&m, 15, 10, 20, 2).unwrap());
+    round_trip(
+        &MatRef::strided(&a, 6, 5, 10, 2).unwrap(),
+        &MatRef::strided(&m, 15, 10, 20, 2).unwrap(),
+    );
 }
 
 #[test]
@@ -39,8 +54,14 @@ fn faer() {
     let native = |x: MatRef<'_, f64>| faer::Mat::from_fn(x.nrows(), x.ncols(), |i, j| x.get(i, j));
     let (a, m) = (sample(), exact_compound(&sample(), 2));
     round_trip(&native(a.view()), &native(m.view()).as_mut());
-    round_trip(&native(a.view().transposed()).transpose(), &native(m.view().transposed()).transpose());
-    round_trip(&native(a.view().upside_down()).reverse_rows(), &native(m.view().reversed()).reverse_rows_and_cols());
+    round_trip(
+        &native(a.view().transposed()).transpose(),
+        &native(m.view().transposed()).transpose(),
+    );
+    round_trip(
+        &native(a.view().upside_down()).reverse_rows(),
+        &native(m.view().reversed()).reverse_rows_and_cols(),
+    );
     assert_eq!(invcomp::invert(&native(m.view()), 2).unwrap().report().backend, "faer");
     assert_eq!(invcomp::compound(&native(a.view()), 6).unwrap().shape(), (1, 0));
 }
@@ -54,8 +75,15 @@ fn nalgebra() {
     let (a, m) = (sample(), exact_compound(&sample(), 2));
     let fixed = SMatrix::<f64, 15, 10>::from_column_slice(m.as_slice());
     round_trip(&Matrix6x5::from_column_slice(a.as_slice()), &fixed);
-    let spread = |x: &Matrix<f64>| DMatrix::from_fn(2 * x.nrows(), 3 * x.ncols(), |i, j| x[(i / 2, j / 3)] + (i % 2 + j % 3) as f64);
-    round_trip(&spread(&a).view_with_steps((0, 0), (6, 5), (1, 2)), &spread(&m).view_with_steps((0, 0), (15, 10), (1, 2)));
+    let spread = |x: &Matrix<f64>| {
+        DMatrix::from_fn(2 * x.nrows(), 3 * x.ncols(), |i, j| {
+            x[(i / 2, j / 3)] + (i % 2 + j % 3) as f64
+        })
+    };
+    round_trip(
+        &spread(&a).view_with_steps((0, 0), (6, 5), (1, 2)),
+        &spread(&m).view_with_steps((0, 0), (15, 10), (1, 2)),
+    );
     assert_eq!(invcomp::invert(&fixed, 2).unwrap().report().backend, "nalgebra");
 }
 
@@ -64,11 +92,15 @@ fn nalgebra() {
 fn ndarray() {
     use ndarray::{Array2, s};
 
-    let native = |x: MatRef<'_, f64>| Array2::from_shape_fn((x.nrows(), x.ncols()), |(i, j)| x.get(i, j));
+    let native =
+        |x: MatRef<'_, f64>| Array2::from_shape_fn((x.nrows(), x.ncols()), |(i, j)| x.get(i, j));
     let (a, m) = (sample(), exact_compound(&sample(), 2));
     round_trip(&native(a.view()), &*native(m.view()));
     round_trip(&native(a.view().transposed()).t(), &native(m.view().transposed()).t());
-    round_trip(&native(a.view().reversed()).slice(s![..;-1, ..;-1]), &native(m.view().reversed()).slice(s![..;-1, ..;-1]));
+    round_trip(
+        &native(a.view().reversed()).slice(s![..;-1, ..;-1]),
+        &native(m.view().reversed()).slice(s![..;-1, ..;-1]),
+    );
     assert!(invcomp::compound(&native(a.view()), 2).unwrap().is_standard_layout());
 }
 
@@ -76,7 +108,10 @@ fn ndarray() {
 #[test]
 fn ndarray_linalg() {
     conforms(invcomp::NdarrayLinalg);
-    assert_eq!(invcomp::invert(&ndarray::Array2::<f64>::eye(6), 2).unwrap().report().backend, "ndarray");
+    assert_eq!(
+        invcomp::invert(&ndarray::Array2::<f64>::eye(6), 2).unwrap().report().backend,
+        "ndarray"
+    );
 }
 
 #[cfg(all(feature = "lapack", feature = "openblas-system"))]

@@ -1,13 +1,18 @@
 use invcomp::{Complex64, Error, IndexSets, Matrix, Order, Scalar, Solver, compound};
-use testkit::{Kind, Random, diagonal, error, exact_compound, lu_compound, lu_minor, rows, singular_values, subsets};
+use testkit::{
+    Kind, Random, diagonal, error, exact_compound, lu_compound, lu_minor, rows, singular_values,
+    subsets,
+};
 
 use crate::{Number, each_scalar, shapes};
 
 #[track_caller]
 fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
     let (exact, sigma) = (exact_compound(a, k), singular_values(a));
-    if (2 - T::MAX_EXP / 2..T::MAX_EXP - 20).contains(&exact.norm().exponent().unwrap_or(i32::MIN)) {
-        let ratio = error(&compound(a, k).unwrap(), &exact) / (T::ROUNDOFF * sigma[0] / sigma[k - 1]);
+    if (2 - T::MAX_EXP / 2..T::MAX_EXP - 20).contains(&exact.norm().exponent().unwrap_or(i32::MIN))
+    {
+        let ratio =
+            error(&compound(a, k).unwrap(), &exact) / (T::ROUNDOFF * sigma[0] / sigma[k - 1]);
         assert!(ratio < 50.0, "{label} {}×{}, k = {k}: {ratio}", a.nrows(), a.ncols());
     }
 }
@@ -16,7 +21,9 @@ fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
 fn error_is_what_rounding_a_costs() {
     fn run<T: Number>() {
         for (n, m, k, seed) in shapes(8) {
-            for kind in [Kind::Gaussian, Kind::TAME[seed as usize % 8], Kind::HARD[seed as usize % 7]] {
+            for kind in
+                [Kind::Gaussian, Kind::TAME[seed as usize % 8], Kind::HARD[seed as usize % 7]]
+            {
                 check(&kind.make::<T>(n, m, seed), k, &format!("{kind:?}, seed {seed}"));
             }
         }
@@ -26,7 +33,16 @@ fn error_is_what_rounding_a_costs() {
 
 #[test]
 fn error_is_the_same_for_k_near_n_and_for_long_thin_shapes() {
-    for (n, m, k) in [(11, 11, 9), (11, 11, 10), (12, 12, 12), (11, 10, 9), (10, 12, 9), (10, 12, 10), (30, 3, 3), (4, 30, 3)] {
+    for (n, m, k) in [
+        (11, 11, 9),
+        (11, 11, 10),
+        (12, 12, 12),
+        (11, 10, 9),
+        (10, 12, 9),
+        (10, 12, 10),
+        (30, 3, 3),
+        (4, 30, 3),
+    ] {
         for kind in Kind::TAME.into_iter().chain(Kind::HARD) {
             check(&kind.make::<f64>(n, m, 5), k, &format!("{kind:?}"));
         }
@@ -36,16 +52,21 @@ fn error_is_the_same_for_k_near_n_and_for_long_thin_shapes() {
 
 #[test]
 fn integers_give_exact_integers() {
-    for (n, m, k, seed) in shapes(7).chain([(11, 11, 9, 1), (11, 11, 10, 2), (12, 11, 11, 3), (10, 12, 10, 4)]) {
+    for (n, m, k, seed) in
+        shapes(7).chain([(11, 11, 9, 1), (11, 11, 10, 2), (12, 11, 11, 3), (10, 12, 10, 4)])
+    {
         let mut random = Random::new(seed);
         let bound = (2f64.powf(40.0 / k as f64) / (2.0 * n.max(m) as f64).sqrt()).min(1e9) as i32;
-        let (real, complex) = (random.integers::<f64>(n, m, bound), random.integers::<Complex64>(n, m, bound));
+        let (real, complex) =
+            (random.integers::<f64>(n, m, bound), random.integers::<Complex64>(n, m, bound));
         assert_eq!(compound(&real, k).unwrap(), exact_compound(&real, k), "{n}×{m}, k = {k}");
         assert_eq!(compound(&complex, k).unwrap(), exact_compound(&complex, k), "{n}×{m}, k = {k}");
         let small = random.integers::<f32>(n, m, 1);
         assert_eq!(compound(&small, k).unwrap(), exact_compound(&small, k), "{n}×{m}, k = {k}");
         // One row or column holds nearly all of Hadamard's bound.
-        let lopsided = random.integers::<f64>(n, m, 1).scale_columns(|j| if j == m / 2 { 4_000_037.0 } else { 1.0 });
+        let lopsided = random
+            .integers::<f64>(n, m, 1)
+            .scale_columns(|j| if j == m / 2 { 4_000_037.0 } else { 1.0 });
         for a in [lopsided.transpose(), lopsided] {
             assert_eq!(compound(&a, k).unwrap(), exact_compound(&a, k), "{n}×{m}, k = {k}");
         }
@@ -59,17 +80,29 @@ fn thirty_by_thirty_with_k_28_singular_or_not() {
         let a = Random::new(3).with_spectrum::<f64>(30, 30, &vec![1.0; rank]);
         let m = compound(&a, 28).unwrap();
         for (i, j) in (0..435).map(|i| (i, i * 37 % 435)) {
-            assert!((m[(i, j)] - lu_minor(&a, &sets[i], &sets[j], &mut lu)).abs() < 1e-14, "rank {rank}");
+            assert!(
+                (m[(i, j)] - lu_minor(&a, &sets[i], &sets[j], &mut lu)).abs() < 1e-14,
+                "rank {rank}"
+            );
         }
     }
-    assert_eq!(compound(&diagonal::<f64>(30, 30, &[0.5; 27]), 28).unwrap(), Matrix::zeros(435, 435));
+    assert_eq!(
+        compound(&diagonal::<f64>(30, 30, &[0.5; 27]), 28).unwrap(),
+        Matrix::zeros(435, 435)
+    );
 }
 
 #[test]
 fn edge_orders_and_empty_matrices() {
     let a = Random::new(1).gaussian::<f64>(3, 5);
-    assert_eq!((compound(&a, 0).unwrap(), compound(&a, 1).unwrap()), (Matrix::identity(1), a.clone()));
-    assert_eq!((compound(&a, 4).unwrap(), compound(&a, usize::MAX).unwrap()), (Matrix::zeros(0, 5), Matrix::zeros(0, 0)));
+    assert_eq!(
+        (compound(&a, 0).unwrap(), compound(&a, 1).unwrap()),
+        (Matrix::identity(1), a.clone())
+    );
+    assert_eq!(
+        (compound(&a, 4).unwrap(), compound(&a, usize::MAX).unwrap()),
+        (Matrix::zeros(0, 5), Matrix::zeros(0, 0))
+    );
     assert_eq!(compound(&Matrix::<f64>::zeros(0, 3), 0).unwrap(), Matrix::identity(1));
     assert_eq!(compound(&Matrix::<f64>::zeros(4, 4), 3).unwrap(), Matrix::zeros(4, 4));
 }
@@ -123,16 +156,34 @@ fn colex_order_is_the_permutation_on_offer() {
         let (a, square) = (random.integers::<f64>(6, 5, 9), random.integers::<f64>(6, 6, 9));
         let colex = permute(exact_compound(&a, k), (6, k), (5, k));
         assert_eq!(solver.compound(&a, k).unwrap(), colex);
-        assert_eq!(solver.invert(&colex, k).unwrap().matrix(), crate::invert(&exact_compound(&a, k), k).unwrap().matrix());
-        assert!(testkit::error_up_to_root(&solver.nearest(&colex, k).unwrap().matrix, &a, k) < 1e-13);
+        assert_eq!(
+            solver.invert(&colex, k).unwrap().matrix(),
+            crate::invert(&exact_compound(&a, k), k).unwrap().matrix()
+        );
+        assert!(
+            testkit::error_up_to_root(&solver.nearest(&colex, k).unwrap().matrix, &a, k) < 1e-13
+        );
         assert!(error(&solver.apply(&a, k, &Matrix::identity(10)).unwrap(), &colex) < 1e-14);
-        assert_eq!(solver.adjugate(&square, k).unwrap(), permute(invcomp::adjugate(&square, k).unwrap(), (6, k), (6, k)));
+        assert_eq!(
+            solver.adjugate(&square, k).unwrap(),
+            permute(invcomp::adjugate(&square, k).unwrap(), (6, k), (6, k))
+        );
         let additive = permute(invcomp::additive_compound(&square, k).unwrap(), (6, k), (6, k));
         assert_eq!(solver.additive_compound(&square, k).unwrap(), additive);
         assert_eq!(solver.invert_additive(&additive, k).unwrap().matrix, square);
         let thin = random.integers::<f64>(6, k, 9);
         let (z, lex) = (solver.wedge(&thin).unwrap(), invcomp::wedge(&thin).unwrap());
-        assert_eq!(solver.wedge_matrix(&z, k), Ok(permute(invcomp::wedge_matrix(&lex, k).unwrap(), (6, k + 1), (6, 1))));
-        assert!(solver.invert(&solver.compound(&thin, k).unwrap(), k).unwrap().family().unwrap().contains(&thin));
+        assert_eq!(
+            solver.wedge_matrix(&z, k),
+            Ok(permute(invcomp::wedge_matrix(&lex, k).unwrap(), (6, k + 1), (6, 1)))
+        );
+        assert!(
+            solver
+                .invert(&solver.compound(&thin, k).unwrap(), k)
+                .unwrap()
+                .family()
+                .unwrap()
+                .contains(&thin)
+        );
     }
 }

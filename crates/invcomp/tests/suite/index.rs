@@ -22,10 +22,15 @@ fn sets_are_numbered_in_lexicographic_order() {
 fn binomials_are_exact_until_they_overflow() {
     let mut row = vec![1u128];
     for n in 1..=120 {
-        row = (0..=n).map(|k| row.get(k).unwrap_or(&0) + if k > 0 { row[k - 1] } else { 0 }).collect();
+        row = (0..=n)
+            .map(|k| row.get(k).unwrap_or(&0) + if k > 0 { row[k - 1] } else { 0 })
+            .collect();
         (0..=n).for_each(|k| assert_eq!(binomial(n, k), row[k].try_into().ok(), "C({n}, {k})"));
     }
-    assert_eq!((binomial(usize::MAX, usize::MAX - 1), binomial(usize::MAX, usize::MAX / 2)), (Some(usize::MAX), None));
+    assert_eq!(
+        (binomial(usize::MAX, usize::MAX - 1), binomial(usize::MAX, usize::MAX / 2)),
+        (Some(usize::MAX), None)
+    );
     assert!(IndexSets::new(200, 100).is_err());
     let sets = IndexSets::new(60, 30).unwrap();
     assert_eq!(sets.unrank(sets.len() - 1), Some((30..60).collect()));
@@ -35,6 +40,12 @@ fn binomials_are_exact_until_they_overflow() {
 fn every_fitting_shape_is_listed() {
     assert_eq!(fitting_shapes(6, 6), [(4, 4, 2), (6, 6, 5)]);
     assert_eq!(fitting_shapes(10, 1), [(5, 2, 2), (5, 3, 3), (10, 9, 9)]);
-    assert_eq!(fitting_shapes(120, 120), [(16, 16, 2), (10, 10, 3), (10, 10, 7), (16, 16, 14), (120, 120, 119)]);
-    assert_eq!((fitting_shapes(1, 1), fitting_shapes(7, 6), fitting_shapes(0, 3)), (vec![(2, 2, 2)], vec![], vec![]));
+    assert_eq!(
+        fitting_shapes(120, 120),
+        [(16, 16, 2), (10, 10, 3), (10, 10, 7), (16, 16, 14), (120, 120, 119)]
+    );
+    assert_eq!(
+        (fitting_shapes(1, 1), fitting_shapes(7, 6), fitting_shapes(0, 3)),
+        (vec![(2, 2, 2)], vec![], vec![])
+    );
 }

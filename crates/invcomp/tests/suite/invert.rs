@@ -1,12 +1,15 @@
 use invcomp::{Complex64, Error, Matrix, Order, Reason, Scalar, compound};
-use testkit::{Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound, singular_values};
+use testkit::{
+    Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound, singular_values,
+};
 
 use crate::{Number, each_scalar, firm_no, invert, shapes};
 
 /// Inverts a correctly rounded M, and one from floating-point determinants.
 #[track_caller]
 fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
-    let label = format!("{label}, {}×{} {}, k = {k}", a.nrows(), a.ncols(), std::any::type_name::<T>());
+    let label =
+        format!("{label}, {}×{} {}, k = {k}", a.nrows(), a.ncols(), std::any::type_name::<T>());
     let (m, sigma) = (exact_compound(a, k), singular_values(a));
     let next = if k == 1 { sigma[0] } else { sigma.get(k).copied().unwrap_or(0.0) };
     let (condition, rounding) = (sigma[0] / next, T::ROUNDOFF * sigma[0] / sigma[k - 1]);
@@ -24,8 +27,15 @@ fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
             }
             Ok(found) => {
                 let square = a.nrows().max(a.ncols()) == k + 1;
-                let blurred = if correctly_rounded { condition * T::EPSILON > 1e-3 } else { condition * rounding > 1e-3 };
-                assert!(blurred || (square && next / sigma[k - 1] < 10.0 * T::EPSILON.powf(0.7)), "{label}: {found:?}");
+                let blurred = if correctly_rounded {
+                    condition * T::EPSILON > 1e-3
+                } else {
+                    condition * rounding > 1e-3
+                };
+                assert!(
+                    blurred || (square && next / sigma[k - 1] < 10.0 * T::EPSILON.powf(0.7)),
+                    "{label}: {found:?}"
+                );
             }
             Err(Error::Inconclusive(_)) if 50.0 * rounding > T::EPSILON.sqrt() => {}
             Err(_) if !correctly_rounded && rounding > 0.01 => {}
@@ -40,7 +50,11 @@ fn error_is_within_the_condition_and_the_estimate() {
         for (n, m, k, seed) in shapes(8) {
             let all: Vec<Kind> = Kind::TAME.into_iter().chain(Kind::HARD).collect();
             let every_kind = !T::IS_COMPLEX && T::DIGITS > 24;
-            for &kind in all.iter().skip(if every_kind { 0 } else { seed as usize % 4 }).step_by(if every_kind { 1 } else { 4 }) {
+            for &kind in all
+                .iter()
+                .skip(if every_kind { 0 } else { seed as usize % 4 })
+                .step_by(if every_kind { 1 } else { 4 })
+            {
                 check(&kind.make::<T>(n, m, seed), k, &format!("{kind:?}, seed {seed}"));
             }
         }
@@ -52,13 +66,25 @@ fn error_is_within_the_condition_and_the_estimate() {
 fn every_rank_gets_its_verdict() {
     fn run<T: Number>() {
         for (n, m, k, seed) in shapes(8) {
-            for rank in (k - 1..=n.min(m)).filter(|rank| !T::IS_COMPLEX || (rank + seed as usize) % 3 == 0) {
+            for rank in
+                (k - 1..=n.min(m)).filter(|rank| !T::IS_COMPLEX || (rank + seed as usize) % 3 == 0)
+            {
                 let mut random = Random::new(seed);
                 let a = &random.integers::<T>(n, rank, 9) * &random.integers::<T>(rank, m, 9);
                 let rank = singular_values(&a).iter().filter(|&&s| s > 1e-9).count();
                 let found = invert(&exact_compound(&a, k), k).unwrap();
-                let verdict = if rank < k { "zero" } else if rank == k && k > 1 { "family" } else { "unique" };
-                assert_eq!((found.verdict(), found.report().rank), (verdict, if rank < k { 0 } else { rank }), "seed {seed}");
+                let verdict = if rank < k {
+                    "zero"
+                } else if rank == k && k > 1 {
+                    "family"
+                } else {
+                    "unique"
+                };
+                assert_eq!(
+                    (found.verdict(), found.report().rank),
+                    (verdict, if rank < k { 0 } else { rank }),
+                    "seed {seed}"
+                );
                 assert_eq!((found.matrix().nrows(), found.matrix().ncols()), (n, m));
                 assert!(found.family().is_none_or(|family| family.contains(&a)), "seed {seed}");
                 check(&a, k, &format!("rank {rank}, seed {seed}"));
@@ -79,13 +105,21 @@ fn entries_near_the_ends_of_the_range() {
             if k < n.min(m) {
                 let bound = 100.0 * f64::ROUNDOFF;
                 let found = invert(&complex, k).unwrap();
-                assert!(error_up_to_root(found.matrix(), &a, k) < bound * found.report().condition, "seed {seed}");
+                assert!(
+                    error_up_to_root(found.matrix(), &a, k) < bound * found.report().condition,
+                    "seed {seed}"
+                );
             }
-            assert!(error(&exact_compound(invert(&real, k).unwrap().matrix(), k), &real) < 1e-12, "seed {seed}");
+            assert!(
+                error(&exact_compound(invert(&real, k).unwrap().matrix(), k), &real) < 1e-12,
+                "seed {seed}"
+            );
         }
     }
     let subnormal = diagonal::<f64>(3, 3, &[2e-320, 2e-320, 2e-320]);
-    assert!((invert(&subnormal, 2).unwrap().matrix()[(0, 0)] / 2e-320_f64.sqrt() - 1.0).abs() < 1e-15);
+    assert!(
+        (invert(&subnormal, 2).unwrap().matrix()[(0, 0)] / 2e-320_f64.sqrt() - 1.0).abs() < 1e-15
+    );
 }
 
 #[test]
@@ -100,8 +134,15 @@ fn rank_k_products_are_families_of_either_sign() {
             }
             for m in [exact_compound(&a, k), lu_compound(&a, k), compound(&a, k).unwrap()] {
                 let (found, negated) = (invert(&m, k).unwrap(), invert(&m.map(|x| -x), k).unwrap());
-                assert_eq!((found.verdict(), negated.verdict()), ("family", "family"), "seed {seed}");
-                assert!(found.family().unwrap().contains(&a) && !negated.family().unwrap().contains(&a), "seed {seed}");
+                assert_eq!(
+                    (found.verdict(), negated.verdict()),
+                    ("family", "family"),
+                    "seed {seed}"
+                );
+                assert!(
+                    found.family().unwrap().contains(&a) && !negated.family().unwrap().contains(&a),
+                    "seed {seed}"
+                );
             }
         }
     }
@@ -112,7 +153,17 @@ fn rank_k_products_are_families_of_either_sign() {
 fn a_gap_of_1e_minus_10_is_unique() {
     for (n, m, k, seed) in shapes(7).filter(|&(n, m, k, _)| 1 < k && k < n.min(m)) {
         for first in [1.0, 300.0] {
-            let sigma: Vec<f64> = (0..=k).map(|i| if i == 0 { first } else if i < k { 1.0 } else { 1e-10 }).collect();
+            let sigma: Vec<f64> = (0..=k)
+                .map(|i| {
+                    if i == 0 {
+                        first
+                    } else if i < k {
+                        1.0
+                    } else {
+                        1e-10
+                    }
+                })
+                .collect();
             let a = Random::new(seed).with_spectrum::<f64>(n, m, &sigma);
             let found = invert(&exact_compound(&a, k), k).unwrap();
             assert_eq!((found.verdict(), found.report().rank), ("unique", k + 1), "seed {seed}");
@@ -133,7 +184,9 @@ fn a_family_builds_and_recognises_its_members() {
     let member = family.member(&t.map(|x| x / root)).unwrap();
     assert!(error(&exact_compound(&member, 3), &m) < 1e-13 && family.contains(&member));
     assert!(family.member(&t).is_err() && family.member(&Matrix::identity(2)).is_err());
-    for outsider in [random.perturb(&a, 1e-5), a.map(|x| x * 1.001), a.transpose(), Matrix::zeros(6, 5)] {
+    for outsider in
+        [random.perturb(&a, 1e-5), a.map(|x| x * 1.001), a.transpose(), Matrix::zeros(6, 5)]
+    {
         assert!(!family.contains(&outsider));
     }
 }
@@ -145,11 +198,19 @@ fn all_multiples_solve_and_one_rule_picks_among_them() {
         let (m, real) = (exact_compound(&a, k), exact_compound(&a.map(|x| x.re), k));
         let found = invert(&m, k).unwrap();
         let multiples = found.multiples().unwrap();
-        assert_eq!((multiples.len(), invert(&real, k).unwrap().multiples().unwrap().len()), (k, 2 - k % 2));
+        assert_eq!(
+            (multiples.len(), invert(&real, k).unwrap().multiples().unwrap().len()),
+            (k, 2 - k % 2)
+        );
         assert!(multiples.iter().all(|b| error(&exact_compound(b, k), &m) < 1e-13));
         assert!(multiples.iter().any(|b| error(b, &a) < 1e-13));
         let largest = a.as_slice().iter().map(|x| x.norm()).fold(0.0, f64::max);
-        let first = found.matrix().transpose().into_vec().into_iter().find(|x| x.norm() >= largest / std::f64::consts::E);
+        let first = found
+            .matrix()
+            .transpose()
+            .into_vec()
+            .into_iter()
+            .find(|x| x.norm() >= largest / std::f64::consts::E);
         assert!(first.unwrap().arg().abs() < 1.01 * std::f64::consts::PI / k as f64);
     }
 }
@@ -164,11 +225,17 @@ fn what_is_no_compound_gets_a_no_with_its_residual() {
             let mut m = exact.clone();
             m[(i, j)] += 1e-5 * exact.norm();
             let (reason, residual) = firm_no(invert(&m, k));
-            assert!(reason == Reason::Mismatch && (1e-7..=1e-5).contains(&residual), "({n}, {k}): {residual:e}");
+            assert!(
+                reason == Reason::Mismatch && (1e-7..=1e-5).contains(&residual),
+                "({n}, {k}): {residual:e}"
+            );
         }
         assert!(firm_no(invert(&random.gaussian::<f64>(len, len), k)).1 > 0.1);
         let no_wedge = &random.gaussian::<f64>(len, 1) * &exact_compound(&random.gaussian(k, n), k);
-        assert!(firm_no(invert(&no_wedge, k)).1 > 1e-3 && firm_no(invert(&no_wedge.transpose(), k)).1 > 1e-3);
+        assert!(
+            firm_no(invert(&no_wedge, k)).1 > 1e-3
+                && firm_no(invert(&no_wedge.transpose(), k)).1 > 1e-3
+        );
     }
     let (reason, residual) = firm_no(invert(&diagonal::<f64>(3, 3, &[1.0, 1.0, 0.0]), 2));
     assert!(reason == Reason::Mismatch && (residual - 0.5f64.sqrt()).abs() < 1e-15);
@@ -188,9 +255,14 @@ fn a_negated_even_compound_is_complex_only() {
 #[test]
 fn a_miss_that_rounding_explains_is_inconclusive() {
     let a = Random::new(1).with_spectrum::<f64>(5, 5, &[1e11, 1.0, 1.0, 1.0, 1.0]);
-    let tight = f64::solver().tolerance(1e-19).invert(&exact_compound(&Kind::Gaussian.make::<f64>(5, 5, 1), 2), 2);
+    let tight = f64::solver()
+        .tolerance(1e-19)
+        .invert(&exact_compound(&Kind::Gaussian.make::<f64>(5, 5, 1), 2), 2);
     for result in [invert(&lu_compound(&a, 2), 2), tight] {
-        assert!(matches!(&result, Err(Error::Inconclusive(no)) if no.reason == Reason::Rounding), "{result:?}");
+        assert!(
+            matches!(&result, Err(Error::Inconclusive(no)) if no.reason == Reason::Rounding),
+            "{result:?}"
+        );
     }
 }
 
@@ -201,7 +273,10 @@ fn a_near_miss_is_refined_before_it_is_refused() {
         let a = random.with_spectrum::<f64>(7, 7, &[3.0, 2.5, 2.0, 1.5, 1.0, 1.0, 0.5][..rank]);
         let noisy = random.perturb(&exact_compound(&a, 3), 1e-4);
         let found = f64::solver().tolerance(1e-4).invert(&noisy, 3).unwrap();
-        assert_eq!((found.verdict(), found.report().rank, found.report().refined), (verdict, rank, true));
+        assert_eq!(
+            (found.verdict(), found.report().rank, found.report().refined),
+            (verdict, rank, true)
+        );
         assert!(error(&exact_compound(found.matrix(), 3), &noisy) <= 1e-4);
     }
 }

@@ -43,7 +43,8 @@ use each_scalar;
 
 /// Every (n, m, k) with 1 ≤ k ≤ min(n, m) and n, m ≤ `limit`, each with a seed of its own.
 fn shapes(limit: usize) -> impl Iterator<Item = (usize, usize, usize, u64)> {
-    let shapes = (1..=limit).flat_map(move |n| (1..=limit).flat_map(move |m| (1..=n.min(m)).map(move |k| (n, m, k))));
+    let shapes = (1..=limit)
+        .flat_map(move |n| (1..=limit).flat_map(move |m| (1..=n.min(m)).map(move |k| (n, m, k))));
     shapes.zip(0..).map(|((n, m, k), seed)| (n, m, k, seed))
 }
 

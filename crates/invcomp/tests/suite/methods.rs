@@ -1,25 +1,37 @@
 use invcomp::{Complex64, Error, Matrix, Method, Reason, Scalar, compound};
-use testkit::{Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound, singular_values};
+use testkit::{
+    Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound, singular_values,
+};
 
 use crate::{Number, firm_no, shapes};
 
 fn svd_method_is_accurate<T: Number>(sizes: &[(usize, usize)], kinds: &[Kind]) {
-    for (&(n, m), &kind) in sizes.iter().flat_map(|size| kinds.iter().map(move |kind| (size, kind))) {
+    for (&(n, m), &kind) in sizes.iter().flat_map(|size| kinds.iter().map(move |kind| (size, kind)))
+    {
         for k in 1..=n.min(m) {
             let size = [1.0, 1e200_f64, 1e-200][(n + k) % 3];
-            let a = kind.make::<T>(n, m, (n * k) as u64).map(|x| x * T::of(size.powf(1.0 / k as f64)));
+            let a =
+                kind.make::<T>(n, m, (n * k) as u64).map(|x| x * T::of(size.powf(1.0 / k as f64)));
             let sigma = singular_values(&a);
             let rank = sigma.iter().filter(|&&s| s > 1e-12 * sigma[0]).count();
             if rank < k {
                 continue;
             }
             let label = format!("{kind:?} {n}×{m}, k = {k}");
-            let found = T::solver().method(Method::Svd).invert(&compound(&a, k).unwrap(), k).expect(&label);
+            let found =
+                T::solver().method(Method::Svd).invert(&compound(&a, k).unwrap(), k).expect(&label);
             let report = found.report();
-            assert_eq!((report.method, report.rank, report.refined), (Method::Svd, rank, false), "{label}");
+            assert_eq!(
+                (report.method, report.rank, report.refined),
+                (Method::Svd, rank, false),
+                "{label}"
+            );
             match found.family() {
                 Some(family) => assert!(rank == k && family.contains_within(&a, 1e-10), "{label}"),
-                None => assert!(error_up_to_root(found.matrix(), &a, k) < report.error_estimate.min(1e-10), "{label}: {report:?}"),
+                None => assert!(
+                    error_up_to_root(found.matrix(), &a, k) < report.error_estimate.min(1e-10),
+                    "{label}: {report:?}"
+                ),
             }
         }
     }
@@ -41,17 +53,31 @@ fn svd_method_on_complex_matrices() {
 fn a_defeated_method_is_inconclusive_and_never_wrong() {
     fn run<T: Number>() {
         for (n, m, k, seed) in shapes(7).filter(|&(n, m, k, _)| k > 1 && n.abs_diff(m) < 2) {
-            for (kind, method) in Kind::HARD.into_iter().flat_map(|kind| [Method::Svd, Method::Adjugate, Method::Dual].map(|method| (kind, method))) {
-                let (a, label) = (kind.make::<T>(n, m, seed), format!("{kind:?} {n}×{m}, k = {k}, {method}, seed {seed}"));
+            for (kind, method) in Kind::HARD.into_iter().flat_map(|kind| {
+                [Method::Svd, Method::Adjugate, Method::Dual].map(|method| (kind, method))
+            }) {
+                let (a, label) = (
+                    kind.make::<T>(n, m, seed),
+                    format!("{kind:?} {n}×{m}, k = {k}, {method}, seed {seed}"),
+                );
                 let m = exact_compound(&a, k);
-                if !(T::DIGITS * 2 - T::MAX_EXP..T::MAX_EXP).contains(&m.norm().exponent().unwrap_or(i32::MIN)) {
+                if !(T::DIGITS * 2 - T::MAX_EXP..T::MAX_EXP)
+                    .contains(&m.norm().exponent().unwrap_or(i32::MIN))
+                {
                     continue;
                 }
                 match T::solver().method(method).invert(&m, k) {
                     Ok(found) if found.verdict() == "unique" => {
-                        assert!(error_up_to_root(found.matrix(), &a, k) <= found.report().error_estimate, "{label}");
+                        assert!(
+                            error_up_to_root(found.matrix(), &a, k)
+                                <= found.report().error_estimate,
+                            "{label}"
+                        );
                     }
-                    Ok(found) => assert!(error(&exact_compound(found.matrix(), k), &m) < 1.1 * T::EPSILON.sqrt(), "{label}"),
+                    Ok(found) => assert!(
+                        error(&exact_compound(found.matrix(), k), &m) < 1.1 * T::EPSILON.sqrt(),
+                        "{label}"
+                    ),
                     Err(Error::Inconclusive(_) | Error::NotApplicable { .. }) => {}
                     Err(error) => panic!("{label}: {error}"),
                 }
@@ -70,8 +96,14 @@ fn all_methods_return_the_same_matrix() {
             for kind in [Kind::Gaussian, Kind::Permutation, Kind::Repeated] {
                 let m = lu_compound(&kind.make::<T>(n, n, (n + k) as u64), k);
                 let by = |method| T::solver().method(method).invert(&m, k).unwrap().into_matrix();
-                for method in [Method::Svd, Method::Dual, Method::Adjugate].into_iter().take(if k + 1 == n { 3 } else { 2 }) {
-                    assert!(error(&by(method), &by(Method::Pivot)) < 1e-10, "{kind:?} ({n}, {k}) {method}");
+                for method in [Method::Svd, Method::Dual, Method::Adjugate]
+                    .into_iter()
+                    .take(if k + 1 == n { 3 } else { 2 })
+                {
+                    assert!(
+                        error(&by(method), &by(Method::Pivot)) < 1e-10,
+                        "{kind:?} ({n}, {k}) {method}"
+                    );
                 }
             }
         }
@@ -94,12 +126,18 @@ fn the_papers_methods_can_say_no() {
         assert_eq!(firm_no(invert(&exact.map(|x| -x))).0, Reason::ComplexOnly);
     }
     let odd_n_negative_det = diagonal::<f64>(3, 3, &[1.0, 2.0, -3.0]);
-    assert_eq!(firm_no(f64::solver().method(Method::Adjugate).invert(&odd_n_negative_det, 2)).0, Reason::ComplexOnly);
+    assert_eq!(
+        firm_no(f64::solver().method(Method::Adjugate).invert(&odd_n_negative_det, 2)).0,
+        Reason::ComplexOnly
+    );
 }
 
 #[test]
 fn a_method_that_does_not_apply_says_why() {
-    let why = |method, a: Matrix<f64>, k| match f64::solver().method(method).invert(&exact_compound(&a, k), k) {
+    let why = |method, a: Matrix<f64>, k| match f64::solver()
+        .method(method)
+        .invert(&exact_compound(&a, k), k)
+    {
         Err(Error::NotApplicable { why, .. }) => why,
         other => panic!("{other:?}"),
     };
@@ -114,6 +152,7 @@ fn a_method_that_does_not_apply_says_why() {
 #[test]
 fn the_svd_method_repeats_for_a_seed() {
     let m = exact_compound(&Kind::Orthogonal.make::<f64>(6, 6, 1), 3);
-    let with = |seed| f64::solver().method(Method::Svd).seed(seed).invert(&m, 3).unwrap().into_matrix();
+    let with =
+        |seed| f64::solver().method(Method::Svd).seed(seed).invert(&m, 3).unwrap().into_matrix();
     assert!(with(1) == with(1) && with(1) != with(2));
 }

@@ -5,7 +5,9 @@ use crate::{Number, each_scalar, invert};
 #[test]
 fn nan_and_infinity_are_named_by_position() {
     fn run<T: Number>() {
-        for (bad, order) in [(f64::NAN, Order::Lex), (f64::INFINITY, Order::Colex), (f64::NEG_INFINITY, Order::Lex)] {
+        for (bad, order) in
+            [(f64::NAN, Order::Lex), (f64::INFINITY, Order::Colex), (f64::NEG_INFINITY, Order::Lex)]
+        {
             let (mut m, solver) = (Matrix::<T>::identity(21), T::solver().order(order));
             m[(4, 17)] = T::of(bad);
             let transposed = m.transpose();
@@ -20,22 +22,37 @@ fn nan_and_infinity_are_named_by_position() {
                     solver.invert_additive(&m, 2).err(),
                     solver.apply(&Matrix::identity(7), 2, &m).err(),
                 ];
-                assert!(errors.iter().all(|error| matches!(error, Some(Error::NonFinite { row: 4, col: 17, .. }))), "{errors:?}");
+                assert!(
+                    errors.iter().all(|error| matches!(
+                        error,
+                        Some(Error::NonFinite { row: 4, col: 17, .. })
+                    )),
+                    "{errors:?}"
+                );
             }
         }
     }
     each_scalar!(run);
     let all_nan = Matrix::from_fn(6, 6, |_, _| f64::NAN);
     let error = f64::solver().verify(Verify::Sampled).invert(&all_nan, 2).unwrap_err();
-    assert_eq!(error.to_string(), "the entry in row 1, column 1 (counting from 1) is NaN or infinite");
+    assert_eq!(
+        error.to_string(),
+        "the entry in row 1, column 1 (counting from 1) is NaN or infinite"
+    );
 }
 
 #[test]
 fn a_shape_that_fits_no_n_names_the_nearest() {
-    let message = |nrows, ncols, k| invert(&Matrix::<f64>::zeros(nrows, ncols), k).unwrap_err().to_string();
-    assert_eq!(message(7, 6, 2), "7 rows fit no n for k = 2; nearest: C(4, 2) = 6 and C(5, 2) = 10");
+    let message =
+        |nrows, ncols, k| invert(&Matrix::<f64>::zeros(nrows, ncols), k).unwrap_err().to_string();
+    assert_eq!(
+        message(7, 6, 2),
+        "7 rows fit no n for k = 2; nearest: C(4, 2) = 6 and C(5, 2) = 10"
+    );
     assert_eq!(message(4, 0, 3), "0 columns fit no n for k = 3; nearest: C(3, 3) = 1");
-    assert!(message(1, 1, 0).contains("at least 1") && message(6, 6, usize::MAX).contains("too large"));
+    assert!(
+        message(1, 1, 0).contains("at least 1") && message(6, 6, usize::MAX).contains("too large")
+    );
     assert!(message(1, 1, 1 << 40).contains("size limit"));
 }
 
@@ -55,7 +72,10 @@ fn the_size_limit_is_exact_and_settable() {
 fn bad_arguments_are_errors() {
     let (m, wide) = (Matrix::<f64>::identity(6), Matrix::<f64>::zeros(2, 3));
     for tolerance in [f64::NAN, -1.0, 1.0] {
-        assert!(matches!(f64::solver().tolerance(tolerance).invert(&m, 2), Err(Error::InvalidArgument(_))));
+        assert!(matches!(
+            f64::solver().tolerance(tolerance).invert(&m, 2),
+            Err(Error::InvalidArgument(_))
+        ));
     }
     let errors = [
         invcomp::adjugate(&wide, 1).err(),
@@ -64,6 +84,12 @@ fn bad_arguments_are_errors() {
         invcomp::apply(&wide, 2, &m).err(),
         f64::solver().nearest_from(&m, 2, &wide).err(),
     ];
-    assert!(errors.iter().all(|error| matches!(error, Some(Error::InvalidArgument(_)))), "{errors:?}");
-    assert!(MatRef::strided(&[0.0; 6], 2, 3, 1, 3).is_err() && MatRef::strided(&[0.0; 6], 2, 2, usize::MAX, 1).is_err());
+    assert!(
+        errors.iter().all(|error| matches!(error, Some(Error::InvalidArgument(_)))),
+        "{errors:?}"
+    );
+    assert!(
+        MatRef::strided(&[0.0; 6], 2, 3, 1, 3).is_err()
+            && MatRef::strided(&[0.0; 6], 2, 2, usize::MAX, 1).is_err()
+    );
 }

@@ -23,7 +23,8 @@ impl<T: Scalar> Pieces<T> {
     pub(super) fn is_refined_by(&self, wedge_matrix: &Matrix<T>, k: usize) -> bool {
         let mut known = 0;
         for piece in &self.pieces {
-            let outside = (wedge_matrix * piece).as_slice().iter().map(|x| x.widen().norm_sqr()).sum::<f64>();
+            let outside =
+                (wedge_matrix * piece).as_slice().iter().map(|x| x.widen().norm_sqr()).sum::<f64>();
             match outside.round() as usize {
                 0 => known += piece.ncols(),
                 outside if outside < piece.ncols() => return true,
@@ -34,14 +35,20 @@ impl<T: Scalar> Pieces<T> {
     }
 
     /// Splits each piece by its intersection with `subspace`, and adds what lies outside them all.
-    pub(super) fn refine(&mut self, backend: &dyn LinalgBackend<T>, subspace: &Matrix<T>) -> Result<()> {
+    pub(super) fn refine(
+        &mut self,
+        backend: &dyn LinalgBackend<T>,
+        subspace: &Matrix<T>,
+    ) -> Result<()> {
         let inside = |s: &[f64]| s.iter().filter(|&&cosine| cosine > 0.5).count();
         let mut beyond = subspace.clone();
         for piece in std::mem::take(&mut self.pieces) {
             beyond = &beyond - &(&piece * &(&piece.adjoint() * &beyond));
             let Svd { s, v, .. } = linalg::svd(backend, (&subspace.adjoint() * &piece).view())?;
             let (rotated, shared) = (&piece * &v, inside(&s));
-            for part in [0..shared, shared..rotated.ncols()].into_iter().filter(|part| !part.is_empty()) {
+            for part in
+                [0..shared, shared..rotated.ncols()].into_iter().filter(|part| !part.is_empty())
+            {
                 self.pieces.push(rotated.view().columns(part).to_matrix());
             }
         }

@@ -33,10 +33,15 @@ const GROSS_DEFECT: f64 = 0.01;
 const MAX_DEFECTIVE: usize = 8;
 
 /// The proposal, and the singular values of the preconditioned M. For k ≥ 2.
-pub(super) fn propose<T: Scalar>(context: Context<'_, T>, m: Scaled<'_, T>, shape: Shape) -> Result<(Proposal<T>, Vec<f64>)> {
+pub(super) fn propose<T: Scalar>(
+    context: Context<'_, T>,
+    m: Scaled<'_, T>,
+    shape: Shape,
+) -> Result<(Proposal<T>, Vec<f64>)> {
     let Context { settings, backend } = context;
     let Shape { n, k, .. } = shape;
-    let wedges = [WedgeMatrix::new::<T>(settings, n, k)?, WedgeMatrix::new::<T>(settings, shape.m, k)?];
+    let wedges =
+        [WedgeMatrix::new::<T>(settings, n, k)?, WedgeMatrix::new::<T>(settings, shape.m, k)?];
     let (m, mut rng) = (m.to_matrix()?, Rng::with_seed(settings.seed));
     let mut attempt = 0;
     loop {
@@ -46,18 +51,25 @@ pub(super) fn propose<T: Scalar>(context: Context<'_, T>, m: Scaled<'_, T>, shap
         let svd = linalg::svd(backend, conditioned.view())?;
 
         // The leading pair spans the family, if M has rank one.
-        let (left, right) = (wedges[0].kernel(backend, svd.u.col(0))?, wedges[1].kernel(backend, svd.v.col(0))?);
+        let (left, right) =
+            (wedges[0].kernel(backend, svd.u.col(0))?, wedges[1].kernel(backend, svd.v.col(0))?);
         let family = Some([&q_inverse * &left.basis, right.basis.map(T::conjugated)]);
         // It is a pair of wedges in any compound. Wedin's theorem bounds how far noise can turn it.
         let noise = settings.tolerance::<T>()? * m.norm() * (0.5 * k as f64).exp();
-        let decisive = left.defect.max(right.defect) > GROSS_DEFECT.max(10.0 * noise / gap(&svd.s, 0));
+        let decisive =
+            left.defect.max(right.defect) > GROSS_DEFECT.max(10.0 * noise / gap(&svd.s, 0));
 
         let visible = verdict::rank(&svd.s, n.max(shape.m), T::EPSILON * svd.s[0]);
         let separation = if attempt < ATTEMPTS { SEPARATION / visible as f64 } else { 0.0 };
-        let (vectors, crowded) = singular_vectors(context, &wedges, &svd, (visible, separation), shape)?;
-        let unique = vectors.map(|[v, w]| compose(context, &conditioned, &v, &w, k)).transpose()?.flatten();
+        let (vectors, crowded) =
+            singular_vectors(context, &wedges, &svd, (visible, separation), shape)?;
+        let unique =
+            vectors.map(|[v, w]| compose(context, &conditioned, &v, &w, k)).transpose()?.flatten();
         if decisive || !crowded {
-            return Ok((Proposal { unique: unique.map(|a| &q_inverse * &a), family, decisive }, svd.s));
+            return Ok((
+                Proposal { unique: unique.map(|a| &q_inverse * &a), family, decisive },
+                svd.s,
+            ));
         }
     }
 }
@@ -66,11 +78,19 @@ pub(super) fn propose<T: Scalar>(context: Context<'_, T>, m: Scaled<'_, T>, shap
 ///
 /// Almost any Q makes the singular values of C_k(Q)·M distinct (the paper's Proposition 2), but the
 /// condition number of C_k(Q) is lost in accuracy. A unitary factor on the left would change nothing.
-fn preconditioner<T: Scalar>(context: Context<'_, T>, n: usize, rng: &mut Rng) -> Result<[Matrix<T>; 2]> {
-    let random = Matrix::from_fn(n, n, |_, _| T::narrow(Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5)));
+fn preconditioner<T: Scalar>(
+    context: Context<'_, T>,
+    n: usize,
+    rng: &mut Rng,
+) -> Result<[Matrix<T>; 2]> {
+    let random =
+        Matrix::from_fn(n, n, |_, _| T::narrow(Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5)));
     let h = linalg::svd(context.backend, random.view())?.u;
     let u: Vec<f64> = (0..n).map(|_| rng.f64() - 0.5).collect();
-    Ok([h.scale_columns(|j| T::of(u[j].exp())).adjoint(), h.scale_columns(|j| T::of((-u[j]).exp()))])
+    Ok([
+        h.scale_columns(|j| T::of(u[j].exp())).adjoint(),
+        h.scale_columns(|j| T::of((-u[j]).exp())),
+    ])
 }
 
 /// The distance from singular value i to the nearest other.
@@ -98,7 +118,10 @@ fn singular_vectors<T: Scalar>(
             crowded = true;
             continue;
         }
-        let kernels = [wedges[0].kernel(context.backend, svd.u.col(i))?, wedges[1].kernel(context.backend, svd.v.col(i))?];
+        let kernels = [
+            wedges[0].kernel(context.backend, svd.u.col(i))?,
+            wedges[1].kernel(context.backend, svd.v.col(i))?,
+        ];
         if kernels.iter().any(|kernel| kernel.defect > GROSS_DEFECT) {
             defective += 1;
             if defective == MAX_DEFECTIVE {
@@ -109,21 +132,32 @@ fn singular_vectors<T: Scalar>(
         left.refine(context.backend, &kernels[0].basis)?;
         right.refine(context.backend, &kernels[1].basis)?;
         // rank M = C(r, k) says when all r lines have been found.
-        if left.lines().is_some_and(|v| approximate_binomial(v.ncols(), k).round() >= visible as f64) {
+        if left
+            .lines()
+            .is_some_and(|v| approximate_binomial(v.ncols(), k).round() >= visible as f64)
+        {
             crowded = false;
             break;
         }
     }
-    let vectors = left.lines().zip(right.lines()).filter(|(v, w)| v.ncols() == w.ncols() && v.ncols() > k);
+    let vectors =
+        left.lines().zip(right.lines()).filter(|(v, w)| v.ncols() == w.ncols() && v.ncols() > k);
     Ok((vectors.map(Into::into), crowded))
 }
 
 /// V·diag(λ)·Wᴴ, up to a factor. The diagonal z of C_k(V)ᴴ·M·C_k(W) holds the products of λ in
 /// lexicographic order, and so the order, size and sign of the singular values at once.
-fn compose<T: Scalar>(context: Context<'_, T>, m: &Matrix<T>, v: &Matrix<T>, w: &Matrix<T>, k: usize) -> Result<Option<Matrix<T>>> {
+fn compose<T: Scalar>(
+    context: Context<'_, T>,
+    m: &Matrix<T>,
+    v: &Matrix<T>,
+    w: &Matrix<T>,
+    k: usize,
+) -> Result<Option<Matrix<T>>> {
     let rotated = apply::owned(context.settings, v.adjoint().view(), k, m.view())?;
     let right = forward::owned(context.settings, w.view(), k, 0)?;
-    let entry = |i| right.col(i).iter().enumerate().map(|(j, &x)| rotated[(i, j)] * x).sum::<T>().widen();
+    let entry =
+        |i| right.col(i).iter().enumerate().map(|(j, &x)| rotated[(i, j)] * x).sum::<T>().widen();
     let z: Vec<Complex64> = (0..right.ncols()).map(entry).collect();
     let factors = spectrum::factors(&z, v.ncols(), k)?;
     Ok(factors.map(|lambda| &v.scale_columns(|j| T::narrow(lambda[j])) * &w.adjoint()))

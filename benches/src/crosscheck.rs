@@ -1,0 +1,131 @@
+//! Backend × method × scalar × kind of matrix, against the known A and against each other.
+
+use std::time::{Duration, Instant};
+
+use invcomp::{Error, LinalgBackend, Matrix, Method, Scalar, Solver};
+use testkit::{Kind, error, error_up_to_root, exact_compound, singular_values};
+
+use crate::{Backends, scalar_name};
+
+/// The methods, each with the error allowed to it in units of ε·κ. The paper's methods lose the
+/// gaps between M's singular values as well; their bound is about 1e-10 in double precision.
+const METHODS: [(Method, f64); 4] =
+    [(Method::Pivot, 100.0), (Method::Svd, 1e5), (Method::Adjugate, 1e5), (Method::Dual, 1e5)];
+
+/// The results of one backend and method.
+#[derive(Default)]
+pub struct Row {
+    /// Scalar, method and backend.
+    pub label: String,
+    /// The worst error for each of [`Kind::TAME`], in units of ε·κ.
+    pub worst: [Option<f64>; Kind::TAME.len()],
+    /// The worst distance from the first backend's pivot method, in the same units.
+    pub apart: f64,
+    /// Inversions made.
+    pub cases: usize,
+    /// How many of them were inconclusive, which only single precision may be.
+    pub inconclusive: usize,
+    /// The time they took.
+    pub time: Duration,
+    /// What went wrong.
+    pub failures: Vec<String>,
+}
+
+/// Runs every k on square and rectangular matrices of up to `size` rows.
+pub fn run<T: Scalar>(backends: &Backends<'_, T>, size: usize, seed: u64) -> Vec<Row> {
+    let contenders =
+        || METHODS.iter().flat_map(|method| backends.iter().map(move |backend| (method, backend)));
+    let label = |method: Method, backend: &dyn LinalgBackend<T>| {
+        format!("{} {method:8} {:8}", scalar_name::<T>(), backend.name())
+    };
+    let mut rows: Vec<Row> = contenders()
+        .map(|(method, backend)| Row { label: label(method.0, backend), ..Row::default() })
+        .collect();
+    let shapes = (3..=size).map(|n| (n, n)).chain([(size, size - 1), (size - 2, size)]);
+    for ((n, m), (column, kind)) in
+        shapes.flat_map(|shape| Kind::TAME.into_iter().enumerate().map(move |kind| (shape, kind)))
+    {
+        let a = kind.make::<T>(n, m, seed.wrapping_add((100 * n + m) as u64));
+        let sigma = singular_values(&a);
+        let rank = sigma.iter().filter(|&&s| s > 100.0 * T::EPSILON * sigma[0]).count();
+        for k in 2..rank {
+            let (compound, unit) = (exact_compound(&a, k), T::EPSILON * sigma[0] / sigma[k]);
+            let mut reference: Option<Matrix<T>> = None;
+            for (row, (&(method, bound), backend)) in rows.iter_mut().zip(contenders()) {
+                let started = Instant::now();
+                let result = Solver::new(backend).method(method).seed(seed).invert(&compound, k);
+                let complaint = match result {
+                    Err(Error::NotApplicable { .. }) => continue,
+                    Err(Error::Inconclusive(_))
+                        if T::EPSILON > f64::EPSILON && method != Method::Pivot =>
+                    {
+                        row.inconclusive += 1;
+                        None
+                    }
+                    Err(error) => Some(error.to_string()),
+                    Ok(found) => {
+                        row.time += started.elapsed();
+                        let (report, wrong) =
+                            (found.report(), error_up_to_root(found.matrix(), &a, k));
+                        let apart = error(
+                            found.matrix(),
+                            reference.get_or_insert_with(|| found.matrix().clone()),
+                        );
+                        row.worst[column] =
+                            Some(row.worst[column].unwrap_or(0.0).max(wrong / unit));
+                        row.apart = row.apart.max(apart / unit);
+                        let allowed = (bound * unit).min(report.error_estimate);
+                        let sound = wrong <= allowed
+                            && apart <= allowed + METHODS[0].1 * unit
+                            && found.verdict() == "unique";
+                        (!sound).then(|| format!("{}, error {wrong:.1e}, {apart:.1e} from the first, allowed {allowed:.1e}", found.verdict()))
+                    }
+                };
+                row.cases += 1;
+                row.failures.extend(complaint.map(|complaint| {
+                    format!("{} {kind:?} {n}×{m}, k = {k}: {complaint}; repeat with `--size {size} --seed {seed}`", row.label)
+                }));
+            }
+        }
+    }
+    rows
+}
+
+#[cfg(test)]
+mod tests {
+    use invcomp::Faer;
+    use invcomp::backend::{BackendError, Determinant, Prepared, Svd};
+
+    use super::*;
+
+    /// Hands out Vᴴ for V.
+    struct Confused;
+
+    impl LinalgBackend<f64> for Confused {
+        fn name(&self) -> &'static str {
+            "confused"
+        }
+
+        fn svd(&self, a: Prepared<f64>) -> Result<Svd<f64>, BackendError> {
+            Faer.svd(a).map(|svd| Svd { v: svd.v.adjoint(), ..svd })
+        }
+
+        fn determinant(&self, a: Prepared<f64>) -> Result<Determinant, BackendError> {
+            Faer.determinant(a)
+        }
+    }
+
+    #[test]
+    fn a_wrong_backend_fails_with_its_seed_and_a_right_one_does_not() {
+        let failures: Vec<String> = run::<f64>(&[&Faer, &Confused], 5, 42)
+            .into_iter()
+            .flat_map(|row| row.failures)
+            .collect();
+        assert!(!failures.is_empty());
+        assert!(
+            failures
+                .iter()
+                .all(|failure| failure.contains("confused") && failure.contains("--seed 42"))
+        );
+    }
+}

@@ -1,0 +1,210 @@
+"""Compute the k-th compound of a matrix, which holds all its k-by-k minors, and invert it.
+
+>>> import invcomp
+>>> m = invcomp.compound([[1, 2, 0], [0, 1, 3], [4, 0, 1]], 2)
+>>> invcomp.invert(m, 2).matrix
+array([[1., 2., 0.],
+       [0., 1., 3.],
+       [4., 0., 1.]])
+
+The functions take anything array-like and map over leading axes, as `numpy.linalg` does. Float and
+complex arrays are borrowed in any layout and keep their precision; integers become float64.
+
+Rows and columns of a compound follow ``itertools.combinations(range(n), k)``, unless `order` is
+``"colex"``. A result larger than `max_bytes` raises `SizeError` before any work is done.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import MAX_BYTES, MAX_ITERATIONS, Array, Options, count, numeric, run
+from ._errors import Error, InconclusiveError, InputError, NotCompoundError, RangeError, SizeError
+from ._results import AdditiveInverse, Inverse, Nearest
+
+__version__ = _native.__version__
+__all__ = [
+    "AdditiveInverse",
+    "Error",
+    "InconclusiveError",
+    "InputError",
+    "Inverse",
+    "Nearest",
+    "NotCompoundError",
+    "RangeError",
+    "SizeError",
+    "additive_compound",
+    "adjugate",
+    "apply",
+    "colex_permutation",
+    "compound",
+    "invert",
+    "invert_additive",
+    "invert_fn",
+    "is_compound",
+    "nearest",
+]
+
+_Order: TypeAlias = Literal["lex", "colex"]
+_Verify: TypeAlias = Literal["full", "sampled"]
+_Method: TypeAlias = Literal["auto", "pivot", "svd", "adjugate", "dual"]
+
+
+def _forward(name: str, inputs: list[ArrayLike], k: int, order: _Order, max_bytes: int) -> Array:
+    result: Array = run(name, inputs, k, Options(order=order, max_bytes=max_bytes)).whole()
+    return result
+
+
+def compound(a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MAX_BYTES) -> Array:
+    """The matrix of all k-by-k minors of `a`. It is empty if k exceeds a dimension.
+
+    >>> compound([[1, 2, 3], [4, 5, 6]], 2)
+    array([[-3., -6., -3.]])
+    """
+    return _forward("compound", [a], k, order, max_bytes)
+
+
+def additive_compound(a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MAX_BYTES) -> Array:
+    """The matrix whose exponential is the k-th compound of the exponential of `a`.
+
+    >>> additive_compound(np.diag([1, 2, 4]), 2).diagonal()
+    array([3., 5., 6.])
+    """
+    return _forward("additive_compound", [a], k, order, max_bytes)
+
+
+def adjugate(a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MAX_BYTES) -> Array:
+    """``det(a) * compound(inv(a), k)``, continued to singular `a`.
+
+    >>> adjugate([[1, 2], [3, 6]], 1)
+    array([[ 6., -2.],
+           [-3.,  1.]])
+    """
+    return _forward("adjugate", [a], k, order, max_bytes)
+
+
+def apply(a: ArrayLike, k: int, x: ArrayLike, *, order: _Order = "lex", max_bytes: int = MAX_BYTES) -> Array:
+    """``compound(a, k) @ x`` without the compound. `x` is one vector, or has them as columns.
+
+    >>> apply(np.diag([1, 2, 3]), 2, [1, 1, 1])
+    array([2., 3., 6.])
+    """
+    x = numeric(x)
+    if x.ndim == 1:
+        return _forward("apply", [a, x[:, None]], k, order, max_bytes)[..., 0]
+    return _forward("apply", [a, x], k, order, max_bytes)
+
+
+def invert(
+    m: ArrayLike,
+    k: int,
+    *,
+    tol: float | None = None,
+    complex: bool = False,
+    method: _Method = "auto",
+    verify: _Verify = "full",
+    order: _Order = "lex",
+    max_bytes: int = MAX_BYTES,
+) -> Inverse:
+    """Every A whose k-th compound is `m`.
+
+    `tol` is the largest relative residual to accept, by default the square root of the machine
+    epsilon. `complex` looks for a complex A even if `m` is real. ``verify="sampled"`` checks only a
+    sample of `m`, which suits a huge memory map. The methods other than ``"pivot"`` are the paper's.
+
+    Raises `NotCompoundError`, or `InconclusiveError` where rounding errors may be to blame.
+
+    >>> found = invert(np.diag([2, 3, 6]), 2)
+    >>> found.verdict, found.matrix.diagonal()
+    ('unique', array([1., 2., 3.]))
+    """
+    options = Options(tol, method, verify, order, max_bytes)
+    return Inverse._of(run("invert", [m], k, options, complex=complex))
+
+
+def invert_fn(
+    entry: Callable[[tuple[int, ...], tuple[int, ...]], complex],
+    shape: tuple[int, int],
+    k: int,
+    *,
+    start: tuple[Sequence[int], Sequence[int]] | None = None,
+    tol: float | None = None,
+    complex: bool = False,
+) -> Inverse:
+    """`invert` for a compound given as ``entry(rows, cols)``, from a few times n*m calls.
+
+    `shape` is that of A, and the index sets count from 0. The check is a sampled one. A sparse
+    compound can hide its nonzero entries, so `start` may name one.
+
+    >>> a = np.random.default_rng(0).normal(size=(24, 24))
+    >>> found = invert_fn(lambda rows, cols: np.linalg.det(a[np.ix_(rows, cols)]), a.shape, 11)
+    >>> np.allclose(found.matrix, a), found.verify
+    (True, 'sampled')
+    """
+    n, m = (count(size, "the shape") for size in shape)
+    if start is not None:
+        rows, cols = ([count(i, "the start") for i in indices] for indices in start)
+        start = rows, cols
+    return Inverse(*_native.invert_fn(entry, (n, m), count(k, "k"), start, complex, Options(tol)))
+
+
+def invert_additive(m: ArrayLike, k: int, *, tol: float | None = None, order: _Order = "lex") -> AdditiveInverse:
+    """The A whose k-th additive compound is `m`. Raises `NotCompoundError` if there is none.
+
+    >>> invert_additive(np.diag([3, 5, 6]), 2).matrix.diagonal()
+    array([1., 2., 4.])
+    """
+    return AdditiveInverse(*run("invert_additive", [m], k, Options(tol, order=order)).fields())
+
+
+def is_compound(
+    m: ArrayLike,
+    k: int,
+    *,
+    tol: float | None = None,
+    complex: bool = False,
+    verify: _Verify = "full",
+    order: _Order = "lex",
+) -> Any:
+    """Whether `m` is a k-th compound: a bool, or an array of them for a batch.
+
+    The options are those of `invert`. Raises `InconclusiveError` if it cannot be decided.
+
+    >>> is_compound(np.eye(6), 2), is_compound(np.diag([1, 1, 0]), 2)
+    (True, False)
+    """
+    return run("is_compound", [m], k, Options(tol, verify=verify, order=order), complex=complex).whole()
+
+
+def nearest(
+    m: ArrayLike,
+    k: int,
+    *,
+    start: ArrayLike | None = None,
+    complex: bool = False,
+    max_iterations: int = MAX_ITERATIONS,
+    order: _Order = "lex",
+) -> Nearest:
+    """The A whose k-th compound is nearest to `m` in the Frobenius norm: a local minimum.
+
+    With a `start`, as in alternating projections, it descends from there.
+
+    >>> fit = nearest(np.eye(6) + 0.01 * np.eye(6, k=5), 2)
+    >>> fit.stop, round(fit.distance, 3)
+    ('local_minimum', 0.01)
+    """
+    options = Options(order=order, max_iterations=count(max_iterations, "max_iterations"))
+    inputs = [m] if start is None else [m, start]
+    return Nearest(*run("nearest", inputs, k, options, complex=complex).fields())
+
+
+def colex_permutation(n: int, k: int) -> Array:
+    """The p for which ``x[p]`` takes x from lexicographic to colexicographic order.
+
+    >>> colex_permutation(4, 2)
+    array([0, 1, 3, 2, 4, 5])
+    """
+    return _native.colex_permutation(count(n, "n"), count(k, "k")).view(np.intp)

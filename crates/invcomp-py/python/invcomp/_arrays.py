@@ -1,0 +1,102 @@
+"""From anything array-like to arrays that Rust can borrow, and batches back to arrays."""
+
+import operator
+from typing import Any, NamedTuple, SupportsIndex, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._errors import Error, InputError
+
+Array: TypeAlias = NDArray[Any]
+
+MAX_BYTES = 8 << 30
+MAX_ITERATIONS = 200
+
+
+class Options(NamedTuple):
+    """The settings of the Rust solver."""
+
+    tol: float | None = None
+    method: str = "auto"
+    verify: str = "full"
+    order: str = "lex"
+    max_bytes: int = MAX_BYTES
+    max_iterations: int = MAX_ITERATIONS
+
+
+def count(value: SupportsIndex, name: str) -> int:
+    """An integer argument that must fit an unsigned machine word."""
+    number = operator.index(value)
+    if not 0 <= number < 1 << 63:
+        raise InputError(f"{name} must be from 0 to 2**63 - 1, not {number}")
+    return number
+
+
+def numeric(x: ArrayLike) -> Array:
+    """An array of float32, float64, complex64 or complex128: `x` itself, if it is one."""
+    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
+        raise InputError("the array has masked entries")
+    try:
+        array = np.asarray(x.toarray() if hasattr(x, "toarray") else x)
+        if array.dtype.kind == "O":
+            array = array.astype(complex)
+            array = array if array.imag.any() else array.real
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"not an array of numbers: {error}") from None
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"not an array of numbers: its dtype is {array.dtype}")
+    code = array.dtype.char if array.dtype.char in "fdFD" else {"e": "f", "G": "D"}.get(array.dtype.char, "d")
+    borrowable = array.flags.aligned and not any(stride % array.itemsize for stride in array.strides)
+    return array.astype(code, copy=not borrowable)
+
+
+class Batch(NamedTuple):
+    """One result for each matrix along the leading axes."""
+
+    shape: tuple[int, ...]
+    results: list[Any]
+
+    def stack(self, items: list[Any]) -> Any:
+        """One item for each result as a single array, or the item itself without leading axes."""
+        if not self.shape:
+            return items[0]
+        stacked = np.array(items)
+        # An empty batch holds one stand-in, for the shape and type of its items.
+        return (stacked if all(self.shape) else stacked[:0]).reshape(self.shape + stacked.shape[1:])
+
+    def whole(self) -> Any:
+        """The results, when each is one array or one bool."""
+        return self.stack(self.results)
+
+    def fields(self) -> list[Any]:
+        """The results, when each is a tuple, field by field."""
+        return [self.stack(list(field)) for field in zip(*self.results, strict=True)]
+
+
+def run(name: str, inputs: list[ArrayLike], k: SupportsIndex, options: Options, *, complex: bool = False) -> Batch:
+    """Broadcasts the inputs along their leading axes, and runs an operation on each matrix."""
+    arrays = [numeric(x) for x in inputs]
+    for array in arrays:
+        if array.ndim < 2:
+            raise InputError(f"expected a matrix, or a stack of them, but the shape is {array.shape}")
+    shape = arrays[0].shape[:-2]
+    if len(arrays) > 1 or complex:
+        dtype = np.result_type(*(array.dtype for array in arrays), np.complex64 if complex else np.float32)
+        try:
+            shape = np.broadcast_shapes(*(array.shape[:-2] for array in arrays))
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        arrays = [np.broadcast_to(x.astype(dtype, copy=False), shape + x.shape[-2:]) for x in arrays]
+    if not all(shape):
+        arrays = [np.zeros(x.shape[-2:], x.dtype) for x in arrays]
+    count(options.max_bytes, "max_bytes")
+    try:
+        return Batch(shape, _native.run(name, arrays, count(k, "k"), options))
+    except Error as error:
+        flat, error.index = error.index, None
+        if flat and shape and all(shape):
+            error.index = tuple(int(i) for i in np.unravel_index(flat[0], shape))
+            error.args = (f"matrix {list(error.index)} of a batch of shape {shape}: {error}",)
+        raise

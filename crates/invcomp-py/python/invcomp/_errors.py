@@ -1,0 +1,49 @@
+"""The exceptions. They pickle with their attributes."""
+
+import math
+
+
+class Error(Exception):
+    """Base of all of invcomp's exceptions."""
+
+    __module__ = "invcomp"
+    index: tuple[int, ...] | None = None
+    """In a batch, the place of the matrix at fault."""
+
+
+class InputError(Error, ValueError):
+    """A NaN, a shape that fits no n, or another bad argument."""
+
+    __module__ = "invcomp"
+
+
+class NotCompoundError(Error, ValueError):
+    """M is not a compound, within the tolerance."""
+
+    __module__ = "invcomp"
+    reason: str = "mismatch"
+    """``"mismatch"``, ``"complex_only"`` or ``"other_order"``."""
+    residual: float = math.nan
+    """The least relative residual of the matrices tried."""
+
+
+class InconclusiveError(Error, ArithmeticError):
+    """No matrix was found, but M may be a compound all the same."""
+
+    __module__ = "invcomp"
+    reason: str = "unresolved"
+    """``"rounding"``, ``"unresolved"``, or a reason of `NotCompoundError` that is in doubt."""
+    residual: float = math.nan
+    """The least relative residual of the matrices tried, if any were."""
+
+
+class RangeError(Error, ArithmeticError):
+    """The result overflows, or underflows as a whole."""
+
+    __module__ = "invcomp"
+
+
+class SizeError(Error, MemoryError):
+    """The result is over ``max_bytes``, or the system refused the memory."""
+
+    __module__ = "invcomp"

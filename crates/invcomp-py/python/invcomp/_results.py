@@ -1,0 +1,130 @@
+"""The results: plain data, so they pickle. For a batch, each field gains its leading axes."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, Batch, Options, run
+from ._errors import InputError
+
+
+def _describe(result: Any, hidden: tuple[str, ...] = ()) -> str:
+    def show(name: str) -> str:
+        value = getattr(result, name)
+        text = f"{value:.2g}" if isinstance(value, float) else repr(value)
+        return f"    {name}=" + text.replace("\n", "\n" + " " * (len(name) + 5)) + ",\n"
+
+    names = [field.name for field in fields(result) if field.name not in hidden]
+    shown = "".join(show(name) for name in names if getattr(result, name) is not None)
+    return f"{type(result).__name__}(\n{shown})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Inverse:
+    """Every A whose k-th compound is M, and how far to trust it."""
+
+    __module__ = "invcomp"
+    matrix: Array
+    """One solution."""
+    verdict: Any
+    """``"unique"`` (up to a k-th root of unity), ``"family"`` or ``"zero"``."""
+    rank: Any
+    """The numerical rank of `matrix`."""
+    residual: Any
+    """The relative distance from its compound to M, in the Frobenius norm."""
+    condition: Any
+    """A relative change in M moves A by about this many times as much."""
+    error_estimate: Any
+    """An estimate from above of the relative error of `matrix`."""
+    singular_values: Array
+    """Those of `matrix`, in descending order."""
+    verify: Any
+    """The check that was made: ``"full"``, or ``"sampled"``, which is evidence and not proof."""
+    refined: Any
+    """Whether it took a least-squares fit to meet the tolerance."""
+    u: Array | None
+    """A family is ``u @ t @ v.T`` for any t with determinant 1. In a batch, NaN for the others."""
+    v: Array | None
+    """See `u`."""
+    n: int
+    m: int
+    k: int
+    method: str
+    backend: str
+
+    @classmethod
+    def _of(cls, batch: Batch) -> "Inverse":
+        results = [cls(*result) for result in batch.results]
+        if not batch.shape:
+            return results[0]
+        first = results[0]
+        values = {field.name: getattr(first, field.name) for field in fields(cls)}
+        for name in list(values)[: list(values).index("u")]:
+            values[name] = batch.stack([getattr(result, name) for result in results])
+        if any(result.u is not None for result in results):
+            for name, rows in ("u", first.n), ("v", first.m):
+                blank = np.full((rows, first.k), np.nan, first.matrix.dtype)
+                values[name] = batch.stack([blank if r.u is None else getattr(r, name) for r in results])
+        return cls(**values)
+
+    def _factors(self) -> list[ArrayLike]:
+        if self.u is None or self.v is None or np.any(self.verdict != "family"):
+            raise InputError("the verdict is not a family")
+        return [self.u, self.v]
+
+    def multiples(self) -> Array:
+        """`matrix` times each k-th root of unity of its type, along a new first axis."""
+        if np.iscomplexobj(self.matrix):
+            roots = np.exp(2j * np.pi * np.arange(self.k) / self.k)
+        else:
+            roots = np.array([1, -1][: 2 - self.k % 2])
+        return np.multiply.outer(roots.astype(self.matrix.dtype), self.matrix)
+
+    def member(self, t: ArrayLike) -> Array:
+        """The member ``u @ t @ v.T`` of a family, for a k-by-k t with determinant 1."""
+        member: Array = run("member", [*self._factors(), t], self.k, Options()).whole()
+        return member
+
+    def contains(self, b: ArrayLike, *, tol: float | None = None) -> Any:
+        """Whether b is a member of a family."""
+        tol = float(np.finfo(self.matrix.dtype).eps) ** 0.5 if tol is None else tol
+        return run("contains", [*self._factors(), b], self.k, Options(tol=tol)).whole()
+
+    def __repr__(self) -> str:
+        return _describe(self, hidden=("singular_values", "n", "m", "backend"))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Nearest:
+    """The A whose k-th compound is nearest to M. The minimum is a local one."""
+
+    __module__ = "invcomp"
+    matrix: Array
+    distance: Any
+    """From its compound to M, in the Frobenius norm."""
+    residual: Any
+    """The distance over the norm of M."""
+    iterations: Any
+    stop: Any
+    """``"exact"``, ``"local_minimum"``, ``"iteration_limit"``, or ``"diverging"`` if the iterates
+    run off to infinity, in which case there may be no nearest compound."""
+
+    def __repr__(self) -> str:
+        return _describe(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AdditiveInverse:
+    """An A whose k-th additive compound is M."""
+
+    __module__ = "invcomp"
+    matrix: Array
+    unique: Any
+    """True for k < n. For k = n > 1, only the trace is determined."""
+    residual: Any
+    """The relative distance from its additive compound to M, in the Frobenius norm."""
+
+    def __repr__(self) -> str:
+        return _describe(self)

@@ -1,0 +1,119 @@
+//! `cargo xtask release-check`: each way to install, outside the checkout, runs the main job.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::python::Environment;
+use crate::shell::{Result, cargo, command, fresh_folder, has_openblas, read, root, run, target};
+
+/// Each backend's example, with the features and the other dependency that it needs.
+const USERS: [(&str, &str, &str); 4] = [
+    (
+        "faer",
+        r#""faer""#,
+        r#"faer = { version = "0.24", default-features = false, features = ["std", "linalg"] }"#,
+    ),
+    ("nalgebra", r#""nalgebra""#, r#"nalgebra = "0.35""#),
+    ("lapack", r#""lapack", "openblas-system""#, ""),
+    ("ndarray", r#""ndarray-linalg", "openblas-system""#, r#"ndarray = "0.17""#),
+];
+
+const FIRST_ROW: &str = "3,-1,-6,-4\n";
+
+pub(crate) fn check() -> Result {
+    if !read(&mut command("git", "status --porcelain"))?.is_empty() {
+        return Err("the check installs what is committed; commit first".into());
+    }
+    let outside = fresh_folder(
+        &std::env::temp_dir().join(format!("invcomp-release-{}", std::process::id())),
+    )?;
+    let (url, users) =
+        (format!("file://{}", root().display()), &USERS[..if has_openblas()? { 4 } else { 2 }]);
+    let cargo_outside = |args: &str| {
+        let mut cargo = cargo(args);
+        cargo.current_dir(&outside).env("CARGO_TARGET_DIR", target().join("release-check"));
+        cargo
+    };
+
+    run_command(cargo_outside("install --debug invcomp-cli --git").arg(&url), &outside)?;
+    users
+        .iter()
+        .try_for_each(|user| run_user(&cargo_outside, &outside, &format!("git = {url:?}"), user))?;
+
+    // The packages depend on one another by version, so a patch stands in for the registry.
+    run(&mut cargo(
+        "package --workspace --exclude invcomp-py --exclude benches --exclude testkit --exclude xtask --no-verify",
+    ))?;
+    let (mut patch, version) = ("[patch.crates-io]\n".to_string(), env!("CARGO_PKG_VERSION"));
+    for name in root().join("crates").read_dir()? {
+        let name = name?.file_name().to_string_lossy().into_owned();
+        if name != "invcomp-py" {
+            run(command("tar", "-xzf")
+                .arg(target().join(format!("package/{name}-{version}.crate")))
+                .current_dir(&outside))?;
+            patch += &format!("{name} = {{ path = \"{name}-{version}\" }}\n");
+        }
+    }
+    std::fs::write(fresh_folder(&outside.join(".cargo"))?.join("config.toml"), patch)?;
+    run_command(
+        &mut cargo_outside(&format!("install --debug --path invcomp-cli-{version}")),
+        &outside,
+    )?;
+    users.iter().try_for_each(|user| {
+        run_user(&cargo_outside, &outside, &format!("version = {version:?}"), user)
+    })?;
+
+    if let Some(tools) = Environment::for_development()? {
+        run_python(&outside, Path::new(&format!("git+{url}#subdirectory=crates/invcomp-py")))?;
+        run_python(&outside, &tools.maturin("build --release")?)?;
+        run_python(&outside, &tools.maturin("sdist")?)?;
+    }
+    std::fs::remove_dir_all(&outside)?;
+    eprintln!("Every installation ran the main job.");
+    Ok(())
+}
+
+fn run_command(install: &mut Command, outside: &Path) -> Result {
+    run(install.args(["--force", "--root"]).arg(outside))?;
+    let printed = read(
+        command(outside.join("bin/invcomp"), "invert examples/paper.csv -k 2").current_dir(root()),
+    )?;
+    if printed.starts_with(FIRST_ROW) {
+        Ok(())
+    } else {
+        Err(format!("the installed command printed {printed}").into())
+    }
+}
+
+/// A new crate whose `main` is the backend's example, which asserts its own result.
+fn run_user(
+    cargo: &dyn Fn(&str) -> Command,
+    outside: &Path,
+    source: &str,
+    (example, features, other): &(&str, &str, &str),
+) -> Result {
+    let folder = fresh_folder(&outside.join("user"))?;
+    let invcomp =
+        format!("invcomp = {{ {source}, default-features = false, features = [{features}] }}");
+    std::fs::write(
+        folder.join("Cargo.toml"),
+        format!(
+            "[package]\nname = \"user\"\nedition = \"2024\"\n[dependencies]\n{invcomp}\n{other}\n"
+        ),
+    )?;
+    let main = std::fs::read(root().join(format!("crates/invcomp/examples/{example}.rs")))?;
+    std::fs::write(fresh_folder(&folder.join("src"))?.join("main.rs"), main)?;
+    read(cargo("run --quiet").current_dir(folder)).map(drop)
+}
+
+fn run_python(outside: &Path, package: &Path) -> Result {
+    let python =
+        Environment::bare(&fresh_folder(&outside.join("venv"))?)?.ok_or("Python has gone")?;
+    let mut install = python.command("-m pip install --quiet --no-cache-dir");
+    run(install
+        .arg(package)
+        .current_dir(outside)
+        .env("CARGO_TARGET_DIR", target().join("release-check")))?;
+    let job = "import sys, numpy, invcomp; assert list(invcomp.invert(numpy.loadtxt(sys.argv[1], delimiter=','), 2).matrix[0]) == [3, -1, -6, -4]";
+    run(python.command("-c").arg(job).arg(root().join("examples/paper.csv")).current_dir(outside))
+}

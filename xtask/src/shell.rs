@@ -1,0 +1,118 @@
+//! Running programs, and keeping track of what was skipped.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Mutex;
+
+pub(crate) type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+static SKIPS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+pub(crate) fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
+}
+
+pub(crate) fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+pub(crate) fn built_command(profile_folder: &str) -> PathBuf {
+    target().join(profile_folder).join(format!("invcomp{}", std::env::consts::EXE_SUFFIX))
+}
+
+/// An empty folder.
+pub(crate) fn fresh_folder(path: &Path) -> Result<PathBuf> {
+    if path.exists() {
+        std::fs::remove_dir_all(path)?;
+    }
+    std::fs::create_dir_all(path)?;
+    Ok(path.into())
+}
+
+/// A program with blank-separated arguments, to run at the root of the workspace.
+pub(crate) fn command(program: impl AsRef<OsStr>, args: &str) -> Command {
+    let mut command = Command::new(program);
+    command.args(args.split_whitespace()).current_dir(root());
+    // Cargo describes xtask itself in these. Build scripts that watch them would run again.
+    for (name, _) in std::env::vars_os() {
+        if name.to_str().is_some_and(|name| {
+            name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_")
+        }) {
+            command.env_remove(name);
+        }
+    }
+    command
+}
+
+pub(crate) fn cargo(args: &str) -> Command {
+    command(std::env::var_os("CARGO").unwrap_or("cargo".into()), args)
+}
+
+fn describe(command: &Command) -> String {
+    let program = Path::new(command.get_program()).file_name().unwrap_or_default();
+    std::iter::once(program)
+        .chain(command.get_args())
+        .map(OsStr::to_string_lossy)
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+pub(crate) fn run(command: &mut Command) -> Result {
+    eprintln!("$ {}", describe(command));
+    if command.status()?.success() {
+        Ok(())
+    } else {
+        Err(format!("`{}` failed", describe(command)).into())
+    }
+}
+
+/// Its standard output.
+pub(crate) fn read(command: &mut Command) -> Result<String> {
+    eprintln!("$ {}", describe(command));
+    let output = command.stderr(Stdio::inherit()).output()?;
+    if output.status.success() {
+        Ok(String::from_utf8(output.stdout)?)
+    } else {
+        Err(format!("`{}` failed", describe(command)).into())
+    }
+}
+
+pub(crate) fn succeeds(command: &mut Command) -> bool {
+    command.output().is_ok_and(|output| output.status.success())
+}
+
+/// Notes what is left out and how to get it. In CI that is a failure.
+pub(crate) fn skip(what: &str) -> Result {
+    if std::env::var("CI").is_ok_and(|value| !["", "0", "false"].contains(&&*value)) {
+        return Err(format!("CI may not skip {what}").into());
+    }
+    SKIPS.lock()?.push(what.into());
+    Ok(())
+}
+
+pub(crate) fn print_skips() {
+    SKIPS.lock().iter().flat_map(|skips| skips.iter()).for_each(|what| eprintln!("SKIPPED {what}"));
+}
+
+/// Whether OpenBLAS can be linked. If not, that counts as a skip.
+pub(crate) fn has_openblas() -> Result<bool> {
+    let found = succeeds(&mut command("pkg-config", "--exists openblas"));
+    if !found {
+        skip(
+            "the lapack and ndarray-linalg backends: pkg-config finds no OpenBLAS. Install it with \
+             `apt install libopenblas-dev pkg-config`, or `brew install openblas pkgconf` and add it to PKG_CONFIG_PATH.",
+        )?;
+    }
+    Ok(found)
+}
+
+/// The flags that select all that this machine can link. Maturin builds the Python crate.
+pub(crate) fn everything() -> Result<&'static str> {
+    Ok(match has_openblas()? {
+        true => "--workspace --exclude invcomp-py --all-features",
+        false => {
+            "--workspace --exclude invcomp-py --exclude invcomp-lapack --features invcomp/ndarray,invcomp-cli/nalgebra"
+        }
+    })
+}
