@@ -106,6 +106,11 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         self.grid.strides
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self, i: usize, j: usize) {
+        self.grid.prefetch(i, j);
+    }
+
     pub fn transposed(self) -> Self {
         Self::on(self.grid.transposed())
     }

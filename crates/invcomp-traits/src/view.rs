@@ -37,6 +37,18 @@ impl<T: Copy> Grid<T> {
         self.offset(i, j)
     }
 
+    /// Hints that entry (i, j), which need not exist, is wanted soon.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, i: usize, j: usize) {
+        let _address = self.offset(i, j);
+        #[cfg(target_arch = "x86_64")]
+        #[allow(unused_unsafe, reason = "older compilers need it")]
+        // SAFETY: a prefetch reads nothing and cannot fault.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+        }
+    }
+
     pub(crate) fn transposed(self) -> Self {
         let ([m, n], [a, b]) = (self.shape, self.strides);
         Self { ptr: self.ptr, shape: [n, m], strides: [b, a] }
@@ -159,6 +171,11 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 impl<'a, T: Scalar> MatRef<'a, T> {
     pub fn strides(self) -> [isize; 2] {
         self.grid.strides
+    }
+
+    #[inline(always)]
+    pub fn prefetch(self, i: usize, j: usize) {
+        self.grid.prefetch(i, j);
     }
 
     /// The rows in reverse order.

@@ -8,9 +8,10 @@ use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar, try_vec};
 
 use crate::error::{Error, Result, require};
-use crate::index::{self, IndexSets, binomial};
-use crate::simd::Kernels;
+use crate::index::{IndexSets, binomial};
+use crate::simd::{Kernels, Lanes};
 use crate::{Order, Settings, parallel, scan};
+use num_traits::One;
 
 /// Columns of x are transformed together while they fit this many bytes, a second-level cache.
 const GROUP_BYTES: usize = 512 << 10;
@@ -23,48 +24,67 @@ pub(crate) struct Step<T> {
     determinant: T,
 }
 
-/// The sets that agree below a plane: from `start`, `both` of them hold both its coordinates, the
-/// next `one` hold only the first, and the next `one` only the second.
-#[derive(Clone, Copy)]
-pub(crate) struct Block {
-    start: usize,
-    both: usize,
-    one: usize,
+/// For each choice of indices below a plane, in order: the first set that makes it, and how many
+/// indices are left to choose. Of those sets, first come the ones that hold both coordinates of the
+/// plane, then those with only the first, then as many with only the second.
+pub(crate) struct Plane {
+    blocks: Vec<(u32, u32)>,
+    /// At j + 1, the ways to choose j indices above the plane. At 0, none.
+    ways: Vec<usize>,
+}
+
+/// The planes of an n-space, for C(n, k) < 2³².
+fn planes(n: usize, k: usize) -> Result<Vec<Plane>> {
+    // Counts too large to fit are of choices that no k-set makes.
+    let ways = |above: usize| {
+        [0].into_iter().chain((0..k).map(|j| binomial(above, j).unwrap_or(0))).collect::<Vec<_>>()
+    };
+    let mut planes = vec![Plane { blocks: vec![(0, k as u32)], ways: ways(n - 2) }];
+    for plane in 1..n - 1 {
+        let below = &planes[plane - 1];
+        let mut blocks = try_vec(2 * below.blocks.len())?;
+        for &(start, left) in &below.blocks {
+            let with_index = below.ways[left as usize - 1] + below.ways[left as usize];
+            blocks.extend((left > 1).then_some((start, left - 1)));
+            blocks.extend((left as usize <= n - plane).then(|| (start + with_index as u32, left)));
+        }
+        blocks.shrink_to_fit();
+        planes.push(Plane { blocks, ways: ways(n - plane - 2) });
+    }
+    Ok(planes)
 }
 
 /// Applies the compound of a step to the rows of x, which are `width` entries long.
 #[inline(always)]
-pub(crate) fn mix<T: Scalar>(step: &Step<T>, blocks: &[Block], width: usize, x: &mut [T]) {
+pub(crate) fn mix<L: Lanes>(
+    simd: L::Simd,
+    step: &Step<L::Scalar>,
+    plane: &Plane,
+    width: usize,
+    x: &mut [L::Scalar],
+) {
     let [[a, b], [c, d]] = step.mix;
-    for block in blocks {
-        let (both, rest) = x[block.start * width..].split_at_mut(block.both * width);
-        let (first, second) = rest.split_at_mut(block.one * width);
-        if !step.determinant.is_one() {
+    let [wide_a, wide_b, wide_c, wide_d] =
+        [L::splat(simd, a), L::splat(simd, b), L::splat(simd, c), L::splat(simd, d)];
+    let scales = !step.determinant.is_one();
+    for &(start, left) in &plane.blocks {
+        let (both, rest) =
+            x[start as usize * width..].split_at_mut(plane.ways[left as usize - 1] * width);
+        let (first, rest) = rest.split_at_mut(plane.ways[left as usize] * width);
+        if scales {
             both.iter_mut().for_each(|x| *x *= step.determinant);
         }
-        for (x, y) in first.iter_mut().zip(second) {
+        let (mut seconds, mut firsts) =
+            (rest[..first.len()].chunks_exact_mut(L::LEN), first.chunks_exact_mut(L::LEN));
+        for (first, second) in firsts.by_ref().zip(seconds.by_ref()) {
+            let (x, y) = (L::load(simd, first), L::load(simd, second));
+            (wide_a * x + wide_b * y).store(first);
+            (wide_c * x + wide_d * y).store(second);
+        }
+        for (x, y) in firsts.into_remainder().iter_mut().zip(seconds.into_remainder()) {
             (*x, *y) = (a * *x + b * *y, c * *x + d * *y);
         }
     }
-}
-
-fn blocks(n: usize, k: usize, plane: usize) -> Result<Vec<Block>> {
-    let (sets, above) = (IndexSets::new(n, k)?, n - plane - 2);
-    let count =
-        |chosen: Option<usize>| chosen.and_then(|chosen| binomial(above, chosen)).unwrap_or(0);
-    let mut blocks = Vec::new();
-    for below in (k.saturating_sub(above + 2)..k).take_while(|&below| below <= plane) {
-        let (both, one) = (count(k.checked_sub(below + 2)), count(k.checked_sub(below + 1)));
-        index::for_each(plane, below, |prefix| {
-            blocks.push(Block {
-                start: sets.rank_of(prefix.iter().copied().chain(plane..plane + k - below)),
-                both,
-                one,
-            });
-        });
-    }
-    blocks.sort_by_key(|block| block.start);
-    Ok(blocks)
 }
 
 /// For n ≥ m: the steps that make up A, first to act first. Those in dimension m come first; then
@@ -86,6 +106,11 @@ fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
                 }
                 left.push(rotation(n, i, [[p, r], [q, s]].map(|row| row.map(T::conjugated))));
             }
+        }
+        // A unitary A leaves only rounding errors in the rest of the row, and so needs half the steps.
+        let rest = (0..j).fold(0.0, |norm, col| a[(diagonal, col)].magnitude().hypot(norm));
+        if rest <= m as f64 * T::EPSILON * a[(diagonal, j)].magnitude() {
+            (0..j).for_each(|col| a[(diagonal, col)] = T::zero());
         }
         for col in 0..j.saturating_sub(1) {
             if let Some(g @ [[p, q], [r, s]]) = givens(a[(diagonal, col)], a[(diagonal, col + 1)]) {
@@ -125,8 +150,8 @@ struct Factored<T> {
     steps: Vec<Step<T>>,
     /// The larger of n and m.
     space: usize,
-    /// The blocks of each plane in the smaller space, and in the larger.
-    blocks: [Vec<Vec<Block>>; 2],
+    /// The planes of the smaller space, and of the larger.
+    planes: [Vec<Plane>; 2],
     /// The number of index sets in the smaller space, which are the last of those in the larger.
     lens: [usize; 2],
 }
@@ -143,15 +168,13 @@ impl<T: Scalar> Factored<T> {
             };
             factor(a.transposed().to_matrix()).into_iter().rev().map(transposed).collect()
         };
+        let lens = [IndexSets::new(small, k)?.len(), IndexSets::new(space, k)?.len()];
+        require(u32::try_from(lens[1]).is_ok(), || {
+            "apply takes vectors of fewer than 2³² entries".into()
+        })?;
         let planes =
-            |n: usize| (0..n - 1).map(|plane| blocks(n, k, plane)).collect::<Result<Vec<_>>>();
-        let blocks = [if small < space { planes(small)? } else { Vec::new() }, planes(space)?];
-        Ok(Self {
-            steps,
-            space,
-            blocks,
-            lens: [IndexSets::new(small, k)?.len(), IndexSets::new(space, k)?.len()],
-        })
+            [if small < space { planes(small, k)? } else { Vec::new() }, planes(space, k)?];
+        Ok(Self { steps, space, planes, lens })
     }
 
     fn apply(&self, x: MatRef<'_, T>, mut out: MatMut<'_, T>) -> Result<()> {
@@ -162,7 +185,7 @@ impl<T: Scalar> Factored<T> {
         for step in &self.steps {
             let larger = usize::from(step.space == self.space);
             let rows = &mut rows[(len - self.lens[larger]) * width..];
-            (Kernels::get().mix)(Level::new(), step, &self.blocks[larger][step.plane], width, rows);
+            (Kernels::get().mix)(Level::new(), step, &self.planes[larger][step.plane], width, rows);
         }
         let rows = &rows[(len - out.nrows()) * width..];
         out.fill_with(|i, j| rows[i * width + j] + T::zero());

@@ -1,15 +1,14 @@
 //! The recurrence run backwards: Jᴴ·R, for the Jacobian J of A ↦ C_k(A) and R = C_k(A) − M.
 
-use fearless_simd::prelude::*;
-use invcomp_traits::{MatRef, Matrix, Scalar};
+use invcomp_traits::{MatRef, Matrix};
 
 use super::level::{Level, wedge};
 use super::panel::{Panel, zeros};
 use super::plan::Plan;
-use super::sweep::{Place, gather, stretches};
+use super::sweep::{Place, for_each_row, total};
 use crate::error::Result;
 use crate::index::advance;
-use crate::simd::{Lanes, transpose};
+use crate::simd::Lanes;
 
 /// The share of ‖R‖² and of Jᴴ·R that comes from the columns from `first` on, where M is
 /// `scale`·`m`. The plan must be a direct one.
@@ -36,7 +35,7 @@ pub(crate) fn sweep<L: Lanes>(
         panel.load(lanes);
         let (top, last) = (&mut &plan.levels[k - 1].terms[..], &panel.vectors[(k - 1) * n..]);
         wedge(simd, k, top, &panel.wedges[k - 1], last, &mut by_wedge[k]);
-        squares += subtract(simd, &mut by_wedge[k], m, Place { row: 0, col, lanes }, scale);
+        squares += subtract(simd, &mut by_wedge[k], m, (col, lanes), scale);
 
         by_vector.fill(L::zero(simd));
         for l in (0..k).rev() {
@@ -77,39 +76,28 @@ fn subtract<L: Lanes>(
     simd: L::Simd,
     w: &mut [L],
     m: MatRef<'_, L::Scalar>,
-    place: Place,
+    (col, lanes): (usize, usize),
     scale: f64,
 ) -> f64 {
     // Single precision must not add up more terms than this before it hands over to double.
     const TERMS: usize = 256;
-    let (side, zero, factor) =
-        (L::LEN / L::PARTS, L::constant(simd, 0.0), L::constant(simd, scale));
-    let squares = if m.strides()[0] == 1 { w.len() / side } else { 0 };
-    let stretches = stretches::<L>(m, place, squares * side);
-    for (s, entries) in w.chunks_exact_mut(side).take(squares).enumerate() {
-        let mut square = [zero; 16];
-        for (lane, column) in square[..L::LEN].iter_mut().enumerate() {
-            if lane < place.lanes {
-                *column =
-                    L::Vector::from_slice(simd, &stretches[lane][s * L::LEN..][..L::LEN]) * factor;
-            }
-        }
-        for (i, &row) in transpose::<L>(square)[..L::LEN].iter().enumerate() {
-            entries[i / L::PARTS].parts_mut()[i % L::PARTS] -= row;
-        }
+    let (factor, mut squares) = (L::constant(simd, scale), 0.0);
+    for (row, w) in (0..).step_by(TERMS).zip(w.chunks_mut(TERMS)) {
+        let mut sum = L::constant(simd, 0.0);
+        for_each_row(
+            simd,
+            m,
+            Place { row, col, lanes, next: (row + TERMS, col) },
+            w.len(),
+            #[inline(always)]
+            |i, given: L| {
+                w[i] = w[i] - given.scale(factor);
+                sum += w[i].norm_sqr();
+            },
+        );
+        squares += total::<L>(sum, lanes);
     }
-    for (row, entry) in w.iter_mut().enumerate().skip(squares * side) {
-        *entry = *entry - gather::<L>(simd, m, Place { row, ..place }).scale(factor);
-    }
-    let mut difference = 0.0;
-    for entries in w.chunks(TERMS) {
-        let mut sum = zero;
-        for entry in entries {
-            sum += entry.norm_sqr();
-        }
-        difference += sum.reduce_sum().size();
-    }
-    difference
+    squares
 }
 
 /// Given the derivative by w = u ∧ v, adds to those by u and by v.

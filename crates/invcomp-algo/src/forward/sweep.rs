@@ -49,6 +49,9 @@ pub(super) struct Place {
     pub(super) row: usize,
     pub(super) col: usize,
     pub(super) lanes: usize,
+    /// Where the next tile starts, roughly. Fetching it now hides the wait for memory, which the
+    /// processor does not foresee across so many streams.
+    pub(super) next: (usize, usize),
 }
 
 /// Calls `visit` on each tile of `ncols` columns from `first`, with the rows reversed if `flipped`.
@@ -91,10 +94,14 @@ fn for_each_tile<L: Lanes>(
             if backwards {
                 tile.reverse();
             }
-            visit(
-                tile,
-                Place { row: if backwards { len - done - filled } else { done }, col, lanes },
-            );
+            let row =
+                |done: usize| if backwards { len.saturating_sub(done + filled) } else { done };
+            let next = if done + filled < len {
+                (row(done + filled), col)
+            } else {
+                (row(0), col + L::LEN)
+            };
+            visit(tile, Place { row: row(done), col, lanes, next });
             done += filled;
         }
     }
@@ -111,6 +118,15 @@ fn to_columns<L: Lanes>(entries: &[L]) -> Square<L> {
     transpose::<L>(square)
 }
 
+/// Where the squares that cover a tile start, and how many of its entries each shares with the one
+/// before. Only the last shares any. There are none if the tile is short or its columns are strided.
+#[inline(always)]
+fn squares<L: Lanes>(len: usize, stride: isize) -> impl ExactSizeIterator<Item = (usize, usize)> {
+    let side = L::LEN / L::PARTS;
+    let count = if stride == 1 && len >= side { len.div_ceil(side) } else { 0 };
+    (0..count).map(move |s| ((s * side).min(len - side), (s * side + side).saturating_sub(len)))
+}
+
 /// Writes the columns from `first` on into `out`.
 #[inline(always)]
 pub(crate) fn store<L: Lanes>(
@@ -122,7 +138,7 @@ pub(crate) fn store<L: Lanes>(
     let flipped = out.strides()[0] < 0;
     let mut out = if flipped { out.upside_down() } else { out };
     let (side, zero) = (L::LEN / L::PARTS, L::zero(simd));
-    // 0·x is zero unless x overflowed.
+    // 0·x is zero unless x overflowed. Adding zero turns −0 into 0.
     let mut probe = zero;
     for_each_tile(
         simd,
@@ -130,16 +146,26 @@ pub(crate) fn store<L: Lanes>(
         (first, out.ncols()),
         flipped,
         #[inline(always)]
-        |tile: &[L], Place { row, col, lanes }| {
-            let squares = if out.strides()[0] == 1 { tile.len() / side } else { 0 };
-            for (s, entries) in tile.chunks_exact(side).take(squares).enumerate() {
-                let (columns, mut overflow) = (to_columns(entries), zero.parts()[0]);
+        |tile: &[L], Place { row, col, lanes, next }| {
+            let squares = squares::<L>(tile.len(), out.strides()[0]);
+            for (i, &entry) in
+                tile.iter().enumerate().take(if squares.len() == 0 { tile.len() } else { 0 })
+            {
+                let entry = entry + zero;
+                probe = probe + entry.scale(zero.parts()[0]);
+                for lane in 0..lanes {
+                    out.set(row + i, col + lane, entry.get(lane));
+                }
+            }
+            for (start, _) in squares {
+                let (columns, mut overflow) =
+                    (to_columns(&tile[start..start + side]), zero.parts()[0]);
                 for (lane, &column) in columns[..L::LEN].iter().enumerate() {
                     if lane < lanes {
-                        // Adding zero turns −0 into 0.
                         let column = column + zero.parts()[0];
+                        out.prefetch(next.0 + start, next.1 + lane);
                         out.set_run(
-                            row + s * side,
+                            row + start,
                             col + lane,
                             bytemuck::cast_slice(column.as_slice()),
                         );
@@ -148,19 +174,54 @@ pub(crate) fn store<L: Lanes>(
                 }
                 probe.parts_mut()[0] += overflow;
             }
-            for (i, &entry) in tile.iter().enumerate().skip(squares * side) {
-                let entry = entry + zero;
-                probe = probe + entry.scale(zero.parts()[0]);
-                for lane in 0..lanes {
-                    out.set(row + i, col + lane, entry.get(lane));
-                }
-            }
         },
     )?;
     if (0..L::LEN).all(|lane| probe.get(lane).size() == 0.0) {
         Ok(())
     } else {
         Err(Error::Overflow)
+    }
+}
+
+/// Calls `visit(i, row i)` for each of the `len` rows of a tile of `m`. Unused lanes repeat the first.
+#[inline(always)]
+pub(super) fn for_each_row<L: Lanes>(
+    simd: L::Simd,
+    m: MatRef<'_, L::Scalar>,
+    place: Place,
+    len: usize,
+    mut visit: impl FnMut(usize, L),
+) {
+    let (side, squares) = (L::LEN / L::PARTS, squares::<L>(len, m.strides()[0]));
+    let column = |lane: usize| place.col + if lane < place.lanes { lane } else { 0 };
+    if squares.len() == 0 {
+        for i in 0..len {
+            let mut entry = L::zero(simd);
+            for lane in 0..L::LEN {
+                entry.set(lane, m.get(place.row + i, column(lane)));
+            }
+            visit(i, entry);
+        }
+        return;
+    }
+    let mut columns: [&[L::Real]; 16] = [&[]; 16];
+    for (lane, reals) in columns[..L::LEN].iter_mut().enumerate() {
+        *reals = bytemuck::cast_slice(
+            &m.column_slice(column(lane)).unwrap_or_default()[place.row..][..len],
+        );
+    }
+    for (start, shared) in squares {
+        let mut square = [L::constant(simd, 0.0); 16];
+        for (lane, (row, reals)) in square[..L::LEN].iter_mut().zip(columns).enumerate() {
+            m.prefetch(place.next.0 + start, place.next.1 + lane);
+            *row = L::Vector::from_slice(simd, &reals[start * L::PARTS..][..L::LEN]);
+        }
+        let rows = transpose::<L>(square);
+        for i in 0..side {
+            if i >= shared {
+                visit(start + i, L::from_parts(|p| rows[i * L::PARTS + p]));
+            }
+        }
     }
 }
 
@@ -175,68 +236,40 @@ pub(crate) fn compare<L: Lanes>(
 ) -> Result<Sums> {
     let flipped = m.strides()[0] < 0;
     let m = if flipped { m.upside_down() } else { m };
-    let (side, zero, factor) =
-        (L::LEN / L::PARTS, L::constant(simd, 0.0), L::constant(simd, scale));
-    let mut sums = Sums::default();
+    let (zero, factor, mut sums) =
+        (L::constant(simd, 0.0), L::constant(simd, scale), Sums::default());
     for_each_tile(
         simd,
         plan,
         (first, m.ncols()),
         flipped,
         #[inline(always)]
-        |tile: &[L], Place { row, col, lanes }| {
-            let squares = if m.strides()[0] == 1 { tile.len() / side } else { 0 };
-            let stretches = stretches::<L>(m, Place { row, col, lanes }, squares * side);
+        |tile: &[L], place: Place| {
             let (mut difference, mut norm) = (zero, zero);
-            for (s, entries) in tile.chunks_exact(side).take(squares).enumerate() {
-                let (columns, mut square_difference, mut square_norm) =
-                    (to_columns(entries), zero, zero);
-                for (lane, &column) in columns[..L::LEN].iter().enumerate() {
-                    if lane < lanes {
-                        let given =
-                            L::Vector::from_slice(simd, &stretches[lane][s * L::LEN..][..L::LEN])
-                                * factor;
-                        square_difference += (column - given) * (column - given);
-                        square_norm += given * given;
-                    }
-                }
-                (difference, norm) = (difference + square_difference, norm + square_norm);
-            }
-            for (i, &entry) in tile.iter().enumerate().skip(squares * side) {
-                let given = gather::<L>(simd, m, Place { row: row + i, col, lanes }).scale(factor);
-                difference += (entry - given).norm_sqr();
-                norm += given.norm_sqr();
-            }
+            for_each_row(
+                simd,
+                m,
+                place,
+                tile.len(),
+                #[inline(always)]
+                |i, given: L| {
+                    let given = given.scale(factor);
+                    difference += (tile[i] - given).norm_sqr();
+                    norm += given.norm_sqr();
+                },
+            );
             sums = sums
-                + Sums { difference: difference.reduce_sum().size(), m: norm.reduce_sum().size() };
+                + Sums {
+                    difference: total::<L>(difference, place.lanes),
+                    m: total::<L>(norm, place.lanes),
+                };
         },
     )?;
     Ok(sums)
 }
 
-/// For each lane, `len` entries of its column as real numbers. The columns must be contiguous
-/// unless `len` is 0.
+/// The sum over the lanes in use. It is infinite if one is not a number.
 #[inline(always)]
-pub(super) fn stretches<L: Lanes>(
-    m: MatRef<'_, L::Scalar>,
-    place: Place,
-    len: usize,
-) -> [&[L::Real]; 16] {
-    let mut stretches = [&[][..]; 16];
-    for (lane, stretch) in stretches[..place.lanes].iter_mut().enumerate() {
-        if let Some(column) = m.column_slice(place.col + lane) {
-            *stretch = bytemuck::cast_slice(&column[place.row..][..len]);
-        }
-    }
-    stretches
-}
-
-/// One row of a tile, from any layout. Unused lanes are zero.
-#[inline(always)]
-pub(super) fn gather<L: Lanes>(simd: L::Simd, m: MatRef<'_, L::Scalar>, place: Place) -> L {
-    let mut entry = L::zero(simd);
-    for lane in 0..place.lanes {
-        entry.set(lane, m.get(place.row, place.col + lane));
-    }
-    entry
+pub(super) fn total<L: Lanes>(sums: L::Vector, lanes: usize) -> f64 {
+    sums.as_slice()[..lanes].iter().map(|sum| sum.widen().re).sum::<f64>().size()
 }

@@ -14,32 +14,32 @@ mod verdict;
 use std::cell::RefCell;
 
 pub use candidate::roots_of_unity;
-use invcomp_traits::{MatRef, Scalar, linalg};
+use invcomp_traits::{MatRef, Matrix, Scalar, linalg};
 use problem::{Anchor, Entries, Shape, Stored};
 pub use report::{Preimage, Reason, Rejection, Report};
 pub use svd::singular_values_from_products;
-use verdict::{Judge, Outcome};
+use verdict::Judge;
 
 use crate::error::{Error, Result, require};
 use crate::forward::Scaled;
-use crate::{Context, Method, Order, Verify, index, scan};
+use crate::scan::{self, Largest};
+use crate::{Context, Method, Order, Settings, Verify, index};
 
 type Answer<T> = Result<(Preimage<T>, Report)>;
+
+/// From this many entries on, a pass over M to find the largest costs more than a local search.
+const WORTH_A_SEARCH: usize = 1 << 18;
 
 /// All A with C_k(A) = M.
 pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) -> Answer<T> {
     let (settings, shape) = (context.settings, Shape::of(m, k)?);
-    let (method, tolerance) = (choose_method(context, shape)?, settings.tolerance::<T>()?);
+    let method = choose_method(context, shape)?;
     let stored = Stored::new(m, shape, settings.order)?;
-    let entries = |rows: &[usize], cols: &[usize]| stored.get(rows, cols);
-    if settings.verify == Verify::Sampled && method == Method::Pivot && k > 1 {
-        // A failure may only mean that the search missed the large entries, so it is not final.
-        match sample::start(&entries, shape, settings.seed)
-            .and_then(|start| from_start(context, &entries, shape, start))
-        {
-            Err(Error::NoNonzeroEntry { .. } | Error::NotCompound(_) | Error::Inconclusive(_)) => {}
-            answer => return answer,
-        }
+    if method == Method::Pivot
+        && k > 1
+        && let Some(answer) = without_scanning(context, &stored)?
+    {
+        return Ok(answer);
     }
     let largest = scan::largest(settings, m)?;
     if largest.size == 0.0 && matches!(method, Method::Adjugate | Method::Dual) {
@@ -48,44 +48,70 @@ pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) ->
         return trivial(context, method, shape, (largest.size > 0.0).then_some(m));
     }
 
-    // Runs the method on M read in the given order, and hands the outcome to `then`.
-    let attempt = |stored: &Stored<'_, T>,
-                   then: &dyn Fn(&Judge<'_, T>, Outcome<T>, bool) -> Answer<T>| {
-        let entries = |rows: &[usize], cols: &[usize]| stored.get(rows, cols);
-        let (anchor, scaled) =
-            (stored.anchor(largest.row, largest.col), Scaled::new(stored.view, largest.size));
-        let proposal = match method {
-            Method::Auto | Method::Pivot => pivot::propose(&entries, shape, &anchor)?,
-            Method::Svd => svd::propose(context, scaled, shape)?.0,
-            Method::Adjugate => adjugate::propose(context, scaled)?,
-            Method::Dual => dual::propose(context, scaled, shape)?,
-        };
-        let whole = (settings.verify == Verify::Full).then_some(scaled);
-        let judge = Judge { context, method, shape, tolerance, anchor, entries: &entries, whole };
-        let decisive = proposal.decisive;
-        then(&judge, judge.weigh(proposal)?, decisive)
-    };
-    attempt(&stored, &|judge, outcome, decisive| {
-        let Outcome::Miss(trials) = outcome else { return judge.conclude(outcome, decisive) };
-        let answer = judge.conclude(judge.refine(trials)?, decisive);
-        let (other, far_off) =
-            (settings.order.other(), |no: &&Rejection| no.reason != Reason::ComplexOnly);
-        match answer.as_ref().err().and_then(Error::rejection).filter(far_off) {
-            Some(no) if orders_differ(shape) => {
-                match attempt(&Stored::new(m, shape, other)?, &|judge, outcome, decisive| {
-                    judge.conclude(outcome, decisive)
-                }) {
-                    Ok(_) => Err(judge.reject(
-                        Reason::OtherOrder(other),
-                        no.residual,
-                        matches!(answer, Err(Error::NotCompound(_))),
-                    )),
-                    Err(_) => answer,
-                }
-            }
-            _ => answer,
+    let mut answer = from_largest(context, method, &stored, largest, true);
+    if let Err(Error::NotCompound(no) | Error::Inconclusive(no)) = &mut answer
+        && no.reason != Reason::ComplexOnly
+        && orders_differ(shape)
+        && from_largest(
+            context,
+            method,
+            &Stored::new(m, shape, settings.order.other())?,
+            largest,
+            false,
+        )
+        .is_ok()
+    {
+        no.reason = Reason::OtherOrder(settings.order.other());
+    }
+    answer
+}
+
+/// The pivot method from a local search. `None` if that is not worth trying or not clearly a
+/// success: the search may have missed the large entries, so its "no" would not be final.
+fn without_scanning<T: Scalar>(
+    context: Context<'_, T>,
+    stored: &Stored<'_, T>,
+) -> Result<Option<(Preimage<T>, Report)>> {
+    let (shape, whole) =
+        (stored.shape, (context.settings.verify == Verify::Full).then_some(stored.view));
+    if whole.is_some_and(|m| m.nrows().saturating_mul(m.ncols()) < WORTH_A_SEARCH) {
+        return Ok(None);
+    }
+    let entries = |rows: &[usize], cols: &[usize]| stored.get(rows, cols);
+    match sample::start(&entries, shape, context.settings.seed)
+        .and_then(|start| from_start(context, &entries, whole, shape, start))
+    {
+        // Above rounding level, the largest entry would give the better answer.
+        Ok(answer) => {
+            Ok((whole.is_none() || answer.1.residual <= T::EPSILON.powf(0.7)).then_some(answer))
         }
-    })
+        Err(Error::NoNonzeroEntry { .. } | Error::NotCompound(_) | Error::Inconclusive(_)) => {
+            Ok(None)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Any method on a finite M, anchored at its largest entry. A near miss is refined if `persist`.
+fn from_largest<T: Scalar>(
+    context: Context<'_, T>,
+    method: Method,
+    stored: &Stored<'_, T>,
+    largest: Largest,
+    persist: bool,
+) -> Answer<T> {
+    let (shape, tolerance) = (stored.shape, context.settings.tolerance::<T>()?);
+    let entries = &|rows: &[usize], cols: &[usize]| stored.get(rows, cols);
+    let (anchor, scaled) =
+        (stored.anchor(largest.row, largest.col), Scaled::new(stored.view, largest.size));
+    let proposal = match method {
+        Method::Auto | Method::Pivot => pivot::propose(entries, shape, &anchor)?,
+        Method::Svd => svd::propose(context, scaled, shape)?.0,
+        Method::Adjugate => adjugate::propose(context, scaled)?,
+        Method::Dual => dual::propose(context, scaled, shape)?,
+    };
+    let whole = (context.settings.verify == Verify::Full).then_some(scaled);
+    Judge { context, method, shape, tolerance, anchor, entries, whole }.judge(proposal, persist)
 }
 
 /// All n×m matrices A with det A[I, J] = `entry(I, J)`, from O(nm) calls.
@@ -113,7 +139,7 @@ pub fn invert_fn<T: Scalar>(
         _ => Err(Error::NonFiniteMinor { rows: rows.to_vec(), cols: cols.to_vec() }),
     };
     if k == 1 {
-        let mut a = invcomp_traits::Matrix::try_zeros(n, m)?;
+        let mut a = Matrix::try_zeros(n, m)?;
         for (i, j) in (0..n).flat_map(|i| (0..m).map(move |j| (i, j))) {
             a[(i, j)] = entries(&[i], &[j])?;
         }
@@ -135,27 +161,29 @@ pub fn invert_fn<T: Scalar>(
         }
     };
     // Index sets are given as such, so there is no order to undo.
-    let settings = &crate::Settings { order: Order::Lex, ..context.settings.clone() };
-    from_start(Context { settings, ..context }, &entries, shape, start)
+    let settings = &Settings { order: Order::Lex, ..context.settings.clone() };
+    from_start(Context { settings, ..context }, &entries, None, shape, start)
 }
 
-/// The pivot method with a local search and a sampled check.
+/// The pivot method with a local search. The check is a sampled one unless `whole` is given.
 fn from_start<T: Scalar>(
     context: Context<'_, T>,
     entries: &Entries<'_, T>,
+    whole: Option<MatRef<'_, T>>,
     shape: Shape,
     start: Anchor<T>,
 ) -> Answer<T> {
     let tolerance = context.settings.tolerance::<T>()?;
     let (anchor, proposal) = pivot::search(entries, shape, start)?;
-    let judge =
-        Judge { context, method: Method::Pivot, shape, tolerance, anchor, entries, whole: None };
-    judge.conclude(judge.weigh(proposal)?, true)
+    let whole = whole.map(|m| Scaled::new(m, anchor.value.size()));
+    Judge { context, method: Method::Pivot, shape, tolerance, anchor, entries, whole }
+        .judge(proposal, false)
 }
 
-/// Resolves [`Method::Auto`], and refuses what the shape or the size limit rules out.
+/// Resolves [`Method::Auto`], and refuses a bad tolerance and what the shape or the size limit rules out.
 fn choose_method<T: Scalar>(context: Context<'_, T>, Shape { n, m, k }: Shape) -> Result<Method> {
     let method = context.settings.method;
+    context.settings.tolerance::<T>()?;
     context.settings.result_shape::<T>((n, 1), (m, 1))?;
     match method {
         Method::Auto | Method::Pivot => Ok(Method::Pivot),

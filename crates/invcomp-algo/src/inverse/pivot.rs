@@ -151,27 +151,35 @@ impl<'a, T: Scalar> Frame<'a, T> {
         self.slice(self.outside[0].len(), self.outside[1].len(), |i, j| [i, j, q, p])
     }
 
+    /// The row of T at (i, j), a multiple of B⁻¹.
+    fn row(&mut self, (i, j): (usize, usize)) -> Result<Matrix<T>> {
+        let k = self.anchor.rows.len();
+        self.slice(k, k, |q, p| [i, j, q, p])
+    }
+
     /// (S₀, G) with T = vec(S₀)·vec(G)ᵀ, through T's largest entry. `None` if T is zero.
     fn cross(&mut self) -> Result<Option<[Matrix<T>; 2]>> {
         let k = self.anchor.rows.len();
+        let [height, width] = self.outside.each_ref().map(Vec::len);
         let mut best = ((0, 0), 0.0);
-        for at in (0..k).flat_map(|p| (0..k).map(move |q| (q, p))) {
-            let found = peak(&self.column(at)?);
-            if found.1 > best.1 {
-                best = found;
+        for (j, q, p) in (0..width).flat_map(|j| (0..k * k).map(move |at| (j, at % k, at / k))) {
+            let ((i, _), size) = peak(&self.slice(height, 1, |i, _| [i, j, q, p])?);
+            if size > best.1 {
+                best = ((i, j), size);
             }
-            if best.1 >= CLEAR {
+            if size >= CLEAR {
                 break;
             }
         }
-        if best.1 == 0.0 {
+        if best.1 <= CANCELLATION * T::EPSILON {
             return Ok(None);
         }
-        let (i, j) = best.0;
-        let row = self.slice(k, k, |q, p| [i, j, q, p])?;
-        let (at, size) = peak(&row);
+        // In a matrix of rank one, any nonzero row leads to the largest column, and that to the largest row.
+        let row = self.row(best.0)?;
+        let at = peak(&row).0;
         let column = self.column(at)?;
-        Ok((size > CANCELLATION * T::EPSILON).then(|| [column, row.map(|t| t.over(row[at]))]))
+        let row = if peak(&column).0 == best.0 { row } else { self.row(peak(&column).0)? };
+        Ok(Some([column, row.map(|t| t.over(row[at]))]))
     }
 
     fn assemble(mut self, cross: Option<[Matrix<T>; 2]>) -> Result<Proposal<T>> {

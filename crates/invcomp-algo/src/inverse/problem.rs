@@ -62,6 +62,7 @@ impl<T: Scalar> Anchor<T> {
 pub(crate) struct Stored<'a, T> {
     /// The entries in lexicographic order.
     pub(crate) view: MatRef<'a, T>,
+    pub(crate) shape: Shape,
     /// The order they were given in.
     order: Order,
     rows: IndexSets,
@@ -71,7 +72,7 @@ pub(crate) struct Stored<'a, T> {
 impl<'a, T: Scalar> Stored<'a, T> {
     pub(crate) fn new(given: MatRef<'a, T>, shape: Shape, order: Order) -> Result<Self> {
         let (rows, cols) = (IndexSets::new(shape.n, shape.k)?, IndexSets::new(shape.m, shape.k)?);
-        Ok(Self { view: order.view(given), order, rows, cols })
+        Ok(Self { view: order.view(given), shape, order, rows, cols })
     }
 
     /// Turns a position in the given order into one in lexicographic order, and back.

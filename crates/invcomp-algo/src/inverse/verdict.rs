@@ -24,14 +24,14 @@ const NEAR_MISS: f64 = 100.0;
 const REFINEMENTS: usize = 30;
 
 /// A candidate with its singular values and, once verified, its residual.
-pub(super) struct Trial<T> {
+struct Trial<T> {
     candidate: Candidate<T>,
     sigma: Vec<f64>,
     residual: f64,
     refined: Option<Stop>,
 }
 
-pub(super) enum Outcome<T> {
+enum Outcome<T> {
     Pass(Trial<T>),
     /// The trials that were made, best first.
     Miss(Vec<Trial<T>>),
@@ -100,9 +100,17 @@ impl<T: Scalar> Judge<'_, T> {
         Ok(trial)
     }
 
-    /// Scales and verifies a proposal.
-    pub(super) fn weigh(&self, proposal: Proposal<T>) -> Result<Outcome<T>> {
-        self.choose(proposal.candidates(self.context, &self.anchor)?)
+    /// Scales and verifies a proposal, refines a near miss if `persist`, and gives the verdict.
+    pub(super) fn judge(
+        &self,
+        proposal: Proposal<T>,
+        persist: bool,
+    ) -> Result<(Preimage<T>, Report)> {
+        let decisive = proposal.decisive;
+        match self.choose(proposal.candidates(self.context, &self.anchor)?)? {
+            Outcome::Miss(trials) if persist => self.conclude(self.refine(trials)?, decisive),
+            outcome => self.conclude(outcome, decisive),
+        }
     }
 
     /// Unique or family? Noise in M always yields some unique candidate, and a small σ_{k+1}
@@ -151,7 +159,7 @@ impl<T: Scalar> Judge<'_, T> {
     }
 
     /// Fits by least squares from the best of a near miss.
-    pub(super) fn refine(&self, mut trials: Vec<Trial<T>>) -> Result<Outcome<T>> {
+    fn refine(&self, mut trials: Vec<Trial<T>>) -> Result<Outcome<T>> {
         let near = |trial: &&Trial<T>| trial.residual <= DETERMINED.max(NEAR_MISS * self.tolerance);
         let (Some(m), Some(Trial { candidate: start, .. })) =
             (self.whole, trials.first().filter(near))
@@ -197,7 +205,7 @@ impl<T: Scalar> Judge<'_, T> {
         if self.whole.is_some() { Verify::Full } else { Verify::Sampled }
     }
 
-    pub(super) fn reject(&self, reason: Reason, residual: f64, certain: bool) -> Error {
+    fn reject(&self, reason: Reason, residual: f64, certain: bool) -> Error {
         let (Shape { n, m, k }, backend) = (self.shape, self.context.backend.name());
         Rejection {
             n,
@@ -214,11 +222,7 @@ impl<T: Scalar> Judge<'_, T> {
     }
 
     /// The verdict. `decisive` is the proposal's.
-    pub(super) fn conclude(
-        &self,
-        outcome: Outcome<T>,
-        decisive: bool,
-    ) -> Result<(Preimage<T>, Report)> {
+    fn conclude(&self, outcome: Outcome<T>, decisive: bool) -> Result<(Preimage<T>, Report)> {
         let k = self.shape.k;
         let trials = match outcome {
             Outcome::Pass(trial) if trial.candidate.negated => {
@@ -229,7 +233,8 @@ impl<T: Scalar> Judge<'_, T> {
             Outcome::Pass(trial) => return Ok(self.accept(trial)),
             Outcome::Miss(trials) => trials,
         };
-        let residual = Outcome::least_residual(&trials);
+        // The zero matrix, always on offer, has residual 1.
+        let residual = trials.first().map_or(1.0, |best| best.residual.min(1.0));
         // A determined least-squares minimum has no exact solution hiding near it.
         let settled = |trial: &Trial<T>| {
             let converged = matches!(trial.refined, Some(Stop::LocalMinimum | Stop::Exact));
@@ -280,13 +285,6 @@ impl<T: Scalar> Judge<'_, T> {
             refined,
         };
         (preimage, report)
-    }
-}
-
-impl<T> Outcome<T> {
-    /// The zero matrix, always on offer, has residual 1.
-    pub(super) fn least_residual(trials: &[Trial<T>]) -> f64 {
-        trials.first().map_or(1.0, |best| best.residual.min(1.0))
     }
 }
 

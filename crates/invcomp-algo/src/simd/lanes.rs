@@ -37,6 +37,41 @@ pub(crate) trait Lanes:
     }
 
     #[inline(always)]
+    fn splat(simd: Self::Simd, x: Self::Scalar) -> Self {
+        Self::from_parts(
+            #[inline(always)]
+            |p| Self::constant(simd, if p == 0 { x.widen().re } else { x.widen().im }),
+        )
+    }
+
+    /// From `LEN` consecutive scalars.
+    #[inline(always)]
+    fn load(simd: Self::Simd, scalars: &[Self::Scalar]) -> Self {
+        let (low, high) = bytemuck::cast_slice(scalars).split_at(Self::LEN);
+        let low = Self::Vector::from_slice(simd, low);
+        let (re, im) = if Self::PARTS == 1 {
+            (low, low)
+        } else {
+            low.deinterleave(Self::Vector::from_slice(simd, high))
+        };
+        Self::from_parts(|p| if p == 0 { re } else { im })
+    }
+
+    /// To `LEN` consecutive scalars.
+    #[inline(always)]
+    fn store(self, scalars: &mut [Self::Scalar]) {
+        let (low, high) = bytemuck::cast_slice_mut(scalars).split_at_mut(Self::LEN);
+        match *self.parts() {
+            [re, im] => {
+                let halves = re.interleave(im);
+                halves.0.store_slice(low);
+                halves.1.store_slice(high);
+            }
+            _ => self.parts()[0].store_slice(low),
+        }
+    }
+
+    #[inline(always)]
     fn get(&self, lane: usize) -> Self::Scalar {
         let mut x: Self::Scalar = bytemuck::Zeroable::zeroed();
         let reals: &mut [Self::Real] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut x));
@@ -104,7 +139,12 @@ pub(crate) trait Lanes:
     /// re² + im².
     #[inline(always)]
     fn norm_sqr(self) -> Self::Vector {
-        (self * self.conj()).parts()[0]
+        let parts = self.parts();
+        if Self::PARTS == 1 {
+            parts[0] * parts[0]
+        } else {
+            parts[0] * parts[0] + parts[1] * parts[1]
+        }
     }
 
     /// self / divisor, for a divisor near 1 in size.

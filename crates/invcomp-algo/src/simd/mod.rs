@@ -23,7 +23,7 @@ pub(crate) struct Kernels<T> {
     pub(crate) compare: fn(Level, &Plan<T>, usize, MatRef<'_, T>, f64) -> Result<Sums>,
     pub(crate) gradient: fn(Level, &Plan<T>, usize, MatRef<'_, T>, f64) -> Result<(f64, Matrix<T>)>,
     pub(crate) largest: fn(Level, MatRef<'_, T>) -> scan::Largest,
-    pub(crate) mix: fn(Level, &apply::Step<T>, &[apply::Block], usize, &mut [T]),
+    pub(crate) mix: fn(Level, &apply::Step<T>, &apply::Plane, usize, &mut [T]),
 }
 
 impl<T: Scalar> Kernels<T> {
@@ -46,6 +46,6 @@ const fn kernels<T: Scalar<Real: SimdFloatElement>, const P: usize>() -> Kernels
         compare: |level, plan, first, m, scale| dispatch!(level, simd => sweep::compare::<Pack<T, _, P>>(simd, plan, first, m, scale)),
         gradient: |level, plan, first, m, scale| dispatch!(level, simd => gradient::sweep::<Pack<T, _, P>>(simd, plan, first, m, scale)),
         largest: |level, m| dispatch!(level, simd => scan::kernel::<Pack<T, _, P>>(simd, m)),
-        mix: |level, step, blocks, width, x| dispatch!(level, _ => apply::mix(step, blocks, width, x)),
+        mix: |level, step, plane, width, x| dispatch!(level, simd => apply::mix::<Pack<T, _, P>>(simd, step, plane, width, x)),
     }
 }
