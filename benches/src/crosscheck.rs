@@ -23,7 +23,7 @@ pub struct Row {
     pub apart: f64,
     /// Inversions made.
     pub cases: usize,
-    /// How many of them were inconclusive, which only single precision may be.
+    /// How many of them defeated one of the paper's methods, as only single precision may.
     pub inconclusive: usize,
     /// The time they took.
     pub time: Duration,
@@ -55,8 +55,12 @@ pub fn run<T: Scalar>(backends: &Backends<'_, T>, size: usize, seed: u64) -> Vec
                 let started = Instant::now();
                 let result = Solver::new(backend).method(method).seed(seed).invert(&compound, k);
                 let complaint = match result {
-                    Err(Error::NotApplicable { .. }) => continue,
-                    Err(Error::Inconclusive(_))
+                    Err(Error::NotApplicable { .. })
+                        if n.max(m) > rank || (method == Method::Adjugate && k + 1 < n) =>
+                    {
+                        continue;
+                    }
+                    Err(Error::Inconclusive(_) | Error::NotApplicable { .. })
                         if T::EPSILON > f64::EPSILON && method != Method::Pivot =>
                     {
                         row.inconclusive += 1;

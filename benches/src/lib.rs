@@ -37,3 +37,8 @@ pub type Backends<'a, T> = [&'a dyn LinalgBackend<T>];
 pub fn scalar_name<T: Scalar>() -> String {
     format!("{}{}", if T::IS_COMPLEX { 'c' } else { 'f' }, 8 * size_of::<T::Real>())
 }
+
+/// The manual's Rust examples. They run as tests here, where several backends are at hand.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../../README.md"), include_str!("../../docs/backends.md"))]
+struct Manual;

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use criterion::Criterion;
-use invcomp::{Complex64, Faer, LinalgBackend, Scalar, Solver};
+use invcomp::{Complex64, Faer, LinalgBackend, Method, Scalar, Solver};
 use testkit::{Random, lu_compound};
 
 use crate::{Group, one_thread, to_faer};
@@ -52,6 +52,11 @@ fn problem<T: Scalar>(
     for (solver, threads) in [(one_thread(), ""), (Solver::new(Faer), ", all threads")] {
         group.time(&format!("compound{threads}"), &a, |a| solver.compound(a, k).unwrap());
         group.time(&format!("invert{threads}"), &compound, |m| solver.invert(m, k).unwrap());
+    }
+    if k == 3 && n == m && n < 20 {
+        group.time("svd method", &compound, |m| {
+            one_thread().method(Method::Svd).invert(m, k).unwrap()
+        });
     }
     if with_loop {
         group.time("LU loop", &plain, |a| lu_compound(a, k));

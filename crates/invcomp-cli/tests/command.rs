@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use serde_json::{Value, json};
 
 const A: &str = "3,-1,-6,-4\n3,-3,-2,4\n4,3,7,1\n-5,-1,-1,1\n";
-const M: &str = "-6,12,24,-16,-16,-32\n13,45,19,11,11,22\n-8,-33,-17,-5,-5,-10\n21,29,-13,-15,-15,-30\n-18,-13,23,1,1,2\n11,31,9,4,4,8\n";
+const M: &str = include_str!("../../../examples/paper.csv");
 
 /// A folder to run in.
 struct Folder(tempfile::TempDir);
@@ -89,6 +89,17 @@ fn the_papers_example_goes_both_ways_through_every_format() {
     folder.run("invert m.npy -k 2 --verify sampled").expect(0, &["evidence, not proof"]);
     folder.run("invert m.npy -k 2 -o m.npy").expect(0, &[]);
     assert_eq!(folder.run("compound m.npy -k 1").out, A);
+}
+
+#[test]
+fn the_readme_shows_what_its_command_prints() {
+    let (readme, folder) = (include_str!("../../../README.md"), Folder::new());
+    let example = readme.split_once("$ cargo run --release -- ").unwrap().1.split_once("```").unwrap().0;
+    let (args, shown) = example.split_once('\n').unwrap();
+    std::fs::create_dir(folder.0.path().join("examples")).unwrap();
+    folder.put("examples/paper.csv", M);
+    let Outcome { out, err, .. } = folder.run(args).expect(0, &[]);
+    assert!((out.replace(',', " ") + &err).split_whitespace().eq(shown.split_whitespace()), "{out}{err}");
 }
 
 #[test]

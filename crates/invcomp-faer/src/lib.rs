@@ -19,21 +19,18 @@ pub struct Faer;
 
 // One impl for each scalar, so that faer's SVD is compiled here, once, and not in every caller.
 macro_rules! backend {
-    ($($scalar:ty),*) => {$(
+    ($($scalar:ty => $double:ty),*) => {$(
         impl LinalgBackend<$scalar> for Faer {
             fn name(&self) -> &'static str {
                 "faer"
             }
 
             fn svd(&self, a: Prepared<$scalar>) -> Result<Svd<$scalar>, BackendError> {
-                let mut u = Matrix::zeros(a.nrows(), a.ncols());
-                let mut v = Matrix::zeros(a.ncols(), a.ncols());
-                let s = decompose(a.into_matrix(), Some((&mut u, &mut v)))?;
-                Ok(Svd { u, s, v })
+                decompose_or_widen::<$scalar, $double>(&a, ComputeSvdVectors::Thin)
             }
 
             fn singular_values(&self, a: Prepared<$scalar>) -> Result<Vec<f64>, BackendError> {
-                decompose(a.into_matrix(), None)
+                Ok(decompose_or_widen::<$scalar, $double>(&a, ComputeSvdVectors::No)?.s)
             }
 
             fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
@@ -43,33 +40,43 @@ macro_rules! backend {
     )*};
 }
 
-backend!(f32, f64, Complex32, Complex64);
+backend!(f32 => f64, f64 => f64, Complex32 => Complex64, Complex64 => Complex64);
 
+/// In single precision, faer's shift underflows for a pair of equal singular values near ε, and the
+/// iteration stalls. Wedge matrices have such pairs. Double precision has the range for them.
+fn decompose_or_widen<T: Scalar + ComplexField, D: Scalar + ComplexField>(
+    a: &Matrix<T>,
+    vectors: ComputeSvdVectors,
+) -> Result<Svd<T>, BackendError> {
+    match decompose(a, vectors) {
+        Err(BackendError::NoConvergence) if T::EPSILON > D::EPSILON => {
+            let Svd { u, s, v } = decompose(&a.map(|x| D::narrow(x.widen())), vectors)?;
+            let [u, v] = [u, v].map(|factor| factor.map(|x| T::narrow(x.widen())));
+            Ok(Svd { u, s, v })
+        }
+        result => result,
+    }
+}
+
+/// Without `vectors`, U and V are empty.
 fn decompose<T: Scalar + ComplexField>(
-    mut a: Matrix<T>,
-    vectors: Option<(&mut Matrix<T>, &mut Matrix<T>)>,
-) -> Result<Vec<f64>, BackendError> {
+    a: &Matrix<T>,
+    vectors: ComputeSvdVectors,
+) -> Result<Svd<T>, BackendError> {
     // Above this threshold, 128 by default, faer divides and conquers. In 0.24 that leaves values
     // unsorted, repeated ones inaccurate and single-precision factors far from orthogonal.
     let params = SvdParams { recursion_threshold: usize::MAX, ..Auto::<T>::auto() };
-    let (m, n) = (a.nrows(), a.ncols());
-    let wanted = if vectors.is_some() { ComputeSvdVectors::Thin } else { ComputeSvdVectors::No };
+    let (m, n, wanted) = (a.nrows(), a.ncols(), vectors != ComputeSvdVectors::No);
     let mut scratch =
-        MemBuffer::try_new(svd_scratch::<T>(m, n, wanted, wanted, Par::Seq, params.into()))
+        MemBuffer::try_new(svd_scratch::<T>(m, n, vectors, vectors, Par::Seq, params.into()))
             .map_err(|_| BackendError::Failed("out of memory for the SVD".into()))?;
-    let (u, v) = vectors.map(|(u, v)| (lend(u), lend(v))).unzip();
-    let mut s = Diag::<T>::zeros(n);
-    svd(
-        lend(&mut a).as_ref(),
-        s.as_mut(),
-        u,
-        v,
-        Par::Seq,
-        MemStack::new(&mut scratch),
-        params.into(),
-    )
-    .map_err(|_| BackendError::NoConvergence)?;
-    Ok(s.column_vector().iter().map(|s| s.widen().re).collect())
+    let [mut u, mut v] = [m, n].map(|nrows| Matrix::zeros(nrows, if wanted { n } else { 0 }));
+    let (a, mut s) =
+        (faer::MatRef::from_column_major_slice(a.as_slice(), m, n), Diag::<T>::zeros(n));
+    let (to_u, to_v) = wanted.then(|| (lend(&mut u), lend(&mut v))).unzip();
+    svd(a, s.as_mut(), to_u, to_v, Par::Seq, MemStack::new(&mut scratch), params.into())
+        .map_err(|_| BackendError::NoConvergence)?;
+    Ok(Svd { u, s: s.column_vector().iter().map(|s| s.widen().re).collect(), v })
 }
 
 fn determinant<T: Scalar + ComplexField>(mut a: Matrix<T>) -> Determinant {

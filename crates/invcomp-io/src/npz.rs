@@ -27,10 +27,10 @@ pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Array> {
         names.iter().all(|name| name.ends_with(".npy")),
         "this zip archive is not a .npz file; if it is a spreadsheet, save it as CSV",
     )?;
+    let holds = |member: &str| names.iter().any(|name| name == member);
     ensure(
-        !names.iter().any(|name| name == "indptr.npy" || name == "row.npy")
-            || !names.iter().any(|name| name == "format.npy"),
-        { "this is a SciPy sparse matrix; save its .toarray(), or use scipy.io.mmwrite" },
+        !(holds("format.npy") && holds("shape.npy") && holds("data.npy")),
+        "this is a SciPy sparse matrix; save its .toarray(), or use scipy.io.mmwrite",
     )?;
     let mut variables = Vec::new();
     for (index, name) in names.iter().enumerate() {

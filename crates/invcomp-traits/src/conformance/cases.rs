@@ -39,6 +39,15 @@ pub(super) fn known_faults<T: Scalar>() -> Vec<Case<T>> {
     let far = T::MAX_EXP * 2 / 3;
     let small = || Case::typed([[1.0, 2.0], [3.0, 4.0]], -2.0);
     let graded = |i, j| if i == j { 1.0.ldexp(if i < 2 { far } else { -far }) } else { 0.0 };
+    let [a, b, c, d, e] = [1.3881063e-7, -2.1502782e-8, -1.0000002, -8.1114415e-8, -8.242453e-7];
+    let [f, g, h, p, q] = [6.439515e-8, 1.13836016e-7, 1.2316185e-8, -4.171634e-8, 1.1920929e-7];
+    let wedge = [
+        [a, b, c, d, e, f, 0.0, 0.0, 0.0, 0.0],
+        [g, h, p, 0.0, 0.0, 0.0, d, e, f, 0.0],
+        [q, 0.0, 0.0, h, p, 0.0, -b, -c, 0.0, f],
+        [0.0, q, 0.0, -g, 0.0, p, a, 0.0, -c, -e],
+        [0.0, 0.0, q, 0.0, -g, -h, 0.0, a, b, d],
+    ];
     vec![
         small().scaled(far),
         small().scaled(-far),
@@ -46,6 +55,7 @@ pub(super) fn known_faults<T: Scalar>() -> Vec<Case<T>> {
         Case::typed([[0.0, 1.0], [0.0, 2.0]], 0.0),
         Case::typed([[1.0, 2.0, 2.0], [2.0, -1.0, -1.0], [2.0, 1.0, -1.0]], 10.0),
         Case::typed([[1.0, 2.0, 1.0], [-2.0, 2.0, -2.0], [-2.0, -2.0, -2.0]], 0.0),
+        Case::plain("wedge matrix with two singular values near ε", 10, 5, |i, j| wedge[j][i]),
         Case::plain("ones", 3, 5, |_, _| 1.0),
         Case::plain("huge and tiny diagonal", 4, 4, graded).with_determinant(1.0),
         Case::plain("checkerboard", 131, 131, |i, j| ((i + j) % 2) as f64),

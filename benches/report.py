@@ -1,0 +1,231 @@
+"""Times the Python peers, and writes docs/benchmarks.md and its chart from criterion's results.
+
+`cargo xtask bench` runs it, with criterion's folder and the built command as arguments.
+"""
+
+import itertools
+import json
+import math
+import os
+import platform
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+DOCS = Path(__file__).parents[1] / "docs"
+BACKENDS = ["faer", "nalgebra", "lapack", "ndarray"]
+# The most copies of M that a forward compound may take. An inversion may take two more.
+LIMITS = {(70, 2): 3, (26, 3): 3, (17, 4): 3, (14, 7): 6}
+OVER_THE_LOOP = {(60, 2): 7, (24, 3): 15, (16, 4): 20, (14, 7): 40}
+TEN_TIMES_LARGER = {(70, 2): 125, (26, 3): 38, (17, 4): 22}
+
+
+class Problem(NamedTuple):
+    scalar: str
+    n: int
+    m: int
+    k: int
+
+    @property
+    def entries(self) -> int:
+        return math.comb(self.n, self.k) * math.comb(self.m, self.k)
+
+    def __str__(self) -> str:
+        return f"{self.scalar} {self.n}×{self.m}, k = {self.k}"
+
+
+Times = defaultdict[Problem, dict[str, float]]
+
+
+def square(n: int, k: int, scalar: str = "f64") -> Problem:
+    return Problem(scalar, n, n, k)
+
+
+def read_criterion(folder: Path) -> Times:
+    times: Times = defaultdict(dict)
+    for path in folder.glob("*/*/new/benchmark.json"):
+        benchmark = json.loads(path.read_text())
+        scalar, *sizes = re.split(r"x| k=| ", benchmark["group_id"])
+        median = json.loads(path.with_name("estimates.json").read_text())["median"]
+        times[Problem(scalar, *map(int, sizes))][benchmark["function_id"]] = median["point_estimate"] / 1e9
+    return times
+
+
+def race(contenders: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Median seconds, taken in turns after one warm-up, so that noise falls on all alike."""
+    seconds = defaultdict(list)
+    for _, (name, work) in itertools.product(range(rounds + 1), contenders.items()):
+        started = time.perf_counter()
+        work()
+        seconds[name].append(time.perf_counter() - started)
+    return {name: statistics.median(samples[1:]) for name, samples in seconds.items()}
+
+
+def time_python(times: Times, command: str) -> None:
+    # These read their number of threads when they are imported. The command gets all threads.
+    inherited = dict(os.environ)
+    os.environ.update(RAYON_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    import ffsim
+    import numpy as np
+
+    import invcomp
+
+    def batched_det(a: Any, k: int) -> None:
+        sets = np.array(list(itertools.combinations(range(len(a)), k)))
+        for rows in np.array_split(sets, 1 + len(sets) ** 2 // 20_000):
+            np.linalg.det(a[rows[:, None, :, None], sets[None, :, None, :]])
+
+    rng = np.random.default_rng(1)
+    for problem in [problem for problem in times if "LU loop" in times[problem]]:
+        a, k = rng.normal(size=(problem.n, problem.n)), problem.k
+        m = invcomp.compound(a, k)
+        contenders: dict[str, Callable[[], object]] = {"NumPy copy": m.copy}
+        for order, a_laid, m_laid in ("C", a, m), ("F", a.copy("F"), m.copy("F")):
+            contenders[f"Python compound {order}"] = partial(invcomp.compound, a_laid, k)
+            contenders[f"Python invert {order}"] = partial(invcomp.invert, m_laid, k)
+        times[problem] |= race(contenders, 21) | race({"NumPy det": partial(batched_det, a, k)}, 1)
+
+    u, x = ffsim.random.random_unitary(20, seed=1), ffsim.random.random_state_vector(184_756, seed=2)
+    ours, theirs = partial(invcomp.apply, u, 10, x, order="colex"), partial(ffsim.apply_orbital_rotation, x, u, 20, (10, 0))
+    if not np.allclose(ours(), theirs(), rtol=0, atol=1e-14):
+        raise SystemExit("invcomp and ffsim disagree")
+    times[square(20, 10, "c64")] |= race({"Python apply": ours, "ffsim": theirs}, 15)
+
+    with tempfile.TemporaryDirectory() as folder:
+        run = partial(subprocess.run, cwd=folder, env=inherited, check=True, capture_output=True)
+        np.save(Path(folder) / "a.npy", rng.normal(size=(16, 16)))
+        run([command, "compound", "a.npy", "-k", "7", "-o", "m.npy"])
+        invert = [command, "invert", "m.npy", "-k", "7", "--verify"]
+        times[square(16, 7)] |= race({check: partial(run, [*invert, check]) for check in ("full", "sampled")}, 9)
+
+
+def main_table(times: Times) -> list[str]:
+    ours = ["compound", "invert", "compound, all threads", "invert, all threads"]
+    columns = [*ours, "copy", "plain copy", "LU loop", "NumPy det"]
+    rows = [["A", "entries of M", *columns]]
+    for problem in sorted(times, key=lambda p: (p.scalar != "f64", p.scalar, p.n != p.m, p.k, p.n)):
+        if "copy" in times[problem]:
+            each = [times[problem].get(name) for name in columns]
+            cells = [f"{seconds * 1e9 / problem.entries:.2f}" if seconds else "" for seconds in each]
+            rows.append([str(problem), f"{problem.entries:.1e}", *cells])
+    return table(rows)
+
+
+def backend_table(times: Times) -> list[str]:
+    rows = [["A", "work", *BACKENDS]]
+    for problem in square(10, 5), square(12, 4), square(30, 29):
+        for work in sorted({name.rsplit(", ", 1)[0] for name in times[problem]}, key=lambda w: ("method" in w, w)):
+            each = [times[problem].get(f"{work}, {backend}") for backend in BACKENDS]
+            rows.append([str(problem), work, *(f"{seconds * 1e3:.3g}" if seconds else "" for seconds in each)])
+    return table(rows)
+
+
+def target_table(times: Times) -> list[str]:
+    rows = [["Ratio", "Problems", "Target", "Measured", "Met"]]
+
+    def row(name: str, ratios: dict[Any, float], bounds: float | list[float], *, least: bool = False) -> None:
+        each = bounds if isinstance(bounds, list) else [bounds] * len(ratios)
+        met = all(ratio >= bound if least else ratio <= bound for ratio, bound in zip(ratios.values(), each, strict=True))
+        target = ("≥ " if least else "≤ ") + ", ".join(f"{bound:g}" for bound in (each if len(set(each)) > 1 else each[:1]))
+        measured = ", ".join(f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}" for ratio in ratios.values())
+        rows.append([name, ", ".join(map(str, ratios)), target, measured, "yes" if met else "**no**"])
+
+    def ratio(sizes: Any, above: str, below: str) -> dict[Any, float]:
+        return {size: times[square(*size)][above] / times[square(*size)][below] for size in sizes}
+
+    def per_entry(problem: Problem, name: str) -> float:
+        return times[problem][name] / problem.entries
+
+    for name, more in ("compound", 0), ("invert", 2):
+        bounds: list[float] = [limit + more for limit in LIMITS.values()]
+        row(f"{name} / copy", ratio(LIMITS, name, "copy"), bounds)
+        row(f"{name} / copy, the long-term aim", ratio(LIMITS, name, "copy"), 1.5)
+        for order in "CF":
+            row(f"Python {name}, {order} order / NumPy's copy", ratio(LIMITS, f"Python {name} {order}", "NumPy copy"), bounds)
+        row(f"{name}: complex / real", {size: times[square(*size, "c64")][name] / times[square(*size)][name] for size in LIMITS}, 4)
+        growth = {(n, k): per_entry(square(larger, k), name) / per_entry(square(n, k), name) for (n, k), larger in TEN_TIMES_LARGER.items()}
+        row(f"{name} per entry: M ten times larger", growth, 1.5)
+        odd = [p for p in sorted(times) if name in times[p] and (p.n != p.m or 2 * p.k > p.n)]
+        row(f"{name} per entry: other shapes / (26, 3)", {f"({p.n}×{p.m}, {p.k})": per_entry(p, name) / per_entry(square(26, 3), name) for p in odd}, 1.5)
+    row("LU loop / compound", ratio(OVER_THE_LOOP, "LU loop", "compound"), list(OVER_THE_LOOP.values()), least=True)
+    row("invert / compound", ratio(OVER_THE_LOOP, "invert", "compound"), 2)
+    row("invert / faer's SVD of M", ratio([(4, 2)], "invert", "faer's own SVD of M"), 2)
+    for backend in (backend for backend in BACKENDS if f"SVD of M, {backend}" in times[square(10, 5)]):
+        row(f"SVD method / SVD of M, {backend}", ratio([(10, 5), (12, 4)], f"svd method, {backend}", f"SVD of M, {backend}"), 4)
+    for size in (16, 4), (12, 6):
+        fit = times[square(*size)]
+        fit["iteration"] = (fit["nearest, 4 steps"] - fit["nearest, 0 steps"]) / 4
+    row("iteration of nearest / compound", ratio([(16, 4), (12, 6)], "iteration", "compound, beside nearest"), 6)
+    rotation = times[square(20, 10, "c64")]
+    row("ffsim / apply, from Python", {(20, 10): rotation["ffsim"] / rotation["Python apply"]}, 5, least=True)
+    row("`--verify full` / `sampled`, 1 GB file", ratio([(16, 7)], "full", "sampled"), 20, least=True)
+    return table(rows)
+
+
+def table(rows: list[list[str]]) -> list[str]:
+    return ["| " + " | ".join(row) + " |" for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]]]
+
+
+def draw_chart(times: Times) -> None:
+    import matplotlib.pyplot as plt
+
+    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "invcomp"})
+    figure, axes = plt.subplots(figsize=(8, 5), layout="constrained")
+    lines = {
+        "svd method": ("the paper's SVD method, on faer", "C4:"),
+        "NumPy det": ("NumPy's batched det", "C3--"),
+        "LU loop": ("one LU for each minor, in Rust", "C1--"),
+        "invert": ("invcomp: verified inversion", "C2o-"),
+        "compound": ("invcomp: compound", "C0o-"),
+        "copy": ("one copy of M", "k-"),
+    }
+    for name, (label, style) in lines.items():
+        cubic = [p for p in times if p == square(p.n, 3) and name in times[p]]
+        axes.loglog(*zip(*sorted((p.entries, times[p][name]) for p in cubic), strict=True), style, label=label)
+    axes.set(xlabel="entries of M", ylabel="seconds", title="Square A, k = 3, f64, one thread")
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(DOCS / "benchmarks.svg", metadata={"Date": None, "Creator": None})
+
+
+def machine() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    text = cpuinfo.read_text() if cpuinfo.exists() else ""
+    name = re.search(r"model name\s*: (.*)", text)
+    vectors = " with AVX-512" if "avx512f" in text else ""
+    rust = subprocess.check_output(["rustc", "--version"], text=True).split()[1]
+    return f"{os.cpu_count()} cores of {name[1] if name else platform.machine()}{vectors}, {platform.system()}, Rust {rust}"
+
+
+def main() -> None:
+    times = read_criterion(Path(sys.argv[1]))
+    time_python(times, sys.argv[2])
+    draw_chart(times)
+    page = [
+        "# Benchmarks\n",
+        f"Written by `cargo xtask bench` on {machine()}.",
+        "[Performance](performance.md) explains the method and the results.\n",
+        "![Time against the size of M](benchmarks.svg)\n",
+        "## Beside the peers and the limit\n",
+        "Nanoseconds for each entry of M, on one thread unless said.\n",
+        *main_table(times),
+        "\n## Targets\n",
+        "A problem is (n, k), in f64 unless said.\n",
+        *target_table(times),
+        "\n## Backends\n",
+        "Milliseconds, on one thread. The kernel is that of one wedge matrix.\n",
+        *backend_table(times),
+    ]
+    (DOCS / "benchmarks.md").write_text("\n".join(page) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
