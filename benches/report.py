@@ -55,7 +55,9 @@ def read_criterion(folder: Path) -> Times:
         benchmark = json.loads(path.read_text())
         scalar, *sizes = re.split(r"x| k=| ", benchmark["group_id"])
         median = json.loads(path.with_name("estimates.json").read_text())["median"]
-        times[Problem(scalar, *map(int, sizes))][benchmark["function_id"]] = median["point_estimate"] / 1e9
+        times[Problem(scalar, *map(int, sizes))][benchmark["function_id"]] = (
+            median["point_estimate"] / 1e9
+        )
     return times
 
 
@@ -93,8 +95,14 @@ def time_python(times: Times, command: str) -> None:
             contenders[f"Python invert {order}"] = partial(invcomp.invert, m_laid, k)
         times[problem] |= race(contenders, 21) | race({"NumPy det": partial(batched_det, a, k)}, 1)
 
-    u, x = ffsim.random.random_unitary(20, seed=1), ffsim.random.random_state_vector(184_756, seed=2)
-    ours, theirs = partial(invcomp.apply, u, 10, x, order="colex"), partial(ffsim.apply_orbital_rotation, x, u, 20, (10, 0))
+    u, x = (
+        ffsim.random.random_unitary(20, seed=1),
+        ffsim.random.random_state_vector(184_756, seed=2),
+    )
+    ours, theirs = (
+        partial(invcomp.apply, u, 10, x, order="colex"),
+        partial(ffsim.apply_orbital_rotation, x, u, 20, (10, 0)),
+    )
     if not np.allclose(ours(), theirs(), rtol=0, atol=1e-14):
         raise SystemExit("invcomp and ffsim disagree")
     times[square(20, 10, "c64")] |= race({"Python apply": ours, "ffsim": theirs}, 15)
@@ -104,7 +112,9 @@ def time_python(times: Times, command: str) -> None:
         np.save(Path(folder) / "a.npy", rng.normal(size=(16, 16)))
         run([command, "compound", "a.npy", "-k", "7", "-o", "m.npy"])
         invert = [command, "invert", "m.npy", "-k", "7", "--verify"]
-        times[square(16, 7)] |= race({check: partial(run, [*invert, check]) for check in ("full", "sampled")}, 9)
+        times[square(16, 7)] |= race(
+            {check: partial(run, [*invert, check]) for check in ("full", "sampled")}, 9
+        )
 
 
 def main_table(times: Times) -> list[str]:
@@ -114,7 +124,9 @@ def main_table(times: Times) -> list[str]:
     for problem in sorted(times, key=lambda p: (p.scalar != "f64", p.scalar, p.n != p.m, p.k, p.n)):
         if "copy" in times[problem]:
             each = [times[problem].get(name) for name in columns]
-            cells = [f"{seconds * 1e9 / problem.entries:.2f}" if seconds else "" for seconds in each]
+            cells = [
+                f"{seconds * 1e9 / problem.entries:.2f}" if seconds else "" for seconds in each
+            ]
             rows.append([str(problem), f"{problem.entries:.1e}", *cells])
     return table(rows)
 
@@ -122,21 +134,40 @@ def main_table(times: Times) -> list[str]:
 def backend_table(times: Times) -> list[str]:
     rows = [["A", "work", *BACKENDS]]
     for problem in square(10, 5), square(12, 4), square(30, 29):
-        for work in sorted({name.rsplit(", ", 1)[0] for name in times[problem]}, key=lambda w: ("method" in w, w)):
+        for work in sorted(
+            {name.rsplit(", ", 1)[0] for name in times[problem]}, key=lambda w: ("method" in w, w)
+        ):
             each = [times[problem].get(f"{work}, {backend}") for backend in BACKENDS]
-            rows.append([str(problem), work, *(f"{seconds * 1e3:.3g}" if seconds else "" for seconds in each)])
+            rows.append(
+                [
+                    str(problem),
+                    work,
+                    *(f"{seconds * 1e3:.3g}" if seconds else "" for seconds in each),
+                ]
+            )
     return table(rows)
 
 
 def target_table(times: Times) -> list[str]:
     rows = [["Ratio", "Problems", "Target", "Measured", "Met"]]
 
-    def row(name: str, ratios: dict[Any, float], bounds: float | list[float], *, least: bool = False) -> None:
+    def row(
+        name: str, ratios: dict[Any, float], bounds: float | list[float], *, least: bool = False
+    ) -> None:
         each = bounds if isinstance(bounds, list) else [bounds] * len(ratios)
-        met = all(ratio >= bound if least else ratio <= bound for ratio, bound in zip(ratios.values(), each, strict=True))
-        target = ("≥ " if least else "≤ ") + ", ".join(f"{bound:g}" for bound in (each if len(set(each)) > 1 else each[:1]))
-        measured = ", ".join(f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}" for ratio in ratios.values())
-        rows.append([name, ", ".join(map(str, ratios)), target, measured, "yes" if met else "**no**"])
+        met = all(
+            ratio >= bound if least else ratio <= bound
+            for ratio, bound in zip(ratios.values(), each, strict=True)
+        )
+        target = ("≥ " if least else "≤ ") + ", ".join(
+            f"{bound:g}" for bound in (each if len(set(each)) > 1 else each[:1])
+        )
+        measured = ", ".join(
+            f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}" for ratio in ratios.values()
+        )
+        rows.append(
+            [name, ", ".join(map(str, ratios)), target, measured, "yes" if met else "**no**"]
+        )
 
     def ratio(sizes: Any, above: str, below: str) -> dict[Any, float]:
         return {size: times[square(*size)][above] / times[square(*size)][below] for size in sizes}
@@ -149,24 +180,70 @@ def target_table(times: Times) -> list[str]:
         row(f"{name} / copy", ratio(LIMITS, name, "copy"), bounds)
         row(f"{name} / copy, the long-term aim", ratio(LIMITS, name, "copy"), 1.5)
         for order in "CF":
-            row(f"Python {name}, {order} order / NumPy's copy", ratio(LIMITS, f"Python {name} {order}", "NumPy copy"), bounds)
-        row(f"{name}: complex / real", {size: times[square(*size, "c64")][name] / times[square(*size)][name] for size in LIMITS}, 4)
-        growth = {(n, k): per_entry(square(larger, k), name) / per_entry(square(n, k), name) for (n, k), larger in TEN_TIMES_LARGER.items()}
+            row(
+                f"Python {name}, {order} order / NumPy's copy",
+                ratio(LIMITS, f"Python {name} {order}", "NumPy copy"),
+                bounds,
+            )
+        row(
+            f"{name}: complex / real",
+            {
+                size: times[square(*size, "c64")][name] / times[square(*size)][name]
+                for size in LIMITS
+            },
+            4,
+        )
+        growth = {
+            (n, k): per_entry(square(larger, k), name) / per_entry(square(n, k), name)
+            for (n, k), larger in TEN_TIMES_LARGER.items()
+        }
         row(f"{name} per entry: M ten times larger", growth, 1.5)
         odd = [p for p in sorted(times) if name in times[p] and (p.n != p.m or 2 * p.k > p.n)]
-        row(f"{name} per entry: other shapes / (26, 3)", {f"({p.n}×{p.m}, {p.k})": per_entry(p, name) / per_entry(square(26, 3), name) for p in odd}, 1.5)
-    row("LU loop / compound", ratio(OVER_THE_LOOP, "LU loop", "compound"), list(OVER_THE_LOOP.values()), least=True)
+        row(
+            f"{name} per entry: other shapes / (26, 3)",
+            {
+                f"({p.n}×{p.m}, {p.k})": per_entry(p, name) / per_entry(square(26, 3), name)
+                for p in odd
+            },
+            1.5,
+        )
+    row(
+        "LU loop / compound",
+        ratio(OVER_THE_LOOP, "LU loop", "compound"),
+        list(OVER_THE_LOOP.values()),
+        least=True,
+    )
     row("invert / compound", ratio(OVER_THE_LOOP, "invert", "compound"), 2)
     row("invert / faer's SVD of M", ratio([(4, 2)], "invert", "faer's own SVD of M"), 2)
-    for backend in (backend for backend in BACKENDS if f"SVD of M, {backend}" in times[square(10, 5)]):
-        row(f"SVD method / SVD of M, {backend}", ratio([(10, 5), (12, 4)], f"svd method, {backend}", f"SVD of M, {backend}"), 4)
+    for backend in (
+        backend for backend in BACKENDS if f"SVD of M, {backend}" in times[square(10, 5)]
+    ):
+        row(
+            f"SVD method / SVD of M, {backend}",
+            ratio([(10, 5), (12, 4)], f"svd method, {backend}", f"SVD of M, {backend}"),
+            4,
+        )
     for size in (16, 4), (12, 6):
         fit = times[square(*size)]
         fit["iteration"] = (fit["nearest, 4 steps"] - fit["nearest, 0 steps"]) / 4
-    row("iteration of nearest / compound", ratio([(16, 4), (12, 6)], "iteration", "compound, beside nearest"), 6)
+    row(
+        "iteration of nearest / compound",
+        ratio([(16, 4), (12, 6)], "iteration", "compound, beside nearest"),
+        6,
+    )
     rotation = times[square(20, 10, "c64")]
-    row("ffsim / apply, from Python", {(20, 10): rotation["ffsim"] / rotation["Python apply"]}, 5, least=True)
-    row("`--verify full` / `sampled`, 1 GB file", ratio([(16, 7)], "full", "sampled"), 20, least=True)
+    row(
+        "ffsim / apply, from Python",
+        {(20, 10): rotation["ffsim"] / rotation["Python apply"]},
+        5,
+        least=True,
+    )
+    row(
+        "`--verify full` / `sampled`, 1 GB file",
+        ratio([(16, 7)], "full", "sampled"),
+        20,
+        least=True,
+    )
     return table(rows)
 
 
@@ -189,7 +266,11 @@ def draw_chart(times: Times) -> None:
     }
     for name, (label, style) in lines.items():
         cubic = [p for p in times if p == square(p.n, 3) and name in times[p]]
-        axes.loglog(*zip(*sorted((p.entries, times[p][name]) for p in cubic), strict=True), style, label=label)
+        axes.loglog(
+            *zip(*sorted((p.entries, times[p][name]) for p in cubic), strict=True),
+            style,
+            label=label,
+        )
     axes.set(xlabel="entries of M", ylabel="seconds", title="Square A, k = 3, f64, one thread")
     axes.grid(alpha=0.3)
     axes.legend()
@@ -202,7 +283,8 @@ def machine() -> str:
     name = re.search(r"model name\s*: (.*)", text)
     vectors = " with AVX-512" if "avx512f" in text else ""
     rust = subprocess.check_output(["rustc", "--version"], text=True).split()[1]
-    return f"{os.cpu_count()} cores of {name[1] if name else platform.machine()}{vectors}, {platform.system()}, Rust {rust}"
+    processor = name[1] if name else platform.machine()
+    return f"{os.cpu_count()} cores of {processor}{vectors}, {platform.system()}, Rust {rust}"
 
 
 def main() -> None:

@@ -196,7 +196,7 @@ pub(crate) struct Input {
 
 impl Input {
     pub(crate) fn solver<B>(&self, backend: B) -> Solver<B> {
-        Solver::new(backend).order(self.order).size_limit(self.max_size).progress(progress::show)
+        Solver::new(backend).order(self.order).size_limit(self.max_size).progress(progress::record)
     }
 
     /// The matrix, made complex if asked.
@@ -208,7 +208,11 @@ impl Input {
 
     pub(crate) fn read_file(&self, path: &Path, variable: Option<String>) -> Result<Array> {
         let options = Options { variable, decimal: self.decimal, size_limit: self.max_size };
-        let loaded = invcomp_io::read(path, &options).map_err(Failure::in_file(path))?;
+        let read = || invcomp_io::read(path, &options);
+        // Standard input may be someone typing.
+        let loaded =
+            if path == Path::new("-") { read() } else { progress::during("reading", read) };
+        let loaded = loaded.map_err(Failure::in_file(path))?;
         loaded.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
         Ok(loaded.array)
     }

@@ -8,6 +8,7 @@ use invcomp_io::{Array, Format, NpyStream, Precision, with_store};
 use crate::args::{ApplyArgs, Forward, ForwardArgs};
 use crate::failure::{Failure, Result};
 use crate::output::{Destination, tell};
+use crate::progress::during;
 
 pub(crate) fn run(operation: Forward, args: &ForwardArgs) -> Result {
     let destination = Destination::new(args.output.as_deref())?;
@@ -39,12 +40,14 @@ fn compute<T: Scalar>(
     k: usize,
     destination: Destination<'_>,
 ) -> Result<[usize; 2]> {
-    let result = match (operation, destination.0) {
-        (Forward::Compound, Some((path, Format::Npy))) => return stream(solver, a, k, path),
-        (Forward::Compound, _) => solver.compound(&a, k),
-        (Forward::Additive, _) => solver.additive_compound(&a, k),
-        (Forward::Adjugate, _) => solver.adjugate(&a, k),
-    }?;
+    if let (Forward::Compound, Some((path, Format::Npy))) = (operation, destination.0) {
+        return during("writing", || stream(solver, a, k, path));
+    }
+    let result = during("computing", || match operation {
+        Forward::Compound => solver.compound(&a, k),
+        Forward::Additive => solver.additive_compound(&a, k),
+        Forward::Adjugate => solver.adjugate(&a, k),
+    })?;
     destination.write("M", result.view())?;
     Ok([result.nrows(), result.ncols()])
 }
@@ -83,6 +86,6 @@ pub(crate) fn apply(
     let (a, x) = (input.convert(a, common)?, input.convert(x, common)?);
     with_store!(&a, a => {
         let x = x.view().expect("both were converted to one type");
-        destination.write("Y", input.solver(()).apply(&a.view(), *k, &x)?.view())
+        destination.write("Y", during("applying", || input.solver(()).apply(&a.view(), *k, &x))?.view())
     })
 }

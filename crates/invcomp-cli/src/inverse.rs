@@ -8,6 +8,7 @@ use crate::args::{CheckArgs, InvertArgs, NearestArgs};
 use crate::backend::Number;
 use crate::failure::{Failure, Result};
 use crate::output::{Destination, print, tell};
+use crate::progress::during;
 use crate::report::{self, Summary};
 
 /// Writes the matrix, if there is one, and the report.
@@ -31,9 +32,9 @@ fn deliver<T: Number>(
     if matrix.is_some() { printed } else { Err(Failure::No) }
 }
 
-/// Separates a "no", which is an answer, from the errors.
-fn answer<R>(result: Result<R, invcomp::Error>) -> Result<Result<R, Summary>> {
-    match result {
+/// Runs an inversion, and separates a "no", which is an answer, from the errors.
+fn answer<R>(invert: impl FnOnce() -> Result<R, invcomp::Error>) -> Result<Result<R, Summary>> {
+    match during("inverting", invert) {
         Ok(found) => Ok(Ok(found)),
         Err(error) => report::no(&error).map(Err).ok_or(error.into()),
     }
@@ -43,14 +44,15 @@ pub(crate) fn invert(args: &InvertArgs) -> Result {
     fn run<T: Number>(args: &InvertArgs, m: MatRef<'_, T>, destination: Destination<'_>) -> Result {
         let (input, k) = (&args.main.input, args.main.k);
         let found = if args.additive {
-            let found = args.judging.configure(input.solver(())).invert_additive(&m, k);
-            answer(found)?.map(|found| (report::additive(&found, k), found.matrix))
+            let solver = args.judging.configure(input.solver(()));
+            answer(|| solver.invert_additive(&m, k))?
+                .map(|found| (report::additive(&found, k), found.matrix))
         } else {
             let solver = args
                 .judging
                 .configure(input.solver(T::backend(args.solving.backend)?))
                 .method(args.method);
-            answer(solver.invert(&m, k))?
+            answer(|| solver.invert(&m, k))?
                 .map(|found| (report::inverse(&found), found.into_matrix()))
         };
         match found {
@@ -76,10 +78,10 @@ pub(crate) fn nearest(args: &NearestArgs) -> Result {
             .max_iterations
             .into_iter()
             .fold(args.main.input.solver(backend), invcomp::Solver::max_iterations);
-        let fit = match start.and_then(Array::view) {
+        let fit = during("fitting", || match start.and_then(Array::view) {
             Some(start) => solver.nearest_from(&m, k, &start),
             None => solver.nearest(&m, k),
-        }?;
+        })?;
         deliver(
             report::nearest(&fit, k, backend.name()),
             Some(&fit.matrix),
@@ -109,8 +111,8 @@ pub(crate) fn check(args: &CheckArgs) -> Result {
         );
         let mut fits = Vec::new();
         for k in orders {
-            let summary =
-                answer(solver.invert(&m, k))?.map_or_else(|no| no, |found| report::inverse(&found));
+            let summary = answer(|| solver.invert(&m, k))?
+                .map_or_else(|no| no, |found| report::inverse(&found));
             if !args.solving.json {
                 print(&summary.one_line())?;
             }

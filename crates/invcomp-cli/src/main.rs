@@ -25,7 +25,6 @@ fn main() -> ExitCode {
         Command::Nearest(args) => inverse::nearest(&args),
         Command::Check(args) => inverse::check(&args),
     };
-    progress::clear();
     match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::No) => ExitCode::from(1),

@@ -14,13 +14,11 @@ const SHOWN_DIGITS: i32 = 8;
 
 /// A line on standard error. There is nowhere to report that this failed.
 pub(crate) fn tell(line: &str) {
-    progress::clear();
     let _ = writeln!(std::io::stderr(), "{line}");
 }
 
 /// A line on standard output.
 pub(crate) fn print(line: &dyn std::fmt::Display) -> Result {
-    progress::clear();
     let mut out = BufWriter::new(std::io::stdout().lock());
     writeln!(out, "{line}").and_then(|()| out.flush()).map_err(Failure::on_stdout)
 }
@@ -40,9 +38,9 @@ impl<'a> Destination<'a> {
     }
 
     pub(crate) fn write<T: Scalar>(self, name: &str, a: MatRef<'_, T>) -> Result {
-        progress::clear();
         if let Some((path, _)) = self.0 {
-            return invcomp_io::write_file(path, name, a).map_err(Failure::in_file(path));
+            return progress::during("writing", || invcomp_io::write_file(path, name, a))
+                .map_err(Failure::in_file(path));
         } else if std::io::stdout().is_terminal() {
             return print(&aligned(a));
         }

@@ -1,36 +1,55 @@
-//! A progress bar for long work. indicatif draws it only if standard error is a terminal.
+//! A progress bar for long work, when standard error is a terminal.
 
-use std::sync::{LazyLock, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::io::IsTerminal;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use invcomp::Progress;
 
-/// Work that ends sooner than this shows nothing.
+/// Work that ends sooner than this shows nothing. It is also the time between redrawings.
 const PATIENCE: Duration = Duration::from_millis(200);
 
-static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
-static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+static LATEST: Mutex<Option<Progress>> = Mutex::new(None);
 
-pub(crate) fn show(Progress { stage, done, total, .. }: Progress) {
-    if STARTED.elapsed() >= PATIENCE {
-        let style = || {
-            ProgressStyle::with_template("{msg:10} {wide_bar} {percent:>3}%")
-                .expect("the template is valid")
-        };
-        let mut bar = BAR.lock().unwrap_or_else(PoisonError::into_inner);
-        let bar = bar.get_or_insert_with(|| ProgressBar::no_length().with_style(style()));
-        bar.update(|state| {
-            state.set_len(total as u64);
-            state.set_pos(done as u64);
-        });
-        bar.set_message(stage);
-    }
+fn latest() -> MutexGuard<'static, Option<Progress>> {
+    LATEST.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Takes the bar away, before anything else is printed.
-pub(crate) fn clear() {
-    if let Some(bar) = BAR.lock().unwrap_or_else(PoisonError::into_inner).take() {
-        bar.finish_and_clear();
+/// For the solver to call.
+pub(crate) fn record(progress: Progress) {
+    *latest() = Some(progress);
+}
+
+/// Runs `work`, which must print nothing. Between stages that report their progress, such as during
+/// a backend's SVD, the bar gives way to a spinner.
+pub(crate) fn during<R>(activity: &'static str, work: impl FnOnce() -> R) -> R {
+    if !std::io::stderr().is_terminal() {
+        return work();
     }
+    let (finished, waiting) = channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let bar = ProgressBar::new(1);
+            while waiting.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                let stage = latest().filter(|stage| stage.done < stage.total);
+                let template = stage.map_or(
+                    "{spinner} {msg} {elapsed}",
+                    |_| "{spinner} {msg} {wide_bar} {percent:>3}% {elapsed}",
+                );
+                bar.set_style(
+                    ProgressStyle::with_template(template).expect("the template is valid"),
+                );
+                bar.set_message(stage.map_or(activity, |stage| stage.stage));
+                bar.update(|state| {
+                    state.set_len(stage.map_or(1, |stage| stage.total as u64));
+                    state.set_pos(stage.map_or(0, |stage| stage.done as u64));
+                });
+            }
+            bar.finish_and_clear();
+        });
+        let _finished = finished;
+        work()
+    })
 }

@@ -94,12 +94,16 @@ fn the_papers_example_goes_both_ways_through_every_format() {
 #[test]
 fn the_readme_shows_what_its_command_prints() {
     let (readme, folder) = (include_str!("../../../README.md"), Folder::new());
-    let example = readme.split_once("$ cargo run --release -- ").unwrap().1.split_once("```").unwrap().0;
+    let example =
+        readme.split_once("$ cargo run --release -- ").unwrap().1.split_once("```").unwrap().0;
     let (args, shown) = example.split_once('\n').unwrap();
     std::fs::create_dir(folder.0.path().join("examples")).unwrap();
     folder.put("examples/paper.csv", M);
     let Outcome { out, err, .. } = folder.run(args).expect(0, &[]);
-    assert!((out.replace(',', " ") + &err).split_whitespace().eq(shown.split_whitespace()), "{out}{err}");
+    assert!(
+        (out.replace(',', " ") + &err).split_whitespace().eq(shown.split_whitespace()),
+        "{out}{err}"
+    );
 }
 
 #[test]

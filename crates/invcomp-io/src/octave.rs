@@ -115,12 +115,17 @@ fn load(reader: &Reader<'_>, [nrows, ncols]: [usize; 2], block: &Block<'_>) -> R
     let (precision, listed) =
         (Precision { single: is("float"), complex: is("complex") }, block.get("ndims").is_some());
     let data = &block.data[usize::from(listed)..];
+    let (sparse, permutation, diagonal) = (is("sparse"), is("permutation"), is("diagonal"));
+    let by_columns = block.get("orient") == Some("c");
     // The lines expected, and the entries on each.
-    let (claimed, width) = match () {
-        () if is("sparse") => (block.count("nnz").unwrap_or(0), 1),
-        () if is("diagonal") || is("permutation") => (nrows.min(ncols), 1),
-        () if listed => (nrows.saturating_mul(ncols), 1),
-        () => (nrows, ncols),
+    let (claimed, width) = if sparse {
+        (block.count("nnz").unwrap_or(0), 1)
+    } else if diagonal || permutation {
+        (nrows.min(ncols), 1)
+    } else if listed {
+        (nrows.saturating_mul(ncols), 1)
+    } else {
+        (nrows, ncols)
     };
     if claimed != data.len() || data.iter().any(|fields| fields.len() < width) {
         let short = data
@@ -137,18 +142,18 @@ fn load(reader: &Reader<'_>, [nrows, ncols]: [usize; 2], block: &Block<'_>) -> R
     let mut array = Array::zeros([nrows, ncols], precision, reader.limit)?;
     for (at, mut fields) in data.iter().cloned().enumerate() {
         for column in 0..width {
-            let (i, j) = match () {
-                () if is("sparse") => (fields.index(nrows)?, fields.index(ncols)?),
-                () if is("permutation") && block.get("orient") == Some("c") => {
-                    (fields.index(nrows)?, at)
-                }
-                () if is("permutation") => (at, fields.index(ncols)?),
-                () if is("diagonal") => (at, at),
-                () if listed => (at % nrows, at / nrows),
-                () => (at, column),
+            let (i, j) = if sparse {
+                (fields.index(nrows)?, fields.index(ncols)?)
+            } else if permutation {
+                if by_columns { (fields.index(nrows)?, at) } else { (at, fields.index(ncols)?) }
+            } else if diagonal {
+                (at, at)
+            } else if listed {
+                (at % nrows, at / nrows)
+            } else {
+                (at, column)
             };
-            let z =
-                if is("permutation") { Complex64::ONE } else { fields.pair(precision.complex)? };
+            let z = if permutation { Complex64::ONE } else { fields.pair(precision.complex)? };
             array
                 .add(i, j, z)
                 .then_some(())

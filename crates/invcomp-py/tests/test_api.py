@@ -33,7 +33,10 @@ def minors(a, k):
 
 
 def test_docstrings_and_manual():
-    for outcome in doctest.testmod(invcomp), doctest.testfile(str(PACKAGE / "README.md"), module_relative=False):
+    for outcome in (
+        doctest.testmod(invcomp),
+        doctest.testfile(str(PACKAGE / "README.md"), module_relative=False),
+    ):
         assert outcome.attempted > 0 and outcome.failed == 0
 
 
@@ -54,7 +57,14 @@ def test_anything_array_like():
     spaced = np.zeros((3, 3), [("pad", "f8"), ("x", "c16")])
     packed["x"] = spaced["x"] = a
     fractions = [[Fraction(int(x)) for x in row] for row in a]
-    forms = [a.tolist(), fractions, scipy.sparse.csr_matrix(a), packed["x"], spaced["x"], np.ma.array(a)]
+    forms = [
+        a.tolist(),
+        fractions,
+        scipy.sparse.csr_matrix(a),
+        packed["x"],
+        spaced["x"],
+        np.ma.array(a),
+    ]
     for form in forms + [a.astype(dtype) for dtype in ("u1", ">f8", ">c8", "f2", np.longdouble)]:
         assert_array_equal(invcomp.compound(form, 2), minors(a, 2).round())
 
@@ -64,7 +74,12 @@ def test_float_arrays_are_borrowed_in_any_layout(tmp_path):
     m = invcomp.compound(a, 3)
     np.save(tmp_path / "m.npy", m)
     mapped = np.load(tmp_path / "m.npy", mmap_mode="r")
-    layouts = [np.asfortranarray(m), m[::-1, ::-1].copy()[::-1, ::-1], np.repeat(m, 2, axis=1)[:, ::2], mapped]
+    layouts = [
+        np.asfortranarray(m),
+        m[::-1, ::-1].copy()[::-1, ::-1],
+        np.repeat(m, 2, axis=1)[:, ::2],
+        mapped,
+    ]
     for layout in layouts:
         tracemalloc.start()
         found = invcomp.invert(layout, 3)
@@ -116,7 +131,9 @@ def test_additive_adjugate_and_colex():
     additive = invcomp.additive_compound(a, 2)
     assert_allclose(scipy.linalg.expm(additive), minors(scipy.linalg.expm(a), 2), atol=1e-13)
     assert_allclose(invcomp.invert_additive(additive, 2).matrix, a, atol=1e-15)
-    assert_allclose(invcomp.adjugate(a, 2), np.linalg.det(a) * minors(np.linalg.inv(a), 2), atol=1e-13)
+    assert_allclose(
+        invcomp.adjugate(a, 2), np.linalg.det(a) * minors(np.linalg.inv(a), 2), atol=1e-13
+    )
     p = invcomp.colex_permutation(5, 2)
     assert_allclose(invcomp.compound(a, 2, order="colex"), minors(a, 2)[np.ix_(p, p)], atol=1e-15)
 
@@ -139,15 +156,27 @@ def test_inversion_from_a_callable():
         (lambda: invcomp.compound([1, 2], 1), invcomp.InputError, "expected a matrix"),
         (lambda: invcomp.compound([[1], [2, 3]], 1), invcomp.InputError, "not an array"),
         (lambda: invcomp.compound([["1"]], 1), invcomp.InputError, "dtype"),
-        (lambda: invcomp.compound(np.ma.masked_equal(np.eye(2), 0), 1), invcomp.InputError, "masked"),
+        (
+            lambda: invcomp.compound(np.ma.masked_equal(np.eye(2), 0), 1),
+            invcomp.InputError,
+            "masked",
+        ),
         (lambda: invcomp.compound(np.eye(2), -1), invcomp.InputError, "k must"),
         (lambda: invcomp.compound(np.eye(2), 1.0), TypeError, "integer"),
         (lambda: invcomp.invert(np.eye(3), 2, method="qr"), invcomp.InputError, "pivot"),
         (lambda: invcomp.compound(np.eye(40), 20), invcomp.SizeError, "8 GiB"),
-        (lambda: invcomp.compound(np.ones((10, 4, 4)), 2, max_bytes=2000), invcomp.SizeError, "limit"),
+        (
+            lambda: invcomp.compound(np.ones((10, 4, 4)), 2, max_bytes=2000),
+            invcomp.SizeError,
+            "limit",
+        ),
         (lambda: invcomp.compound(1e200 * np.eye(2), 2), invcomp.RangeError, "overflows"),
         (lambda: invcomp.invert(-np.eye(3), 2), invcomp.NotCompoundError, "complex"),
-        (lambda: invcomp.invert(minors(gaussian((4, 4)), 2), 2, tol=0), invcomp.InconclusiveError, "rounding"),
+        (
+            lambda: invcomp.invert(minors(gaussian((4, 4)), 2), 2, tol=0),
+            invcomp.InconclusiveError,
+            "rounding",
+        ),
     ],
 )
 def test_errors_are_typed(call, exception, message):
@@ -197,5 +226,7 @@ def test_a_fork_does_not_wait_for_threads_it_lacks():
 
 def test_the_dask_example():
     script = PACKAGE / "examples" / "dask_batch.py"
-    printed = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True, timeout=300).stdout
+    printed = subprocess.run(
+        [sys.executable, script], capture_output=True, text=True, check=True, timeout=300
+    ).stdout
     assert printed.startswith("1000 matrices") and float(printed.split()[-1]) < 1e-9

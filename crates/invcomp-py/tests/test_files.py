@@ -35,7 +35,9 @@ def test_what_we_write_opens_elsewhere(tmp_path, dtype, a):
 SQUARE = A[:3] + 1j * A[1:]
 
 
-@pytest.mark.parametrize("a", [A, A.astype(int), SQUARE + SQUARE.T, SQUARE + SQUARE.conj().T, A[1:] - A[1:].T])
+@pytest.mark.parametrize(
+    "a", [A, A.astype(int), SQUARE + SQUARE.T, SQUARE + SQUARE.conj().T, A[1:] - A[1:].T]
+)
 @pytest.mark.parametrize("store", [np.asarray, scipy.sparse.coo_matrix])
 def test_what_scipy_writes_opens_here(tmp_path, a, store):
     scipy.io.mmwrite(tmp_path / "a.mtx", store(a))

@@ -24,7 +24,7 @@ impl Determinant {
     /// Libraries divide by a zero or vanishing pivot and leave NaN in the later ones. That counts
     /// as the zero it is.
     pub fn from_lu<T: Scalar>(pivots: impl IntoIterator<Item = T>, swaps: usize) -> Self {
-        let sign = if swaps % 2 == 0 { 1.0 } else { -1.0 };
+        let sign = if swaps.is_multiple_of(2) { 1.0 } else { -1.0 };
         let mut det = Self { mantissa: sign.into(), exponent: 0 };
         let mut vanished = false;
         for pivot in pivots {

@@ -52,7 +52,7 @@ impl<T: Scalar> Candidate<T> {
             signed(size, negative).into()
         };
         let matrix = a.map(|x| T::narrow((x.widen() * c).ldexp(whole)));
-        Ok(Self { matrix, factors: None, negated: negative && k % 2 == 0 }.finite())
+        Ok(Self { matrix, factors: None, negated: negative && k.is_multiple_of(2) }.finite())
     }
 
     /// U and V on the given subspaces, with V[J, :] = I and U[I, :] = |d|^(1/k)·diag(d/|d|, 1, …, 1).

@@ -1,5 +1,7 @@
 //! A matrix in brackets: MATLAB's `A = [1 2; 3 4];`, NumPy's printed forms, JSON's rows.
 
+use std::collections::HashSet;
+
 use super::cells::{Cell, Row, join_complex, pieces};
 use super::labels::skipped;
 use crate::error::{Error, Result, quote};
@@ -44,13 +46,14 @@ pub(super) fn read<'a>(
 ) -> Result<Vec<Row<'a>>> {
     let (mut found, mut lines): (Vec<(String, Vec<Row<'a>>)>, _) =
         (Vec::new(), lines.iter().copied());
+    let mut names = HashSet::new();
     while let Some((line, text)) = lines.next() {
         let Some(at) = opening(text) else {
             let first_word =
                 text.trim_start().split(|c: char| !c.is_alphanumeric() && c != '_').next();
             if text.contains(|c: char| c.is_ascii_digit()) && is_data((line, text)) {
                 return Err(Error::at(line, 1, "numbers stand outside the brackets"));
-            } else if text.contains('=') && found.iter().any(|(name, _)| first_word == Some(name)) {
+            } else if text.contains('=') && first_word.is_some_and(|word| names.contains(word)) {
                 return Err(Error::at(line, 1, "this changes the matrix, and cannot be evaluated"));
             } else if text.contains(char::is_alphanumeric) {
                 skipped(reader, line, text.trim());
@@ -72,6 +75,7 @@ pub(super) fn read<'a>(
             at,
             &mut lines,
         )?;
+        names.insert(name);
         match found.last_mut() {
             // Sage prints each row in brackets of its own.
             Some((_, earlier)) if text[..at].trim().is_empty() && rows.len() == 1 => {

@@ -35,27 +35,32 @@ impl<'a> Cell<'a> {
     pub(super) fn is_word(&self) -> bool {
         !self.text.is_empty() && !self.is_value()
     }
+
+    /// If it is no number all the same, it is more likely a mistyped one than a title.
+    pub(super) fn starts_like_a_number(&self) -> bool {
+        self.text.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
+    }
 }
 
-/// The line without a `#`, `%` or `//` comment. `50 %` and `#N/A` are not comments.
+/// The line without a `#`, `%` or `//` comment. `50 %` and `#N/A` are not comments, but the fence
+/// around a block of code in Markdown is.
 pub(super) fn without_comment(line: &str) -> &str {
-    let mut quoted = false;
-    let start = line.len() - line.trim_start().len();
+    let (mut quoted, start) = (false, line.len() - line.trim_start().len());
     for (at, c) in line.char_indices() {
         quoted ^= c == '"';
         let (before, rest) = line.split_at(at);
-        if quoted || !(c == '#' || c == '%' || rest.starts_with("//")) {
-            continue;
-        }
         let set_off =
             before.ends_with(|c: char| c.is_whitespace() || c == ']') || before.ends_with("];");
-        let worded = c == '#'
-            || rest[1..].trim_start_matches([' ', '/', '%']).starts_with(char::is_alphabetic);
-        let first_cell = rest.split([',', ';', '\t', ' ']).next().unwrap_or(rest);
-        if (at == start || (set_off && worded)) && !is_placeholder(first_cell) {
-            return before;
-        } else if c == '#' && set_off {
-            break;
+        let marked = c == '#' || c == '%' || rest.starts_with("//") || rest.starts_with("```");
+        if marked && !quoted && (at == start || set_off) {
+            let worded = c == '#'
+                || rest.trim_start_matches([' ', '/', '%']).starts_with(char::is_alphabetic);
+            let first_cell = rest.split([',', ';', '\t', ' ']).next().unwrap_or(rest);
+            return if (at == start || worded) && !is_placeholder(first_cell) {
+                before
+            } else {
+                line
+            };
         }
     }
     line

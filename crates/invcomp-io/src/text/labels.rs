@@ -48,6 +48,16 @@ pub(super) fn strip<'a>(reader: &mut Reader<'_>, mut rows: Vec<Row<'a>>) -> Resu
     {
         titles.push(rows.remove(0));
     }
+    let is_total = |cell: &&Cell<'_>| {
+        ["total", "totals", "sum", "grand total"].contains(&&*cell.text.to_lowercase())
+    };
+    let last_column =
+        titles.last().filter(|header| header.len() == width).and_then(|header| header.last());
+    if let Some(cell) =
+        [rows.last().map(|row| &row[0]), last_column].into_iter().flatten().find(is_total)
+    {
+        return Err(cell.error("totals are no part of the matrix; remove them"));
+    }
     let mut labelled = has_numeric_labels(titles.last(), &rows, width)?;
     for row in titles.iter().chain(&footers) {
         let text = row.iter().take(10).map(|cell| &*cell.text).collect::<Vec<_>>().join(" ");
@@ -92,20 +102,13 @@ fn is_text(row: &[Cell<'_>], width: usize) -> bool {
     let has_letters = row
         .iter()
         .any(|cell| cell.is_word() && cell.text.chars().filter(|c| c.is_alphabetic()).count() > 1);
-    match () {
-        // A lone cell that starts like a number is a mistyped one.
-        () if values == 0 => {
-            width > 1
-                || row.len() > 1
-                || !row[0]
-                    .text
-                    .trim_start_matches(['-', '+', '.'])
-                    .starts_with(|c: char| c.is_ascii_digit())
-        }
-        () if row.len() == width => {
-            row[0].is_word() && words > values && row[row.len() - 1].is_word()
-        }
-        () => words >= values && (row[0].is_word() || has_letters),
+    let opens_with_a_word = row[0].is_word() && !row[0].starts_like_a_number();
+    if values == 0 {
+        width > 1 || row.len() > 1 || opens_with_a_word
+    } else if row.len() == width {
+        opens_with_a_word && words > values && row[row.len() - 1].is_word()
+    } else {
+        words >= values && (opens_with_a_word || has_letters)
     }
 }
 

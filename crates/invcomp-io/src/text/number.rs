@@ -23,8 +23,6 @@ impl Decimal {
     }
 }
 
-const MINUS_SIGNS: [char; 5] = ['−', '–', '‐', '‑', '－'];
-
 pub(super) struct Number {
     pub(super) value: Complex64,
     /// Whether it was written with an imaginary part, even a zero one.
@@ -103,8 +101,7 @@ impl Style {
     }
 
     fn read(self, text: &str) -> Result<Number, Fault> {
-        let text: Cow<'_, str> =
-            if text.is_ascii() { text.into() } else { text.replace(MINUS_SIGNS, "-").into() };
+        let text: Cow<'_, str> = if text.is_ascii() { text.into() } else { to_ascii(text).into() };
         // Only a complex number may stand in parentheses: to an accountant, (5) is −5.
         let inner =
             text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(&text).trim();
@@ -179,6 +176,23 @@ impl Style {
         let lost =
             (x == 0.0 || x.is_infinite()) && digits.contains(|c: char| ('1'..='9').contains(&c));
         if lost { Err(Fault::Range) } else { Ok(x) }
+    }
+}
+
+/// With plain minus signs and digits, and without the no-break spaces that group thousands.
+fn to_ascii(text: &str) -> String {
+    let groups = || text.split(['\u{a0}', '\u{202f}']);
+    let grouped =
+        groups().skip(1).all(|group| group.bytes().take_while(u8::is_ascii_digit).count() == 3);
+    let plain = |c: char| match c {
+        '−' | '–' | '‐' | '‑' => '-',
+        '！'..='～' => char::from((u32::from(c) - 0xfee0) as u8),
+        _ => c,
+    };
+    if grouped {
+        groups().flat_map(str::chars).map(plain).collect()
+    } else {
+        text.chars().map(plain).collect()
     }
 }
 

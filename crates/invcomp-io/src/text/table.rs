@@ -17,32 +17,73 @@ pub(super) fn read<'a>(
     let delimiter = delimiter(lines, given);
     let cut = |&(line, text): &(usize, &'a str)| {
         let ended = text.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
-        delimiter
-            .map_or_else(|| spaced((line, ended)), |delimiter| delimited((line, ended), delimiter))
+        match delimiter {
+            Some(delimiter) => delimited((line, ended), delimiter),
+            // With decimal commas, a comma before a blank divides the entries.
+            None if given == Some(Decimal::Comma) && ended.contains(", ") => ended
+                .split(", ")
+                .zip(1..)
+                .map(|(text, column)| Cell::new(text, line, column))
+                .collect(),
+            None => spaced((line, ended)),
+        }
     };
-    let rows =
-        labels::strip(reader, lines.iter().map(cut).filter(|row| !row.is_empty()).collect())?;
-
-    if let ([row], Some(';'), None) = (&rows[..], delimiter, given)
-        && row.iter().all(|cell| cell.text.contains(','))
-    {
-        return Err(Error::at(
-            row[0].line,
-            1,
-            "these may be rows, or numbers with decimal commas; add [ ] or pass --decimal comma",
-        ));
+    let rows: Vec<Row<'a>> = lines.iter().map(cut).filter(|row| !row.is_empty()).collect();
+    if let Some(delimiter) = delimiter {
+        check_last_column(lines, &rows, delimiter)?;
     }
-    // In 1,05 or 1,000 the comma is no delimiter.
-    let zero_led = |cell: &&Cell<'_>| {
-        cell.column > 1 && matches!(cell.text.as_bytes(), [b'0', b'0'..=b'9', ..])
-    };
-    if let (Some(cell), Some(','), None) = (rows.iter().flatten().find(zero_led), delimiter, given)
-    {
-        let cause = "starts with a zero, so the comma before it may be part of a number; say with --decimal point or --decimal comma";
-        return Err(cell.error(format!("{} {cause}", quote(&cell.text))));
+    let rows = labels::strip(reader, rows)?;
+    if given.is_none() {
+        check_commas(lines, &rows, delimiter)?;
     }
     let style = Style::detect(&rows, given, delimiter != Some(';'))?;
     Ok((rows, style))
+}
+
+fn text_of<'a>(lines: &[(usize, &'a str)], row: &Row<'_>) -> &'a str {
+    lines[lines.partition_point(|&(line, _)| line < row[0].line)].1
+}
+
+/// A delimiter at the end of a row means nothing, unless the header has a name for what follows it.
+fn check_last_column(lines: &[(usize, &str)], rows: &[Row<'_>], delimiter: char) -> Result<()> {
+    let Some(first @ 1..) = rows.iter().position(|row| row.iter().any(Cell::is_value)) else {
+        return Ok(());
+    };
+    let (header, row) = (&rows[first - 1], &rows[first]);
+    if header.len() == row.len() + 1
+        && text_of(lines, row).trim_end_matches(' ').ends_with(delimiter)
+    {
+        return Err(Error::at(row[0].line, header.len(), "the cell is empty"));
+    }
+    Ok(())
+}
+
+/// Refuses a table whose commas may have been taken the wrong way.
+fn check_commas(lines: &[(usize, &str)], rows: &[Row<'_>], delimiter: Option<char>) -> Result<()> {
+    // As in 1,05 or 1,000.
+    let zero_led = |cell: &&Cell<'_>| {
+        cell.column > 1 && matches!(cell.text.as_bytes(), [b'0', b'0'..=b'9', ..])
+    };
+    // As in 1,5, 2,5: the number of entries if only a comma and a blank were to divide them.
+    let fewer = |row: &Row<'_>| {
+        let entries: Vec<&str> = text_of(lines, row).split(", ").map(str::trim).collect();
+        ((2..row.len()).contains(&entries.len()) && entries.iter().copied().all(is_number))
+            .then_some(entries.len())
+    };
+    let doubtful = match (delimiter, rows) {
+        (Some(';'), [row]) if row.iter().all(|cell| cell.text.contains(',')) => {
+            return Err(row[0].error("these may be rows, or numbers with decimal commas; add [ ] or pass --decimal comma"));
+        }
+        (Some(','), [first, ..])
+            if fewer(first).is_some() && rows.iter().all(|row| fewer(row) == fewer(first)) =>
+        {
+            first.get(1)
+        }
+        (Some(','), _) => rows.iter().flatten().find(zero_led),
+        _ => None,
+    };
+    let cause = "may be part of the number before the comma; say which mark is decimal with --decimal point or --decimal comma";
+    doubtful.map_or(Ok(()), |cell| Err(cell.error(format!("{} {cause}", quote(&cell.text)))))
 }
 
 /// The delimiter, or `None` for blanks. Titles have no say.

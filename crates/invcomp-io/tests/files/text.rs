@@ -36,6 +36,8 @@ fn delimiters_marks_and_spellings() {
         "# a comment\n1.5 -2 0.25 # another\n% a third\n4000 5 -6 % the last\n// 1 2 3",
         "3/2 −2 1/4\n4D+03 +5. -.6e1",
         "1.5\u{a0}-2\u{a0}0.25\n4000\u{a0}5\u{a0}–6\n\u{1a}",
+        "```csv\n１．５,－２,0.25\n4000,5,-6\n```",
+        "1,5;-2;0,25\n4\u{a0}000;5;-6",
         "A = [1.5 -2 0.25; 4000 5 -6];",
         "A = [1.5, -2, ...\n 0.25 % first row\n 4000, 5, -6;\n]",
         "[[ 1.5e+00 -2.0e+00\n   2.5e-01]\n [ 4.0e+03  5.0e+00 -6.0e+00]]",
@@ -155,6 +157,10 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_place() {
         ("1,000,2\n3,500,4", "--decimal"),
         ("1 234\t2 345\n3 456\t4 567", "line 1, column 1"),
         ("1,2;3,4", "add [ ]"),
+        ("1,5, 2,25\n3,5, 4,5", "--decimal"),
+        ("x,y,z\n1,2,\n3,4,", "line 2, column 3: the cell is empty"),
+        ("1x,2,3y\n4,5,6", "line 1, column 1"),
+        ("a,1,2\nb,3,4\nTotal,4,6", "line 3, column 1: totals"),
         ("My matrix\n1 5 7\n2 6 8", "mark a title with #"),
         ("[[1 2 ... 9]\n [3 4 ... 8]]", "line 1, column 7: \"...\""),
         ("[[1 2]\n ...\n [3 4]]", "line 2"),
@@ -191,6 +197,7 @@ fn options_settle_what_a_text_leaves_open() {
         (real(&[[1.234, 5.0]]), real(&[[1234.0, 5.0]]))
     );
     assert_eq!(with("1,05\n2,5", Decimal::Comma), real(&[[1.05], [2.5]]));
+    assert_eq!(with("1,5, 2,25", Decimal::Comma), real(&[[1.5, 2.25]]));
     let two = "A = [1 2];\nB = [3; 4];";
     refuses(two, "\"A\" (1×2), \"B\" (2×1)");
     assert_eq!(entries(&variable(two.as_bytes(), "B").unwrap()), real(&[[3.0], [4.0]]));

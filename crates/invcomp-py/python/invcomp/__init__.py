@@ -67,7 +67,9 @@ def compound(a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MA
     return _forward("compound", [a], k, order, max_bytes)
 
 
-def additive_compound(a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MAX_BYTES) -> Array:
+def additive_compound(
+    a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MAX_BYTES
+) -> Array:
     """The matrix whose exponential is the k-th compound of the exponential of `a`.
 
     >>> additive_compound(np.diag([1, 2, 4]), 2).diagonal()
@@ -86,7 +88,9 @@ def adjugate(a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MA
     return _forward("adjugate", [a], k, order, max_bytes)
 
 
-def apply(a: ArrayLike, k: int, x: ArrayLike, *, order: _Order = "lex", max_bytes: int = MAX_BYTES) -> Array:
+def apply(
+    a: ArrayLike, k: int, x: ArrayLike, *, order: _Order = "lex", max_bytes: int = MAX_BYTES
+) -> Array:
     """``compound(a, k) @ x`` without the compound. `x` is one vector, or has them as columns.
 
     >>> apply(np.diag([1, 2, 3]), 2, [1, 1, 1])
@@ -113,7 +117,7 @@ def invert(
 
     `tol` is the largest relative residual to accept, by default the square root of the machine
     epsilon. `complex` looks for a complex A even if `m` is real. ``verify="sampled"`` checks only a
-    sample of `m`, which suits a huge memory map. The methods other than ``"pivot"`` are the paper's.
+    sample of `m`, which suits a huge memory map. The methods but ``"pivot"`` are the paper's.
 
     Raises `NotCompoundError`, or `InconclusiveError` where rounding errors may be to blame.
 
@@ -151,7 +155,9 @@ def invert_fn(
     return Inverse(*_native.invert_fn(entry, (n, m), count(k, "k"), start, complex, Options(tol)))
 
 
-def invert_additive(m: ArrayLike, k: int, *, tol: float | None = None, order: _Order = "lex") -> AdditiveInverse:
+def invert_additive(
+    m: ArrayLike, k: int, *, tol: float | None = None, order: _Order = "lex"
+) -> AdditiveInverse:
     """The A whose k-th additive compound is `m`. Raises `NotCompoundError` if there is none.
 
     >>> invert_additive(np.diag([3, 5, 6]), 2).matrix.diagonal()
@@ -176,7 +182,9 @@ def is_compound(
     >>> is_compound(np.eye(6), 2), is_compound(np.diag([1, 1, 0]), 2)
     (True, False)
     """
-    return run("is_compound", [m], k, Options(tol, verify=verify, order=order), complex=complex).whole()
+    return run(
+        "is_compound", [m], k, Options(tol, verify=verify, order=order), complex=complex
+    ).whole()
 
 
 def nearest(

@@ -47,8 +47,14 @@ def numeric(x: ArrayLike) -> Array:
         raise InputError(f"not an array of numbers: {error}") from None
     if array.dtype.kind not in "biufc":
         raise InputError(f"not an array of numbers: its dtype is {array.dtype}")
-    code = array.dtype.char if array.dtype.char in "fdFD" else {"e": "f", "G": "D"}.get(array.dtype.char, "d")
-    borrowable = array.flags.aligned and not any(stride % array.itemsize for stride in array.strides)
+    code = (
+        array.dtype.char
+        if array.dtype.char in "fdFD"
+        else {"e": "f", "G": "D"}.get(array.dtype.char, "d")
+    )
+    borrowable = array.flags.aligned and not any(
+        stride % array.itemsize for stride in array.strides
+    )
     return array.astype(code, copy=not borrowable)
 
 
@@ -75,20 +81,28 @@ class Batch(NamedTuple):
         return [self.stack(list(field)) for field in zip(*self.results, strict=True)]
 
 
-def run(name: str, inputs: list[ArrayLike], k: SupportsIndex, options: Options, *, complex: bool = False) -> Batch:
+def run(
+    name: str, inputs: list[ArrayLike], k: SupportsIndex, options: Options, *, complex: bool = False
+) -> Batch:
     """Broadcasts the inputs along their leading axes, and runs an operation on each matrix."""
     arrays = [numeric(x) for x in inputs]
     for array in arrays:
         if array.ndim < 2:
-            raise InputError(f"expected a matrix, or a stack of them, but the shape is {array.shape}")
+            raise InputError(
+                f"expected a matrix, or a stack of them, but the shape is {array.shape}"
+            )
     shape = arrays[0].shape[:-2]
     if len(arrays) > 1 or complex:
-        dtype = np.result_type(*(array.dtype for array in arrays), np.complex64 if complex else np.float32)
+        dtype = np.result_type(
+            *(array.dtype for array in arrays), np.complex64 if complex else np.float32
+        )
         try:
             shape = np.broadcast_shapes(*(array.shape[:-2] for array in arrays))
         except ValueError as error:
             raise InputError(str(error)) from None
-        arrays = [np.broadcast_to(x.astype(dtype, copy=False), shape + x.shape[-2:]) for x in arrays]
+        arrays = [
+            np.broadcast_to(x.astype(dtype, copy=False), shape + x.shape[-2:]) for x in arrays
+        ]
     if not all(shape):
         arrays = [np.zeros(x.shape[-2:], x.dtype) for x in arrays]
     count(options.max_bytes, "max_bytes")

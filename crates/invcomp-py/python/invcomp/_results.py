@@ -66,7 +66,9 @@ class Inverse:
         if any(result.u is not None for result in results):
             for name, rows in ("u", first.n), ("v", first.m):
                 blank = np.full((rows, first.k), np.nan, first.matrix.dtype)
-                values[name] = batch.stack([blank if r.u is None else getattr(r, name) for r in results])
+                values[name] = batch.stack(
+                    [blank if r.u is None else getattr(r, name) for r in results]
+                )
         return cls(**values)
 
     def _factors(self) -> list[ArrayLike]:
@@ -80,7 +82,7 @@ class Inverse:
             roots = np.exp(2j * np.pi * np.arange(self.k) / self.k)
         else:
             roots = np.array([1, -1][: 2 - self.k % 2])
-        return np.multiply.outer(roots.astype(self.matrix.dtype), self.matrix)
+        return np.stack([root * self.matrix for root in roots.astype(self.matrix.dtype)])
 
     def member(self, t: ArrayLike) -> Array:
         """The member ``u @ t @ v.T`` of a family, for a k-by-k t with determinant 1."""

@@ -62,12 +62,38 @@ fn error_is_within_the_condition_and_the_estimate() {
     each_scalar!(run);
 }
 
+/// These are inverted from a local search, and from a scan where that falls short.
+#[test]
+fn large_compounds() {
+    for (kind, (n, k)) in Kind::TAME
+        .into_iter()
+        .chain([Kind::Sparse, Kind::OneLarge])
+        .zip([(33, 2), (16, 3)].into_iter().cycle())
+    {
+        let a = kind.make::<f64>(n, n, 1);
+        let (mut m, sigma) = (exact_compound(&a, k), singular_values(&a));
+        let found = invert(&m, k).unwrap();
+        let bound = 100.0 * f64::ROUNDOFF * sigma[0] / sigma[k];
+        assert!(
+            error_up_to_root(found.matrix(), &a, k) < bound.min(found.report().error_estimate),
+            "{kind:?}"
+        );
+        m[(400, 300)] += 1e-5 * m.norm();
+        assert_eq!(firm_no(invert(&m, k)).0, Reason::Mismatch, "{kind:?}");
+        m[(400, 300)] = f64::NAN;
+        assert!(
+            matches!(invert(&m, k), Err(Error::NonFinite { row: 400, col: 300, .. })),
+            "{kind:?}"
+        );
+    }
+}
+
 #[test]
 fn every_rank_gets_its_verdict() {
     fn run<T: Number>() {
         for (n, m, k, seed) in shapes(8) {
-            for rank in
-                (k - 1..=n.min(m)).filter(|rank| !T::IS_COMPLEX || (rank + seed as usize) % 3 == 0)
+            for rank in (k - 1..=n.min(m))
+                .filter(|rank| !T::IS_COMPLEX || (rank + seed as usize).is_multiple_of(3))
             {
                 let mut random = Random::new(seed);
                 let a = &random.integers::<T>(n, rank, 9) * &random.integers::<T>(rank, m, 9);
