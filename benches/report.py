@@ -8,6 +8,7 @@ import json
 import math
 import os
 import platform
+import random
 import re
 import statistics
 import subprocess
@@ -15,7 +16,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ BACKENDS = ["faer", "nalgebra", "lapack", "ndarray"]
 # The most copies of M that a forward compound may take. An inversion may take two more.
 LIMITS = {(70, 2): 3, (26, 3): 3, (17, 4): 3, (14, 7): 6}
 OVER_THE_LOOP = {(60, 2): 7, (24, 3): 15, (16, 4): 20, (14, 7): 40}
+GIGABYTE = [(152, 2), (42, 3), (16, 7)]
 TEN_TIMES_LARGER = {(70, 2): 125, (26, 3): 38, (17, 4): 22}
 
 
@@ -61,19 +63,23 @@ def read_criterion(folder: Path) -> Times:
     return times
 
 
-def race(contenders: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+def race(
+    contenders: Mapping[str, Callable[[], object]],
+    rounds: int,
+    prepare: Callable[[], None] = lambda: None,
+) -> dict[str, float]:
     """Median seconds, taken in turns after one warm-up, so that noise falls on all alike."""
     seconds = defaultdict(list)
     for _, (name, work) in itertools.product(range(rounds + 1), contenders.items()):
+        prepare()
         started = time.perf_counter()
         work()
         seconds[name].append(time.perf_counter() - started)
     return {name: statistics.median(samples[1:]) for name, samples in seconds.items()}
 
 
-def time_python(times: Times, command: str) -> None:
-    # These read their number of threads when they are imported. The command gets all threads.
-    inherited = dict(os.environ)
+def time_python(times: Times) -> None:
+    # These read their number of threads when they are imported.
     os.environ.update(RAYON_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     import ffsim
     import numpy as np
@@ -107,14 +113,27 @@ def time_python(times: Times, command: str) -> None:
         raise SystemExit("invcomp and ffsim disagree")
     times[square(20, 10, "c64")] |= race({"Python apply": ours, "ffsim": theirs}, 15)
 
-    with tempfile.TemporaryDirectory() as folder:
-        run = partial(subprocess.run, cwd=folder, env=inherited, check=True, capture_output=True)
-        np.save(Path(folder) / "a.npy", rng.normal(size=(16, 16)))
-        run([command, "compound", "a.npy", "-k", "7", "-o", "m.npy"])
-        invert = [command, "invert", "m.npy", "-k", "7", "--verify"]
-        times[square(16, 7)] |= race(
-            {check: partial(run, [*invert, check]) for check in ("full", "sampled")}, 9
-        )
+
+def time_command(times: Times, command: str) -> None:
+    """Whole runs on all threads, with the file in the system's cache and then out of it."""
+    for n, k in GIGABYTE:
+        with tempfile.TemporaryDirectory() as folder:
+            path, draw = Path(folder) / "m.npy", random.Random(n).gauss
+            a = json.dumps([[draw(0, 1) for _ in range(n)] for _ in range(n)]).encode()
+            run = partial(subprocess.run, check=True, capture_output=True)
+            run([command, "compound", "-", "-k", str(k), "-o", path], input=a)
+            invert = [command, "invert", str(path), "-k", str(k), "--verify"]
+            checks = {check: partial(run, [*invert, check]) for check in ("full", "sampled")}
+            times[square(n, k)] |= race(checks, 9)
+            times[square(n, k)] |= race(
+                {f"cold {name}": work for name, work in checks.items()}, 3, partial(evict, path)
+            )
+
+
+def evict(path: Path) -> None:
+    if hasattr(os, "posix_fadvise"):
+        with path.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def main_table(times: Times) -> list[str]:
@@ -238,12 +257,9 @@ def target_table(times: Times) -> list[str]:
         5,
         least=True,
     )
-    row(
-        "`--verify full` / `sampled`, 1 GB file",
-        ratio([(16, 7)], "full", "sampled"),
-        20,
-        least=True,
-    )
+    for state, prefix in ("cached", ""), ("on disk", "cold "):
+        checks = ratio(GIGABYTE, f"{prefix}full", f"{prefix}sampled")
+        row(f"`--verify full` / `sampled`, 1 GB file {state}", checks, 20, least=True)
     return table(rows)
 
 
@@ -289,7 +305,8 @@ def machine() -> str:
 
 def main() -> None:
     times = read_criterion(Path(sys.argv[1]))
-    time_python(times, sys.argv[2])
+    time_command(times, sys.argv[2])
+    time_python(times)
     draw_chart(times)
     page = [
         "# Benchmarks\n",

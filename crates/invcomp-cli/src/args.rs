@@ -170,8 +170,18 @@ pub(crate) struct Judging {
 }
 
 impl Judging {
-    pub(crate) fn configure<B>(&self, solver: Solver<B>) -> Solver<B> {
-        self.tol.into_iter().fold(solver.verify(self.verify), Solver::tolerance)
+    /// The solver with these settings, for this M.
+    pub(crate) fn configure<B>(&self, solver: Solver<B>, m: &Array) -> Solver<B> {
+        let solver = self.tol.into_iter().fold(solver.verify(self.verify), Solver::tolerance);
+        if self.verify == Verify::Full {
+            return solver;
+        }
+        // Only a pass over all of M reports progress.
+        let read_ahead = m.read_sparsely();
+        solver.progress(move |stage| {
+            read_ahead();
+            progress::record(stage);
+        })
     }
 }
 

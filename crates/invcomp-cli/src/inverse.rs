@@ -41,16 +41,21 @@ fn answer<R>(invert: impl FnOnce() -> Result<R, invcomp::Error>) -> Result<Resul
 }
 
 pub(crate) fn invert(args: &InvertArgs) -> Result {
-    fn run<T: Number>(args: &InvertArgs, m: MatRef<'_, T>, destination: Destination<'_>) -> Result {
+    fn run<T: Number>(
+        args: &InvertArgs,
+        array: &Array,
+        m: MatRef<'_, T>,
+        destination: Destination<'_>,
+    ) -> Result {
         let (input, k) = (&args.main.input, args.main.k);
         let found = if args.additive {
-            let solver = args.judging.configure(input.solver(()));
+            let solver = args.judging.configure(input.solver(()), array);
             answer(|| solver.invert_additive(&m, k))?
                 .map(|found| (report::additive(&found, k), found.matrix))
         } else {
             let solver = args
                 .judging
-                .configure(input.solver(T::backend(args.solving.backend)?))
+                .configure(input.solver(T::backend(args.solving.backend)?), array)
                 .method(args.method);
             answer(|| solver.invert(&m, k))?
                 .map(|found| (report::inverse(&found), found.into_matrix()))
@@ -63,7 +68,8 @@ pub(crate) fn invert(args: &InvertArgs) -> Result {
         }
     }
     let destination = Destination::new(args.main.output.as_deref())?;
-    with_store!(&args.main.input.read(args.solving.complex)?, m => run(args, m.view(), destination))
+    let array = args.main.input.read(args.solving.complex)?;
+    with_store!(&array, m => run(args, &array, m.view(), destination))
 }
 
 pub(crate) fn nearest(args: &NearestArgs) -> Result {
@@ -103,8 +109,9 @@ pub(crate) fn nearest(args: &NearestArgs) -> Result {
 }
 
 pub(crate) fn check(args: &CheckArgs) -> Result {
-    fn run<T: Number>(args: &CheckArgs, m: MatRef<'_, T>) -> Result {
-        let solver = args.judging.configure(args.input.solver(T::backend(args.solving.backend)?));
+    fn run<T: Number>(args: &CheckArgs, array: &Array, m: MatRef<'_, T>) -> Result {
+        let solver =
+            args.judging.configure(args.input.solver(T::backend(args.solving.backend)?), array);
         let orders = args.k.map_or_else(
             || fitting_shapes(m.nrows(), m.ncols()).iter().map(|&(.., k)| k).collect(),
             |k| vec![k],
@@ -129,5 +136,6 @@ pub(crate) fn check(args: &CheckArgs) -> Result {
         }
         if overall.standing() == 0 { Ok(()) } else { Err(Failure::No) }
     }
-    with_store!(&args.input.read(args.solving.complex)?, m => run(args, m.view()))
+    let array = args.input.read(args.solving.complex)?;
+    with_store!(&array, m => run(args, &array, m.view()))
 }

@@ -168,6 +168,28 @@ impl Array {
         with_store!(self, store => (store as &dyn Any).downcast_ref().map(Store::view))
     }
 
+    /// For a mapped file of which few entries will be read: stops the system from reading megabytes
+    /// ahead of each. Call the result to let it again, if a pass over the whole begins after all.
+    pub fn read_sparsely(&self) -> impl Fn() + Send + Sync + use<> {
+        let file = with_store!(self, Store(place) => match place {
+            Place::Memory(_) => None,
+            Place::File(mapping) => Some(Arc::clone(&mapping.file)),
+        });
+        let advise = move |_sparse: bool| {
+            #[cfg(unix)]
+            if let Some(file) = &file {
+                // It is only advice, so a refusal is harmless.
+                let _ = file.advise(if _sparse {
+                    memmap2::Advice::Random
+                } else {
+                    memmap2::Advice::Normal
+                });
+            }
+        };
+        advise(true);
+        move || advise(false)
+    }
+
     /// Rows and columns.
     pub fn shape(&self) -> [usize; 2] {
         with_store!(self, store => [store.view().nrows(), store.view().ncols()])

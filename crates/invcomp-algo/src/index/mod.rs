@@ -86,8 +86,7 @@ pub(crate) fn complement(set: &[usize], n: usize) -> Vec<usize> {
 
 /// Replaces the element at position p by i and sorts. True if that takes an odd permutation.
 pub(crate) fn replace(set: &mut [usize], p: usize, i: usize) -> bool {
-    let q =
-        set.iter().enumerate().filter(|&(position, &element)| position != p && element < i).count();
+    let q = set.partition_point(|&element| element < i) - usize::from(set[p] < i);
     if p < q {
         set[p..=q].rotate_left(1)
     } else {

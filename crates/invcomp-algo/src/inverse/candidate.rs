@@ -4,7 +4,7 @@ use std::f64::consts::{E, PI, TAU};
 
 use invcomp_traits::{Complex64, Matrix, Scalar, linalg};
 
-use super::problem::{Anchor, Proposal};
+use super::problem::Anchor;
 use crate::error::Result;
 use crate::forward::nearest_integer;
 use crate::index::signed;
@@ -19,22 +19,13 @@ pub(crate) struct Candidate<T> {
     pub(crate) negated: bool,
 }
 
-impl<T: Scalar> Proposal<T> {
-    /// The unique candidate and the family's, as far as they exist.
-    pub(crate) fn candidates(
-        self,
-        context: Context<'_, T>,
-        anchor: &Anchor<T>,
-    ) -> Result<[Option<Candidate<T>>; 2]> {
-        let unique =
-            self.unique.map(|a| Candidate::unique(context, &a, anchor)).transpose()?.flatten();
-        Ok([unique, self.family.and_then(|bases| Candidate::family(&bases, anchor))])
-    }
-}
-
 impl<T: Scalar> Candidate<T> {
     /// c·A, where cᵏ = d / det A[I, J].
-    fn unique(context: Context<'_, T>, a: &Matrix<T>, anchor: &Anchor<T>) -> Result<Option<Self>> {
+    pub(crate) fn unique(
+        context: Context<'_, T>,
+        a: &Matrix<T>,
+        anchor: &Anchor<T>,
+    ) -> Result<Option<Self>> {
         if a.view().max_size().is_infinite() {
             return Ok(None);
         }
@@ -56,7 +47,7 @@ impl<T: Scalar> Candidate<T> {
     }
 
     /// U and V on the given subspaces, with V[J, :] = I and U[I, :] = |d|^(1/k)·diag(d/|d|, 1, …, 1).
-    pub(super) fn family([left, right]: &[Matrix<T>; 2], anchor: &Anchor<T>) -> Option<Self> {
+    pub(crate) fn family([left, right]: &[Matrix<T>; 2], anchor: &Anchor<T>) -> Option<Self> {
         let k = anchor.rows.len();
         let all: Vec<usize> = (0..k).collect();
         let (u, v) = (

@@ -106,8 +106,12 @@ impl<T: Scalar> Judge<'_, T> {
         proposal: Proposal<T>,
         persist: bool,
     ) -> Result<(Preimage<T>, Report)> {
-        let decisive = proposal.decisive;
-        match self.choose(proposal.candidates(self.context, &self.anchor)?)? {
+        let Proposal { unique, family, decisive } = proposal;
+        let unique = unique
+            .map(|a| Candidate::unique(self.context, &a, &self.anchor))
+            .transpose()?
+            .flatten();
+        match self.choose(unique, || Candidate::family(&family?, &self.anchor))? {
             Outcome::Miss(trials) if persist => self.conclude(self.refine(trials)?, decisive),
             outcome => self.conclude(outcome, decisive),
         }
@@ -115,7 +119,11 @@ impl<T: Scalar> Judge<'_, T> {
 
     /// Unique or family? Noise in M always yields some unique candidate, and a small σ_{k+1}
     /// always lets the family pass, so passing the check does not decide it.
-    fn choose(&self, [unique, family]: [Option<Candidate<T>>; 2]) -> Result<Outcome<T>> {
+    fn choose(
+        &self,
+        unique: Option<Candidate<T>>,
+        family: impl FnOnce() -> Option<Candidate<T>>,
+    ) -> Result<Outcome<T>> {
         let Shape { n, m, k } = self.shape;
         let passes = |trial: &Trial<T>| trial.residual <= self.tolerance;
         // For n = m = k + 1 every invertible M is a compound, noise and all. No residual can then
@@ -137,7 +145,7 @@ impl<T: Scalar> Judge<'_, T> {
             }
             unique => unique,
         };
-        let family = family.map(|candidate| self.verify(self.prepare(candidate)?)).transpose()?;
+        let family = family().map(|candidate| self.verify(self.prepare(candidate)?)).transpose()?;
         // Noise does not fit the form S ⊗ B⁻¹, so it would not leave a far smaller residual.
         let outdone = |family: &Trial<T>| {
             unique
@@ -191,7 +199,7 @@ impl<T: Scalar> Judge<'_, T> {
         let unique =
             (k < svd.s.len()).then_some(Candidate { matrix: fit.matrix, factors: None, negated });
         let refined = |trial| Trial { refined: Some(fit.stop), ..trial };
-        Ok(match self.choose([unique, family])? {
+        Ok(match self.choose(unique, || family)? {
             Outcome::Pass(trial) => Outcome::Pass(refined(trial)),
             Outcome::Miss(more) => {
                 trials.splice(..0, more.into_iter().map(refined));

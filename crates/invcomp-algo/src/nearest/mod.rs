@@ -11,7 +11,7 @@ use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use crate::error::{Result, require};
 use crate::forward::Scaled;
-use crate::inverse::candidate::principal;
+use crate::inverse::candidate::{Candidate, principal};
 use crate::inverse::pivot;
 use crate::inverse::problem::{Shape, Stored};
 use crate::{Context, Order, scan};
@@ -158,7 +158,11 @@ fn pivot_candidates<T: Scalar>(
     let anchor = stored.anchor(largest.row, largest.col);
     let proposal =
         pivot::propose(&|rows: &[usize], cols: &[usize]| stored.get(rows, cols), shape, &anchor)?;
-    let candidates = proposal.candidates(context, &anchor)?.into_iter().flatten();
+    let unique =
+        proposal.unique.map(|a| Candidate::unique(context, &a, &anchor)).transpose()?.flatten();
+    let candidates = unique
+        .into_iter()
+        .chain(proposal.family.and_then(|bases| Candidate::family(&bases, &anchor)));
     Ok(candidates
         .filter(|candidate| !candidate.negated)
         .map(|candidate| candidate.matrix)
