@@ -82,12 +82,16 @@ pub fn run<T: Scalar>(backends: &Backends<'_, T>, size: usize, seed: u64) -> Vec
                         let sound = wrong <= allowed
                             && apart <= allowed + METHODS[0].1 * unit
                             && found.verdict() == "unique";
-                        (!sound).then(|| format!("{}, error {wrong:.1e}, {apart:.1e} from the first, allowed {allowed:.1e}", found.verdict()))
+                        let errors = format!("error {wrong:.1e}, apart {apart:.1e}");
+                        (!sound).then(|| {
+                            format!("{}, {errors}, allowed {allowed:.1e}", found.verdict())
+                        })
                     }
                 };
                 row.cases += 1;
                 row.failures.extend(complaint.map(|complaint| {
-                    format!("{} {kind:?} {n}×{m}, k = {k}: {complaint}; repeat with `--size {size} --seed {seed}`", row.label)
+                    let repeat = format!("repeat with `--size {size} --seed {seed}`");
+                    format!("{} {kind:?} {n}×{m}, k = {k}: {complaint}; {repeat}", row.label)
                 }));
             }
         }

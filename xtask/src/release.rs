@@ -42,7 +42,8 @@ pub(crate) fn check() -> Result {
 
     // The packages depend on one another by version, so a patch stands in for the registry.
     run(&mut cargo(
-        "package --workspace --exclude invcomp-py --exclude benches --exclude testkit --exclude xtask --no-verify",
+        "package --workspace --exclude invcomp-py --exclude benches --exclude testkit \
+         --exclude xtask --no-verify",
     ))?;
     let (mut patch, version) = ("[patch.crates-io]\n".to_string(), env!("CARGO_PKG_VERSION"));
     for name in root().join("crates").read_dir()? {
@@ -114,6 +115,8 @@ fn run_python(outside: &Path, package: &Path) -> Result {
         .arg(package)
         .current_dir(outside)
         .env("CARGO_TARGET_DIR", target().join("release-check")))?;
-    let job = "import sys, numpy, invcomp; assert list(invcomp.invert(numpy.loadtxt(sys.argv[1], delimiter=','), 2).matrix[0]) == [3, -1, -6, -4]";
+    let job = "import sys, numpy, invcomp
+found = invcomp.invert(numpy.loadtxt(sys.argv[1], delimiter=','), 2)
+assert list(found.matrix[0]) == [3, -1, -6, -4]";
     run(python.command("-c").arg(job).arg(root().join("examples/paper.csv")).current_dir(outside))
 }

@@ -101,7 +101,8 @@ pub(crate) fn has_openblas() -> Result<bool> {
     if !found {
         skip(
             "the lapack and ndarray-linalg backends: pkg-config finds no OpenBLAS. Install it with \
-             `apt install libopenblas-dev pkg-config`, or `brew install openblas pkgconf` and add it to PKG_CONFIG_PATH.",
+             `apt install libopenblas-dev pkg-config`, or `brew install openblas pkgconf` \
+             and add it to PKG_CONFIG_PATH.",
         )?;
     }
     Ok(found)
@@ -112,7 +113,8 @@ pub(crate) fn everything() -> Result<&'static str> {
     Ok(match has_openblas()? {
         true => "--workspace --exclude invcomp-py --all-features",
         false => {
-            "--workspace --exclude invcomp-py --exclude invcomp-lapack --features invcomp/ndarray,invcomp-cli/nalgebra"
+            "--workspace --exclude invcomp-py --exclude invcomp-lapack \
+             --features invcomp/ndarray,invcomp-cli/nalgebra"
         }
     })
 }

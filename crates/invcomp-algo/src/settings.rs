@@ -63,7 +63,10 @@ macro_rules! names {
             fn from_str(name: &str) -> Result<Self> {
                 match name {
                     $($name => Ok(Self::$variant),)*
-                    _ => Err(Error::InvalidArgument(format!("'{name}' is not one of: {}", [$($name),*].join(", ")))),
+                    _ => {
+                        let known = [$($name),*].join(", ");
+                        Err(Error::InvalidArgument(format!("'{name}' is not one of: {known}")))
+                    }
                 }
             }
         }

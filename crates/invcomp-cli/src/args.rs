@@ -35,38 +35,37 @@ pub(crate) struct Cli {
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// The k-th compound of A: all its k×k minors
-    #[command(
-        after_help = "Examples:\n  invcomp compound A.csv -k 2\n  invcomp compound A.mat -k 5 -o M.npy --max-size 100GiB"
-    )]
+    #[command(after_help = "Examples:
+  invcomp compound A.csv -k 2
+  invcomp compound A.mat -k 5 -o M.npy --max-size 100GiB")]
     Compound(ForwardArgs),
     /// Every A whose k-th compound is M, or why there is none
-    #[command(
-        after_help = "Examples:\n  invcomp invert M.csv -k 2\n  invcomp invert data.mat --var M -k 3 --tol 1e-4 -o A.mat\n  \
-        invcomp invert huge.npy -k 7 --verify sampled --json"
-    )]
+    #[command(after_help = "Examples:
+  invcomp invert M.csv -k 2
+  invcomp invert data.mat --var M -k 3 --tol 1e-4 -o A.mat
+  invcomp invert huge.npy -k 7 --verify sampled --json")]
     Invert(InvertArgs),
     /// The A whose k-th compound is nearest to M (a local minimum)
-    #[command(
-        after_help = "Examples:\n  invcomp nearest measured.csv -k 2\n  invcomp nearest M.npy -k 3 --start guess.npy -o A.npy"
-    )]
+    #[command(after_help = "Examples:
+  invcomp nearest measured.csv -k 2
+  invcomp nearest M.npy -k 3 --start guess.npy -o A.npy")]
     Nearest(NearestArgs),
     /// Whether M is a compound
-    #[command(
-        after_help = "Examples:\n  invcomp check M.csv\n  invcomp check M.csv -k 2 --tol 1e-4 --json"
-    )]
+    #[command(after_help = "Examples:
+  invcomp check M.csv
+  invcomp check M.csv -k 2 --tol 1e-4 --json")]
     Check(CheckArgs),
     /// The k-th additive compound of a square A
-    #[command(
-        after_help = "Example:\n  invcomp additive A.csv -k 2 | invcomp invert - -k 2 --additive"
-    )]
+    #[command(after_help = "Example:
+  invcomp additive A.csv -k 2 | invcomp invert - -k 2 --additive")]
     Additive(ForwardArgs),
     /// The k-th adjugate of a square A: det(A) times the k-th compound of its inverse
-    #[command(after_help = "Example:\n  invcomp adjugate A.csv -k 1")]
+    #[command(after_help = "Example:
+  invcomp adjugate A.csv -k 1")]
     Adjugate(ForwardArgs),
     /// The k-th compound of A times the columns of X, without forming the compound
-    #[command(
-        after_help = "Example:\n  invcomp apply U.npy state.npy -k 10 --order colex -o rotated.npy"
-    )]
+    #[command(after_help = "Example:
+  invcomp apply U.npy state.npy -k 10 --order colex -o rotated.npy")]
     Apply(ApplyArgs),
 }
 
@@ -109,7 +108,8 @@ pub(crate) struct InvertArgs {
     #[command(flatten)]
     pub(crate) judging: Judging,
     /// How to find A
-    #[arg(long, default_value = "auto", value_parser = one_of::<Method>(&["auto", "pivot", "svd", "adjugate", "dual"]))]
+    #[arg(long, default_value = "auto")]
+    #[arg(value_parser = one_of::<Method>(&["auto", "pivot", "svd", "adjugate", "dual"]))]
     pub(crate) method: Method,
     /// M is an additive compound
     #[arg(long, conflicts_with_all = ["method", "verify", "backend"])]
@@ -197,7 +197,7 @@ pub(crate) struct Input {
     order: Order,
     /// The decimal mark, where a text leaves it open
     #[arg(long, value_name = "MARK", display_order = 100)]
-    #[arg(value_parser = PossibleValuesParser::new(["point", "comma"]).map(|mark| if mark == "point" { Decimal::Point } else { Decimal::Comma }))]
+    #[arg(value_parser = decimal_mark())]
     decimal: Option<Decimal>,
     /// The largest matrix to compute or unpack, in bytes or with a unit such as MB or GiB
     #[arg(long, value_name = "SIZE", default_value = "8GiB", value_parser = bytes, display_order = 100)]
@@ -237,6 +237,11 @@ where
     T: std::str::FromStr<Err = invcomp::Error> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+fn decimal_mark() -> impl TypedValueParser<Value = Decimal> {
+    let mark = |name: String| if name == "point" { Decimal::Point } else { Decimal::Comma };
+    PossibleValuesParser::new(["point", "comma"]).map(mark)
 }
 
 /// `kB`, `MB`, … are powers of 1000. `KiB`, `MiB`, … and plain `K`, `M`, … are powers of 1024.

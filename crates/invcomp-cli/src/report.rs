@@ -93,7 +93,8 @@ pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
         ),
         Inverse::Family { .. } => {
             format!(
-                "A family: M is the compound of the {n}×{m} matrices U·T·Vᵀ with det T = 1, all of rank {k}. This one has T = I."
+                "A family: M is the compound of the {n}×{m} matrices U·T·Vᵀ with det T = 1, \
+             all of rank {k}. This one has T = I."
             )
         }
         _ if k == 1 || (!T::IS_COMPLEX && k % 2 == 1) => {
@@ -121,8 +122,8 @@ pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
     }
     let mut fields = json!({
         "verdict": found.verdict(), "n": n, "m": m, "k": k, "rank": rank, "residual": report.residual,
-        "condition": report.condition, "error_estimate": report.error_estimate, "method": report.method.to_string(),
-        "backend": report.backend, "verify": report.verify.to_string(), "refined": report.refined,
+        "condition": report.condition, "error_estimate": report.error_estimate,
+        "method": report.method.to_string(),        "backend": report.backend, "verify": report.verify.to_string(), "refined": report.refined,
         "singular_values": report.singular_values,
     });
     if let Some(family) = family {
@@ -163,12 +164,14 @@ pub(crate) fn no(error: &Error) -> Option<Summary> {
             if near { &loosen } else { "--tol" }
         ),
         _ if near => format!(
-            "If M is rounded or measured, allow for that with {loosen}, or get the best fit from `invcomp nearest`."
+            "If M is rounded or measured, allow for that with {loosen}, \
+             or get the best fit from `invcomp nearest`."
         ),
         _ => "--tol sets the tolerance, and `invcomp nearest` gives the best fit.".into(),
     };
     let fields = json!({
-        "verdict": verdict, "n": n, "m": m, "k": k, "residual": residual, "method": (!additive).then(|| method.to_string()),
+        "verdict": verdict, "n": n, "m": m, "k": k, "residual": residual,
+        "method": (!additive).then(|| method.to_string()),
         "backend": (!additive).then_some(backend), "verify": verify.to_string(), "reason": reason.name(),
         "tolerance": tolerance, "message": format!("{no}. {advice}"),
     });
@@ -203,7 +206,8 @@ pub(crate) fn nearest<T: Scalar>(fit: &Nearest<Matrix<T>>, k: usize, backend: &s
     let (n, m) = (matrix.nrows(), matrix.ncols());
     Summary {
         text: format!(
-            "Best fit: A is {n}×{m}.\n  distance    {distance:.3e}\n  residual    {residual:.3e}\n  iterations  {iterations}\n  stopped     {stop}"
+            "Best fit: A is {n}×{m}.\n  distance    {distance:.3e}\n  residual    {residual:.3e}\n  \
+             iterations  {iterations}\n  stopped     {stop}"
         ),
         json: json!({
             "n": n, "m": m, "k": k, "distance": distance, "residual": residual, "iterations": iterations,

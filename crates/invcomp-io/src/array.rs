@@ -158,7 +158,9 @@ impl Array {
         let [nrows, ncols] = self.shape();
         let inside = i < nrows && j < ncols;
         if inside {
-            with_store!(self, store => store.update(i, j, |old| if old == Complex64::ZERO { z } else { old + z }));
+            // The first term is kept as it is, with the sign of a zero.
+            let sum = |old| if old == Complex64::ZERO { z } else { old + z };
+            with_store!(self, store => store.update(i, j, sum));
         }
         inside
     }
@@ -205,6 +207,9 @@ impl Array {
         if precision == self.precision() {
             return Ok(self);
         }
-        with_store!(&self, store => Self::dense(self.shape(), true, precision, limit, store.view().entries().map(Scalar::widen)))
+        with_store!(&self, store => {
+            let entries = store.view().entries().map(Scalar::widen);
+            Self::dense(self.shape(), true, precision, limit, entries)
+        })
     }
 }

@@ -36,7 +36,8 @@ pub trait OwnedMatrix: AsMatrix<Owned = Self> + Sized {
 /// A matrix type whose own library is a backend. The free functions use that one.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no backend of its own",
-    note = "name one, as in `Solver::new(Faer).invert(&m, k)`; ndarray's arrays have one with the `ndarray-linalg` feature"
+    note = "name one, as in `Solver::new(Faer).invert(&m, k)`; \
+            ndarray's arrays have one with the `ndarray-linalg` feature"
 )]
 pub trait DefaultBackend: OwnedMatrix {
     /// The backend.

@@ -148,9 +148,8 @@ pub(crate) fn store<L: Lanes>(
         #[inline(always)]
         |tile: &[L], Place { row, col, lanes, next }| {
             let squares = squares::<L>(tile.len(), out.strides()[0]);
-            for (i, &entry) in
-                tile.iter().enumerate().take(if squares.len() == 0 { tile.len() } else { 0 })
-            {
+            let uncovered = if squares.len() == 0 { tile } else { &[] };
+            for (i, &entry) in uncovered.iter().enumerate() {
                 let entry = entry + zero;
                 probe = probe + entry.scale(zero.parts()[0]);
                 for lane in 0..lanes {

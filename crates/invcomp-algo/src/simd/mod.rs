@@ -40,12 +40,19 @@ impl<T: Scalar> Kernels<T> {
     }
 }
 
-const fn kernels<T: Scalar<Real: SimdFloatElement>, const P: usize>() -> Kernels<T> {
+const fn kernels<T: Scalar<Real: SimdFloatElement>, const PARTS: usize>() -> Kernels<T> {
+    macro_rules! dispatched {
+        ($module:ident::$kernel:ident($($argument:ident),*)) => {
+            |level, $($argument),*| {
+                dispatch!(level, simd => $module::$kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
+            }
+        };
+    }
     Kernels {
-        store: |level, plan, first, out| dispatch!(level, simd => sweep::store::<Pack<T, _, P>>(simd, plan, first, out)),
-        compare: |level, plan, first, m, scale| dispatch!(level, simd => sweep::compare::<Pack<T, _, P>>(simd, plan, first, m, scale)),
-        gradient: |level, plan, first, m, scale| dispatch!(level, simd => gradient::sweep::<Pack<T, _, P>>(simd, plan, first, m, scale)),
-        largest: |level, m| dispatch!(level, simd => scan::kernel::<Pack<T, _, P>>(simd, m)),
-        mix: |level, step, plane, width, x| dispatch!(level, simd => apply::mix::<Pack<T, _, P>>(simd, step, plane, width, x)),
+        store: dispatched!(sweep::store(plan, first, out)),
+        compare: dispatched!(sweep::compare(plan, first, m, scale)),
+        gradient: dispatched!(gradient::sweep(plan, first, m, scale)),
+        largest: dispatched!(scan::kernel(m)),
+        mix: dispatched!(apply::mix(step, plane, width, x)),
     }
 }

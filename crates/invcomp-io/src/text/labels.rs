@@ -115,7 +115,8 @@ fn is_text(row: &[Cell<'_>], width: usize) -> bool {
 /// Whether the cells count up from 0 or from 1.
 fn counts<'a, 'b: 'a>(cells: impl IntoIterator<Item = &'a Cell<'b>>) -> bool {
     let mut numbers = cells.into_iter().map(|cell| cell.text.parse::<usize>().ok());
-    matches!(numbers.next(), Some(Some(first @ 0..=1)) if numbers.zip(first + 1..).all(|(number, expected)| number == Some(expected)))
+    let Some(Some(first @ 0..=1)) = numbers.next() else { return false };
+    numbers.zip(first + 1..).all(|(number, expected)| number == Some(expected))
 }
 
 /// Whether numbers could be labels: distinct whole ones, or increasing ones. Words always could.
@@ -175,7 +176,8 @@ fn has_numeric_labels(header: Option<&Row<'_>>, rows: &[Row<'_>], width: usize) 
     match header.iter().all(is_name) {
         true => Ok(true),
         false if width == 2 => Ok(false),
-        false => Err(header[0].error("this may be a title, or a header that makes the first column row labels; mark a title with #")),
+        false => Err(header[0]
+            .error("this may be a title, or a header above row labels; mark a title with #")),
     }
 }
 

@@ -23,6 +23,9 @@ impl Decimal {
     }
 }
 
+pub(super) const SAY_WHICH: &str =
+    "say which mark is decimal with --decimal point or --decimal comma";
+
 pub(super) struct Number {
     pub(super) value: Complex64,
     /// Whether it was written with an imaginary part, even a zero one.
@@ -203,10 +206,7 @@ enum Fault {
 }
 
 fn ambiguous(text: &str) -> String {
-    format!(
-        "{} may have a decimal mark or group thousands; say which mark is decimal with --decimal point or --decimal comma",
-        quote(text)
-    )
+    format!("{} may have a decimal mark or group thousands; {SAY_WHICH}", quote(text))
 }
 
 fn is_ellipsis(text: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, Row, delimited, pieces, spaced};
 use super::labels;
-use super::number::{Decimal, Style, is_number};
+use super::number::{Decimal, SAY_WHICH, Style, is_number};
 use crate::error::{Error, Result, quote};
 use crate::read::Reader;
 
@@ -72,7 +72,10 @@ fn check_commas(lines: &[(usize, &str)], rows: &[Row<'_>], delimiter: Option<cha
     };
     let doubtful = match (delimiter, rows) {
         (Some(';'), [row]) if row.iter().all(|cell| cell.text.contains(',')) => {
-            return Err(row[0].error("these may be rows, or numbers with decimal commas; add [ ] or pass --decimal comma"));
+            let advice = "add [ ] or pass --decimal comma";
+            return Err(
+                row[0].error(format!("these may be rows, or have decimal commas; {advice}"))
+            );
         }
         (Some(','), [first, ..])
             if fewer(first).is_some() && rows.iter().all(|row| fewer(row) == fewer(first)) =>
@@ -82,7 +85,7 @@ fn check_commas(lines: &[(usize, &str)], rows: &[Row<'_>], delimiter: Option<cha
         (Some(','), _) => rows.iter().flatten().find(zero_led),
         _ => None,
     };
-    let cause = "may be part of the number before the comma; say which mark is decimal with --decimal point or --decimal comma";
+    let cause = format!("may be part of the number before the comma; {SAY_WHICH}");
     doubtful.map_or(Ok(()), |cell| Err(cell.error(format!("{} {cause}", quote(&cell.text)))))
 }
 

@@ -78,7 +78,7 @@ pub fn singular_values_from_products(products: &[f64], k: usize) -> Result<Vec<f
     let misfit = errors.fold(0.0, f64::max) / products.iter().copied().fold(0.0, f64::max);
     require(misfit <= f64::EPSILON.sqrt(), || {
         format!(
-            "the values are not products of {k} numbers in lexicographic order of the index sets (misfit {misfit:.1e})"
+            "the values are not products of {k} numbers in lexicographic order (misfit {misfit:.1e})"
         )
     })?;
     Ok(lambda.iter().map(|lambda| lambda.norm()).collect())
