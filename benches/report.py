@@ -17,6 +17,7 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -79,9 +80,6 @@ def race(
 
 
 def time_python(times: Times) -> None:
-    # These read their number of threads when they are imported.
-    os.environ.update(RAYON_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    import ffsim
     import numpy as np
 
     import invcomp
@@ -101,17 +99,20 @@ def time_python(times: Times) -> None:
             contenders[f"Python invert {order}"] = partial(invcomp.invert, m_laid, k)
         times[problem] |= race(contenders, 21) | race({"NumPy det": partial(batched_det, a, k)}, 1)
 
-    u, x = (
-        ffsim.random.random_unitary(20, seed=1),
-        ffsim.random.random_state_vector(184_756, seed=2),
-    )
-    ours, theirs = (
-        partial(invcomp.apply, u, 10, x, order="colex"),
-        partial(ffsim.apply_orbital_rotation, x, u, 20, (10, 0)),
-    )
+
+def time_apply() -> dict[str, float]:
+    import ffsim
+    import numpy as np
+
+    import invcomp
+
+    u = ffsim.random.random_unitary(20, seed=1)
+    x = ffsim.random.random_state_vector(math.comb(20, 10), seed=2)
+    ours = partial(invcomp.apply, u, 10, x, order="colex")
+    theirs = partial(ffsim.apply_orbital_rotation, x, u, 20, (10, 0))
     if not np.allclose(ours(), theirs(), rtol=0, atol=1e-14):
-        raise SystemExit("invcomp and ffsim disagree")
-    times[square(20, 10, "c64")] |= race({"Python apply": ours, "ffsim": theirs}, 15)
+        raise ArithmeticError("invcomp and ffsim disagree")
+    return race({"Python apply": ours, "ffsim": theirs}, 21)
 
 
 def time_command(times: Times, command: str) -> None:
@@ -185,7 +186,13 @@ def target_table(times: Times) -> list[str]:
             f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}" for ratio in ratios.values()
         )
         rows.append(
-            [name, ", ".join(map(str, ratios)), target, measured, "yes" if met else "**no**"]
+            [
+                name,
+                ", ".join(map(str, ratios)).replace("'", ""),
+                target,
+                measured,
+                "yes" if met else "**no**",
+            ]
         )
 
     def ratio(sizes: Any, above: str, below: str) -> dict[Any, float]:
@@ -250,13 +257,9 @@ def target_table(times: Times) -> list[str]:
         ratio([(16, 4), (12, 6)], "iteration", "compound, beside nearest"),
         6,
     )
-    rotation = times[square(20, 10, "c64")]
-    row(
-        "ffsim / apply, from Python",
-        {(20, 10): rotation["ffsim"] / rotation["Python apply"]},
-        5,
-        least=True,
-    )
+    for threads, suffix in ("default threads", ", default"), ("one thread", ""):
+        speedup = ratio([(20, 10, "c64")], f"ffsim{suffix}", f"Python apply{suffix}")
+        row(f"ffsim / apply, from Python, {threads}", speedup, 5, least=True)
     for state, prefix in ("cached", ""), ("on disk", "cold "):
         checks = ratio(GIGABYTE, f"{prefix}full", f"{prefix}sampled")
         row(f"`--verify full` / `sampled`, 1 GB file {state}", checks, 20, least=True)
@@ -306,6 +309,13 @@ def machine() -> str:
 def main() -> None:
     times = read_criterion(Path(sys.argv[1]))
     time_command(times, sys.argv[2])
+    # The libraries read their number of threads once, so the default gets a process of its own.
+    with ProcessPoolExecutor(1) as pool:
+        threaded = pool.submit(time_apply).result()
+    os.environ.update(RAYON_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    times[square(20, 10, "c64")] |= time_apply() | {
+        f"{name}, default": seconds for name, seconds in threaded.items()
+    }
     time_python(times)
     draw_chart(times)
     page = [

@@ -57,9 +57,10 @@ pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Resul
 
 #[inline(always)]
 pub(crate) fn kernel<L: Lanes>(simd: L::Simd, m: MatRef<'_, L::Scalar>) -> Largest {
-    let mut best = Largest::NONE;
+    let (mut best, forwards) =
+        (Largest::NONE, if m.strides()[0] < 0 { m.upside_down() } else { m });
     for col in 0..m.ncols() {
-        let size = match m.column_slice(col) {
+        let size = match forwards.column_slice(col) {
             Some(column) => max_size::<L>(simd, bytemuck::cast_slice(column)),
             None => m.columns(col..col + 1).max_size(),
         };

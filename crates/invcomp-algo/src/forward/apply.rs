@@ -4,14 +4,17 @@
 //! mix two neighbouring coordinates. The compound of such a step mixes pairs of entries of x, with
 //! no signs, and in lexicographic order the pairs form adjacent blocks.
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar, try_vec};
+
+use num_traits::One;
 
 use crate::error::{Error, Result, require};
 use crate::index::{IndexSets, binomial};
 use crate::simd::{Kernels, Lanes};
 use crate::{Order, Settings, parallel, scan};
-use num_traits::One;
 
 /// Columns of x are transformed together while they fit this many bytes, a second-level cache.
 const GROUP_BYTES: usize = 512 << 10;
@@ -39,27 +42,30 @@ fn planes(n: usize, k: usize) -> Result<Vec<Plane>> {
     let ways = |above: usize| {
         [0].into_iter().chain((0..k).map(|j| binomial(above, j).unwrap_or(0))).collect::<Vec<_>>()
     };
+    // Each block holds a set of its own.
+    let most = binomial(n, k).unwrap_or(0);
     let mut planes = vec![Plane { blocks: vec![(0, k as u32)], ways: ways(n - 2) }];
     for plane in 1..n - 1 {
         let below = &planes[plane - 1];
-        let mut blocks = try_vec(2 * below.blocks.len())?;
+        let mut blocks = try_vec((2 * below.blocks.len()).min(most))?;
         for &(start, left) in &below.blocks {
             let with_index = below.ways[left as usize - 1] + below.ways[left as usize];
             blocks.extend((left > 1).then_some((start, left - 1)));
             blocks.extend((left as usize <= n - plane).then(|| (start + with_index as u32, left)));
         }
-        blocks.shrink_to_fit();
         planes.push(Plane { blocks, ways: ways(n - plane - 2) });
     }
     Ok(planes)
 }
 
-/// Applies the compound of a step to the rows of x, which are `width` entries long.
+/// Applies the compound of a step to those blocks of x that start within `sets`. The rows of x are
+/// `width` entries long.
 #[inline(always)]
 pub(crate) fn mix<L: Lanes>(
     simd: L::Simd,
     step: &Step<L::Scalar>,
     plane: &Plane,
+    sets: Range<u32>,
     width: usize,
     x: &mut [L::Scalar],
 ) {
@@ -67,7 +73,9 @@ pub(crate) fn mix<L: Lanes>(
     let [wide_a, wide_b, wide_c, wide_d] =
         [L::splat(simd, a), L::splat(simd, b), L::splat(simd, c), L::splat(simd, d)];
     let scales = !step.determinant.is_one();
-    for &(start, left) in &plane.blocks {
+    let [from, to] =
+        [sets.start, sets.end].map(|set| plane.blocks.partition_point(|block| block.0 < set));
+    for &(start, left) in &plane.blocks[from..to] {
         let (both, rest) =
             x[start as usize * width..].split_at_mut(plane.ways[left as usize - 1] * width);
         let (first, rest) = rest.split_at_mut(plane.ways[left as usize] * width);
@@ -95,6 +103,7 @@ pub(crate) fn mix<L: Lanes>(
 fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
     let (n, m) = (a.nrows(), a.ncols());
     let (mut steps, mut left) = (Vec::new(), Vec::new());
+    let rounding = m as f64 * T::EPSILON;
     let rotation = |space, plane, mix| Step { space, plane, mix, determinant: T::one() };
     for j in (0..m).rev() {
         let diagonal = n - m + j;
@@ -109,7 +118,7 @@ fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
         }
         // A unitary A leaves only rounding errors in the rest of the row, and so needs half the steps.
         let rest = (0..j).fold(0.0, |norm, col| a[(diagonal, col)].magnitude().hypot(norm));
-        if rest <= m as f64 * T::EPSILON * a[(diagonal, j)].magnitude() {
+        if rest <= rounding * a[(diagonal, j)].magnitude() {
             (0..j).for_each(|col| a[(diagonal, col)] = T::zero());
         }
         for col in 0..j.saturating_sub(1) {
@@ -133,6 +142,11 @@ fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
             determinant: top * diagonal,
         });
     }
+    // Of a unitary A, the identity is left.
+    let is_near = |x: T, y: T| (x - y).size() <= rounding;
+    steps.retain(|Step { mix: [[a, b], [c, d]], .. }| {
+        !(is_near(*a, T::one()) && is_near(*d, T::one()) && b.is_zero() && c.is_zero())
+    });
     steps.extend(left.into_iter().rev());
     steps
 }
@@ -181,15 +195,37 @@ impl<T: Scalar> Factored<T> {
         let (width, len) = (x.ncols(), self.lens[1]);
         let mut rows = try_vec(len * width)?;
         rows.resize((len - x.nrows()) * width, T::zero());
-        rows.extend(x.transposed().entries());
-        for step in &self.steps {
-            let larger = usize::from(step.space == self.space);
-            let rows = &mut rows[(len - self.lens[larger]) * width..];
-            (Kernels::get().mix)(Level::new(), step, &self.planes[larger][step.plane], width, rows);
+        (0..x.nrows()).for_each(|i| rows.extend((0..width).map(|j| x.get(i, j))));
+        // From some plane on, steps stay within that plane's blocks. A run of them is applied to
+        // one such stretch after another, while it is in cache.
+        let stretches = (size_of_val(&rows[..]) / GROUP_BYTES).next_power_of_two();
+        let outer = stretches.ilog2() as usize;
+        for run in self.steps.chunk_by(|a, b| a.space == b.space && a.plane.min(b.plane) >= outer) {
+            let larger = usize::from(run[0].space == self.space);
+            let (planes, rows) =
+                (&self.planes[larger], &mut rows[(len - self.lens[larger]) * width..]);
+            let starts = planes[outer.min(run[0].plane)].blocks.iter().map(|block| block.0);
+            for (start, end) in starts.clone().zip(starts.skip(1).chain([u32::MAX])) {
+                for step in run {
+                    (Kernels::get().mix)(
+                        Level::new(),
+                        step,
+                        &planes[step.plane],
+                        start..end,
+                        width,
+                        rows,
+                    );
+                }
+            }
         }
         let rows = &rows[(len - out.nrows()) * width..];
         out.fill_with(|i, j| rows[i * width + j] + T::zero());
-        if rows.iter().all(|x| x.size().is_finite()) { Ok(()) } else { Err(Error::Overflow) }
+        let column = MatRef::column_major(rows, rows.len(), 1).expect("a slice is a column");
+        if (Kernels::get().largest)(Level::new(), column).size.is_finite() {
+            Ok(())
+        } else {
+            Err(Error::Overflow)
+        }
     }
 }
 

@@ -216,8 +216,13 @@ pub(super) fn for_each_row<L: Lanes>(
             *row = L::Vector::from_slice(simd, &reals[start * L::PARTS..][..L::LEN]);
         }
         let rows = transpose::<L>(square);
-        for i in 0..side {
-            if i >= shared {
+        // With constant bounds, the usual case stays in registers.
+        if shared == 0 {
+            for i in 0..side {
+                visit(start + i, L::from_parts(|p| rows[i * L::PARTS + p]));
+            }
+        } else {
+            for i in shared..side {
                 visit(start + i, L::from_parts(|p| rows[i * L::PARTS + p]));
             }
         }

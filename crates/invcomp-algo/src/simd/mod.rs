@@ -6,6 +6,7 @@
 mod lanes;
 
 use std::any::Any;
+use std::ops::Range;
 
 use fearless_simd::{Level, SimdFloatElement, dispatch};
 use invcomp_traits::{Complex32, Complex64, MatMut, MatRef, Matrix, Scalar};
@@ -23,7 +24,7 @@ pub(crate) struct Kernels<T> {
     pub(crate) compare: fn(Level, &Plan<T>, usize, MatRef<'_, T>, f64) -> Result<Sums>,
     pub(crate) gradient: fn(Level, &Plan<T>, usize, MatRef<'_, T>, f64) -> Result<(f64, Matrix<T>)>,
     pub(crate) largest: fn(Level, MatRef<'_, T>) -> scan::Largest,
-    pub(crate) mix: fn(Level, &apply::Step<T>, &apply::Plane, usize, &mut [T]),
+    pub(crate) mix: fn(Level, &apply::Step<T>, &apply::Plane, Range<u32>, usize, &mut [T]),
 }
 
 impl<T: Scalar> Kernels<T> {
@@ -53,6 +54,6 @@ const fn kernels<T: Scalar<Real: SimdFloatElement>, const PARTS: usize>() -> Ker
         compare: dispatched!(sweep::compare(plan, first, m, scale)),
         gradient: dispatched!(gradient::sweep(plan, first, m, scale)),
         largest: dispatched!(scan::kernel(m)),
-        mix: dispatched!(apply::mix(step, plane, width, x)),
+        mix: dispatched!(apply::mix(step, plane, sets, width, x)),
     }
 }

@@ -107,6 +107,10 @@ fn apply_at_sizes_where_the_compound_is_out_of_reach() {
     let expected = testkit::lu_compound(&(&a * &vectors), 8);
     assert!(error(&Matrix::column_major(image, 43758, 1).unwrap(), &expected) < 1e-13);
 
+    let (unitary, vectors) = (random.unitary::<Complex64>(19), random.gaussian(19, 9));
+    let image = apply(&unitary, 9, &testkit::lu_compound(&vectors, 9)).unwrap();
+    assert!(error(&image, &testkit::lu_compound(&(&unitary * &vectors), 9)) < 1e-13);
+
     let (a, many) = (random.gaussian::<f64>(10, 10), random.gaussian(252, 600));
     assert!(error(&apply(&a, 5, &many).unwrap(), &(&testkit::lu_compound(&a, 5) * &many)) < 1e-13);
 }
