@@ -79,7 +79,7 @@ impl<B> Solver<B> {
         self.with(|settings| settings.size_limit = bytes)
     }
 
-    /// The seed of the SVD method's preconditioner and of sampling. Default: 0.
+    /// The seed of all random choices, such as the SVD method's and the sampled check's. Default: 0.
     pub fn seed(self, seed: u64) -> Self {
         self.with(|settings| settings.seed = seed)
     }

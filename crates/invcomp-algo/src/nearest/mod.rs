@@ -7,7 +7,7 @@ mod step;
 use std::fmt;
 
 pub(crate) use descent::Target;
-use invcomp_traits::{MatRef, Matrix, Scalar};
+use invcomp_traits::{Complex64, MatRef, Matrix, Scalar};
 
 use crate::error::{Result, require};
 use crate::forward::Scaled;
@@ -127,7 +127,12 @@ pub fn nearest<T: Scalar>(
         }
     }
     let mut best = descend(&Matrix::zeros(shape.n, shape.m))?;
-    let mut improve = |starts: Vec<Matrix<T>>| -> Result<bool> {
+    'rounds: for round in 0..3 {
+        let starts = match round {
+            0 => pivot_starts(context, &target, scaled.entries, shape)?,
+            1 => rotated::starts(context, scaled, shape)?,
+            _ => vec![nudged(&best.matrix, settings.seed)],
+        };
         for start in starts {
             let fit = descend(&start)?;
             // A later start must do visibly better, so that rounding does not choose between equals.
@@ -136,15 +141,19 @@ pub fn nearest<T: Scalar>(
             }
             if best.residual <= LIGHT_NOISE && matches!(best.stop, Stop::Exact | Stop::LocalMinimum)
             {
-                return Ok(true);
+                break 'rounds;
             }
         }
-        Ok(false)
-    };
-    if !improve(pivot_starts(context, &target, scaled.entries, shape)?)? {
-        improve(rotated::starts(context, scaled, shape)?)?;
     }
     finish(best)?.try_map(|a| Ok(principal(a, k)))
+}
+
+/// A with seeded noise of about a percent. A symmetric M, such as −I, can hold the other starts at
+/// a saddle point.
+fn nudged<T: Scalar>(a: &Matrix<T>, seed: u64) -> Matrix<T> {
+    let (mut rng, size) = (fastrand::Rng::with_seed(seed), 0.01 * a.view().max_size());
+    let mut noise = || T::narrow(Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5) * size);
+    Matrix::from_fn(a.nrows(), a.ncols(), |i, j| a[(i, j)] + noise())
 }
 
 /// The pivot method's candidates for a nonzero M in lexicographic order.

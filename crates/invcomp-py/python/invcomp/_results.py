@@ -13,7 +13,7 @@ from ._errors import InputError
 def _describe(result: Any, hidden: tuple[str, ...] = ()) -> str:
     def show(name: str) -> str:
         value = getattr(result, name)
-        text = f"{value:.2g}" if isinstance(value, float) else repr(value)
+        text = f"{value:.4g}" if isinstance(value, float) else repr(value)
         return f"    {name}=" + text.replace("\n", "\n" + " " * (len(name) + 5)) + ",\n"
 
     names = [field.name for field in fields(result) if field.name not in hidden]

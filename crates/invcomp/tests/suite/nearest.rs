@@ -80,6 +80,8 @@ fn zero_rank_one_negated_and_first_compounds() {
         exact_compound(&random.with_spectrum::<f64>(4, 4, &[4.0, 3.0, 2.0, 1.0]), 2).map(|x| -x);
     let fit = solver.nearest(&negated, 2).unwrap();
     assert!(fit.stop == Stop::Diverging && (7.0..7.001).contains(&fit.distance), "{fit:?}");
+    // In the same way three of the six entries of −I can be matched. A saddle point matches one.
+    assert!(solver.nearest(&diagonal(6, 6, &[-1.0; 6]), 2).unwrap().distance < 1.001 * 3f64.sqrt());
     assert_eq!(Complex64::solver().nearest(&negated.map(f64::widen), 2).unwrap().stop, Stop::Exact);
 }
 
