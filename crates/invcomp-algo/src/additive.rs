@@ -1,6 +1,6 @@
-//! The additive compound A^[k] = d/dt C_k(I + t·A) at t = 0, and its inverse.
+//! The additive compound `A^[k]` = d/dt C_k(I + t·A) at t = 0, and its inverse.
 //!
-//! Entry (J, J) is Σ_{j∈J} A[j,j], entry (J(p→i), J) is ±A[i, J_p], and all others are zero.
+//! Entry (J, J) is Σ_{j∈J} `A[j,j]`, entry (J(p→i), J) is ±`A[i, J_p]`, and all others are zero.
 
 use invcomp_traits::{Complex64, MatMut, MatRef, Matrix, Scalar};
 
@@ -9,7 +9,7 @@ use crate::forward::{Scaled, Sums};
 use crate::index::{self, IndexSets, approximate_binomial, complement, signed};
 use crate::{Method, Reason, Rejection, Settings, Verify, parallel, scan, side};
 
-/// Calls `visit(row, i, j, odd)` for each term ±A[i,j] in column `col` of A^[k].
+/// Calls `visit(row, i, j, odd)` for each term ±`A[i,j]` in column `col` of `A^[k]`.
 fn for_each_term(
     sets: &IndexSets,
     n: usize,
@@ -27,13 +27,13 @@ fn for_each_term(
     }
 }
 
-/// Overwrites `column` with column `col` of A^[k].
+/// Overwrites `column` with column `col` of `A^[k]`.
 fn fill_column<T: Scalar>(sets: &IndexSets, a: MatRef<'_, T>, col: usize, column: &mut [T]) {
     column.fill(T::zero());
     for_each_term(sets, a.nrows(), col, |row, i, j, odd| column[row] += signed(a.get(i, j), odd));
 }
 
-/// Writes A^[k] into every entry of `out`, which has its shape.
+/// Writes `A^[k]` into every entry of `out`, which has its shape.
 pub fn compound<T: Scalar>(
     settings: &Settings,
     a: MatRef<'_, T>,
@@ -79,7 +79,7 @@ impl<M> AdditiveInverse<M> {
     }
 }
 
-/// The map A ↦ A^[k] is linear, so the least-squares A decides whether M is in its range.
+/// The map A ↦ `A^[k]` is linear, so the least-squares A decides whether M is in its range.
 pub fn invert<T: Scalar>(
     settings: &Settings,
     m: MatRef<'_, T>,
