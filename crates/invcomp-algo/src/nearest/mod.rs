@@ -131,7 +131,8 @@ pub fn nearest<T: Scalar>(
         let starts = match round {
             0 => pivot_starts(context, &target, scaled.entries, shape)?,
             1 => rotated::starts(context, scaled, shape)?,
-            _ => vec![nudged(&best.matrix, settings.seed)],
+            _ if best.stop == Stop::LocalMinimum => vec![nudged(&best.matrix, settings.seed)],
+            _ => break,
         };
         for start in starts {
             let fit = descend(&start)?;
