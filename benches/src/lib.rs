@@ -1,6 +1,4 @@
-//! The backends of this build, and the cross-check that runs every method on each.
-
-pub mod crosscheck;
+//! The backends of this build, for the benchmarks and the cross-check.
 
 use invcomp::{Complex32, Complex64, LinalgBackend, Scalar};
 
@@ -29,9 +27,6 @@ pub const BACKENDS: &[&dyn Backend] = &[
     #[cfg(feature = "openblas")]
     &invcomp::NdarrayLinalg,
 ];
-
-/// The backends for one scalar type.
-pub type Backends<'a, T> = [&'a dyn LinalgBackend<T>];
 
 /// A short name for a scalar type.
 pub fn scalar_name<T: Scalar>() -> String {

@@ -46,7 +46,7 @@ fn main() -> ExitCode {
         Some(("test", [])) => test::run_all(),
         Some(("lint", [])) => lint::run_all(),
         Some(("crosscheck", rest)) => backend_flags().and_then(|flags| {
-            run(cargo(&format!("run --release {flags} --bin crosscheck --")).args(rest))
+            run(cargo(&format!("run --release {flags} --example crosscheck --")).args(rest))
         }),
         Some(("bench", filter)) => bench(filter),
         Some(("release-check", [])) => release::check(),

@@ -41,10 +41,7 @@ pub(crate) fn check() -> Result {
         .try_for_each(|user| run_user(&cargo_outside, &outside, &format!("git = {url:?}"), user))?;
 
     // The packages depend on one another by version, so a patch stands in for the registry.
-    run(&mut cargo(
-        "package --workspace --exclude invcomp-py --exclude benches --exclude testkit \
-         --exclude xtask --no-verify",
-    ))?;
+    run(&mut cargo("package --workspace --no-verify"))?;
     let (mut patch, version) = ("[patch.crates-io]\n".to_string(), env!("CARGO_PKG_VERSION"));
     for name in root().join("crates").read_dir()? {
         let name = name?.file_name().to_string_lossy().into_owned();

@@ -7,13 +7,13 @@ pub(crate) fn run_all() -> Result {
     // One selection of packages and features for all three, so that everything compiles once.
     let everything = everything()?;
     run(&mut cargo(&format!("test {everything}")))?;
-    run(&mut cargo(&format!("build {everything} --examples --bin crosscheck --bin invcomp")))?;
+    run(&mut cargo(&format!("build {everything} --examples --bin invcomp")))?;
     let examples = ["faer", "nalgebra", "lapack", "ndarray"];
     for example in &examples[..if everything.contains("--all-features") { 4 } else { 2 }] {
         run(command(target().join("debug/examples").join(example), "")
             .stdout(std::process::Stdio::null()))?;
     }
-    run(&mut command(target().join("debug/crosscheck"), "--quick"))?;
+    run(&mut command(target().join("debug/examples/crosscheck"), "--quick"))?;
 
     let Some(python) = Environment::for_development()? else { return Ok(()) };
     python.install_package("dev")?;

@@ -1,9 +1,11 @@
 //! Prints the table of the cross-check, and exits with status 1 if any of it failed.
 
+mod contest;
+
 use std::process::ExitCode;
 
-use benches::crosscheck::{Row, run};
 use benches::{BACKENDS, Backend};
+use contest::{Row, run};
 use invcomp::{Complex32, Complex64, LinalgBackend, Scalar};
 use testkit::Kind;
 

@@ -2,10 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use benches::scalar_name;
 use invcomp::{Error, LinalgBackend, Matrix, Method, Scalar, Solver};
 use testkit::{Kind, error, error_up_to_root, exact_compound, singular_values};
-
-use crate::{Backends, scalar_name};
 
 /// The methods, each with the error allowed to it in units of ε·κ. The paper's methods lose the
 /// gaps between M's singular values as well; their bound is about 1e-10 in double precision.
@@ -14,25 +13,29 @@ const METHODS: [(Method, f64); 4] =
 
 /// The results of one backend and method.
 #[derive(Default)]
-pub struct Row {
+pub(crate) struct Row {
     /// Scalar, method and backend.
-    pub label: String,
+    pub(crate) label: String,
     /// The worst error for each of [`Kind::TAME`], in units of ε·κ.
-    pub worst: [Option<f64>; Kind::TAME.len()],
+    pub(crate) worst: [Option<f64>; Kind::TAME.len()],
     /// The worst distance from the first backend's pivot method, in the same units.
-    pub apart: f64,
+    pub(crate) apart: f64,
     /// Inversions made.
-    pub cases: usize,
+    pub(crate) cases: usize,
     /// How many of them defeated one of the paper's methods, as only single precision may.
-    pub inconclusive: usize,
+    pub(crate) inconclusive: usize,
     /// The time they took.
-    pub time: Duration,
+    pub(crate) time: Duration,
     /// What went wrong.
-    pub failures: Vec<String>,
+    pub(crate) failures: Vec<String>,
 }
 
 /// Runs every k on square and rectangular matrices of up to `size` rows.
-pub fn run<T: Scalar>(backends: &Backends<'_, T>, size: usize, seed: u64) -> Vec<Row> {
+pub(crate) fn run<T: Scalar>(
+    backends: &[&dyn LinalgBackend<T>],
+    size: usize,
+    seed: u64,
+) -> Vec<Row> {
     let contenders =
         || METHODS.iter().flat_map(|method| backends.iter().map(move |backend| (method, backend)));
     let label = |method: Method, backend: &dyn LinalgBackend<T>| {
