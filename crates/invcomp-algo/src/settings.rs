@@ -33,7 +33,7 @@ pub enum Verify {
     /// Every entry.
     #[default]
     Full,
-    /// A few hundred entries. A pass is evidence, not proof.
+    /// About a hundred entries. A pass is evidence, not proof.
     Sampled,
 }
 
