@@ -135,7 +135,7 @@ pub fn invert<T: Scalar>(
     }
     let a = if by_rows { a.transpose() } else { a };
     let matrix = settings.order.view(a.view()).to_matrix().map(|x| x.ldexp(-scaled.exponent));
-    if matrix.view().max_size().is_infinite() {
+    if !matrix.is_finite() {
         return Err(Error::Overflow);
     }
     Ok(AdditiveInverse { matrix, unique: k < n || n == 1, residual })

@@ -53,8 +53,7 @@ pub(crate) fn divide<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T
     let mut pivots = gauss_jordan(&mut stacked, k, k);
     pivots.sort_by_key(|&(row, ..)| row);
     let quotient = Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, pivots[j].1)]);
-    (pivots.iter().all(|(.., pivot)| !pivot.is_zero()) && quotient.view().max_size().is_finite())
-        .then_some(quotient)
+    (pivots.iter().all(|(.., pivot)| !pivot.is_zero()) && quotient.is_finite()).then_some(quotient)
 }
 
 /// B⁻¹, or `None` if there is none.

@@ -25,10 +25,12 @@ fn deliver<T: Number>(
         Some(matrix) => destination.write("A", matrix.view())?,
         None => {}
     }
-    let printed = if json { print(&summary.json) } else { Ok(()) };
-    if !json {
+    let printed = if json {
+        print(&summary.json)
+    } else {
         tell(&summary.text);
-    }
+        Ok(())
+    };
     if matrix.is_some() { printed } else { Err(Failure::No) }
 }
 

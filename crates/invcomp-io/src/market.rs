@@ -69,7 +69,7 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
     let mut array = Array::zeros(
         [nrows, ncols],
         Precision { single: false, complex: field == "complex" },
-        reader.limit,
+        reader.options.size_limit,
     )?;
     let mut places = (0..ncols).flat_map(|j| (top(j)..nrows).map(move |i| (i, j)));
     let mut lower = None;

@@ -102,7 +102,13 @@ impl Header {
                 if self.precision.complex { reals.next()? } else { 0.0 },
             ))
         });
-        Array::dense(self.shape, self.column_major, self.precision, reader.limit, entries)
+        Array::dense(
+            self.shape,
+            self.column_major,
+            self.precision,
+            reader.options.size_limit,
+            entries,
+        )
     }
 }
 

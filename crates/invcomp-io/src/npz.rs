@@ -40,7 +40,7 @@ pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Array> {
     }
     let mut member = archive.by_index(reader.pick(variables)?).map_err(damaged)?;
     let header = Header::read(&mut member)?;
-    check_size(header.shape, header.precision, reader.limit)?;
+    check_size(header.shape, header.precision, reader.options.size_limit)?;
     let data = take(&mut member, header.data_len())?;
     finish(&mut member)?;
     header.decode(reader, &data)

@@ -139,7 +139,7 @@ fn load(reader: &Reader<'_>, [nrows, ncols]: [usize; 2], block: &Block<'_>) -> R
             format!("the header claims {claimed} lines of {width} entries; is the file cut off?"),
         ));
     }
-    let mut array = Array::zeros([nrows, ncols], precision, reader.limit)?;
+    let mut array = Array::zeros([nrows, ncols], precision, reader.options.size_limit)?;
     for (at, mut fields) in data.iter().cloned().enumerate() {
         for column in 0..width {
             let (i, j) = if sparse {

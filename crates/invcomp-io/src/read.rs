@@ -33,7 +33,6 @@ pub struct Loaded {
 /// One read in progress.
 pub(crate) struct Reader<'a> {
     pub(crate) options: &'a Options,
-    pub(crate) limit: u64,
     pub(crate) notes: Vec<String>,
     /// Whether the format has named arrays, and one was picked.
     picked: bool,
@@ -115,8 +114,7 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Loaded> {
 }
 
 fn dispatch(bytes: &[u8], map: Option<&Arc<Mmap>>, options: &Options) -> Result<Loaded> {
-    let reader =
-        &mut Reader { options, limit: options.size_limit, notes: Vec::new(), picked: false };
+    let reader = &mut Reader { options, notes: Vec::new(), picked: false };
     ensure(!bytes.is_empty(), "the file is empty")?;
     ensure(!bytes.starts_with(b"\x1f\x8b"), "the file is compressed with gzip; unpack it first")?;
     let array = if bytes.starts_with(npy::MAGIC) {

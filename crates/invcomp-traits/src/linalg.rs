@@ -22,9 +22,7 @@ pub fn svd<T: Scalar>(
     };
     let (m, n) = (tall.nrows(), tall.ncols());
     let Svd { u, s, v } = backend.svd(tall)?;
-    let fits = |x: &Matrix<T>, nrows| {
-        (x.nrows(), x.ncols()) == (nrows, n) && x.view().max_size().is_finite()
-    };
+    let fits = |x: &Matrix<T>, nrows| (x.nrows(), x.ncols()) == (nrows, n) && x.is_finite();
     ensure(backend, fits(&u, m) && fits(&v, n) && valid_spectrum(&s, n))?;
 
     let mut order: Vec<usize> = (0..n).collect();

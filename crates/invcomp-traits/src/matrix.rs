@@ -130,6 +130,11 @@ impl<T: Scalar> Matrix<T> {
         Self::from_fn(rows.len(), cols.len(), |i, j| self[(rows[i], cols[j])])
     }
 
+    /// Whether no entry is NaN or infinite.
+    pub fn is_finite(&self) -> bool {
+        self.view().max_size().is_finite()
+    }
+
     /// The Frobenius norm, free of overflow and underflow in between.
     pub fn norm(&self) -> f64 {
         let e = self.view().max_size().exponent().unwrap_or(0);

@@ -266,7 +266,7 @@ pub(crate) fn store<T: Scalar>(
     if k < 2 {
         let product = &super::owned(settings, a, k, 0)? * &x.to_matrix();
         out.copy_from(product.view());
-        return if product.view().max_size().is_finite() { Ok(()) } else { Err(Error::Overflow) };
+        return if product.is_finite() { Ok(()) } else { Err(Error::Overflow) };
     }
     let factored = Factored::new(a, k)?;
     let width = (GROUP_BYTES / size_of::<T>() / factored.lens[1]).max(1);

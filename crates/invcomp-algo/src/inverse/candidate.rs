@@ -26,7 +26,7 @@ impl<T: Scalar> Candidate<T> {
         a: &Matrix<T>,
         anchor: &Anchor<T>,
     ) -> Result<Option<Self>> {
-        if a.view().max_size().is_infinite() {
+        if !a.is_finite() {
             return Ok(None);
         }
         let k = anchor.rows.len();
@@ -65,7 +65,7 @@ impl<T: Scalar> Candidate<T> {
     }
 
     fn finite(self) -> Option<Self> {
-        self.matrix.view().max_size().is_finite().then_some(self)
+        self.matrix.is_finite().then_some(self)
     }
 
     /// The matrix with its entries rounded to integers, if only rounding errors set the two apart.

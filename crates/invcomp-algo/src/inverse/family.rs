@@ -42,7 +42,7 @@ pub fn member<T: Scalar>(
         format!("det T must be 1, not {det}")
     })?;
     let member = &(&u.to_matrix() * &t.to_matrix()) * &v.transposed().to_matrix();
-    if member.view().max_size().is_finite() { Ok(member) } else { Err(Error::Overflow) }
+    if member.is_finite() { Ok(member) } else { Err(Error::Overflow) }
 }
 
 /// Whether ‖B − U·T·Vᵀ‖/‖B‖ and |det T − 1| are within the tolerance, for the T that fits B.

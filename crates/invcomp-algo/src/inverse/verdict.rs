@@ -87,10 +87,10 @@ impl<T: Scalar> Judge<'_, T> {
     fn verify(&self, mut trial: Trial<T>) -> Result<Trial<T>> {
         let Trial { candidate, sigma, .. } = &mut trial;
         // An integer matrix whose compound is M exactly cannot be improved upon.
-        if let Some(integers) =
-            candidate.integer_neighbour().filter(|_| candidate.factors.is_none())
+        if self.whole.is_some()
+            && candidate.factors.is_none()
             && self.anchor.value == forward::nearest_integer(self.anchor.value)
-            && self.whole.is_some()
+            && let Some(integers) = candidate.integer_neighbour()
             && self.residual(&integers, candidate.negated, sigma)? == 0.0
         {
             candidate.matrix = integers;

@@ -69,7 +69,7 @@ impl<'a, T: Scalar> Target<'a, T> {
     }
 
     fn evaluate(&self, a: Matrix<T>) -> Result<Point<T>> {
-        let (cost, gradient) = if a.view().max_size().is_infinite() {
+        let (cost, gradient) = if !a.is_finite() {
             (f64::INFINITY, a.clone())
         } else if self.direct {
             forward::residual_gradient(
@@ -82,11 +82,13 @@ impl<'a, T: Scalar> Target<'a, T> {
         } else {
             rotated::residual_gradient(self.context, &a, self.k, self.exponent(), self.m)?
         };
-        Ok(Point {
-            a,
-            cost: if gradient.view().max_size().is_finite() { cost } else { f64::INFINITY },
-            gradient,
-        })
+        Ok(Point { a, cost: if gradient.is_finite() { cost } else { f64::INFINITY }, gradient })
+    }
+
+    /// The fit of A = 0, where the gradient vanishes too.
+    pub(super) fn zero_fit(&self, shape: Shape) -> Nearest<Matrix<T>> {
+        let a = Matrix::zeros(shape.n, shape.m);
+        self.result(Point { gradient: a.clone(), a, cost: self.norm_sqr }, 0, Stop::LocalMinimum)
     }
 
     /// Takes at most `limit` steps.

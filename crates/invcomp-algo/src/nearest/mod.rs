@@ -14,7 +14,8 @@ use crate::forward::Scaled;
 use crate::inverse::candidate::{Candidate, principal};
 use crate::inverse::pivot;
 use crate::inverse::problem::{Shape, Stored};
-use crate::{Context, Order, scan};
+use crate::scan::{self, Largest};
+use crate::{Context, Order};
 
 /// Up to this residual the pivot method starts in the right basin, and no other start is tried.
 const LIGHT_NOISE: f64 = 0.01;
@@ -102,7 +103,10 @@ pub fn nearest<T: Scalar>(
         })?;
         scan::largest(settings, start)?;
     }
-    let size = scan::largest(settings, m)?.size;
+    // A NaN is named by its place in M as it was given.
+    let ordered = settings.order.view(m);
+    let largest = scan::largest(settings, ordered).or_else(|_| scan::largest(settings, m))?;
+    let size = largest.size;
     if size == 0.0 || k == 1 {
         let matrix = if k == 1 { m.to_matrix() } else { Matrix::zeros(shape.n, shape.m) };
         return Ok(Nearest {
@@ -113,7 +117,7 @@ pub fn nearest<T: Scalar>(
             stop: Stop::Exact,
         });
     }
-    let scaled = Scaled::new(settings.order.view(m), size);
+    let scaled = Scaled::new(ordered, size);
     let target = Target::new(context, scaled, k, size)?;
     let descend = |start: &Matrix<T>| target.descend(start, settings.max_iterations);
     let finish =
@@ -126,10 +130,10 @@ pub fn nearest<T: Scalar>(
             return finish(fit);
         }
     }
-    let mut best = descend(&Matrix::zeros(shape.n, shape.m))?;
+    let mut best = target.zero_fit(shape);
     'rounds: for round in 0..3 {
         let starts = match round {
-            0 => pivot_starts(context, &target, scaled.entries, shape)?,
+            0 => nearer_first(&target, pivot_candidates(context, ordered, largest, shape)?)?,
             1 => rotated::starts(context, scaled, shape)?,
             _ if best.stop == Stop::LocalMinimum => vec![nudged(&best.matrix, settings.seed)],
             _ => break,
@@ -161,10 +165,10 @@ fn nudged<T: Scalar>(a: &Matrix<T>, seed: u64) -> Matrix<T> {
 fn pivot_candidates<T: Scalar>(
     context: Context<'_, T>,
     m: MatRef<'_, T>,
+    largest: Largest,
     shape: Shape,
 ) -> Result<Vec<Matrix<T>>> {
-    let (stored, largest) =
-        (Stored::new(m, shape, Order::Lex)?, scan::largest(context.settings, m)?);
+    let stored = Stored::new(m, shape, Order::Lex)?;
     let anchor = stored.anchor(largest.row, largest.col);
     let proposal =
         pivot::propose(&|rows: &[usize], cols: &[usize]| stored.get(rows, cols), shape, &anchor)?;
@@ -179,14 +183,11 @@ fn pivot_candidates<T: Scalar>(
         .collect())
 }
 
-/// The same, the nearer first.
-fn pivot_starts<T: Scalar>(
-    context: Context<'_, T>,
+/// Those candidates, the nearer first.
+fn nearer_first<T: Scalar>(
     target: &Target<'_, T>,
-    m: MatRef<'_, T>,
-    shape: Shape,
+    mut starts: Vec<Matrix<T>>,
 ) -> Result<Vec<Matrix<T>>> {
-    let mut starts = pivot_candidates(context, m, shape)?;
     if let [unique, family] = &starts[..]
         && target.distance(family)? < target.distance(unique)?
     {

@@ -3,11 +3,11 @@
 use invcomp_traits::{MatRef, Matrix, Scalar, Svd, linalg};
 
 use super::pivot_candidates;
-use crate::Context;
 use crate::error::Result;
 use crate::forward::{Scaled, apply};
 use crate::index::{self, IndexSets, signed};
 use crate::inverse::problem::Shape;
+use crate::{Context, scan};
 
 /// The transpose of C_k(U)ᴴ·M·C_k(V), for square U and V. It holds two copies of M at a time.
 fn rotate<T: Scalar>(
@@ -61,7 +61,9 @@ pub(super) fn starts<T: Scalar>(
     let (u, v) = (conjugate.map(T::conjugated), right_vectors(context, &copy, shape.m, k)?);
     let rotated = rotate(context, copy.view(), [&u, &v], k)?;
     let unscale = T::of((-f64::from(m.exponent) / k as f64).exp2());
-    let candidates = pivot_candidates(context, rotated.view().transposed(), shape)?;
+    let rotated = rotated.view().transposed();
+    let candidates =
+        pivot_candidates(context, rotated, scan::largest(context.settings, rotated)?, shape)?;
     Ok(candidates.iter().map(|a| &(&u * &a.map(|x| x * unscale)) * &v.adjoint()).collect())
 }
 

@@ -3,6 +3,7 @@
 mod v4;
 mod v5;
 
+use invcomp_traits::Complex64;
 pub(crate) use v5::write;
 
 use crate::Array;
@@ -34,6 +35,14 @@ pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Option<Array
         _ if v4::recognises(bytes) => v4::read(reader, bytes).map(Some),
         _ => Ok(None),
     }
+}
+
+/// Entries from their real parts and their imaginary parts, of which a real matrix has none.
+fn combine(
+    re: impl Iterator<Item = f64>,
+    im: impl Iterator<Item = f64>,
+) -> impl Iterator<Item = Complex64> {
+    re.zip(im.chain(std::iter::repeat(0.0))).map(|(re, im)| Complex64::new(re, im))
 }
 
 /// An index that is stored as a number.

@@ -2,7 +2,7 @@
 
 use invcomp_traits::Complex64;
 
-use super::{bad_index, index};
+use super::{bad_index, combine, index};
 use crate::binary::{Element, Kind, cut_off, unsigned};
 use crate::error::{Error, Result};
 use crate::read::{Reader, Variable};
@@ -76,7 +76,10 @@ pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Array> {
             0 => Ok(([nrows, ncols], (header, data, [nrows, ncols]))),
             1 => Err("text".into()),
             _ if nrows == 0 || !(3..=4).contains(&ncols) => return Err(bad_index()),
-            _ => Ok([last_row(0)?, last_row(1)?]).map(|shape| (shape, (header, data, shape))),
+            _ => {
+                let shape = [last_row(0)?, last_row(1)?];
+                Ok((shape, (header, data, shape)))
+            }
         };
         variables.push(Variable {
             name: String::from_utf8_lossy(name).trim_end_matches('\0').into(),
@@ -92,11 +95,17 @@ pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Array> {
         let (re, im) = data.split_at(nrows * ncols * element.size);
         let (re, im) =
             (element.decode(re, &mut reader.notes), element.decode(im, &mut reader.notes));
-        let entries =
-            re.zip(im.chain(std::iter::repeat(0.0))).map(|(re, im)| Complex64::new(re, im));
-        return Array::dense(shape, true, Precision { single, complex }, reader.limit, entries);
+        let entries = combine(re, im);
+        return Array::dense(
+            shape,
+            true,
+            Precision { single, complex },
+            reader.options.size_limit,
+            entries,
+        );
     }
-    let mut array = Array::zeros(shape, Precision { single, complex: ncols == 4 }, reader.limit)?;
+    let mut array =
+        Array::zeros(shape, Precision { single, complex: ncols == 4 }, reader.options.size_limit)?;
     let table: Vec<f64> = element.decode(data, &mut reader.notes).collect();
     for row in 0..nrows - 1 {
         let [i, j, re, im] =

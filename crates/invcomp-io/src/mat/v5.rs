@@ -5,9 +5,9 @@
 use std::io::{Read, Write};
 
 use flate2::read::ZlibDecoder;
-use invcomp_traits::{Complex64, MatRef, Scalar};
+use invcomp_traits::{MatRef, Scalar};
 
-use super::{bad_index, index};
+use super::{bad_index, combine, index};
 use crate::array::check_size;
 use crate::binary::{self, Element, Kind, cut_off, finish, take, unsigned};
 use crate::error::{Error, Result, ensure};
@@ -137,11 +137,14 @@ fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Array> {
     let Header { flags, dimensions, .. } = elements.header()?;
     let (shape, class) = ([dimensions[0], dimensions[1]], flags & 0xff);
     let precision = Precision { single: class == SINGLE_CLASS, complex: flags & COMPLEX_FLAG != 0 };
-    check_size(shape, precision, reader.limit)?;
+    check_size(shape, precision, reader.options.size_limit)?;
     let len = shape[0] * shape[1];
     // A sparse matrix may have room for more entries than it has places.
-    let most =
-        (8 * len as u64 + MAX_FIELD).max(if class == SPARSE_CLASS { reader.limit / 4 } else { 0 });
+    let most = (8 * len as u64 + MAX_FIELD).max(if class == SPARSE_CLASS {
+        reader.options.size_limit / 4
+    } else {
+        0
+    });
     let pattern = if class == SPARSE_CLASS {
         Some((elements.indices(most)?, elements.indices(most)?))
     } else {
@@ -164,16 +167,15 @@ fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Array> {
     }
     let mut parts = parts.iter().map(|(element, data)| element.decode(data, &mut reader.notes));
     let (re, im) = (parts.next().into_iter().flatten(), parts.next().into_iter().flatten());
-    let mut entries =
-        re.zip(im.chain(std::iter::repeat(0.0))).map(|(re, im)| Complex64::new(re, im));
+    let mut entries = combine(re, im);
     let Some((rows, starts)) = pattern else {
-        return Array::dense(shape, true, precision, reader.limit, entries);
+        return Array::dense(shape, true, precision, reader.options.size_limit, entries);
     };
 
     if starts.len() != shape[1] + 1 || starts[0] != 0 || !starts.is_sorted() || count > rows.len() {
         return Err(bad_index());
     }
-    let mut array = Array::zeros(shape, precision, reader.limit)?;
+    let mut array = Array::zeros(shape, precision, reader.options.size_limit)?;
     for (j, range) in starts.windows(2).enumerate() {
         for (&i, z) in rows[range[0]..range[1]].iter().zip(&mut entries) {
             array.add(i, j, z).then_some(()).ok_or_else(bad_index)?;

@@ -51,7 +51,7 @@ fn convert(reader: &Reader<'_>, rows: &[Row<'_>], style: number::Style) -> Resul
         [rows.len(), width],
         false,
         Precision { single: false, complex },
-        reader.limit,
+        reader.options.size_limit,
         entries,
     )
 }
