@@ -4,7 +4,8 @@ use std::fmt;
 
 use invcomp_traits::{BackendError, OutOfMemory};
 
-use crate::{Method, Rejection};
+use crate::choices::Method;
+use crate::rejection::Rejection;
 
 /// Why there is no result. Positions in fields count from 0, and in messages from 1.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -108,6 +109,16 @@ impl Error {
         match self {
             Self::NotCompound(rejection) | Self::Inconclusive(rejection) => Some(rejection),
             _ => None,
+        }
+    }
+}
+
+impl Rejection {
+    pub(crate) fn into_error(self, certain: bool) -> Error {
+        if certain {
+            Error::NotCompound(Box::new(self))
+        } else {
+            Error::Inconclusive(Box::new(self))
         }
     }
 }

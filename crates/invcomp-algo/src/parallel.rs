@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use invcomp_traits::{MatRef, Scalar};
 
-use crate::Settings;
+use crate::settings::Settings;
 
 /// Entries of M in one job: enough to hide the cost of a thread and of a job's workspace.
 const JOB_ENTRIES: usize = 1 << 19;

@@ -1,12 +1,13 @@
-//! One pass over a matrix that finds its largest entry, or its first NaN or infinity.
+//! One pass over a matrix: for its largest entry, its first NaN or infinity, or its norm.
 
 use fearless_simd::Level;
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatRef, Scalar};
 
 use crate::error::{Error, Result};
-use crate::simd::{Kernels, Lanes};
-use crate::{Settings, parallel};
+use crate::parallel;
+use crate::settings::Settings;
+use crate::simd::{Lanes, dispatched};
 
 /// An entry's [`Scalar::size`] and its position.
 #[derive(Clone, Copy)]
@@ -36,13 +37,13 @@ pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Resul
     if m.nrows() == 0 || m.ncols() == 0 {
         return Ok(Largest::NONE);
     }
-    let by_rows = m.strides()[1].abs() < m.strides()[0].abs();
+    let by_rows = is_stored_by_rows(m);
     let panels = parallel::map_panels(
         settings,
         "scanning",
         if by_rows { m.transposed() } else { m },
         |first, panel| {
-            let found = (Kernels::get().largest)(Level::new(), panel);
+            let found = largest_in(Level::new(), panel);
             Largest { col: first + found.col, ..found }
         },
     );
@@ -55,8 +56,29 @@ pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Resul
     }
 }
 
+/// ‖factor·M‖² in the Frobenius norm.
+pub(crate) fn norm_sqr<T: Scalar>(settings: &Settings, m: MatRef<'_, T>, factor: f64) -> f64 {
+    let column = |m: MatRef<'_, T>, j: usize| -> f64 {
+        (0..m.nrows()).map(|i| (m.get(i, j).widen() * factor).norm_sqr()).sum()
+    };
+    let m = if is_stored_by_rows(m) { m.transposed() } else { m };
+    let panels = parallel::map_panels(settings, "scanning", m, |_, panel| {
+        (0..panel.ncols()).map(|j| column(panel, j)).sum::<f64>()
+    });
+    panels.into_iter().sum()
+}
+
+fn is_stored_by_rows<T: Scalar>(m: MatRef<'_, T>) -> bool {
+    m.strides()[1].abs() < m.strides()[0].abs()
+}
+
+dispatched! {
+    /// The largest entry, on one thread. Its size is infinite if an entry is not finite.
+    pub(crate) fn largest_in(m: MatRef<'_, T>) -> Largest = largest_in_lanes;
+}
+
 #[inline(always)]
-pub(crate) fn kernel<L: Lanes>(simd: L::Simd, m: MatRef<'_, L::Scalar>) -> Largest {
+fn largest_in_lanes<L: Lanes>(simd: L::Simd, m: MatRef<'_, L::Scalar>) -> Largest {
     let (mut best, forwards) =
         (Largest::NONE, if m.strides()[0] < 0 { m.upside_down() } else { m });
     for col in 0..m.ncols() {

@@ -3,9 +3,11 @@
 use invcomp_traits::linalg::{self, Kernel};
 use invcomp_traits::{LinalgBackend, Matrix, Scalar, try_vec};
 
+use crate::choices::Order;
 use crate::error::{Error, Result, require};
 use crate::index::{self, IndexSets, signed};
-use crate::{Context, Order, Settings, scan};
+use crate::scan;
+use crate::settings::{Context, Settings};
 
 /// The pattern of the matrix of x ↦ x ∧ z, for z in the k-th exterior power of an n-space.
 pub(crate) struct WedgeMatrix {

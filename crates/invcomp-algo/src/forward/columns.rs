@@ -3,12 +3,13 @@
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use super::Sums;
 use super::plan::{Cost, Plan, is_extreme};
+use super::sums::Sums;
+use super::sweep;
 use crate::error::{Error, Result};
 use crate::index::{IndexSets, approximate_binomial};
-use crate::simd::Kernels;
-use crate::{Settings, parallel, small};
+use crate::settings::Settings;
+use crate::{parallel, small};
 
 /// Columns no longer than this stay in cache when they are read or written across their stride.
 const SHORT_COLUMN: f64 = 256.0;
@@ -48,7 +49,7 @@ impl<T: Scalar> Columns<T> {
         let width = parallel::job_width(out.nrows());
         let jobs = (first..).step_by(width).zip(out.panels(width));
         let results = parallel::map(settings, "computing", jobs, |(first, mut out)| match self {
-            Self::Wedges(plan) => (Kernels::get().store)(Level::new(), plan, first, out),
+            Self::Wedges(plan) => sweep::store(Level::new(), plan, first, out),
             Self::Minors { a, exponent, rows, columns } => {
                 let mut finite = true;
                 out.fill_with(|i, j| {
@@ -69,7 +70,7 @@ impl<T: Scalar> Columns<T> {
         scale: f64,
     ) -> Result<Sums> {
         let results = parallel::map_panels(settings, "verifying", m, |first, m| match self {
-            Self::Wedges(plan) => (Kernels::get().compare)(Level::new(), plan, first, m, scale),
+            Self::Wedges(plan) => sweep::compare(Level::new(), plan, first, m, scale),
             Self::Minors { a, exponent, rows, columns } => {
                 let minors = (0..m.ncols()).flat_map(|j| {
                     let cols = columns.set(first + j);

@@ -2,18 +2,23 @@
 
 use invcomp_traits::{MatRef, Matrix};
 
-use super::level::{Level, wedge};
 use super::panel::{Panel, zeros};
 use super::plan::Plan;
 use super::sweep::{Place, for_each_row, total};
 use crate::error::Result;
+use crate::exact::recurrence::{Level, wedge};
 use crate::index::advance;
-use crate::simd::Lanes;
+use crate::simd::{Lanes, dispatched};
 
-/// The share of ‖R‖² and of Jᴴ·R that comes from the columns from `first` on, where M is
-/// `scale`·`m`. The plan must be a direct one.
+dispatched! {
+    /// The share of ‖R‖² and of Jᴴ·R that comes from the columns from `first` on, where M is
+    /// `scale`·`m`. The plan must be a direct one.
+    pub(super) fn share(plan: &Plan<T>, first: usize, m: MatRef<'_, T>, scale: f64)
+        -> Result<(f64, Matrix<T>)> = share_in_lanes;
+}
+
 #[inline(always)]
-pub(crate) fn sweep<L: Lanes>(
+fn share_in_lanes<L: Lanes>(
     simd: L::Simd,
     plan: &Plan<L::Scalar>,
     first: usize,

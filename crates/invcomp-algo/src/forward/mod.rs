@@ -1,35 +1,35 @@
 //! The forward compound: stored, streamed, compared with a given M, or differentiated.
 //!
 //! Column J of C_k(A) is the wedge of A's columns J. [`columns`] and [`plan`] choose the route,
-//! [`panel`] prepares one column in each vector lane, [`level`] is the recurrence, and
-//! [`sweep`] meets memory.
+//! [`panel`] prepares one column in each vector lane, and [`sweep`] runs the
+//! recurrence and meets memory.
 
-pub(crate) mod apply;
 mod columns;
 mod dual;
-pub(crate) mod gradient;
-mod level;
+mod gradient;
 mod panel;
 mod plan;
 mod residual;
-pub(crate) mod sweep;
+mod sums;
+mod sweep;
 
 use columns::{Columns, by_rows};
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 use plan::log2_hadamard;
-pub(crate) use plan::{Plan, nearest_integer};
+pub(crate) use plan::nearest_integer;
 pub(crate) use residual::{Scaled, compare, has_direct_gradient, residual_gradient};
-pub(crate) use sweep::Sums;
+pub(crate) use sums::Sums;
 
 use crate::error::{Error, Result, require};
 use crate::index::signed;
-use crate::{Settings, parallel, scan};
+use crate::settings::Settings;
+use crate::{parallel, scan};
 
 /// Entries in one block of a streamed compound.
 const BLOCK_ENTRIES: usize = 1 << 21;
 
 /// Refuses an A that is not finite, or whose minors would all underflow.
-fn check<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<()> {
+pub(crate) fn check<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<()> {
     scan::largest(settings, a)?;
     if (2..=a.nrows().min(a.ncols())).contains(&k) {
         let least = a.entries().filter_map(T::exponent).min().unwrap_or(0);

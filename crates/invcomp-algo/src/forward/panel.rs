@@ -4,9 +4,9 @@ use fearless_simd::prelude::*;
 use invcomp_traits::{Scalar, try_vec};
 
 use super::dual::Scratch;
-use super::level::wedge;
 use super::plan::Plan;
 use crate::error::Result;
+use crate::exact::recurrence::wedge;
 use crate::index::advance;
 use crate::simd::Lanes;
 

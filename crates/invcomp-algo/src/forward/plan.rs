@@ -3,8 +3,8 @@
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use super::dual::Tableau;
-use super::level::Level;
 use crate::error::Result;
+use crate::exact::recurrence::Level;
 use crate::index::IndexSets;
 
 /// How to compute the columns of 2^exponent·C_k(A), each as a wedge.

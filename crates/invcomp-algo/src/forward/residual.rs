@@ -3,13 +3,14 @@
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use super::Sums;
 use super::columns::{Columns, by_rows};
+use super::gradient;
 use super::plan::{Cost, Plan};
+use super::sums::Sums;
 use crate::error::Result;
 use crate::index::signed;
-use crate::simd::Kernels;
-use crate::{Settings, parallel, small};
+use crate::settings::Settings;
+use crate::{parallel, small};
 
 /// A matrix in lexicographic order, to be read as ±2^exponent times its entries.
 #[derive(Clone, Copy)]
@@ -81,7 +82,7 @@ pub(crate) fn residual_gradient<T: Scalar>(
     let (a, entries, transposed) = oriented(a, k, m.entries);
     let plan = Plan::new(a, k, exponent, false)?;
     let panels = parallel::map_panels(settings, "fitting", entries, |first, panel| {
-        (Kernels::get().gradient)(Level::new(), &plan, first, panel, m.factor())
+        gradient::share(Level::new(), &plan, first, panel, m.factor())
     });
     let (mut squares, mut gradient) = (0.0, Matrix::zeros(a.nrows(), a.ncols()));
     for panel in panels {

@@ -3,45 +3,17 @@
 //! A tile has one column of the compound in each lane and fits the first-level cache. Transposed
 //! in registers, it meets memory as a few sequential streams.
 
-use std::ops::Add;
-
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatMut, MatRef, Scalar};
 
-use super::level::wedge;
 use super::panel::{Panel, zeros};
 use super::plan::Plan;
+use super::sums::Sums;
 use crate::error::{Error, Result};
-use crate::simd::{Lanes, Square, transpose};
+use crate::exact::recurrence::wedge;
+use crate::simd::{Lanes, Square, dispatched, transpose};
 
 const TILE_BYTES: usize = 16 << 10;
-
-/// Squared Frobenius norms from a comparison of a compound with M.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Sums {
-    pub(crate) difference: f64,
-    pub(crate) m: f64,
-}
-
-impl Add for Sums {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self { difference: self.difference + other.difference, m: self.m + other.m }
-    }
-}
-
-impl Sums {
-    #[inline(always)]
-    pub(crate) fn of<T: Scalar>(computed: T, m: T) -> Self {
-        Self { difference: (computed.widen() - m.widen()).norm_sqr(), m: m.widen().norm_sqr() }
-    }
-
-    /// ‖difference‖/‖M‖; infinite where the compound overflowed.
-    pub(crate) fn residual(self) -> f64 {
-        if self.difference == 0.0 { 0.0 } else { (self.difference / self.m).sqrt().size() }
-    }
-}
 
 /// A tile's place in the matrix: its first row, its first column, and the lanes in use.
 #[derive(Clone, Copy)]
@@ -127,9 +99,13 @@ fn squares<L: Lanes>(len: usize, stride: isize) -> impl ExactSizeIterator<Item =
     (0..count).map(move |s| ((s * side).min(len - side), (s * side + side).saturating_sub(len)))
 }
 
-/// Writes the columns from `first` on into `out`.
+dispatched! {
+    /// Writes the columns from `first` on into `out`.
+    pub(super) fn store(plan: &Plan<T>, first: usize, out: MatMut<'_, T>) -> Result<()> = store_in_lanes;
+}
+
 #[inline(always)]
-pub(crate) fn store<L: Lanes>(
+fn store_in_lanes<L: Lanes>(
     simd: L::Simd,
     plan: &Plan<L::Scalar>,
     first: usize,
@@ -229,9 +205,14 @@ pub(super) fn for_each_row<L: Lanes>(
     }
 }
 
-/// Compares the columns from `first` on with `scale`·`m`.
+dispatched! {
+    /// Compares the columns from `first` on with `scale`·`m`.
+    pub(super) fn compare(plan: &Plan<T>, first: usize, m: MatRef<'_, T>, scale: f64) -> Result<Sums>
+        = compare_in_lanes;
+}
+
 #[inline(always)]
-pub(crate) fn compare<L: Lanes>(
+fn compare_in_lanes<L: Lanes>(
     simd: L::Simd,
     plan: &Plan<L::Scalar>,
     first: usize,

@@ -4,8 +4,9 @@ use fearless_simd::Level;
 use invcomp_traits::{Complex32, Complex64, MatMut, Matrix, Scalar};
 use testkit::{Kind, error, exact_compound, singular_values};
 
-use super::Plan;
-use crate::simd::Kernels;
+use super::plan::Plan;
+use super::sweep;
+use crate::scan;
 
 fn instruction_sets() -> Vec<Level> {
     let best = Level::new();
@@ -33,17 +34,16 @@ fn check<T: Scalar>(kinds: &[Kind]) {
                 format!("{kind:?} {n}×{m}, k = {k}, dual: {use_dual}"),
             );
             let mut results = instruction_sets().into_iter().map(|level| {
-                let (kernels, mut out) =
-                    (Kernels::get(), Matrix::zeros(exact.nrows(), exact.ncols()));
-                (kernels.store)(level, &plan, 0, MatMut::of(&mut out)).unwrap();
+                let mut out = Matrix::zeros(exact.nrows(), exact.ncols());
+                sweep::store(level, &plan, 0, MatMut::of(&mut out)).unwrap();
                 let against_double =
-                    (kernels.compare)(level, &plan, 0, out.view(), 2.0).unwrap().residual();
+                    sweep::compare(level, &plan, 0, out.view(), 2.0).unwrap().residual();
                 assert!(
                     out.norm() < 1e-15 || (against_double - 0.5).abs() < 1e-5,
                     "{label}, {level:?}"
                 );
                 assert_eq!(
-                    (kernels.largest)(level, out.view()).size,
+                    scan::largest_in(level, out.view()).size,
                     out.view().max_size(),
                     "{label}, {level:?}"
                 );

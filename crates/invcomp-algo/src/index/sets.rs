@@ -2,7 +2,8 @@
 
 use invcomp_traits::try_vec;
 
-use super::{advance, binomial, complement, for_each, is_subset, replace};
+use super::count::binomial;
+use super::set::{advance, complement, for_each, is_subset, replace};
 use crate::error::{Error, Result};
 
 /// The k-subsets of {0, …, n − 1} in lexicographic order. Set number r labels row r of a compound.

@@ -8,7 +8,8 @@ use super::problem::Anchor;
 use crate::error::Result;
 use crate::forward::nearest_integer;
 use crate::index::signed;
-use crate::{Context, small};
+use crate::settings::Context;
+use crate::small;
 
 /// A matrix whose compound has the anchor's value in the anchor's place.
 pub(crate) struct Candidate<T> {

@@ -2,12 +2,14 @@
 
 use invcomp_traits::{Scalar, linalg};
 
-use super::problem::{Proposal, Shape};
+use super::problem::Proposal;
 use super::{singular, svd, verdict};
+use crate::choices::Method;
 use crate::error::Result;
 use crate::forward::Scaled;
-use crate::index::{self, signed};
-use crate::{Context, Method, small};
+use crate::index::{self, Shape, signed};
+use crate::settings::Context;
+use crate::small;
 
 /// The SVD method gives A⁻ᵀ up to a factor, which absorbs the unknown det A and its sign.
 pub(super) fn propose<T: Scalar>(

@@ -3,7 +3,8 @@
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use crate::error::{Error, Result, require};
-use crate::{Settings, scan, small};
+use crate::settings::Settings;
+use crate::{scan, small};
 
 /// k rows of an n×k matrix that are well conditioned, or `None` if its rank is below k.
 fn pivot_rows<T: Scalar>(u: MatRef<'_, T>) -> Option<Vec<usize>> {

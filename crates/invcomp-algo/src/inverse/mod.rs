@@ -15,15 +15,18 @@ use std::cell::RefCell;
 
 pub use candidate::roots_of_unity;
 use invcomp_traits::{MatRef, Matrix, Scalar, linalg};
-use problem::{Anchor, Entries, Shape, Stored};
-pub use report::{Preimage, Reason, Rejection, Report};
+use problem::{Anchor, Entries, Stored};
+pub use report::{Preimage, Report};
 pub use svd::singular_values_from_products;
 use verdict::Judge;
 
+use crate::choices::{Method, Order, Verify};
 use crate::error::{Error, Result, require};
 use crate::forward::Scaled;
+use crate::index::{self, Shape};
+use crate::rejection::Reason;
 use crate::scan::{self, Largest};
-use crate::{Context, Method, Order, Settings, Verify, index};
+use crate::settings::{Context, Settings};
 
 type Answer<T> = Result<(Preimage<T>, Report)>;
 

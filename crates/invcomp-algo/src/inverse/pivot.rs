@@ -17,9 +17,9 @@
 
 use invcomp_traits::{Matrix, Scalar};
 
-use super::problem::{Anchor, Entries, Proposal, Shape};
+use super::problem::{Anchor, Entries, Proposal};
 use crate::error::Result;
-use crate::index::complement;
+use crate::index::{Shape, complement};
 use crate::small;
 
 /// The search moves to a neighbour in one index set when that is this many times larger.

@@ -2,27 +2,9 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use crate::Order;
+use crate::choices::Order;
 use crate::error::{Error, Result};
-use crate::index::{self, IndexSets, signed};
-
-/// A is n×m, and M is its k-th compound.
-#[derive(Clone, Copy)]
-pub(crate) struct Shape {
-    pub(crate) n: usize,
-    pub(crate) m: usize,
-    pub(crate) k: usize,
-}
-
-impl Shape {
-    pub(crate) fn of<T: Scalar>(m: MatRef<'_, T>, k: usize) -> Result<Self> {
-        Ok(Self {
-            n: index::base(m.nrows(), k, "rows")?,
-            m: index::base(m.ncols(), k, "columns")?,
-            k,
-        })
-    }
-}
+use crate::index::{self, IndexSets, Shape, signed};
 
 /// M[I, J] for increasing index sets. It fails on an entry that is not finite.
 pub(crate) type Entries<'a, T> = dyn Fn(&[usize], &[usize]) -> Result<T> + 'a;

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
-use super::problem::{Anchor, Entries, Shape};
+use super::problem::{Anchor, Entries};
 use crate::error::{Error, Result};
-use crate::index::{complement, replace, signed};
+use crate::index::{Shape, complement, replace, signed};
 use crate::small;
 
 /// Entries in each half of the sampled check.

@@ -3,13 +3,17 @@
 use invcomp_traits::{Matrix, Scalar, linalg};
 
 use super::candidate::{Candidate, principal};
-use super::problem::{Anchor, Entries, Proposal, Shape};
-use super::report::{Preimage, Reason, Rejection, Report};
+use super::problem::{Anchor, Entries, Proposal};
+use super::report::{Preimage, Report};
 use super::sample;
+use crate::choices::{Method, Verify};
 use crate::error::{Error, Result};
+use crate::fit::{Stop, Target};
 use crate::forward::{self, Scaled};
-use crate::index::signed;
-use crate::{Context, Method, Stop, Verify, nearest, small};
+use crate::index::{Shape, signed};
+use crate::rejection::{Reason, Rejection};
+use crate::settings::Context;
+use crate::small;
 
 /// An error estimate below this means that the answer is determined by M.
 const DETERMINED: f64 = 0.1;
@@ -175,13 +179,8 @@ impl<T: Scalar> Judge<'_, T> {
             return Ok(Outcome::Miss(trials));
         };
         let (k, negated) = (self.shape.k, start.negated);
-        let fit = nearest::Target::new(
-            self.context,
-            Scaled { negated, ..m },
-            k,
-            self.anchor.value.size(),
-        )?
-        .descend(&start.matrix, REFINEMENTS)?;
+        let fit = Target::new(self.context, Scaled { negated, ..m }, k, self.anchor.value.size())?
+            .descend(&start.matrix, REFINEMENTS)?;
         if fit.stop == Stop::Diverging {
             return Ok(Outcome::Miss(trials));
         }

@@ -1,59 +1,48 @@
-//! Chooses vector instructions at run time.
-//!
-//! A kernel is generic over [`Lanes`] and inlined into one dispatch. [`Kernels`] holds every
-//! kernel for one scalar type, so that they are compiled here, once, and not in each caller.
+//! Vector lanes, and the choice of vector instructions at run time.
 
 mod lanes;
 
-use std::any::Any;
-use std::ops::Range;
+pub(crate) use lanes::{Lanes, Pack, Square, transpose};
 
-use fearless_simd::{Level, SimdFloatElement, dispatch};
-use invcomp_traits::{Complex32, Complex64, MatMut, MatRef, Matrix, Scalar};
-pub(crate) use lanes::{Lanes, Square, transpose};
+/// Defines `name::<T>(level, arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
+/// `L` of the scalar `T` and the instruction set `level`.
+///
+/// A kernel is generic over [`Lanes`], and is inlined into the dispatch. Going through a static
+/// table has it compiled in this crate, once for each scalar, and not in each caller.
+macro_rules! dispatched {
+    (
+        $(#[$attribute:meta])*
+        $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty = $kernel:ident;
+    ) => {
+        $(#[$attribute])*
+        $visibility fn $name<T: invcomp_traits::Scalar>(
+            level: fearless_simd::Level,
+            $($argument: $type),*
+        ) -> $result {
+            use std::any::Any;
 
-use crate::error::Result;
-use crate::forward::{Plan, Sums, apply, gradient, sweep};
-use crate::scan;
-use lanes::Pack;
+            use fearless_simd::{Level, SimdFloatElement, dispatch};
+            use invcomp_traits::{Complex32, Complex64, Scalar};
+            use $crate::simd::Pack;
 
-/// The kernels for one scalar type. Each takes the instruction set first.
-#[allow(clippy::type_complexity, reason = "each field is the signature of the function it names")]
-pub(crate) struct Kernels<T> {
-    pub(crate) store: fn(Level, &Plan<T>, usize, MatMut<'_, T>) -> Result<()>,
-    pub(crate) compare: fn(Level, &Plan<T>, usize, MatRef<'_, T>, f64) -> Result<Sums>,
-    pub(crate) gradient: fn(Level, &Plan<T>, usize, MatRef<'_, T>, f64) -> Result<(f64, Matrix<T>)>,
-    pub(crate) largest: fn(Level, MatRef<'_, T>) -> scan::Largest,
-    pub(crate) mix: fn(Level, &apply::Step<T>, &apply::Plane, Range<u32>, usize, &mut [T]),
-}
+            struct Entry<T: Scalar>(fn(Level, $($type),*) -> $result);
 
-impl<T: Scalar> Kernels<T> {
-    pub(crate) fn get() -> &'static Self {
-        static ALL: [&(dyn Any + Sync); 4] = [
-            &kernels::<f64, 1>(),
-            &kernels::<Complex64, 2>(),
-            &kernels::<f32, 1>(),
-            &kernels::<Complex32, 2>(),
-        ];
-        ALL.iter()
-            .find_map(|&kernels| (kernels as &dyn Any).downcast_ref())
-            .expect("Scalar is sealed")
-    }
-}
-
-const fn kernels<T: Scalar<Real: SimdFloatElement>, const PARTS: usize>() -> Kernels<T> {
-    macro_rules! dispatched {
-        ($module:ident::$kernel:ident($($argument:ident),*)) => {
-            |level, $($argument),*| {
-                dispatch!(level, simd => $module::$kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
+            const fn entry<T: Scalar<Real: SimdFloatElement>, const PARTS: usize>() -> Entry<T> {
+                Entry(|level, $($argument),*| {
+                    dispatch!(level, simd => $kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
+                })
             }
-        };
-    }
-    Kernels {
-        store: dispatched!(sweep::store(plan, first, out)),
-        compare: dispatched!(sweep::compare(plan, first, m, scale)),
-        gradient: dispatched!(gradient::sweep(plan, first, m, scale)),
-        largest: dispatched!(scan::kernel(m)),
-        mix: dispatched!(apply::mix(step, plane, sets, width, x)),
-    }
+
+            static TABLE: [&(dyn Any + Sync); 4] = [
+                &entry::<f64, 1>(),
+                &entry::<Complex64, 2>(),
+                &entry::<f32, 1>(),
+                &entry::<Complex32, 2>(),
+            ];
+            let entry = TABLE.iter().find_map(|&entry| (entry as &dyn Any).downcast_ref::<Entry<T>>());
+            entry.expect("Scalar is sealed").0(level, $($argument),*)
+        }
+    };
 }
+
+pub(crate) use dispatched;

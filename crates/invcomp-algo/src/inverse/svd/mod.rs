@@ -11,12 +11,13 @@ use invcomp_traits::{Complex64, Matrix, Scalar, Svd, linalg};
 use lines::Pieces;
 pub use spectrum::singular_values_from_products;
 
-use super::problem::{Proposal, Shape};
+use super::problem::Proposal;
 use super::verdict;
-use crate::Context;
+use crate::apply;
 use crate::error::Result;
-use crate::forward::{self, Scaled, apply};
-use crate::index::approximate_binomial;
+use crate::forward::{self, Scaled};
+use crate::index::{Shape, approximate_binomial};
+use crate::settings::Context;
 use crate::wedge::WedgeMatrix;
 
 /// Preconditioners to try before giving up on separating M's singular values.

@@ -4,10 +4,13 @@
 
 use invcomp_traits::{Complex64, MatMut, MatRef, Matrix, Scalar};
 
+use crate::choices::{Method, Verify};
 use crate::error::{Error, Result};
-use crate::forward::{Scaled, Sums};
+use crate::forward::{Scaled, Sums, side};
 use crate::index::{self, IndexSets, approximate_binomial, complement, signed};
-use crate::{Method, Reason, Rejection, Settings, Verify, parallel, scan, side};
+use crate::rejection::{Reason, Rejection};
+use crate::settings::Settings;
+use crate::{parallel, scan};
 
 /// Calls `visit(row, i, j, odd)` for each term ±`A[i,j]` in column `col` of `A^[k]`.
 fn for_each_term(

@@ -13,22 +13,22 @@ use crate::simd::Lanes;
 /// Where the factors of one term lie at the start of a run.
 #[derive(Clone, Copy)]
 pub(crate) struct Term {
-    pub(super) v: u32,
-    pub(super) u: u32,
+    pub(crate) v: u32,
+    pub(crate) u: u32,
 }
 
 /// The table for one l.
 pub(crate) struct Level {
     /// l, the number of terms in each run. The signs alternate, ending in +. The last term moves
     /// along v, to its end, and the others along u.
-    pub(super) order: usize,
+    pub(crate) order: usize,
     /// C(n, l).
-    pub(super) len: usize,
-    pub(super) terms: Vec<Term>,
+    pub(crate) len: usize,
+    pub(crate) terms: Vec<Term>,
 }
 
 impl Level {
-    pub(super) fn new(n: usize, order: usize) -> Result<Self> {
+    pub(crate) fn new(n: usize, order: usize) -> Result<Self> {
         let lower = IndexSets::new(n, order - 1)?;
         let count = index::approximate_binomial(n - 1, order - 1).round() * order as f64;
         if lower.len().max(n) > u32::MAX as usize {
@@ -51,7 +51,7 @@ impl Level {
 /// Computes runs of u ∧ v for as long as they fit into `w`, takes them off the front of `terms`,
 /// and returns how many entries it wrote.
 #[inline(always)]
-pub(super) fn wedge<L: Lanes>(
+pub(crate) fn wedge<L: Lanes>(
     simd: L::Simd,
     order: usize,
     terms: &mut &[Term],

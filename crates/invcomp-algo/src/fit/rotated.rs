@@ -1,16 +1,15 @@
-//! M in rotated bases, C_k(U)ᴴ·M·C_k(V): a start under heavy noise, and the gradient for k near n.
+//! M in rotated bases, C_k(U)ᴴ·M·C_k(V): the gradient for k near n.
 
 use invcomp_traits::{MatRef, Matrix, Scalar, Svd, linalg};
 
-use super::pivot_candidates;
+use crate::apply;
 use crate::error::Result;
-use crate::forward::{Scaled, apply};
+use crate::forward::Scaled;
 use crate::index::{self, IndexSets, signed};
-use crate::inverse::problem::Shape;
-use crate::{Context, scan};
+use crate::settings::Context;
 
 /// The transpose of C_k(U)ᴴ·M·C_k(V), for square U and V. It holds two copies of M at a time.
-fn rotate<T: Scalar>(
+pub(crate) fn rotate<T: Scalar>(
     context: Context<'_, T>,
     m: MatRef<'_, T>,
     [u, v]: [&Matrix<T>; 2],
@@ -18,53 +17,6 @@ fn rotate<T: Scalar>(
 ) -> Result<Matrix<T>> {
     let half = apply::owned(context.settings, u.adjoint().view(), k, m)?;
     apply::owned(context.settings, v.view().transposed(), k, half.view().transposed())
-}
-
-/// The eigenvectors of MᴴM contracted over k − 1 indices. For a compound they are A's right
-/// singular vectors, and the sum over all of M averages noise away.
-fn right_vectors<T: Scalar>(
-    context: Context<'_, T>,
-    m: &Matrix<T>,
-    n: usize,
-    k: usize,
-) -> Result<Matrix<T>> {
-    let (sets, mut gram) = (IndexSets::new(n, k)?, Matrix::<T>::zeros(n, n));
-    index::for_each(n, k - 1, |core| {
-        let star = sets.extensions(core);
-        for (i, j) in
-            star.iter().enumerate().flat_map(|(p, i)| star[p..].iter().map(move |j| (i, j)))
-        {
-            let inner: T =
-                m.col(i.rank).iter().zip(m.col(j.rank)).map(|(x, &y)| x.conjugated() * y).sum();
-            gram[(i.index, j.index)] += signed(inner, i.odd != j.odd);
-            gram[(j.index, i.index)] = gram[(i.index, j.index)].conjugated();
-        }
-    });
-    Ok(linalg::svd(context.backend, gram.view())?.v)
-}
-
-/// The pivot method's candidates in those bases, where M's weight gathers in a few entries that
-/// stand above the noise.
-pub(super) fn starts<T: Scalar>(
-    context: Context<'_, T>,
-    m: Scaled<'_, T>,
-    shape: Shape,
-) -> Result<Vec<Matrix<T>>> {
-    let k = shape.k;
-    let conjugate = right_vectors(
-        context,
-        &Scaled { entries: m.entries.transposed(), ..m }.to_matrix()?,
-        shape.n,
-        k,
-    )?;
-    let copy = m.to_matrix()?;
-    let (u, v) = (conjugate.map(T::conjugated), right_vectors(context, &copy, shape.m, k)?);
-    let rotated = rotate(context, copy.view(), [&u, &v], k)?;
-    let unscale = T::of((-f64::from(m.exponent) / k as f64).exp2());
-    let rotated = rotated.view().transposed();
-    let candidates =
-        pivot_candidates(context, rotated, scan::largest(context.settings, rotated)?, shape)?;
-    Ok(candidates.iter().map(|a| &(&u * &a.map(|x| x * unscale)) * &v.adjoint()).collect())
 }
 
 /// ‖R‖² and Jᴴ·R for R = 2^exponent·C_k(A) − M. In A's singular bases, entry (i, j) of Jᴴ·R is

@@ -2,12 +2,14 @@
 
 use invcomp_traits::{Matrix, Scalar, linalg};
 
+use super::outcome::{Nearest, Stop};
+use super::rotated;
 use super::step::Normal;
-use super::{Nearest, Stop, rotated};
-use crate::Context;
 use crate::error::Result;
 use crate::forward::{self, Scaled};
-use crate::inverse::problem::Shape;
+use crate::index::Shape;
+use crate::scan;
+use crate::settings::Context;
 
 /// A residual within this many ε is exact.
 const EXACT: f64 = 16.0;
@@ -45,8 +47,7 @@ impl<'a, T: Scalar> Target<'a, T> {
         size: f64,
     ) -> Result<Self> {
         let shape = Shape::of(m.entries, k)?;
-        let norm_sqr =
-            forward::compare(context.settings, Matrix::zeros(shape.n, shape.m).view(), k, m)?.m;
+        let norm_sqr = scan::norm_sqr(context.settings, m.entries, m.factor());
         let shift = (size.log2() / k as f64).round() as i32;
         Ok(Self {
             context,
@@ -64,7 +65,7 @@ impl<'a, T: Scalar> Target<'a, T> {
     }
 
     /// ‖C_k(A) − M‖/‖M‖.
-    pub(super) fn distance(&self, a: &Matrix<T>) -> Result<f64> {
+    pub(crate) fn distance(&self, a: &Matrix<T>) -> Result<f64> {
         Ok(forward::compare(self.context.settings, a.view(), self.k, self.m)?.residual())
     }
 
@@ -86,7 +87,7 @@ impl<'a, T: Scalar> Target<'a, T> {
     }
 
     /// The fit of A = 0, where the gradient vanishes too.
-    pub(super) fn zero_fit(&self, shape: Shape) -> Nearest<Matrix<T>> {
+    pub(crate) fn zero_fit(&self, shape: Shape) -> Nearest<Matrix<T>> {
         let a = Matrix::zeros(shape.n, shape.m);
         self.result(Point { gradient: a.clone(), a, cost: self.norm_sqr }, 0, Stop::LocalMinimum)
     }

@@ -7,7 +7,7 @@ use testkit::{Kind, Random, error, exact_compound};
 use super::rotated;
 use super::step::Normal;
 use crate::forward::{self, Scaled};
-use crate::{Context, Settings};
+use crate::settings::{Context, Settings};
 
 const SHAPES: [(usize, usize, usize); 6] =
     [(4, 4, 2), (6, 4, 3), (4, 6, 3), (6, 6, 4), (5, 5, 5), (7, 6, 2)];

@@ -1,0 +1,3 @@
+//! The recurrence over a ring.
+
+pub(crate) mod recurrence;

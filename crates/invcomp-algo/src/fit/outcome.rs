@@ -1,0 +1,67 @@
+//! What a descent arrives at.
+
+use std::fmt;
+
+use crate::error::Result;
+
+/// A best fit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Nearest<M> {
+    /// The matrix A.
+    pub matrix: M,
+    /// ‖M − C_k(A)‖ in the Frobenius norm.
+    pub distance: f64,
+    /// The distance over ‖M‖, or 0 for M = 0.
+    pub residual: f64,
+    /// The steps tried from the start that led to A.
+    pub iterations: usize,
+    /// Why the iteration stopped.
+    pub stop: Stop,
+}
+
+impl<M> Nearest<M> {
+    #[doc(hidden)]
+    pub fn try_map<N>(self, convert: impl FnOnce(M) -> Result<N>) -> Result<Nearest<N>> {
+        let Self { matrix, distance, residual, iterations, stop } = self;
+        Ok(Nearest { matrix: convert(matrix)?, distance, residual, iterations, stop })
+    }
+}
+
+/// Why the search for the nearest compound stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The distance is down to rounding errors.
+    Exact,
+    /// No small change of A comes nearer. A quite different A might.
+    LocalMinimum,
+    /// A kept growing while the distance fell. The compounds are not a closed set, so there may be
+    /// no nearest one.
+    Diverging,
+    /// The iteration limit came first.
+    IterationLimit,
+}
+
+impl Stop {
+    /// A stable name for programs: `exact`, `local_minimum`, `diverging` or `iteration_limit`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::LocalMinimum => "local_minimum",
+            Self::Diverging => "diverging",
+            Self::IterationLimit => "iteration_limit",
+        }
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Exact => "the fit is exact up to rounding",
+            Self::LocalMinimum => "a local minimum; a nearer compound may lie elsewhere",
+            Self::Diverging => "the iterates run off to infinity; there may be no nearest compound",
+            Self::IterationLimit => "the iteration limit came before a local minimum",
+        })
+    }
+}

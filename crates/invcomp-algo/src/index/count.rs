@@ -1,0 +1,66 @@
+//! How many index sets there are, and the shapes that follow.
+
+use invcomp_traits::{MatRef, Scalar};
+
+use crate::error::{Error, Result, require};
+
+/// A is n×m, and M is its k-th compound.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub(crate) n: usize,
+    pub(crate) m: usize,
+    pub(crate) k: usize,
+}
+
+impl Shape {
+    pub(crate) fn of<T: Scalar>(m: MatRef<'_, T>, k: usize) -> Result<Self> {
+        Ok(Self { n: base(m.nrows(), k, "rows")?, m: base(m.ncols(), k, "columns")?, k })
+    }
+}
+
+/// C(n, k), or `None` if it does not fit a `usize`. It is 0 for k > n.
+pub fn binomial(n: usize, k: usize) -> Option<usize> {
+    let Some(rest) = n.checked_sub(k) else { return Some(0) };
+    (0..k.min(rest)).try_fold(1usize, |c, i| match c.checked_mul(n - i) {
+        Some(product) => Some(product / (i + 1)),
+        None => (c as u128 * (n - i) as u128 / (i + 1) as u128).try_into().ok(),
+    })
+}
+
+/// C(n, k) in floating point, for estimates of size and cost. It may be infinite.
+pub(crate) fn approximate_binomial(n: usize, k: usize) -> f64 {
+    // More factors than this overflow anyway, since each is at least 2.
+    const ENOUGH: usize = 1100;
+    let Some(rest) = n.checked_sub(k) else { return 0.0 };
+    (0..k.min(rest).min(ENOUGH)).map(|i| (n - i) as f64 / (i + 1) as f64).product()
+}
+
+/// The n with C(n, k) = `len`, where `len` counts `what`.
+pub(crate) fn base(len: usize, k: usize, what: &'static str) -> Result<usize> {
+    require(k > 0, || "k must be at least 1: the 0th compound is [1] for every matrix".into())?;
+    require(k.checked_add(len).is_some(), || format!("k = {k} is too large"))?;
+    let reaches = |n| binomial(n, k).is_none_or(|c| c >= len);
+    let (mut low, mut high) = (k, k + len);
+    while low < high {
+        let middle = low + (high - low) / 2;
+        if reaches(middle) { high = middle } else { low = middle + 1 }
+    }
+    if binomial(low, k) == Some(len) {
+        return Ok(low);
+    }
+    let nearest =
+        [low - 1, low].into_iter().filter(|&n| n >= k).filter_map(|n| Some((n, binomial(n, k)?)));
+    Err(Error::Shape { what, len, k, nearest: nearest.collect() })
+}
+
+/// Every (n, m, k) with k > 1 for which the k-th compound of an n×m matrix has this shape, by
+/// increasing k. A 1×1 shape fits (k, k, k) for every k; only k = 2 is listed.
+pub fn fitting_shapes(nrows: usize, ncols: usize) -> Vec<(usize, usize, usize)> {
+    // C(n, k) is 1, k + 1, or at least (k + 1)(k + 2)/2.
+    let longest = nrows.max(ncols);
+    let small = longest.saturating_mul(2).isqrt().max(2);
+    let orders = (2..=small).chain(longest.checked_sub(1).filter(|&k| k > small));
+    orders
+        .filter_map(|k| Some((base(nrows, k, "rows").ok()?, base(ncols, k, "columns").ok()?, k)))
+        .collect()
+}

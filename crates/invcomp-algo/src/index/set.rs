@@ -1,0 +1,62 @@
+//! One index set: stepping, changing, and the signs of sorting.
+
+/// Steps to the next subset of 0..n in lexicographic order. False, and no change, at the last.
+#[inline]
+pub(crate) fn advance(set: &mut [usize], n: usize) -> bool {
+    let k = set.len();
+    let Some(p) = (0..k).rfind(|&p| set[p] < n - k + p) else { return false };
+    let first = set[p] + 1;
+    set[p..].iter_mut().zip(first..).for_each(|(element, next)| *element = next);
+    true
+}
+
+/// Calls `visit` on each k-subset of 0..n, in order.
+pub(crate) fn for_each(n: usize, k: usize, mut visit: impl FnMut(&[usize])) {
+    if k <= n {
+        let mut set: Vec<usize> = (0..k).collect();
+        visit(&set);
+        while advance(&mut set, n) {
+            visit(&set);
+        }
+    }
+}
+
+/// Whether `set` is an increasing tuple of k indices below n.
+pub(crate) fn is_subset(set: &[usize], n: usize, k: usize) -> bool {
+    set.len() == k && set.is_sorted_by(|a, b| a < b) && set.last().is_none_or(|&last| last < n)
+}
+
+/// The indices below n that are not in `set`, in order.
+pub(crate) fn complement(set: &[usize], n: usize) -> Vec<usize> {
+    (0..n).filter(|i| set.binary_search(i).is_err()).collect()
+}
+
+/// Replaces the element at position p by i and sorts. True if that takes an odd permutation.
+pub(crate) fn replace(set: &mut [usize], p: usize, i: usize) -> bool {
+    let q = set.partition_point(|&element| element < i) - usize::from(set[p] < i);
+    if p < q {
+        set[p..=q].rotate_left(1)
+    } else {
+        set[q..=p].rotate_right(1)
+    }
+    set[q] = i;
+    (p + q) % 2 == 1
+}
+
+/// Whether a permutation of 0..n is odd. It is left sorted.
+pub(crate) fn is_odd(permutation: &mut [usize]) -> bool {
+    let mut odd = false;
+    for i in 0..permutation.len() {
+        while permutation[i] != i {
+            permutation.swap(i, permutation[i]);
+            odd = !odd;
+        }
+    }
+    odd
+}
+
+/// −x if `odd`, and otherwise x.
+#[inline]
+pub(crate) fn signed<T: std::ops::Neg<Output = T>>(x: T, odd: bool) -> T {
+    if odd { -x } else { x }
+}

@@ -1,0 +1,82 @@
+//! What is said when M is not found to be a compound.
+
+use std::fmt;
+
+use crate::choices::{Method, Order, Verify};
+
+/// The details of a "no".
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rejection {
+    /// The rows that A would have.
+    pub n: usize,
+    /// The columns that A would have.
+    pub m: usize,
+    /// The order of the compound.
+    pub k: usize,
+    /// The cause.
+    pub reason: Reason,
+    /// The least relative residual of the matrices tried. For [`Reason::ComplexOnly`], that of the
+    /// complex solution.
+    pub residual: f64,
+    /// The tolerance that was in force.
+    pub tolerance: f64,
+    /// The method that was used.
+    pub method: Method,
+    /// The name of the backend.
+    pub backend: &'static str,
+    /// The check that was made.
+    pub verify: Verify,
+}
+
+/// The cause of a "no".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The best matrix found does not reproduce M.
+    Mismatch,
+    /// M is real and k even, and only complex matrices have this compound.
+    ComplexOnly,
+    /// M is a compound in this order of the index sets, which is not the one asked for.
+    OtherOrder(Order),
+    /// The residual is above the tolerance, but no larger than rounding errors can make it.
+    Rounding,
+    /// The method cannot resolve this M, which may be a compound all the same.
+    Unresolved,
+}
+
+impl Reason {
+    /// A stable name for programs: `mismatch`, `complex_only`, `other_order`, `rounding` or
+    /// `unresolved`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mismatch => "mismatch",
+            Self::ComplexOnly => "complex_only",
+            Self::OtherOrder(_) => "other_order",
+            Self::Rounding => "rounding",
+            Self::Unresolved => "unresolved",
+        }
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.reason {
+            Reason::Mismatch => {
+                write!(f, "the best {}×{} matrix found does not reproduce M", self.n, self.m)
+            }
+            Reason::ComplexOnly => write!(f, "M is the compound of a complex matrix only"),
+            Reason::OtherOrder(order) => {
+                write!(f, "M is a compound in {order} order, not in {} order", order.other())
+            }
+            Reason::Rounding => write!(f, "rounding errors alone can explain the miss"),
+            Reason::Unresolved if self.method == Method::Pivot => {
+                write!(f, "a sample cannot decide so near a miss")
+            }
+            Reason::Unresolved => {
+                write!(f, "the {} method cannot resolve this M; the pivot method may", self.method)
+            }
+        }?;
+        write!(f, " (residual {:.1e}, tolerance {:.1e})", self.residual, self.tolerance)
+    }
+}
