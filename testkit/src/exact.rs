@@ -31,9 +31,7 @@ pub fn exact_compound<T: Scalar>(a: &Matrix<T>, k: usize) -> Matrix<T> {
         .map(|x| Complex::new(integer(x.widen().re), integer(x.widen().im)))
         .collect();
     let round = |x: &BigInt| {
-        BigRational::new_raw(x.clone(), BigInt::one() << (-least as usize * k))
-            .to_f64()
-            .unwrap_or(f64::NAN)
+        nearest::<T>(&BigRational::new_raw(x.clone(), BigInt::one() << (-least as usize * k)))
     };
 
     let (rows, cols) = (subsets(a.nrows(), k), subsets(a.ncols(), k));
@@ -43,6 +41,18 @@ pub fn exact_compound<T: Scalar>(a: &Matrix<T>, k: usize) -> Matrix<T> {
         let minor = minors.get(bits(&rows[i]), bits(&cols[j]));
         T::narrow(Complex64::new(round(&minor.re), round(&minor.im)))
     })
+}
+
+/// A double that `T::narrow` takes to the number nearest x.
+fn nearest<T: Scalar>(x: &BigRational) -> f64 {
+    let double = x.to_f64().unwrap_or(f64::NAN);
+    // A last bit that is odd whenever the double is inexact keeps a second rounding from seeing a tie.
+    let may_round_twice = T::EPSILON > f64::EPSILON && double.to_bits().is_multiple_of(2);
+    match BigRational::from_float(double).filter(|_| may_round_twice) {
+        Some(rounded) if rounded < *x => double.next_up(),
+        Some(rounded) if rounded > *x => double.next_down(),
+        _ => double,
+    }
 }
 
 struct Minors {

@@ -2,10 +2,12 @@
 //! mathematics; only its matrix container is shared.
 
 mod exact;
+mod fractions;
 mod kinds;
 mod random;
 
 pub use exact::exact_compound;
+pub use fractions::{Fraction, fraction_minor, fractions};
 use invcomp_traits::{Complex64, Matrix, Scalar};
 pub use kinds::Kind;
 pub use random::Random;

@@ -47,6 +47,49 @@ impl Random {
         &(&self.unitary(n) * &crate::diagonal(n, m, sigma)) * &self.unitary(m)
     }
 
+    /// A with its rows and columns in units from 10^−`decades` to 10^`decades`.
+    pub fn in_units<T: Scalar>(&mut self, a: &Matrix<T>, decades: f64) -> Matrix<T> {
+        let (n, m) = (a.nrows(), a.ncols());
+        let units: Vec<f64> =
+            (0..n + m).map(|_| 10f64.powf(decades * (2.0 * self.0.f64() - 1.0))).collect();
+        Matrix::from_fn(n, m, |i, j| a[(i, j)] * T::of(units[i] * units[n + j]))
+    }
+
+    /// Gaussian entries in a band, a triangle, blocks or random places. One in three has its rows and
+    /// columns shuffled.
+    pub fn patterned<T: Scalar>(&mut self, n: usize, m: usize) -> Matrix<T> {
+        let dense = self.gaussian::<T>(n, m);
+        let rng = &mut self.0;
+        let (mut rows, mut cols): (Vec<usize>, Vec<usize>) = ((0..n).collect(), (0..m).collect());
+        if rng.u8(0..3) == 0 {
+            rng.shuffle(&mut rows);
+            rng.shuffle(&mut cols);
+        }
+        let (pattern, share) = (rng.u8(0..7), rng.f64());
+        let mut kept = |i: usize, j: usize| match pattern {
+            0 => i <= j,
+            1 => i.abs_diff(j) < 2,
+            2 => j <= i + 1,
+            3 => i / 3 == j / 3,
+            4 => i == j || i == 0 || j == 0,
+            5 => i == j || rng.f64() < share / 2.0,
+            _ => rng.f64() < share,
+        };
+        Matrix::from_fn(n, m, |i, j| if kept(rows[i], cols[j]) { dense[(i, j)] } else { T::zero() })
+    }
+
+    /// A totally nonnegative n×n matrix of integers: a product of this many elementary bidiagonal ones.
+    pub fn totally_nonnegative(&mut self, n: usize, factors: usize) -> Matrix<f64> {
+        let mut a = Matrix::identity(n);
+        for _ in 0..if n > 1 { factors } else { 0 } {
+            let (low, factor) = (self.0.usize(0..n - 1), f64::from(self.0.u8(1..3)));
+            let (from, to) = if self.0.bool() { (low, low + 1) } else { (low + 1, low) };
+            let source = a.col(from).to_vec();
+            a.col_mut(to).iter_mut().zip(source).for_each(|(x, y)| *x += factor * y);
+        }
+        a
+    }
+
     /// M plus Gaussian noise whose norm is `level`·‖M‖.
     pub fn perturb<T: Scalar>(&mut self, m: &Matrix<T>, level: f64) -> Matrix<T> {
         let noise = self.gaussian::<T>(m.nrows(), m.ncols());

@@ -8,8 +8,8 @@ pub(crate) fn run_all() -> Result {
     let everything = everything()?;
     run(&mut cargo(&format!("test {everything}")))?;
     run(&mut cargo(&format!("build {everything} --examples --bin invcomp")))?;
-    let examples = ["faer", "nalgebra", "lapack", "ndarray"];
-    for example in &examples[..if everything.contains("--all-features") { 4 } else { 2 }] {
+    let examples = ["rings", "faer", "nalgebra", "lapack", "ndarray"];
+    for example in &examples[..if everything.contains("--all-features") { 5 } else { 3 }] {
         run(command(target().join("debug/examples").join(example), "")
             .stdout(std::process::Stdio::null()))?;
     }

@@ -2,6 +2,7 @@
 //! time. `report.py` turns them into the table and the chart.
 
 mod backends;
+mod entries;
 mod memory;
 mod related;
 
@@ -54,6 +55,7 @@ fn main() {
         .measurement_time(Duration::from_millis(700))
         .configure_from_args();
     memory::run(&mut criterion);
+    entries::run(&mut criterion);
     backends::run(&mut criterion);
     related::run(&mut criterion);
     criterion.final_summary();

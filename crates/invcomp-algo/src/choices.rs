@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use invcomp_traits::{MatMut, MatRef, Scalar};
+use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 /// How to find A. Every method's answer is scaled, verified and judged in the same way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -73,6 +73,10 @@ impl Order {
         if self == Self::Colex { a.reversed() } else { a }
     }
 
+    pub(crate) fn arrange<E: Clone>(self, a: Matrix<E>) -> Matrix<E> {
+        if self == Self::Colex { a.reversed() } else { a }
+    }
+
     pub(crate) fn target<T: Scalar>(self, a: MatMut<'_, T>) -> MatMut<'_, T> {
         if self == Self::Colex { a.reversed() } else { a }
     }
@@ -80,6 +84,15 @@ impl Order {
     /// For matrices whose columns are separate vectors.
     pub(crate) fn vectors<T: Scalar>(self, a: MatRef<'_, T>) -> MatRef<'_, T> {
         if self == Self::Colex { a.upside_down() } else { a }
+    }
+
+    pub(crate) fn arrange_vectors<E: Clone>(self, a: &Matrix<E>) -> Matrix<E> {
+        Matrix::from_fn(a.nrows(), a.ncols(), |i, j| a[(self.position(i, a.nrows()), j)].clone())
+    }
+
+    /// For an increasing set of indices below n.
+    pub(crate) fn set(self, set: Vec<usize>, n: usize) -> Vec<usize> {
+        if self == Self::Colex { set.iter().rev().map(|i| n - 1 - i).collect() } else { set }
     }
 
     pub(crate) fn position(self, index: usize, len: usize) -> usize {

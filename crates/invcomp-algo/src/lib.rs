@@ -5,13 +5,15 @@
 
 pub mod additive;
 mod apply;
+mod arithmetic;
 mod choices;
 mod error;
-mod exact;
+pub mod exact;
 mod fit;
 mod forward;
 mod index;
 mod inverse;
+mod labels;
 mod nearest;
 mod parallel;
 mod rejection;
@@ -19,17 +21,21 @@ mod scan;
 mod settings;
 mod simd;
 mod small;
+mod units;
 pub mod wedge;
 
 pub use apply::apply;
+pub use arithmetic::Ring;
 pub use choices::{Method, Order, Verify};
 pub use error::{Error, require};
 pub use fit::{Nearest, Stop};
-pub use forward::{adjugate, compound, compound_in_blocks, side};
-pub use index::{IndexSets, binomial, fitting_shapes};
+pub use forward::{Accuracy, Blocks, accuracy, adjugate, compound, compound_in_blocks};
+pub use index::{IndexSets, binomial, fitting_shapes, side};
 pub use inverse::{
-    Preimage, Report, family, invert, invert_fn, roots_of_unity, singular_values_from_products,
+    Preimage, Report, exact as exact_inverse, family, invert, invert_fn, roots_of_unity,
+    singular_values_from_products,
 };
+pub use labels::index_sets;
 pub use nearest::nearest;
-pub use rejection::{Reason, Rejection};
+pub use rejection::{Minor, Reason, Rejection};
 pub use settings::{Context, Progress, Settings};

@@ -1,5 +1,6 @@
 //! Splits work over threads so that the result does not depend on their number.
 
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use invcomp_traits::{MatRef, Scalar};
@@ -39,6 +40,46 @@ pub(crate) fn map<J: Send, R: Send>(
         return jobs.into_par_iter().map(work).collect();
     }
     jobs.into_iter().map(work).collect()
+}
+
+/// The first result that is not `None`. Jobs are taken a few at a time, so that few after it are run.
+pub(crate) fn find_first<J: Send, R: Send>(
+    settings: &Settings,
+    stage: &'static str,
+    jobs: impl ExactSizeIterator<Item = J>,
+    work: impl Fn(J) -> Option<R> + Send + Sync,
+) -> Option<R> {
+    let mut found = None;
+    in_rounds(settings, stage, jobs, work, |result| {
+        found = result;
+        if found.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    found
+}
+
+/// Hands the results of `work` to `take`, in order, until it has enough. The rounds in which the jobs
+/// run grow, so that little is wasted after an early stop and few threads idle in a long run.
+pub(crate) fn in_rounds<J: Send, R: Send>(
+    settings: &Settings,
+    stage: &'static str,
+    mut jobs: impl ExactSizeIterator<Item = J>,
+    work: impl Fn(J) -> R + Send + Sync,
+    mut take: impl FnMut(R) -> ControlFlow<()>,
+) {
+    const LONGEST_ROUND: usize = 32;
+    let total = jobs.len();
+    let quiet = Settings { progress: None, ..settings.clone() };
+    let mut round = 1;
+    while jobs.len() > 0 {
+        let results = map(&quiet, stage, jobs.by_ref().take(round), &work);
+        if results.into_iter().try_for_each(&mut take).is_break() {
+            return;
+        }
+        if total > 1 {
+            settings.report(stage, total - jobs.len(), total);
+        }
+        round = LONGEST_ROUND.min(2 * round);
+    }
 }
 
 /// `work(first column, panel)` on panels of whole columns of `m`.

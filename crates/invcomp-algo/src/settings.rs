@@ -59,6 +59,7 @@ pub struct Settings {
     pub size_limit: u64,
     pub seed: u64,
     pub max_iterations: usize,
+    pub exact: bool,
     pub parallel: bool,
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
@@ -73,6 +74,7 @@ impl Default for Settings {
             size_limit: 8 << 30,
             seed: 0,
             max_iterations: 200,
+            exact: false,
             parallel: true,
             progress: None,
         }
@@ -96,20 +98,30 @@ impl Settings {
         (m, l): (usize, usize),
     ) -> Result<[usize; 2]> {
         let bytes = |rows: f64, cols: f64| rows * cols * size_of::<T>() as f64;
-        let too_large = |bytes| Error::TooLarge { bytes, limit: self.size_limit };
         let (Some(rows), Some(cols)) = (binomial(n, k), binomial(m, l)) else {
-            return Err(too_large(bytes(
-                approximate_binomial(n, k).max(1.0),
-                approximate_binomial(m, l).max(1.0),
-            )));
+            let at_least_one = |n, k| approximate_binomial(n, k).max(1.0);
+            let bytes = bytes(at_least_one(n, k), at_least_one(m, l));
+            return Err(Error::TooLarge { bytes, limit: self.size_limit });
         };
-        match bytes(rows as f64, cols as f64) {
-            bytes if bytes > self.size_limit as f64 => Err(too_large(bytes)),
-            bytes if bytes >= isize::MAX as f64 || rows.max(cols) > isize::MAX as usize => {
-                Err(Error::OutOfMemory { bytes })
-            }
-            _ => Ok([rows, cols]),
+        let bytes = bytes(rows as f64, cols as f64);
+        self.admit(bytes)?;
+        if bytes >= isize::MAX as f64 || rows.max(cols) > isize::MAX as usize {
+            return Err(Error::OutOfMemory { bytes });
         }
+        Ok([rows, cols])
+    }
+
+    /// Refuses a result of this size if it is over the limit.
+    pub fn admit(&self, bytes: f64) -> Result<()> {
+        if bytes > self.size_limit as f64 {
+            return Err(Error::TooLarge { bytes, limit: self.size_limit });
+        }
+        Ok(())
+    }
+
+    /// Refuses an operation that has no exact form, if that was asked for.
+    pub(crate) fn refuse_exact(&self, operation: &str) -> Result<()> {
+        require(!self.exact, || format!("{operation} has no exact form"))
     }
 
     pub(crate) fn report(&self, stage: &'static str, done: usize, total: usize) {

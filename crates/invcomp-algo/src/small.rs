@@ -2,58 +2,107 @@
 
 use invcomp_traits::{Determinant, Matrix, Scalar, equilibrate};
 
+use crate::arithmetic::{Arithmetic, Field, floats};
+
+/// One step of an elimination.
+pub(crate) struct Pivot<E> {
+    pub(crate) row: usize,
+    pub(crate) col: usize,
+    pub(crate) value: E,
+}
+
 /// Gauss–Jordan elimination with complete pivoting, by column operations.
 ///
 /// Each step takes the largest entry among the first `searched` rows and the columns not yet used,
-/// scales its column to make it 1, and clears the rest of its row. Returns (row, column, value) of
-/// each pivot. A zero pivot is reported as such and then taken as 1.
-pub(crate) fn gauss_jordan<T: Scalar>(
-    w: &mut Matrix<T>,
+/// scales its column to make it 1, and clears the rest of its row. A zero pivot is reported as such
+/// and then taken as 1.
+pub(crate) fn gauss_jordan<F: Field>(
+    field: F,
+    w: &mut Matrix<F::Element>,
     searched: usize,
     steps: usize,
-) -> Vec<(usize, usize, T)> {
-    let (mut rows, mut cols): (Vec<usize>, Vec<usize>) =
-        ((0..searched).collect(), (0..w.ncols()).collect());
-    let mut unit = vec![T::zero(); w.nrows()];
+) -> Vec<Pivot<F::Element>> {
+    let mut rows: Vec<usize> = (0..searched).collect();
+    let mut cols: Vec<usize> = (0..w.ncols()).collect();
+    let mut unit = Vec::with_capacity(w.nrows());
     let step = |_| {
-        let mut best = (0, 0, -1.0);
-        for (q, column) in cols.iter().map(|&j| w.col(j)).enumerate() {
-            for (p, size) in rows.iter().map(|&i| column[i].size()).enumerate() {
-                if size > best.2 {
-                    best = (p, q, size);
-                }
+        let (p, q) = best_pivot(field, w, &rows, &cols);
+        let (row, col) = (rows.remove(p), cols.remove(q));
+        let value = w[(row, col)].clone();
+        let divide =
+            field.divider(if field.size(&value) == 0.0 { field.one() } else { value.clone() });
+        unit.clear();
+        unit.extend(w.col(col).iter().map(divide));
+        unit[row] = field.one();
+        for other in (0..w.ncols()).filter(|&other| other != col) {
+            let factor = w[(row, other)].clone();
+            if field.size(&factor) != 0.0 {
+                subtract_in(field, w.col_mut(other), &factor, &unit);
             }
         }
-        let (i, j) = (rows.remove(best.0), cols.remove(best.1));
-        let pivot = w[(i, j)];
-        let divisor = if pivot.is_zero() { T::one() } else { pivot };
-        unit.iter_mut().zip(w.col(j)).for_each(|(unit, x)| *unit = x.over(divisor));
-        unit[i] = T::one();
-        for other in (0..w.ncols()).filter(|&other| other != j) {
-            let factor = w[(i, other)];
-            subtract(w.col_mut(other), factor, &unit);
-        }
-        w.col_mut(j).copy_from_slice(&unit);
-        (i, j, pivot)
+        w.col_mut(col).clone_from_slice(&unit);
+        Pivot { row, col, value }
     };
     (0..steps).map(step).collect()
 }
 
-/// y ← y − factor·x.
-#[inline]
-pub(crate) fn subtract<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {
-    y.iter_mut().zip(x).for_each(|(y, &x)| *y -= factor * x);
+/// The places within `rows` and `cols` of the largest entry, or in an exact field of any nonzero one.
+fn best_pivot<F: Field>(
+    field: F,
+    w: &Matrix<F::Element>,
+    rows: &[usize],
+    cols: &[usize],
+) -> (usize, usize) {
+    let (mut best, mut largest) = ((0, 0), 0.0);
+    for (q, column) in cols.iter().map(|&j| w.col(j)).enumerate() {
+        for (p, size) in rows.iter().map(|&i| field.size(&column[i])).enumerate() {
+            if size > largest {
+                (best, largest) = ((p, q), size);
+            }
+        }
+        if F::EXACT && largest > 0.0 {
+            break;
+        }
+    }
+    best
 }
 
-/// X·B⁻¹ for a square B, or `None` if B is singular or the quotient overflows.
-pub(crate) fn divide<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T>> {
+/// y ← y − factor·x.
+#[inline(always)]
+pub(crate) fn subtract_in<A: Arithmetic>(
+    ring: A,
+    y: &mut [A::Element],
+    factor: &A::Element,
+    x: &[A::Element],
+) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y = ring.sub(y, &ring.mul(factor, x)));
+}
+
+/// The same in floating point.
+#[inline]
+pub(crate) fn subtract<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {
+    subtract_in(floats(), y, &factor, x);
+}
+
+/// X·B⁻¹ for a square B, or `None` if B is singular.
+pub(crate) fn divide_in<F: Field>(
+    field: F,
+    x: &Matrix<F::Element>,
+    b: &Matrix<F::Element>,
+) -> Option<Matrix<F::Element>> {
     let k = b.nrows();
-    let mut stacked =
-        Matrix::from_fn(k + x.nrows(), k, |i, j| if i < k { b[(i, j)] } else { x[(i - k, j)] });
-    let mut pivots = gauss_jordan(&mut stacked, k, k);
-    pivots.sort_by_key(|&(row, ..)| row);
-    let quotient = Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, pivots[j].1)]);
-    (pivots.iter().all(|(.., pivot)| !pivot.is_zero()) && quotient.is_finite()).then_some(quotient)
+    let entry = |i: usize, j| if i < k { &b[(i, j)] } else { &x[(i - k, j)] }.clone();
+    let mut stacked = Matrix::from_fn(k + x.nrows(), k, entry);
+    let mut pivots = gauss_jordan(field, &mut stacked, k, k);
+    pivots.sort_by_key(|pivot| pivot.row);
+    let invertible = pivots.iter().all(|pivot| field.size(&pivot.value) != 0.0);
+    invertible
+        .then(|| Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, pivots[j].col)].clone()))
+}
+
+/// The same in floating point, and `None` too if the quotient overflows.
+pub(crate) fn divide<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T>> {
+    divide_in(floats(), x, b).filter(Matrix::is_finite)
 }
 
 /// B⁻¹, or `None` if there is none.

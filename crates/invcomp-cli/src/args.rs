@@ -1,15 +1,14 @@
 //! The command line.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use invcomp::{Method, Order, Solver, Verify};
-use invcomp_io::{Array, Decimal, Options, Precision};
+use invcomp::{Method, Solver, Verify};
+use invcomp_io::Array;
 
 use crate::backend::Backend;
-use crate::failure::{Failure, Result};
-use crate::{output, progress};
+use crate::input::{Input, one_of};
+use crate::progress;
 
 /// Computes the k-th compound of a matrix, which holds all its k×k minors, and inverts it.
 #[derive(Parser)]
@@ -37,11 +36,13 @@ pub(crate) enum Command {
     /// The k-th compound of A: all its k×k minors
     #[command(after_help = "Examples:
   invcomp compound A.csv -k 2
+  invcomp compound A.csv -k 3 --exact --labels
   invcomp compound A.mat -k 5 -o M.npy --max-size 100GiB")]
     Compound(ForwardArgs),
     /// Every A whose k-th compound is M, or why there is none
     #[command(after_help = "Examples:
   invcomp invert M.csv -k 2
+  invcomp invert M.csv -k 2 --exact
   invcomp invert data.mat --var M -k 3 --tol 1e-4 -o A.mat
   invcomp invert huge.npy -k 7 --verify sampled --json")]
     Invert(InvertArgs),
@@ -69,15 +70,20 @@ pub(crate) enum Command {
     Apply(ApplyArgs),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Forward {
-    Compound,
-    Additive,
-    Adjugate,
+#[derive(Args)]
+pub(crate) struct ForwardArgs {
+    #[command(flatten)]
+    pub(crate) main: MainArgs,
+    /// Compute with no error: 0.1 is 1/10, text holds integers and p/q, and other formats are rounded once
+    #[arg(long)]
+    pub(crate) exact: bool,
+    /// Head the rows and columns of text with their index sets, counted from 1
+    #[arg(long)]
+    pub(crate) labels: bool,
 }
 
 #[derive(Args)]
-pub(crate) struct ForwardArgs {
+pub(crate) struct MainArgs {
     #[command(flatten)]
     pub(crate) input: Input,
     /// The order: the size of the minors
@@ -91,7 +97,7 @@ pub(crate) struct ForwardArgs {
 #[derive(Args)]
 pub(crate) struct ApplyArgs {
     #[command(flatten)]
-    pub(crate) main: ForwardArgs,
+    pub(crate) main: MainArgs,
     /// The file that holds X, with one vector in each column
     pub(crate) x: PathBuf,
     /// The array to take from the file of X
@@ -102,13 +108,13 @@ pub(crate) struct ApplyArgs {
 #[derive(Args)]
 pub(crate) struct InvertArgs {
     #[command(flatten)]
-    pub(crate) main: ForwardArgs,
+    pub(crate) main: MainArgs,
     #[command(flatten)]
     pub(crate) solving: Solving,
     #[command(flatten)]
     pub(crate) judging: Judging,
     /// How to find A
-    #[arg(long, default_value = "auto")]
+    #[arg(long, default_value = "auto", conflicts_with = "exact")]
     #[arg(value_parser = one_of::<Method>(&["auto", "pivot", "svd", "adjugate", "dual"]))]
     pub(crate) method: Method,
     /// M is an additive compound
@@ -119,7 +125,7 @@ pub(crate) struct InvertArgs {
 #[derive(Args)]
 pub(crate) struct NearestArgs {
     #[command(flatten)]
-    pub(crate) main: ForwardArgs,
+    pub(crate) main: MainArgs,
     #[command(flatten)]
     pub(crate) solving: Solving,
     /// Descend from the matrix in this file
@@ -167,6 +173,9 @@ pub(crate) struct Judging {
     /// Check all of M, or only a sample of its entries
     #[arg(long, default_value = "full", value_parser = one_of::<Verify>(&["full", "sampled"]))]
     verify: Verify,
+    /// Prove the verdict over the rationals, with no tolerance: 0.1 is 1/10
+    #[arg(long, conflicts_with_all = ["tol", "verify", "backend"])]
+    pub(crate) exact: bool,
 }
 
 impl Judging {
@@ -183,82 +192,4 @@ impl Judging {
             progress::record(stage);
         })
     }
-}
-
-#[derive(Args)]
-pub(crate) struct Input {
-    /// The matrix, or - for standard input
-    file: PathBuf,
-    /// The array to take from a file that holds several
-    #[arg(long, value_name = "NAME", display_order = 100)]
-    var: Option<String>,
-    /// The order of a compound's rows and columns; colex is Macaulay2's, AbstractAlgebra.jl's and ffsim's
-    #[arg(long, default_value = "lex", value_parser = one_of::<Order>(&["lex", "colex"]), display_order = 100)]
-    order: Order,
-    /// The decimal mark, where a text leaves it open
-    #[arg(long, value_name = "MARK", display_order = 100)]
-    #[arg(value_parser = decimal_mark())]
-    decimal: Option<Decimal>,
-    /// The largest matrix to compute or unpack, in bytes or with a unit such as MB or GiB
-    #[arg(long, value_name = "SIZE", default_value = "8GiB", value_parser = bytes, display_order = 100)]
-    max_size: u64,
-}
-
-impl Input {
-    pub(crate) fn solver<B>(&self, backend: B) -> Solver<B> {
-        Solver::new(backend).order(self.order).size_limit(self.max_size).progress(progress::record)
-    }
-
-    /// The matrix, made complex if asked.
-    pub(crate) fn read(&self, complex: bool) -> Result<Array> {
-        let array = self.read_file(&self.file, self.var.clone())?;
-        let precision = array.precision();
-        self.convert(array, Precision { complex: complex || precision.complex, ..precision })
-    }
-
-    pub(crate) fn read_file(&self, path: &Path, variable: Option<String>) -> Result<Array> {
-        let options = Options { variable, decimal: self.decimal, size_limit: self.max_size };
-        let read = || invcomp_io::read(path, &options);
-        // Standard input may be someone typing.
-        let loaded =
-            if path == Path::new("-") { read() } else { progress::during("reading", read) };
-        let loaded = loaded.map_err(Failure::in_file(path))?;
-        loaded.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
-        Ok(loaded.array)
-    }
-
-    pub(crate) fn convert(&self, array: Array, precision: Precision) -> Result<Array> {
-        array.convert(precision, self.max_size).map_err(Failure::in_file(&self.file))
-    }
-}
-
-fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
-where
-    T: std::str::FromStr<Err = invcomp::Error> + Clone + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
-}
-
-fn decimal_mark() -> impl TypedValueParser<Value = Decimal> {
-    let mark = |name: String| if name == "point" { Decimal::Point } else { Decimal::Comma };
-    PossibleValuesParser::new(["point", "comma"]).map(mark)
-}
-
-/// `kB`, `MB`, … are powers of 1000. `KiB`, `MiB`, … and plain `K`, `M`, … are powers of 1024.
-fn bytes(text: &str) -> Result<u64, &'static str> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = text[number.len()..].to_ascii_lowercase();
-    let scale = |(prefix, power): (char, i32)| match unit.strip_prefix(prefix)? {
-        "b" => Some(1000f64.powi(power)),
-        "" | "ib" => Some(1024f64.powi(power)),
-        _ => None,
-    };
-    let scale = if matches!(&*unit, "" | "b") {
-        Some(1.0)
-    } else {
-        "kmgtp".chars().zip(1..).find_map(scale)
-    };
-    let size = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0).zip(scale);
-    size.map(|(number, scale)| (number * scale) as u64)
-        .ok_or("expected a size such as 500MB or 16GiB")
 }

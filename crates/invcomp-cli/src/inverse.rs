@@ -1,15 +1,17 @@
 //! The subcommands that look for A.
 
-use invcomp::{MatRef, Matrix, fitting_shapes};
+use invcomp::{Inverse, MatRef, Matrix, Method, fitting_shapes};
 use invcomp_io::{Array, with_store};
 use serde_json::Value;
 
-use crate::args::{CheckArgs, InvertArgs, NearestArgs};
+use crate::args::{CheckArgs, InvertArgs, Judging, NearestArgs, Solving};
 use crate::backend::Number;
 use crate::failure::{Failure, Result};
-use crate::output::{Destination, print, tell};
+use crate::input::Input;
+use crate::output::{Destination, print};
 use crate::progress::during;
-use crate::report::{self, Summary};
+use crate::report::{self, Summary, answer};
+use crate::{orders, proof};
 
 /// Writes the matrix, if there is one, and the report.
 fn deliver<T: Number>(
@@ -25,53 +27,59 @@ fn deliver<T: Number>(
         Some(matrix) => destination.write("A", matrix.view())?,
         None => {}
     }
-    let printed = if json {
-        print(&summary.json)
-    } else {
-        tell(&summary.text);
-        Ok(())
-    };
-    if matrix.is_some() { printed } else { Err(Failure::No) }
+    summary.deliver(json)
 }
 
-/// Runs an inversion, and separates a "no", which is an answer, from the errors.
-fn answer<R>(invert: impl FnOnce() -> Result<R, invcomp::Error>) -> Result<Result<R, Summary>> {
-    match during("inverting", invert) {
-        Ok(found) => Ok(Ok(found)),
-        Err(error) => report::no(&error).map(Err).ok_or(error.into()),
+/// M, and how it is to be inverted.
+struct Problem<'a, T> {
+    input: &'a Input,
+    solving: &'a Solving,
+    judging: &'a Judging,
+    array: &'a Array,
+    m: MatRef<'a, T>,
+}
+
+impl<T: Number> Problem<'_, T> {
+    /// The verdict for one k, with the solutions if there are any.
+    fn decide(&self, k: usize, method: Method) -> Result<(Summary, Option<Inverse<Matrix<T>>>)> {
+        let backend = T::backend(self.solving.backend)?;
+        let solver = self.judging.configure(self.input.solver(backend), self.array).method(method);
+        Ok(match answer(|| solver.invert(&self.m, k))? {
+            Err(no) => (no, None),
+            Ok(found) => {
+                let mut summary = report::inverse(&found);
+                if orders::floats_fit_both(backend, self.m, &found)? {
+                    summary.also_fits_the_order_besides(self.input.order);
+                }
+                (summary, Some(found))
+            }
+        })
+    }
+
+    fn invert(&self, args: &InvertArgs, destination: Destination<'_>) -> Result {
+        let k = args.main.k;
+        let (summary, matrix) = if args.additive {
+            let solver = self.judging.configure(self.input.solver(()), self.array);
+            match answer(|| solver.invert_additive(&self.m, k))? {
+                Ok(found) => (report::additive(&found, k), Some(found.matrix)),
+                Err(no) => (no, None),
+            }
+        } else {
+            let (summary, found) = self.decide(k, args.method)?;
+            (summary, found.map(Inverse::into_matrix))
+        };
+        deliver(summary, matrix.as_ref(), destination, self.solving.json)
     }
 }
 
 pub(crate) fn invert(args: &InvertArgs) -> Result {
-    fn run<T: Number>(
-        args: &InvertArgs,
-        array: &Array,
-        m: MatRef<'_, T>,
-        destination: Destination<'_>,
-    ) -> Result {
-        let (input, k) = (&args.main.input, args.main.k);
-        let found = if args.additive {
-            let solver = args.judging.configure(input.solver(()), array);
-            answer(|| solver.invert_additive(&m, k))?
-                .map(|found| (report::additive(&found, k), found.matrix))
-        } else {
-            let solver = args
-                .judging
-                .configure(input.solver(T::backend(args.solving.backend)?), array)
-                .method(args.method);
-            answer(|| solver.invert(&m, k))?
-                .map(|found| (report::inverse(&found), found.into_matrix()))
-        };
-        match found {
-            Ok((summary, matrix)) => {
-                deliver(summary, Some(&matrix), destination, args.solving.json)
-            }
-            Err(summary) => deliver::<T>(summary, None, destination, args.solving.json),
-        }
+    let InvertArgs { main, solving, judging, .. } = args;
+    let destination = Destination::new(main.output.as_deref())?;
+    if judging.exact {
+        return proof::invert(args, destination);
     }
-    let destination = Destination::new(args.main.output.as_deref())?;
-    let array = args.main.input.read(args.solving.complex)?;
-    with_store!(&array, m => run(args, &array, m.view(), destination))
+    let (input, array) = (&main.input, &main.input.read(solving.complex)?);
+    with_store!(array, m => Problem { input, solving, judging, array, m: m.view() }.invert(args, destination))
 }
 
 pub(crate) fn nearest(args: &NearestArgs) -> Result {
@@ -111,33 +119,43 @@ pub(crate) fn nearest(args: &NearestArgs) -> Result {
 }
 
 pub(crate) fn check(args: &CheckArgs) -> Result {
-    fn run<T: Number>(args: &CheckArgs, array: &Array, m: MatRef<'_, T>) -> Result {
-        let solver =
-            args.judging.configure(args.input.solver(T::backend(args.solving.backend)?), array);
-        let orders = args.k.map_or_else(
-            || fitting_shapes(m.nrows(), m.ncols()).iter().map(|&(.., k)| k).collect(),
-            |k| vec![k],
-        );
-        let mut fits = Vec::new();
-        for k in orders {
-            let summary = answer(|| solver.invert(&m, k))?
-                .map_or_else(|no| no, |found| report::inverse(&found));
-            if !args.solving.json {
-                print(&summary.one_line())?;
-            }
-            fits.push(summary);
-        }
-        let best = fits.iter().min_by_key(|summary| summary.standing());
-        let mut overall = best.cloned().unwrap_or_else(|| report::no_shape(m.nrows(), m.ncols()));
-        if args.solving.json {
-            overall.json["fits"] =
-                Value::Array(fits.into_iter().map(|summary| summary.json).collect());
-            print(&overall.json)?;
-        } else if best.is_none() {
-            print(&overall.text)?;
-        }
-        if overall.standing() == 0 { Ok(()) } else { Err(Failure::No) }
+    let CheckArgs { input, solving, judging, .. } = args;
+    if judging.exact {
+        let m = proof::read(input)?;
+        return check_each(args, m.shape(), &|k| Ok(proof::decide(input, solving, &m, k)?.0));
     }
-    let array = args.input.read(args.solving.complex)?;
-    with_store!(&array, m => run(args, &array, m.view()))
+    let array = &input.read(solving.complex)?;
+    with_store!(array, m => {
+        let problem = Problem { input, solving, judging, array, m: m.view() };
+        check_each(args, array.shape(), &|k| Ok(problem.decide(k, Method::Auto)?.0))
+    })
+}
+
+/// Reports on the k asked for, or on each that fits the shape.
+fn check_each(
+    args: &CheckArgs,
+    [nrows, ncols]: [usize; 2],
+    decide: &dyn Fn(usize) -> Result<Summary>,
+) -> Result {
+    let orders = match args.k {
+        Some(k) => vec![k],
+        None => fitting_shapes(nrows, ncols).iter().map(|&(.., k)| k).collect(),
+    };
+    let mut fits = Vec::new();
+    for k in orders {
+        let summary = decide(k)?;
+        if !args.solving.json {
+            print(&summary.one_line())?;
+        }
+        fits.push(summary);
+    }
+    let best = fits.iter().min_by_key(|summary| summary.standing());
+    let mut overall = best.cloned().unwrap_or_else(|| report::no_shape(nrows, ncols));
+    if args.solving.json {
+        overall.json["fits"] = Value::Array(fits.into_iter().map(|summary| summary.json).collect());
+        print(&overall.json)?;
+    } else if best.is_none() {
+        print(&overall.text)?;
+    }
+    if overall.standing() == 0 { Ok(()) } else { Err(Failure::No) }
 }

@@ -4,16 +4,20 @@ mod args;
 mod backend;
 mod failure;
 mod forward;
+mod input;
 mod inverse;
+mod orders;
 mod output;
 mod progress;
+mod proof;
 mod report;
 
 use std::process::ExitCode;
 
-use args::{Command, Forward};
+use args::Command;
 use clap::Parser;
 use failure::Failure;
+use forward::Forward;
 
 fn main() -> ExitCode {
     let result = match args::Cli::parse().command {

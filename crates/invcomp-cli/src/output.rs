@@ -3,8 +3,8 @@
 use std::io::{BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use invcomp::{MatRef, Scalar};
-use invcomp_io::{Format, format_number};
+use invcomp::{Complex64, MatRef, Scalar};
+use invcomp_io::{Format, Table, format_number};
 
 use crate::failure::{Failure, Result};
 use crate::progress;
@@ -37,21 +37,65 @@ impl<'a> Destination<'a> {
         Ok(Self(Some((path, Format::of(path).map_err(Failure::in_file(path))?))))
     }
 
+    /// Whether it takes any cells, and not only floats.
+    pub(crate) fn is_text(self) -> bool {
+        matches!(self.0, None | Some((_, Format::Text(_))))
+    }
+
+    fn is_terminal(self) -> bool {
+        self.0.is_none() && std::io::stdout().is_terminal()
+    }
+
     pub(crate) fn write<T: Scalar>(self, name: &str, a: MatRef<'_, T>) -> Result {
-        if let Some((path, _)) = self.0 {
+        self.write_labelled(name, a, None)
+    }
+
+    pub(crate) fn write_labelled<T: Scalar>(
+        self,
+        name: &str,
+        a: MatRef<'_, T>,
+        labels: Option<&Labels>,
+    ) -> Result {
+        if let Some((path, _)) = self.0.filter(|_| !self.is_text()) {
             return progress::during("writing", || invcomp_io::write_file(path, name, a))
                 .map_err(Failure::in_file(path));
-        } else if std::io::stdout().is_terminal() {
-            return print(&aligned(a));
         }
-        let mut out = BufWriter::new(std::io::stdout().lock());
-        invcomp_io::write(&mut out, Format::Text(','), name, a).map_err(Failure::on_stdout)?;
-        out.flush().map_err(Failure::on_stdout)
+        let spell = if self.is_terminal() { shortened } else { format_number };
+        self.write_text(Table { shape: a.shape(), cell: &|i, j| spell(a.get(i, j)) }, labels)
+    }
+
+    /// For a destination that [is text](Self::is_text).
+    pub(crate) fn write_text(self, table: Table<'_>, labels: Option<&Labels>) -> Result {
+        if let Some([rows, cols]) = labels {
+            let cell = |i: usize, j: usize| match (i.checked_sub(1), j.checked_sub(1)) {
+                (Some(i), Some(j)) => (table.cell)(i, j),
+                (Some(i), None) => rows[i].clone(),
+                (None, Some(j)) => cols[j].clone(),
+                (None, None) => String::new(),
+            };
+            return self
+                .write_text(Table { shape: table.shape.map(|len| len + 1), cell: &cell }, None);
+        }
+        match self.0 {
+            Some((path, Format::Text(separator))) => {
+                let write = || invcomp_io::write_with(path, |out| table.write(out, separator));
+                progress::during("writing", write).map_err(Failure::in_file(path))
+            }
+            _ if self.is_terminal() => print(&columns(table)),
+            _ => {
+                let mut out = BufWriter::new(std::io::stdout().lock());
+                table.write(&mut out, ',').map_err(Failure::on_stdout)?;
+                out.flush().map_err(Failure::on_stdout)
+            }
+        }
     }
 }
 
-/// Columns for people to read. Whole numbers keep all their digits.
-pub(crate) fn aligned<T: Scalar>(a: MatRef<'_, T>) -> String {
+/// The heads of the rows, and of the columns.
+pub(crate) type Labels = [Vec<String>; 2];
+
+/// A number for people to read. Whole numbers keep all their digits.
+fn shortened<T: Scalar>(x: T) -> String {
     let digits = SHOWN_DIGITS.min(-T::EPSILON.log10() as i32) as usize;
     let shorten = |x: f64| {
         if x.fract() == 0.0 && x.abs() < 1e15 {
@@ -60,19 +104,23 @@ pub(crate) fn aligned<T: Scalar>(a: MatRef<'_, T>) -> String {
             format!("{x:.*e}", digits - 1).parse().unwrap_or(x)
         }
     };
-    let cell = |i, j| match a.get(i, j).widen() {
-        z if T::IS_COMPLEX => format_number(invcomp::Complex64::new(shorten(z.re), shorten(z.im))),
+    match x.widen() {
+        z if T::IS_COMPLEX => format_number(Complex64::new(shorten(z.re), shorten(z.im))),
         z => format_number(shorten(z.re)),
-    };
-    let widths: Vec<usize> = (0..a.ncols())
-        .map(|j| (0..a.nrows()).map(|i| cell(i, j).len()).max().unwrap_or(0))
-        .collect();
-    let row = |i| {
-        widths
-            .iter()
-            .enumerate()
-            .map(|(j, width)| format!("  {:>width$}", cell(i, j)))
-            .collect::<String>()
-    };
-    (0..a.nrows()).map(row).collect::<Vec<_>>().join("\n")
+    }
+}
+
+/// A matrix for people to read.
+pub(crate) fn aligned<T: Scalar>(a: MatRef<'_, T>) -> String {
+    columns(Table { shape: a.shape(), cell: &|i, j| shortened(a.get(i, j)) })
+}
+
+/// The cells, flush right in their columns.
+pub(crate) fn columns(Table { shape: [nrows, ncols], cell }: Table<'_>) -> String {
+    let width = |j| (0..nrows).map(|i| cell(i, j).len()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..ncols).map(width).collect();
+    // The formatter's own padding stops at 65 535, and an exact number can be longer.
+    let padded = |cell: String, j: usize| " ".repeat(2 + widths[j] - cell.len()) + &cell;
+    let row = |i| (0..ncols).map(|j| padded(cell(i, j), j)).collect::<String>();
+    (0..nrows).map(row).collect::<Vec<_>>().join("\n")
 }

@@ -1,11 +1,16 @@
 //! Each result in plain words and as JSON.
 
+use invcomp::exact::{self, One, Rational};
 use invcomp::{
-    AdditiveInverse, Error, Inverse, Matrix, Nearest, Reason, Rejection, Scalar, Verify,
+    AdditiveInverse, Error, Inverse, Matrix, Minor, Nearest, Order, Reason, Rejection, Scalar,
+    Verify,
 };
+use invcomp_io::Table;
 use serde_json::{Value, json};
 
-use crate::output::aligned;
+use crate::failure::{Failure, Result};
+use crate::output::{aligned, columns, print, tell};
+use crate::progress::during;
 
 /// The keys that every verdict has, null where they do not apply.
 const KEYS: [&str; 12] = [
@@ -41,6 +46,33 @@ impl Summary {
         Self { text, json: json.into() }
     }
 
+    /// Marks a result of exact arithmetic, which needs no backend.
+    pub(crate) fn exact(mut self) -> Self {
+        self.json["exact"] = true.into();
+        self.json["backend"] = Value::Null;
+        self
+    }
+
+    pub(crate) fn also_fits_the_order_besides(&mut self, order: Order) {
+        let other = if order == Order::Lex { Order::Colex } else { Order::Lex };
+        self.json["other_order"] = other.to_string().into();
+        self.text += &format!(
+            "\nNote: M is a compound in {other} order too, of a different matrix. This answer is for \
+             {order} order; --order {other} gives the other."
+        );
+    }
+
+    /// Prints the report, and gives the exit status that goes with it.
+    pub(crate) fn deliver(self, json: bool) -> Result {
+        let mut printed = Ok(());
+        if json {
+            printed = print(&self.json)
+        } else {
+            tell(&self.text)
+        }
+        if self.standing() == 0 { printed } else { Err(Failure::No) }
+    }
+
     /// 0 for a compound, 1 for inconclusive and 2 for a firm "no".
     pub(crate) fn standing(&self) -> usize {
         ["inconclusive", "not_compound"]
@@ -52,23 +84,43 @@ impl Summary {
     /// For a list of shapes.
     pub(crate) fn one_line(&self) -> String {
         let [n, m, k] = ["n", "m", "k"].map(|key| self.json[key].as_u64().unwrap_or(0));
-        let verdict = match self.json["verdict"].as_str().filter(|_| self.standing() == 0) {
-            Some(verdict) => {
-                let (residual, check) = (
-                    self.json["residual"].as_f64().unwrap_or(0.0),
-                    self.json["verify"].as_str().unwrap_or_default(),
-                );
-                let generic = if n == m && k + 1 == n && verdict == "unique" {
-                    "; for k = n − 1, so is any invertible M, up to sign"
-                } else {
-                    ""
-                };
-                format!("A compound ({verdict}, residual {residual:.1e}, {check} check){generic}.")
-            }
-            None => self.text.replace('\n', " "),
+        let start = format!("n = {n}, m = {m}, k = {k}:");
+        let Some(verdict) = self.json["verdict"].as_str().filter(|_| self.standing() == 0) else {
+            return format!("{start} {}", self.text.replace('\n', " "));
         };
-        format!("n = {n}, m = {m}, k = {k}: {verdict}")
+        let residual = self.json["residual"].as_f64().unwrap_or(0.0);
+        let check = match self.json["verify"].as_str().unwrap_or_default() {
+            _ if self.json["exact"] == true => "exactly".into(),
+            check => format!("residual {residual:.1e}, {check} check"),
+        };
+        let remark = match self.json["other_order"].as_str() {
+            Some(other) => format!("; in {other} order too, of a different matrix"),
+            None if n == m && k + 1 == n && verdict == "unique" => {
+                "; for k = n − 1, so is any invertible M, up to sign".into()
+            }
+            None => String::new(),
+        };
+        format!("{start} A compound ({verdict}, {check}){remark}.")
     }
+}
+
+/// Runs an inversion, and separates a "no", which is an answer, from the errors.
+pub(crate) fn answer<R>(invert: impl FnOnce() -> Result<R, Error>) -> Result<Result<R, Summary>> {
+    match during("inverting", invert) {
+        Ok(found) => Ok(Ok(found)),
+        Err(error) => no(&error).map(Err).ok_or(error.into()),
+    }
+}
+
+/// An array of rows of strings.
+pub(crate) fn spelled_rows(a: &Matrix<Rational>) -> Value {
+    (0..a.nrows())
+        .map(|i| (0..a.ncols()).map(|j| a[(i, j)].to_string()).collect::<Value>())
+        .collect()
+}
+
+pub(crate) fn minor(minor: &Minor) -> Value {
+    json!({ "rows": minor.rows, "cols": minor.cols })
 }
 
 /// An array of rows. A complex entry is the pair [re, im].
@@ -84,27 +136,57 @@ fn check(verify: Verify) -> &'static str {
     if verify == Verify::Full { "full check" } else { "sampled check: evidence, not proof" }
 }
 
+fn headline(verdict: &str, [n, m]: [usize; 2], k: usize, rank: usize, complex: bool) -> String {
+    let a = format!("A is {n}×{m}, of rank {rank}.");
+    match verdict {
+        "zero" => format!(
+            "Zero: M is the compound of any {n}×{m} matrix of rank below {k}, such as this one."
+        ),
+        "family" => format!(
+            "A family: M is the compound of the {n}×{m} matrices U·T·Vᵀ with det T = 1, \
+             all of rank {k}. This one has T = I."
+        ),
+        _ if k == 1 || (!complex && k % 2 == 1) => format!("Unique: {a}"),
+        _ if k == 2 || !complex => format!("Unique up to sign: {a}"),
+        _ => format!("Unique up to a factor c with c^{k} = 1: {a}"),
+    }
+}
+
+/// A family's factors, unless they have too many entries.
+fn factors(entries: usize, both: impl FnOnce() -> [String; 2]) -> String {
+    if entries > SHOWN_ENTRIES {
+        return "\n--json gives U and V.".into();
+    }
+    let [u, v] = both();
+    format!("\nU =\n{u}\nV =\n{v}")
+}
+
+pub(crate) fn exact_inverse(found: &exact::Inverse, complex: bool) -> Summary {
+    let exact::Inverse { matrix, radicand, rank, k, .. } = found;
+    let [n, m] = matrix.shape();
+    let mut text = headline(found.verdict(), [n, m], *k, *rank, complex);
+    if !radicand.is_one() {
+        text += &format!("\nA is not rational: it is ({radicand})^(1/{k}) times this matrix.");
+    }
+    text += "\nProven: its compound is M exactly.";
+    let mut fields = json!({
+        "verdict": found.verdict(), "n": n, "m": m, "k": k, "rank": rank, "residual": 0.0,
+        "error_estimate": 0.0, "method": "pivot", "verify": "full", "radicand": radicand.to_string(),
+    });
+    if let Some(both @ [u, v]) = &found.factors {
+        (fields["u"], fields["v"]) = (spelled_rows(u), spelled_rows(v));
+        let shown = |a: &Matrix<Rational>| {
+            columns(Table { shape: a.shape(), cell: &|i, j| a[(i, j)].to_string() })
+        };
+        text += &factors((n + m) * k, || both.each_ref().map(shown));
+    }
+    Summary::verdict(text, fields).exact()
+}
+
 pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
     let (report, family) = (found.report(), found.family());
     let (n, m, k, rank) = (report.n, report.m, report.k, report.rank);
-    let mut text = match found {
-        Inverse::Zero { .. } => format!(
-            "Zero: M is the compound of any {n}×{m} matrix of rank below {k}, such as this one."
-        ),
-        Inverse::Family { .. } => {
-            format!(
-                "A family: M is the compound of the {n}×{m} matrices U·T·Vᵀ with det T = 1, \
-             all of rank {k}. This one has T = I."
-            )
-        }
-        _ if k == 1 || (!T::IS_COMPLEX && k % 2 == 1) => {
-            format!("Unique: A is {n}×{m}, of rank {rank}.")
-        }
-        _ if k == 2 || !T::IS_COMPLEX => {
-            format!("Unique up to sign: A is {n}×{m}, of rank {rank}.")
-        }
-        _ => format!("Unique up to a factor c with c^{k} = 1: A is {n}×{m}, of rank {rank}."),
-    };
+    let mut text = headline(found.verdict(), [n, m], k, rank, T::IS_COMPLEX);
     text += &format!("\n  residual        {:.1e} ({})", report.residual, check(report.verify));
     text += &format!(
         "\n  condition       {:.1e}\n  error estimate  {:.1e}",
@@ -123,25 +205,18 @@ pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
     let mut fields = json!({
         "verdict": found.verdict(), "n": n, "m": m, "k": k, "rank": rank, "residual": report.residual,
         "condition": report.condition, "error_estimate": report.error_estimate,
-        "method": report.method.to_string(),        "backend": report.backend, "verify": report.verify.to_string(), "refined": report.refined,
+        "method": report.method.to_string(), "backend": report.backend, "verify": report.verify.to_string(), "refined": report.refined,
         "singular_values": report.singular_values,
     });
     if let Some(family) = family {
         (fields["u"], fields["v"]) = (rows(family.u()), rows(family.v()));
-        text += &match (n + m) * k {
-            ..=SHOWN_ENTRIES => format!(
-                "\nU =\n{}\nV =\n{}",
-                aligned(family.u().view()),
-                aligned(family.v().view())
-            ),
-            _ => "\n--json gives U and V.".into(),
-        };
+        text += &factors((n + m) * k, || [family.u(), family.v()].map(|a| aligned(a.view())));
     }
     Summary::verdict(text, fields)
 }
 
 /// `None` if the error is not a verdict.
-pub(crate) fn no(error: &Error) -> Option<Summary> {
+fn no(error: &Error) -> Option<Summary> {
     let no @ &Rejection { n, m, k, reason, residual, tolerance, method, backend, verify, .. } =
         error.rejection()?;
     let (verdict, headline) = if matches!(error, Error::NotCompound(_)) {
@@ -153,8 +228,16 @@ pub(crate) fn no(error: &Error) -> Option<Summary> {
     // Only the inverse of the additive compound has no method.
     let (additive, near) = (method == invcomp::Method::Auto, residual < 0.09);
     let advice = match reason {
-        Reason::ComplexOnly => "Add --complex to get it.".into(),
+        Reason::ComplexOnly => match no.other_order {
+            Some(order) => {
+                format!("Add --complex to get the one, or --order {order} for the other.")
+            }
+            None => "Add --complex to get it.".into(),
+        },
         Reason::OtherOrder(order) => format!("Add --order {order}."),
+        _ if no.witness.is_some() => {
+            "--exact allows for no rounding: if M is rounded or measured, leave it out.".into()
+        }
         Reason::Unresolved if verify == Verify::Sampled => {
             format!("--verify full decides it, and {loosen} accepts it.")
         }
@@ -169,12 +252,18 @@ pub(crate) fn no(error: &Error) -> Option<Summary> {
         ),
         _ => "--tol sets the tolerance, and `invcomp nearest` gives the best fit.".into(),
     };
-    let fields = json!({
+    let mut fields = json!({
         "verdict": verdict, "n": n, "m": m, "k": k, "residual": residual,
         "method": (!additive).then(|| method.to_string()),
         "backend": (!additive).then_some(backend), "verify": verify.to_string(), "reason": reason.name(),
         "tolerance": tolerance, "message": format!("{no}. {advice}"),
     });
+    if let Some(order) = no.other_order {
+        fields["other_order"] = order.to_string().into();
+    }
+    if let Some(witness) = &no.witness {
+        fields["witness"] = minor(witness);
+    }
     Some(Summary::verdict(format!("{headline}: {no}, by a {verify} check.\n{advice}"), fields))
 }
 
@@ -186,7 +275,7 @@ pub(crate) fn no_shape(nrows: usize, ncols: usize) -> Summary {
     )
 }
 
-pub(crate) fn additive<T: Scalar>(found: &AdditiveInverse<Matrix<T>>, k: usize) -> Summary {
+pub(crate) fn additive<T>(found: &AdditiveInverse<Matrix<T>>, k: usize) -> Summary {
     let (n, residual) = (found.matrix.nrows(), found.residual);
     let (verdict, text) = match found.unique {
         true => ("unique", format!("Unique: A is {n}×{n}.")),

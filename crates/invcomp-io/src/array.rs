@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use invcomp_traits::{Complex32, Complex64, MatRef, Matrix, Scalar};
+use invcomp_traits::{Complex32, Complex64, MatRef, Matrix, OutOfMemory, Scalar};
 use memmap2::Mmap;
 
 use crate::error::{Error, Result};
@@ -86,9 +86,9 @@ impl<T: Scalar> Store<T> {
         Precision::of::<T>()
     }
 
-    fn update(&mut self, i: usize, j: usize, change: impl FnOnce(Complex64) -> Complex64) {
+    fn set(&mut self, i: usize, j: usize, z: Complex64) {
         if let Place::Memory(matrix) = &mut self.0 {
-            matrix[(i, j)] = T::narrow(change(matrix[(i, j)].widen()));
+            matrix[(i, j)] = T::narrow(z);
         }
     }
 }
@@ -118,10 +118,13 @@ pub(crate) fn check_size(
     }
 }
 
+pub(crate) fn refused(_: OutOfMemory) -> Error {
+    std::io::Error::from(std::io::ErrorKind::OutOfMemory).into()
+}
+
 impl Array {
     pub(crate) fn zeros(shape: [usize; 2], precision: Precision, limit: u64) -> Result<Self> {
         check_size(shape, precision, limit)?;
-        let refused = |_| std::io::Error::from(std::io::ErrorKind::OutOfMemory);
         Ok(of_precision!(
             precision,
             Place::Memory(Matrix::try_zeros(shape[0], shape[1]).map_err(refused)?)
@@ -132,37 +135,9 @@ impl Array {
         of_precision!(precision, Place::File(mapping))
     }
 
-    /// A matrix from all its entries, column after column or row after row.
-    pub(crate) fn dense(
-        shape: [usize; 2],
-        column_major: bool,
-        precision: Precision,
-        limit: u64,
-        entries: impl IntoIterator<Item = Complex64>,
-    ) -> Result<Self> {
-        let mut array = Self::zeros(shape, precision, limit)?;
-        for (at, z) in entries.into_iter().enumerate() {
-            let (i, j) = if column_major {
-                (at % shape[0], at / shape[0])
-            } else {
-                (at / shape[1], at % shape[1])
-            };
-            with_store!(&mut array, store => store.update(i, j, |_| z));
-        }
-        Ok(array)
-    }
-
-    /// Adds to an entry of a matrix from [`Self::zeros`]. False if there is no such entry.
-    #[must_use]
-    pub(crate) fn add(&mut self, i: usize, j: usize, z: Complex64) -> bool {
-        let [nrows, ncols] = self.shape();
-        let inside = i < nrows && j < ncols;
-        if inside {
-            // The first term is kept as it is, with the sign of a zero.
-            let sum = |old| if old == Complex64::ZERO { z } else { old + z };
-            with_store!(self, store => store.update(i, j, sum));
-        }
-        inside
+    /// For a matrix from [`Self::zeros`].
+    pub(crate) fn set(&mut self, i: usize, j: usize, z: Complex64) {
+        with_store!(self, store => store.set(i, j, z));
     }
 
     /// Borrows the matrix, if this is its scalar type.
@@ -204,12 +179,15 @@ impl Array {
 
     /// The same matrix in another scalar type, copied unless it has that type already.
     pub fn convert(self, precision: Precision, limit: u64) -> Result<Self> {
-        if precision == self.precision() {
-            return Ok(self);
+        if precision == self.precision() { Ok(self) } else { self.copy(precision, limit) }
+    }
+
+    pub(crate) fn copy(&self, precision: Precision, limit: u64) -> Result<Self> {
+        let [nrows, ncols] = self.shape();
+        let mut copy = Self::zeros([nrows, ncols], precision, limit)?;
+        for (i, j) in (0..ncols).flat_map(|j| (0..nrows).map(move |i| (i, j))) {
+            copy.set(i, j, with_store!(self, store => store.view().get(i, j).widen()));
         }
-        with_store!(&self, store => {
-            let entries = store.view().entries().map(Scalar::widen);
-            Self::dense(self.shape(), true, precision, limit, entries)
-        })
+        Ok(copy)
     }
 }

@@ -5,6 +5,7 @@ use std::io::{ErrorKind, Read, Write};
 use invcomp_traits::Scalar;
 
 use crate::error::{Error, Result};
+use crate::value::{Numbers, Real};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -37,22 +38,19 @@ impl Element {
         }
     }
 
-    /// The numbers in `bytes`. Says so in `notes` if any had to be rounded.
-    pub(crate) fn decode<'a>(
-        self,
-        bytes: &'a [u8],
-        notes: &mut Vec<String>,
-    ) -> impl Iterator<Item = f64> + use<'a> {
-        let numbers = bytes.chunks_exact(self.size);
-        let inexact = |bytes| self.integer(bytes) as f64 as i128 != self.integer(bytes);
-        if self.kind != Kind::Float && self.size == 8 && numbers.clone().any(inexact) {
-            notes.push("integers beyond 2^53 were rounded to double precision".into());
-        }
-        numbers.map(move |bytes| match (self.kind, self.size) {
-            (Kind::Float, 4) => f32::from_bits(unsigned(bytes, self.big_endian) as u32).into(),
-            (Kind::Float, _) => f64::from_bits(unsigned(bytes, self.big_endian)),
-            _ => self.integer(bytes) as f64,
+    pub(crate) fn decode(self, bytes: &[u8], numbers: Numbers) -> impl Iterator<Item = Real> {
+        bytes.chunks_exact(self.size).map(move |bytes| match (self.kind, self.size) {
+            (Kind::Float, 4) => {
+                Real::Float(f32::from_bits(unsigned(bytes, self.big_endian) as u32).into())
+            }
+            (Kind::Float, _) => Real::Float(f64::from_bits(unsigned(bytes, self.big_endian))),
+            _ => Real::of_integer(self.integer(bytes), numbers),
         })
+    }
+
+    /// For sizes and indices.
+    pub(crate) fn floats(self, bytes: &[u8]) -> impl Iterator<Item = f64> {
+        self.decode(bytes, Numbers::Rounded).map(|x| x.to_f64())
     }
 }
 

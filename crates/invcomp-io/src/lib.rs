@@ -5,6 +5,7 @@
 
 mod array;
 mod binary;
+mod contents;
 mod error;
 mod market;
 mod mat;
@@ -12,11 +13,16 @@ mod npy;
 mod npz;
 mod octave;
 mod read;
+mod reader;
 mod text;
+mod value;
 mod write;
 
 pub use array::{Array, Precision, Store};
+pub use contents::{Contents, Fractions};
 pub use error::Error;
-pub use read::{Loaded, Options, parse, read};
-pub use text::{Decimal, format_number};
-pub use write::{Format, NpyStream, write, write_file};
+pub use read::{Loaded, parse, read};
+pub use reader::{Decimal, Options};
+pub use text::format_number;
+pub use value::Numbers;
+pub use write::{Format, NpyStream, Table, write, write_file, write_with};

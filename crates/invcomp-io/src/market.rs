@@ -2,12 +2,14 @@
 
 use std::io::Write;
 
-use invcomp_traits::{Complex64, MatRef, Scalar};
+use invcomp_traits::{MatRef, Scalar};
 
+use crate::array::Precision;
+use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result, ensure, quote};
-use crate::read::Reader;
+use crate::reader::Reader;
 use crate::text::{Fields, format_number, lines};
-use crate::{Array, Precision};
+use crate::value::{Real, Value};
 
 const BANNER: &str = "%%matrixmarket";
 
@@ -18,7 +20,7 @@ pub(crate) fn recognises(text: &str) -> bool {
         .is_some_and(|word| word.eq_ignore_ascii_case(&BANNER[2..]))
 }
 
-pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
+pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
     let mut lines = lines(text).filter(|(_, line)| !line.trim().is_empty());
     let (first, banner) =
         lines.next().map(|(number, line)| (number, line.to_ascii_lowercase())).unwrap_or_default();
@@ -66,11 +68,9 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
         ));
     }
 
-    let mut array = Array::zeros(
-        [nrows, ncols],
-        Precision { single: false, complex: field == "complex" },
-        reader.options.size_limit,
-    )?;
+    let precision = Precision { single: false, complex: field == "complex" };
+    let mut builder = Builder::new(reader.options, [nrows, ncols], precision)?;
+    let numbers = reader.options.numbers;
     let mut places = (0..ncols).flat_map(|j| (top(j)..nrows).map(move |i| (i, j)));
     let mut lower = None;
     for mut fields in lines {
@@ -79,28 +79,32 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
         } else {
             (fields.index(nrows)?, fields.index(ncols)?)
         };
-        let re = if field == "pattern" { 1.0 } else { fields.real()? };
-        let z = Complex64::new(re, if field == "complex" { fields.real()? } else { 0.0 });
+        let re = if field == "pattern" { Real::Float(1.0) } else { fields.real(numbers)? };
+        let z = Value { re, im: precision.complex.then(|| fields.real(numbers)).transpose()? };
         fields.end()?;
         let mirrored = match symmetry {
-            "symmetric" => z,
-            "skew-symmetric" => -z,
-            _ => z.conj(),
+            "symmetric" => z.clone(),
+            "skew-symmetric" => z.clone().negated(),
+            _ => z.clone().conjugated(),
         };
         let fits = match symmetry {
             "general" => true,
-            _ if i == j => mirrored == z || z.is_nan(),
-            _ => *lower.get_or_insert(i > j) == (i > j) && array.add(j, i, mirrored),
+            _ if i == j => mirrored.parts().eq(z.parts()) || z.to_complex().is_nan(),
+            _ => *lower.get_or_insert(i > j) == (i > j),
         };
-        if !(fits && array.add(i, j, z)) {
+        if !fits {
             return Err(Error::at(
                 fields.line,
                 1,
                 format!("this entry does not belong in one triangle of a {symmetry} matrix"),
             ));
         }
+        if symmetry != "general" && i != j {
+            builder.add(j, i, mirrored)?;
+        }
+        builder.add(i, j, z)?;
     }
-    Ok(array)
+    Ok(builder.finish(reader))
 }
 
 pub(crate) fn write<T: Scalar>(out: &mut dyn Write, a: MatRef<'_, T>) -> std::io::Result<()> {

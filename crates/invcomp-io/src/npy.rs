@@ -6,14 +6,15 @@
 use std::io::{Read, Write};
 use std::sync::Arc;
 
-use invcomp_traits::{Complex64, MatRef, Scalar};
+use invcomp_traits::{MatRef, Scalar};
 use memmap2::Mmap;
 
-use crate::array::{Mapping, check_size};
+use crate::array::{Array, Mapping, Precision, check_size};
 use crate::binary::{self, Element, Kind, cut_off, take, unsigned};
+use crate::contents::{Contents, dense};
 use crate::error::{Error, Result, ensure, quote};
-use crate::read::Reader;
-use crate::{Array, Precision};
+use crate::reader::Reader;
+use crate::value::Value;
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -94,21 +95,15 @@ impl Header {
     }
 
     /// The matrix in exactly [`Self::data_len`] bytes.
-    pub(crate) fn decode(&self, reader: &mut Reader<'_>, data: &[u8]) -> Result<Array> {
-        let mut reals = self.element.decode(data, &mut reader.notes);
+    pub(crate) fn decode(&self, reader: &mut Reader<'_>, data: &[u8]) -> Result<Contents> {
+        let mut reals = self.element.decode(data, reader.options.numbers);
         let entries = std::iter::from_fn(|| {
-            Some(Complex64::new(
-                reals.next()?,
-                if self.precision.complex { reals.next()? } else { 0.0 },
-            ))
+            Some(Value {
+                re: reals.next()?,
+                im: if self.precision.complex { reals.next() } else { None },
+            })
         });
-        Array::dense(
-            self.shape,
-            self.column_major,
-            self.precision,
-            reader.options.size_limit,
-            entries,
-        )
+        dense(reader, self.shape, self.column_major, self.precision, entries)
     }
 }
 
@@ -116,7 +111,7 @@ pub(crate) fn read(
     reader: &mut Reader<'_>,
     bytes: &[u8],
     map: Option<&Arc<Mmap>>,
-) -> Result<Array> {
+) -> Result<Contents> {
     let mut data = bytes;
     let header = Header::read(&mut data)?;
     if (data.len() as u64) < header.data_len() {
@@ -135,15 +130,13 @@ pub(crate) fn read(
                 && offset % element.size == 0 =>
         {
             check_size(*shape, *precision, u64::MAX)?;
-            Ok(Array::mapped(
-                Mapping {
-                    file: Arc::clone(file),
-                    offset,
-                    shape: *shape,
-                    column_major: *column_major,
-                },
-                *precision,
-            ))
+            let mapping = Mapping {
+                file: Arc::clone(file),
+                offset,
+                shape: *shape,
+                column_major: *column_major,
+            };
+            Ok(Contents::Floats(Array::mapped(mapping, *precision)))
         }
         _ => header.decode(reader, data),
     }

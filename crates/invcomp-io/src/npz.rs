@@ -5,18 +5,18 @@ use std::io::Cursor;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use crate::Array;
 use crate::array::check_size;
 use crate::binary::{finish, take};
+use crate::contents::Contents;
 use crate::error::{Error, Result, ensure};
 use crate::npy::Header;
-use crate::read::{Reader, Variable};
+use crate::reader::{Reader, Variable};
 
 fn damaged(error: ZipError) -> Error {
     Error::format(format!("the zip archive is damaged or cut off: {error}"))
 }
 
-pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Array> {
+pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Contents> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let names: Vec<String> = archive
         .file_names()

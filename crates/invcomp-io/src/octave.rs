@@ -1,11 +1,11 @@
 //! Octave's default text format: for each variable, `# key: value` lines and then the data.
 
-use invcomp_traits::Complex64;
-
+use crate::array::Precision;
+use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result, quote};
-use crate::read::{Reader, Variable};
+use crate::reader::{Reader, Variable};
 use crate::text::{Fields, lines};
-use crate::{Array, Precision};
+use crate::value::Value;
 
 /// (key, value) of a header line.
 fn keyword(line: &str) -> Option<(&str, &str)> {
@@ -72,7 +72,7 @@ impl Block<'_> {
     }
 }
 
-pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
+pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
     let mut blocks: Vec<Block<'_>> = Vec::new();
     for (line, content) in lines(text).filter(|(_, content)| !content.trim().is_empty()) {
         match (keyword(content), blocks.last_mut()) {
@@ -110,7 +110,11 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
     load(reader, shape, &block)
 }
 
-fn load(reader: &Reader<'_>, [nrows, ncols]: [usize; 2], block: &Block<'_>) -> Result<Array> {
+fn load(
+    reader: &mut Reader<'_>,
+    [nrows, ncols]: [usize; 2],
+    block: &Block<'_>,
+) -> Result<Contents> {
     let is = |word: &str| block.kind().split(' ').any(|found| found == word);
     let (precision, listed) =
         (Precision { single: is("float"), complex: is("complex") }, block.get("ndims").is_some());
@@ -139,7 +143,7 @@ fn load(reader: &Reader<'_>, [nrows, ncols]: [usize; 2], block: &Block<'_>) -> R
             format!("the header claims {claimed} lines of {width} entries; is the file cut off?"),
         ));
     }
-    let mut array = Array::zeros([nrows, ncols], precision, reader.options.size_limit)?;
+    let mut builder = Builder::new(reader.options, [nrows, ncols], precision)?;
     for (at, mut fields) in data.iter().cloned().enumerate() {
         for column in 0..width {
             let (i, j) = if sparse {
@@ -153,13 +157,12 @@ fn load(reader: &Reader<'_>, [nrows, ncols]: [usize; 2], block: &Block<'_>) -> R
             } else {
                 (at, column)
             };
-            let z = if permutation { Complex64::ONE } else { fields.pair(precision.complex)? };
-            array
-                .add(i, j, z)
-                .then_some(())
-                .ok_or_else(|| Error::at(fields.line, 1, "the entry is outside the matrix"))?;
+            let numbers = reader.options.numbers;
+            let z =
+                if permutation { Value::ONE } else { fields.pair(precision.complex, numbers)? };
+            builder.add(i, j, z)?;
         }
         fields.end()?;
     }
-    Ok(array)
+    Ok(builder.finish(reader))
 }

@@ -8,7 +8,8 @@ use invcomp_traits::{MatRef, Scalar};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result, ensure};
-use crate::{format_number, market, mat, npy};
+use crate::text::format_number;
+use crate::{market, mat, npy};
 
 /// A format that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +41,28 @@ impl Format {
     }
 }
 
+/// Cells of text, made as they are written.
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    /// Rows and columns.
+    pub shape: [usize; 2],
+    /// The cell in a row and a column.
+    pub cell: &'a dyn Fn(usize, usize) -> String,
+}
+
+impl Table<'_> {
+    /// Writes one row to a line. A cell that holds the separator is quoted.
+    pub fn write(self, out: &mut dyn Write, separator: char) -> Result<()> {
+        let [nrows, ncols] = self.shape;
+        for (i, j) in (0..nrows).flat_map(|i| (0..ncols).map(move |j| (i, j))) {
+            let cell = (self.cell)(i, j);
+            let quote = if cell.contains(separator) { "\"" } else { "" };
+            write!(out, "{quote}{cell}{quote}{}", if j + 1 < ncols { separator } else { '\n' })?;
+        }
+        Ok(())
+    }
+}
+
 /// Writes a matrix. Only .mat stores its name.
 pub fn write<T: Scalar>(
     out: &mut dyn Write,
@@ -49,14 +72,8 @@ pub fn write<T: Scalar>(
 ) -> Result<()> {
     match format {
         Format::Text(separator) => {
-            for (i, j) in (0..a.nrows()).flat_map(|i| (0..a.ncols()).map(move |j| (i, j))) {
-                write!(
-                    out,
-                    "{}{}",
-                    format_number(a.get(i, j)),
-                    if j + 1 < a.ncols() { separator } else { '\n' }
-                )?;
-            }
+            Table { shape: a.shape(), cell: &|i, j| format_number(a.get(i, j)) }
+                .write(out, separator)?;
         }
         Format::Npy => {
             npy::write_header::<T>(out, [a.nrows(), a.ncols()], false)?;
@@ -70,8 +87,14 @@ pub fn write<T: Scalar>(
 
 /// Writes a matrix in the format of the path's extension.
 pub fn write_file<T: Scalar>(path: &Path, name: &str, a: MatRef<'_, T>) -> Result<()> {
-    let (format, mut draft) = (Format::of(path)?, Draft::create(path)?);
-    write(&mut draft.out, format, name, a)?;
+    let format = Format::of(path)?;
+    write_with(path, |out| write(out, format, name, a))
+}
+
+/// Replaces a file by what `contents` writes, unless that fails.
+pub fn write_with(path: &Path, contents: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut draft = Draft::create(path)?;
+    contents(&mut draft.out)?;
     draft.commit()
 }
 

@@ -1,12 +1,18 @@
 //! Arguments from Python, and results and errors back to it.
 
+use std::sync::OnceLock;
+
 use invcomp::{
-    AdditiveInverse, Complex32, Complex64, Error, Faer, Inverse, Nearest, Scalar, Solver,
+    AdditiveInverse, Complex32, Complex64, Error, Faer, Inverse, Minor, Nearest, Scalar, Solver,
 };
 use numpy::ndarray::{Array2, ArrayView2, ArrayViewD};
 use numpy::{Element, IntoPyArray, PyReadonlyArrayDyn};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+/// The process that imported the module. In a fork of it, rayon's threads are gone.
+pub(crate) static IMPORTER: OnceLock<u32> = OnceLock::new();
 
 /// Borrowed arrays of one scalar type.
 pub(crate) enum Stack<'py> {
@@ -47,6 +53,7 @@ pub(crate) struct Options {
     order: String,
     max_bytes: u64,
     max_iterations: usize,
+    exact: bool,
 }
 
 impl Options {
@@ -58,7 +65,9 @@ impl Options {
             .order(self.order.parse()?);
         let solver = solver
             .size_limit(self.max_bytes / count.max(1) as u64)
-            .max_iterations(self.max_iterations);
+            .max_iterations(self.max_iterations)
+            .exact(self.exact)
+            .parallel(IMPORTER.get() == Some(&std::process::id()));
         Ok(self.tol.into_iter().fold(solver, Solver::tolerance))
     }
 }
@@ -119,6 +128,12 @@ impl<T: Scalar + Element> Outcome<T> {
     }
 }
 
+/// An `invcomp.Minor`.
+pub(crate) fn minor<'py>(py: Python<'py>, minor: &Minor) -> PyResult<Bound<'py, PyAny>> {
+    let sets = (PyTuple::new(py, &minor.rows)?, PyTuple::new(py, &minor.cols)?);
+    py.import("invcomp._errors")?.getattr("Minor")?.call1(sets)
+}
+
 /// The exception from `invcomp._errors`, with `index` set to the matrix at fault.
 pub(crate) fn raise(py: Python<'_>, error: &Error, index: Option<usize>) -> PyErr {
     let class = match error {
@@ -136,6 +151,9 @@ pub(crate) fn raise(py: Python<'_>, error: &Error, index: Option<usize>) -> PyEr
         if let Some(no) = error.rejection() {
             exception.setattr("reason", no.reason.name())?;
             exception.setattr("residual", no.residual)?;
+            exception.setattr("other_order", no.other_order.map(|order| order.to_string()))?;
+            exception
+                .setattr("witness", no.witness.as_ref().map(|at| minor(py, at)).transpose()?)?;
         }
         Ok(PyErr::from_value(exception))
     };

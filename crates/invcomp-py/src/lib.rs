@@ -4,17 +4,14 @@
 //! a flat list with one result for each matrix.
 
 mod convert;
+mod exact;
+mod numbers;
 
-use std::sync::OnceLock;
-
-use convert::{Options, Outcome, Stack, matrices, raise};
+use convert::{IMPORTER, Options, Outcome, Stack, matrices, raise};
 use invcomp::{Complex64, Error, Faer, Family, IndexSets, LinalgBackend, Scalar, Solver};
 use numpy::ndarray::{Array2, ArrayView2};
 use numpy::{Element, PyArray1, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
-
-/// The process that imported the module. In a fork of it, rayon's threads are gone.
-static IMPORTER: OnceLock<u32> = OnceLock::new();
 
 type Results<'py> = PyResult<Vec<Bound<'py, PyAny>>>;
 
@@ -65,7 +62,6 @@ where
     let stacks: Vec<_> = arrays.iter().map(|array| matrices(array.as_array())).collect();
     let count = stacks.iter().map(Vec::len).min().unwrap_or(0);
     let solver = options.solver(count).map_err(|error| raise(py, &error, None))?;
-    let solver = solver.parallel(IMPORTER.get() == Some(&std::process::id()));
     let tolerance = options.tol.unwrap_or(T::EPSILON.sqrt());
     let one = |at: usize| {
         let arrays: Vec<_> = stacks.iter().map(|stack| stack[at]).collect();
@@ -136,11 +132,30 @@ fn colex_permutation(py: Python<'_>, n: usize, k: usize) -> PyResult<Bound<'_, P
     Ok(PyArray1::from_vec(py, permutation.map_err(|error| raise(py, &error, None))?))
 }
 
+/// The index sets, one after another.
+#[pyfunction]
+fn index_sets(
+    py: Python<'_>,
+    n: usize,
+    k: usize,
+    options: Options,
+) -> PyResult<Bound<'_, PyArray1<usize>>> {
+    let sets = options.solver(1).and_then(|solver| solver.index_sets(n, k));
+    Ok(PyArray1::from_vec(py, sets.map_err(|error| raise(py, &error, None))?.concat()))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     IMPORTER.get_or_init(std::process::id);
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
+    module.add_class::<exact::Forward>()?;
+    module.add_class::<exact::Entries>()?;
+    module.add_function(wrap_pyfunction!(exact::forward_exactly, module)?)?;
+    module.add_function(wrap_pyfunction!(exact::invert_exactly, module)?)?;
+    module.add_function(wrap_pyfunction!(exact::invert_additive_exactly, module)?)?;
+    module.add_function(wrap_pyfunction!(exact::is_compound_exactly, module)?)?;
+    module.add_function(wrap_pyfunction!(index_sets, module)?)?;
     module.add_function(wrap_pyfunction!(invert_fn, module)?)?;
     module.add_function(wrap_pyfunction!(colex_permutation, module)?)
 }

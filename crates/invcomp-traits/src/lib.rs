@@ -1,4 +1,4 @@
-//! What every layer of invcomp shares: the four scalar types, borrowed
+//! What every layer of invcomp shares: the four scalar types, exact numbers, borrowed
 //! and owned matrices, and the contract of a linear-algebra backend.
 //!
 //! Programs depend on `invcomp`, which re-exports the stable part of this crate. Items hidden from
@@ -7,6 +7,7 @@
 mod backend;
 pub mod conformance;
 mod determinant;
+mod exact;
 pub mod linalg;
 mod matrix;
 mod scalar;
@@ -17,6 +18,7 @@ pub use backend::{BackendError, LinalgBackend, Prepared, Svd};
 pub use determinant::Determinant;
 #[doc(hidden)]
 pub use determinant::{equilibrate, with_deep_stack};
+pub use exact::{Integer, ParseNumberError, Rational};
 pub use matrix::Matrix;
 pub use num_complex::{Complex32, Complex64};
 pub use scalar::Scalar;

@@ -4,7 +4,8 @@ use std::ops::{Index, IndexMut, Mul, Sub};
 
 use crate::{LayoutError, MatRef, OutOfMemory, Scalar, try_vec};
 
-/// An owned matrix, stored column after column with no gaps, as LAPACK wants it.
+/// An owned matrix, stored column after column with no gaps, as LAPACK wants it. Its entries
+/// are a [`Scalar`] or, for exact arithmetic, the elements of any ring.
 ///
 /// ```
 /// use invcomp_traits::Matrix;
@@ -20,7 +21,7 @@ pub struct Matrix<T> {
     ncols: usize,
 }
 
-impl<T: Scalar> Matrix<T> {
+impl<T> Matrix<T> {
     /// The matrix whose entry (i, j) is `entry(i, j)`, called column after column.
     pub fn from_fn(nrows: usize, ncols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
         let mut data = Vec::with_capacity(nrows * ncols);
@@ -32,18 +33,8 @@ impl<T: Scalar> Matrix<T> {
 
     /// Takes over exactly `nrows·ncols` entries, stored column after column.
     pub fn column_major(data: Vec<T>, nrows: usize, ncols: usize) -> Result<Self, LayoutError> {
-        MatRef::column_major(&data, nrows, ncols)?;
+        LayoutError::unless_filled(data.len(), nrows, ncols)?;
         Ok(Self { data, nrows, ncols })
-    }
-
-    /// The zero matrix.
-    pub fn zeros(nrows: usize, ncols: usize) -> Self {
-        Self::from_fn(nrows, ncols, |_, _| T::zero())
-    }
-
-    /// The identity matrix.
-    pub fn identity(n: usize) -> Self {
-        Self::from_fn(n, n, |i, j| if i == j { T::one() } else { T::zero() })
     }
 
     /// The number of rows.
@@ -54,18 +45,6 @@ impl<T: Scalar> Matrix<T> {
     /// The number of columns.
     pub fn ncols(&self) -> usize {
         self.ncols
-    }
-
-    /// Borrows the matrix.
-    pub fn view(&self) -> MatRef<'_, T> {
-        // SAFETY: `data` holds nrows·ncols entries in this layout and is borrowed with `self`.
-        unsafe {
-            MatRef::from_raw_parts(
-                self.data.as_ptr(),
-                [self.nrows, self.ncols],
-                [1, self.nrows as isize],
-            )
-        }
     }
 
     /// The entries, column after column.
@@ -84,14 +63,34 @@ impl<T: Scalar> Matrix<T> {
     }
 }
 
-#[doc(hidden)]
 impl<T: Scalar> Matrix<T> {
-    /// The zero matrix, for sizes that the system may refuse.
-    pub fn try_zeros(nrows: usize, ncols: usize) -> Result<Self, OutOfMemory> {
-        let len = nrows.saturating_mul(ncols);
-        let mut data = try_vec(len)?;
-        data.resize(len, T::zero());
-        Ok(Self { data, nrows, ncols })
+    /// The zero matrix.
+    pub fn zeros(nrows: usize, ncols: usize) -> Self {
+        Self::from_fn(nrows, ncols, |_, _| T::zero())
+    }
+
+    /// The identity matrix.
+    pub fn identity(n: usize) -> Self {
+        Self::from_fn(n, n, |i, j| if i == j { T::one() } else { T::zero() })
+    }
+
+    /// Borrows the matrix.
+    pub fn view(&self) -> MatRef<'_, T> {
+        // SAFETY: `data` holds nrows·ncols entries in this layout and is borrowed with `self`.
+        unsafe {
+            MatRef::from_raw_parts(
+                self.data.as_ptr(),
+                [self.nrows, self.ncols],
+                [1, self.nrows as isize],
+            )
+        }
+    }
+}
+
+#[doc(hidden)]
+impl<T: Clone> Matrix<T> {
+    pub fn shape(&self) -> [usize; 2] {
+        [self.nrows, self.ncols]
     }
 
     #[inline]
@@ -104,16 +103,43 @@ impl<T: Scalar> Matrix<T> {
         &mut self.data[j * self.nrows..][..self.nrows]
     }
 
-    pub fn map<U: Scalar>(&self, f: impl Fn(T) -> U) -> Matrix<U> {
+    pub fn map<U>(&self, f: impl Fn(T) -> U) -> Matrix<U> {
         Matrix {
-            data: self.data.iter().map(|&x| f(x)).collect(),
+            data: self.data.iter().cloned().map(f).collect(),
             nrows: self.nrows,
             ncols: self.ncols,
         }
     }
 
     pub fn transpose(&self) -> Self {
-        self.view().transposed().to_matrix()
+        Self::from_fn(self.ncols, self.nrows, |i, j| self[(j, i)].clone())
+    }
+
+    /// The rows and the columns in reverse order.
+    pub fn reversed(mut self) -> Self {
+        self.data.reverse();
+        self
+    }
+
+    /// The submatrix on these rows and columns.
+    pub fn select(&self, rows: &[usize], cols: &[usize]) -> Self {
+        Self::from_fn(rows.len(), cols.len(), |i, j| self[(rows[i], cols[j])].clone())
+    }
+
+    /// The matrix with `value` everywhere, for sizes that the system may refuse.
+    pub fn try_filled(nrows: usize, ncols: usize, value: T) -> Result<Self, OutOfMemory> {
+        let len = nrows.saturating_mul(ncols);
+        let mut data = try_vec(len)?;
+        data.resize(len, value);
+        Ok(Self { data, nrows, ncols })
+    }
+}
+
+#[doc(hidden)]
+impl<T: Scalar> Matrix<T> {
+    /// The zero matrix, for sizes that the system may refuse.
+    pub fn try_zeros(nrows: usize, ncols: usize) -> Result<Self, OutOfMemory> {
+        Self::try_filled(nrows, ncols, T::zero())
     }
 
     pub fn adjoint(&self) -> Self {
@@ -123,11 +149,6 @@ impl<T: Scalar> Matrix<T> {
     /// self·diag(d).
     pub fn scale_columns(&self, d: impl Fn(usize) -> T) -> Self {
         Self::from_fn(self.nrows, self.ncols, |i, j| self[(i, j)] * d(j))
-    }
-
-    /// The submatrix on these rows and columns.
-    pub fn select(&self, rows: &[usize], cols: &[usize]) -> Self {
-        Self::from_fn(rows.len(), cols.len(), |i, j| self[(rows[i], cols[j])])
     }
 
     /// Whether no entry is NaN or infinite.

@@ -14,6 +14,12 @@ pub struct LayoutError {
     ncols: usize,
 }
 
+impl LayoutError {
+    pub(crate) fn unless_filled(len: usize, nrows: usize, ncols: usize) -> Result<(), Self> {
+        if nrows.checked_mul(ncols) == Some(len) { Ok(()) } else { Err(Self { len, nrows, ncols }) }
+    }
+}
+
 /// Where entry (i, j) lies: at `ptr + i·strides[0] + j·strides[1]`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid<T> {
@@ -94,15 +100,13 @@ unsafe impl<T: Sync> Sync for MatRef<'_, T> {}
 impl<'a, T: Scalar> MatRef<'a, T> {
     /// Views exactly `nrows·ncols` entries, stored row after row.
     pub fn row_major(data: &'a [T], nrows: usize, ncols: usize) -> Result<Self, LayoutError> {
-        match nrows.checked_mul(ncols) == Some(data.len()) {
-            true => Self::strided(data, nrows, ncols, ncols, 1),
-            false => Err(LayoutError { len: data.len(), nrows, ncols }),
-        }
+        LayoutError::unless_filled(data.len(), nrows, ncols)?;
+        Self::strided(data, nrows, ncols, ncols, 1)
     }
 
     /// Views exactly `nrows·ncols` entries, stored column after column.
     pub fn column_major(data: &'a [T], nrows: usize, ncols: usize) -> Result<Self, LayoutError> {
-        Self::row_major(data, nrows, ncols)?;
+        LayoutError::unless_filled(data.len(), nrows, ncols)?;
         Self::strided(data, nrows, ncols, 1, nrows)
     }
 
@@ -169,6 +173,10 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 
 #[doc(hidden)]
 impl<'a, T: Scalar> MatRef<'a, T> {
+    pub fn shape(self) -> [usize; 2] {
+        self.grid.shape
+    }
+
     pub fn strides(self) -> [isize; 2] {
         self.grid.strides
     }

@@ -11,8 +11,9 @@ fn solver<M: DefaultBackend>() -> Solver<M::Backend> {
 /// C_k(A): the C(n,k)×C(m,k) matrix whose entry (I, J) is det A\[I, J\].
 ///
 /// C₀(A) is \[1\], and for k > min(n, m) the result is empty. The relative error is a small
-/// multiple of ε·σ₁/σ_k, which is what rounding A costs. Integer input gives exact integers, in
-/// double precision at least while Hadamard's bound is under 2⁴⁰.
+/// multiple of ε·σ₁/σ_k, which is what rounding A costs. A minor that the zeros of A force to vanish
+/// is exactly 0. Integer input gives each exact minor, rounded once if it must be, unless Hadamard's
+/// bound exceeds 2⁵³ and the work a second or so. [`Solver::exact`] does that for any input.
 ///
 /// ```
 /// let a = invcomp::MatRef::row_major(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0], 2, 3)?;
@@ -256,4 +257,14 @@ pub fn wedge_subspace<M: DefaultBackend>(z: &[M::Scalar], k: usize) -> Result<M,
 /// ```
 pub fn singular_values_from_products(products: &[f64], k: usize) -> Result<Vec<f64>, Error> {
     invcomp_algo::singular_values_from_products(products, k)
+}
+
+/// The labels of a compound's rows or columns: the k-subsets of 0..n, in order.
+///
+/// ```
+/// assert_eq!(invcomp::index_sets(3, 2)?, [[0, 1], [0, 2], [1, 2]]);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn index_sets(n: usize, k: usize) -> Result<Vec<Vec<usize>>, Error> {
+    Solver::new(()).index_sets(n, k)
 }

@@ -16,6 +16,7 @@
 //! [`Solver`] takes settings, and pairs any matrix type with any backend.
 //!
 //! Rows and columns of a compound follow the lexicographic order of their [`IndexSets`].
+//! [`Solver::exact`] rounds each minor of floats only once, and [`exact`] computes with no error.
 //!
 //! | Feature | Matrices | Backend |
 //! |---|---|---|
@@ -31,6 +32,7 @@
 //! it the application links a provider. No feature changes what existing code runs on.
 
 pub mod backend;
+pub mod exact;
 mod functions;
 mod inverse;
 mod native;
@@ -40,8 +42,8 @@ pub use backend::LinalgBackend;
 pub use functions::*;
 pub use invcomp_algo::additive::AdditiveInverse;
 pub use invcomp_algo::{
-    Error, IndexSets, Method, Nearest, Order, Progress, Reason, Rejection, Report, Stop, Verify,
-    binomial, fitting_shapes,
+    Error, IndexSets, Method, Minor, Nearest, Order, Progress, Reason, Rejection, Report, Stop,
+    Verify, binomial, fitting_shapes,
 };
 #[cfg(feature = "faer")]
 pub use invcomp_faer::Faer;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use invcomp_algo::{self as algo, Context, Settings};
+use invcomp_algo::{self as algo, Blocks, Context, Settings};
 
 use crate::native::copy;
 use crate::{
@@ -29,7 +29,7 @@ use crate::{
 #[derive(Clone, Default)]
 pub struct Solver<B> {
     backend: B,
-    settings: Settings,
+    pub(crate) settings: Settings,
 }
 
 impl<B> fmt::Debug for Solver<B> {
@@ -72,6 +72,22 @@ impl<B> Solver<B> {
     /// The order of the index sets in all that is read and returned. Default: [`Order::Lex`].
     pub fn order(self, order: Order) -> Self {
         self.with(|settings| settings.order = order)
+    }
+
+    /// Whether to take each float for the number that it is, and compute with no error. Default: false.
+    ///
+    /// Each entry of a compound, adjugate, wedge or additive compound is then exact and rounded once.
+    /// An inversion proves its verdict, with no tolerance, for an M with no imaginary part, and only
+    /// then rounds A. What has no exact form, such as [`Solver::apply`], is refused.
+    ///
+    /// ```
+    /// let a = invcomp::MatRef::row_major(&[0.1, 0.3, 0.3, 0.9], 2, 2)?;
+    /// let det = invcomp::Solver::new(()).exact(true).compound(&a, 2)?;
+    /// assert_eq!(det[(0, 0)], 1.3877787807814457e-17); // 0.1 is not 1/10
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn exact(self, exact: bool) -> Self {
+        self.with(|settings| settings.exact = exact)
     }
 
     /// The largest result, in bytes. A larger one is refused before any work. Default: 8 GiB.
@@ -128,7 +144,29 @@ impl<B> Solver<B> {
         k: usize,
         sink: impl FnMut(MatRef<'_, M::Scalar>) -> Result<(), E>,
     ) -> Result<(), E> {
-        algo::compound_in_blocks(&self.settings, a.as_mat_ref(), k, sink)
+        algo::compound_in_blocks(&self.settings, a.as_mat_ref(), k, Blocks::OfRows, sink)
+    }
+
+    /// The same in blocks of whole columns, which stay small for a wide A.
+    #[doc(hidden)]
+    pub fn compound_in_column_blocks<M: AsMatrix + ?Sized, E: From<Error>>(
+        &self,
+        a: &M,
+        k: usize,
+        sink: impl FnMut(MatRef<'_, M::Scalar>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        algo::compound_in_blocks(&self.settings, a.as_mat_ref(), k, Blocks::OfColumns, sink)
+    }
+
+    /// See [`index_sets`](crate::index_sets).
+    pub fn index_sets(&self, n: usize, k: usize) -> Result<Vec<Vec<usize>>, Error> {
+        algo::index_sets(&self.settings, n, k)
+    }
+
+    /// What the command warns of.
+    #[doc(hidden)]
+    pub fn accuracy<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> algo::Accuracy {
+        algo::accuracy(&self.settings, a.as_mat_ref(), k)
     }
 
     /// See [`adjugate`](crate::adjugate).
@@ -155,7 +193,7 @@ impl<B> Solver<B> {
         k: usize,
         purpose: &str,
     ) -> Result<(MatRef<'a, M::Scalar>, [usize; 2]), Error> {
-        let n = algo::side(a.as_mat_ref(), purpose)?;
+        let n = algo::side(a.as_mat_ref().shape(), purpose)?;
         Ok((a.as_mat_ref(), self.settings.result_shape::<M::Scalar>((n, k), (n, k))?))
     }
 

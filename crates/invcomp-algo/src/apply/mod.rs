@@ -92,6 +92,7 @@ pub fn apply<T: Scalar>(
     x: MatRef<'_, T>,
     out: MatMut<'_, T>,
 ) -> Result<()> {
+    settings.refuse_exact("apply")?;
     let (n, m) = (a.nrows(), a.ncols());
     require(binomial(m, k) == Some(x.nrows()), || {
         let needed = binomial(m, k).map_or(String::new(), |len| format!(" = {len}"));

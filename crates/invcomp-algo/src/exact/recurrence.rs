@@ -1,14 +1,13 @@
-//! One step of the wedge recurrence: w = u ∧ v, for a wedge u of l − 1 vectors and a vector v.
+//! The wedge recurrence, over any ring. One step is w = u ∧ v, for a wedge u of l − 1 vectors and a vector v.
 //!
 //! w[I] = Σ_p ±v[I_p]·u[I ∖ I_p]. In lexicographic order the sets that differ only in their last
 //! index form a run. Along a run, each term is a constant times consecutive entries of u or of v.
 
-use fearless_simd::Simd;
-use invcomp_traits::try_vec;
+use invcomp_traits::{Matrix, try_vec};
 
+use crate::arithmetic::Arithmetic;
 use crate::error::{Error, Result};
 use crate::index::{self, IndexSets};
-use crate::simd::Lanes;
 
 /// Where the factors of one term lie at the start of a run.
 #[derive(Clone, Copy)]
@@ -28,7 +27,12 @@ pub(crate) struct Level {
 }
 
 impl Level {
-    pub(crate) fn new(n: usize, order: usize) -> Result<Self> {
+    /// The tables for the wedges of 1 to `depth` vectors of length n.
+    pub(crate) fn up_to(n: usize, depth: usize) -> Result<Vec<Self>> {
+        (1..=depth).map(|order| Self::new(n, order)).collect()
+    }
+
+    fn new(n: usize, order: usize) -> Result<Self> {
         let lower = IndexSets::new(n, order - 1)?;
         let count = index::approximate_binomial(n - 1, order - 1).round() * order as f64;
         if lower.len().max(n) > u32::MAX as usize {
@@ -48,41 +52,79 @@ impl Level {
     }
 }
 
+/// The wedges of the first 0, 1, 2, … vectors, one for each level and one before them all.
+pub(crate) struct Wedges<'a, A: Arithmetic> {
+    ring: A,
+    levels: &'a [Level],
+    /// The first is a scalar that multiplies all the others. It starts as 1.
+    pub(crate) partial: Vec<Vec<A::Element>>,
+}
+
+impl<'a, A: Arithmetic> Wedges<'a, A> {
+    #[inline(always)]
+    pub(crate) fn new(ring: A, levels: &'a [Level]) -> Result<Self> {
+        let mut partial = vec![vec![ring.one()]];
+        for level in levels {
+            partial.push(Matrix::try_filled(level.len, 1, ring.zero())?.into_vec());
+        }
+        Ok(Self { ring, levels, partial })
+    }
+
+    /// The wedge of `vector(0)`, `vector(1)`, …. The first `kept` are those of the last call.
+    #[inline(always)]
+    pub(crate) fn of<'v>(
+        &mut self,
+        kept: usize,
+        vector: impl Fn(usize) -> &'v [A::Element],
+    ) -> &[A::Element]
+    where
+        A::Element: 'v,
+    {
+        for (l, level) in self.levels.iter().enumerate().skip(kept) {
+            let (lower, higher) = self.partial.split_at_mut(l + 1);
+            wedge(self.ring, l + 1, &mut &level.terms[..], &lower[l], vector(l), &mut higher[0]);
+        }
+        &self.partial[self.levels.len()]
+    }
+}
+
 /// Computes runs of u ∧ v for as long as they fit into `w`, takes them off the front of `terms`,
 /// and returns how many entries it wrote.
 #[inline(always)]
-pub(crate) fn wedge<L: Lanes>(
-    simd: L::Simd,
+pub(crate) fn wedge<A: Arithmetic>(
+    ring: A,
     order: usize,
     terms: &mut &[Term],
-    u: &[L],
-    v: &[L],
-    w: &mut [L],
+    u: &[A::Element],
+    v: &[A::Element],
+    w: &mut [A::Element],
 ) -> usize {
     // With the order a constant, the coefficients of a run stay in registers.
-    simd.vectorize(
+    ring.run(
         #[inline(always)]
         || match order {
-            2 => runs::<L, 2>(2, terms, u, v, w),
-            3 => runs::<L, 3>(3, terms, u, v, w),
-            4 => runs::<L, 4>(4, terms, u, v, w),
-            5 => runs::<L, 5>(5, terms, u, v, w),
-            6 => runs::<L, 6>(6, terms, u, v, w),
-            7 => runs::<L, 7>(7, terms, u, v, w),
-            8 => runs::<L, 8>(8, terms, u, v, w),
-            _ => runs::<L, 1>(order, terms, u, v, w),
+            _ if !A::QUICK => runs::<A, 1>(ring, order, terms, u, v, w),
+            2 => runs::<A, 2>(ring, 2, terms, u, v, w),
+            3 => runs::<A, 3>(ring, 3, terms, u, v, w),
+            4 => runs::<A, 4>(ring, 4, terms, u, v, w),
+            5 => runs::<A, 5>(ring, 5, terms, u, v, w),
+            6 => runs::<A, 6>(ring, 6, terms, u, v, w),
+            7 => runs::<A, 7>(ring, 7, terms, u, v, w),
+            8 => runs::<A, 8>(ring, 8, terms, u, v, w),
+            _ => runs::<A, 1>(ring, order, terms, u, v, w),
         },
     )
 }
 
 /// Sums the first `FUSED` terms of each run in one pass, and any others in a pass each.
 #[inline(always)]
-fn runs<L: Lanes, const FUSED: usize>(
+fn runs<A: Arithmetic, const FUSED: usize>(
+    ring: A,
     order: usize,
     terms: &mut &[Term],
-    u: &[L],
-    v: &[L],
-    w: &mut [L],
+    u: &[A::Element],
+    v: &[A::Element],
+    w: &mut [A::Element],
 ) -> usize {
     let (mut done, mut left) = (0, *terms);
     while let Some((run, rest)) = left.split_at_checked(order) {
@@ -93,16 +135,16 @@ fn runs<L: Lanes, const FUSED: usize>(
             *term = factors(run, p, len, u, v);
         }
         for (t, w) in w.iter_mut().enumerate() {
-            let mut sum = fused[0].0 * fused[0].1[t];
+            let mut sum = ring.mul(fused[0].0, &fused[0].1[t]);
             for (constant, entries) in &fused[1..] {
-                sum = *constant * entries[t] - sum;
+                sum = ring.sub(&ring.mul(constant, &entries[t]), &sum);
             }
             *w = sum;
         }
         for p in FUSED..order {
             let (constant, entries) = factors(run, p, len, u, v);
-            for (w, &entry) in w.iter_mut().zip(entries) {
-                *w = constant * entry - *w;
+            for (w, entry) in w.iter_mut().zip(entries) {
+                *w = ring.sub(&ring.mul(constant, entry), w);
             }
         }
         (done, left) = (done + len, rest);
@@ -113,17 +155,11 @@ fn runs<L: Lanes, const FUSED: usize>(
 
 /// Term p of a run: its constant, and the `len` entries that it multiplies.
 #[inline(always)]
-fn factors<'a, L: Lanes>(
-    run: &[Term],
-    p: usize,
-    len: usize,
-    u: &'a [L],
-    v: &'a [L],
-) -> (L, &'a [L]) {
+fn factors<'a, E>(run: &[Term], p: usize, len: usize, u: &'a [E], v: &'a [E]) -> (&'a E, &'a [E]) {
     let (at_u, at_v) = (run[p].u as usize, run[p].v as usize);
     if p + 1 < run.len() {
-        (v[at_v], &u[at_u..at_u + len])
+        (&v[at_v], &u[at_u..at_u + len])
     } else {
-        (u[at_u], &v[at_v..at_v + len])
+        (&u[at_u], &v[at_v..at_v + len])
     }
 }

@@ -6,7 +6,7 @@ use super::outcome::{Nearest, Stop};
 use super::rotated;
 use super::step::Normal;
 use crate::error::Result;
-use crate::forward::{self, Scaled};
+use crate::forward::{self, Demand, Scaled};
 use crate::index::Shape;
 use crate::scan;
 use crate::settings::Context;
@@ -46,7 +46,7 @@ impl<'a, T: Scalar> Target<'a, T> {
         k: usize,
         size: f64,
     ) -> Result<Self> {
-        let shape = Shape::of(m.entries, k)?;
+        let shape = Shape::of(m.entries.shape(), k)?;
         let norm_sqr = scan::norm_sqr(context.settings, m.entries, m.factor());
         let shift = (size.log2() / k as f64).round() as i32;
         Ok(Self {
@@ -66,7 +66,8 @@ impl<'a, T: Scalar> Target<'a, T> {
 
     /// ‖C_k(A) − M‖/‖M‖.
     pub(crate) fn distance(&self, a: &Matrix<T>) -> Result<f64> {
-        Ok(forward::compare(self.context.settings, a.view(), self.k, self.m)?.residual())
+        Ok(forward::compare(self.context.settings, a.view(), self.k, self.m, Demand::Norm)?
+            .residual())
     }
 
     fn evaluate(&self, a: Matrix<T>) -> Result<Point<T>> {

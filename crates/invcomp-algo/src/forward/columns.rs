@@ -3,59 +3,123 @@
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use super::plan::{Cost, Plan, is_extreme};
+use super::plan::{Cost, Plan, Route, is_extreme, log2_hadamard, nearest_integer};
+use super::rounded::{Prospective, Rounded};
 use super::sums::Sums;
 use super::sweep;
 use crate::error::{Error, Result};
-use crate::index::{IndexSets, approximate_binomial};
+use crate::index::approximate_binomial;
+use crate::parallel;
 use crate::settings::Settings;
-use crate::{parallel, small};
 
 /// Columns no longer than this stay in cache when they are read or written across their stride.
 const SHORT_COLUMN: f64 = 256.0;
 
-/// Computes columns of 2^exponent·C_k(A), for k ≤ min(n, m).
+/// The most work that integers get for exact minors unless these are asked for. It is counted from
+/// the shape and the digits, in steps of about a nanosecond, so it is the same on every machine.
+const PATIENCE: f64 = 1.5e9;
+
+/// How right each minor must be.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Demand {
+    /// In norm.
+    Norm,
+    /// Also exactly zero where the pattern of A forces that, and exact if A holds integers.
+    Entries,
+    /// Exact, and then rounded once.
+    Exact,
+}
+
+impl Demand {
+    /// What a result for the caller must meet.
+    pub(super) fn of(settings: &Settings) -> Self {
+        if settings.exact { Self::Exact } else { Self::Entries }
+    }
+}
+
+/// Computes columns of 2^exponent·C_k(A), for 1 ≤ k ≤ min(n, m).
+#[allow(
+    clippy::large_enum_variant,
+    reason = "there is one for each call, and mostly the large one"
+)]
 pub(super) enum Columns<T> {
     Wedges(Plan<T>),
-    /// One determinant for each minor: for k < 2, and for matrices in extreme units.
-    Minors {
-        a: Matrix<T>,
-        exponent: i32,
-        rows: IndexSets,
-        columns: IndexSets,
-    },
+    Rounded(Box<Rounded>),
+}
+
+/// The way to a compound, before its tables are built.
+pub(super) enum Way {
+    Wedges(Route),
+    Rounded(Box<Prospective>),
+}
+
+pub(super) fn is_integer<T: Scalar>(a: &Matrix<T>) -> bool {
+    a.as_slice().iter().all(|&x| nearest_integer(x) == x)
+}
+
+impl Way {
+    pub(super) fn choose<T: Scalar>(a: &Matrix<T>, k: usize, demand: Demand) -> Self {
+        let route = Cost::new(a.nrows(), a.ncols(), k).route();
+        let rounded = || Box::new(Prospective::new(a.view(), k));
+        if demand != Demand::Norm && is_integer(a) {
+            let bits = log2_hadamard(a, k);
+            // Laplace expansion is exact while every partial sum is an integer that fits.
+            if route == Route::Direct && bits + (k as f64).log2() < f64::from(T::DIGITS) {
+                return Self::Wedges(Route::Laplace);
+            }
+            // Minors that fit a double take one prime, and so a few times as long as floats do.
+            let rounded = rounded();
+            if bits < f64::from(f64::MANTISSA_DIGITS) || rounded.nanoseconds() <= PATIENCE {
+                return Self::Rounded(rounded);
+            }
+        }
+        if demand == Demand::Exact || is_extreme(a.view()) {
+            Self::Rounded(rounded())
+        } else {
+            Self::Wedges(route)
+        }
+    }
 }
 
 impl<T: Scalar> Columns<T> {
-    pub(super) fn new(a: MatRef<'_, T>, k: usize, exponent: i32) -> Result<Self> {
-        if k < 2 || is_extreme(a) {
-            let (rows, columns) = (IndexSets::new(a.nrows(), k)?, IndexSets::new(a.ncols(), k)?);
-            return Ok(Self::Minors { a: a.to_matrix(), exponent, rows, columns });
+    pub(super) fn new(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Result<Self> {
+        let a = a.to_matrix();
+        Ok(match Way::choose(&a, k, demand) {
+            Way::Rounded(prospective) => Self::Rounded(Box::new(prospective.prepare(exponent)?)),
+            Way::Wedges(route) => {
+                let mut plan = Plan::new(a, k, exponent, route)?;
+                if demand != Demand::Norm {
+                    plan.keep_zeros(k);
+                }
+                Self::Wedges(plan)
+            }
+        })
+    }
+
+    fn job_width(&self, column_len: usize) -> usize {
+        match self {
+            Self::Wedges(_) => parallel::job_width(column_len),
+            Self::Rounded(rounded) => rounded.job_width(),
         }
-        let cost = Cost::new(a.nrows(), a.ncols(), k);
-        Ok(Self::Wedges(Plan::new(a, k, exponent, cost.dual < cost.direct)?))
     }
 
-    fn minor(a: &Matrix<T>, rows: &[usize], cols: &[usize], exponent: i32) -> T {
-        small::determinant(a.select(rows, cols)).ldexp(exponent).value::<T>() + T::zero()
-    }
-
+    /// Writes the columns from `first` on into `out`.
     pub(super) fn store(
         &self,
         settings: &Settings,
         first: usize,
         out: MatMut<'_, T>,
     ) -> Result<()> {
-        let width = parallel::job_width(out.nrows());
+        let width = self.job_width(out.nrows());
         let jobs = (first..).step_by(width).zip(out.panels(width));
         let results = parallel::map(settings, "computing", jobs, |(first, mut out)| match self {
             Self::Wedges(plan) => sweep::store(Level::new(), plan, first, out),
-            Self::Minors { a, exponent, rows, columns } => {
+            Self::Rounded(rounded) => {
+                let minor = rounded.columns::<T>(settings, first..first + out.ncols())?;
                 let mut finite = true;
                 out.fill_with(|i, j| {
-                    let minor = Self::minor(a, &rows.set(i), &columns.set(first + j), *exponent);
-                    finite &= minor.size().is_finite();
-                    minor
+                    finite &= minor(i, j).size().is_finite();
+                    minor(i, j)
                 });
                 if finite { Ok(()) } else { Err(Error::Overflow) }
             }
@@ -63,26 +127,22 @@ impl<T: Scalar> Columns<T> {
         results.into_iter().collect()
     }
 
+    /// Compares the columns from `first` on with `scale`·`m`, on one thread.
     pub(super) fn compare(
         &self,
         settings: &Settings,
+        first: usize,
         m: MatRef<'_, T>,
         scale: f64,
     ) -> Result<Sums> {
-        let results = parallel::map_panels(settings, "verifying", m, |first, m| match self {
+        match self {
             Self::Wedges(plan) => sweep::compare(Level::new(), plan, first, m, scale),
-            Self::Minors { a, exponent, rows, columns } => {
-                let minors = (0..m.ncols()).flat_map(|j| {
-                    let cols = columns.set(first + j);
-                    rows.iter().map(move |rows| Self::minor(a, &rows, &cols, *exponent))
-                });
-                let pairs = minors
-                    .zip(m.entries())
-                    .map(|(minor, given)| Sums::of(minor, given * T::of(scale)));
-                Ok(pairs.fold(Sums::default(), |sums, pair| sums + pair))
+            Self::Rounded(rounded) => {
+                let minor = rounded.columns::<T>(settings, first..first + m.ncols())?;
+                let places = (0..m.ncols()).flat_map(|j| (0..m.nrows()).map(move |i| (i, j)));
+                Ok(places.map(|(i, j)| Sums::of(minor(i, j), m.get(i, j) * T::of(scale))).sum())
             }
-        });
-        results.into_iter().try_fold(Sums::default(), |sums, panel| Ok(sums + panel?))
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use super::sweep::{Place, for_each_row, total};
 use crate::error::Result;
 use crate::exact::recurrence::{Level, wedge};
 use crate::index::advance;
-use crate::simd::{Lanes, dispatched};
+use crate::simd::{InLanes, Lanes, dispatched};
 
 dispatched! {
     /// The share of ‖R‖² and of Jᴴ·R that comes from the columns from `first` on, where M is
@@ -39,7 +39,7 @@ fn share_in_lanes<L: Lanes>(
         let lanes = L::LEN.min(m.ncols() - col);
         panel.load(lanes);
         let (top, last) = (&mut &plan.levels[k - 1].terms[..], &panel.vectors[(k - 1) * n..]);
-        wedge(simd, k, top, &panel.wedges[k - 1], last, &mut by_wedge[k]);
+        wedge(InLanes(simd), k, top, &panel.wedges.partial[k - 1], last, &mut by_wedge[k]);
         squares += subtract(simd, &mut by_wedge[k], m, (col, lanes), scale);
 
         by_vector.fill(L::zero(simd));
@@ -51,7 +51,7 @@ fn share_in_lanes<L: Lanes>(
                 simd,
                 &plan.levels[l],
                 &higher[0],
-                (&panel.wedges[l], &mut lower[l]),
+                (&panel.wedges.partial[l], &mut lower[l]),
                 (v, by_v),
             );
             // Undo the elimination and the scaling, for which the later vectors are ready.

@@ -3,12 +3,12 @@
 use fearless_simd::prelude::*;
 use invcomp_traits::{Scalar, try_vec};
 
-use super::dual::Scratch;
 use super::plan::Plan;
 use crate::error::Result;
-use crate::exact::recurrence::wedge;
+use crate::exact::dual::Scratch;
+use crate::exact::recurrence::Wedges;
 use crate::index::advance;
-use crate::simd::Lanes;
+use crate::simd::{InLanes, Lanes};
 
 pub(super) struct Panel<'a, L: Lanes> {
     simd: L::Simd,
@@ -18,9 +18,8 @@ pub(super) struct Panel<'a, L: Lanes> {
     scratch: Scratch<L::Scalar>,
     /// The vectors, n entries each.
     pub(super) vectors: Vec<L>,
-    /// Entry l is the wedge of the first l vectors, for all l short of the last. Entry 0 is the
-    /// scalar that makes up for their scaling.
-    pub(super) wedges: Vec<Vec<L>>,
+    /// The wedges of all vectors short of the last. The scalar before them makes up for their scaling.
+    pub(super) wedges: Wedges<'a, InLanes<L>>,
     /// What [`Self::reduce`] did: at (l, l) the factor that scaled vector l, and at (l, t) the
     /// multiple of it that was then taken from vector t.
     pub(super) steps: Vec<L>,
@@ -37,10 +36,7 @@ impl<'a, L: Lanes> Panel<'a, L> {
     #[inline(always)]
     pub(super) fn new(simd: L::Simd, plan: &'a Plan<L::Scalar>, first: usize) -> Result<Self> {
         let depth = plan.levels.len();
-        let mut wedges = vec![zeros(simd, 1)?];
-        for level in &plan.levels[..depth.saturating_sub(1)] {
-            wedges.push(zeros(simd, level.len)?);
-        }
+        let wedges = Wedges::new(InLanes(simd), &plan.levels[..depth.saturating_sub(1)])?;
         let (vectors, steps) = (zeros(simd, depth * plan.a.nrows())?, zeros(simd, depth * depth)?);
         Ok(Self {
             simd,
@@ -59,40 +55,27 @@ impl<'a, L: Lanes> Panel<'a, L> {
         let (plan, n) = (self.plan, self.plan.a.nrows());
         let mut factors = [(L::Scalar::of(1.0), 0); 16];
         for (lane, factor) in factors[..lanes].iter_mut().enumerate() {
-            let mut insert = |l: usize, vector: &[L::Scalar]| {
-                self.vectors[l * n..][..n]
-                    .iter_mut()
-                    .zip(vector)
-                    .for_each(|(slot, &x)| slot.set(lane, x));
-            };
-            match &plan.dual {
-                None => self.next.iter().enumerate().for_each(|(l, &j)| insert(l, plan.a.col(j))),
-                Some(tableau) => {
-                    *factor = tableau.annihilate(&self.next, &mut self.scratch, insert)
-                }
+            if let Some(dual) = &plan.dual {
+                *factor = dual.annihilate(&self.next, &mut self.scratch);
+            }
+            for (l, slots) in self.vectors.chunks_exact_mut(n).enumerate() {
+                let vector = match plan.dual {
+                    Some(_) => self.scratch.annihilator(l),
+                    None => plan.a.col(self.next[l]),
+                };
+                slots.iter_mut().zip(vector).for_each(|(slot, &x)| slot.set(lane, x));
             }
             advance(&mut self.next, plan.a.ncols());
         }
         let (exponents, vanished) = self.reduce();
-        self.wedges[0][0] = L::zero(self.simd);
+        self.wedges.partial[0][0] = L::zero(self.simd);
         for (lane, (mantissa, exponent)) in factors[..lanes].iter().enumerate() {
             let exponent = plan.exponent + exponent + exponents[lane].widen().re as i32;
             // A wedge that is exactly zero must not meet an infinite factor.
             let cap = if vanished.test(lane) { L::Scalar::MAX_EXP / 2 } else { i32::MAX };
-            self.wedges[0][0].set(lane, mantissa.ldexp(exponent.min(cap)));
+            self.wedges.partial[0][0].set(lane, mantissa.ldexp(exponent.min(cap)));
         }
-        for l in 1..self.wedges.len() {
-            let (lower, higher) = self.wedges.split_at_mut(l);
-            let vector = &self.vectors[(l - 1) * n..][..n];
-            wedge(
-                self.simd,
-                l,
-                &mut &plan.levels[l - 1].terms[..],
-                &lower[l - 1],
-                vector,
-                &mut higher[0],
-            );
-        }
+        self.wedges.of(0, |l| &self.vectors[l * n..][..n]);
     }
 
     /// Scales each vector by a power of two to a largest entry in [1, 2), and eliminates that entry

@@ -2,10 +2,13 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use super::dual::Tableau;
+use super::dual::Dual;
+use super::matching::Graph;
+use super::pattern;
 use crate::error::Result;
+use crate::exact::integers::hadamard;
 use crate::exact::recurrence::Level;
-use crate::index::IndexSets;
+use crate::index::{IndexSets, approximate_binomial};
 
 /// How to compute the columns of 2^exponent·C_k(A), each as a wedge.
 pub(crate) struct Plan<T> {
@@ -13,34 +16,58 @@ pub(crate) struct Plan<T> {
     pub(super) exponent: i32,
     pub(super) columns: IndexSets,
     /// Present if the vectors wedged are the annihilators of A's columns, not those columns.
-    pub(super) dual: Option<Tableau<T>>,
+    pub(super) dual: Option<Dual<T>>,
     /// One for each vector wedged.
     pub(super) levels: Vec<Level>,
     /// Whether the vectors are eliminated against one another first.
     pub(super) eliminate: bool,
-    /// Whether the minors are integers that rounding errors may have blurred.
-    pub(super) round: bool,
+    /// The pattern of A, if the minors that it forces to vanish must be set to zero.
+    pub(super) graph: Option<Graph>,
+}
+
+/// The ways to compute a column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Route {
+    /// Laplace expansion alone, which is exact for small integers.
+    Laplace,
+    /// The same after elimination.
+    Direct,
+    /// The wedge of the annihilators.
+    Dual,
 }
 
 impl<T: Scalar> Plan<T> {
     /// For 1 ≤ k ≤ min(n, m).
-    pub(super) fn new(a: MatRef<'_, T>, k: usize, exponent: i32, use_dual: bool) -> Result<Self> {
-        let (n, m, a) = (a.nrows(), a.ncols(), a.to_matrix());
-        let depth = if use_dual { n - k } else { k };
-        let integer = exponent == 0 && a.as_slice().iter().all(|&x| nearest_integer(x) == x);
-        // Laplace expansion alone is exact while every partial sum is an integer that fits.
-        let exact =
-            integer && !use_dual && log2_hadamard(&a, k) + (k as f64).log2() < f64::from(T::DIGITS);
+    pub(super) fn new(a: Matrix<T>, k: usize, exponent: i32, route: Route) -> Result<Self> {
+        let [n, m] = a.shape();
+        let depth = if route == Route::Dual { n - k } else { k };
         Ok(Self {
             exponent,
             columns: IndexSets::new(m, k)?,
-            dual: use_dual.then(|| Tableau::new(&a, k)),
-            levels: (1..=depth).map(|order| Level::new(n, order)).collect::<Result<_>>()?,
+            dual: (route == Route::Dual).then(|| Dual::new(&a, k)),
+            levels: Level::up_to(n, depth)?,
             // Only from the third vector on can cancellation cost more than rounding A does.
-            eliminate: depth > 2 && !exact,
-            round: integer && !exact,
+            eliminate: depth > 2 && route != Route::Laplace,
+            graph: None,
             a,
         })
+    }
+
+    /// Makes the k×k minors that the zeros of A force to vanish come out as exactly zero.
+    pub(super) fn keep_zeros(&mut self, k: usize) {
+        let eliminates = self.eliminate || self.dual.is_some();
+        self.graph =
+            (eliminates && pattern::may_force_zeros(&self.a, k)).then(|| Graph::new(&self.a));
+    }
+
+    /// For each entry of a wedge, those of `count` columns from `first` on in which it need not
+    /// vanish, as the bits of a word. `None` if no entry is to be set to zero.
+    pub(super) fn support(&self, first: usize, count: usize) -> Result<Option<Vec<u64>>> {
+        let support = |graph: &Graph| match self.dual {
+            Some(_) => graph.matchable(self.columns.set(first), count),
+            None => pattern::by_recurrence(graph, &self.levels, self.columns.set(first), count),
+        };
+        self.graph.as_ref().map(support).transpose()
     }
 
     /// The length of a column.
@@ -55,16 +82,9 @@ pub(crate) fn nearest_integer<T: Scalar>(x: T) -> T {
     T::narrow(invcomp_traits::Complex64::new(z.re.round(), z.im.round())) + T::zero()
 }
 
-/// log₂ of Hadamard's bound on the k×k minors, by rows or by columns, whichever is less.
+/// log₂ of Hadamard's bound on the k×k minors.
 pub(super) fn log2_hadamard<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
-    let by_columns = |a: MatRef<'_, T>| {
-        let norm =
-            |j: usize| a.columns(j..j + 1).entries().fold(0.0, |norm, x| x.magnitude().hypot(norm));
-        let mut norms: Vec<f64> = (0..a.ncols()).map(norm).collect();
-        norms.sort_unstable_by(|a, b| b.total_cmp(a));
-        norms[..k].iter().map(|norm| norm.log2()).sum::<f64>()
-    };
-    by_columns(a.view()).min(by_columns(a.view().transposed()))
+    hadamard(&a.map(|x| x.magnitude().log2()), k)
 }
 
 /// Whether the units of A's rows and columns span over half the exponent range. A vector scaled
@@ -89,7 +109,7 @@ pub(super) struct Cost {
 
 impl Cost {
     pub(super) fn new(n: usize, m: usize, k: usize) -> Self {
-        let columns = crate::index::approximate_binomial(m, k);
+        let columns = approximate_binomial(m, k);
         let (rows, panels) = (n as f64, (columns / 8.0).ceil());
         let wedges = |depth: usize| {
             let (mut len, mut terms) = (1.0, 0.0);
@@ -105,6 +125,10 @@ impl Cost {
         let scratch = ((n - k) as f64 + uncleared) * (rows + uncleared);
         let annihilators = columns * (150.0 + 8.0 * rows + (1.0 + uncleared / 2.0) * scratch);
         Self { direct: wedges(k), dual: wedges(n - k) + annihilators + rows * (k * (n + m)) as f64 }
+    }
+
+    pub(super) fn route(self) -> Route {
+        if self.dual < self.direct { Route::Dual } else { Route::Direct }
     }
 
     pub(super) fn least(self) -> f64 {

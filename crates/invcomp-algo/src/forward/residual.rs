@@ -3,13 +3,14 @@
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use super::columns::{Columns, by_rows};
+use super::columns::{Columns, Demand, by_rows};
 use super::gradient;
-use super::plan::{Cost, Plan};
+use super::plan::{Cost, Plan, Route};
 use super::sums::Sums;
 use crate::error::Result;
-use crate::index::signed;
+use crate::index::{self, signed};
 use crate::settings::Settings;
+use crate::units::Units;
 use crate::{parallel, small};
 
 /// A matrix in lexicographic order, to be read as ±2^exponent times its entries.
@@ -59,9 +60,49 @@ pub(crate) fn compare<T: Scalar>(
     a: MatRef<'_, T>,
     k: usize,
     m: Scaled<'_, T>,
+    demand: Demand,
 ) -> Result<Sums> {
     let (a, entries, _) = oriented(a, k, m.entries);
-    Columns::new(a, k, m.exponent)?.compare(settings, entries, m.factor())
+    let columns = Columns::new(a, k, m.exponent, demand)?;
+    let compare = |first, panel| columns.compare(settings, first, panel, m.factor());
+    parallel::map_panels(settings, "verifying", entries, compare).into_iter().sum()
+}
+
+/// The same for M without the units of the matrix whose compound it is. The exponent of M is unused.
+pub(crate) fn compare_in_units<T: Scalar>(
+    settings: &Settings,
+    b: MatRef<'_, T>,
+    k: usize,
+    m: Scaled<'_, T>,
+    units: &Units,
+) -> Result<Sums> {
+    let (b, entries, transposed) = oriented(b, k, m.entries);
+    let mut exponents = [index::sums(&units.rows, k)?, index::sums(&units.cols, k)?];
+    if transposed {
+        exponents.reverse();
+    }
+    let columns = Columns::new(b, k, 0, Demand::Norm)?;
+    let compare = |first: usize, panel| {
+        let panel = divided(panel, &exponents[0], &exponents[1][first..])?;
+        columns.compare(settings, first, panel.view(), signed(1.0, m.negated))
+    };
+    parallel::map_panels(settings, "verifying", entries, compare).into_iter().sum()
+}
+
+/// A copy of a k-th compound without the units of the matrix whose compound it is.
+pub(crate) fn without_units<T: Scalar>(
+    m: MatRef<'_, T>,
+    k: usize,
+    units: &Units,
+) -> Result<Matrix<T>> {
+    divided(m, &index::sums(&units.rows, k)?, &index::sums(&units.cols, k)?)
+}
+
+/// Entry (i, j) over 2^(`rows[i]` + `cols[j]`).
+fn divided<T: Scalar>(m: MatRef<'_, T>, rows: &[i32], cols: &[i32]) -> Result<Matrix<T>> {
+    let mut copy = Matrix::try_zeros(m.nrows(), m.ncols())?;
+    MatMut::of(&mut copy).fill_with(|i, j| m.get(i, j).ldexp(-rows[i] - cols[j]));
+    Ok(copy)
 }
 
 /// Whether [`residual_gradient`] suits this shape. It cannot take the dual route, and for k near n
@@ -80,7 +121,7 @@ pub(crate) fn residual_gradient<T: Scalar>(
     m: Scaled<'_, T>,
 ) -> Result<(f64, Matrix<T>)> {
     let (a, entries, transposed) = oriented(a, k, m.entries);
-    let plan = Plan::new(a, k, exponent, false)?;
+    let plan = Plan::new(a.to_matrix(), k, exponent, Route::Direct)?;
     let panels = parallel::map_panels(settings, "fitting", entries, |first, panel| {
         gradient::share(Level::new(), &plan, first, panel, m.factor())
     });

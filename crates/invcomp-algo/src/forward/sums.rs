@@ -1,5 +1,6 @@
 //! What a comparison with M adds up.
 
+use std::iter::Sum;
 use std::ops::Add;
 
 use invcomp_traits::Scalar;
@@ -16,6 +17,12 @@ impl Add for Sums {
 
     fn add(self, other: Self) -> Self {
         Self { difference: self.difference + other.difference, m: self.m + other.m }
+    }
+}
+
+impl Sum for Sums {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::default(), Add::add)
     }
 }
 

@@ -7,11 +7,12 @@ use fearless_simd::prelude::*;
 use invcomp_traits::{MatMut, MatRef, Scalar};
 
 use super::panel::{Panel, zeros};
+use super::pattern::WORD;
 use super::plan::Plan;
 use super::sums::Sums;
 use crate::error::{Error, Result};
 use crate::exact::recurrence::wedge;
-use crate::simd::{Lanes, Square, dispatched, transpose};
+use crate::simd::{InLanes, Lanes, Square, dispatched, transpose};
 
 const TILE_BYTES: usize = 16 << 10;
 
@@ -39,28 +40,33 @@ fn for_each_tile<L: Lanes>(
     let mut panel = Panel::<L>::new(simd, plan, first)?;
     let mut buffer = zeros::<L>(simd, (TILE_BYTES / size_of::<L>()).max(n).min(len))?;
     let backwards = flipped != plan.dual.is_some();
+    let mut support = None;
     for col in (0..ncols).step_by(L::LEN) {
+        if col % WORD == 0 {
+            support = plan.support(first + col, WORD.min(ncols - col))?;
+        }
         let lanes = L::LEN.min(ncols - col);
         panel.load(lanes);
         let (mut terms, mut done) = (plan.levels.last().map_or(&[][..], |level| &level.terms), 0);
         while done < len {
             let filled = if depth == 0 {
-                buffer[0] = panel.wedges[0][0];
+                buffer[0] = panel.wedges.partial[0][0];
                 1
             } else {
                 wedge(
-                    simd,
+                    InLanes(simd),
                     depth,
                     &mut terms,
-                    &panel.wedges[depth - 1],
+                    &panel.wedges.partial[depth - 1],
                     &panel.vectors[(depth - 1) * n..],
                     &mut buffer,
                 )
             };
             let tile = &mut buffer[..filled];
-            if plan.round {
-                for x in tile.iter_mut() {
-                    *x = x.round();
+            if let Some(support) = &support {
+                for (x, columns) in tile.iter_mut().zip(&support[done..]) {
+                    let lanes = SimdMask::from_bitmask(simd, columns >> (col % WORD));
+                    *x = x.only_in(lanes, L::zero(simd));
                 }
             }
             if backwards {

@@ -4,7 +4,7 @@ use fearless_simd::Level;
 use invcomp_traits::{Complex32, Complex64, MatMut, Matrix, Scalar};
 use testkit::{Kind, error, exact_compound, singular_values};
 
-use super::plan::Plan;
+use super::plan::{Plan, Route};
 use super::sweep;
 use crate::scan;
 
@@ -28,10 +28,10 @@ fn check<T: Scalar>(kinds: &[Kind]) {
     {
         let a = kind.make::<T>(n, m, (n * m * k) as u64);
         let (exact, sigma) = (exact_compound(&a, k), singular_values(&a));
-        for use_dual in [false, true] {
+        for route in [Route::Direct, Route::Dual] {
             let (plan, label) = (
-                Plan::new(a.view(), k, 0, use_dual).unwrap(),
-                format!("{kind:?} {n}×{m}, k = {k}, dual: {use_dual}"),
+                Plan::new(a.clone(), k, 0, route).unwrap(),
+                format!("{kind:?} {n}×{m}, k = {k}, {route:?}"),
             );
             let mut results = instruction_sets().into_iter().map(|level| {
                 let mut out = Matrix::zeros(exact.nrows(), exact.ncols());

@@ -1,7 +1,5 @@
 //! How many index sets there are, and the shapes that follow.
 
-use invcomp_traits::{MatRef, Scalar};
-
 use crate::error::{Error, Result, require};
 
 /// A is n×m, and M is its k-th compound.
@@ -13,8 +11,19 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub(crate) fn of<T: Scalar>(m: MatRef<'_, T>, k: usize) -> Result<Self> {
-        Ok(Self { n: base(m.nrows(), k, "rows")?, m: base(m.ncols(), k, "columns")?, k })
+    /// The shape of A, from that of M.
+    pub(crate) fn of([nrows, ncols]: [usize; 2], k: usize) -> Result<Self> {
+        Ok(Self { n: base(nrows, k, "rows")?, m: base(ncols, k, "columns")?, k })
+    }
+
+    /// Lexicographic and colexicographic order agree for k = 1 and k ≥ n − 1.
+    pub(crate) fn orders_differ(self) -> bool {
+        self.k > 1 && self.n.max(self.m) > self.k + 1
+    }
+
+    /// How many entries M has. It may be infinite.
+    pub(crate) fn entries(self) -> f64 {
+        approximate_binomial(self.n, self.k) * approximate_binomial(self.m, self.k)
     }
 }
 
@@ -63,4 +72,10 @@ pub fn fitting_shapes(nrows: usize, ncols: usize) -> Vec<(usize, usize, usize)> 
     orders
         .filter_map(|k| Some((base(nrows, k, "rows").ok()?, base(ncols, k, "columns").ok()?, k)))
         .collect()
+}
+
+/// The n of an n×n matrix.
+pub fn side([nrows, ncols]: [usize; 2], purpose: &str) -> Result<usize> {
+    require(nrows == ncols, || format!("{purpose} needs a square matrix, not {nrows}×{ncols}"))?;
+    Ok(nrows)
 }

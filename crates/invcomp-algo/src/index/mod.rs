@@ -5,6 +5,8 @@ mod set;
 mod sets;
 
 pub(crate) use count::{Shape, approximate_binomial, base};
-pub use count::{binomial, fitting_shapes};
-pub(crate) use set::{advance, complement, for_each, is_odd, is_subset, replace, signed};
+pub use count::{binomial, fitting_shapes, side};
+pub(crate) use set::{
+    advance, checkered, complement, for_each, is_odd, is_subset, replace, signed, sums,
+};
 pub use sets::IndexSets;

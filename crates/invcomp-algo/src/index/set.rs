@@ -1,13 +1,19 @@
 //! One index set: stepping, changing, and the signs of sorting.
 
-/// Steps to the next subset of 0..n in lexicographic order. False, and no change, at the last.
+use invcomp_traits::{Matrix, try_vec};
+
+use super::count::binomial;
+use crate::error::Result;
+
+/// Steps to the next subset of 0..n in lexicographic order. Returns how many of its first indices
+/// stayed, or at the last `None`, with no change.
 #[inline]
-pub(crate) fn advance(set: &mut [usize], n: usize) -> bool {
+pub(crate) fn advance(set: &mut [usize], n: usize) -> Option<usize> {
     let k = set.len();
-    let Some(p) = (0..k).rfind(|&p| set[p] < n - k + p) else { return false };
+    let p = (0..k).rfind(|&p| set[p] < n - k + p)?;
     let first = set[p] + 1;
     set[p..].iter_mut().zip(first..).for_each(|(element, next)| *element = next);
-    true
+    Some(p)
 }
 
 /// Calls `visit` on each k-subset of 0..n, in order.
@@ -15,7 +21,7 @@ pub(crate) fn for_each(n: usize, k: usize, mut visit: impl FnMut(&[usize])) {
     if k <= n {
         let mut set: Vec<usize> = (0..k).collect();
         visit(&set);
-        while advance(&mut set, n) {
+        while advance(&mut set, n).is_some() {
             visit(&set);
         }
     }
@@ -59,4 +65,20 @@ pub(crate) fn is_odd(permutation: &mut [usize]) -> bool {
 #[inline]
 pub(crate) fn signed<T: std::ops::Neg<Output = T>>(x: T, odd: bool) -> T {
     if odd { -x } else { x }
+}
+
+/// Aᵀ with the signs of a checkerboard. Entry (I, J) of the k-th adjugate is
+/// (−1)^(ΣI + ΣJ)·det A[Jᶜ, Iᶜ], and complements come in reverse order. So the adjugate is the
+/// (n − k)-th compound of this matrix, read backwards.
+pub(crate) fn checkered<E: Clone>(a: &Matrix<E>, negate: impl Fn(E) -> E) -> Matrix<E> {
+    Matrix::from_fn(a.ncols(), a.nrows(), |i, j| {
+        if (i + j) % 2 == 1 { negate(a[(j, i)].clone()) } else { a[(j, i)].clone() }
+    })
+}
+
+/// For each k-subset of the positions of `terms`, in order, the sum of its terms.
+pub(crate) fn sums(terms: &[i32], k: usize) -> Result<Vec<i32>> {
+    let mut sums = try_vec(binomial(terms.len(), k).unwrap_or(usize::MAX))?;
+    for_each(terms.len(), k, |set| sums.push(set.iter().map(|&i| terms[i]).sum()));
+    Ok(sums)
 }

@@ -47,7 +47,7 @@ impl IndexSets {
         let n = self.n;
         std::iter::successors(self.unrank(0), move |set| {
             let mut next = set.clone();
-            advance(&mut next, n).then_some(next)
+            advance(&mut next, n).map(|_| next)
         })
     }
 

@@ -4,8 +4,8 @@ use std::f64::consts::LN_2;
 
 use invcomp_traits::{Scalar, linalg};
 
-use super::problem::Proposal;
-use super::{singular, verdict};
+use super::problem::{Proposal, singular};
+use super::verdict;
 use crate::choices::Method;
 use crate::error::Result;
 use crate::forward::{self, Scaled};
@@ -23,5 +23,5 @@ pub(super) fn propose<T: Scalar>(context: Context<'_, T>, m: Scaled<'_, T>) -> R
     let ln_det = linalg::determinant(context.backend, m.view())?.ln_abs();
     let exponent = -ln_det / LN_2 * (n - 2) as f64 / (n - 1) as f64;
     let a = forward::owned(context.settings, m.view(), n - 1, exponent as i32)?;
-    Ok(Proposal { unique: Some(a), family: None, decisive: false })
+    Ok(Proposal { unique: Some(a), faint: None, family: None, decisive: false })
 }

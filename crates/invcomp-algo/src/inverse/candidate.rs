@@ -11,6 +11,10 @@ use crate::index::signed;
 use crate::settings::Context;
 use crate::small;
 
+/// Entries within ε to this power of integers, relative to the largest, are tried as integers. A wrong
+/// guess costs only a pass over M.
+const INTEGER_SLACK: f64 = 0.7;
+
 /// A matrix whose compound has the anchor's value in the anchor's place.
 pub(crate) struct Candidate<T> {
     pub(crate) matrix: Matrix<T>,
@@ -71,7 +75,7 @@ impl<T: Scalar> Candidate<T> {
 
     /// The matrix with its entries rounded to integers, if only rounding errors set the two apart.
     pub(super) fn integer_neighbour(&self) -> Option<Matrix<T>> {
-        let slack = self.matrix.view().max_size() * T::EPSILON.powf(0.7);
+        let slack = self.matrix.view().max_size() * T::EPSILON.powf(INTEGER_SLACK);
         let near = |&x: &T| (x - nearest_integer(x)).size() <= slack;
         (slack < 0.1 && self.matrix.as_slice().iter().all(near))
             .then(|| self.matrix.map(nearest_integer))

@@ -2,8 +2,8 @@
 
 use invcomp_traits::{Scalar, linalg};
 
-use super::problem::Proposal;
-use super::{singular, svd, verdict};
+use super::problem::{Proposal, singular};
+use super::{svd, verdict};
 use crate::choices::Method;
 use crate::error::Result;
 use crate::forward::Scaled;
@@ -28,7 +28,7 @@ pub(super) fn propose<T: Scalar>(
     }
     let (proposal, sigma) = if n - k == 1 {
         let sigma = linalg::singular_values(context.backend, dual.view())?;
-        (Proposal { unique: Some(dual), family: None, decisive: false }, sigma)
+        (Proposal { unique: Some(dual), faint: None, family: None, decisive: false }, sigma)
     } else {
         svd::propose(context, Scaled::new(dual.view(), 1.0), Shape { n, m: n, k: n - k })?
     };
@@ -36,5 +36,5 @@ pub(super) fn propose<T: Scalar>(
         return Err(singular(Method::Dual));
     }
     let unique = proposal.unique.and_then(|inverse| small::inverse(&inverse.transpose()));
-    Ok(Proposal { unique, family: None, decisive: proposal.decisive })
+    Ok(Proposal { unique, faint: None, family: None, decisive: proposal.decisive })
 }

@@ -1,48 +1,51 @@
-//! Inversion. A method only proposes: [`candidate`] scales, and [`verdict`] verifies and judges.
+//! Inversion. A method only proposes: [`candidate`] scales, [`evidence`] verifies, and [`verdict`]
+//! judges. This file checks the arguments, and settles the trivial cases.
 
 mod adjugate;
 pub(crate) mod candidate;
 mod dual;
+mod evidence;
+pub mod exact;
 pub mod family;
+mod finding;
 pub(crate) mod pivot;
 pub(crate) mod problem;
 mod report;
+mod rescaled;
 mod sample;
+mod solve;
 mod svd;
 mod verdict;
 
 use std::cell::RefCell;
 
 pub use candidate::roots_of_unity;
+use evidence::NearMiss;
+use finding::Answer;
 use invcomp_traits::{MatRef, Matrix, Scalar, linalg};
-use problem::{Anchor, Entries, Stored};
+use problem::{Anchor, Stored, singular};
 pub use report::{Preimage, Report};
 pub use svd::singular_values_from_products;
-use verdict::Judge;
 
 use crate::choices::{Method, Order, Verify};
 use crate::error::{Error, Result, require};
-use crate::forward::Scaled;
 use crate::index::{self, Shape};
-use crate::rejection::Reason;
-use crate::scan::{self, Largest};
+use crate::scan;
 use crate::settings::{Context, Settings};
-
-type Answer<T> = Result<(Preimage<T>, Report)>;
-
-/// From this many entries on, a pass over M to find the largest costs more than a local search.
-const WORTH_A_SEARCH: usize = 1 << 18;
 
 /// All A with C_k(A) = M.
 pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) -> Answer<T> {
-    let (settings, shape) = (context.settings, Shape::of(m, k)?);
+    let (settings, shape) = (context.settings, Shape::of(m.shape(), k)?);
     let method = choose_method(context, shape)?;
+    if settings.exact {
+        return exact::of_floats(context, m, k);
+    }
     let stored = Stored::new(m, shape, settings.order)?;
     if method == Method::Pivot
         && k > 1
-        && let Some(answer) = without_scanning(context, &stored)?
+        && let Some(finding) = solve::without_scanning(context, &stored)?
     {
-        return Ok(answer);
+        return finding.answer(context, shape, method);
     }
     let largest = scan::largest(settings, m)?;
     if largest.size == 0.0 && matches!(method, Method::Adjugate | Method::Dual) {
@@ -51,70 +54,18 @@ pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) ->
         return trivial(context, method, shape, (largest.size > 0.0).then_some(m));
     }
 
-    let mut answer = from_largest(context, method, &stored, largest, true);
+    let finding = solve::from_largest(context, method, &stored, largest, NearMiss::Refine)?;
+    let mut answer = finding.answer(context, shape, method);
     if let Err(Error::NotCompound(no) | Error::Inconclusive(no)) = &mut answer
-        && no.reason != Reason::ComplexOnly
-        && orders_differ(shape)
-        && from_largest(
-            context,
-            method,
-            &Stored::new(m, shape, settings.order.other())?,
-            largest,
-            false,
-        )
-        .is_ok()
+        && shape.orders_differ()
     {
-        no.reason = Reason::OtherOrder(settings.order.other());
+        let other = Stored::new(m, shape, settings.order.other())?;
+        let finding = solve::from_largest(context, method, &other, largest, NearMiss::Leave);
+        if finding.is_ok_and(|finding| finding.is_solved()) {
+            no.point_to(settings.order.other());
+        }
     }
     answer
-}
-
-/// The pivot method from a local search. `None` if that is not worth trying or not clearly a
-/// success: the search may have missed the large entries, so its "no" would not be final.
-fn without_scanning<T: Scalar>(
-    context: Context<'_, T>,
-    stored: &Stored<'_, T>,
-) -> Result<Option<(Preimage<T>, Report)>> {
-    let (shape, whole) =
-        (stored.shape, (context.settings.verify == Verify::Full).then_some(stored.view));
-    if whole.is_some_and(|m| m.nrows().saturating_mul(m.ncols()) < WORTH_A_SEARCH) {
-        return Ok(None);
-    }
-    let entries = |rows: &[usize], cols: &[usize]| stored.get(rows, cols);
-    match sample::start(&entries, shape, context.settings.seed)
-        .and_then(|start| from_start(context, &entries, whole, shape, start))
-    {
-        // Above rounding level, the largest entry would give the better answer.
-        Ok(answer) => {
-            Ok((whole.is_none() || answer.1.residual <= T::EPSILON.powf(0.7)).then_some(answer))
-        }
-        Err(Error::NoNonzeroEntry { .. } | Error::NotCompound(_) | Error::Inconclusive(_)) => {
-            Ok(None)
-        }
-        Err(error) => Err(error),
-    }
-}
-
-/// Any method on a finite M, anchored at its largest entry. A near miss is refined if `persist`.
-fn from_largest<T: Scalar>(
-    context: Context<'_, T>,
-    method: Method,
-    stored: &Stored<'_, T>,
-    largest: Largest,
-    persist: bool,
-) -> Answer<T> {
-    let (shape, tolerance) = (stored.shape, context.settings.tolerance::<T>()?);
-    let entries = &|rows: &[usize], cols: &[usize]| stored.get(rows, cols);
-    let (anchor, scaled) =
-        (stored.anchor(largest.row, largest.col), Scaled::new(stored.view, largest.size));
-    let proposal = match method {
-        Method::Auto | Method::Pivot => pivot::propose(entries, shape, &anchor)?,
-        Method::Svd => svd::propose(context, scaled, shape)?.0,
-        Method::Adjugate => adjugate::propose(context, scaled)?,
-        Method::Dual => dual::propose(context, scaled, shape)?,
-    };
-    let whole = (context.settings.verify == Verify::Full).then_some(scaled);
-    Judge { context, method, shape, tolerance, anchor, entries, whole }.judge(proposal, persist)
 }
 
 /// All n×m matrices A with det A[I, J] = `entry(I, J)`, from O(nm) calls.
@@ -126,6 +77,7 @@ pub fn invert_fn<T: Scalar>(
     entry: &mut dyn FnMut(&[usize], &[usize]) -> T,
 ) -> Answer<T> {
     let shape = Shape { n, m, k };
+    context.settings.refuse_exact("invert_fn")?;
     require((1..=n.min(m)).contains(&k), || {
         format!("k must be from 1 to min(n, m) = {}, not {k}", n.min(m))
     })?;
@@ -165,22 +117,8 @@ pub fn invert_fn<T: Scalar>(
     };
     // Index sets are given as such, so there is no order to undo.
     let settings = &Settings { order: Order::Lex, ..context.settings.clone() };
-    from_start(Context { settings, ..context }, &entries, None, shape, start)
-}
-
-/// The pivot method with a local search. The check is a sampled one unless `whole` is given.
-fn from_start<T: Scalar>(
-    context: Context<'_, T>,
-    entries: &Entries<'_, T>,
-    whole: Option<MatRef<'_, T>>,
-    shape: Shape,
-    start: Anchor<T>,
-) -> Answer<T> {
-    let tolerance = context.settings.tolerance::<T>()?;
-    let (anchor, proposal) = pivot::search(entries, shape, start)?;
-    let whole = whole.map(|m| Scaled::new(m, anchor.value.size()));
-    Judge { context, method: Method::Pivot, shape, tolerance, anchor, entries, whole }
-        .judge(proposal, false)
+    let context = Context { settings, ..context };
+    solve::implicit(context, &entries, shape, start)?.answer(context, shape, method)
 }
 
 /// Resolves [`Method::Auto`], and refuses a bad tolerance and what the shape or the size limit rules out.
@@ -196,21 +134,12 @@ fn choose_method<T: Scalar>(context: Context<'_, T>, Shape { n, m, k }: Shape) -
         Method::Dual if n != m || k == n => {
             Err(Error::NotApplicable { method, why: "it needs a square M and k < n" })
         }
+        _ if context.settings.exact => {
+            Err(Error::NotApplicable { method, why: "only the pivot method is exact" })
+        }
         // These work on a copy of M.
         _ => context.settings.result_shape::<T>((n, k), (m, k)).map(|_| method),
     }
-}
-
-fn singular(method: Method) -> Error {
-    Error::NotApplicable {
-        method,
-        why: "it needs an invertible M, and this one is singular to working precision",
-    }
-}
-
-/// Lexicographic and colexicographic order agree for k = 1 and k ≥ n − 1.
-fn orders_differ(Shape { n, m, k }: Shape) -> bool {
-    k > 1 && n.max(m) > k + 1
 }
 
 /// The answer for k = 1, where A is M, and for M = 0, given as `None`.

@@ -34,6 +34,9 @@ const CLEAR: f64 = 1e-2;
 /// Subtracting X·Y leaves up to this many ε in an entry of T that should be zero.
 const CANCELLATION: f64 = 4.0;
 
+/// A smaller entry of T is still more than that, if it is this many ε of its own term of X·Y.
+const OWN_CANCELLATION: f64 = 8.0;
+
 /// Once ε·‖G⁻¹‖ reaches this, A is so ill-conditioned that rounding could excuse any residual. It is
 /// then proposed only if T has rank one, so that an M far from any compound still gets a firm "no".
 const NEARLY_SINGULAR: f64 = 1e-4;
@@ -91,6 +94,14 @@ fn climb<T: Scalar>(
         }
     }
     Ok(())
+}
+
+/// T = vec(S₀)·vec(G)ᵀ.
+struct Cross<T> {
+    s: Matrix<T>,
+    g: Matrix<T>,
+    /// Whether all of T is below the rounding error of the anchor.
+    faint: bool,
 }
 
 /// M around an anchor.
@@ -157,21 +168,32 @@ impl<'a, T: Scalar> Frame<'a, T> {
         self.slice(k, k, |q, p| [i, j, q, p])
     }
 
-    /// (S₀, G) with T = vec(S₀)·vec(G)ᵀ, through T's largest entry. `None` if T is zero.
-    fn cross(&mut self) -> Result<Option<[Matrix<T>; 2]>> {
+    /// The size of an entry of T, or 0 if it may be no more than a rounding error.
+    fn significance(&self, t: T, [i, j, q, p]: [usize; 4]) -> f64 {
+        let product =
+            self.bases[0][(self.outside[0][i], p)] * self.bases[1][(self.outside[1][j], q)];
+        let rounding = T::EPSILON * CANCELLATION.min(OWN_CANCELLATION * product.size());
+        if t.size() > rounding { t.size() } else { 0.0 }
+    }
+
+    /// A row and a column of T through its largest entry. `None` if T is zero.
+    fn cross(&mut self) -> Result<Option<Cross<T>>> {
         let k = self.anchor.rows.len();
         let [height, width] = self.outside.each_ref().map(Vec::len);
         let mut best = ((0, 0), 0.0);
         for (j, q, p) in (0..width).flat_map(|j| (0..k * k).map(move |at| (j, at % k, at / k))) {
-            let ((i, _), size) = peak(&self.slice(height, 1, |i, _| [i, j, q, p])?);
-            if size > best.1 {
-                best = ((i, j), size);
+            let slice = self.slice(height, 1, |i, _| [i, j, q, p])?;
+            for (i, &t) in slice.as_slice().iter().enumerate() {
+                let size = self.significance(t, [i, j, q, p]);
+                if size > best.1 {
+                    best = ((i, j), size);
+                }
             }
-            if size >= CLEAR {
+            if best.1 >= CLEAR {
                 break;
             }
         }
-        if best.1 <= CANCELLATION * T::EPSILON {
+        if best.1 == 0.0 {
             return Ok(None);
         }
         // In a matrix of rank one, any nonzero row leads to the largest column, and that to the largest row.
@@ -179,22 +201,24 @@ impl<'a, T: Scalar> Frame<'a, T> {
         let at = peak(&row).0;
         let column = self.column(at)?;
         let row = if peak(&column).0 == best.0 { row } else { self.row(peak(&column).0)? };
-        Ok(Some([column, row.map(|t| t.over(row[at]))]))
+        let faint = best.1 <= CANCELLATION * T::EPSILON;
+        Ok(Some(Cross { s: column, g: row.map(|t| t.over(row[at])), faint }))
     }
 
-    fn assemble(mut self, cross: Option<[Matrix<T>; 2]>) -> Result<Proposal<T>> {
-        let mut unique = None;
-        if let Some([s, g]) = cross
+    fn assemble(mut self, cross: Option<Cross<T>>) -> Result<Proposal<T>> {
+        let mut proposal = Proposal { unique: None, faint: None, family: None, decisive: true };
+        if let Some(Cross { s, g, faint }) = cross
             && let Some(left) = small::divide(&self.bases[0], &g)
             && (left.view().max_size() * T::EPSILON < NEARLY_SINGULAR
                 || self.has_rank_one(&s, &g)?)
         {
-            let a = unique.insert(&left * &self.bases[1].transpose());
+            let mut a = &left * &self.bases[1].transpose();
             for (c, &j) in self.outside[1].iter().enumerate() {
                 self.outside[0].iter().zip(s.col(c)).for_each(|(&i, &s)| a[(i, j)] += s);
             }
+            if faint { proposal.faint = Some(a) } else { proposal.unique = Some(a) }
         }
-        Ok(Proposal { unique, family: Some(self.bases), decisive: true })
+        Ok(Proposal { family: Some(self.bases), ..proposal })
     }
 
     /// Whether k more columns of T agree with S₀ and G.

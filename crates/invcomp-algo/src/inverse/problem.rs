@@ -2,7 +2,7 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use crate::choices::Order;
+use crate::choices::{Method, Order};
 use crate::error::{Error, Result};
 use crate::index::{self, IndexSets, Shape, signed};
 
@@ -84,8 +84,19 @@ impl<'a, T: Scalar> Stored<'a, T> {
 pub(crate) struct Proposal<T> {
     /// A scalar multiple of A, if the rank of A exceeds k.
     pub(crate) unique: Option<Matrix<T>>,
+    /// Such a multiple that rests on entries below the rounding error of the largest. It can show
+    /// no more than the units of A.
+    pub(crate) faint: Option<Matrix<T>>,
     /// Bases of the column spaces of A and of Aᵀ, if the rank of A is k.
     pub(crate) family: Option<[Matrix<T>; 2]>,
     /// Whether M is no compound if neither reproduces it, or the method may just have failed.
     pub(crate) decisive: bool,
+}
+
+/// The refusal of a method that needs an invertible M.
+pub(super) fn singular(method: Method) -> Error {
+    Error::NotApplicable {
+        method,
+        why: "it needs an invertible M, and this one is singular to working precision",
+    }
 }

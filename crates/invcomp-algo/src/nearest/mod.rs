@@ -23,7 +23,8 @@ pub fn nearest<T: Scalar>(
     k: usize,
     start: Option<MatRef<'_, T>>,
 ) -> Result<Nearest<Matrix<T>>> {
-    let (settings, shape) = (context.settings, Shape::of(m, k)?);
+    let (settings, shape) = (context.settings, Shape::of(m.shape(), k)?);
+    settings.refuse_exact("nearest")?;
     settings.result_shape::<T>((shape.n, 1), (shape.m, 1))?;
     if let Some(start) = start {
         require((start.nrows(), start.ncols()) == (shape.n, shape.m), || {

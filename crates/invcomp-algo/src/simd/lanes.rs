@@ -6,6 +6,8 @@ use fearless_simd::SimdFloatElement;
 use fearless_simd::prelude::*;
 use invcomp_traits::Scalar;
 
+use crate::arithmetic::Arithmetic;
+
 /// As many scalars as a register has lanes. No operation fuses a multiplication with an addition,
 /// so every instruction set gives the same bits.
 pub(crate) trait Lanes:
@@ -109,14 +111,6 @@ pub(crate) trait Lanes:
         Self::from_parts(
             #[inline(always)]
             |p| if p == 0 { self.parts()[0] } else { -self.parts()[p] },
-        )
-    }
-
-    #[inline(always)]
-    fn round(self) -> Self {
-        Self::from_parts(
-            #[inline(always)]
-            |p| self.parts()[p].round_ties_even(),
         )
     }
 
@@ -244,4 +238,43 @@ pub(crate) fn transpose<L: Lanes>(mut square: Square<L>) -> Square<L> {
         }
     }
     square
+}
+
+/// The arithmetic of `L`, lane by lane.
+#[derive(Clone, Copy)]
+pub(crate) struct InLanes<L: Lanes>(pub(crate) L::Simd);
+
+impl<L: Lanes> Arithmetic for InLanes<L> {
+    type Element = L;
+    const QUICK: bool = true;
+
+    #[inline(always)]
+    fn zero(self) -> L {
+        L::zero(self.0)
+    }
+
+    #[inline(always)]
+    fn one(self) -> L {
+        L::splat(self.0, L::Scalar::of(1.0))
+    }
+
+    #[inline(always)]
+    fn add(self, x: &L, y: &L) -> L {
+        *x + *y
+    }
+
+    #[inline(always)]
+    fn sub(self, x: &L, y: &L) -> L {
+        *x - *y
+    }
+
+    #[inline(always)]
+    fn mul(self, x: &L, y: &L) -> L {
+        *x * *y
+    }
+
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        self.0.vectorize(work)
+    }
 }

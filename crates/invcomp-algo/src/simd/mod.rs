@@ -2,7 +2,7 @@
 
 mod lanes;
 
-pub(crate) use lanes::{Lanes, Pack, Square, transpose};
+pub(crate) use lanes::{InLanes, Lanes, Pack, Square, transpose};
 
 /// Defines `name::<T>(level, arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
 /// `L` of the scalar `T` and the instruction set `level`.

@@ -1,20 +1,20 @@
 //! MATLAB's .mat files. Versions 5, 6 and 7 share one format, and 7.3 is HDF5.
 
+mod parts;
 mod v4;
 mod v5;
 
-use invcomp_traits::Complex64;
 pub(crate) use v5::write;
 
-use crate::Array;
 use crate::binary::cut_off;
+use crate::contents::Contents;
 use crate::error::{Error, Result};
-use crate::read::Reader;
+use crate::reader::Reader;
 
 const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// `None` if this is no .mat file.
-pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Option<Array>> {
+pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Option<Contents>> {
     let version = bytes.get(124..128);
     if matches!(version, Some(b"\0\x02IM" | b"\x02\0MI"))
         || bytes.starts_with(HDF5)
@@ -35,21 +35,4 @@ pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Option<Array
         _ if v4::recognises(bytes) => v4::read(reader, bytes).map(Some),
         _ => Ok(None),
     }
-}
-
-/// Entries from their real parts and their imaginary parts, of which a real matrix has none.
-fn combine(
-    re: impl Iterator<Item = f64>,
-    im: impl Iterator<Item = f64>,
-) -> impl Iterator<Item = Complex64> {
-    re.zip(im.chain(std::iter::repeat(0.0))).map(|(re, im)| Complex64::new(re, im))
-}
-
-/// An index that is stored as a number.
-fn index(x: f64) -> Result<usize> {
-    if x >= 0.0 && x.fract() == 0.0 { Ok(x as usize) } else { Err(bad_index()) }
-}
-
-fn bad_index() -> Error {
-    Error::format("the file is damaged: a size or an index is out of range")
 }

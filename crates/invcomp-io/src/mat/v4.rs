@@ -1,12 +1,12 @@
 //! Version 4: for each variable, five integers, a name, the real parts and any imaginary ones.
 
-use invcomp_traits::Complex64;
-
-use super::{bad_index, combine, index};
+use super::parts::{bad_index, combine, index};
+use crate::array::Precision;
 use crate::binary::{Element, Kind, cut_off, unsigned};
+use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result};
-use crate::read::{Reader, Variable};
-use crate::{Array, Precision};
+use crate::reader::{Reader, Variable};
+use crate::value::{Real, Value};
 
 const HEADER_LEN: usize = 20;
 
@@ -51,7 +51,7 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
     Header::parse(bytes).is_some()
 }
 
-pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Array> {
+pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Contents> {
     let mut variables = Vec::new();
     while !bytes.is_empty() {
         let header = Header::parse(bytes)
@@ -63,14 +63,8 @@ pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Array> {
         let (data, rest) = rest.split_at_checked(len).ok_or_else(cut_off)?;
         // A sparse matrix is a table of (row, column, value), whose last row gives the shape.
         let last_row = |column: usize| {
-            index(
-                element
-                    .decode(
-                        &data[((column + 1) * nrows - 1) * element.size..][..element.size],
-                        &mut vec![],
-                    )
-                    .sum(),
-            )
+            let last = &data[((column + 1) * nrows - 1) * element.size..][..element.size];
+            index(element.floats(last).sum())
         };
         let matrix = match class {
             0 => Ok(([nrows, ncols], (header, data, [nrows, ncols]))),
@@ -93,29 +87,23 @@ pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Array> {
     let single = element.kind == Kind::Float && element.size == 4;
     if class == 0 {
         let (re, im) = data.split_at(nrows * ncols * element.size);
-        let (re, im) =
-            (element.decode(re, &mut reader.notes), element.decode(im, &mut reader.notes));
-        let entries = combine(re, im);
-        return Array::dense(
-            shape,
-            true,
-            Precision { single, complex },
-            reader.options.size_limit,
-            entries,
-        );
+        let [re, im] = [re, im].map(|part| element.decode(part, reader.options.numbers));
+        return dense(reader, shape, true, Precision { single, complex }, combine(re, im));
     }
-    let mut array =
-        Array::zeros(shape, Precision { single, complex: ncols == 4 }, reader.options.size_limit)?;
-    let table: Vec<f64> = element.decode(data, &mut reader.notes).collect();
+    let mut builder =
+        Builder::new(reader.options, shape, Precision { single, complex: ncols == 4 })?;
+    let table: Vec<f64> = element.floats(data).collect();
     for row in 0..nrows - 1 {
-        let [i, j, re, im] =
-            std::array::from_fn(
-                |column| if column < ncols { table[column * nrows + row] } else { 0.0 },
-            );
-        array
-            .add(index(i - 1.0)?, index(j - 1.0)?, Complex64::new(re, im))
-            .then_some(())
-            .ok_or_else(bad_index)?;
+        let cell = |column: usize| table[column * nrows + row];
+        let (i, j) = (index(cell(0) - 1.0)?, index(cell(1) - 1.0)?);
+        if i >= shape[0] || j >= shape[1] {
+            return Err(bad_index());
+        }
+        builder.add(
+            i,
+            j,
+            Value { re: Real::Float(cell(2)), im: (ncols == 4).then(|| Real::Float(cell(3))) },
+        )?;
     }
-    Ok(array)
+    Ok(builder.finish(reader))
 }

@@ -7,12 +7,13 @@ use std::io::{Read, Write};
 use flate2::read::ZlibDecoder;
 use invcomp_traits::{MatRef, Scalar};
 
-use super::{bad_index, combine, index};
+use super::parts::{bad_index, combine, index};
+use crate::array::Precision;
 use crate::array::check_size;
 use crate::binary::{self, Element, Kind, cut_off, finish, take, unsigned};
+use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result, ensure};
-use crate::read::{Reader, Variable};
-use crate::{Array, Precision};
+use crate::reader::{Reader, Variable};
 
 // The types of elements.
 const INT8: u32 = 1;
@@ -90,7 +91,7 @@ impl<'a> Elements<'a> {
 
     fn indices(&mut self, most: u64) -> Result<Vec<usize>> {
         let (element, data) = self.next(most)?;
-        element.decode(&data, &mut vec![]).map(index).collect()
+        element.floats(&data).map(index).collect()
     }
 
     fn header(&mut self) -> Result<Header> {
@@ -105,7 +106,11 @@ impl<'a> Elements<'a> {
     }
 }
 
-pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8], big_endian: bool) -> Result<Array> {
+pub(super) fn read(
+    reader: &mut Reader<'_>,
+    mut bytes: &[u8],
+    big_endian: bool,
+) -> Result<Contents> {
     let mut variables = Vec::new();
     while !bytes.is_empty() {
         let (tag, rest) = bytes.split_at_checked(8).ok_or_else(cut_off)?;
@@ -133,7 +138,7 @@ pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8], big_endian: bool) 
     Ok(array)
 }
 
-fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Array> {
+fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Contents> {
     let Header { flags, dimensions, .. } = elements.header()?;
     let (shape, class) = ([dimensions[0], dimensions[1]], flags & 0xff);
     let precision = Precision { single: class == SINGLE_CLASS, complex: flags & COMPLEX_FLAG != 0 };
@@ -165,23 +170,27 @@ fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Array> {
             "the file is damaged: an array's size and entries disagree",
         )?;
     }
-    let mut parts = parts.iter().map(|(element, data)| element.decode(data, &mut reader.notes));
+    let numbers = reader.options.numbers;
+    let mut parts = parts.iter().map(|(element, data)| element.decode(data, numbers));
     let (re, im) = (parts.next().into_iter().flatten(), parts.next().into_iter().flatten());
     let mut entries = combine(re, im);
     let Some((rows, starts)) = pattern else {
-        return Array::dense(shape, true, precision, reader.options.size_limit, entries);
+        return dense(reader, shape, true, precision, entries);
     };
 
     if starts.len() != shape[1] + 1 || starts[0] != 0 || !starts.is_sorted() || count > rows.len() {
         return Err(bad_index());
     }
-    let mut array = Array::zeros(shape, precision, reader.options.size_limit)?;
+    let mut builder = Builder::new(reader.options, shape, precision)?;
     for (j, range) in starts.windows(2).enumerate() {
         for (&i, z) in rows[range[0]..range[1]].iter().zip(&mut entries) {
-            array.add(i, j, z).then_some(()).ok_or_else(bad_index)?;
+            if i >= shape[0] {
+                return Err(bad_index());
+            }
+            builder.add(i, j, z)?;
         }
     }
-    Ok(array)
+    Ok(builder.finish(reader))
 }
 
 /// Writes one uncompressed variable, in the machine's byte order.

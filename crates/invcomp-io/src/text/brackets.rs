@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::cells::{Cell, Row, join_complex, pieces};
 use super::labels::skipped;
 use crate::error::{Error, Result, quote};
-use crate::read::{Reader, Variable};
+use crate::reader::{Reader, Variable};
 
 const OPEN: [char; 2] = ['[', '{'];
 const CLOSE: [char; 2] = [']', '}'];

@@ -66,7 +66,7 @@ pub(super) fn without_comment(line: &str) -> &str {
     line
 }
 
-/// The pieces between separators that stand outside quotes, parentheses and brackets.
+/// The pieces between separators that stand outside quotes, parentheses, brackets and braces.
 pub(super) fn pieces(
     line: &str,
     is_separator: impl Fn(char) -> bool,
@@ -74,7 +74,8 @@ pub(super) fn pieces(
     let (mut quoted, mut enclosed) = (false, false);
     line.split(move |c| {
         quoted ^= c == '"';
-        enclosed = !quoted && (matches!(c, '(' | '[') || (enclosed && !matches!(c, ')' | ']')));
+        enclosed = !quoted
+            && (matches!(c, '(' | '[' | '{') || (enclosed && !matches!(c, ')' | ']' | '}')));
         !quoted && !enclosed && is_separator(c)
     })
 }

@@ -4,7 +4,7 @@ use super::cells::{Row, check_width, spaced};
 use super::labels::skipped;
 use super::number::Style;
 use crate::error::{Error, Result};
-use crate::read::Reader;
+use crate::reader::Reader;
 
 /// The number in `1.0e+03 *` or `Common scale factor is 1000`.
 fn factor(line: &str) -> Option<f64> {

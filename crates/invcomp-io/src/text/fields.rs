@@ -2,10 +2,9 @@
 
 use std::str::SplitWhitespace;
 
-use invcomp_traits::Complex64;
-
 use super::number::Style;
 use crate::error::{Error, Result, quote};
+use crate::value::{Numbers, Real, Value};
 
 #[derive(Clone)]
 pub(crate) struct Fields<'a> {
@@ -43,17 +42,20 @@ impl<'a> Fields<'a> {
         })
     }
 
-    pub(crate) fn real(&mut self) -> Result<f64> {
-        self.next(|field| Style::PLAIN.real(field))
+    pub(crate) fn real(&mut self, numbers: Numbers) -> Result<Real> {
+        self.next(|field| Style::PLAIN.with(numbers).real(field))
     }
 
     /// A real number or, if `complex`, also `(re,im)`.
-    pub(crate) fn pair(&mut self, complex: bool) -> Result<Complex64> {
+    pub(crate) fn pair(&mut self, complex: bool, numbers: Numbers) -> Result<Value> {
+        let style = Style::PLAIN.with(numbers);
         self.next(|field| {
             let pair =
                 field.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')?.split_once(','));
-            let (re, im) = pair.filter(|_| complex).unwrap_or((field, "0"));
-            Ok(Complex64::new(Style::PLAIN.real(re)?, Style::PLAIN.real(im)?))
+            match pair.filter(|_| complex) {
+                Some((re, im)) => Ok(Value { re: style.real(re)?, im: Some(style.real(im)?) }),
+                None => style.real(field).map(Value::from),
+            }
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::cells::{Cell, Row};
 use crate::error::{Result, quote};
-use crate::read::Reader;
+use crate::reader::Reader;
 
 /// What a corner cell is called when the column below it numbers the rows.
 const INDEX_NAMES: [&str; 9] =

@@ -12,16 +12,17 @@ mod labels;
 mod number;
 mod table;
 
-use cells::Row;
+use cells::{Cell, Row};
 pub(crate) use encoding::{decode, lines};
 pub(crate) use fields::Fields;
-pub use number::{Decimal, format_number};
+pub use number::format_number;
 
+use crate::array::Precision;
+use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result};
-use crate::read::Reader;
-use crate::{Array, Precision};
+use crate::reader::Reader;
 
-pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
+pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
     let lines = lines(text).map(|(number, line)| (number, cells::without_comment(line)));
     let lines: Vec<(usize, &str)> = lines.filter(|(_, line)| !line.trim().is_empty()).collect();
     if brackets::recognises(&lines) {
@@ -35,23 +36,22 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Array> {
     convert(reader, &rows, style)
 }
 
-fn convert(reader: &Reader<'_>, rows: &[Row<'_>], style: number::Style) -> Result<Array> {
-    let width =
-        rows.first().map(Vec::len).ok_or_else(|| Error::format("the file holds no numbers"))?;
-    let (mut entries, mut complex) = (Vec::new(), false);
-    for (at, row) in rows.iter().enumerate() {
-        for cell in row {
-            let number = style.parse(&cell.text).map_err(|cause| cell.error(cause))?;
-            complex |= number.complex;
-            entries.push(number.value);
+fn convert(reader: &mut Reader<'_>, rows: &[Row<'_>], style: number::Style) -> Result<Contents> {
+    let first = rows.first().ok_or_else(|| Error::format("the file holds no numbers"))?;
+    let style = style.with(reader.options.numbers);
+    let parse = |cell: &Cell<'_>| style.parse(&cell.text).map_err(|cause| cell.error(cause));
+    let height = rows.iter().take_while(|row| row.len() == first.len()).count();
+    let precision = Precision { single: false, complex: false };
+    let mut builder = Builder::new(reader.options, [height, first.len()], precision)?;
+    for (i, row) in rows[..height].iter().enumerate() {
+        for (j, cell) in row.iter().enumerate() {
+            builder.add(i, j, parse(cell)?)?;
         }
-        cells::check_width(row, &rows[0], at + 1 == rows.len())?;
     }
-    Array::dense(
-        [rows.len(), width],
-        false,
-        Precision { single: false, complex },
-        reader.options.size_limit,
-        entries,
-    )
+    if let Some(ragged) = rows.get(height) {
+        // A cell that is no number is the likelier cause.
+        ragged.iter().try_for_each(|cell| parse(cell).map(drop))?;
+        cells::check_width(ragged, first, height + 1 == rows.len())?;
+    }
+    Ok(builder.finish(reader))
 }

@@ -2,19 +2,12 @@
 
 use std::borrow::Cow;
 
-use invcomp_traits::{Complex64, Scalar};
+use invcomp_traits::{ParseNumberError, Rational, Scalar};
 
 use super::cells::{Cell, Row};
 use crate::error::{Result, quote};
-
-/// The mark between a number's whole part and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Decimal {
-    /// 1.5
-    Point,
-    /// 1,5
-    Comma,
-}
+use crate::reader::Decimal;
+use crate::value::{Numbers, Real, Value};
 
 impl Decimal {
     /// This mark, and the other one, which may group thousands.
@@ -26,12 +19,6 @@ impl Decimal {
 pub(super) const SAY_WHICH: &str =
     "say which mark is decimal with --decimal point or --decimal comma";
 
-pub(super) struct Number {
-    pub(super) value: Complex64,
-    /// Whether it was written with an imaginary part, even a zero one.
-    pub(super) complex: bool,
-}
-
 /// How a file writes its numbers.
 #[derive(Clone, Copy)]
 pub(super) struct Style {
@@ -40,14 +27,20 @@ pub(super) struct Style {
     grouped: bool,
     /// A power of ten that all numbers share.
     pub(super) exponent: i32,
+    numbers: Numbers,
 }
 
 impl Style {
-    pub(super) const PLAIN: Self = Self { decimal: Decimal::Point, grouped: false, exponent: 0 };
+    pub(super) const PLAIN: Self =
+        Self { decimal: Decimal::Point, grouped: false, exponent: 0, numbers: Numbers::Rounded };
     const LENIENT: [Self; 2] = [
         Self { grouped: true, ..Self::PLAIN },
-        Self { decimal: Decimal::Comma, grouped: true, exponent: 0 },
+        Self { decimal: Decimal::Comma, grouped: true, ..Self::PLAIN },
     ];
+
+    pub(super) fn with(self, numbers: Numbers) -> Self {
+        Self { numbers, ..self }
+    }
 
     /// Takes the decimal mark from a cell that can be read in only one way. Where every marked cell
     /// is like 1,234, a comma is in doubt, and so is a point unless `point_is_usual`.
@@ -57,7 +50,7 @@ impl Style {
         point_is_usual: bool,
     ) -> Result<Self> {
         if let Some(decimal) = given {
-            return Ok(Self { decimal, grouped: true, exponent: 0 });
+            return Ok(Self { decimal, grouped: true, ..Self::PLAIN });
         }
         let marked = || rows.iter().flatten().filter(|cell| cell.text.contains(['.', ',']));
         let readings = |cell: &Cell<'_>| Self::LENIENT.map(|style| style.parse(&cell.text).is_ok());
@@ -77,9 +70,10 @@ impl Style {
     }
 
     /// A real or complex number, or why the text is none.
-    pub(super) fn parse(self, text: &str) -> Result<Number, String> {
+    pub(super) fn parse(self, text: &str) -> Result<Value, String> {
         self.read(text).map_err(|fault| match fault {
             Fault::Range => format!("{} is out of the range of double precision", quote(text)),
+            Fault::Exact(error) => format!("{} cannot be read exactly: {error}", quote(text)),
             Fault::Syntax if text.is_empty() => "the cell is empty".into(),
             Fault::Syntax if is_ellipsis(text) => {
                 "\"...\" stands for entries that were left out in printing; save the array instead"
@@ -93,17 +87,14 @@ impl Style {
         })
     }
 
-    pub(super) fn real(self, text: &str) -> Result<f64, String> {
-        self.parse(text).and_then(|number| {
-            if number.complex {
-                Err(format!("{} is not real", quote(text)))
-            } else {
-                Ok(number.value.re)
-            }
-        })
+    pub(super) fn real(self, text: &str) -> Result<Real, String> {
+        match self.parse(text)? {
+            Value { re, im: None } => Ok(re),
+            _ => Err(format!("{} is not real", quote(text))),
+        }
     }
 
-    fn read(self, text: &str) -> Result<Number, Fault> {
+    fn read(self, text: &str) -> Result<Value, Fault> {
         let text: Cow<'_, str> = if text.is_ascii() { text.into() } else { to_ascii(text).into() };
         // Only a complex number may stand in parentheses: to an accountant, (5) is −5.
         let inner =
@@ -113,7 +104,7 @@ impl Style {
             .find_map(|unit| inner.strip_suffix(unit))
             .filter(|body| !body.is_empty())
         else {
-            return Ok(Number { value: self.fraction(&text)?.into(), complex: false });
+            return self.fraction(&text).map(Value::from);
         };
         let in_exponent = |at: usize| body[..at].ends_with(['e', 'E', 'd', 'D']);
         let split = body
@@ -126,14 +117,11 @@ impl Style {
         let size = self.fraction(if size.is_empty() { "1" } else { size })?;
         // Older NumPy writes 1+-2j.
         let re = re.strip_suffix('+').filter(|_| im.starts_with('-')).unwrap_or(re);
-        let re = if re.is_empty() { 0.0 } else { self.fraction(re)? };
-        Ok(Number {
-            value: Complex64::new(re, if im.starts_with('-') { -size } else { size }),
-            complex: true,
-        })
+        let re = if re.is_empty() { Real::Float(0.0) } else { self.fraction(re)? };
+        Ok(Value { re, im: Some(if im.starts_with('-') { -size } else { size }) })
     }
 
-    fn fraction(self, text: &str) -> Result<f64, Fault> {
+    fn fraction(self, text: &str) -> Result<Real, Fault> {
         let Some((above, below)) = text.split_once('/') else { return self.decimal(text) };
         let is_whole = |text: &str| {
             text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'+')
@@ -142,12 +130,30 @@ impl Style {
         if !is_whole(above) || !is_whole(below) {
             return Err(Fault::Syntax);
         }
-        Some(self.decimal(above)? / Self::PLAIN.decimal(below)?)
-            .filter(|x| x.is_finite())
-            .ok_or(Fault::Range)
+        let above = self.with(Numbers::Exact).decimal(above)?;
+        let below = Self::PLAIN.with(Numbers::Exact).decimal(below)?;
+        if let (Numbers::Rounded, Real::Float(above), Real::Float(below)) =
+            (self.numbers, &above, &below)
+        {
+            return Some(above / below)
+                .filter(|x| x.is_finite())
+                .map(Real::Float)
+                .ok_or(Fault::Range);
+        }
+        let (above, below) =
+            above.into_rational().zip(below.into_rational()).ok_or(Fault::Syntax)?;
+        if below == Rational::default() {
+            return Err(Fault::Exact(ParseNumberError::ZeroDenominator));
+        }
+        let quotient = above / below;
+        match self.numbers {
+            Numbers::Rounded if quotient == Rational::default() => Ok(Real::Float(0.0)),
+            Numbers::Rounded => in_range(quotient.to_f64()).map(Real::Float),
+            _ => Ok(Real::Exact(Box::new(quotient))),
+        }
     }
 
-    fn decimal(self, text: &str) -> Result<f64, Fault> {
+    fn decimal(self, text: &str) -> Result<Real, Fault> {
         let ((mark, other), at) = (self.decimal.marks(), text.find(['e', 'E', 'd', 'D']));
         let (digits, exponent) = at.map_or((text, "0"), |at| (&text[..at], &text[at + 1..]));
         if digits.contains(other) {
@@ -165,21 +171,47 @@ impl Style {
                 return Err(Fault::Syntax);
             }
         }
-        let x: f64 = if self.exponent == 0 && !text.contains([',', other, 'd', 'D']) {
-            text.parse()
-        } else {
-            // Spelled out again, so that it is rounded only once.
-            let exponent =
-                exponent.parse::<i32>().map_err(|_| Fault::Syntax)?.saturating_add(self.exponent);
-            format!("{}e{exponent}", digits.replace(other, "").replace(mark, "."))
-                .parse()
-                .or_else(|_| text.parse())
+        let is_word = !digits.contains(|c: char| c.is_ascii_digit());
+        if is_word || (self.exponent == 0 && !text.contains([',', other, 'd', 'D'])) {
+            return self.plain(text);
         }
-        .map_err(|_| Fault::Syntax)?;
-        let lost =
-            (x == 0.0 || x.is_infinite()) && digits.contains(|c: char| ('1'..='9').contains(&c));
-        if lost { Err(Fault::Range) } else { Ok(x) }
+        // Spelled out again, so that it is rounded only once.
+        let digits = digits.replace(other, "").replace(mark, ".");
+        if at.is_none() && self.exponent == 0 {
+            return self.plain(&digits);
+        }
+        let exponent = exponent.parse::<i32>().map_err(|_| Fault::Syntax)?;
+        self.plain(&format!("{digits}e{}", exponent.saturating_add(self.exponent)))
     }
+
+    /// A real number as Rust spells it.
+    fn plain(self, text: &str) -> Result<Real, Fault> {
+        /// Every integer below this is a double.
+        const SHORT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+        let x: f64 = text.parse().map_err(|_| Fault::Syntax)?;
+        let significand = text.split(['e', 'E']).next().unwrap_or(text);
+        if !significand.contains(|c: char| ('1'..='9').contains(&c)) {
+            return Ok(Real::Float(x));
+        }
+        let (whole, fraction) = significand.split_once('.').unwrap_or((significand, ""));
+        let is_integer = significand == text && fraction.bytes().all(|digit| digit == b'0');
+        let is_double = is_integer
+            && (x.abs() < SHORT
+                || format!("{:.0}", x.abs()) == whole.trim_start_matches(['+', '-', '0']));
+        match self.numbers {
+            _ if is_double => Ok(Real::Float(x)),
+            Numbers::Rounded if is_integer => in_range(x).map(Real::Rounded),
+            Numbers::Rounded | Numbers::ExactButDecimals if !is_integer => {
+                in_range(x).map(Real::Float)
+            }
+            _ => text.parse().map(|x| Real::Exact(Box::new(x))).map_err(Fault::Exact),
+        }
+    }
+}
+
+/// The double nearest to a number that is not zero, unless that is out of range.
+fn in_range(x: f64) -> Result<f64, Fault> {
+    if x == 0.0 || x.is_infinite() { Err(Fault::Range) } else { Ok(x) }
 }
 
 /// With plain minus signs and digits, and without the no-break spaces that group thousands.
@@ -203,6 +235,7 @@ fn to_ascii(text: &str) -> String {
 enum Fault {
     Syntax,
     Range,
+    Exact(ParseNumberError),
 }
 
 fn ambiguous(text: &str) -> String {

@@ -2,9 +2,9 @@
 
 use super::cells::{Cell, Row, delimited, pieces, spaced};
 use super::labels;
-use super::number::{Decimal, SAY_WHICH, Style, is_number};
+use super::number::{SAY_WHICH, Style, is_number};
 use crate::error::{Error, Result, quote};
-use crate::read::Reader;
+use crate::reader::{Decimal, Reader};
 
 /// Lines of numbers that decide the delimiter.
 const SAMPLE: usize = 100;

@@ -5,7 +5,7 @@ use std::io::Write;
 use invcomp_io::{Format, parse, read, write_file};
 use invcomp_traits::{Complex64, Matrix};
 
-use crate::{OPTIONS, entries, real, refuses, sample, variable};
+use crate::{OPTIONS, entries, floats, real, refuses, sample, variable};
 
 fn expected(complex: bool) -> Matrix<Complex64> {
     let a = real(&[[1.0, -2.0, 0.0], [40.0, 0.0, 6.0]]);
@@ -53,7 +53,7 @@ fn every_class_in_every_container() {
                 expected(name == "complex" || name == "sparse"),
                 "{file}, {name}"
             );
-            assert_eq!(loaded.array.precision().single, name == "single", "{file}, {name}");
+            assert_eq!(floats(&loaded).precision().single, name == "single", "{file}, {name}");
         }
         refuses(&bytes, "--var NAME");
         refuses(&bytes, "\"real\" (2×3)");
@@ -115,6 +115,6 @@ fn a_mapped_file_is_not_subject_to_the_limit() {
     let path = folder.path().join("a.NPY");
     assert_eq!(Format::of(&path).unwrap(), Format::Npy);
     write_file(&path, "a", a.view()).unwrap();
-    assert!(read(&path, &OPTIONS).unwrap().array.view().unwrap().to_matrix() == a);
+    assert!(floats(&read(&path, &OPTIONS).unwrap()).view().unwrap().to_matrix() == a);
     refuses(std::fs::read(&path).unwrap(), "size limit");
 }

@@ -1,16 +1,23 @@
 //! The readers and writers, on good files, bad files and damaged ones.
 
 mod binary;
+mod exact;
 mod robustness;
 mod text;
 
-use invcomp_io::{Error, Loaded, Options, parse, with_store};
+use invcomp_io::{Array, Contents, Error, Loaded, Numbers, Options, parse, with_store};
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
-const OPTIONS: Options = Options { variable: None, decimal: None, size_limit: 1 << 20 };
+const OPTIONS: Options =
+    Options { variable: None, decimal: None, numbers: Numbers::Rounded, size_limit: 1 << 20 };
+
+fn floats(loaded: &Loaded) -> &Array {
+    let Contents::Floats(array) = &loaded.contents else { panic!("{loaded:?}") };
+    array
+}
 
 fn entries(loaded: &Loaded) -> Matrix<Complex64> {
-    with_store!(&loaded.array, store => store.view().to_matrix().map(Scalar::widen))
+    with_store!(floats(loaded), store => store.view().to_matrix().map(Scalar::widen))
 }
 
 fn real<const M: usize>(rows: &[[f64; M]]) -> Matrix<Complex64> {

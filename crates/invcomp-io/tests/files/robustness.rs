@@ -1,10 +1,10 @@
 //! Seeded properties: writing then reading is exact, and no damage causes a panic.
 
 use fastrand::Rng;
-use invcomp_io::{Format, parse, write};
+use invcomp_io::{Format, Numbers, Options, parse, write};
 use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};
 
-use crate::{OPTIONS, entries, sample, variable};
+use crate::{OPTIONS, entries, floats, sample, variable};
 
 const FORMATS: [Format; 6] = [
     Format::Text(','),
@@ -45,7 +45,7 @@ fn write_then_read_is_exact() {
             let loaded = parse(&written(&a, format), &OPTIONS)
                 .unwrap_or_else(|error| panic!("{format:?}, seed {seed}: {error}"));
             assert_eq!(entries(&loaded), a.map(T::widen), "{format:?}, seed {seed}");
-            assert_eq!(loaded.array.precision().complex, T::IS_COMPLEX);
+            assert_eq!(floats(&loaded).precision().complex, T::IS_COMPLEX);
         }
     }
     run::<f32>();
@@ -103,6 +103,14 @@ fn damage_never_panics_or_passes_the_limit() {
             .chain(altered)
             .zip(["real", "sparse", "int", "complex", "permutation", "M"].iter().cycle())
         {
+            let exact =
+                Options { variable: Some(name.to_string()), numbers: Numbers::Exact, ..OPTIONS };
+            if let Ok(loaded) = parse(&bytes, &exact) {
+                assert!(
+                    loaded.contents.shape().iter().product::<usize>() as u64
+                        <= OPTIONS.size_limit / 4
+                );
+            }
             if let Ok(loaded) = variable(&bytes, name) {
                 assert!(
                     (1..=OPTIONS.size_limit / 4)

@@ -12,26 +12,41 @@ complex arrays are borrowed in any layout and keep their precision; integers bec
 
 Rows and columns of a compound follow ``itertools.combinations(range(n), k)``, unless `order` is
 ``"colex"``. A result larger than `max_bytes` raises `SizeError` before any work is done.
+
+With ``exact=True`` there is no error. Floats give each entry rounded once. Integers and fractions
+give an object array of `int` or `Fraction`. Other objects, such as SymPy's expressions, are
+computed with their own ``+``, ``-`` and ``*``.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native
+from . import _exact, _native
 from ._arrays import MAX_BYTES, MAX_ITERATIONS, Array, Options, count, numeric, run
-from ._errors import Error, InconclusiveError, InputError, NotCompoundError, RangeError, SizeError
-from ._results import AdditiveInverse, Inverse, Nearest
+from ._errors import (
+    Error,
+    InconclusiveError,
+    InputError,
+    Minor,
+    NotCompoundError,
+    RangeError,
+    SizeError,
+)
+from ._native import Forward
+from ._results import AdditiveInverse, ExactInverse, Inverse, Nearest
 
 __version__ = _native.__version__
 __all__ = [
     "AdditiveInverse",
     "Error",
+    "ExactInverse",
     "InconclusiveError",
     "InputError",
     "Inverse",
+    "Minor",
     "Nearest",
     "NotCompoundError",
     "RangeError",
@@ -41,6 +56,7 @@ __all__ = [
     "apply",
     "colex_permutation",
     "compound",
+    "index_sets",
     "invert",
     "invert_additive",
     "invert_fn",
@@ -58,34 +74,53 @@ def _forward(name: str, inputs: list[ArrayLike], k: int, order: _Order, max_byte
     return result
 
 
-def compound(a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MAX_BYTES) -> Array:
+def _of_a(operation: Forward, name: str, a: ArrayLike, k: int, options: Options) -> Array:
+    if options.exact and not _exact.are_floats(a):
+        return _exact.forward(operation, a, k, options)
+    result: Array = run(name, [a], k, options).whole()
+    return result
+
+
+def compound(
+    a: ArrayLike, k: int, *, exact: bool = False, order: _Order = "lex", max_bytes: int = MAX_BYTES
+) -> Array:
     """The matrix of all k-by-k minors of `a`. It is empty if k exceeds a dimension.
+
+    A minor that the zeros of `a` force to vanish is exactly 0. Integers give each exact minor,
+    rounded once, unless that would take over a second or so.
 
     >>> compound([[1, 2, 3], [4, 5, 6]], 2)
     array([[-3., -6., -3.]])
+    >>> compound([[10**20, 1], [1, 10**20]], 2, exact=True)
+    array([[9999999999999999999999999999999999999999]], dtype=object)
     """
-    return _forward("compound", [a], k, order, max_bytes)
+    options = Options(order=order, max_bytes=max_bytes, exact=bool(exact))
+    return _of_a(Forward.Compound, "compound", a, k, options)
 
 
 def additive_compound(
-    a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MAX_BYTES
+    a: ArrayLike, k: int, *, exact: bool = False, order: _Order = "lex", max_bytes: int = MAX_BYTES
 ) -> Array:
     """The matrix whose exponential is the k-th compound of the exponential of `a`.
 
     >>> additive_compound(np.diag([1, 2, 4]), 2).diagonal()
     array([3., 5., 6.])
     """
-    return _forward("additive_compound", [a], k, order, max_bytes)
+    options = Options(order=order, max_bytes=max_bytes, exact=bool(exact))
+    return _of_a(Forward.Additive, "additive_compound", a, k, options)
 
 
-def adjugate(a: ArrayLike, k: int, *, order: _Order = "lex", max_bytes: int = MAX_BYTES) -> Array:
+def adjugate(
+    a: ArrayLike, k: int, *, exact: bool = False, order: _Order = "lex", max_bytes: int = MAX_BYTES
+) -> Array:
     """``det(a) * compound(inv(a), k)``, continued to singular `a`.
 
     >>> adjugate([[1, 2], [3, 6]], 1)
     array([[ 6., -2.],
            [-3.,  1.]])
     """
-    return _forward("adjugate", [a], k, order, max_bytes)
+    options = Options(order=order, max_bytes=max_bytes, exact=bool(exact))
+    return _of_a(Forward.Adjugate, "adjugate", a, k, options)
 
 
 def apply(
@@ -102,30 +137,73 @@ def apply(
     return _forward("apply", [a, x], k, order, max_bytes)
 
 
+def _exact_options(options: Options) -> Options:
+    if options.tol or options.verify != "full" or options.method not in ("auto", "pivot"):
+        raise InputError("exact=True has no tolerance, and takes no other method or check")
+    return options
+
+
+@overload
 def invert(
     m: ArrayLike,
     k: int,
     *,
+    exact: Literal[False] = False,
     tol: float | None = None,
     complex: bool = False,
     method: _Method = "auto",
     verify: _Verify = "full",
     order: _Order = "lex",
     max_bytes: int = MAX_BYTES,
-) -> Inverse:
+) -> Inverse: ...
+@overload
+def invert(
+    m: ArrayLike,
+    k: int,
+    *,
+    exact: Literal[True],
+    complex: bool = False,
+    order: _Order = "lex",
+    max_bytes: int = MAX_BYTES,
+) -> ExactInverse: ...
+def invert(
+    m: ArrayLike,
+    k: int,
+    *,
+    exact: bool = False,
+    tol: float | None = None,
+    complex: bool = False,
+    method: _Method = "auto",
+    verify: _Verify = "full",
+    order: _Order = "lex",
+    max_bytes: int = MAX_BYTES,
+) -> Inverse | ExactInverse:
     """Every A whose k-th compound is `m`.
 
     `tol` is the largest relative residual to accept, by default the square root of the machine
     epsilon. `complex` looks for a complex A even if `m` is real. ``verify="sampled"`` checks only a
     sample of `m`, which suits a huge memory map. The methods but ``"pivot"`` are the paper's.
 
+    ``exact=True`` proves the verdict for a real `m`, over the rationals, and gives an
+    `ExactInverse`. It allows for no rounding: a float is the number that it is.
+
     Raises `NotCompoundError`, or `InconclusiveError` where rounding errors may be to blame.
 
     >>> found = invert(np.diag([2, 3, 6]), 2)
     >>> found.verdict, found.matrix.diagonal()
     ('unique', array([1., 2., 3.]))
+    >>> invert(2 * np.eye(3), 2, exact=True).radicand
+    Fraction(2, 1)
     """
     options = Options(tol, method, verify, order, max_bytes)
+    if exact:
+        k = count(k, "k")
+        batch = _exact.each_matrix(
+            _exact.rationals(m),
+            _exact_options(options),
+            lambda rows, share: _native.invert_exactly(rows, k, bool(complex), share),
+        )
+        return ExactInverse._of(batch, k)
     return Inverse._of(run("invert", [m], k, options, complex=complex))
 
 
@@ -156,20 +234,29 @@ def invert_fn(
 
 
 def invert_additive(
-    m: ArrayLike, k: int, *, tol: float | None = None, order: _Order = "lex"
+    m: ArrayLike, k: int, *, exact: bool = False, tol: float | None = None, order: _Order = "lex"
 ) -> AdditiveInverse:
     """The A whose k-th additive compound is `m`. Raises `NotCompoundError` if there is none.
 
     >>> invert_additive(np.diag([3, 5, 6]), 2).matrix.diagonal()
     array([1., 2., 4.])
     """
-    return AdditiveInverse(*run("invert_additive", [m], k, Options(tol, order=order)).fields())
+    options = Options(tol, order=order)
+    if not exact:
+        return AdditiveInverse(*run("invert_additive", [m], k, options).fields())
+    batch = _exact.each_matrix(
+        _exact.rationals(m),
+        _exact_options(options),
+        lambda rows, share: _native.invert_additive_exactly(rows, count(k, "k"), share),
+    )
+    return AdditiveInverse(*batch.fields())
 
 
 def is_compound(
     m: ArrayLike,
     k: int,
     *,
+    exact: bool = False,
     tol: float | None = None,
     complex: bool = False,
     verify: _Verify = "full",
@@ -182,8 +269,13 @@ def is_compound(
     >>> is_compound(np.eye(6), 2), is_compound(np.diag([1, 1, 0]), 2)
     (True, False)
     """
-    return run(
-        "is_compound", [m], k, Options(tol, verify=verify, order=order), complex=complex
+    options = Options(tol, verify=verify, order=order)
+    if not exact:
+        return run("is_compound", [m], k, options, complex=complex).whole()
+    return _exact.each_matrix(
+        _exact.rationals(m),
+        _exact_options(options),
+        lambda rows, share: _native.is_compound_exactly(rows, count(k, "k"), bool(complex), share),
     ).whole()
 
 
@@ -216,3 +308,14 @@ def colex_permutation(n: int, k: int) -> Array:
     array([0, 1, 3, 2, 4, 5])
     """
     return _native.colex_permutation(count(n, "n"), count(k, "k")).view(np.intp)
+
+
+def index_sets(n: int, k: int, order: _Order = "lex") -> Array:
+    """The labels of a compound's rows or columns: one set of k indices below n in each row.
+
+    >>> index_sets(3, 2).tolist()
+    [[0, 1], [0, 2], [1, 2]]
+    """
+    n, k = count(n, "n"), count(k, "k")
+    indices = _native.index_sets(n, k, Options(order=order)).view(np.intp)
+    return indices.reshape(-1, k) if k else indices.reshape(1, 0)

@@ -1,6 +1,11 @@
 """From anything array-like to arrays that Rust can borrow, and batches back to arrays."""
 
+import math
+import numbers
 import operator
+import sys
+import warnings
+from decimal import Decimal
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 
 import numpy as np
@@ -24,6 +29,7 @@ class Options(NamedTuple):
     order: str = "lex"
     max_bytes: int = MAX_BYTES
     max_iterations: int = MAX_ITERATIONS
+    exact: bool = False
 
 
 def count(value: SupportsIndex, name: str) -> int:
@@ -34,17 +40,46 @@ def count(value: SupportsIndex, name: str) -> int:
     return number
 
 
-def numeric(x: ArrayLike) -> Array:
-    """An array of float32, float64, complex64 or complex128: `x` itself, if it is one."""
+def as_array(x: ArrayLike, dtype: type | None = None) -> Array:
+    """`x` as NumPy takes it, but for masked and sparse arrays."""
     if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
         raise InputError("the array has masked entries")
     try:
-        array = np.asarray(x.toarray() if hasattr(x, "toarray") else x)
-        if array.dtype.kind == "O":
-            array = array.astype(complex)
-            array = array if array.imag.any() else array.real
+        return np.asarray(x.toarray() if hasattr(x, "toarray") else x, dtype)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"not an array of numbers: {error}") from None
+
+
+def is_long(x: Any) -> bool:
+    """Whether x is an integer that no float64 equals."""
+    if isinstance(x, numbers.Rational) and x.denominator == 1:
+        whole = abs(int(x.numerator))
+    elif isinstance(x, Decimal | np.longdouble) and math.isfinite(x) and x == int(x):
+        whole = abs(int(x))
+    else:
+        return False
+    return whole.bit_length() > 1024 or whole % (1 << max(whole.bit_length() - 53, 0)) != 0
+
+
+def _warn_of_lost_digits(given: ArrayLike, converted: Array) -> None:
+    large = np.abs(converted.real) >= 2.0**53
+    if large.any() and any(map(is_long, as_array(given, object)[large])):
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__package__") == __package__:
+            frame, level = frame.f_back, level + 1
+        message = "integers beyond 2**53 were rounded to float64; exact=True keeps them"
+        warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def numeric(x: ArrayLike) -> Array:
+    """An array of float32, float64, complex64 or complex128: `x` itself, if it is one."""
+    array = as_array(x)
+    if array.dtype.kind == "O":
+        try:
+            array = array.astype(complex)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"not an array of numbers: {error}") from None
+        array = array if array.imag.any() else array.real
     if array.dtype.kind not in "biufc":
         raise InputError(f"not an array of numbers: its dtype is {array.dtype}")
     code = (
@@ -55,7 +90,10 @@ def numeric(x: ArrayLike) -> Array:
     borrowable = array.flags.aligned and not any(
         stride % array.itemsize for stride in array.strides
     )
-    return array.astype(code, copy=not borrowable)
+    array = array.astype(code, copy=not borrowable)
+    if not hasattr(x, "dtype") or x.dtype != array.dtype:
+        _warn_of_lost_digits(x, array)
+    return array
 
 
 class Batch(NamedTuple):
@@ -81,16 +119,25 @@ class Batch(NamedTuple):
         return [self.stack(list(field)) for field in zip(*self.results, strict=True)]
 
 
+def require_matrices(array: Array) -> None:
+    if array.ndim < 2:
+        raise InputError(f"expected a matrix, or a stack of them, but the shape is {array.shape}")
+
+
+def locate(error: Error, flat: int, shape: tuple[int, ...]) -> None:
+    """Tells an exception which matrix of a batch it is about."""
+    if shape and all(shape):
+        error.index = tuple(int(i) for i in np.unravel_index(flat, shape))
+        error.args = (f"matrix {list(error.index)} of a batch of shape {shape}: {error}",)
+
+
 def run(
     name: str, inputs: list[ArrayLike], k: SupportsIndex, options: Options, *, complex: bool = False
 ) -> Batch:
     """Broadcasts the inputs along their leading axes, and runs an operation on each matrix."""
     arrays = [numeric(x) for x in inputs]
     for array in arrays:
-        if array.ndim < 2:
-            raise InputError(
-                f"expected a matrix, or a stack of them, but the shape is {array.shape}"
-            )
+        require_matrices(array)
     shape = arrays[0].shape[:-2]
     if len(arrays) > 1 or complex:
         dtype = np.result_type(
@@ -110,7 +157,6 @@ def run(
         return Batch(shape, _native.run(name, arrays, count(k, "k"), options))
     except Error as error:
         flat, error.index = error.index, None
-        if flat and shape and all(shape):
-            error.index = tuple(int(i) for i in np.unravel_index(flat[0], shape))
-            error.args = (f"matrix {list(error.index)} of a batch of shape {shape}: {error}",)
+        if flat:
+            locate(error, flat[0], shape)
         raise

@@ -1,6 +1,14 @@
 """The exceptions. They pickle with their attributes."""
 
 import math
+from typing import NamedTuple
+
+
+class Minor(NamedTuple):
+    """The place of a minor in A, and so of an entry in its compound. Indices count from 0."""
+
+    rows: tuple[int, ...]
+    cols: tuple[int, ...]
 
 
 class Error(Exception):
@@ -25,6 +33,10 @@ class NotCompoundError(Error, ValueError):
     """``"mismatch"``, ``"complex_only"`` or ``"other_order"``."""
     residual: float = math.nan
     """The least relative residual of the matrices tried."""
+    other_order: str | None = None
+    """The other order of the index sets, if M is a compound in that one."""
+    witness: Minor | None = None
+    """With ``exact=True``, an entry of M that the only candidate misses."""
 
 
 class InconclusiveError(Error, ArithmeticError):

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,25 @@ from ._arrays import Array, Options
 
 __version__: str
 
+Rows: TypeAlias = tuple[list[list[Any]], int]
+
+class Forward:
+    Compound: Forward
+    Additive: Forward
+    Adjugate: Forward
+
+class Entries:
+    Integers: Entries
+    Fractions: Entries
+    Objects: Entries
+
+def forward_exactly(
+    operation: Forward, entries: Entries, a: Rows, k: int, options: Options
+) -> Array: ...
+def invert_exactly(m: Rows, k: int, complex: bool, options: Options) -> tuple[Any, ...]: ...
+def invert_additive_exactly(m: Rows, k: int, options: Options) -> tuple[Any, ...]: ...
+def is_compound_exactly(m: Rows, k: int, complex: bool, options: Options) -> bool: ...
+def index_sets(n: int, k: int, options: Options) -> NDArray[np.uintp]: ...
 def run(name: str, arrays: Sequence[Array], k: int, options: Options) -> list[Any]: ...
 def invert_fn(
     entry: Callable[[tuple[int, ...], tuple[int, ...]], complex],

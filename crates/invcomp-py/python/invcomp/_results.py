@@ -21,6 +21,14 @@ def _describe(result: Any, hidden: tuple[str, ...] = ()) -> str:
     return f"{type(result).__name__}(\n{shown})"
 
 
+def _factor(batch: Batch, factors: list[Array | None]) -> Any:
+    """One factor of each family in a batch, and NaN for other verdicts. None with no family."""
+    model = next((factor for factor in factors if factor is not None), None)
+    if model is None:
+        return None
+    return batch.stack([np.full_like(model, np.nan) if x is None else x for x in factors])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Inverse:
     """Every A whose k-th compound is M, and how far to trust it."""
@@ -63,12 +71,8 @@ class Inverse:
         values = {field.name: getattr(first, field.name) for field in fields(cls)}
         for name in list(values)[: list(values).index("u")]:
             values[name] = batch.stack([getattr(result, name) for result in results])
-        if any(result.u is not None for result in results):
-            for name, rows in ("u", first.n), ("v", first.m):
-                blank = np.full((rows, first.k), np.nan, first.matrix.dtype)
-                values[name] = batch.stack(
-                    [blank if r.u is None else getattr(r, name) for r in results]
-                )
+        for name in "u", "v":
+            values[name] = _factor(batch, [getattr(result, name) for result in results])
         return cls(**values)
 
     def _factors(self) -> list[ArrayLike]:
@@ -96,6 +100,37 @@ class Inverse:
 
     def __repr__(self) -> str:
         return _describe(self, hidden=("singular_values", "n", "m", "backend"))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExactInverse:
+    """Every A whose k-th compound is M, proven: A is ``radicand ** (1 / k) * matrix``."""
+
+    __module__ = "invcomp"
+    matrix: Array
+    """An array of `Fraction`."""
+    radicand: Any
+    """A `Fraction`. It is 1 whenever a rational A exists."""
+    verdict: Any
+    """``"unique"`` (up to a k-th root of unity), ``"family"`` or ``"zero"``."""
+    rank: Any
+    u: Array | None
+    """A family is ``u @ t @ v.T`` for any t with determinant 1. In a batch, NaN for the others."""
+    v: Array | None
+    """See `u`."""
+    n: int
+    m: int
+    k: int
+
+    @classmethod
+    def _of(cls, batch: Batch, k: int) -> "ExactInverse":
+        *columns, us, vs = (list(column) for column in zip(*batch.results, strict=True))
+        matrix, radicand, verdict, rank = map(batch.stack, columns)
+        n, m = matrix.shape[-2:]
+        return cls(matrix, radicand, verdict, rank, _factor(batch, us), _factor(batch, vs), n, m, k)
+
+    def __repr__(self) -> str:
+        return _describe(self, hidden=("n", "m"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

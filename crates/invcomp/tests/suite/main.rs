@@ -1,6 +1,8 @@
 //! The library against exact arithmetic, identities and the paper. One binary, to link once.
 
 mod backends;
+mod entries;
+mod exact;
 mod forward;
 mod implicit;
 mod index;
@@ -10,6 +12,7 @@ mod nearest;
 mod paper;
 mod refusals;
 mod related;
+mod units;
 
 use invcomp::{Error, Faer, Inverse, LinalgBackend, Matrix, Reason, Scalar, Solver};
 

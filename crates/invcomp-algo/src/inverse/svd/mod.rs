@@ -68,7 +68,7 @@ pub(super) fn propose<T: Scalar>(
             vectors.map(|[v, w]| compose(context, &conditioned, &v, &w, k)).transpose()?.flatten();
         if decisive || !crowded {
             return Ok((
-                Proposal { unique: unique.map(|a| &q_inverse * &a), family, decisive },
+                Proposal { unique: unique.map(|a| &q_inverse * &a), faint: None, family, decisive },
                 svd.s,
             ));
         }

@@ -1,0 +1,197 @@
+//! The minors of a matrix of integers, real or Gaussian.
+//!
+//! Hadamard's bound says how many primes hold a minor. The compound is taken modulo each, where it
+//! may eliminate, and put together again. Very long entries, and very few minors, are quicker in big
+//! integers throughout.
+
+use std::ops::Range;
+
+use dashu_int::IBig;
+use dashu_int::ops::EstimatedLog2;
+use invcomp_traits::{Integer, Matrix, try_vec};
+
+use super::prime::Prime;
+use super::remainders::Moduli;
+use super::route::{Kind, Route};
+use crate::arithmetic::{InParts, from_parts, operators};
+use crate::error::Result;
+use crate::index::{Shape, approximate_binomial};
+use crate::parallel;
+use crate::settings::Settings;
+
+/// From this many nanoseconds of work in one call, the primes are shared out among threads.
+const WORTH_THREADS: f64 = 2e7;
+
+/// A job takes about this long at most, so that progress shows.
+const JOB_NANOSECONDS: f64 = 5e7;
+
+/// The real part of a matrix, then any imaginary part.
+#[derive(Clone)]
+pub(crate) struct Whole(pub(crate) Vec<Matrix<IBig>>);
+
+/// How a compound of integers is best computed.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimate {
+    shape: Shape,
+    kind: Kind,
+    modular: bool,
+    /// log₂ of a bound on the minors.
+    pub(crate) bits: f64,
+    /// Roughly how long all of them take.
+    pub(crate) nanoseconds: f64,
+}
+
+impl Whole {
+    pub(crate) fn select(&self, rows: &[usize], cols: &[usize]) -> Self {
+        Self(self.0.iter().map(|part| part.select(rows, cols)).collect())
+    }
+
+    /// log₂ of Hadamard's bound on the k×k minors, by rows or by columns, whichever is less.
+    fn log2_hadamard(&self, k: usize) -> f64 {
+        let [n, m] = self.0[0].shape();
+        let log2 = |x: &IBig| f64::from(x.log2_bounds().1);
+        let logs =
+            Matrix::from_fn(n, m, |i, j| log2_norm(self.0.iter().map(|part| log2(&part[(i, j)]))));
+        hadamard(&logs, k)
+    }
+
+    /// For 1 ≤ k ≤ min(n, m).
+    pub(crate) fn estimate(&self, k: usize) -> Estimate {
+        let [n, m] = self.0[0].shape();
+        // The margin is for the rounding of the logarithms.
+        let bits = self.log2_hadamard(k).max(0.0) * (1.0 + 1e-6) + 0.01;
+        Estimate::new(Shape { n, m, k }, self.0.len(), bits)
+    }
+}
+
+/// log₂ of the Euclidean norm of numbers that are given by their log₂.
+pub(crate) fn log2_norm(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+    let top = logs.clone().fold(f64::NEG_INFINITY, f64::max);
+    if top == f64::NEG_INFINITY {
+        return top;
+    }
+    top + logs.map(|log| (2.0 * (log - top)).exp2()).sum::<f64>().log2() / 2.0
+}
+
+/// log₂ of Hadamard's bound on the k×k minors, from log₂ of the size of each entry.
+pub(crate) fn hadamard(logs: &Matrix<f64>, k: usize) -> f64 {
+    let by_columns = |logs: &Matrix<f64>| {
+        let norm = |j| log2_norm(logs.col(j).iter().copied());
+        let mut norms: Vec<f64> = (0..logs.ncols()).map(norm).collect();
+        norms.sort_unstable_by(|a, b| b.total_cmp(a));
+        norms[..k].iter().sum::<f64>()
+    };
+    by_columns(logs).min(by_columns(&logs.transpose()))
+}
+
+impl Estimate {
+    pub(crate) fn new(shape: Shape, parts: usize, bits: f64) -> Self {
+        let (primes, parts) = (Moduli::count(bits), parts as f64);
+        let words = (primes / shape.k as f64).max(1.0);
+
+        let (in_field, products) = Kind::in_field(shape);
+        let reducing = (shape.n * shape.m) as f64 * (10.0 + 2.0 * words);
+        let combining = shape.entries() * (10.0 + primes);
+        let modular =
+            primes * (1.5 * products * parts * parts + (reducing + combining) * parts + 600.0);
+
+        let (in_ring, products) = Kind::in_ring(shape);
+        let big = products * parts * parts * (60.0 + shape.k as f64 * words.powf(1.6));
+        if modular <= big {
+            Self { shape, kind: in_field, modular: true, bits, nanoseconds: modular }
+        } else {
+            Self { shape, kind: in_ring, modular: false, bits, nanoseconds: big }
+        }
+    }
+
+    /// How many columns make a job. The dual route eliminates anew for each, so its jobs are larger.
+    pub(crate) fn job_width(self) -> usize {
+        let Shape { n, m, k } = self.shape;
+        let len = approximate_binomial(n, k);
+        let by_size = parallel::job_width(len as usize);
+        if self.kind == Kind::Dual {
+            return by_size.max(((n * k * (n + m)) as f64 / len) as usize);
+        }
+        let by_time = JOB_NANOSECONDS / self.nanoseconds * approximate_binomial(m, k);
+        (by_time as usize).clamp(1, by_size)
+    }
+}
+
+/// Computes columns of the compound.
+pub(crate) struct Minors {
+    a: Whole,
+    route: Route,
+    /// `None` for big integers throughout.
+    moduli: Option<Moduli>,
+    nanoseconds_a_column: f64,
+}
+
+impl Minors {
+    pub(crate) fn new(a: Whole, estimate: Estimate) -> Result<Self> {
+        let route = Route::new(estimate.shape, estimate.kind)?;
+        Ok(Self {
+            a,
+            moduli: estimate.modular.then(|| Moduli::new(estimate.bits)),
+            nanoseconds_a_column: estimate.nanoseconds / route.columns.len() as f64,
+            route,
+        })
+    }
+
+    /// Hands `emit` the minors of these columns in order, each as its real part and any imaginary one.
+    pub(crate) fn for_each(
+        &self,
+        settings: &Settings,
+        columns: Range<usize>,
+        emit: &mut dyn FnMut(IBig),
+    ) -> Result<()> {
+        match self.a.0.len() {
+            1 => self.in_parts::<1>(settings, columns, emit),
+            _ => self.in_parts::<2>(settings, columns, emit),
+        }
+    }
+
+    fn in_parts<const PARTS: usize>(
+        &self,
+        settings: &Settings,
+        columns: Range<usize>,
+        emit: &mut dyn FnMut(IBig),
+    ) -> Result<()> {
+        let Some(moduli) = &self.moduli else {
+            let a = self.entries::<_, PARTS>(|x| Integer(x.clone()));
+            return self.route.in_ring(InParts(operators()), &a, columns, |minors| {
+                minors.as_flattened().iter().for_each(|part| emit(part.0.clone()));
+            });
+        };
+        let modulo = |&prime: &Prime| -> Result<Vec<u64>> {
+            let a = self.entries::<_, PARTS>(|x| prime.of(x));
+            let mut residues = try_vec(columns.len() * self.route.rows.len() * PARTS)?;
+            self.route.in_field(InParts(prime), &a, columns.clone(), |minors| {
+                residues.extend_from_slice(minors.as_flattened());
+            })?;
+            Ok(residues)
+        };
+        // Part of a compound is one job of many, which have the threads and report their progress.
+        let whole = columns.len() == self.route.columns.len();
+        let residues = if whole && self.nanoseconds_a_column * columns.len() as f64 > WORTH_THREADS
+        {
+            parallel::map(settings, "computing", moduli.primes.iter(), modulo)
+        } else {
+            moduli.primes.iter().map(modulo).collect()
+        };
+        moduli.combine(residues.into_iter().collect::<Result<_>>()?, emit);
+        Ok(())
+    }
+
+    fn entries<E: Clone, const PARTS: usize>(&self, of: impl Fn(&IBig) -> E) -> Matrix<[E; PARTS]> {
+        let [n, m] = self.a.0[0].shape();
+        Matrix::from_fn(n, m, |i, j| from_parts(|p| of(&self.a.0[p][(i, j)])))
+    }
+}
+
+/// The determinant of a square matrix that is not empty: its real part, then any imaginary one.
+pub(crate) fn determinant(settings: &Settings, a: Whole) -> Result<Vec<IBig>> {
+    let estimate = a.estimate(a.0[0].nrows());
+    let mut parts = Vec::new();
+    Minors::new(a, estimate)?.for_each(settings, 0..1, &mut |part| parts.push(part))?;
+    Ok(parts)
+}

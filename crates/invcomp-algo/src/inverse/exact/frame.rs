@@ -1,0 +1,115 @@
+//! The formulas of the pivot method, in exact arithmetic.
+
+use dashu_int::UBig;
+use dashu_int::ops::{Gcd, UnsignedAbs};
+use dashu_ratio::RBig;
+use invcomp_traits::{Matrix, Rational};
+use num_traits::Zero;
+
+use super::given::Given;
+use crate::arithmetic::operators;
+use crate::error::Result;
+use crate::exact::fractions::{Fractions, common_denominator};
+use crate::exact::integers::determinant;
+use crate::exact::rationals;
+use crate::index::{self, Shape, complement, signed};
+use crate::settings::Settings;
+use crate::small;
+
+/// M around its nonzero entry d = M[I, J].
+pub(super) struct Frame<'a> {
+    given: &'a Given<'a>,
+    d: &'a Rational,
+    /// I and J.
+    inside: [Vec<usize>; 2],
+    /// [I; X] and [I; Yᵀ], with their rows in A's order.
+    bases: [Matrix<Rational>; 2],
+}
+
+impl<'a> Frame<'a> {
+    pub(super) fn new(given: &'a Given<'a>, at: usize) -> Self {
+        let (Shape { n, m, k }, height) = (given.shape, given.m.nrows());
+        let inside = [given.sets[0].set(at % height), given.sets[1].set(at / height)];
+        let empty = || Matrix::from_fn(0, 0, |_, _| Rational::zero());
+        let mut frame = Self { given, d: given.entry(at), inside, bases: [empty(), empty()] };
+        let stay = frame.inside.each_ref().map(|set| (0, set[0]));
+        frame.bases = [
+            Matrix::from_fn(n, k, |i, p| frame.ratio([(p, i), stay[1]])),
+            Matrix::from_fn(m, k, |j, q| frame.ratio([stay[0], (q, j)])),
+        ];
+        frame
+    }
+
+    /// M̃[I(p→i), J(q→j)], for the swaps (p, i) and (q, j). It is 0 if an index would repeat.
+    fn ratio(&self, swaps: [(usize, usize); 2]) -> Rational {
+        let (mut ranks, mut odd) = ([0; 2], false);
+        for (side, (p, i)) in swaps.into_iter().enumerate() {
+            let mut set = self.inside[side].clone();
+            if set[p] != i && set.contains(&i) {
+                return Rational::zero();
+            }
+            odd ^= index::replace(&mut set, p, i);
+            ranks[side] = self.given.sets[side].rank_of(set.into_iter());
+        }
+        signed(self.given.entry(ranks[0] + ranks[1] * self.given.m.nrows()) / self.d, odd)
+    }
+
+    /// T[(i, j), (q, p)].
+    fn t(&self, (i, j): (usize, usize), (q, p): (usize, usize)) -> Rational {
+        self.ratio([(p, i), (q, j)]) - &self.bases[0][(i, p)] * &self.bases[1][(j, q)]
+    }
+
+    /// A multiple of A, or `None` if T is zero or could not come from one.
+    pub(super) fn multiple(&self) -> Option<Matrix<Rational>> {
+        let Shape { n, m, k } = self.given.shape;
+        let [rows, cols] = [complement(&self.inside[0], n), complement(&self.inside[1], m)];
+        let outside = || rows.iter().flat_map(|&i| cols.iter().map(move |&j| (i, j)));
+        // B⁻¹ has no zero row, so its first one shows every nonzero entry of S.
+        let mut entries = outside().flat_map(|place| (0..k).map(move |p| (place, (0, p))));
+        let (row, column) = entries.find(|&(row, column)| !self.t(row, column).is_zero())?;
+        let corner = self.t(row, column);
+        let g = Matrix::from_fn(k, k, |q, p| &self.t(row, (q, p)) / &corner);
+        let left = small::divide_in(operators(), &self.bases[0], &g)?;
+        let mut a = times_transpose(&left, &self.bases[1]);
+        outside().for_each(|place| a[place] = &a[place] + &self.t(place, column));
+        Some(a)
+    }
+
+    /// A₀ and ρ from a multiple of A. The radicand is 1 if it can be, and else positive if it can be.
+    pub(super) fn scale(
+        &self,
+        settings: &Settings,
+        multiple: &Matrix<Rational>,
+    ) -> Result<(Matrix<Rational>, Rational)> {
+        let k = self.given.shape.k;
+        let entries = || multiple.as_slice().iter().map(|x| &x.0).filter(|x| !x.is_zero());
+        let numerators = entries().map(|x| x.numerator().unsigned_abs());
+        let common_factor = numerators.reduce(Gcd::gcd).unwrap_or(UBig::ONE);
+        let content = RBig::from_parts(common_factor.into(), common_denominator(entries()));
+        let integers = multiple.map(|x| Rational(x.0 / &content));
+
+        let block = Fractions::real(&integers.select(&self.inside[0], &self.inside[1])).whole;
+        let mut radicand = &self.d.0 / &determinant(settings, block)?[0];
+        let mut factor = rationals::root(&radicand, k).unwrap_or(RBig::ONE);
+        if k % 2 == 1 {
+            factor *= radicand.signum();
+        }
+        radicand /= factor.pow(k as isize);
+        Ok((integers.map(|x| Rational(x.0 * &factor)), Rational(radicand)))
+    }
+
+    /// U and V with V[J, :] = I and U[I, :] = diag(d, 1, …, 1).
+    pub(super) fn family(self) -> [Matrix<Rational>; 2] {
+        let [mut u, v] = self.bases;
+        u.col_mut(0).iter_mut().for_each(|x| *x = &*x * self.d);
+        [u, v]
+    }
+}
+
+/// U·Vᵀ.
+pub(super) fn times_transpose(u: &Matrix<Rational>, v: &Matrix<Rational>) -> Matrix<Rational> {
+    Matrix::from_fn(u.nrows(), v.nrows(), |i, j| {
+        let terms = (0..u.ncols()).filter(|&p| !v[(j, p)].is_zero());
+        terms.fold(Rational::zero(), |sum, p| sum + &u[(i, p)] * &v[(j, p)])
+    })
+}

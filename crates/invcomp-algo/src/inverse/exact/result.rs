@@ -1,0 +1,64 @@
+//! The result of an exact inversion.
+
+use std::f64::consts::PI;
+
+use dashu_int::Sign;
+use invcomp_traits::{Complex64, Matrix, Rational, Scalar};
+use num_traits::One;
+
+use crate::error::{Error, Result};
+use crate::exact::rationals;
+
+/// Every A with C_k(A) = M, exactly: A = `radicand`^(1/k)·`matrix`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Inverse {
+    /// A solution, once it is multiplied by a k-th root of the radicand. For even k, its sign is
+    /// chosen as in floating point.
+    pub matrix: Matrix<Rational>,
+    /// 1 whenever a rational solution exists. Otherwise `matrix` holds integers with no common factor.
+    pub radicand: Rational,
+    /// For a family: U and V, where the solutions are U·T·Vᵀ with det T = 1, and `matrix` is U·Vᵀ.
+    pub factors: Option<[Matrix<Rational>; 2]>,
+    /// The rank of `matrix`.
+    pub rank: usize,
+    /// The order of the compound.
+    pub k: usize,
+}
+
+impl Inverse {
+    /// `"unique"` (up to a k-th root of unity), `"family"` or `"zero"`.
+    pub fn verdict(&self) -> &'static str {
+        match self.factors {
+            Some(_) => "family",
+            None if self.rank == 0 => "zero",
+            None => "unique",
+        }
+    }
+
+    /// A in floating point, with each entry of a real one rounded once.
+    #[doc(hidden)]
+    pub fn rounded<T: Scalar>(&self) -> Result<Matrix<T>> {
+        let size = |x: &Rational| match self.radicand.is_one() {
+            true => x.round::<T>().abs(),
+            false => {
+                rationals::rounded_root::<T>(&(x.0.pow(self.k as isize) * &self.radicand.0), self.k)
+            }
+        };
+        let root = match self.radicand.0.sign() {
+            Sign::Positive => Complex64::ONE,
+            Sign::Negative if self.k == 2 => Complex64::I,
+            Sign::Negative => Complex64::cis(PI / self.k as f64),
+        };
+        let a = self.matrix.map(|x| T::narrow(root * (x.0.sign() * size(&x))) + T::zero());
+        if a.is_finite() { Ok(a) } else { Err(Error::Overflow) }
+    }
+}
+
+/// The numbers that A may hold.
+#[derive(Clone, Copy, PartialEq)]
+#[allow(missing_docs)]
+pub enum Over {
+    Reals,
+    Complex,
+}

@@ -1,0 +1,113 @@
+//! A second inversion for a badly scaled A, with the units of its rows and columns taken out.
+//!
+//! C_k(D₁·B·D₂) = C_k(D₁)·C_k(B)·C_k(D₂). In norm, only the largest entries of such an M count, and
+//! they hardly determine A. If the others are right in their own units, B shows that: it then passes
+//! against M scaled likewise. Under noise of one size in all of M it does not, and the first finding
+//! stands.
+
+use invcomp_traits::{Matrix, Scalar};
+
+use super::candidate::Candidate;
+use super::evidence::{Check, Inquiry, NearMiss};
+use super::finding::{Finding, InUnits};
+use super::pivot;
+use super::problem::{Anchor, Proposal};
+use crate::error::Result;
+use crate::units::Units;
+
+/// An error estimate below ε to this power is at the level of rounding, and units cannot improve it.
+const ROUNDING_LEVEL: f64 = 0.7;
+
+/// Units that span fewer bits than this are not worth two more passes over M.
+const BADLY_SCALED: i32 = 8;
+
+/// The units of A, if taking them out may change or sharpen the finding.
+pub(super) fn units<T: Scalar>(
+    inquiry: &Inquiry<'_, T>,
+    proposal: &Proposal<T>,
+    finding: &Finding<T>,
+) -> Result<Option<Units>> {
+    let shape = inquiry.shape;
+    let beyond_doubt = finding.unique().is_some_and(|trial| {
+        trial.error_estimate(finding.standard) < T::EPSILON.powf(ROUNDING_LEVEL)
+            && trial.rank(shape) == shape.n.min(shape.m)
+    });
+    let sketch = proposal.unique.as_ref().or(proposal.faint.as_ref());
+    let Some(sketch) = sketch.filter(|_| !beyond_doubt) else { return Ok(None) };
+    let candidate = Candidate::unique(inquiry.context, sketch, &inquiry.anchor)?;
+    let units = candidate.map(|candidate| Units::of(&candidate.matrix));
+    Ok(units.filter(|units| units.span() >= BADLY_SCALED))
+}
+
+/// The pivot method on M without these units.
+pub(super) fn by_pivot<T: Scalar>(
+    inquiry: &Inquiry<'_, T>,
+    units: &Units,
+) -> Result<Option<Finding<T>>> {
+    let entries = |rows: &[usize], cols: &[usize]| {
+        Ok((inquiry.entries)(rows, cols)?.ldexp(-units.of_minor(rows, cols)))
+    };
+    let Anchor { rows, cols, .. } = inquiry.anchor.clone();
+    let start = Anchor { value: entries(&rows, &cols)?, rows, cols };
+    if start.value.is_zero() {
+        return Ok(None);
+    }
+    let (anchor, proposal) = pivot::search(&entries, inquiry.shape, start)?;
+    if !anchor.value.size().is_finite() {
+        return Ok(None);
+    }
+    let check = match inquiry.check {
+        Check::Full(m) => Check::InUnits(m, units),
+        sampled => sampled,
+    };
+    let rescaled = Inquiry { anchor, entries: &entries, check, ..*inquiry };
+    rescaled.examine(&proposal, NearMiss::Leave).map(Some)
+}
+
+/// The first finding, as far as the one without the units improves it.
+pub(super) fn merge<T: Scalar>(
+    inquiry: &Inquiry<'_, T>,
+    mut first: Finding<T>,
+    second: &Finding<T>,
+    units: &Units,
+) -> Result<Finding<T>> {
+    let standard = first.standard;
+    let Some(found) = second.unique() else { return Ok(first) };
+    // Where no residual sees noise, passing shows nothing about the small entries of M. They must
+    // neither lower the estimate nor overturn a real solution.
+    if standard.blind && found.fit.negated && first.is_solved() {
+        return Ok(first);
+    }
+    let b = &found.candidate.matrix;
+    let a = units.restore(b);
+    if !a.is_finite() {
+        return Ok(first);
+    }
+    let in_units = InUnits {
+        rank: found.rank(inquiry.shape),
+        error_estimate: match standard.blind {
+            true => f64::INFINITY,
+            false => carried_back(found.error_estimate(standard), b, &a, units),
+        },
+        is_sign_sure: standard.is_sign_sure(&found.fit),
+    };
+    let candidate = Candidate { matrix: a, factors: None, negated: found.fit.negated };
+    let mut restored = inquiry.verify(inquiry.prepare(candidate, None)?)?;
+    restored.in_units = Some(in_units);
+
+    let estimate_to_beat = first.unique().map(|trial| trial.error_estimate(standard));
+    let is_no_worse = estimate_to_beat.is_none_or(|bar| restored.error_estimate(standard) <= bar);
+    if standard.passes(&restored.fit) && (is_no_worse || standard.blind) {
+        first.outcome = Ok(restored);
+    } else if let Ok(trial) = &mut first.outcome
+        && !trial.fit.family
+    {
+        trial.in_units = Some(InUnits { error_estimate: f64::INFINITY, ..in_units });
+    }
+    Ok(first)
+}
+
+/// A relative error of B as one of A: at worst, all of it lies in the entry with the largest units.
+fn carried_back<T: Scalar>(error: f64, b: &Matrix<T>, a: &Matrix<T>, units: &Units) -> f64 {
+    error * b.norm() / a.norm().ldexp(-units.largest())
+}

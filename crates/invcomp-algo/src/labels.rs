@@ -1,0 +1,20 @@
+//! The index sets that label a compound, in the caller's order.
+
+use invcomp_traits::try_vec;
+
+use crate::choices::Order;
+use crate::error::Result;
+use crate::index;
+use crate::settings::Settings;
+
+/// The k-subsets of 0..n.
+pub fn index_sets(settings: &Settings, n: usize, k: usize) -> Result<Vec<Vec<usize>>> {
+    // Beside its indices, a set takes three words.
+    let [len, _] = settings.result_shape::<usize>((n, k), (k.saturating_add(3), 1))?;
+    let mut sets = try_vec(len)?;
+    index::for_each(n, k, |set| sets.push(settings.order.set(set.to_vec(), n)));
+    if settings.order == Order::Colex {
+        sets.reverse();
+    }
+    Ok(sets)
+}

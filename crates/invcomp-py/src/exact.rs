@@ -1,0 +1,130 @@
+//! Operations on one matrix of exact numbers or of other objects.
+
+use invcomp::exact::plumbing::Over;
+use invcomp::exact::{Integer, Rational, Ring, Zero};
+use invcomp::{Error, Matrix, Solver};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+
+use crate::convert::{Options, raise};
+use crate::numbers::{Element, Object, array, matrix};
+
+/// The rows of a matrix, and their length.
+pub(crate) type Rows<'py> = (Vec<Vec<Bound<'py, PyAny>>>, usize);
+
+/// An operation that makes a matrix from A.
+#[pyclass(module = "invcomp._native", from_py_object)]
+#[derive(Clone, Copy)]
+pub(crate) enum Forward {
+    Compound,
+    Additive,
+    Adjugate,
+}
+
+/// What the entries of a matrix are.
+#[pyclass(module = "invcomp._native", from_py_object)]
+#[derive(Clone, Copy)]
+pub(crate) enum Entries {
+    Integers,
+    Fractions,
+    Objects,
+}
+
+impl Forward {
+    fn over_ring<R: Ring, B>(
+        self,
+        solver: &Solver<B>,
+        a: &Matrix<R>,
+        k: usize,
+    ) -> Result<Matrix<R>, Error> {
+        match self {
+            Self::Compound => solver.exact_compound(a, k),
+            Self::Additive => solver.exact_additive_compound(a, k),
+            Self::Adjugate => solver.exact_adjugate(a, k),
+        }
+    }
+}
+
+#[pyfunction]
+pub(crate) fn forward_exactly<'py>(
+    py: Python<'py>,
+    operation: Forward,
+    entries: Entries,
+    a: Rows<'py>,
+    k: usize,
+    options: Options,
+) -> PyResult<Bound<'py, PyAny>> {
+    fn of_numbers<'py, R: Element + Send + Sync>(
+        py: Python<'py>,
+        operation: Forward,
+        a: &Matrix<R>,
+        k: usize,
+        options: &Options,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let result = py.detach(|| operation.over_ring(&options.solver(1)?, a, k));
+        Ok(array(py, &result.map_err(|error| raise(py, &error, None))?)?.into_any())
+    }
+    let a: Matrix<Object> = match entries {
+        Entries::Integers => return of_numbers::<Integer>(py, operation, &matrix(a)?, k, &options),
+        Entries::Fractions => {
+            return of_numbers::<Rational>(py, operation, &matrix(a)?, k, &options);
+        }
+        Entries::Objects => matrix(a)?,
+    };
+    let result = Object::catching(|| {
+        let result = operation.over_ring(&options.solver(1)?, &a, k)?;
+        let zero = a.as_slice().first().map_or(Object::Zero, Object::zero_like);
+        Ok(result.map(|x| if x.is_zero() { zero.clone() } else { x }))
+    })?;
+    Ok(array(py, &result.map_err(|error| raise(py, &error, None))?)?.into_any())
+}
+
+/// The first fields of `ExactInverse`.
+#[pyfunction]
+pub(crate) fn invert_exactly<'py>(
+    py: Python<'py>,
+    m: Rows<'py>,
+    k: usize,
+    complex: bool,
+    options: Options,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
+    let found = py.detach(|| options.solver(1)?.exact_invert_over(&m, k, over));
+    let found = found.map_err(|error| raise(py, &error, None))?;
+    let factor =
+        |side: usize| found.factors.as_ref().map(|factors| array(py, &factors[side])).transpose();
+    let radicand = found.radicand.to_python(py)?;
+    (array(py, &found.matrix)?, radicand, found.verdict(), found.rank, factor(0)?, factor(1)?)
+        .into_bound_py_any(py)
+}
+
+/// The fields of `AdditiveInverse`.
+#[pyfunction]
+pub(crate) fn invert_additive_exactly<'py>(
+    py: Python<'py>,
+    m: Rows<'py>,
+    k: usize,
+    options: Options,
+) -> PyResult<Bound<'py, PyAny>> {
+    let m = matrix(m)?;
+    let found = py.detach(|| options.solver(1)?.exact_invert_additive(&m, k));
+    let found = found.map_err(|error| raise(py, &error, None))?;
+    (array(py, &found.matrix)?, found.unique, found.residual).into_bound_py_any(py)
+}
+
+/// Whether M is a compound, as `Solver::is_compound` has it.
+#[pyfunction]
+pub(crate) fn is_compound_exactly(
+    py: Python<'_>,
+    m: Rows<'_>,
+    k: usize,
+    complex: bool,
+    options: Options,
+) -> PyResult<bool> {
+    let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
+    match py.detach(|| options.solver(1)?.exact_invert_over(&m, k, over)) {
+        Ok(_) => Ok(true),
+        Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
+        Err(error) => Err(raise(py, &error, None)),
+    }
+}

@@ -1,0 +1,156 @@
+//! Compounds with no error: over integers and rationals of any size, or a ring of your own.
+//!
+//! ```
+//! use invcomp::Matrix;
+//! use invcomp::exact::{self, Rational};
+//!
+//! let hilbert = Matrix::from_fn(4, 4, |i, j| Rational::new(1, i + j + 1).unwrap());
+//! assert_eq!(exact::compound(&hilbert, 4)?[(0, 0)].to_string(), "1/6048000");
+//! assert_eq!(exact::invert(&exact::compound(&hilbert, 2)?, 2)?.matrix, hilbert);
+//! # Ok::<(), invcomp::Error>(())
+//! ```
+//!
+//! Any type with `+`, `-`, `*`, [`Zero`] and [`One`] is a [`Ring`]. The crate's example `rings` has
+//! a finite field and polynomials. The arithmetic is the type's own, so an `i64` can overflow.
+//!
+//! These functions use the default settings. A [`Solver`] has each as a method that starts with
+//! `exact_`, and there the size limit counts the digits to come. For floats, see [`Solver::exact`].
+
+pub use invcomp_algo::Ring;
+pub use invcomp_algo::exact_inverse::Inverse;
+use invcomp_algo::{self as algo, exact_inverse};
+pub use invcomp_traits::{Integer, ParseNumberError, Rational};
+pub use num_traits::{One, Zero};
+
+use crate::{AdditiveInverse, AsMatrix, Error, Matrix, Solver};
+
+/// For the command and the Python package.
+#[doc(hidden)]
+pub mod plumbing {
+    pub use invcomp_algo::exact::rationals::to_floats;
+    pub use invcomp_algo::exact_inverse::Over;
+}
+
+/// C_k(A), in polynomial time for each entry, whatever k.
+///
+/// [`Integer`] and [`Rational`] are computed modulo primes, and on all threads. Another ring gets
+/// the wedge recurrence or, for k near n, a determinant with no division for each minor.
+///
+/// ```
+/// let a = invcomp::Matrix::from_fn(2, 3, |i, j| (3 * i + j + 1) as i64);
+/// assert_eq!(invcomp::exact::compound(&a, 2)?.as_slice(), [-3, -6, -3]);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn compound<R: Ring>(a: &Matrix<R>, k: usize) -> Result<Matrix<R>, Error> {
+    Solver::new(()).exact_compound(a, k)
+}
+
+/// The k-th adjugate of a square A: det(A)·C_k(A⁻¹), continued to any A.
+///
+/// ```
+/// let a = invcomp::Matrix::column_major(vec![1, 3, 2, 6], 2, 2)?;
+/// assert_eq!(invcomp::exact::adjugate(&a, 1)?.as_slice(), [6, -3, -2, 1]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn adjugate<R: Ring>(a: &Matrix<R>, k: usize) -> Result<Matrix<R>, Error> {
+    Solver::new(()).exact_adjugate(a, k)
+}
+
+/// The additive compound of a square A.
+///
+/// ```
+/// let a = invcomp::Matrix::column_major(vec![1, 3, 2, 6], 2, 2)?;
+/// assert_eq!(invcomp::exact::additive_compound(&a, 2)?.as_slice(), [7]); // the trace
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn additive_compound<R: Ring>(a: &Matrix<R>, k: usize) -> Result<Matrix<R>, Error> {
+    Solver::new(()).exact_additive_compound(a, k)
+}
+
+/// Every real A with C_k(A) = M, or [`Error::NotCompound`]. Both are proofs.
+///
+/// A "no" for a mismatch has a [`witness`](crate::Rejection::witness). If it says that A is complex,
+/// invert −M, and multiply by a k-th root of −1.
+///
+/// ```
+/// use invcomp::Matrix;
+/// use invcomp::exact::{self, Rational};
+///
+/// // 2·I is the second compound of √2·I.
+/// let m = Matrix::from_fn(3, 3, |i, j| Rational::from(if i == j { 2 } else { 0 }));
+/// let found = exact::invert(&m, 2)?;
+/// assert_eq!((found.radicand, found.matrix[(0, 0)].clone()), (2.into(), 1.into()));
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn invert(m: &Matrix<Rational>, k: usize) -> Result<Inverse, Error> {
+    Solver::new(()).exact_invert(m, k)
+}
+
+/// The A whose additive compound is M, or [`Error::NotCompound`] with a witness.
+///
+/// ```
+/// use invcomp::exact::{self, Rational};
+///
+/// let a = invcomp::Matrix::from_fn(4, 4, |i, j| Rational::new(i, j + 1).unwrap());
+/// assert_eq!(exact::invert_additive(&exact::additive_compound(&a, 2)?, 2)?.matrix, a);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn invert_additive(
+    m: &Matrix<Rational>,
+    k: usize,
+) -> Result<AdditiveInverse<Matrix<Rational>>, Error> {
+    Solver::new(()).exact_invert_additive(m, k)
+}
+
+/// Operations in exact arithmetic. They need no backend.
+impl<B> Solver<B> {
+    /// See [`exact::compound`](compound).
+    pub fn exact_compound<R: Ring>(&self, a: &Matrix<R>, k: usize) -> Result<Matrix<R>, Error> {
+        algo::exact::compound(&self.settings, a, k)
+    }
+
+    /// See [`exact::adjugate`](adjugate).
+    pub fn exact_adjugate<R: Ring>(&self, a: &Matrix<R>, k: usize) -> Result<Matrix<R>, Error> {
+        algo::exact::adjugate(&self.settings, a, k)
+    }
+
+    /// See [`exact::additive_compound`](additive_compound).
+    pub fn exact_additive_compound<R: Ring>(
+        &self,
+        a: &Matrix<R>,
+        k: usize,
+    ) -> Result<Matrix<R>, Error> {
+        algo::additive::over_ring(&self.settings, a, k)
+    }
+
+    /// See [`exact::invert`](invert).
+    pub fn exact_invert(&self, m: &Matrix<Rational>, k: usize) -> Result<Inverse, Error> {
+        self.exact_invert_over(m, k, exact_inverse::Over::Reals)
+    }
+
+    /// Over the complex numbers, the radicand may be negative.
+    #[doc(hidden)]
+    pub fn exact_invert_over(
+        &self,
+        m: &Matrix<Rational>,
+        k: usize,
+        over: exact_inverse::Over,
+    ) -> Result<Inverse, Error> {
+        exact_inverse::invert(&self.settings, m, k, over)
+    }
+
+    /// See [`exact::invert_additive`](invert_additive).
+    pub fn exact_invert_additive(
+        &self,
+        m: &Matrix<Rational>,
+        k: usize,
+    ) -> Result<AdditiveInverse<Matrix<Rational>>, Error> {
+        algo::additive::invert_exactly(&self.settings, m, k)
+    }
+
+    /// The numbers that these floats are, if they are finite and real.
+    #[doc(hidden)]
+    pub fn rationals<M: AsMatrix + ?Sized>(&self, m: &M) -> Result<Matrix<Rational>, Error> {
+        algo::exact::rationals::of_floats(&self.settings, m.as_mat_ref())
+    }
+}
