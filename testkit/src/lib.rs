@@ -4,12 +4,14 @@
 mod exact;
 mod fractions;
 mod kinds;
+mod positive;
 mod random;
 
 pub use exact::exact_compound;
 pub use fractions::{Fraction, fraction_minor, fractions};
 use invcomp_traits::{Complex64, Matrix, Scalar};
 pub use kinds::Kind;
+pub use positive::hidden_k_positive;
 pub use random::Random;
 
 /// The k-subsets of 0..n in lexicographic order.

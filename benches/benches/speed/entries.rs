@@ -16,13 +16,13 @@ pub(crate) fn run(criterion: &mut Criterion) {
     for (n, k) in PATTERNED {
         let mut group = Group::new::<f64>(criterion, (n, n, k));
         let draws = Random::new(2).gaussian::<f64>(n, n);
-        let patterns: [(&str, &dyn Fn(usize, usize) -> bool); 4] = [
-            ("dense", &|_, _| true),
-            ("triangular", &|i, j| i <= j),
-            ("tridiagonal", &|i, j| i.abs_diff(j) < 2),
-            ("a third at random", &|i, j| i == j || draws[(i, j)].abs() > 1.0),
-        ];
-        for (name, kept) in patterns {
+        for name in ["dense", "triangular", "tridiagonal", "a third at random"] {
+            let kept = |i: usize, j: usize| match name {
+                "dense" => true,
+                "triangular" => i <= j,
+                "tridiagonal" => i.abs_diff(j) < 2,
+                _ => i == j || draws[(i, j)].abs() > 1.0,
+            };
             let dense = Random::new(1).gaussian::<f64>(n, n);
             let a = LazyCell::new(|| {
                 Matrix::from_fn(n, n, |i, j| if kept(i, j) { dense[(i, j)] } else { 0.0 })

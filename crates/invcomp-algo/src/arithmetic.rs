@@ -95,6 +95,38 @@ impl<T: Scalar> Field for Floats<T> {
     }
 }
 
+/// The integers modulo 2⁶⁴.
+#[derive(Clone, Copy)]
+pub(crate) struct Words;
+
+impl Arithmetic for Words {
+    type Element = u64;
+    const QUICK: bool = true;
+
+    fn zero(self) -> u64 {
+        0
+    }
+
+    fn one(self) -> u64 {
+        1
+    }
+
+    #[inline(always)]
+    fn add(self, x: &u64, y: &u64) -> u64 {
+        x.wrapping_add(*y)
+    }
+
+    #[inline(always)]
+    fn sub(self, x: &u64, y: &u64) -> u64 {
+        x.wrapping_sub(*y)
+    }
+
+    #[inline(always)]
+    fn mul(self, x: &u64, y: &u64) -> u64 {
+        x.wrapping_mul(*y)
+    }
+}
+
 /// The elements of a commutative ring, with the operators `+`, `-` and `*`.
 ///
 /// Every type that has what this asks for is a `Ring`. Nothing is divided or compared.

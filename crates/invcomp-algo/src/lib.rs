@@ -16,6 +16,7 @@ mod inverse;
 mod labels;
 mod nearest;
 mod parallel;
+pub mod positivity;
 mod rejection;
 mod scan;
 mod settings;

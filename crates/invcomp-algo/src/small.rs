@@ -1,4 +1,4 @@
-//! Elimination on matrices of A's size, where a call to a backend would cost more than the work.
+//! Elimination and rotations on matrices of A's size, where a call to a backend would cost more than the work.
 
 use invcomp_traits::{Determinant, Matrix, Scalar, equilibrate};
 
@@ -127,4 +127,12 @@ pub(crate) fn determinant<T: Scalar>(mut b: Matrix<T>) -> Determinant {
         }
     }
     Determinant::from_lu((0..k).map(|p| b[(p, p)]), swaps).ldexp(exponent)
+}
+
+/// The rotation with determinant 1 that takes (x, y) to (0, r), unless x is zero already.
+pub(crate) fn givens<T: Scalar>(x: T, y: T) -> Option<[[T; 2]; 2]> {
+    let e = -x.exponent()?.max(y.exponent().unwrap_or(i32::MIN));
+    let (x, y) = (x.widen().ldexp(e), y.widen().ldexp(e));
+    let r = (x.norm_sqr() + y.norm_sqr()).sqrt();
+    Some([[y, -x], [x.conj(), y.conj()]].map(|row| row.map(|z| T::narrow(z / r))))
 }

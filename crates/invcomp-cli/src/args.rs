@@ -20,11 +20,12 @@ use crate::progress;
 Examples:
   invcomp compound A.csv -k 2 -o M.npy
   invcomp invert M.npy -k 2
+  invcomp signs A.csv
   echo '[1 2 0; 0 1 3; 4 0 1]' | invcomp compound - -k 2 | invcomp invert - -k 2
 
 Reads .npy, .npz, .mat, Matrix Market, Octave text, CSV and pasted text.
 
-Exit status: 0 solved; 1 not a compound, or inconclusive; 2 bad usage, bad file, or over a limit."
+Exit status: 0 solved; 1 for a \"no\", or no answer; 2 bad usage, bad file, or over a limit."
 )]
 pub(crate) struct Cli {
     #[command(subcommand)]
@@ -68,6 +69,20 @@ pub(crate) enum Command {
     #[command(after_help = "Example:
   invcomp apply U.npy state.npy -k 10 --order colex -o rotated.npy")]
     Apply(ApplyArgs),
+    /// The signs of A's minors, proven: is A k-positive, or totally positive?
+    #[command(after_help = "Examples:
+  invcomp signs A.csv
+  invcomp signs A.csv -k 2 --plot signs.svg
+
+Exit status: 0 if no order is mixed, and 1 if one is.")]
+    Signs(SignsArgs),
+    /// Coordinates in which x(t+1) = A·x(t) is k-positive: N = P⁻¹·A·P with k×k minors of one sign
+    #[command(after_help = "Examples:
+  invcomp realize A.csv -k 2
+  invcomp realize A.mat -k 3 -o N.mat --transform P.mat
+
+Exit status: 0 found; 1 impossible, or not found.")]
+    Realize(RealizeArgs),
 }
 
 #[derive(Args)]
@@ -150,6 +165,39 @@ pub(crate) struct CheckArgs {
     pub(crate) solving: Solving,
     #[command(flatten)]
     pub(crate) judging: Judging,
+}
+
+#[derive(Args)]
+pub(crate) struct SignsArgs {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// The order: the size of the minors [default: every order]
+    #[arg(short)]
+    pub(crate) k: Option<usize>,
+    /// Print one JSON object on standard output
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Read a decimal as it is written, and not as the nearest double: 0.1 is 1/10
+    #[arg(long)]
+    pub(crate) exact: bool,
+    /// Draw the signs of the k-th compound
+    #[arg(long, value_name = "OUT.svg", requires = "k")]
+    pub(crate) plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct RealizeArgs {
+    #[command(flatten)]
+    pub(crate) main: MainArgs,
+    /// Write P here
+    #[arg(long, value_name = "P")]
+    pub(crate) transform: Option<PathBuf>,
+    /// Print one JSON object on standard output
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// The seed of the search
+    #[arg(long, value_name = "S", default_value = "0")]
+    pub(crate) seed: u64,
 }
 
 #[derive(Args)]

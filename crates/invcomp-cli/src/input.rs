@@ -57,8 +57,8 @@ impl Input {
     }
 
     /// The real matrix that `purpose` needs.
-    pub(crate) fn rationals(&self, numbers: Numbers, purpose: &str) -> Result<Matrix<Rational>> {
-        let Fractions { re, im, .. } = self.fractions(self.contents(numbers)?)?;
+    pub(crate) fn rationals(&self, contents: Contents, purpose: &str) -> Result<Matrix<Rational>> {
+        let Fractions { re, im, .. } = self.fractions(contents)?;
         if im.is_some_and(|im| !im.as_slice().iter().all(Zero::is_zero)) {
             return Err(Failure::Usage(format!(
                 "{purpose} needs a real matrix, but this one is complex"

@@ -8,9 +8,12 @@ mod input;
 mod inverse;
 mod orders;
 mod output;
+mod plot;
 mod progress;
 mod proof;
+mod realize;
 mod report;
+mod signs;
 
 use std::process::ExitCode;
 
@@ -28,6 +31,8 @@ fn main() -> ExitCode {
         Command::Invert(args) => inverse::invert(&args),
         Command::Nearest(args) => inverse::nearest(&args),
         Command::Check(args) => inverse::check(&args),
+        Command::Signs(args) => signs::run(&args),
+        Command::Realize(args) => realize::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

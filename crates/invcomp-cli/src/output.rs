@@ -23,6 +23,14 @@ pub(crate) fn print(line: &dyn std::fmt::Display) -> Result {
     writeln!(out, "{line}").and_then(|()| out.flush()).map_err(Failure::on_stdout)
 }
 
+/// Fails unless the folder of a file to be written exists.
+pub(crate) fn check_folder(path: &Path) -> Result {
+    if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        return Err(Failure::Usage(format!("{}: the folder does not exist", path.display())));
+    }
+    Ok(())
+}
+
 /// A file and its format, or standard output.
 #[derive(Clone, Copy)]
 pub(crate) struct Destination<'a>(pub(crate) Option<(&'a Path, Format)>);
@@ -31,9 +39,7 @@ impl<'a> Destination<'a> {
     /// Fails on a path that cannot work, before any time is spent.
     pub(crate) fn new(path: Option<&'a Path>) -> Result<Self> {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else { return Ok(Self(None)) };
-        if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-            return Err(Failure::Usage(format!("{}: the folder does not exist", path.display())));
-        }
+        check_folder(path)?;
         Ok(Self(Some((path, Format::of(path).map_err(Failure::in_file(path))?))))
     }
 

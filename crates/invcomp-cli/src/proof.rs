@@ -13,7 +13,7 @@ use crate::output::Destination;
 use crate::report::{self, Summary, answer};
 
 pub(crate) fn read(input: &Input) -> Result<Matrix<Rational>> {
-    input.rationals(Numbers::Exact, "an exact inversion")
+    input.rationals(input.contents(Numbers::Exact)?, "an exact inversion")
 }
 
 /// The verdict on M for one k, with the solutions if there are any.

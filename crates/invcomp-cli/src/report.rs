@@ -28,8 +28,8 @@ const KEYS: [&str; 12] = [
     "reason",
 ];
 
-/// A family's factors are shown in words up to this many entries.
-const SHOWN_ENTRIES: usize = 200;
+/// A report shows further matrices up to this many entries.
+pub(crate) const SHOWN_ENTRIES: usize = 200;
 
 #[derive(Clone)]
 pub(crate) struct Summary {

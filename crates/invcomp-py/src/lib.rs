@@ -6,6 +6,7 @@
 mod convert;
 mod exact;
 mod numbers;
+mod positivity;
 
 use convert::{IMPORTER, Options, Outcome, Stack, matrices, raise};
 use invcomp::{Complex64, Error, Faer, Family, IndexSets, LinalgBackend, Scalar, Solver};
@@ -155,6 +156,11 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(exact::invert_exactly, module)?)?;
     module.add_function(wrap_pyfunction!(exact::invert_additive_exactly, module)?)?;
     module.add_function(wrap_pyfunction!(exact::is_compound_exactly, module)?)?;
+    module.add_class::<positivity::Floats>()?;
+    module.add_function(wrap_pyfunction!(positivity::signs, module)?)?;
+    module.add_function(wrap_pyfunction!(positivity::all_signs, module)?)?;
+    module.add_function(wrap_pyfunction!(positivity::is_totally_positive, module)?)?;
+    module.add_function(wrap_pyfunction!(positivity::realize, module)?)?;
     module.add_function(wrap_pyfunction!(index_sets, module)?)?;
     module.add_function(wrap_pyfunction!(invert_fn, module)?)?;
     module.add_function(wrap_pyfunction!(colex_permutation, module)?)

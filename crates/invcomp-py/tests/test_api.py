@@ -35,6 +35,7 @@ def minors(a, k):
 def test_docstrings_and_manual():
     for outcome in (
         doctest.testmod(invcomp),
+        doctest.testmod(invcomp._positivity),
         doctest.testfile(str(PACKAGE / "README.md"), module_relative=False),
     ):
         assert outcome.attempted > 0 and outcome.failed == 0

@@ -18,17 +18,19 @@
 
 pub use invcomp_algo::Ring;
 pub use invcomp_algo::exact_inverse::Inverse;
+use invcomp_algo::positivity::Subject;
 use invcomp_algo::{self as algo, exact_inverse};
 pub use invcomp_traits::{Integer, ParseNumberError, Rational};
 pub use num_traits::{One, Zero};
 
-use crate::{AdditiveInverse, AsMatrix, Error, Matrix, Solver};
+use crate::{AdditiveInverse, AllSigns, Error, Matrix, Signs, Solver, Strictness};
 
 /// For the command and the Python package.
 #[doc(hidden)]
 pub mod plumbing {
     pub use invcomp_algo::exact::rationals::to_floats;
     pub use invcomp_algo::exact_inverse::Over;
+    pub use invcomp_algo::positivity::{Present, Subject};
 }
 
 /// C_k(A), in polynomial time for each entry, whatever k.
@@ -102,6 +104,31 @@ pub fn invert_additive(
     Solver::new(()).exact_invert_additive(m, k)
 }
 
+/// [`signs`](crate::signs) for rationals.
+pub fn signs(a: &Matrix<Rational>, k: usize) -> Result<Signs, Error> {
+    Solver::new(()).exact_signs(a, k)
+}
+
+/// [`all_signs`](crate::all_signs) for rationals.
+///
+/// ```
+/// let hilbert = invcomp::Matrix::from_fn(20, 20, |i, j| invcomp::exact::Rational::new(1, i + j + 1).unwrap());
+/// assert!(invcomp::exact::all_signs(&hilbert)?.totally_positive);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn all_signs(a: &Matrix<Rational>) -> Result<AllSigns, Error> {
+    Solver::new(()).exact_all_signs(a)
+}
+
+/// [`is_totally_positive`](crate::is_totally_positive) for rationals.
+pub fn is_totally_positive(
+    a: &Matrix<Rational>,
+    order: Option<usize>,
+    strictness: Strictness,
+) -> Result<bool, Error> {
+    Solver::new(()).exact_is_totally_positive(a, order, strictness)
+}
+
 /// Operations in exact arithmetic. They need no backend.
 impl<B> Solver<B> {
     /// See [`exact::compound`](compound).
@@ -148,9 +175,23 @@ impl<B> Solver<B> {
         algo::additive::invert_exactly(&self.settings, m, k)
     }
 
-    /// The numbers that these floats are, if they are finite and real.
-    #[doc(hidden)]
-    pub fn rationals<M: AsMatrix + ?Sized>(&self, m: &M) -> Result<Matrix<Rational>, Error> {
-        algo::exact::rationals::of_floats(&self.settings, m.as_mat_ref())
+    /// See [`exact::signs`](signs).
+    pub fn exact_signs(&self, a: &Matrix<Rational>, k: usize) -> Result<Signs, Error> {
+        self.signs_of(&Subject::exact(a.clone()), k)
+    }
+
+    /// See [`exact::all_signs`](all_signs).
+    pub fn exact_all_signs(&self, a: &Matrix<Rational>) -> Result<AllSigns, Error> {
+        self.all_signs_of(&Subject::exact(a.clone()))
+    }
+
+    /// See [`exact::is_totally_positive`](is_totally_positive).
+    pub fn exact_is_totally_positive(
+        &self,
+        a: &Matrix<Rational>,
+        order: Option<usize>,
+        strictness: Strictness,
+    ) -> Result<bool, Error> {
+        self.is_totally_positive_of(&Subject::exact(a.clone()), order, strictness)
     }
 }

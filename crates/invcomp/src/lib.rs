@@ -36,11 +36,13 @@ pub mod exact;
 mod functions;
 mod inverse;
 mod native;
+mod positivity;
 mod solver;
 
 pub use backend::LinalgBackend;
 pub use functions::*;
 pub use invcomp_algo::additive::AdditiveInverse;
+pub use invcomp_algo::positivity::{AllSigns, Realization, Sign, Signs, Strictness, Witnesses};
 pub use invcomp_algo::{
     Error, IndexSets, Method, Minor, Nearest, Order, Progress, Reason, Rejection, Report, Stop,
     Verify, binomial, fitting_shapes,
@@ -56,6 +58,7 @@ pub use invcomp_ndarray::NdarrayLinalg;
 pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scalar};
 pub use inverse::{Family, Inverse};
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
+pub use positivity::{all_signs, is_totally_positive, realize, signs};
 pub use solver::Solver;
 
 // Naming the crate is what links its provider.

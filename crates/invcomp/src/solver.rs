@@ -244,7 +244,7 @@ impl<B> Solver<B> {
 
 /// Operations that call the backend.
 impl<B> Solver<B> {
-    fn context<T: Scalar>(&self) -> Context<'_, T>
+    pub(crate) fn context<T: Scalar>(&self) -> Context<'_, T>
     where
         B: LinalgBackend<T>,
     {

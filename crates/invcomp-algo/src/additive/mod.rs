@@ -8,3 +8,4 @@ mod terms;
 
 pub use dense::{compound, over_ring};
 pub use inverse::{AdditiveInverse, invert, invert_exactly};
+pub(crate) use terms::for_each_term;

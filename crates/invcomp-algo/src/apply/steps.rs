@@ -2,6 +2,8 @@
 
 use invcomp_traits::{Matrix, Scalar};
 
+use crate::small::givens;
+
 /// The 2×2 matrix `mix` on the coordinates `plane` and `plane` + 1 of a space of dimension `space`.
 pub(super) struct Step<T> {
     pub(super) space: usize,
@@ -64,12 +66,4 @@ pub(super) fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
     });
     steps.extend(left.into_iter().rev());
     steps
-}
-
-/// The rotation with determinant 1 that takes (x, y) to (0, r), unless x is zero already.
-fn givens<T: Scalar>(x: T, y: T) -> Option<[[T; 2]; 2]> {
-    let e = -x.exponent()?.max(y.exponent().unwrap_or(i32::MIN));
-    let (x, y) = (x.widen().ldexp(e), y.widen().ldexp(e));
-    let r = (x.norm_sqr() + y.norm_sqr()).sqrt();
-    Some([[y, -x], [x.conj(), y.conj()]].map(|row| row.map(|z| T::narrow(z / r))))
 }

@@ -115,9 +115,9 @@ impl Certified {
             return minors.as_ref().map_err(Clone::clone)?.for_each(
                 settings,
                 columns.clone(),
-                &mut |exact| {
-                    mend(parts, at, &exact);
-                    at += 1;
+                &mut |found| {
+                    (at..).zip(&*found).for_each(|(at, exact)| mend(parts, at, exact));
+                    at += found.len();
                 },
             );
         }

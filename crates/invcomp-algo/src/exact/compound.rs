@@ -154,13 +154,15 @@ fn by_primes<N: Number>(
     let width = estimate.job_width();
     let jobs = (0..).step_by(width).zip(result.as_mut_slice().chunks_mut(width * nrows));
     let done = parallel::map(settings, "computing", jobs, |(first, block): (usize, &mut [N])| {
-        let (mut at, mut row, mut p) = (0, 0, 0);
-        minors.for_each(settings, first..first + block.len() / nrows, &mut |numerator| {
-            block[at].set_part(p, numerator, &denominators[row]);
-            p = (p + 1) % N::PARTS;
-            if p == 0 {
-                at += 1;
-                row = if row + 1 < nrows { row + 1 } else { 0 };
+        let columns = first..first + block.len() / nrows;
+        let mut slots = block.iter_mut().zip(denominators.iter().cycle());
+        minors.for_each(settings, columns, &mut |numerators| {
+            for (parts, (slot, denominator)) in
+                numerators.chunks_exact_mut(N::PARTS).zip(&mut slots)
+            {
+                for (p, numerator) in parts.iter_mut().enumerate() {
+                    slot.set_part(p, std::mem::take(numerator), denominator);
+                }
             }
         })
     });

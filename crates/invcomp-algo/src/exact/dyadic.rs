@@ -16,12 +16,12 @@ fn split(x: f64) -> Option<(i64, i32)> {
 }
 
 /// x/2ᵉ, which must be an integer.
-fn to_integer(x: f64, e: i32) -> IBig {
+pub(crate) fn to_integer(x: f64, e: i32) -> IBig {
     split(x).map_or(IBig::ZERO, |(z, exponent)| IBig::from(z) << (exponent - e) as usize)
 }
 
 /// The largest e for which x/2ᵉ is an integer, or `None` for zero.
-fn last_bit(x: f64) -> Option<i32> {
+pub(crate) fn last_bit(x: f64) -> Option<i32> {
     split(x).map(|(_, exponent)| exponent)
 }
 

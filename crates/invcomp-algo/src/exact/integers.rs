@@ -1,8 +1,8 @@
 //! The minors of a matrix of integers, real or Gaussian.
 //!
 //! Hadamard's bound says how many primes hold a minor. The compound is taken modulo each, where it
-//! may eliminate, and put together again. Very long entries, and very few minors, are quicker in big
-//! integers throughout.
+//! may eliminate, and put together again. Minors that fit a machine word need no primes, and
+//! very long entries are quicker in big integers throughout.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use invcomp_traits::{Integer, Matrix, try_vec};
 use super::prime::Prime;
 use super::remainders::Moduli;
 use super::route::{Kind, Route};
-use crate::arithmetic::{InParts, from_parts, operators};
+use crate::arithmetic::{InParts, Words, from_parts, operators};
 use crate::error::Result;
 use crate::index::{Shape, approximate_binomial};
 use crate::parallel;
@@ -29,12 +29,21 @@ const JOB_NANOSECONDS: f64 = 5e7;
 #[derive(Clone)]
 pub(crate) struct Whole(pub(crate) Vec<Matrix<IBig>>);
 
+/// What the recurrence runs on.
+#[derive(Clone, Copy, PartialEq)]
+enum Numbers {
+    /// Machine words. They may overflow on the way, since the minors fit.
+    Words,
+    Residues,
+    Big,
+}
+
 /// How a compound of integers is best computed.
 #[derive(Clone, Copy)]
 pub(crate) struct Estimate {
     shape: Shape,
     kind: Kind,
-    modular: bool,
+    numbers: Numbers,
     /// log₂ of a bound on the minors.
     pub(crate) bits: f64,
     /// Roughly how long all of them take.
@@ -96,12 +105,20 @@ impl Estimate {
             primes * (1.5 * products * parts * parts + (reducing + combining) * parts + 600.0);
 
         let (in_ring, products) = Kind::in_ring(shape);
-        let big = products * parts * parts * (60.0 + shape.k as f64 * words.powf(1.6));
-        if modular <= big {
-            Self { shape, kind: in_field, modular: true, bits, nanoseconds: modular }
+        let products = products * parts * parts;
+        let big = products * (60.0 + shape.k as f64 * words.powf(1.6));
+        let in_words = if primes == 1.0 {
+            0.5 * products + 5.0 * shape.entries() * parts
         } else {
-            Self { shape, kind: in_ring, modular: false, bits, nanoseconds: big }
-        }
+            f64::INFINITY
+        };
+
+        let (numbers, kind, nanoseconds) = match modular.min(big) {
+            least if in_words <= least => (Numbers::Words, in_ring, in_words),
+            _ if modular <= big => (Numbers::Residues, in_field, modular),
+            _ => (Numbers::Big, in_ring, big),
+        };
+        Self { shape, kind, numbers, bits, nanoseconds }
     }
 
     /// How many columns make a job. The dual route eliminates anew for each, so its jobs are larger.
@@ -121,7 +138,8 @@ impl Estimate {
 pub(crate) struct Minors {
     a: Whole,
     route: Route,
-    /// `None` for big integers throughout.
+    numbers: Numbers,
+    /// Present for residues.
     moduli: Option<Moduli>,
     nanoseconds_a_column: f64,
 }
@@ -131,18 +149,20 @@ impl Minors {
         let route = Route::new(estimate.shape, estimate.kind)?;
         Ok(Self {
             a,
-            moduli: estimate.modular.then(|| Moduli::new(estimate.bits)),
+            numbers: estimate.numbers,
+            moduli: (estimate.numbers == Numbers::Residues).then(|| Moduli::new(estimate.bits)),
             nanoseconds_a_column: estimate.nanoseconds / route.columns.len() as f64,
             route,
         })
     }
 
-    /// Hands `emit` the minors of these columns in order, each as its real part and any imaginary one.
+    /// Hands `emit` the minors of these columns in order, some at a time. Each is its real part and
+    /// then any imaginary one.
     pub(crate) fn for_each(
         &self,
         settings: &Settings,
         columns: Range<usize>,
-        emit: &mut dyn FnMut(IBig),
+        emit: &mut dyn FnMut(&mut [IBig]),
     ) -> Result<()> {
         match self.a.0.len() {
             1 => self.in_parts::<1>(settings, columns, emit),
@@ -154,12 +174,25 @@ impl Minors {
         &self,
         settings: &Settings,
         columns: Range<usize>,
-        emit: &mut dyn FnMut(IBig),
+        emit: &mut dyn FnMut(&mut [IBig]),
     ) -> Result<()> {
+        let mut numbers = Vec::new();
+        if self.numbers == Numbers::Words {
+            let low_word =
+                |x: &IBig| u64::try_from(x & IBig::from(u64::MAX)).expect("it has 64 bits");
+            let a = self.entries::<_, PARTS>(low_word);
+            return self.route.in_ring(InParts(Words), &a, columns, |minors| {
+                numbers.clear();
+                numbers.extend(minors.as_flattened().iter().map(|&part| IBig::from(part as i64)));
+                emit(&mut numbers);
+            });
+        }
         let Some(moduli) = &self.moduli else {
             let a = self.entries::<_, PARTS>(|x| Integer(x.clone()));
             return self.route.in_ring(InParts(operators()), &a, columns, |minors| {
-                minors.as_flattened().iter().for_each(|part| emit(part.0.clone()));
+                numbers.clear();
+                numbers.extend(minors.as_flattened().iter().map(|part| part.0.clone()));
+                emit(&mut numbers);
             });
         };
         let modulo = |&prime: &Prime| -> Result<Vec<u64>> {
@@ -192,6 +225,8 @@ impl Minors {
 pub(crate) fn determinant(settings: &Settings, a: Whole) -> Result<Vec<IBig>> {
     let estimate = a.estimate(a.0[0].nrows());
     let mut parts = Vec::new();
-    Minors::new(a, estimate)?.for_each(settings, 0..1, &mut |part| parts.push(part))?;
+    Minors::new(a, estimate)?.for_each(settings, 0..1, &mut |found| {
+        parts.extend(found.iter_mut().map(std::mem::take))
+    })?;
     Ok(parts)
 }

@@ -2,7 +2,7 @@
 //!
 //! x = d₀ + p₀·(d₁ + p₁·(d₂ + …)), and the digit d_i follows from x mod p_i and the digits before it.
 
-use dashu_int::IBig;
+use dashu_int::{IBig, Sign, Word};
 
 use super::prime::{BITS, Prime, primes};
 use crate::arithmetic::Arithmetic;
@@ -33,63 +33,70 @@ impl Moduli {
         Self { reciprocals: primes.iter().enumerate().map(reciprocal).collect(), primes }
     }
 
-    /// Hands `emit` the numbers that are `residues[i][0]`, `residues[i][1]`, … modulo prime i.
-    pub(super) fn combine(&self, mut residues: Vec<Vec<u64>>, emit: &mut dyn FnMut(IBig)) {
+    /// Hands `emit` the numbers that are `residues[i][0]`, `residues[i][1]`, … modulo prime i, some
+    /// at a time.
+    pub(super) fn combine(&self, mut residues: Vec<Vec<u64>>, emit: &mut dyn FnMut(&mut [IBig])) {
         let len = residues[0].len();
-        let (mut limbs, mut bytes) = (Vec::new(), Vec::new());
+        let (mut words, mut numbers) = (Vec::new(), Vec::new());
         for start in (0..len).step_by(TOGETHER) {
             let range = start..len.min(start + TOGETHER);
-            let mut digits: Vec<_> = residues.iter_mut().map(|r| &mut r[range.clone()]).collect();
-            self.to_digits(&mut digits);
-            for at in 0..range.len() {
-                self.to_limbs(&digits, at, &mut limbs);
-                emit(match limbs[..] {
-                    [only] => IBig::from(only as i64),
-                    [low, high] => IBig::from(i128::from(high) << 64 | i128::from(low)),
-                    _ => {
-                        bytes.clear();
-                        bytes.extend(limbs.iter().flat_map(|limb| limb.to_le_bytes()));
-                        IBig::from_le_bytes(&bytes)
-                    }
-                });
+            let mut slots: Vec<_> = residues.iter_mut().map(|r| &mut r[range.clone()]).collect();
+            self.to_digits(&mut slots);
+            let signs = self.to_limbs(&mut slots);
+            numbers.clear();
+            for (at, &sign) in signs[..range.len()].iter().enumerate() {
+                let halves = |limb: u64| {
+                    (0..u64::BITS / Word::BITS).map(move |h| (limb >> (h * Word::BITS)) as Word)
+                };
+                words.clear();
+                words.extend(slots.iter().flat_map(|limbs| halves(limbs[at])));
+                numbers.push(IBig::from_sign_words(sign, &words));
             }
+            emit(&mut numbers);
         }
     }
 
     /// Overwrites residues with digits.
-    fn to_digits(&self, numbers: &mut [&mut [u64]]) {
+    fn to_digits(&self, slots: &mut [&mut [u64]]) {
         for (i, (prime, reciprocal)) in self.primes.iter().zip(&self.reciprocals).enumerate() {
             // What the digits so far add up to modulo this prime, by Horner's rule. A plain number
-            // times an element is a plain number.
+            // times an element is a plain number, and it need not be reduced first.
             let mut known = [0; TOGETHER];
-            for (before, digits) in self.primes.iter().zip(&numbers[..i]).rev() {
-                let radix = prime.of_word(before.p);
+            for (j, digits) in slots[..i].iter().enumerate().rev() {
+                let radix = prime.of_word(self.primes[j].p);
                 for (known, digit) in known.iter_mut().zip(digits.iter()) {
-                    *known = prime.add(&prime.mul(known, &radix), &prime.add(digit, &0));
+                    *known = digit + if j + 1 < i { prime.mul(known, &radix) } else { 0 };
                 }
             }
-            for (x, known) in numbers[i].iter_mut().zip(&known) {
-                *x = prime.mul(&prime.sub(&prime.value(*x), known), reciprocal);
+            let plain = prime.value(*reciprocal);
+            for (x, known) in slots[i].iter_mut().zip(&known) {
+                *x = prime.sub(&prime.mul(x, &plain), &prime.mul(known, reciprocal));
             }
         }
     }
 
-    /// Two's complement, from the least significant limb on. For a negative x, the complements
-    /// p − 1 − d of the digits are those of −x − 1, which is x with its bits flipped.
-    #[inline]
-    fn to_limbs(&self, digits: &[&mut [u64]], at: usize, limbs: &mut Vec<u64>) {
-        let digit = |i: usize| digits[i][at];
-        let top = self.primes.len() - 1;
-        let flip = if digit(top) > self.primes[top].p / 2 { u64::MAX } else { 0 };
-        limbs.clear();
-        for (i, prime) in self.primes.iter().enumerate().rev() {
-            let mut carry = (digit(i) ^ flip).wrapping_add(prime.p & flip);
-            for limb in limbs.iter_mut() {
-                let sum = u128::from(*limb) * u128::from(prime.p) + u128::from(carry);
-                (*limb, carry) = (sum as u64, (sum >> 64) as u64);
-            }
-            limbs.push(carry);
+    /// Overwrites digits with the limbs of |x|, from the least significant on, and returns the signs.
+    /// For a negative x, the complements p − 1 − d of the digits are those of |x| − 1.
+    fn to_limbs(&self, slots: &mut [&mut [u64]]) -> [Sign; TOGETHER] {
+        let top = slots.len() - 1;
+        let mut flips = [0; TOGETHER];
+        for (flip, &digit) in flips.iter_mut().zip(slots[top].iter()) {
+            *flip = u64::from(digit > self.primes[top].p / 2).wrapping_neg();
         }
-        limbs.iter_mut().for_each(|limb| *limb ^= flip);
+        // The limbs so far are in the slots above i. Times p_i, plus digit i, they move down by one.
+        for (i, &Prime { p, .. }) in self.primes.iter().enumerate().rev() {
+            let complement = p + u64::from(i == 0);
+            for (digit, flip) in slots[i].iter_mut().zip(&flips) {
+                *digit = (*digit ^ flip).wrapping_add(complement & flip);
+            }
+            for j in i..top {
+                let (lower, higher) = slots.split_at_mut(j + 1);
+                for (carry, limb) in lower[j].iter_mut().zip(higher[0].iter_mut()) {
+                    let sum = u128::from(*limb) * u128::from(p) + u128::from(*carry);
+                    (*carry, *limb) = (sum as u64, (sum >> 64) as u64);
+                }
+            }
+        }
+        flips.map(|flip| Sign::from(flip != 0))
     }
 }

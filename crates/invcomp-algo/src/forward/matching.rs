@@ -2,7 +2,7 @@
 //!
 //! Match the columns J to rows. A row can be spared if it is free, or if its column can move to a
 //! row that can be spared. The minor on (I, J) has a matching if the n − k rows outside I can be
-//! spared one after another. A word holds 64 sets J, one in each bit, or lane.
+//! spared one after another. A word holds 128 sets J, one in each bit, or lane.
 
 use std::ops::Range;
 
@@ -10,6 +10,9 @@ use invcomp_traits::{Matrix, Scalar, try_vec};
 
 use crate::error::Result;
 use crate::index::{advance, binomial};
+
+/// Two machine words share the cost of each branch, which is most of a search.
+pub(super) type Word = u128;
 
 /// The nonzero entries of A, column after column. They are its edges.
 pub(super) struct Graph {
@@ -47,7 +50,7 @@ impl Graph {
 
     /// For each set of n − k rows to leave out, in order, the lanes whose minors have a matching.
     /// The lanes are `count` sets of columns, from `set` on.
-    pub(super) fn matchable(&self, mut set: Vec<usize>, count: usize) -> Result<Vec<u64>> {
+    pub(super) fn matchable(&self, mut set: Vec<usize>, count: usize) -> Result<Vec<Word>> {
         let [n, m] = self.shape();
         let mut wanted = vec![0; m];
         for lane in 0..count {
@@ -58,7 +61,7 @@ impl Graph {
             graph: self,
             used: vec![0; self.rows.len()],
             matched: vec![0; m],
-            free: vec![u64::MAX; n],
+            free: vec![Word::MAX; n],
             waiting: vec![0; m],
         };
         let lanes = matchings.match_all(wanted);
@@ -74,27 +77,27 @@ impl Graph {
 struct Move {
     from: usize,
     to: usize,
-    lanes: u64,
+    lanes: Word,
 }
 
 /// One matching in each lane.
 struct Matchings<'a> {
     graph: &'a Graph,
     /// For each edge, the lanes that use it.
-    used: Vec<u64>,
+    used: Vec<Word>,
     /// For each column, the lanes in which it has a row.
-    matched: Vec<u64>,
+    matched: Vec<Word>,
     /// For each row, the lanes in which no column has it, and it is not left out.
-    free: Vec<u64>,
+    free: Vec<Word>,
     /// Workspace: for each column, the lanes in which it cannot move yet.
-    waiting: Vec<u64>,
+    waiting: Vec<Word>,
 }
 
 impl Matchings<'_> {
     /// Matches each column in the lanes that want it, and returns the lanes where all got a row.
-    fn match_all(&mut self, mut wanted: Vec<u64>) -> u64 {
+    fn match_all(&mut self, mut wanted: Vec<Word>) -> Word {
         let graph = self.graph;
-        let mut lanes = u64::MAX;
+        let mut lanes = Word::MAX;
         for (j, wanted) in wanted.iter_mut().enumerate().filter(|(_, wanted)| **wanted != 0) {
             for edge in graph.edges_of(j) {
                 let taken = *wanted & self.free[graph.rows[edge]];
@@ -133,7 +136,7 @@ impl Matchings<'_> {
     }
 
     /// Appends the answers for all sets of `count` more rows from row `first` on.
-    fn leave_out(&mut self, count: usize, first: usize, lanes: u64, out: &mut Vec<u64>) {
+    fn leave_out(&mut self, count: usize, first: usize, lanes: Word, out: &mut Vec<Word>) {
         let n = self.graph.n;
         if count == 0 || lanes == 0 {
             return out.resize(out.len() + binomial(n - first, count).unwrap_or(0), lanes);
@@ -161,11 +164,11 @@ impl Matchings<'_> {
     #[inline(always)]
     fn search(
         &mut self,
-        lanes: u64,
-        mut moving: impl FnMut(usize, u64, &[u64], &[u64]),
-    ) -> Vec<u64> {
+        lanes: Word,
+        mut moving: impl FnMut(usize, Word, &[Word], &[Word]),
+    ) -> Vec<Word> {
         let Self { graph, used, matched, free, waiting } = self;
-        let mut spare: Vec<u64> = free.iter().map(|free| free & lanes).collect();
+        let mut spare: Vec<Word> = free.iter().map(|free| free & lanes).collect();
         waiting.iter_mut().zip(&*matched).for_each(|(waiting, matched)| *waiting = matched & lanes);
         // Sweeping to and fro follows a path through a band in either direction at once.
         for backwards in [false, true].into_iter().cycle() {
@@ -194,7 +197,7 @@ impl Matchings<'_> {
     }
 
     /// The same, with the moves that would spare each row, in the order of their discovery.
-    fn search_with_moves(&mut self, lanes: u64) -> (Vec<u64>, Vec<Move>) {
+    fn search_with_moves(&mut self, lanes: Word) -> (Vec<Word>, Vec<Move>) {
         let (graph, mut moves) = (self.graph, Vec::new());
         let spare = self.search(lanes, |j, able, spare, used| {
             for from in graph.edges_of(j).filter(|&from| used[from] & able != 0) {
@@ -214,7 +217,7 @@ impl Matchings<'_> {
 
     /// Clears the `needed` rows, at most one in each lane, and adds the moves that it takes to
     /// `made`. Leaves in `needed` the free rows that it used up.
-    fn vacate(&mut self, needed: &mut [u64], moves: &[Move], made: &mut Vec<Move>) {
+    fn vacate(&mut self, needed: &mut [Word], moves: &[Move], made: &mut Vec<Move>) {
         for &Move { from, to, lanes } in moves.iter().rev() {
             let lanes = lanes & needed[self.graph.rows[from]];
             if lanes != 0 {

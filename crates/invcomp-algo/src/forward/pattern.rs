@@ -1,19 +1,19 @@
 //! The minors that the zeros of A force to vanish.
 //!
 //! Laplace expansion keeps them exactly zero, but elimination leaves rounding errors in their place.
-//! Such a minor has no perfect matching among its nonzero entries. That is decided here for 64
+//! Such a minor has no perfect matching among its nonzero entries. That is decided here for 128
 //! columns of the compound at a time, one in each bit of a word.
 
 use invcomp_traits::{Matrix, Scalar};
 
-use super::matching::Graph;
+use super::matching::{Graph, Word};
 use crate::arithmetic::Arithmetic;
 use crate::error::Result;
 use crate::exact::recurrence::{Level, Wedges};
 use crate::index::advance;
 
 /// Columns of the compound in one word.
-pub(super) const WORD: usize = u64::BITS as usize;
+pub(super) const WORD: usize = Word::BITS as usize;
 
 /// Whether any k×k minor can be forced to vanish. By Frobenius and König, that takes a block of
 /// zeros whose rows and columns number over k together.
@@ -35,7 +35,7 @@ pub(super) fn by_recurrence(
     levels: &[Level],
     mut set: Vec<usize>,
     count: usize,
-) -> Result<Vec<u64>> {
+) -> Result<Vec<Word>> {
     let [n, m] = graph.shape();
     let mut vectors = Matrix::from_fn(n, set.len(), |_, _| 0);
     for lane in 0..count {
@@ -55,29 +55,29 @@ pub(super) fn by_recurrence(
 struct Bits;
 
 impl Arithmetic for Bits {
-    type Element = u64;
+    type Element = Word;
     const QUICK: bool = true;
 
-    fn zero(self) -> u64 {
+    fn zero(self) -> Word {
         0
     }
 
-    fn one(self) -> u64 {
-        u64::MAX
+    fn one(self) -> Word {
+        Word::MAX
     }
 
     #[inline(always)]
-    fn add(self, x: &u64, y: &u64) -> u64 {
+    fn add(self, x: &Word, y: &Word) -> Word {
         x | y
     }
 
     #[inline(always)]
-    fn sub(self, x: &u64, y: &u64) -> u64 {
+    fn sub(self, x: &Word, y: &Word) -> Word {
         x | y
     }
 
     #[inline(always)]
-    fn mul(self, x: &u64, y: &u64) -> u64 {
+    fn mul(self, x: &Word, y: &Word) -> Word {
         x & y
     }
 }

@@ -3,7 +3,7 @@
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use super::dual::Dual;
-use super::matching::Graph;
+use super::matching::{Graph, Word};
 use super::pattern;
 use crate::error::Result;
 use crate::exact::integers::hadamard;
@@ -62,7 +62,7 @@ impl<T: Scalar> Plan<T> {
 
     /// For each entry of a wedge, those of `count` columns from `first` on in which it need not
     /// vanish, as the bits of a word. `None` if no entry is to be set to zero.
-    pub(super) fn support(&self, first: usize, count: usize) -> Result<Option<Vec<u64>>> {
+    pub(super) fn support(&self, first: usize, count: usize) -> Result<Option<Vec<Word>>> {
         let support = |graph: &Graph| match self.dual {
             Some(_) => graph.matchable(self.columns.set(first), count),
             None => pattern::by_recurrence(graph, &self.levels, self.columns.set(first), count),

@@ -65,7 +65,7 @@ fn for_each_tile<L: Lanes>(
             let tile = &mut buffer[..filled];
             if let Some(support) = &support {
                 for (x, columns) in tile.iter_mut().zip(&support[done..]) {
-                    let lanes = SimdMask::from_bitmask(simd, columns >> (col % WORD));
+                    let lanes = SimdMask::from_bitmask(simd, (columns >> (col % WORD)) as u64);
                     *x = x.only_in(lanes, L::zero(simd));
                 }
             }

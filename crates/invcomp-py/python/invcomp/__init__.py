@@ -36,11 +36,13 @@ from ._errors import (
     SizeError,
 )
 from ._native import Forward
+from ._positivity import AllSigns, Realization, Signs, is_totally_positive, realize, signs
 from ._results import AdditiveInverse, ExactInverse, Inverse, Nearest
 
 __version__ = _native.__version__
 __all__ = [
     "AdditiveInverse",
+    "AllSigns",
     "Error",
     "ExactInverse",
     "InconclusiveError",
@@ -50,6 +52,8 @@ __all__ = [
     "Nearest",
     "NotCompoundError",
     "RangeError",
+    "Realization",
+    "Signs",
     "SizeError",
     "additive_compound",
     "adjugate",
@@ -61,7 +65,10 @@ __all__ = [
     "invert_additive",
     "invert_fn",
     "is_compound",
+    "is_totally_positive",
     "nearest",
+    "realize",
+    "signs",
 ]
 
 _Order: TypeAlias = Literal["lex", "colex"]

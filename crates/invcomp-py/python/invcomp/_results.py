@@ -10,7 +10,7 @@ from ._arrays import Array, Batch, Options, run
 from ._errors import InputError
 
 
-def _describe(result: Any, hidden: tuple[str, ...] = ()) -> str:
+def describe(result: Any, hidden: tuple[str, ...] = ()) -> str:
     def show(name: str) -> str:
         value = getattr(result, name)
         text = f"{value:.4g}" if isinstance(value, float) else repr(value)
@@ -99,7 +99,7 @@ class Inverse:
         return run("contains", [*self._factors(), b], self.k, Options(tol=tol)).whole()
 
     def __repr__(self) -> str:
-        return _describe(self, hidden=("singular_values", "n", "m", "backend"))
+        return describe(self, hidden=("singular_values", "n", "m", "backend"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,7 +130,7 @@ class ExactInverse:
         return cls(matrix, radicand, verdict, rank, _factor(batch, us), _factor(batch, vs), n, m, k)
 
     def __repr__(self) -> str:
-        return _describe(self, hidden=("n", "m"))
+        return describe(self, hidden=("n", "m"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,7 +149,7 @@ class Nearest:
     run off to infinity, in which case there may be no nearest compound."""
 
     def __repr__(self) -> str:
-        return _describe(self)
+        return describe(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -164,4 +164,4 @@ class AdditiveInverse:
     """The relative distance from its additive compound to M, in the Frobenius norm."""
 
     def __repr__(self) -> str:
-        return _describe(self)
+        return describe(self)

@@ -10,8 +10,10 @@ mod invert;
 mod methods;
 mod nearest;
 mod paper;
+mod realize;
 mod refusals;
 mod related;
+mod signs;
 mod units;
 
 use invcomp::{Error, Faer, Inverse, LinalgBackend, Matrix, Reason, Scalar, Solver};

@@ -1,5 +1,6 @@
 //! A matrix of rationals that may be a compound, and its comparison with one.
 
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use invcomp_traits::{Matrix, Rational};
 
@@ -56,28 +57,29 @@ impl<'a> Given<'a> {
         let estimate = fractions.whole.estimate(k);
         let minors = Minors::new(fractions.whole, estimate)?;
 
+        let miss_at = |at: usize, numerator: &mut IBig, denominator: &UBig| {
+            if !radicand.numerator().is_one() {
+                *numerator *= radicand.numerator();
+            }
+            let given = &self.entry(at).0;
+            let equal = match given.denominator() == denominator {
+                true => given.numerator() == numerator,
+                false => given.numerator() * denominator == &*numerator * given.denominator(),
+            };
+            let computed = || RBig::from_parts(numerator.clone(), denominator.clone());
+            (!equal).then(|| (at, rationals::relative_distance(given, &computed())))
+        };
         let compare = |first: usize| -> Result<Option<(usize, f64)>> {
-            let (mut places, mut miss) =
-                ((first * height..).zip(denominators.iter().cycle()), None);
+            let mut places = (first * height..).zip(denominators.iter().cycle());
+            let mut miss = None;
             minors.for_each(
                 settings,
                 first..width.min(first + estimate.job_width()),
-                &mut |mut minor| {
-                    let Some((at, denominator)) = places.next().filter(|_| miss.is_none()) else {
-                        return;
-                    };
-                    if !radicand.numerator().is_one() {
-                        minor *= radicand.numerator();
-                    }
-                    let given = &self.entry(at).0;
-                    let equal = match given.denominator() == denominator {
-                        true => *given.numerator() == minor,
-                        false => given.numerator() * denominator == &minor * given.denominator(),
-                    };
-                    if !equal {
-                        let computed = RBig::from_parts(minor, denominator.clone());
-                        miss = Some((at, rationals::relative_distance(given, &computed)));
-                    }
+                &mut |numerators| {
+                    let mut entries = numerators.iter_mut().zip(&mut places);
+                    miss = miss.or_else(|| {
+                        entries.find_map(|(x, (at, denominator))| miss_at(at, x, denominator))
+                    });
                 },
             )?;
             Ok(miss)

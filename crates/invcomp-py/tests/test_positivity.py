@@ -1,0 +1,61 @@
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy.linalg
+from numpy.testing import assert_allclose
+from test_api import minors
+
+import invcomp
+
+
+def test_signs_are_exact_about_the_numbers_given():
+    hilbert = [[Fraction(1, i + j + 1) for j in range(16)] for i in range(16)]
+    assert invcomp.signs(hilbert).totally_positive and invcomp.is_totally_positive(hilbert)
+    rounded = pickle.loads(pickle.dumps(invcomp.signs(scipy.linalg.hilbert(16), 15)))
+    assert rounded.sign == "mixed" and rounded.witnesses["negative"] in rounded.fragile
+    assert invcomp.signs(scipy.linalg.hilbert(10).astype("f4"), 9).fragile
+    assert invcomp.is_totally_positive(scipy.linalg.hilbert(16), order=8)
+    assert invcomp.signs([[10**30 + 1, 10**30], [10**30, 10**30 - 1]], 2).sign == "negative"
+
+
+def test_witnesses_have_their_signs():
+    a = np.random.default_rng(0).normal(size=(7, 9))
+    found = invcomp.signs(a, 4).witnesses
+    positive, negative = (
+        np.linalg.det(a[np.ix_(*found[name])]) for name in ("positive", "negative")
+    )
+    assert positive > 0 > negative and found["zero"] is None
+
+
+def test_batches_and_limits():
+    batch = [np.eye(2), [[2, 1], [1, 1]], [[1, 2], [2, 1]]]
+    assert invcomp.is_totally_positive(batch, strict=False).tolist() == [True, True, False]
+    shift = np.roll(np.eye(40), 1, axis=1)
+    with pytest.raises(invcomp.SizeError):
+        invcomp.signs(shift, 21)
+    orders = invcomp.signs(shift, max_bytes=1 << 20).orders
+    assert orders[20] is None and orders[0].sign == "nonnegative"
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8", "c16"])
+def test_realize(dtype):
+    s = np.random.default_rng(1).normal(size=(4, 4))
+    a = s @ scipy.linalg.block_diag([[0.5, 0.8], [-0.8, 0.5]], 0.2, -0.1) @ np.linalg.inv(s)
+    a = a.astype(dtype)
+    found = pickle.loads(pickle.dumps(invcomp.realize(a, 2, seed=3)))
+    assert (found.verdict, found.sign, found.matrix.dtype) == ("found", "positive", a.real.dtype)
+    assert (minors(found.matrix.astype(float), 2) > 0).all()
+    close = 1000 * np.finfo(dtype).eps
+    assert_allclose(a @ found.transform, found.transform @ found.matrix, atol=close)
+    assert found.condition == pytest.approx(np.linalg.cond(found.transform), 1e-3)
+    no = invcomp.realize(a, 1)
+    assert (no.verdict, no.matrix) == ("impossible", None) and "tr C_1" in no.message
+
+
+@pytest.mark.parametrize("a", [[[1j]], [[np.nan]], np.ones((2, 1, 1)), [1], np.ones((0, 0))])
+def test_bad_input(a):
+    for operation in invcomp.signs, invcomp.realize:
+        with pytest.raises(invcomp.InputError):
+            operation(a, 1)

@@ -1,0 +1,146 @@
+//! The signs of minors, and coordinates in which those of one order agree.
+
+use invcomp_algo::positivity::{self as algo, Present, Subject};
+
+use crate::native::copy;
+use crate::{
+    AllSigns, AsMatrix, DefaultBackend, Error, LinalgBackend, Matrix, Realization, Signs, Solver,
+    Strictness,
+};
+
+/// The signs of the k×k minors of a real A, with a witness for each. A is *k-positive* unless they are
+/// mixed.
+///
+/// The answer is exact for the floats given, with no tolerance, and the compound is never stored. If
+/// only all the minors can settle it and they would be over the size limit, that is
+/// [`Error::TooLarge`].
+///
+/// ```
+/// let a = invcomp::MatRef::row_major(&[-1.0, -1.0, 0.0, 1.0, 0.0, -1.0, -1.0, 1.0, 1.0], 3, 3)?;
+/// let signs = invcomp::signs(&a, 2)?;
+/// assert_eq!(signs.sign, invcomp::Sign::Mixed);
+/// assert_eq!(signs.witnesses.negative.unwrap().rows, [0, 2]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn signs<M: AsMatrix + ?Sized>(a: &M, k: usize) -> Result<Signs, Error> {
+    Solver::new(()).signs(a, k)
+}
+
+/// [`signs`] for every order. It takes polynomial time if A is strictly sign regular or totally
+/// nonnegative.
+///
+/// ```
+/// let all = invcomp::all_signs(&invcomp::Matrix::<f64>::identity(40))?;
+/// assert!(all.totally_nonnegative && !all.totally_positive);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn all_signs<M: AsMatrix + ?Sized>(a: &M) -> Result<AllSigns, Error> {
+    Solver::new(()).all_signs(a)
+}
+
+/// Whether all minors of a real A are positive, or all those up to this order.
+///
+/// It takes polynomial time, but for [`Strictness::Weak`] up to an order, which may need all minors.
+///
+/// ```
+/// let hilbert = invcomp::Matrix::from_fn(8, 8, |i, j| 1.0 / (i + j + 1) as f64);
+/// assert!(invcomp::is_totally_positive(&hilbert, None, invcomp::Strictness::Strict)?);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn is_totally_positive<M: AsMatrix + ?Sized>(
+    a: &M,
+    order: Option<usize>,
+    strictness: Strictness,
+) -> Result<bool, Error> {
+    Solver::new(()).is_totally_positive(a, order, strictness)
+}
+
+/// Coordinates in which x(t+1) = A·x(t) is k-positive: P with C_k(P⁻¹·A·P) of one sign, for a real
+/// square A. It is I if A is k-positive already. The search is seeded by [`Solver::seed`].
+///
+/// ```
+/// # #[cfg(feature = "faer")] {
+/// use invcomp::{Realization, Sign};
+///
+/// let a = faer::mat![[0.0, 0.9, 0.0], [-0.9, 0.0, 0.0], [0.0, 0.0, -0.1]];
+/// let Realization::Found { matrix, sign, .. } = invcomp::realize(&a, 2)? else { panic!() };
+/// assert_eq!((sign, invcomp::signs(&matrix, 2)?.sign), (Sign::Positive, Sign::Positive));
+/// assert_eq!(invcomp::realize(&a, 1)?.verdict(), "impossible");
+/// # }
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn realize<M: AsMatrix<Owned: DefaultBackend<Backend: LinalgBackend<f64>>> + ?Sized>(
+    a: &M,
+    k: usize,
+) -> Result<Realization<M::Owned>, Error> {
+    Solver::<<M::Owned as DefaultBackend>::Backend>::default().realize(a, k)
+}
+
+/// The signs of minors.
+impl<B> Solver<B> {
+    /// See [`signs`].
+    pub fn signs<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<Signs, Error> {
+        self.signs_of(&self.subject(a)?, k)
+    }
+
+    /// See [`all_signs`].
+    pub fn all_signs<M: AsMatrix + ?Sized>(&self, a: &M) -> Result<AllSigns, Error> {
+        self.all_signs_of(&self.subject(a)?)
+    }
+
+    /// See [`is_totally_positive`].
+    pub fn is_totally_positive<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        order: Option<usize>,
+        strictness: Strictness,
+    ) -> Result<bool, Error> {
+        self.is_totally_positive_of(&self.subject(a)?, order, strictness)
+    }
+
+    /// See [`realize`].
+    pub fn realize<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+    ) -> Result<Realization<M::Owned>, Error>
+    where
+        B: LinalgBackend<f64>,
+    {
+        algo::realize(self.context(), a.as_mat_ref(), k)?.try_map(|x| copy(x.view()))
+    }
+}
+
+/// The same for a matrix in which floats and fractions may mix.
+#[doc(hidden)]
+impl<B> Solver<B> {
+    pub fn subject<M: AsMatrix + ?Sized>(&self, a: &M) -> Result<Subject, Error> {
+        Subject::of_floats(&self.settings, a.as_mat_ref())
+    }
+
+    pub fn signs_of(&self, a: &Subject, k: usize) -> Result<Signs, Error> {
+        algo::signs(&self.settings, a, k)
+    }
+
+    pub fn all_signs_of(&self, a: &Subject) -> Result<AllSigns, Error> {
+        algo::all_signs(&self.settings, a)
+    }
+
+    pub fn is_totally_positive_of(
+        &self,
+        a: &Subject,
+        order: Option<usize>,
+        strictness: Strictness,
+    ) -> Result<bool, Error> {
+        algo::is_totally_positive(&self.settings, a, order, strictness)
+    }
+
+    pub fn sign_pattern(
+        &self,
+        a: &Subject,
+        k: usize,
+        cells: usize,
+    ) -> Result<Matrix<Present>, Error> {
+        algo::sign_pattern(&self.settings, a, k, cells)
+    }
+}
