@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use benches::scalar_name;
 use invcomp::{Error, LinalgBackend, Matrix, Method, Scalar, Solver};
-use testkit::{Kind, error, error_up_to_root, exact_compound, singular_values};
+use testkit::{Kind, Random, error, error_up_to_root, exact_compound, singular_values};
 
 /// The methods, each with the error allowed to it in units of ε·κ. The paper's methods lose the
 /// gaps between M's singular values as well; their bound is about 1e-10 in double precision.
@@ -100,6 +100,53 @@ pub(crate) fn run<T: Scalar>(
         }
     }
     rows
+}
+
+/// Inverts matrices whose σ_{k+1}/σ_k is small or zero, and lists each verdict that differs from that
+/// of the first backend's pivot method. A paper's method may be inconclusive instead.
+pub(crate) fn small_gaps<T: Scalar>(
+    backends: &[&dyn LinalgBackend<T>],
+    size: usize,
+    seed: u64,
+) -> Row {
+    let mut row = Row { label: format!("{} small gaps", scalar_name::<T>()), ..Row::default() };
+    let gaps = [0.4, 0.5, 0.57, 0.65, f64::INFINITY].map(|power| T::EPSILON.powf(power));
+    for (n, k) in (3..=size).flat_map(|n| (2..n).map(move |k| (n, k))) {
+        for gap in gaps {
+            let sigma: Vec<f64> =
+                (0..n).map(|i| if i < k { 1.0 + i as f64 / 4.0 } else { gap }).collect();
+            let compound = exact_compound(
+                &Random::new(seed.wrapping_add(k as u64)).with_spectrum::<T>(n, n, &sigma),
+                k,
+            );
+            let verdict = |backend, method| {
+                Solver::new(backend)
+                    .method(method)
+                    .seed(seed)
+                    .invert(&compound, k)
+                    .map(|found| found.verdict())
+            };
+            let reference = verdict(backends[0], Method::Pivot);
+            for ((method, _), &backend) in METHODS
+                .iter()
+                .flat_map(|method| backends.iter().map(move |backend| (method, backend)))
+            {
+                let started = Instant::now();
+                match verdict(backend, *method) {
+                    Err(Error::NotApplicable { .. }) => continue,
+                    Err(Error::Inconclusive(_)) if *method != Method::Pivot => row.inconclusive += 1,
+                    found if found.is_ok() && found == reference => row.time += started.elapsed(),
+                    found => row.failures.push(format!(
+                        "{} {method} on {}, ({n}, {k}), gap {gap:.0e}: {found:?}, not {reference:?}; repeat with `--size {size} --seed {seed}`",
+                        row.label,
+                        backend.name()
+                    )),
+                }
+                row.cases += 1;
+            }
+        }
+    }
+    row
 }
 
 #[cfg(test)]

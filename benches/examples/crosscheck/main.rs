@@ -5,7 +5,7 @@ mod contest;
 use std::process::ExitCode;
 
 use benches::{BACKENDS, Backend};
-use contest::{Row, run};
+use contest::{Row, run, small_gaps};
 use invcomp::{Complex32, Complex64, LinalgBackend, Scalar};
 use testkit::Kind;
 
@@ -26,7 +26,10 @@ fn rows<T: Scalar>(
     upcast: fn(&dyn Backend) -> &dyn LinalgBackend<T>,
     (size, seed): (usize, u64),
 ) -> Vec<Row> {
-    run(&BACKENDS.iter().map(|&backend| upcast(backend)).collect::<Vec<_>>(), size, seed)
+    let backends: Vec<_> = BACKENDS.iter().map(|&backend| upcast(backend)).collect();
+    let mut rows = run(&backends, size, seed);
+    rows.push(small_gaps(&backends, size, seed));
+    rows
 }
 
 fn main() -> ExitCode {
@@ -57,7 +60,7 @@ fn main() -> ExitCode {
             .collect();
         let each = row.time.as_secs_f64() * 1e6 / (row.cases - row.inconclusive).max(1) as f64;
         println!(
-            "{}{worst}{:9.1}{:7}{:8}{each:10.0}",
+            "{:21}{worst}{:9.1}{:7}{:8}{each:10.0}",
             row.label, row.apart, row.cases, row.inconclusive
         );
     }

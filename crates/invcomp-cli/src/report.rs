@@ -201,6 +201,9 @@ pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
     if report.error_estimate >= 0.1 {
         text +=
             "\nWarning: M hardly determines A. This matrix fits, but may be far from the true one.";
+    } else if n.max(m) == k + 1 && report.condition * T::EPSILON > report.error_estimate {
+        text += "\nNote: the estimate takes each entry of M to be right in its own units. For this shape, \
+                 noise of one size in all of M cannot be seen: multiply its level by the condition.";
     }
     let mut fields = json!({
         "verdict": found.verdict(), "n": n, "m": m, "k": k, "rank": rank, "residual": report.residual,

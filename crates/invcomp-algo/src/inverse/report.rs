@@ -34,7 +34,8 @@ pub struct Report {
     /// family, whose two subspaces are as well determined as M.
     pub condition: f64,
     /// 10·κ·max(residual, ε·σ₁/σ_k), an estimate from above of ‖Â − A‖/‖A‖ for the nearest true
-    /// solution A. It allows for an M that was computed in floating point.
+    /// solution A. It allows for an M that was computed in floating point. If the rows and columns of
+    /// A differ much in size, it is the lesser of that and the same with their units taken out.
     pub error_estimate: f64,
     /// σ₁, σ₂, …: min(n, m) values.
     pub singular_values: Vec<f64>,

@@ -21,6 +21,9 @@ const ROUNDING_LEVEL: f64 = 0.7;
 /// Units that span fewer bits than this are not worth two more passes over M.
 const BADLY_SCALED: i32 = 8;
 
+/// An entry of a well-scaled matrix is seldom smaller than this by chance.
+const LEAST_ENTRY: f64 = 1e-6;
+
 /// The units of A, if taking them out may change or sharpen the finding.
 pub(super) fn units<T: Scalar>(
     inquiry: &Inquiry<'_, T>,
@@ -73,23 +76,24 @@ pub(super) fn merge<T: Scalar>(
 ) -> Result<Finding<T>> {
     let standard = first.standard;
     let Some(found) = second.unique() else { return Ok(first) };
-    // Where no residual sees noise, passing shows nothing about the small entries of M. They must
-    // neither lower the estimate nor overturn a real solution.
+    let b = &found.candidate.matrix;
+    // Where no residual sees noise, passing shows nothing about the small entries of M. They do not
+    // rule out a real solution, and they do not lower the estimate if they look like noise.
     if standard.blind && found.fit.negated && first.is_solved() {
         return Ok(first);
     }
-    let b = &found.candidate.matrix;
+    let trusted = !standard.blind || follows_its_units(b);
     let a = units.restore(b);
     if !a.is_finite() {
         return Ok(first);
     }
     let in_units = InUnits {
         rank: found.rank(inquiry.shape),
-        error_estimate: match standard.blind {
-            true => f64::INFINITY,
-            false => carried_back(found.error_estimate(standard), b, &a, units),
+        error_estimate: match trusted {
+            false => f64::INFINITY,
+            true => carried_back(found.error_estimate(standard), b, &a, units),
         },
-        is_sign_sure: standard.is_sign_sure(&found.fit),
+        is_sign_sure: trusted && standard.is_sign_sure(&found.fit),
     };
     let candidate = Candidate { matrix: a, factors: None, negated: found.fit.negated };
     let mut restored = inquiry.verify(inquiry.prepare(candidate, None)?)?;
@@ -97,7 +101,7 @@ pub(super) fn merge<T: Scalar>(
 
     let estimate_to_beat = first.unique().map(|trial| trial.error_estimate(standard));
     let is_no_worse = estimate_to_beat.is_none_or(|bar| restored.error_estimate(standard) <= bar);
-    if standard.passes(&restored.fit) && (is_no_worse || standard.blind) {
+    if standard.passes(&restored.fit) && (is_no_worse || !trusted) {
         first.outcome = Ok(restored);
     } else if let Ok(trial) = &mut first.outcome
         && !trial.fit.family
@@ -105,6 +109,14 @@ pub(super) fn merge<T: Scalar>(
         trial.in_units = Some(InUnits { error_estimate: f64::INFINITY, ..in_units });
     }
     Ok(first)
+}
+
+/// Whether units account for the sizes of the entries. Noise of one size lifts the small entries of M
+/// to a floor, and no units then bring all of B near 1. This shows only some of such noise.
+fn follows_its_units<T: Scalar>(b: &Matrix<T>) -> bool {
+    let is_zero_or_near_one =
+        |x: &T| !(T::EPSILON.powf(ROUNDING_LEVEL)..LEAST_ENTRY).contains(&x.size());
+    b.as_slice().iter().all(is_zero_or_near_one)
 }
 
 /// A relative error of B as one of A: at worst, all of it lies in the entry with the largest units.

@@ -175,13 +175,13 @@ impl<'a> Problem<'a> {
         let mut start = 0;
         while start < starts && found.len() < CHOICE {
             settings.report("searching", start, starts);
-            // If A is nearly k-positive, the first start finds a P near I.
-            let from = if start == 0 {
-                Some(Similar::to(&self.b))
-            } else {
-                normal.turned(self.context, rng)?
+            let from = match start {
+                // If A is nearly k-positive, this finds a P near I.
+                0 => Some(Similar::to(&self.b)),
+                _ if start % 2 == 1 => normal.in_waves(self.context, k, rng)?,
+                _ => normal.turned(self.context, rng)?,
             };
-            let end = from.map(|from| search.descend(from, start)).transpose()?.flatten();
+            let end = from.map(|from| search.descend(from)).transpose()?.flatten();
             // N is computed afresh, without the rounding errors of all the steps.
             if let Some(proposal) = end.and_then(|end| Similar::to(&self.b).by(&end.p)) {
                 found.extend(self.check(&proposal)?);

@@ -4,6 +4,8 @@
 //! N ← (I + X)⁻¹·N·(I + X). So N stays similar to A, and nothing is projected. The derivative of M along
 //! X is M·X^[k] − X^[k]·M, where the additive compound of a unit X is very sparse.
 
+use std::f64::consts::PI;
+
 use fastrand::Rng;
 use invcomp_traits::{Matrix, linalg};
 
@@ -13,11 +15,14 @@ use crate::index::{IndexSets, signed};
 use crate::settings::Context;
 use crate::{forward, small};
 
-/// The margins of successive starts, over C(n, k). A positive matrix with spectral radius 1 has entries
-/// of about that size.
-const MARGINS: [f64; 3] = [1e-2, 1e-3, 1e-4];
+/// The margins of one descent, over C(n, k). A positive matrix with spectral radius 1 has entries of
+/// about that size. A wide margin finds the way, and a narrow one may be all that there is room for.
+const MARGINS: [f64; 4] = [1e-2, 1e-4, 1e-6, 1e-9];
 
-/// A start is given up when this many steps leave this share of the cost, or after the most steps.
+/// A narrower margin must leave less than this share of the cost, or it was not the obstacle.
+const NARROWING: f64 = 0.2;
+
+/// A margin is given up when this many steps leave this share of the cost, or after the most steps.
 const PATIENCE: usize = 10;
 const STALLED: f64 = 0.98;
 const MOST_STEPS: usize = 500;
@@ -56,6 +61,28 @@ impl Similar {
             }
         }
         self
+    }
+
+    /// In coordinates where the singular vectors, from the first on, are waves of rising frequency with
+    /// random signs. The first k waves span a subspace whose Plücker coordinates share a sign, so for a
+    /// normal N the dominant part of C_k(N) has one sign from the start.
+    pub(super) fn in_waves(
+        &self,
+        context: Context<'_, f64>,
+        k: usize,
+        rng: &mut Rng,
+    ) -> Result<Option<Self>> {
+        let size = self.n.nrows();
+        let mut waves = Matrix::from_fn(size, size, |i, j| {
+            let doubled_frequency = j + (j + k + 1) % 2;
+            let angle = PI * (doubled_frequency * i) as f64 / size as f64;
+            if doubled_frequency == j && j > 0 { angle.sin() } else { angle.cos() }
+        });
+        for wave in waves.as_mut_slice().chunks_exact_mut(size) {
+            let length = signed(wave.iter().map(|x| x * x).sum::<f64>().sqrt(), rng.bool());
+            wave.iter_mut().for_each(|x| *x /= length);
+        }
+        Ok(self.by(&(&linalg::svd(context.backend, self.n.view())?.u * &waves.transpose())))
     }
 
     /// In random orthonormal coordinates.
@@ -109,20 +136,34 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Descends from one start, which has this number, until all entries have their sign.
-    pub(super) fn descend(&self, mut point: Similar, start: usize) -> Result<Option<Similar>> {
-        let margin = MARGINS[start % MARGINS.len()] / self.terms.len() as f64;
+    /// Descends from one start until all entries have their sign.
+    pub(super) fn descend(&self, mut point: Similar) -> Result<Option<Similar>> {
+        let mut last_cost = f64::INFINITY;
+        for margin in MARGINS {
+            let cost = self.push(&mut point, margin / self.terms.len() as f64)?;
+            if cost == 0.0 {
+                return Ok(Some(point));
+            } else if cost > NARROWING * last_cost {
+                break;
+            }
+            last_cost = cost;
+        }
+        Ok(None)
+    }
+
+    /// Moves the point towards entries above the margin. Returns ‖r‖², or 0 once all are positive.
+    fn push(&self, point: &mut Similar, margin: f64) -> Result<f64> {
         let cost = |m: &Matrix<f64>| {
             m.as_slice().iter().map(|x| (x - margin).min(0.0).powi(2)).sum::<f64>()
         };
-        let Some(mut m) = self.compound(&point)? else { return Ok(None) };
+        let Some(mut m) = self.compound(point)? else { return Ok(f64::INFINITY) };
         let size = point.n.nrows();
         let (mut normal, mut gradient) = self.linearise(&m, margin, size)?;
         let mut damping = (0..size * size).map(|i| normal[(i, i)]).fold(0.0, f64::max) / 100.0;
         let mut costs = vec![cost(&m)];
         for step in 0..MOST_STEPS {
             if m.as_slice().iter().all(|&x| x > margin / 100.0) {
-                return Ok(Some(point));
+                return Ok(0.0);
             } else if step >= PATIENCE && costs[step] > STALLED * costs[step - PATIENCE] {
                 break;
             }
@@ -132,7 +173,7 @@ impl<'a> Search<'a> {
             let trial_m = trial.as_ref().map(|trial| self.compound(trial)).transpose()?.flatten();
             match trial.zip(trial_m).filter(|(_, trial_m)| cost(trial_m) < costs[step]) {
                 Some(better) => {
-                    (point, m) = better;
+                    (*point, m) = better;
                     (normal, gradient) = self.linearise(&m, margin, size)?;
                     damping /= 3.0;
                 }
@@ -140,7 +181,7 @@ impl<'a> Search<'a> {
             }
             costs.push(cost(&m));
         }
-        Ok(None)
+        Ok(cost(&m))
     }
 
     /// JᵀJ and Jᵀr, over the entries that are below the margin. The unknown X[i, j] has number i + j·n.

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{A, Folder, M, Outcome};
+use crate::{A, Folder, M};
 
 #[test]
 fn the_papers_example_goes_both_ways_through_every_format() {
@@ -22,21 +22,6 @@ fn the_papers_example_goes_both_ways_through_every_format() {
     folder.run("invert m.npy -k 2 --verify sampled").expect(0, &["evidence, not proof"]);
     folder.run("invert m.npy -k 2 -o m.npy").expect(0, &[]);
     assert_eq!(folder.run("compound m.npy -k 1").out, A);
-}
-
-#[test]
-fn the_readme_shows_what_its_command_prints() {
-    let (readme, folder) = (include_str!("../../../../README.md"), Folder::new());
-    let example =
-        readme.split_once("$ cargo run --release -- ").unwrap().1.split_once("```").unwrap().0;
-    let (args, shown) = example.split_once('\n').unwrap();
-    std::fs::create_dir(folder.0.path().join("examples")).unwrap();
-    folder.put("examples/paper.csv", M);
-    let Outcome { out, err, .. } = folder.run(args).expect(0, &[]);
-    assert!(
-        (out.replace(',', " ") + &err).split_whitespace().eq(shown.split_whitespace()),
-        "{out}{err}"
-    );
 }
 
 #[test]

@@ -3,6 +3,8 @@
 
 mod exact;
 mod floats;
+mod manual;
+mod positivity;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

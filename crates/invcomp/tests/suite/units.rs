@@ -32,8 +32,7 @@ fn verdict_rank_and_estimate_survive_units() {
                     wrong <= report.error_estimate.min(1e-12),
                     "seed {seed}: {wrong:e}, {report:?}"
                 );
-                let blind = n.max(m) == k + 1 && rank > k;
-                assert!(blind || report.error_estimate < 1e-9, "seed {seed}: {report:?}");
+                assert!(report.error_estimate < 1e-9, "seed {seed}: {report:?}");
             }
         }
     }
@@ -101,17 +100,13 @@ fn every_way_in_sees_through_units() {
 #[test]
 fn the_estimate_covers_noise_of_one_size_in_all_of_m() {
     let mut covered = 0;
-    for ((n, m, k, seed), draw) in roomy(6).flat_map(|shape| (0..40).map(move |draw| (shape, draw)))
-    {
+    // For n = m = k + 1, a noisy M is the correctly rounded compound of another matrix.
+    let seeing = roomy(6).filter(|&(n, m, k, _)| n.max(m) > k + 1);
+    for ((n, m, k, seed), draw) in seeing.flat_map(|shape| (0..40).map(move |draw| (shape, draw))) {
         let mut random = Random::new(100 * seed + draw);
         let b = random.gaussian::<f64>(n, m);
         let a = random.in_units(&b, [1.0, 2.0, 4.0, 7.0][draw as usize % 4]);
-        // For n = m = k + 1, noise cannot be seen, and only that of rounding is allowed for.
-        let level = if n.max(m) == k + 1 {
-            1e-16
-        } else {
-            [1e-16, 1e-14, 1e-12, 1e-10, 1e-9][draw as usize % 5]
-        };
+        let level = [1e-16, 1e-14, 1e-12, 1e-10, 1e-9][draw as usize % 5];
         let noisy = random.perturb(&exact_compound(&a, k), level);
         if let Ok(found) = invert(&noisy, k)
             && found.verdict() == "unique"

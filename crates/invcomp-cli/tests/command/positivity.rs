@@ -1,0 +1,90 @@
+//! `signs` and `realize`.
+
+use serde_json::{Value, json};
+
+use crate::Folder;
+
+const SYSTEM: &str = include_str!("../../../../examples/system.csv");
+
+#[test]
+fn signs_has_its_keys_and_its_exit_status() {
+    let folder = Folder::new();
+    let one = folder.pipe("1 0\n0 1", "signs - -k 1 --json").expect(0, &[]).json();
+    let witnesses = json!({"positive": {"rows": [0], "cols": [0]}, "zero": {"rows": [1], "cols": [0]}, "negative": null});
+    assert_eq!(one, json!({"k": 1, "sign": "nonnegative", "witnesses": witnesses, "fragile": []}));
+    let all = folder.pipe("1 2\n3 4", "signs - --json").expect(0, &[]).json();
+    assert_eq!(
+        (&all["orders"][1]["sign"], &all["totally_nonnegative"]),
+        (&json!("negative"), &json!(false))
+    );
+    folder.run("signs A.csv").expect(1, &[]);
+    folder.run("signs A.csv -k 4").expect(0, &[]);
+    folder.run("signs A.csv -k 5").expect(2, &["from 1 to 4"]);
+    folder.pipe("[1i]", "signs -").expect(2, &["real matrix"]);
+    folder.run("signs A.csv --plot p.svg").expect(2, &["-k"]);
+    folder.run("signs A.csv -k 2 --plot p.png").expect(2, &[".svg"]);
+}
+
+#[test]
+fn only_decimals_are_read_differently_with_exact() {
+    let folder = Folder::new();
+    let sign =
+        |a, flag| folder.pipe(a, &format!("signs - -k 2 --json{flag}")).json()["sign"].clone();
+    assert_eq!(
+        [sign("0.1 0.3\n0.3 0.9", ""), sign("0.1 0.3\n0.3 0.9", " --exact")],
+        ["positive", "zero"]
+    );
+    assert_eq!(
+        [sign("1/10 3/10\n3/10 9/10", ""), sign("9007199254740993 9007199254740992\n1 1", "")],
+        ["zero", "positive"]
+    );
+    assert!(folder.pipe("0.1 0.3\n0.3 0.9", "signs - -k 2").out.contains("rounding the input"));
+}
+
+#[test]
+fn an_order_over_the_limit_leaves_the_others_reported() {
+    let row =
+        |i| (0..14).map(|j| if (i + 1) % 14 == j { "1 " } else { "0 " }).collect::<String>() + "\n";
+    let (folder, shift) = (Folder::new(), (0..14).map(row).collect::<String>());
+    let all = folder.pipe(&shift, "signs - --json --max-size 1MB").expect(1, &[]).json();
+    assert_eq!(
+        [&all["orders"][5]["sign"], &all["orders"][6]["sign"]],
+        [&json!("mixed"), &Value::Null]
+    );
+    folder.pipe(&shift, "signs - -k 7 --max-size 1MB").expect(2, &["--max-size"]);
+    folder.pipe(&shift, "signs - -k 5 --plot large.svg").expect(0, &[]);
+    let svg = std::fs::read_to_string(folder.0.path().join("large.svg")).unwrap();
+    assert!(
+        svg.contains("Of 2002×2002 minors") && svg.contains("{1,2,3,4,5}") && svg.len() < 200_000
+    );
+}
+
+#[test]
+fn realize_has_its_keys_and_its_exit_status() {
+    let folder = Folder::new();
+    let found = folder
+        .pipe(SYSTEM, "realize - -k 2 --json --seed 7 -o N.npy --transform P.mat")
+        .expect(0, &[])
+        .json();
+    assert_eq!([&found["verdict"], &found["sign"]], ["found", "positive"]);
+    assert!(
+        found["residual"].as_f64().unwrap() < 1e-14 && found["condition"].as_f64().unwrap() < 10.0
+    );
+    for (key, file) in [("matrix", "N.npy"), ("transform", "P.mat")] {
+        assert_eq!(folder.run(&format!("invert {file} -k 1 --json")).json()["matrix"], found[key]);
+    }
+    assert_eq!(folder.pipe(SYSTEM, "realize - -k 2").expect(0, &["P ="]).out.lines().count(), 4);
+
+    let no = folder.pipe(SYSTEM, "realize - -k 1 --json -o none.csv").expect(1, &[]).json();
+    assert!(no["verdict"] == "impossible" && no["matrix"].is_null() && no["message"].is_string());
+    assert!(!folder.0.path().join("none.csv").exists());
+    // Two cycles, with their coordinates mixed.
+    folder
+        .pipe("0 1 0 0\n1 0 0 0\n0 0 1 1\n0 0 0 -1", "realize - -k 1")
+        .expect(1, &["proves nothing"]);
+    folder.pipe("1 2 3\n4 5 6", "realize - -k 1").expect(2, &["square"]);
+    folder.pipe("[1i]", "realize - -k 1").expect(2, &["real matrix"]);
+    folder
+        .pipe(SYSTEM, "realize - -k 2 -o x.csv --transform x.csv")
+        .expect(2, &["file of its own"]);
+}
