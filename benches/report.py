@@ -1,6 +1,7 @@
 """Times the Python peers, and writes docs/benchmarks.md and its chart from criterion's results.
 
-`cargo xtask bench` runs it, with criterion's folder and the built command as arguments.
+`cargo xtask bench` runs it, with criterion's folder and the built command as arguments, and the
+table of realisations on standard input.
 """
 
 import itertools
@@ -10,17 +11,19 @@ import os
 import platform
 import random
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import shapes
+import singular
+from timing import race, table
 
 DOCS = Path(__file__).parents[1] / "docs"
 BACKENDS = ["faer", "nalgebra", "lapack", "ndarray"]
@@ -64,21 +67,6 @@ def read_criterion(folder: Path) -> Times:
     return times
 
 
-def race(
-    contenders: Mapping[str, Callable[[], object]],
-    rounds: int,
-    prepare: Callable[[], None] = lambda: None,
-) -> dict[str, float]:
-    """Median seconds, taken in turns after one warm-up, so that noise falls on all alike."""
-    seconds = defaultdict(list)
-    for _, (name, work) in itertools.product(range(rounds + 1), contenders.items()):
-        prepare()
-        started = time.perf_counter()
-        work()
-        seconds[name].append(time.perf_counter() - started)
-    return {name: statistics.median(samples[1:]) for name, samples in seconds.items()}
-
-
 def time_python(times: Times) -> None:
     import numpy as np
 
@@ -98,21 +86,6 @@ def time_python(times: Times) -> None:
             contenders[f"Python compound {order}"] = partial(invcomp.compound, a_laid, k)
             contenders[f"Python invert {order}"] = partial(invcomp.invert, m_laid, k)
         times[problem] |= race(contenders, 21) | race({"NumPy det": partial(batched_det, a, k)}, 1)
-
-
-def time_apply() -> dict[str, float]:
-    import ffsim
-    import numpy as np
-
-    import invcomp
-
-    u = ffsim.random.random_unitary(20, seed=1)
-    x = ffsim.random.random_state_vector(math.comb(20, 10), seed=2)
-    ours = partial(invcomp.apply, u, 10, x, order="colex")
-    theirs = partial(ffsim.apply_orbital_rotation, x, u, 20, (10, 0))
-    if not np.allclose(ours(), theirs(), rtol=0, atol=1e-14):
-        raise ArithmeticError("invcomp and ffsim disagree")
-    return race({"Python apply": ours, "ffsim": theirs}, 21)
 
 
 def time_command(times: Times, command: str) -> None:
@@ -166,6 +139,36 @@ def backend_table(times: Times) -> list[str]:
                 ]
             )
     return table(rows)
+
+
+def entry_tables(times: Times) -> list[str]:
+    kinds = ["triangular", "tridiagonal", "a third at random", "correctly rounded"]
+    floats = [["A", *kinds]]
+    for problem in sorted((p for p in times if "dense" in times[p]), key=lambda p: p.k):
+        each = times[problem]
+        floats.append(
+            [
+                str(problem),
+                *(f"{each[kind] / each['dense']:.1f}" if kind in each else "" for kind in kinds),
+            ]
+        )
+    integers = [["Digits of an entry", "compound", "inversion", "Singular's `minor`"]]
+    for digits in 3, 30:
+        ours = [
+            times[square(12, 4)][f"{work}, {digits} digits"]
+            for work in ("exact", "exact inversion")
+        ]
+        cells = (
+            f"{seconds * 1e9 / square(12, 4).entries:.0f}" if seconds else ""
+            for seconds in [*ours, singular.seconds(digits)]
+        )
+        integers.append([str(digits), *cells])
+    return [
+        "A pattern of zeros, or correct rounding, over the time for a dense A. One thread.\n",
+        *table(floats),
+        "\nExact integers at (12, 4), in nanoseconds for each minor. One thread.\n",
+        *table(integers),
+    ]
 
 
 def target_table(times: Times) -> list[str]:
@@ -257,17 +260,10 @@ def target_table(times: Times) -> list[str]:
         ratio([(16, 4), (12, 6)], "iteration", "compound, beside nearest"),
         6,
     )
-    for threads, suffix in ("default threads", ", default"), ("one thread", ""):
-        speedup = ratio([(20, 10, "c64")], f"ffsim{suffix}", f"Python apply{suffix}")
-        row(f"ffsim / apply, from Python, {threads}", speedup, 5, least=True)
     for state, prefix in ("cached", ""), ("on disk", "cold "):
         checks = ratio(GIGABYTE, f"{prefix}full", f"{prefix}sampled")
         row(f"`--verify full` / `sampled`, 1 GB file {state}", checks, 20, least=True)
     return table(rows)
-
-
-def table(rows: list[list[str]]) -> list[str]:
-    return ["| " + " | ".join(row) + " |" for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]]]
 
 
 def draw_chart(times: Times) -> None:
@@ -311,13 +307,16 @@ def main() -> None:
     time_command(times, sys.argv[2])
     # The libraries read their number of threads once, so the default gets a process of its own.
     with ProcessPoolExecutor(1) as pool:
-        threaded = pool.submit(time_apply).result()
+        threaded = pool.submit(shapes.common).result()
+        worst = pool.submit(shapes.sweep).result()
     os.environ.update(RAYON_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    times[square(20, 10, "c64")] |= time_apply() | {
-        f"{name}, default": seconds for name, seconds in threaded.items()
-    }
+    common = [
+        [row.work, row.peer, f"{row.ratio:.3g}", f"{alone.ratio:.3g}"]
+        for row, alone in zip(threaded, shapes.common(), strict=True)
+    ]
     time_python(times)
     draw_chart(times)
+    shapes.draw(worst, DOCS / "shapes.png")
     page = [
         "# Benchmarks\n",
         f"Written by `cargo xtask bench` on {machine()}.",
@@ -326,6 +325,16 @@ def main() -> None:
         "## Beside the peers and the limit\n",
         "Nanoseconds for each entry of M, on one thread unless said.\n",
         *main_table(times),
+        "\n## Common shapes\n",
+        "From Python: invcomp's time over that of a peer or a limit. Above 1, invcomp is slower.\n",
+        *table([["Work", "Beside", "default threads", "one thread"], *common]),
+        "\nEvery k for which M has 1 to 100 MB; default threads. A small copy stays in cache.\n",
+        "![Copies of M for each n and m](shapes.png)",
+        "\n## Single entries\n",
+        *entry_tables(times),
+        "\n## k-positive realisation\n",
+        "Strictly k-positive matrices, hidden by a Gaussian similarity. One thread.\n",
+        sys.stdin.read().strip(),
         "\n## Targets\n",
         "A problem is (n, k), in f64 unless said.\n",
         *target_table(times),

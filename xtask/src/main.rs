@@ -6,6 +6,7 @@ mod release;
 mod shell;
 mod test;
 
+use std::fs::File;
 use std::process::ExitCode;
 
 use shell::{Result, cargo, has_openblas, run};
@@ -14,7 +15,7 @@ const HELP: &str = "\
 cargo xtask test                 all tests: Rust, the quick cross-check, Python
 cargo xtask lint                 rustfmt, clippy, rustdoc, each feature alone, ruff, mypy
 cargo xtask crosscheck [ARGS]    every method on every backend: --quick, --size N, --seed N
-cargo xtask bench [FILTER]       rewrites docs/benchmarks.md and its chart; FILTER runs only those
+cargo xtask bench [FILTER]       rewrites docs/benchmarks.md and its charts; FILTER runs only those
 cargo xtask release-check        installs and runs the committed tree, as a user would
 
 What needs OpenBLAS or Python is skipped without them, unless CI is set.";
@@ -37,7 +38,11 @@ fn bench(filter: &[String]) -> Result {
     run(&mut cargo("build --release --package invcomp-cli"))?;
     let results = shell::fresh_folder(&shell::target().join("criterion"))?;
     run(criterion.env("CRITERION_HOME", &results))?;
-    run(python.command("benches/report.py").arg(results).arg(shell::built_command("release")))
+    let realisations = results.join("realize.md");
+    let realize = format!("run --release {} --example realize", backend_flags()?);
+    run(cargo(&realize).stdout(File::create(&realisations)?))?;
+    let mut report = python.command("benches/report.py");
+    run(report.arg(results).arg(shell::built_command("release")).stdin(File::open(realisations)?))
 }
 
 fn main() -> ExitCode {

@@ -98,12 +98,31 @@ pub enum Error {
     /// Every entry of the result is too small for the scalar type.
     #[error("the whole result underflows the floating-point range; scale the input up")]
     Underflow,
+    /// One matrix of a batch failed. If several do, this is the first.
+    #[error("matrix {} of the batch (counting from 1): {cause}", index + 1)]
+    #[non_exhaustive]
+    InBatch {
+        /// Its place.
+        index: usize,
+        /// Its error.
+        cause: Box<Error>,
+    },
     /// The backend failed.
     #[error("the backend failed: {0}")]
     Backend(#[from] BackendError),
 }
 
 impl Error {
+    #[doc(hidden)]
+    pub fn out_of_memory(bytes: f64) -> Self {
+        Self::OutOfMemory { bytes }
+    }
+
+    #[doc(hidden)]
+    pub fn in_batch(self, index: usize) -> Self {
+        Self::InBatch { index, cause: Box::new(self) }
+    }
+
     /// The details of a "no": `Some` for [`Error::NotCompound`] and [`Error::Inconclusive`].
     pub fn rejection(&self) -> Option<&Rejection> {
         match self {

@@ -6,6 +6,8 @@
 pub mod additive;
 mod apply;
 mod arithmetic;
+pub mod batch;
+mod blocked;
 mod choices;
 mod error;
 pub mod exact;
@@ -29,7 +31,7 @@ pub use apply::apply;
 pub use arithmetic::Ring;
 pub use choices::{Method, Order, Verify};
 pub use error::{Error, require};
-pub use fit::{Nearest, Stop};
+pub use fit::{Nearest, Stop, compound_gradient};
 pub use forward::{Accuracy, Blocks, accuracy, adjugate, compound, compound_in_blocks};
 pub use index::{IndexSets, binomial, fitting_shapes, side};
 pub use inverse::{

@@ -68,7 +68,7 @@ pub(crate) fn in_rounds<J: Send, R: Send>(
 ) {
     const LONGEST_ROUND: usize = 32;
     let total = jobs.len();
-    let quiet = Settings { progress: None, ..settings.clone() };
+    let quiet = settings.quiet();
     let mut round = 1;
     while jobs.len() > 0 {
         let results = map(&quiet, stage, jobs.by_ref().take(round), &work);

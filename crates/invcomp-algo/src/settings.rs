@@ -119,6 +119,11 @@ impl Settings {
         Ok(())
     }
 
+    /// The same with no reports of progress, for work that is a small part of more.
+    pub fn quiet(&self) -> Self {
+        Self { progress: None, ..self.clone() }
+    }
+
     /// Refuses an operation that has no exact form, if that was asked for.
     pub(crate) fn refuse_exact(&self, operation: &str) -> Result<()> {
         require(!self.exact, || format!("{operation} has no exact form"))

@@ -3,13 +3,8 @@
 use invcomp_traits::{Determinant, Matrix, Scalar, equilibrate};
 
 use crate::arithmetic::{Arithmetic, Field, floats};
-
-/// One step of an elimination.
-pub(crate) struct Pivot<E> {
-    pub(crate) row: usize,
-    pub(crate) col: usize,
-    pub(crate) value: E,
-}
+use crate::blocked;
+pub(crate) use crate::blocked::Pivot;
 
 /// Gauss–Jordan elimination with complete pivoting, by column operations.
 ///
@@ -44,6 +39,16 @@ pub(crate) fn gauss_jordan<F: Field>(
         Pivot { row, col, value }
     };
     (0..steps).map(step).collect()
+}
+
+/// The same in floating point, by a quicker way if the matrix is large and allows it.
+pub(crate) fn eliminate<T: Scalar>(
+    w: &mut Matrix<T>,
+    searched: usize,
+    steps: usize,
+) -> Vec<Pivot<T>> {
+    blocked::attempt(w, searched, steps)
+        .unwrap_or_else(|| gauss_jordan(floats(), w, searched, steps))
 }
 
 /// The places within `rows` and `cols` of the largest entry, or in an exact field of any nonzero one.
@@ -85,24 +90,34 @@ pub(crate) fn subtract<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {
 }
 
 /// X·B⁻¹ for a square B, or `None` if B is singular.
-pub(crate) fn divide_in<F: Field>(
+fn quotient<F: Field>(
     field: F,
     x: &Matrix<F::Element>,
     b: &Matrix<F::Element>,
+    eliminate: impl FnOnce(&mut Matrix<F::Element>, usize) -> Vec<Pivot<F::Element>>,
 ) -> Option<Matrix<F::Element>> {
     let k = b.nrows();
     let entry = |i: usize, j| if i < k { &b[(i, j)] } else { &x[(i - k, j)] }.clone();
     let mut stacked = Matrix::from_fn(k + x.nrows(), k, entry);
-    let mut pivots = gauss_jordan(field, &mut stacked, k, k);
+    let mut pivots = eliminate(&mut stacked, k);
     pivots.sort_by_key(|pivot| pivot.row);
     let invertible = pivots.iter().all(|pivot| field.size(&pivot.value) != 0.0);
     invertible
         .then(|| Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, pivots[j].col)].clone()))
 }
 
+/// The same in an exact field.
+pub(crate) fn divide_in<F: Field>(
+    field: F,
+    x: &Matrix<F::Element>,
+    b: &Matrix<F::Element>,
+) -> Option<Matrix<F::Element>> {
+    quotient(field, x, b, |w, k| gauss_jordan(field, w, k, k))
+}
+
 /// The same in floating point, and `None` too if the quotient overflows.
 pub(crate) fn divide<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T>> {
-    divide_in(floats(), x, b).filter(Matrix::is_finite)
+    quotient(floats(), x, b, |w, k| eliminate(w, k, k)).filter(Matrix::is_finite)
 }
 
 /// B⁻¹, or `None` if there is none.

@@ -57,10 +57,11 @@ pub(crate) enum Command {
   invcomp check M.csv
   invcomp check M.csv -k 2 --tol 1e-4 --json")]
     Check(CheckArgs),
-    /// The k-th additive compound of a square A
-    #[command(after_help = "Example:
+    /// The k-th additive compound of a square A; for k = 2, the bialternate product
+    #[command(after_help = "Examples:
+  invcomp additive A.csv -k 3 --sparse -o M.mtx
   invcomp additive A.csv -k 2 | invcomp invert - -k 2 --additive")]
-    Additive(ForwardArgs),
+    Additive(AdditiveArgs),
     /// The k-th adjugate of a square A: det(A) times the k-th compound of its inverse
     #[command(after_help = "Example:
   invcomp adjugate A.csv -k 1")]
@@ -98,6 +99,15 @@ pub(crate) struct ForwardArgs {
 }
 
 #[derive(Args)]
+pub(crate) struct AdditiveArgs {
+    #[command(flatten)]
+    pub(crate) forward: ForwardArgs,
+    /// Write only the nonzero entries, to a .mtx or .mat file
+    #[arg(long, requires = "output", conflicts_with_all = ["exact", "labels"])]
+    pub(crate) sparse: bool,
+}
+
+#[derive(Args)]
 pub(crate) struct MainArgs {
     #[command(flatten)]
     pub(crate) input: Input,
@@ -118,6 +128,9 @@ pub(crate) struct ApplyArgs {
     /// The array to take from the file of X
     #[arg(long, value_name = "NAME")]
     pub(crate) x_var: Option<String>,
+    /// Multiply by the additive compound
+    #[arg(long)]
+    pub(crate) additive: bool,
 }
 
 #[derive(Args)]

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use invcomp::exact::{Rational, Ring, plumbing};
 use invcomp::{Complex64, MatRef, Matrix, Scalar, Solver, binomial};
-use invcomp_io::{Contents, Format, Fractions, NpyStream, Numbers, Precision, Table, with_store};
+use invcomp_io::{
+    Columns, Contents, Format, Fractions, NpyStream, Numbers, Precision, Table, with_store,
+};
 use num_complex::Complex;
 
 use crate::args::{ApplyArgs, ForwardArgs, MainArgs};
@@ -172,7 +174,7 @@ impl Task<'_> {
 }
 
 pub(crate) fn apply(
-    ApplyArgs { main: MainArgs { input, k, output }, x, x_var }: &ApplyArgs,
+    ApplyArgs { main: MainArgs { input, k, output }, x, x_var, additive }: &ApplyArgs,
 ) -> Result {
     let destination = Destination::new(output.as_deref())?;
     let (a, x) = (input.read(false)?, input.read_file(x, x_var.clone())?);
@@ -183,6 +185,28 @@ pub(crate) fn apply(
     let (a, x) = (input.convert(a, common)?, input.convert(x, common)?);
     with_store!(&a, a => {
         let x = x.view().expect("both were converted to one type");
-        destination.write("Y", during("applying", || input.solver(()).apply(&a.view(), *k, &x))?.view())
+        let (a, solver) = (a.view(), input.solver(()));
+        let product = || if *additive { solver.apply_additive(&a, *k, &x) } else { solver.apply(&a, *k, &x) };
+        destination.write("Y", during("applying", product)?.view())
     })
+}
+
+pub(crate) fn sparse(MainArgs { input, k, output }: &MainArgs) -> Result {
+    let Some((path, Format::MatrixMarket | Format::Mat)) = Destination::new(output.as_deref())?.0
+    else {
+        return Err(Failure::Usage("--sparse needs -o with a .mtx or .mat file".into()));
+    };
+    let a = input.read(false)?;
+    let [n, m] = a.shape();
+    check_order([n, m], *k)?;
+    let (size, count) = with_store!(&a, a => {
+        let sparse = during("computing", || input.solver(()).additive_compound_by_columns(&a.view(), *k))?;
+        let columns = Columns { starts: &sparse.row_starts, rows: &sparse.columns, values: &sparse.values };
+        during("writing", || invcomp_io::write_sparse(path, "M", columns)).map_err(Failure::in_file(path))?;
+        (sparse.size(), sparse.values.len())
+    });
+    tell(&format!(
+        "The additive compound of order {k} of this {n}×{m} matrix is {size}×{size}, with {count} nonzero entries."
+    ));
+    Ok(())
 }

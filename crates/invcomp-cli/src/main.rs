@@ -25,7 +25,8 @@ use forward::Forward;
 fn main() -> ExitCode {
     let result = match args::Cli::parse().command {
         Command::Compound(args) => forward::run(Forward::Compound, &args),
-        Command::Additive(args) => forward::run(Forward::Additive, &args),
+        Command::Additive(args) if args.sparse => forward::sparse(&args.forward.main),
+        Command::Additive(args) => forward::run(Forward::Additive, &args.forward),
         Command::Adjugate(args) => forward::run(Forward::Adjugate, &args),
         Command::Apply(args) => forward::apply(&args),
         Command::Invert(args) => inverse::invert(&args),

@@ -50,6 +50,17 @@ impl Precision {
     }
 }
 
+/// A square sparse matrix in compressed columns.
+#[derive(Clone, Copy, Debug)]
+pub struct Columns<'a, T> {
+    /// Where each column starts in the other two, and then their length.
+    pub starts: &'a [usize],
+    /// The row of each entry, increasing within a column.
+    pub rows: &'a [usize],
+    /// The entries.
+    pub values: &'a [T],
+}
+
 /// Entries in memory, or in a mapped file.
 #[derive(Debug)]
 pub struct Store<T>(Place<T>);

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use invcomp_traits::{MatRef, Scalar};
 
-use crate::array::Precision;
+use crate::array::{Columns, Precision};
 use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result, ensure, quote};
 use crate::reader::Reader;
@@ -107,15 +107,36 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
     Ok(builder.finish(reader))
 }
 
+fn write_banner<T: Scalar>(out: &mut dyn Write, layout: &str) -> std::io::Result<()> {
+    let field = if T::IS_COMPLEX { "complex" } else { "real" };
+    writeln!(out, "%%MatrixMarket matrix {layout} {field} general")
+}
+
+fn write_value<T: Scalar>(out: &mut dyn Write, x: T) -> std::io::Result<()> {
+    match x.widen() {
+        z if T::IS_COMPLEX => writeln!(out, "{} {}", format_number(z.re), format_number(z.im)),
+        z => writeln!(out, "{}", format_number(z.re)),
+    }
+}
+
 pub(crate) fn write<T: Scalar>(out: &mut dyn Write, a: MatRef<'_, T>) -> std::io::Result<()> {
-    writeln!(
-        out,
-        "%%MatrixMarket matrix array {} general",
-        if T::IS_COMPLEX { "complex" } else { "real" }
-    )?;
+    write_banner::<T>(out, "array")?;
     writeln!(out, "{} {}", a.nrows(), a.ncols())?;
-    a.entries().map(T::widen).try_for_each(|z| match T::IS_COMPLEX {
-        true => writeln!(out, "{} {}", format_number(z.re), format_number(z.im)),
-        false => writeln!(out, "{}", format_number(z.re)),
-    })
+    a.entries().try_for_each(|x| write_value(out, x))
+}
+
+pub(crate) fn write_sparse<T: Scalar>(
+    out: &mut dyn Write,
+    a: Columns<'_, T>,
+) -> std::io::Result<()> {
+    write_banner::<T>(out, "coordinate")?;
+    let size = a.starts.len() - 1;
+    writeln!(out, "{size} {size} {}", a.values.len())?;
+    for (column, range) in (1..).zip(a.starts.windows(2)) {
+        for at in range[0]..range[1] {
+            write!(out, "{} {column} ", a.rows[at] + 1)?;
+            write_value(out, a.values[at])?;
+        }
+    }
+    Ok(())
 }

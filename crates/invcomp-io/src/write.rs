@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use invcomp_traits::{MatRef, Scalar};
 use tempfile::NamedTempFile;
 
+use crate::array::Columns;
 use crate::error::{Error, Result, ensure};
 use crate::text::format_number;
 use crate::{market, mat, npy};
@@ -89,6 +90,15 @@ pub fn write<T: Scalar>(
 pub fn write_file<T: Scalar>(path: &Path, name: &str, a: MatRef<'_, T>) -> Result<()> {
     let format = Format::of(path)?;
     write_with(path, |out| write(out, format, name, a))
+}
+
+/// Writes a sparse matrix as .mtx or .mat, by the path's extension.
+pub fn write_sparse<T: Scalar>(path: &Path, name: &str, a: Columns<'_, T>) -> Result<()> {
+    match Format::of(path)? {
+        Format::MatrixMarket => write_with(path, |out| Ok(market::write_sparse(out, a)?)),
+        Format::Mat => write_with(path, |out| mat::write_sparse(out, name, a)),
+        _ => Err(Error::format("a sparse matrix is written as .mtx or .mat")),
+    }
 }
 
 /// Replaces a file by what `contents` writes, unless that fails.

@@ -2,45 +2,39 @@
 
 use std::sync::OnceLock;
 
-use invcomp::{
-    AdditiveInverse, Complex32, Complex64, Error, Faer, Inverse, Minor, Nearest, Scalar, Solver,
-};
-use numpy::ndarray::{Array2, ArrayView2, ArrayViewD};
-use numpy::{Element, IntoPyArray, PyReadonlyArrayDyn};
-use pyo3::IntoPyObjectExt;
+use invcomp::{Error, Faer, Minor, Solver, binomial};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 /// The process that imported the module. In a fork of it, rayon's threads are gone.
 pub(crate) static IMPORTER: OnceLock<u32> = OnceLock::new();
 
-/// Borrowed arrays of one scalar type.
-pub(crate) enum Stack<'py> {
-    F64(Vec<PyReadonlyArrayDyn<'py, f64>>),
-    C64(Vec<PyReadonlyArrayDyn<'py, Complex64>>),
-    F32(Vec<PyReadonlyArrayDyn<'py, f32>>),
-    C32(Vec<PyReadonlyArrayDyn<'py, Complex32>>),
+/// What is to be done with each matrix, or with the two or three that go together.
+#[pyclass(module = "invcomp._native", eq, from_py_object)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Operation {
+    Compound,
+    Additive,
+    Adjugate,
+    Apply,
+    ApplyAdditive,
+    Invert,
+    InvertAdditive,
+    IsCompound,
+    Nearest,
+    Member,
+    Contains,
 }
 
-impl<'py> FromPyObject<'_, 'py> for Stack<'py> {
-    type Error = PyErr;
-
-    fn extract(arrays: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let narrow =
-            || arrays.extract().map(Self::F32).or_else(|_| arrays.extract().map(Self::C32));
-        arrays
-            .extract()
-            .map(Self::F64)
-            .or_else(|_| arrays.extract().map(Self::C64))
-            .or_else(|_| narrow())
-    }
-}
-
-/// The matrices in the last two axes, in C order.
-pub(crate) fn matrices<T>(array: ArrayViewD<'_, T>) -> Vec<ArrayView2<'_, T>> {
-    match array.ndim() {
-        ..=2 => array.into_dimensionality().into_iter().collect(),
-        _ => array.into_outer_iter().flat_map(matrices).collect(),
+impl Operation {
+    /// The entries of a result that may be larger than its arguments, or else 0.
+    pub(crate) fn result_entries(self, [n, _]: [usize; 2], k: usize) -> usize {
+        let len = binomial(n, k).unwrap_or(usize::MAX);
+        match self {
+            Self::Additive | Self::Adjugate => len.saturating_mul(len),
+            Self::Apply => len,
+            _ => 0,
+        }
     }
 }
 
@@ -56,75 +50,37 @@ pub(crate) struct Options {
     exact: bool,
 }
 
+/// The library's own defaults.
+impl Default for Options {
+    fn default() -> Self {
+        let (method, verify, order) = ("auto".into(), "full".into(), "lex".into());
+        Self {
+            tol: None,
+            method,
+            verify,
+            order,
+            max_bytes: 8 << 30,
+            max_iterations: 200,
+            exact: false,
+        }
+    }
+}
+
 impl Options {
-    /// A solver for each of `count` matrices, which share the size limit.
-    pub(crate) fn solver(&self, count: usize) -> Result<Solver<Faer>, Error> {
-        let solver = Solver::new(Faer)
+    pub(crate) fn solver(&self) -> Result<Solver<Faer>, Error> {
+        self.solver_on(Faer)
+    }
+
+    pub(crate) fn solver_on<B>(&self, backend: B) -> Result<Solver<B>, Error> {
+        let solver = Solver::new(backend)
             .method(self.method.parse()?)
             .verify(self.verify.parse()?)
-            .order(self.order.parse()?);
-        let solver = solver
-            .size_limit(self.max_bytes / count.max(1) as u64)
+            .order(self.order.parse()?)
+            .size_limit(self.max_bytes)
             .max_iterations(self.max_iterations)
             .exact(self.exact)
             .parallel(IMPORTER.get() == Some(&std::process::id()));
         Ok(self.tol.into_iter().fold(solver, Solver::tolerance))
-    }
-}
-
-pub(crate) enum Outcome<T> {
-    Matrix(Array2<T>),
-    Truth(bool),
-    Inverse(Inverse<Array2<T>>),
-    Additive(AdditiveInverse<Array2<T>>),
-    Nearest(Nearest<Array2<T>>),
-}
-
-impl<T: Scalar + Element> Outcome<T> {
-    /// An array, a bool, or the fields of the class in `invcomp._results`, in its order.
-    pub(crate) fn into_python(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
-        match self {
-            Self::Matrix(a) => a.into_pyarray(py).into_bound_py_any(py),
-            Self::Truth(truth) => truth.into_bound_py_any(py),
-            Self::Additive(found) => {
-                (found.matrix.into_pyarray(py), found.unique, found.residual).into_bound_py_any(py)
-            }
-            Self::Nearest(fit) => (
-                fit.matrix.into_pyarray(py),
-                fit.distance,
-                fit.residual,
-                fit.iterations,
-                fit.stop.name(),
-            )
-                .into_bound_py_any(py),
-            Self::Inverse(found) => {
-                let (r, array) = (found.report(), |a: &Array2<T>| a.clone().into_pyarray(py));
-                let (u, v) =
-                    found.family().map(|family| (array(family.u()), array(family.v()))).unzip();
-                let sigma = r.singular_values.clone().into_pyarray(py);
-                let each = (
-                    array(found.matrix()),
-                    found.verdict(),
-                    r.rank,
-                    r.residual,
-                    r.condition,
-                    r.error_estimate,
-                    sigma,
-                );
-                let more = (
-                    r.verify.to_string(),
-                    r.refined,
-                    u,
-                    v,
-                    r.n,
-                    r.m,
-                    r.k,
-                    r.method.to_string(),
-                    r.backend,
-                );
-                each.into_bound_py_any(py)?.add(more)
-            }
-        }
     }
 }
 
@@ -135,7 +91,11 @@ pub(crate) fn minor<'py>(py: Python<'py>, minor: &Minor) -> PyResult<Bound<'py, 
 }
 
 /// The exception from `invcomp._errors`, with `index` set to the matrix at fault.
-pub(crate) fn raise(py: Python<'_>, error: &Error, index: Option<usize>) -> PyErr {
+pub(crate) fn raise(py: Python<'_>, error: &Error) -> PyErr {
+    let (error, index) = match error {
+        Error::InBatch { index, cause, .. } => (&**cause, Some(*index)),
+        error => (error, None),
+    };
     let class = match error {
         Error::NotCompound(_) => "NotCompoundError",
         Error::Inconclusive(_) | Error::NoNonzeroEntry { .. } => "InconclusiveError",

@@ -2,24 +2,15 @@
 
 use invcomp::exact::plumbing::Over;
 use invcomp::exact::{Integer, Rational, Ring, Zero};
-use invcomp::{Error, Matrix, Solver};
+use invcomp::{Error, Matrix};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::convert::{Options, raise};
+use crate::convert::{Operation, Options, raise};
 use crate::numbers::{Element, Object, array, matrix};
 
 /// The rows of a matrix, and their length.
 pub(crate) type Rows<'py> = (Vec<Vec<Bound<'py, PyAny>>>, usize);
-
-/// An operation that makes a matrix from A.
-#[pyclass(module = "invcomp._native", from_py_object)]
-#[derive(Clone, Copy)]
-pub(crate) enum Forward {
-    Compound,
-    Additive,
-    Adjugate,
-}
 
 /// What the entries of a matrix are.
 #[pyclass(module = "invcomp._native", from_py_object)]
@@ -30,25 +21,24 @@ pub(crate) enum Entries {
     Objects,
 }
 
-impl Forward {
-    fn over_ring<R: Ring, B>(
-        self,
-        solver: &Solver<B>,
-        a: &Matrix<R>,
-        k: usize,
-    ) -> Result<Matrix<R>, Error> {
-        match self {
-            Self::Compound => solver.exact_compound(a, k),
-            Self::Additive => solver.exact_additive_compound(a, k),
-            Self::Adjugate => solver.exact_adjugate(a, k),
-        }
+fn over_ring<R: Ring>(
+    operation: Operation,
+    options: &Options,
+    a: &Matrix<R>,
+    k: usize,
+) -> Result<Matrix<R>, Error> {
+    match operation {
+        Operation::Compound => options.solver()?.exact_compound(a, k),
+        Operation::Additive => options.solver()?.exact_additive_compound(a, k),
+        Operation::Adjugate => options.solver()?.exact_adjugate(a, k),
+        _ => Err(Error::InvalidArgument(format!("{operation:?} makes no matrix from A"))),
     }
 }
 
 #[pyfunction]
 pub(crate) fn forward_exactly<'py>(
     py: Python<'py>,
-    operation: Forward,
+    operation: Operation,
     entries: Entries,
     a: Rows<'py>,
     k: usize,
@@ -56,13 +46,13 @@ pub(crate) fn forward_exactly<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     fn of_numbers<'py, R: Element + Send + Sync>(
         py: Python<'py>,
-        operation: Forward,
+        operation: Operation,
         a: &Matrix<R>,
         k: usize,
         options: &Options,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let result = py.detach(|| operation.over_ring(&options.solver(1)?, a, k));
-        Ok(array(py, &result.map_err(|error| raise(py, &error, None))?)?.into_any())
+        let result = py.detach(|| over_ring(operation, options, a, k));
+        Ok(array(py, &result.map_err(|error| raise(py, &error))?)?.into_any())
     }
     let a: Matrix<Object> = match entries {
         Entries::Integers => return of_numbers::<Integer>(py, operation, &matrix(a)?, k, &options),
@@ -72,11 +62,11 @@ pub(crate) fn forward_exactly<'py>(
         Entries::Objects => matrix(a)?,
     };
     let result = Object::catching(|| {
-        let result = operation.over_ring(&options.solver(1)?, &a, k)?;
+        let result = over_ring(operation, &options, &a, k)?;
         let zero = a.as_slice().first().map_or(Object::Zero, Object::zero_like);
         Ok(result.map(|x| if x.is_zero() { zero.clone() } else { x }))
     })?;
-    Ok(array(py, &result.map_err(|error| raise(py, &error, None))?)?.into_any())
+    Ok(array(py, &result.map_err(|error| raise(py, &error))?)?.into_any())
 }
 
 /// The first fields of `ExactInverse`.
@@ -89,8 +79,8 @@ pub(crate) fn invert_exactly<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
-    let found = py.detach(|| options.solver(1)?.exact_invert_over(&m, k, over));
-    let found = found.map_err(|error| raise(py, &error, None))?;
+    let found = py.detach(|| options.solver()?.exact_invert_over(&m, k, over));
+    let found = found.map_err(|error| raise(py, &error))?;
     let factor =
         |side: usize| found.factors.as_ref().map(|factors| array(py, &factors[side])).transpose();
     let radicand = found.radicand.to_python(py)?;
@@ -107,8 +97,8 @@ pub(crate) fn invert_additive_exactly<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let m = matrix(m)?;
-    let found = py.detach(|| options.solver(1)?.exact_invert_additive(&m, k));
-    let found = found.map_err(|error| raise(py, &error, None))?;
+    let found = py.detach(|| options.solver()?.exact_invert_additive(&m, k));
+    let found = found.map_err(|error| raise(py, &error))?;
     (array(py, &found.matrix)?, found.unique, found.residual).into_bound_py_any(py)
 }
 
@@ -122,9 +112,9 @@ pub(crate) fn is_compound_exactly(
     options: Options,
 ) -> PyResult<bool> {
     let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
-    match py.detach(|| options.solver(1)?.exact_invert_over(&m, k, over)) {
+    match py.detach(|| options.solver()?.exact_invert_over(&m, k, over)) {
         Ok(_) => Ok(true),
         Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
-        Err(error) => Err(raise(py, &error, None)),
+        Err(error) => Err(raise(py, &error)),
     }
 }

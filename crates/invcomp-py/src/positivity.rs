@@ -50,8 +50,8 @@ pub(crate) fn signs<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let a = subject(a, floats)?;
-    let signs = py.detach(|| options.solver(1)?.signs_of(&a, k));
-    fields(py, &signs.map_err(|error| raise(py, &error, None))?)
+    let signs = py.detach(|| options.solver()?.signs_of(&a, k));
+    fields(py, &signs.map_err(|error| raise(py, &error))?)
 }
 
 /// The fields of `AllSigns`, with `None` for an order that was refused.
@@ -63,8 +63,8 @@ pub(crate) fn all_signs<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let a = subject(a, floats)?;
-    let all = py.detach(|| options.solver(1)?.all_signs_of(&a));
-    let all = all.map_err(|error| raise(py, &error, None))?;
+    let all = py.detach(|| options.solver()?.all_signs_of(&a));
+    let all = all.map_err(|error| raise(py, &error))?;
     let orders = all
         .orders
         .iter()
@@ -83,8 +83,8 @@ pub(crate) fn is_totally_positive(
 ) -> PyResult<bool> {
     let a = subject(a, Floats::Absent)?;
     let strictness = if strict { Strictness::Strict } else { Strictness::Weak };
-    let answer = py.detach(|| options.solver(1)?.is_totally_positive_of(&a, order, strictness));
-    answer.map_err(|error| raise(py, &error, None))
+    let answer = py.detach(|| options.solver()?.is_totally_positive_of(&a, order, strictness));
+    answer.map_err(|error| raise(py, &error))
 }
 
 #[derive(FromPyObject)]
@@ -108,8 +108,8 @@ pub(crate) fn realize<'py>(
         options: &Options,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, a) = (a.py(), a.as_array());
-        let outcome = py.detach(|| options.solver(1)?.seed(seed).realize(&a, k));
-        let outcome = outcome.map_err(|error| raise(py, &error, None))?;
+        let outcome = py.detach(|| options.solver()?.seed(seed).realize(&a, k));
+        let outcome = outcome.map_err(|error| raise(py, &error))?;
         let (verdict, none) = (outcome.verdict(), None::<f64>);
         match outcome {
             Realization::Found { matrix, transform, sign, residual, condition, .. } => {

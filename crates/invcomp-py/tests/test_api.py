@@ -199,7 +199,7 @@ def test_results_and_errors_pickle():
 def test_the_gil_is_released():
     m, finished = gaussian((210, 210)), []
     worker = threading.Thread(target=lambda: finished.append(invcomp._native.run(*arguments)))
-    arguments = "nearest", [m], 4, invcomp._arrays.Options()
+    arguments = invcomp._native.Operation.Nearest, [m], 4, invcomp._arrays.Options()
     interval = sys.getswitchinterval()
     # With no forced switches, this thread runs before the worker ends only if Rust lets it.
     sys.setswitchinterval(1000)

@@ -188,7 +188,9 @@ impl<T: Scalar> Mul for &Matrix<T> {
         assert_eq!(self.ncols, right.nrows, "inner dimensions differ");
         let mut product = Matrix::zeros(self.nrows, right.ncols);
         for j in 0..right.ncols {
-            for (p, &factor) in right.col(j).iter().enumerate() {
+            for (p, &factor) in
+                right.col(j).iter().enumerate().filter(|(_, factor)| !factor.is_zero())
+            {
                 product.col_mut(j).iter_mut().zip(self.col(p)).for_each(|(y, &x)| *y += x * factor);
             }
         }

@@ -111,6 +111,22 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         self.grid.prefetch(i, j);
     }
 
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> MatMut<'_, T> {
+        MatMut::on(self.grid)
+    }
+
+    /// The entries of column j, which must be adjacent, as a matrix that they fill column after column.
+    pub fn column_as(&mut self, j: usize, shape: [usize; 2]) -> MatMut<'_, T> {
+        assert!(self.grid.strides[0] == 1 && shape[0].checked_mul(shape[1]) == Some(self.nrows()));
+        MatMut::on(Grid {
+            ptr: self.grid.run(0, j, self.nrows()),
+            shape,
+            strides: [1, shape[0] as isize],
+        })
+    }
+
+    #[inline(always)]
     pub fn transposed(self) -> Self {
         Self::on(self.grid.transposed())
     }
@@ -124,7 +140,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     }
 
     /// Disjoint panels of `width` columns; the last may be narrower.
-    pub fn panels(self, width: usize) -> impl Iterator<Item = Self> {
+    pub fn panels(self, width: usize) -> impl ExactSizeIterator<Item = Self> {
         let (grid, ncols) = (self.grid, self.ncols());
         (0..ncols).step_by(width).map(move |j| Self::on(grid.columns(j..ncols.min(j + width))))
     }

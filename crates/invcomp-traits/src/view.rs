@@ -55,6 +55,7 @@ impl<T: Copy> Grid<T> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn transposed(self) -> Self {
         let ([m, n], [a, b]) = (self.shape, self.strides);
         Self { ptr: self.ptr, shape: [n, m], strides: [b, a] }
@@ -217,6 +218,8 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 
     /// The largest [`Scalar::size`] of an entry: infinite if one is not finite.
     pub fn max_size(self) -> f64 {
-        self.entries().map(T::size).fold(0.0, f64::max)
+        let larger = |most: f64, size: f64| if size > most { size } else { most };
+        let of_column = |j| (0..self.nrows()).map(|i| self.get(i, j).size()).fold(0.0, larger);
+        (0..if self.nrows() == 0 { 0 } else { self.ncols() }).map(of_column).fold(0.0, larger)
     }
 }

@@ -1,7 +1,8 @@
 //! Each operation with the default settings, on the backend of the matrix's own library.
 
 use crate::{
-    AdditiveInverse, AsMatrix, DefaultBackend, Error, Inverse, Nearest, OwnedMatrix, Scalar, Solver,
+    AdditiveInverse, AsMatrix, DefaultBackend, Error, Inverse, Nearest, OwnedMatrix, Scalar,
+    Solver, Sparse,
 };
 
 fn solver<M: DefaultBackend>() -> Solver<M::Backend> {
@@ -148,6 +149,8 @@ pub fn adjugate<M: AsMatrix + ?Sized>(a: &M, k: usize) -> Result<M::Owned, Error
 
 /// The additive compound A^\[k\] of a square A, for which exp(A^\[k\]) = C_k(exp A).
 ///
+/// For k = 2 it is also known as the bialternate product 2A ⊙ I.
+///
 /// ```
 /// let a = invcomp::MatRef::row_major(&[1.0, 2.0, 3.0, 4.0], 2, 2)?;
 /// assert_eq!(invcomp::additive_compound(&a, 2)?.as_slice(), [5.0]); // the trace
@@ -155,6 +158,60 @@ pub fn adjugate<M: AsMatrix + ?Sized>(a: &M, k: usize) -> Result<M::Owned, Error
 /// ```
 pub fn additive_compound<M: AsMatrix + ?Sized>(a: &M, k: usize) -> Result<M::Owned, Error> {
     Solver::new(()).additive_compound(a, k)
+}
+
+/// The additive compound in compressed rows. A row has at most k·(n − k) + 1 entries, and the time is
+/// about linear in those that are not zero.
+///
+/// ```
+/// let a = invcomp::Matrix::from_fn(100, 100, |i, j| if i.abs_diff(j) < 2 { 1.0 } else { 0.0 });
+/// let sparse = invcomp::additive_compound_sparse(&a, 3)?; // dense, it would take 195 GiB
+/// assert_eq!((sparse.size(), &sparse.values[..2]), (161_700, &[3.0, 1.0][..]));
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn additive_compound_sparse<M: AsMatrix + ?Sized>(
+    a: &M,
+    k: usize,
+) -> Result<Sparse<M::Scalar>, Error> {
+    Solver::new(()).additive_compound_sparse(a, k)
+}
+
+/// A^\[k\]·X for an X with C(n, k) rows. It forms nothing but the result.
+///
+/// ```
+/// let a = invcomp::Matrix::from_fn(4, 4, |i, j| (3 * i + j * j) as f64);
+/// let product = invcomp::apply_additive(&a, 2, &invcomp::Matrix::identity(6))?;
+/// assert_eq!(product, invcomp::additive_compound(&a, 2)?);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn apply_additive<X: AsMatrix + ?Sized>(
+    a: &(impl AsMatrix<Scalar = X::Scalar> + ?Sized),
+    k: usize,
+    x: &X,
+) -> Result<X::Owned, Error> {
+    Solver::new(()).apply_additive(a, k, x)
+}
+
+/// The G with G\[i,j\] = ∂/∂A\[i,j\] of Σ w·C_k(A), for weights w in the shape of the compound.
+///
+/// Nothing is conjugated. It is right where minors are singular too. Only for k near n does it call the
+/// backend, for an SVD of A.
+///
+/// ```
+/// # #[cfg(feature = "faer")] {
+/// // The gradient of a determinant is the matrix of cofactors.
+/// let singular = faer::mat![[1.0, 2.0], [3.0, 6.0]];
+/// let gradient = invcomp::compound_gradient(&singular, 2, &faer::mat![[1.0]])?;
+/// assert_eq!(gradient, faer::mat![[6.0, -3.0], [-2.0, 1.0]]);
+/// # }
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn compound_gradient<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(
+    a: &M,
+    k: usize,
+    w: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized),
+) -> Result<M::Owned, Error> {
+    solver::<M::Owned>().compound_gradient(a, k, w)
 }
 
 /// The A with A^\[k\] = M, which is unique for k < n, or [`Error::NotCompound`].

@@ -32,6 +32,7 @@
 //! it the application links a provider. No feature changes what existing code runs on.
 
 pub mod backend;
+mod batch;
 pub mod exact;
 mod functions;
 mod inverse;
@@ -40,8 +41,11 @@ mod positivity;
 mod solver;
 
 pub use backend::LinalgBackend;
+pub use batch::{Batch, compound_batch, compound_gradient_batch, invert_batch};
 pub use functions::*;
-pub use invcomp_algo::additive::AdditiveInverse;
+pub use invcomp_algo::additive::{AdditiveInverse, Sparse};
+#[doc(hidden)]
+pub use invcomp_algo::batch::Matrices;
 pub use invcomp_algo::positivity::{AllSigns, Realization, Sign, Signs, Strictness, Witnesses};
 pub use invcomp_algo::{
     Error, IndexSets, Method, Minor, Nearest, Order, Progress, Reason, Rejection, Report, Stop,
@@ -57,6 +61,9 @@ pub use invcomp_nalgebra::Nalgebra;
 pub use invcomp_ndarray::NdarrayLinalg;
 pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scalar};
 pub use inverse::{Family, Inverse};
+#[cfg(feature = "ndarray")]
+#[doc(hidden)]
+pub use native::RowMajor;
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
 pub use positivity::{all_signs, is_totally_positive, realize, signs};
 pub use solver::Solver;

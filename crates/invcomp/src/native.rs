@@ -140,6 +140,11 @@ mod with_nalgebra {
     }
 }
 
+/// A borrowed matrix whose results are ndarray's, and so in NumPy's usual order.
+#[cfg(feature = "ndarray")]
+#[doc(hidden)]
+pub struct RowMajor<'a, T>(pub MatRef<'a, T>);
+
 #[cfg(feature = "ndarray")]
 mod with_ndarray {
     use invcomp_ndarray::view;
@@ -149,6 +154,8 @@ mod with_ndarray {
 
     borrow!([S: Data<Elem = T>] ArrayBase<S, Ix2, T> => Array2<T>, |a| view(a));
     borrow!([] ArrayRef2<T> => Array2<T>, |a| view(a));
+
+    borrow!([] RowMajor<'_, T> => Array2<T>, |a| a.0);
 
     /// Results are in ndarray's standard layout, row after row.
     impl<T: Scalar> OwnedMatrix for Array2<T> {

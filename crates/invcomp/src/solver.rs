@@ -8,7 +8,7 @@ use invcomp_algo::{self as algo, Blocks, Context, Settings};
 use crate::native::copy;
 use crate::{
     AdditiveInverse, AsMatrix, Error, Inverse, LinalgBackend, MatRef, Matrix, Method, Nearest,
-    Order, OwnedMatrix, Progress, Scalar, Verify,
+    Order, OwnedMatrix, Progress, Scalar, Sparse, Verify,
 };
 
 /// A backend and settings, for any matrix type.
@@ -28,7 +28,7 @@ use crate::{
 /// ```
 #[derive(Clone, Default)]
 pub struct Solver<B> {
-    backend: B,
+    pub(crate) backend: B,
     pub(crate) settings: Settings,
 }
 
@@ -187,6 +187,38 @@ impl<B> Solver<B> {
         unsafe { M::Owned::build(shape, |out| algo::additive::compound(&self.settings, a, k, out)) }
     }
 
+    /// See [`additive_compound_sparse`](crate::additive_compound_sparse).
+    pub fn additive_compound_sparse<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+    ) -> Result<Sparse<M::Scalar>, Error> {
+        algo::additive::sparse(&self.settings, a.as_mat_ref(), k)
+    }
+
+    /// The same for the transpose, whose rows are the columns for A.
+    #[doc(hidden)]
+    pub fn additive_compound_by_columns<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+    ) -> Result<Sparse<M::Scalar>, Error> {
+        algo::additive::sparse_columns(&self.settings, a.as_mat_ref(), k)
+    }
+
+    /// See [`apply_additive`](crate::apply_additive).
+    pub fn apply_additive<X: AsMatrix + ?Sized>(
+        &self,
+        a: &(impl AsMatrix<Scalar = X::Scalar> + ?Sized),
+        k: usize,
+        x: &X,
+    ) -> Result<X::Owned, Error> {
+        let (a, x) = (a.as_mat_ref(), x.as_mat_ref());
+        let shape = self.settings.result_shape::<X::Scalar>((x.nrows(), 1), (x.ncols(), 1))?;
+        // SAFETY: it writes every entry.
+        unsafe { X::Owned::build(shape, |out| algo::additive::apply(&self.settings, a, k, x, out)) }
+    }
+
     fn square<'a, M: AsMatrix + ?Sized>(
         &self,
         a: &'a M,
@@ -305,6 +337,23 @@ impl<B> Solver<B> {
     {
         algo::nearest(self.context(), m.as_mat_ref(), k, Some(start.as_mat_ref()))?
             .try_map(|a| copy(a.view()))
+    }
+
+    /// See [`compound_gradient`](crate::compound_gradient).
+    pub fn compound_gradient<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+        w: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized),
+    ) -> Result<M::Owned, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        let (a, w) = (a.as_mat_ref(), w.as_mat_ref());
+        // SAFETY: it writes every entry.
+        unsafe {
+            M::Owned::build(a.shape(), |out| algo::compound_gradient(self.context(), a, k, w, out))
+        }
     }
 
     /// See [`wedge_subspace`](crate::wedge_subspace).

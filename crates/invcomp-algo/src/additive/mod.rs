@@ -4,8 +4,10 @@
 
 mod dense;
 mod inverse;
+mod sparse;
 mod terms;
 
 pub use dense::{compound, over_ring};
 pub use inverse::{AdditiveInverse, invert, invert_exactly};
+pub use sparse::{Sparse, apply, sparse, sparse_columns};
 pub(crate) use terms::for_each_term;

@@ -3,7 +3,7 @@
 use invcomp_traits::Matrix;
 
 use crate::arithmetic::Arithmetic;
-use crate::index::{IndexSets, complement};
+use crate::index::{IndexSets, Neighbours, complement};
 
 /// Calls `visit(row, i, j, odd)` for each term ±`A[i,j]` in column `col` of `A^[k]`.
 pub(crate) fn for_each_term(
@@ -12,12 +12,13 @@ pub(crate) fn for_each_term(
     col: usize,
     mut visit: impl FnMut(usize, usize, usize, bool),
 ) {
-    let set = sets.set(col);
-    let outside = complement(&set, n);
+    let neighbours = Neighbours::new(sets, sets.set(col));
+    let set = &neighbours.set;
+    let outside = complement(set, n);
     for (p, &j) in set.iter().enumerate() {
         visit(col, j, j, false);
         for &i in &outside {
-            let (row, odd) = sets.neighbour(&set, p, i);
+            let (row, odd) = neighbours.replaced(p, i);
             visit(row, i, j, odd);
         }
     }

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use invcomp_traits::try_vec;
-use num_traits::One;
 
 use super::steps::Step;
 use crate::error::Result;
@@ -16,7 +15,7 @@ use crate::simd::{Lanes, dispatched};
 pub(super) struct Plane {
     pub(super) blocks: Vec<(u32, u32)>,
     /// At j + 1, the ways to choose j indices above the plane. At 0, none.
-    ways: Vec<usize>,
+    pub(super) ways: Vec<usize>,
 }
 
 /// The planes of an n-space, for C(n, k) < 2³².
@@ -60,7 +59,7 @@ fn mix_in_lanes<L: Lanes>(
     let [[a, b], [c, d]] = step.mix;
     let [wide_a, wide_b, wide_c, wide_d] =
         [L::splat(simd, a), L::splat(simd, b), L::splat(simd, c), L::splat(simd, d)];
-    let scales = !step.determinant.is_one();
+    let scales = step.scales();
     let [from, to] =
         [sets.start, sets.end].map(|set| plane.blocks.partition_point(|block| block.0 < set));
     for &(start, left) in &plane.blocks[from..to] {

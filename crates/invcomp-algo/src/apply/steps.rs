@@ -12,6 +12,13 @@ pub(super) struct Step<T> {
     pub(super) determinant: T,
 }
 
+impl<T: Scalar> Step<T> {
+    /// Whether it changes the entries whose sets hold both of its coordinates.
+    pub(super) fn scales(&self) -> bool {
+        !self.determinant.is_one()
+    }
+}
+
 /// For n ≥ m: the steps that make up A, first to act first. Those in dimension m come first; then
 /// the m coordinates become the last m of n.
 ///

@@ -11,7 +11,7 @@ use invcomp_traits::Matrix;
 
 use crate::arithmetic::Field;
 use crate::index::is_odd;
-use crate::small::{Pivot, gauss_jordan, subtract_in};
+use crate::small::{Pivot, subtract_in};
 
 /// [A, I] after k steps of Gauss–Jordan elimination.
 pub(crate) struct Tableau<E> {
@@ -58,7 +58,13 @@ impl<E> Scratch<E> {
 }
 
 impl<E: Clone> Tableau<E> {
-    pub(crate) fn new<F: Field<Element = E>>(field: F, a: &Matrix<E>, k: usize) -> Self {
+    /// `eliminate` takes k steps on the first m rows of its argument.
+    pub(crate) fn new<F: Field<Element = E>>(
+        field: F,
+        a: &Matrix<E>,
+        k: usize,
+        eliminate: impl FnOnce(&mut Matrix<E>) -> Vec<Pivot<E>>,
+    ) -> Self {
         let [n, m] = a.shape();
         let width = if k < n { m + n } else { m };
         // The alternating signs supply (−1)^ΣIᶜ, the part of the sign that depends on I.
@@ -67,7 +73,7 @@ impl<E: Clone> Tableau<E> {
             Some(j) if j == i => field.signed(field.one(), i % 2 == 1),
             Some(_) => field.zero(),
         });
-        let pivots = gauss_jordan(field, &mut rows, m, k);
+        let pivots = eliminate(&mut rows);
         let mut owner = vec![None; m];
         for pivot in &pivots {
             owner[pivot.row] = Some(pivot.col);

@@ -10,6 +10,7 @@ use super::recurrence::{Level, Wedges};
 use crate::arithmetic::{Arithmetic, Field};
 use crate::error::Result;
 use crate::index::{IndexSets, Shape, advance, approximate_binomial};
+use crate::small::gauss_jordan;
 
 /// A division in a finite field takes as long as this many products.
 const DIVISION: f64 = 200.0;
@@ -120,7 +121,8 @@ impl Route {
             return self.in_ring(field, a, columns, emit);
         }
         let mut set = self.columns.set(columns.start);
-        let tableau = Tableau::new(field, a, set.len());
+        let tableau =
+            Tableau::new(field, a, set.len(), |w| gauss_jordan(field, w, a.ncols(), set.len()));
         let times = |product: F::Element, pivot: &F::Element| field.mul(&product, pivot);
         let shared = tableau.pivots.iter().map(|pivot| &pivot.value).fold(field.one(), times);
         let mut wedges = Wedges::new(field, &self.levels)?;

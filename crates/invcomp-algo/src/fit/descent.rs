@@ -6,7 +6,7 @@ use super::outcome::{Nearest, Stop};
 use super::rotated;
 use super::step::Normal;
 use crate::error::Result;
-use crate::forward::{self, Demand, Scaled};
+use crate::forward::{self, Demand, Scaled, Weights};
 use crate::index::Shape;
 use crate::scan;
 use crate::settings::Context;
@@ -80,9 +80,17 @@ impl<'a, T: Scalar> Target<'a, T> {
                 self.k,
                 self.exponent(),
                 self.m,
+                Weights::Residual,
             )?
         } else {
-            rotated::residual_gradient(self.context, &a, self.k, self.exponent(), self.m)?
+            rotated::residual_gradient(
+                self.context,
+                &a,
+                self.k,
+                self.exponent(),
+                self.m,
+                Weights::Residual,
+            )?
         };
         Ok(Point { a, cost: if gradient.is_finite() { cost } else { f64::INFINITY }, gradient })
     }

@@ -4,7 +4,7 @@ use invcomp_traits::{MatRef, Matrix, Scalar, Svd, linalg};
 
 use crate::apply;
 use crate::error::Result;
-use crate::forward::Scaled;
+use crate::forward::{Scaled, Weights};
 use crate::index::{self, IndexSets, signed};
 use crate::settings::Context;
 
@@ -19,7 +19,7 @@ pub(crate) fn rotate<T: Scalar>(
     apply::owned(context.settings, v.view().transposed(), k, half.view().transposed())
 }
 
-/// ‖R‖² and Jᴴ·R for R = 2^exponent·C_k(A) − M. In A's singular bases, entry (i, j) of Jᴴ·R is
+/// ‖R‖² and Jᴴ·R for the Jacobian J of 2^exponent·C_k(A). In A's singular bases, entry (i, j) of Jᴴ·R is
 /// 2^exponent·Σ_K ±σ_K·R[K ∪ i, K ∪ j], over the sets K of k − 1 indices.
 pub(super) fn residual_gradient<T: Scalar>(
     context: Context<'_, T>,
@@ -27,6 +27,7 @@ pub(super) fn residual_gradient<T: Scalar>(
     k: usize,
     exponent: i32,
     m: Scaled<'_, T>,
+    weights: Weights,
 ) -> Result<(f64, Matrix<T>)> {
     let Svd { u, s, v } = linalg::svd(context.backend, a.view())?;
     let complete = |q: Matrix<T>| -> Result<Matrix<T>> {
@@ -40,10 +41,12 @@ pub(super) fn residual_gradient<T: Scalar>(
 
     let mut transposed =
         rotate(context, Scaled { negated: !m.negated, ..m }.to_matrix()?.view(), [&u, &v], k)?;
-    index::for_each(s.len(), k, |set| {
-        transposed[(cols.rank_of(set.iter().copied()), rows.rank_of(set.iter().copied()))] +=
-            product(set);
-    });
+    if weights == Weights::Residual {
+        index::for_each(s.len(), k, |set| {
+            transposed[(cols.rank_of(set.iter().copied()), rows.rank_of(set.iter().copied()))] +=
+                product(set);
+        });
+    }
     let mut gradient = Matrix::zeros(a.nrows(), a.ncols());
     index::for_each(s.len(), k - 1, |core| {
         let (weight, across) = (product(core), cols.extensions(core));

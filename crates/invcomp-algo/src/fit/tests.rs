@@ -6,7 +6,7 @@ use testkit::{Kind, Random, error, exact_compound};
 
 use super::rotated;
 use super::step::Normal;
-use crate::forward::{self, Scaled};
+use crate::forward::{self, Scaled, Weights};
 use crate::settings::{Context, Settings};
 
 const SHAPES: [(usize, usize, usize); 6] =
@@ -43,9 +43,16 @@ fn both_gradients_match_finite_differences() {
         let by_rows = given.transpose();
         for target in [given.view(), by_rows.view().transposed()].map(|view| Scaled::new(view, 1.0))
         {
-            let direct = forward::residual_gradient(settings, a.view(), k, 0, target);
-            let rotated =
-                rotated::residual_gradient(Context { settings, backend: &Faer }, &a, k, 0, target);
+            let direct =
+                forward::residual_gradient(settings, a.view(), k, 0, target, Weights::Residual);
+            let rotated = rotated::residual_gradient(
+                Context { settings, backend: &Faer },
+                &a,
+                k,
+                0,
+                target,
+                Weights::Residual,
+            );
             for (cost, gradient) in [direct.unwrap(), rotated.unwrap()] {
                 assert!(
                     (cost.sqrt() / residual.norm() - 1.0).abs() < 1e-12,

@@ -4,9 +4,8 @@ use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use super::columns::{Demand, Way, by_rows, is_integer};
 use super::plan::Route;
-use crate::arithmetic::floats;
 use crate::settings::Settings;
-use crate::small::{self, gauss_jordan};
+use crate::small;
 use crate::units::Units;
 
 /// What is known beforehand of the error of C_k(A).
@@ -43,7 +42,7 @@ pub fn accuracy<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> A
 /// An estimate from above of σ₁/σ_k. For any k×k block B, σ_k ≥ 1/‖B⁻¹‖, and complete pivoting finds
 /// one for which that is sharp.
 fn spread<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
-    let pivots = gauss_jordan(floats(), &mut a.clone(), a.nrows(), k);
+    let pivots = small::eliminate(&mut a.clone(), a.nrows(), k);
     let (rows, cols): (Vec<_>, Vec<_>) = pivots.iter().map(|pivot| (pivot.row, pivot.col)).unzip();
     small::inverse(&a.select(&rows, &cols))
         .map_or(f64::INFINITY, |inverse| a.norm() * inverse.norm())

@@ -7,6 +7,7 @@ use super::plan::{Cost, Plan, Route, is_extreme, log2_hadamard, nearest_integer}
 use super::rounded::{Prospective, Rounded};
 use super::sums::Sums;
 use super::sweep;
+use super::walk::{self, Walk};
 use crate::error::{Error, Result};
 use crate::index::approximate_binomial;
 use crate::parallel;
@@ -44,6 +45,8 @@ impl Demand {
 )]
 pub(super) enum Columns<T> {
     Wedges(Plan<T>),
+    /// The maximal minors, as one row whichever way they lie.
+    Walk(Walk<T>),
     Rounded(Box<Rounded>),
 }
 
@@ -64,7 +67,12 @@ impl Way {
         if demand != Demand::Norm && is_integer(a) {
             let bits = log2_hadamard(a, k);
             // Laplace expansion is exact while every partial sum is an integer that fits.
-            if route == Route::Direct && bits + (k as f64).log2() < f64::from(T::DIGITS) {
+            let is_long_run =
+                walk::suits(a.shape(), k) && k > 2 && a.nrows().max(a.ncols()) > 2 * k + 4;
+            if route == Route::Direct
+                && !is_long_run
+                && bits + (k as f64).log2() < f64::from(T::DIGITS)
+            {
                 return Self::Wedges(Route::Laplace);
             }
             // Minors that fit a double take one prime, and so a few times as long as floats do.
@@ -73,7 +81,7 @@ impl Way {
                 return Self::Rounded(rounded);
             }
         }
-        if demand == Demand::Exact || is_extreme(a.view()) {
+        if demand == Demand::Exact || is_extreme(a) {
             Self::Rounded(rounded())
         } else {
             Self::Wedges(route)
@@ -87,6 +95,12 @@ impl<T: Scalar> Columns<T> {
         Ok(match Way::choose(&a, k, demand) {
             Way::Rounded(prospective) => Self::Rounded(Box::new(prospective.prepare(exponent)?)),
             Way::Wedges(route) => {
+                let may_walk = walk::suits(a.shape(), k) && (route != Route::Laplace || k == 2);
+                if let Some(walk) =
+                    may_walk.then(|| Walk::new(&a, exponent, demand != Demand::Norm)).flatten()
+                {
+                    return Ok(Self::Walk(walk));
+                }
                 let mut plan = Plan::new(a, k, exponent, route)?;
                 if demand != Demand::Norm {
                     plan.keep_zeros(k);
@@ -98,7 +112,7 @@ impl<T: Scalar> Columns<T> {
 
     fn job_width(&self, column_len: usize) -> usize {
         match self {
-            Self::Wedges(_) => parallel::job_width(column_len),
+            Self::Wedges(_) | Self::Walk(_) => parallel::job_width(column_len),
             Self::Rounded(rounded) => rounded.job_width(),
         }
     }
@@ -110,10 +124,16 @@ impl<T: Scalar> Columns<T> {
         first: usize,
         out: MatMut<'_, T>,
     ) -> Result<()> {
+        let out =
+            if matches!(self, Self::Walk(_)) && out.ncols() == 1 { out.transposed() } else { out };
         let width = self.job_width(out.nrows());
         let jobs = (first..).step_by(width).zip(out.panels(width));
         let results = parallel::map(settings, "computing", jobs, |(first, mut out)| match self {
             Self::Wedges(plan) => sweep::store(Level::new(), plan, first, out),
+            Self::Walk(walk) => {
+                walk.store(first, out);
+                Ok(())
+            }
             Self::Rounded(rounded) => {
                 let minor = rounded.columns::<T>(settings, first..first + out.ncols())?;
                 let mut finite = true;
@@ -137,6 +157,7 @@ impl<T: Scalar> Columns<T> {
     ) -> Result<Sums> {
         match self {
             Self::Wedges(plan) => sweep::compare(Level::new(), plan, first, m, scale),
+            Self::Walk(walk) => Ok(walk.compare(first, m, scale)),
             Self::Rounded(rounded) => {
                 let minor = rounded.columns::<T>(settings, first..first + m.ncols())?;
                 let places = (0..m.ncols()).flat_map(|j| (0..m.nrows()).map(move |i| (i, j)));

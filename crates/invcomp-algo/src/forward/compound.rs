@@ -4,6 +4,7 @@ use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use super::columns::{Columns, Demand, by_rows};
 use super::plan::log2_hadamard;
+use super::stack;
 use crate::error::{Error, Result};
 use crate::index::{checkered, side};
 use crate::settings::Settings;
@@ -16,7 +17,8 @@ const BLOCK_ENTRIES: usize = 1 << 21;
 pub(crate) fn check<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<()> {
     scan::largest(settings, a)?;
     if (2..=a.nrows().min(a.ncols())).contains(&k) {
-        let least = a.entries().filter_map(T::exponent).min().unwrap_or(0);
+        let smaller = |least: f64, size: f64| if size < least && size > 0.0 { size } else { least };
+        let least = a.entries().map(T::size).fold(1.0, smaller).exponent().unwrap_or(0);
         let floor = f64::from(2 - T::MAX_EXP);
         if f64::from(least) * (k as f64) < floor
             && (f64::MIN..floor).contains(&log2_hadamard(&a.to_matrix(), k))
@@ -56,8 +58,12 @@ pub fn compound<T: Scalar>(
     k: usize,
     out: MatMut<'_, T>,
 ) -> Result<()> {
+    let (ordered, mut out) = (settings.order.view(a), settings.order.target(out));
+    if k == 2 && !settings.exact && stack::second_compound(ordered, &mut out) {
+        return Ok(());
+    }
     check(settings, a, k)?;
-    store(settings, settings.order.view(a), k, 0, settings.order.target(out))
+    store(settings, ordered, k, 0, out)
 }
 
 /// 2^exponent·C_k(A) in lexicographic order, for a finite A.
@@ -112,7 +118,7 @@ fn row_blocks<T: Scalar, E: From<Error>>(
         let one = Matrix::identity(1);
         return sink(if k == 1 { a } else { one.view() });
     }
-    let (order, quiet) = (settings.order, Settings { progress: None, ..settings.clone() });
+    let (order, quiet) = (settings.order, settings.quiet());
     let rows = Columns::new(order.view(a).transposed(), k, 0, Demand::of(settings))?;
     let height = (BLOCK_ENTRIES / ncols).max(1).next_multiple_of(parallel::job_width(ncols));
     let mut block = Matrix::zeros(0, 0);

@@ -5,6 +5,7 @@ use invcomp_traits::{Determinant, Matrix, Scalar};
 use crate::arithmetic::floats;
 use crate::exact::dual::{Scratch, Tableau};
 use crate::index::signed;
+use crate::small::eliminate;
 
 /// A tableau that is scaled so that its entries are O(1).
 pub(super) struct Dual<T> {
@@ -17,7 +18,8 @@ impl<T: Scalar> Dual<T> {
     pub(super) fn new(a: &Matrix<T>, k: usize) -> Self {
         let [n, m] = a.shape();
         let e = a.view().max_size().exponent().unwrap_or(0);
-        let mut tableau = Tableau::new(floats(), &a.map(|x| x.ldexp(-e)), k);
+        let mut tableau =
+            Tableau::new(floats(), &a.map(|x| x.ldexp(-e)), k, |w| eliminate(w, m, k));
         let mut is_pivot_row = vec![false; n];
         tableau.pivots.iter().for_each(|pivot| is_pivot_row[pivot.col] = true);
         // As if A had been divided by its last pivot, which balances B⁻¹ against the Schur complement.

@@ -1,19 +1,76 @@
-//! The recurrence run backwards: Jᴴ·R, for the Jacobian J of A ↦ C_k(A) and R = C_k(A) − M.
+//! The recurrence run backwards: Jᴴ·R, for the Jacobian J of A ↦ C_k(A).
+//!
+//! It only multiplies by minors of lower order, so it is right where those of order k are singular.
 
 use invcomp_traits::{MatRef, Matrix};
 
-use super::panel::{Panel, zeros};
+use super::panel::Panel;
 use super::plan::Plan;
-use super::sweep::{Place, for_each_row, total};
+use super::vectors::Vectors;
 use crate::error::Result;
-use crate::exact::recurrence::{Level, wedge};
+use crate::exact::recurrence::Level;
 use crate::index::advance;
-use crate::simd::{InLanes, Lanes, dispatched};
+use crate::simd::{Lanes, Place, dispatched, for_each_row, total, zeros};
+
+/// What R is, for a given matrix M.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Weights {
+    /// C_k(A) − M.
+    Residual,
+    /// −M.
+    Given,
+}
+
+/// The derivatives of the inner product with R, by each wedge and by each vector.
+pub(super) struct Derivatives<L> {
+    by_wedge: Vec<Vec<L>>,
+    pub(super) by_vector: Vec<L>,
+}
+
+impl<L: Lanes> Derivatives<L> {
+    #[inline(always)]
+    pub(super) fn new(of: &Vectors<'_, L>) -> Result<Self> {
+        let mut by_wedge = vec![zeros(of.simd, 1)?];
+        for level in &of.levels[..of.levels.len() - 1] {
+            by_wedge.push(zeros(of.simd, level.len)?);
+        }
+        Ok(Self { by_wedge, by_vector: zeros(of.simd, of.vectors.len())? })
+    }
+
+    /// Finds those by the vectors as they were loaded, from the columns `r` of R.
+    #[inline(always)]
+    pub(super) fn find(&mut self, of: &Vectors<'_, L>, r: &[L]) {
+        let (simd, n, k) = (of.simd, of.n, of.levels.len());
+        self.by_vector.fill(L::zero(simd));
+        for l in (0..k).rev() {
+            let (lower, higher) = self.by_wedge.split_at_mut(l + 1);
+            let (by_v, by_later) = self.by_vector[l * n..].split_at_mut(n);
+            lower[l].fill(L::zero(simd));
+            let by_w = higher.first().map_or(r, Vec::as_slice);
+            unwedge(
+                simd,
+                &of.levels[l],
+                by_w,
+                (&of.wedges.partial[l], &mut lower[l]),
+                (&of.vectors[l * n..][..n], by_v),
+            );
+            // Undo the elimination and the scaling, for which the later vectors are ready.
+            for (by_other, step) in by_later.chunks_exact(n).zip(&of.steps[l * k + l + 1..]) {
+                for (x, &y) in by_v.iter_mut().zip(by_other) {
+                    *x = *x - step.conj() * y;
+                }
+            }
+            for x in by_v {
+                *x = *x * of.steps[l * k + l];
+            }
+        }
+    }
+}
 
 dispatched! {
     /// The share of ‖R‖² and of Jᴴ·R that comes from the columns from `first` on, where M is
     /// `scale`·`m`. The plan must be a direct one.
-    pub(super) fn share(plan: &Plan<T>, first: usize, m: MatRef<'_, T>, scale: f64)
+    pub(super) fn share(plan: &Plan<T>, first: usize, m: MatRef<'_, T>, scale: f64, weights: Weights)
         -> Result<(f64, Matrix<T>)> = share_in_lanes;
 }
 
@@ -24,49 +81,25 @@ fn share_in_lanes<L: Lanes>(
     first: usize,
     m: MatRef<'_, L::Scalar>,
     scale: f64,
+    weights: Weights,
 ) -> Result<(f64, Matrix<L::Scalar>)> {
-    let (n, k) = (plan.a.nrows(), plan.levels.len());
+    let n = plan.a.nrows();
     let mut panel = Panel::<L>::new(simd, plan, first)?;
-    // The derivatives of ½‖R‖² by each wedge and by each vector.
-    let mut by_wedge = vec![zeros::<L>(simd, 1)?];
-    for level in &plan.levels {
-        by_wedge.push(zeros(simd, level.len)?);
-    }
-    let mut by_vector = zeros::<L>(simd, k * n)?;
+    let (mut derivatives, mut r) =
+        (Derivatives::new(&panel.loaded)?, zeros::<L>(simd, plan.len())?);
     let (mut squares, mut gradient) = (0.0, Matrix::zeros(n, plan.a.ncols()));
     let mut set = plan.columns.set(first);
     for col in (0..m.ncols()).step_by(L::LEN) {
         let lanes = L::LEN.min(m.ncols() - col);
         panel.load(lanes);
-        let (top, last) = (&mut &plan.levels[k - 1].terms[..], &panel.vectors[(k - 1) * n..]);
-        wedge(InLanes(simd), k, top, &panel.wedges.partial[k - 1], last, &mut by_wedge[k]);
-        squares += subtract(simd, &mut by_wedge[k], m, (col, lanes), scale);
-
-        by_vector.fill(L::zero(simd));
-        for l in (0..k).rev() {
-            let (lower, higher) = by_wedge.split_at_mut(l + 1);
-            let (v, by_v) = (&panel.vectors[l * n..][..n], &mut by_vector[l * n..][..n]);
-            lower[l].fill(L::zero(simd));
-            unwedge(
-                simd,
-                &plan.levels[l],
-                &higher[0],
-                (&panel.wedges.partial[l], &mut lower[l]),
-                (v, by_v),
-            );
-            // Undo the elimination and the scaling, for which the later vectors are ready.
-            let (by_v, by_later) = by_vector[l * n..].split_at_mut(n);
-            for (by_other, step) in by_later.chunks_exact(n).zip(&panel.steps[l * k + l + 1..]) {
-                for (x, &y) in by_v.iter_mut().zip(by_other) {
-                    *x = *x - step.conj() * y;
-                }
-            }
-            for x in by_v {
-                *x = *x * panel.steps[l * k + l];
-            }
+        match weights {
+            Weights::Residual => _ = panel.loaded.finish(&mut panel.loaded.last_terms(), &mut r),
+            Weights::Given => r.fill(L::zero(simd)),
         }
+        squares += subtract(simd, &mut r, m, (col, lanes), scale);
+        derivatives.find(&panel.loaded, &r);
         for lane in 0..lanes {
-            for (&j, by_v) in set.iter().zip(by_vector.chunks_exact(n)) {
+            for (&j, by_v) in set.iter().zip(derivatives.by_vector.chunks_exact(n)) {
                 gradient.col_mut(j).iter_mut().zip(by_v).for_each(|(sum, x)| *sum += x.get(lane));
             }
             advance(&mut set, plan.a.ncols());

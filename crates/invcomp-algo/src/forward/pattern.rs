@@ -52,7 +52,7 @@ pub(super) fn by_recurrence(
 
 /// Whether a sum of products has any term. No terms cancel, so subtraction is addition.
 #[derive(Clone, Copy)]
-struct Bits;
+pub(super) struct Bits;
 
 impl Arithmetic for Bits {
     type Element = Word;

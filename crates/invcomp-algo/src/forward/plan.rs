@@ -1,6 +1,6 @@
 //! Decides how a compound is computed, and builds the tables that all threads share.
 
-use invcomp_traits::{MatRef, Matrix, Scalar};
+use invcomp_traits::{Matrix, Scalar};
 
 use super::dual::Dual;
 use super::matching::{Graph, Word};
@@ -10,9 +10,14 @@ use crate::exact::integers::hadamard;
 use crate::exact::recurrence::Level;
 use crate::index::{IndexSets, approximate_binomial};
 
+/// Room for the widest vector.
+pub(super) const MARGIN: usize = 16;
+
 /// How to compute the columns of 2^exponent·C_k(A), each as a wedge.
 pub(crate) struct Plan<T> {
     pub(super) a: Matrix<T>,
+    /// The rows of A as columns, each between two margins of zeros. The dual route needs none.
+    pub(super) rows: Matrix<T>,
     pub(super) exponent: i32,
     pub(super) columns: IndexSets,
     /// Present if the vectors wedged are the annihilators of A's columns, not those columns.
@@ -41,7 +46,11 @@ impl<T: Scalar> Plan<T> {
     pub(super) fn new(a: Matrix<T>, k: usize, exponent: i32, route: Route) -> Result<Self> {
         let [n, m] = a.shape();
         let depth = if route == Route::Dual { n - k } else { k };
+        let in_row = |j: usize, i| {
+            if (MARGIN..MARGIN + m).contains(&j) { a[(i, j - MARGIN)] } else { T::zero() }
+        };
         Ok(Self {
+            rows: Matrix::from_fn(m + 2 * MARGIN, if route == Route::Dual { 0 } else { n }, in_row),
             exponent,
             columns: IndexSets::new(m, k)?,
             dual: (route == Route::Dual).then(|| Dual::new(&a, k)),
@@ -89,15 +98,26 @@ pub(super) fn log2_hadamard<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
 
 /// Whether the units of A's rows and columns span over half the exponent range. A vector scaled
 /// as a whole could then lose entries to underflow.
-pub(super) fn is_extreme<T: Scalar>(a: MatRef<'_, T>) -> bool {
-    let spread = |a: MatRef<'_, T>| {
-        let exponents = (0..a.ncols()).filter_map(|j| a.columns(j..j + 1).max_size().exponent());
-        exponents.fold(None, |range, e| {
-            range.map_or(Some((e, e)), |(low, high)| Some((e.min(low), e.max(high))))
-        })
+pub(super) fn is_extreme<T: Scalar>(a: &Matrix<T>) -> bool {
+    let spread = |sizes: &[f64]| {
+        let exponents = || sizes.iter().filter_map(|size| size.exponent());
+        exponents().max().zip(exponents().min()).map_or(0, |(high, low)| high - low)
     };
-    [a, a.transposed()].into_iter().filter_map(spread).map(|(low, high)| high - low).sum::<i32>()
-        > T::MAX_EXP / 2
+    let sizes = line_sizes(a);
+    let (rows, columns) = sizes.split_at(a.nrows());
+    spread(rows) + spread(columns) > T::MAX_EXP / 2
+}
+
+/// The size of the largest entry in each row, and then in each column, of a finite A.
+pub(super) fn line_sizes<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
+    let mut sizes = vec![0.0; a.nrows() + a.ncols()];
+    let (rows, columns) = sizes.split_at_mut(a.nrows());
+    for (j, column) in columns.iter_mut().enumerate() {
+        for (row, size) in rows.iter_mut().zip(a.col(j).iter().map(|x| x.size())) {
+            (*row, *column) = (size.max(*row), size.max(*column));
+        }
+    }
+    sizes
 }
 
 /// Rough cycle counts for all the columns of the compound of an n×m matrix.

@@ -4,7 +4,7 @@ use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use super::columns::{Columns, Demand, by_rows};
-use super::gradient;
+use super::gradient::{self, Weights};
 use super::plan::{Cost, Plan, Route};
 use super::sums::Sums;
 use crate::error::Result;
@@ -64,6 +64,12 @@ pub(crate) fn compare<T: Scalar>(
 ) -> Result<Sums> {
     let (a, entries, _) = oriented(a, k, m.entries);
     let columns = Columns::new(a, k, m.exponent, demand)?;
+    // The maximal minors are one run either way, and only a row is cut into jobs.
+    let entries = if matches!(columns, Columns::Walk(_)) && entries.ncols() == 1 {
+        entries.transposed()
+    } else {
+        entries
+    };
     let compare = |first, panel| columns.compare(settings, first, panel, m.factor());
     parallel::map_panels(settings, "verifying", entries, compare).into_iter().sum()
 }
@@ -112,18 +118,19 @@ pub(crate) fn has_direct_gradient(n: usize, m: usize, k: usize) -> bool {
     [Cost::new(n, m, k), Cost::new(m, n, k)].iter().all(|cost| cost.direct <= SLOWDOWN * cost.dual)
 }
 
-/// ‖R‖² and Jᴴ·R, for R = 2^exponent·C_k(A) − M and its Jacobian J.
+/// ‖R‖² and Jᴴ·R, for the Jacobian J of 2^exponent·C_k(A).
 pub(crate) fn residual_gradient<T: Scalar>(
     settings: &Settings,
     a: MatRef<'_, T>,
     k: usize,
     exponent: i32,
     m: Scaled<'_, T>,
+    weights: Weights,
 ) -> Result<(f64, Matrix<T>)> {
     let (a, entries, transposed) = oriented(a, k, m.entries);
     let plan = Plan::new(a.to_matrix(), k, exponent, Route::Direct)?;
     let panels = parallel::map_panels(settings, "fitting", entries, |first, panel| {
-        gradient::share(Level::new(), &plan, first, panel, m.factor())
+        gradient::share(Level::new(), &plan, first, panel, m.factor(), weights)
     });
     let (mut squares, mut gradient) = (0.0, Matrix::zeros(a.nrows(), a.ncols()));
     for panel in panels {

@@ -10,3 +10,4 @@ pub(crate) use set::{
     advance, checkered, complement, for_each, is_odd, is_subset, replace, signed, sums,
 };
 pub use sets::IndexSets;
+pub(crate) use sets::Neighbours;

@@ -3,7 +3,7 @@
 use invcomp_traits::try_vec;
 
 use super::count::binomial;
-use super::set::{advance, complement, for_each, is_subset, replace};
+use super::set::{advance, complement, for_each, is_subset};
 use crate::error::{Error, Result};
 
 /// The k-subsets of {0, …, n − 1} in lexicographic order. Set number r labels row r of a compound.
@@ -72,6 +72,10 @@ impl IndexSets {
         Ok(permutation)
     }
 
+    pub(crate) fn k(&self) -> usize {
+        self.k
+    }
+
     fn later(&self, p: usize, i: usize) -> usize {
         self.later[p * (self.n - self.k) + i]
     }
@@ -105,14 +109,6 @@ impl IndexSets {
         };
         complement(core, self.n).into_iter().map(extension).collect()
     }
-
-    /// The number of `set` with its element at position p replaced by i, and whether sorting
-    /// that takes an odd permutation.
-    pub(crate) fn neighbour(&self, set: &[usize], p: usize, i: usize) -> (usize, bool) {
-        let mut set = set.to_vec();
-        let odd = replace(&mut set, p, i);
-        (self.rank_of(set.into_iter()), odd)
-    }
 }
 
 /// e_index ∧ e_K = ±e_I, where I = K ∪ {index} has number `rank`, and the sign is − if `odd`.
@@ -121,4 +117,53 @@ pub(crate) struct Extension {
     pub(crate) index: usize,
     pub(crate) rank: usize,
     pub(crate) odd: bool,
+}
+
+/// The sets that differ from one set in one index. Each takes a few steps, however large k is.
+pub(crate) struct Neighbours<'a> {
+    sets: &'a IndexSets,
+    pub(crate) set: Vec<usize>,
+    /// For each t, the sum of `later` over the positions before t: as they are, if their indices move down
+    /// by one position, and if they move up by one.
+    sums: Vec<[usize; 3]>,
+}
+
+impl<'a> Neighbours<'a> {
+    pub(crate) fn new(sets: &'a IndexSets, set: Vec<usize>) -> Self {
+        let mut neighbours = Self { sets, set, sums: vec![[0; 3]; sets.k + 1] };
+        neighbours.add_up();
+        neighbours
+    }
+
+    /// Moves on to the next set, if there is one.
+    pub(crate) fn advance(&mut self) {
+        advance(&mut self.set, self.sets.n);
+        self.add_up();
+    }
+
+    fn add_up(&mut self) {
+        let IndexSets { n, k, .. } = *self.sets;
+        for (t, &i) in self.set.iter().enumerate() {
+            // No neighbour has an index in a position where it cannot stand.
+            let at = |p: usize| {
+                if p < k && (p..=n - k + p).contains(&i) { self.sets.later(p, i) } else { 0 }
+            };
+            let terms = [at(t), at(t.wrapping_sub(1)), at(t + 1)];
+            self.sums[t + 1] =
+                std::array::from_fn(|way| self.sums[t][way].wrapping_add(terms[way]));
+        }
+    }
+
+    /// The number of the set with its index at position p replaced by i, which it does not hold, and
+    /// whether sorting that takes an odd permutation.
+    #[inline]
+    pub(crate) fn replaced(&self, p: usize, i: usize) -> (usize, bool) {
+        let q = self.set.partition_point(|&element| element < i) - usize::from(self.set[p] < i);
+        let sum = |way: usize, from: usize, to: usize| {
+            self.sums[to][way].wrapping_sub(self.sums[from][way])
+        };
+        let moved = if p < q { sum(1, p + 1, q + 1) } else { sum(2, q, p) };
+        let stayed = sum(0, 0, p.min(q)) + sum(0, p.max(q) + 1, self.sets.k);
+        (self.sets.len - 1 - stayed - moved - self.sets.later(q, i), (p + q) % 2 == 1)
+    }
 }

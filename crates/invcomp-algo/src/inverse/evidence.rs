@@ -42,7 +42,7 @@ pub(super) struct Inquiry<'a, T> {
     pub(super) context: Context<'a, T>,
     pub(super) shape: Shape,
     pub(super) anchor: Anchor<T>,
-    pub(super) entries: &'a Entries<'a, T>,
+    pub(super) entries: Entries<'a, T>,
     pub(super) check: Check<'a, T>,
 }
 

@@ -2,14 +2,13 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use crate::arithmetic::floats;
 use crate::error::{Error, Result, require};
 use crate::settings::Settings;
 use crate::{scan, small};
 
 /// k rows of an n×k matrix that are well conditioned, or `None` if its rank is below k.
 fn pivot_rows<T: Scalar>(u: MatRef<'_, T>) -> Option<Vec<usize>> {
-    let pivots = small::gauss_jordan(floats(), &mut u.to_matrix(), u.nrows(), u.ncols());
+    let pivots = small::eliminate(&mut u.to_matrix(), u.nrows(), u.ncols());
     pivots.into_iter().map(|pivot| (!pivot.value.is_zero()).then_some(pivot.row)).collect()
 }
 

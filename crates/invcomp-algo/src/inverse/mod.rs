@@ -23,7 +23,7 @@ pub use candidate::roots_of_unity;
 use evidence::NearMiss;
 use finding::Answer;
 use invcomp_traits::{MatRef, Matrix, Scalar, linalg};
-use problem::{Anchor, Stored, singular};
+use problem::{Anchor, Entries, Stored, singular};
 pub use report::{Preimage, Report};
 pub use svd::singular_values_from_products;
 
@@ -101,7 +101,7 @@ pub fn invert_fn<T: Scalar>(
         return invert(context, a.view(), 1);
     }
     let start = match start {
-        None => sample::start(&entries, shape, context.settings.seed)?,
+        None => sample::start(Entries::Function(&entries), shape, context.settings.seed)?,
         Some((rows, cols)) => {
             require(index::is_subset(rows, n, k) && index::is_subset(cols, m, k), || {
                 format!(
@@ -118,7 +118,8 @@ pub fn invert_fn<T: Scalar>(
     // Index sets are given as such, so there is no order to undo.
     let settings = &Settings { order: Order::Lex, ..context.settings.clone() };
     let context = Context { settings, ..context };
-    solve::implicit(context, &entries, shape, start)?.answer(context, shape, method)
+    solve::implicit(context, Entries::Function(&entries), shape, start)?
+        .answer(context, shape, method)
 }
 
 /// Resolves [`Method::Auto`], and refuses a bad tolerance and what the shape or the size limit rules out.

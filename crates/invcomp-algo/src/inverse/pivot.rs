@@ -17,7 +17,7 @@
 
 use invcomp_traits::{Matrix, Scalar};
 
-use super::problem::{Anchor, Entries, Proposal};
+use super::problem::{Anchor, Around, Entries, Proposal, Swap};
 use crate::error::Result;
 use crate::index::{Shape, complement};
 use crate::small;
@@ -43,7 +43,7 @@ const NEARLY_SINGULAR: f64 = 1e-4;
 
 /// The proposal from M's largest entry.
 pub(crate) fn propose<T: Scalar>(
-    entries: &Entries<'_, T>,
+    entries: Entries<'_, T>,
     shape: Shape,
     anchor: &Anchor<T>,
 ) -> Result<Proposal<T>> {
@@ -54,7 +54,7 @@ pub(crate) fn propose<T: Scalar>(
 
 /// Climbs from any nonzero entry to one that is large among its neighbours, and proposes from there.
 pub(super) fn search<T: Scalar>(
-    entries: &Entries<'_, T>,
+    entries: Entries<'_, T>,
     shape: Shape,
     mut anchor: Anchor<T>,
 ) -> Result<(Anchor<T>, Proposal<T>)> {
@@ -63,32 +63,37 @@ pub(super) fn search<T: Scalar>(
         climb(entries, shape, &mut anchor)?;
         let mut frame = Frame::new(entries, shape, &anchor)?;
         let cross = frame.cross()?;
-        if frame.largest.value.size() <= DOUBLE_GAIN * anchor.value.size() {
+        if frame.largest.1 <= DOUBLE_GAIN * anchor.value.size() {
             let proposal = frame.assemble(cross)?;
             return Ok((anchor, proposal));
         }
-        anchor = frame.largest;
+        anchor = anchor.moved(entries, frame.largest.0)?;
     }
 }
 
 /// Tries all replacements for one position after another, until a whole round brings no gain.
 fn climb<T: Scalar>(
-    entries: &Entries<'_, T>,
+    entries: Entries<'_, T>,
     Shape { n, m, k }: Shape,
     anchor: &mut Anchor<T>,
 ) -> Result<()> {
-    let (mut probe, mut idle) = (anchor.clone(), 0);
+    let outside = |anchor: &Anchor<T>| [complement(&anchor.rows, n), complement(&anchor.cols, m)];
+    let (mut around, mut others, mut idle) = (Around::new(entries, anchor), outside(anchor), 0);
     for turn in (0..2 * k).cycle() {
-        let (in_rows, p, mut best) = (turn < k, turn % k, anchor.clone());
-        for i in if in_rows { complement(&anchor.rows, n) } else { complement(&anchor.cols, m) } {
-            probe.step(entries, anchor, in_rows.then_some((p, i)), (!in_rows).then_some((p, i)))?;
-            if probe.value.size() > best.value.size() {
-                best.clone_from(&probe);
+        let (side, p) = (turn / k, turn % k);
+        let mut best = ([None; 2], GAIN * anchor.value.size());
+        for &i in &others[side] {
+            let mut swaps = [None; 2];
+            swaps[side] = Some((p, i));
+            let size = around.get(swaps)?.size();
+            if size > best.1 {
+                best = (swaps, size);
             }
         }
         idle += 1;
-        if best.value.size() > GAIN * anchor.value.size() {
-            (*anchor, idle) = (best, 0);
+        if best.0[side].is_some() {
+            *anchor = anchor.moved(entries, best.0)?;
+            (around, others, idle) = (Around::new(entries, anchor), outside(anchor), 0);
         } else if idle == 2 * k {
             break;
         }
@@ -106,38 +111,49 @@ struct Cross<T> {
 
 /// M around an anchor.
 struct Frame<'a, T> {
-    entries: &'a Entries<'a, T>,
+    around: Around<'a, T>,
     anchor: &'a Anchor<T>,
     /// Iᶜ and Jᶜ.
     outside: [Vec<usize>; 2],
     /// [I; X] and [I; Yᵀ], with their rows in A's order.
     bases: [Matrix<T>; 2],
-    probe: Anchor<T>,
-    /// The largest entry of M that has been read for T.
-    largest: Anchor<T>,
+    /// The way to the largest entry of M that has been read for T, and its size.
+    largest: ([Swap; 2], f64),
 }
 
 impl<'a, T: Scalar> Frame<'a, T> {
     fn new(
-        entries: &'a Entries<'a, T>,
+        entries: Entries<'a, T>,
         Shape { n, m, k }: Shape,
         anchor: &'a Anchor<T>,
     ) -> Result<Self> {
         let outside = [complement(&anchor.rows, n), complement(&anchor.cols, m)];
-        let (mut bases, mut probe) = ([Matrix::zeros(n, k), Matrix::zeros(m, k)], anchor.clone());
+        let (mut bases, mut around) =
+            ([Matrix::zeros(n, k), Matrix::zeros(m, k)], Around::new(entries, anchor));
         for p in 0..k {
             (bases[0][(anchor.rows[p], p)], bases[1][(anchor.cols[p], p)]) = (T::one(), T::one());
             for &i in &outside[0] {
-                bases[0][(i, p)] = probe.step(entries, anchor, Some((p, i)), None)?;
+                bases[0][(i, p)] = around.get([Some((p, i)), None])?.over(anchor.value);
             }
             for &j in &outside[1] {
-                bases[1][(j, p)] = probe.step(entries, anchor, None, Some((p, j)))?;
+                bases[1][(j, p)] = around.get([None, Some((p, j))])?.over(anchor.value);
             }
         }
-        Ok(Self { entries, anchor, outside, bases, probe, largest: anchor.clone() })
+        Ok(Self { around, anchor, outside, bases, largest: ([None; 2], 0.0) })
     }
 
-    /// A slice of T, where `index(r, c)` gives (i, j, q, p) with i and j counted within Iᶜ and Jᶜ.
+    /// An entry of T, with i and j counted within Iᶜ and Jᶜ.
+    fn t(&mut self, [i, j, q, p]: [usize; 4]) -> Result<T> {
+        let (i, j) = (self.outside[0][i], self.outside[1][j]);
+        let swaps = [Some((p, i)), Some((q, j))];
+        let entry = self.around.get(swaps)?;
+        if entry.size() > self.largest.1 {
+            self.largest = (swaps, entry.size());
+        }
+        Ok(entry.over(self.anchor.value) - self.bases[0][(i, p)] * self.bases[1][(j, q)])
+    }
+
+    /// A slice of T, where `index(r, c)` gives (i, j, q, p).
     fn slice(
         &mut self,
         nrows: usize,
@@ -145,13 +161,9 @@ impl<'a, T: Scalar> Frame<'a, T> {
         index: impl Fn(usize, usize) -> [usize; 4],
     ) -> Result<Matrix<T>> {
         let mut slice = Matrix::zeros(nrows, ncols);
-        for (r, c) in (0..ncols).flat_map(|c| (0..nrows).map(move |r| (r, c))) {
-            let [i, j, q, p] = index(r, c);
-            let (i, j) = (self.outside[0][i], self.outside[1][j]);
-            let ratio = self.probe.step(self.entries, self.anchor, Some((p, i)), Some((q, j)))?;
-            slice[(r, c)] = ratio - self.bases[0][(i, p)] * self.bases[1][(j, q)];
-            if self.probe.value.size() > self.largest.value.size() {
-                self.largest.clone_from(&self.probe);
+        for c in 0..ncols {
+            for r in 0..nrows {
+                slice[(r, c)] = self.t(index(r, c))?;
             }
         }
         Ok(slice)
@@ -182,8 +194,8 @@ impl<'a, T: Scalar> Frame<'a, T> {
         let [height, width] = self.outside.each_ref().map(Vec::len);
         let mut best = ((0, 0), 0.0);
         for (j, q, p) in (0..width).flat_map(|j| (0..k * k).map(move |at| (j, at % k, at / k))) {
-            let slice = self.slice(height, 1, |i, _| [i, j, q, p])?;
-            for (i, &t) in slice.as_slice().iter().enumerate() {
+            for i in 0..height {
+                let t = self.t([i, j, q, p])?;
                 let size = self.significance(t, [i, j, q, p]);
                 if size > best.1 {
                     best = ((i, j), size);

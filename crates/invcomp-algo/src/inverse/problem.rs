@@ -4,10 +4,28 @@ use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use crate::choices::{Method, Order};
 use crate::error::{Error, Result};
-use crate::index::{self, IndexSets, Shape, signed};
+use crate::index::{self, IndexSets, Neighbours, Shape, signed};
 
 /// M[I, J] for increasing index sets. It fails on an entry that is not finite.
-pub(crate) type Entries<'a, T> = dyn Fn(&[usize], &[usize]) -> Result<T> + 'a;
+pub(crate) type Function<'a, T> = dyn Fn(&[usize], &[usize]) -> Result<T> + 'a;
+
+/// Where the entries of M come from.
+#[derive(Clone, Copy)]
+pub(crate) enum Entries<'a, T> {
+    Stored(&'a Stored<'a, T>),
+    Function(&'a Function<'a, T>),
+}
+
+impl<T: Scalar> Entries<'_, T> {
+    pub(super) fn get(self, rows: &[usize], cols: &[usize]) -> Result<T> {
+        match self {
+            Self::Stored(m) => {
+                m.at(m.rows.rank_of(rows.iter().copied()), m.cols.rank_of(cols.iter().copied()))
+            }
+            Self::Function(entry) => entry(rows, cols),
+        }
+    }
+}
 
 /// A nonzero entry of M, ideally the largest: `value` = M[`rows`, `cols`].
 #[derive(Clone)]
@@ -21,22 +39,60 @@ pub(crate) struct Anchor<T> {
 pub(super) type Swap = Option<(usize, usize)>;
 
 impl<T: Scalar> Anchor<T> {
-    /// Becomes the entry at I(p→i) and J(q→j) of `from`. Returns M̃ there: the entry, times the
-    /// signs of the sorting permutations, over that of `from`.
-    pub(super) fn step(
-        &mut self,
-        entries: &Entries<'_, T>,
-        from: &Self,
-        row: Swap,
-        col: Swap,
-    ) -> Result<T> {
-        self.rows.copy_from_slice(&from.rows);
-        self.cols.copy_from_slice(&from.cols);
+    /// The entry at I(p→i) and J(q→j).
+    pub(super) fn moved(&self, entries: Entries<'_, T>, swaps: [Swap; 2]) -> Result<Self> {
+        let mut moved = self.clone();
+        moved.swap(swaps);
+        Ok(Self { value: entries.get(&moved.rows, &moved.cols)?, ..moved })
+    }
+
+    /// Changes the index sets alone. True if sorting them takes an odd permutation.
+    fn swap(&mut self, [row, col]: [Swap; 2]) -> bool {
         let odd =
             |set: &mut [usize], swap: Swap| swap.is_some_and(|(p, i)| index::replace(set, p, i));
-        let odd = odd(&mut self.rows, row) != odd(&mut self.cols, col);
-        self.value = entries(&self.rows, &self.cols)?;
-        Ok(signed(self.value.over(from.value), odd))
+        odd(&mut self.rows, row) != odd(&mut self.cols, col)
+    }
+}
+
+/// Reads the entries that are at most one swap from an anchor in each index set.
+pub(super) enum Around<'a, T> {
+    /// With the neighbours of I and of J, and the places of those two themselves.
+    Stored(&'a Stored<'a, T>, [Neighbours<'a>; 2], [usize; 2]),
+    /// With the anchor, and a copy of it to work in.
+    Function(&'a Function<'a, T>, Anchor<T>, Anchor<T>),
+}
+
+impl<'a, T: Scalar> Around<'a, T> {
+    pub(super) fn new(entries: Entries<'a, T>, anchor: &Anchor<T>) -> Self {
+        match entries {
+            Entries::Function(entry) => Self::Function(entry, anchor.clone(), anchor.clone()),
+            Entries::Stored(m) => {
+                let sides = [(&m.rows, &anchor.rows), (&m.cols, &anchor.cols)];
+                let places = sides.map(|(sets, set)| sets.rank_of(set.iter().copied()));
+                Self::Stored(m, sides.map(|(sets, set)| Neighbours::new(sets, set.clone())), places)
+            }
+        }
+    }
+
+    /// The entry at I(p→i) and J(q→j), times the signs of the sorting permutations.
+    #[inline]
+    pub(super) fn get(&mut self, swaps: [Swap; 2]) -> Result<T> {
+        match self {
+            Self::Stored(m, neighbours, places) => {
+                let place = |side: usize| {
+                    swaps[side]
+                        .map_or((places[side], false), |(p, i)| neighbours[side].replaced(p, i))
+                };
+                let ((row, odd_row), (col, odd_col)) = (place(0), place(1));
+                Ok(signed(m.at(row, col)?, odd_row != odd_col))
+            }
+            Self::Function(entry, anchor, probe) => {
+                probe.rows.copy_from_slice(&anchor.rows);
+                probe.cols.copy_from_slice(&anchor.cols);
+                let odd = probe.swap(swaps);
+                Ok(signed(entry(&probe.rows, &probe.cols)?, odd))
+            }
+        }
     }
 }
 
@@ -62,9 +118,9 @@ impl<'a, T: Scalar> Stored<'a, T> {
         (self.order.position(row, self.rows.len()), self.order.position(col, self.cols.len()))
     }
 
-    pub(crate) fn get(&self, rows: &[usize], cols: &[usize]) -> Result<T> {
-        let (row, col) =
-            (self.rows.rank_of(rows.iter().copied()), self.cols.rank_of(cols.iter().copied()));
+    /// The entry at this place in lexicographic order.
+    #[inline]
+    fn at(&self, row: usize, col: usize) -> Result<T> {
         let (value, (row, col)) = (self.view.get(row, col), self.position(row, col));
         if value.size().is_finite() { Ok(value) } else { Err(Error::NonFinite { row, col }) }
     }

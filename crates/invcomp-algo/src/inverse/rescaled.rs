@@ -11,7 +11,7 @@ use super::candidate::Candidate;
 use super::evidence::{Check, Inquiry, NearMiss};
 use super::finding::{Finding, InUnits};
 use super::pivot;
-use super::problem::{Anchor, Proposal};
+use super::problem::{Anchor, Entries, Proposal};
 use crate::error::Result;
 use crate::units::Units;
 
@@ -47,15 +47,16 @@ pub(super) fn by_pivot<T: Scalar>(
     inquiry: &Inquiry<'_, T>,
     units: &Units,
 ) -> Result<Option<Finding<T>>> {
-    let entries = |rows: &[usize], cols: &[usize]| {
-        Ok((inquiry.entries)(rows, cols)?.ldexp(-units.of_minor(rows, cols)))
+    let entry = |rows: &[usize], cols: &[usize]| {
+        Ok(inquiry.entries.get(rows, cols)?.ldexp(-units.of_minor(rows, cols)))
     };
     let Anchor { rows, cols, .. } = inquiry.anchor.clone();
-    let start = Anchor { value: entries(&rows, &cols)?, rows, cols };
+    let start = Anchor { value: entry(&rows, &cols)?, rows, cols };
     if start.value.is_zero() {
         return Ok(None);
     }
-    let (anchor, proposal) = pivot::search(&entries, inquiry.shape, start)?;
+    let entries = Entries::Function(&entry);
+    let (anchor, proposal) = pivot::search(entries, inquiry.shape, start)?;
     if !anchor.value.size().is_finite() {
         return Ok(None);
     }
@@ -63,7 +64,7 @@ pub(super) fn by_pivot<T: Scalar>(
         Check::Full(m) => Check::InUnits(m, units),
         sampled => sampled,
     };
-    let rescaled = Inquiry { anchor, entries: &entries, check, ..*inquiry };
+    let rescaled = Inquiry { anchor, entries, check, ..*inquiry };
     rescaled.examine(&proposal, NearMiss::Leave).map(Some)
 }
 

@@ -22,7 +22,7 @@ fn random_set(rng: &mut Rng, n: usize, k: usize) -> Vec<usize> {
 
 /// A nonzero entry: the leading minor, or else random ones, every other of them principal.
 pub(super) fn start<T: Scalar>(
-    entries: &Entries<'_, T>,
+    entries: Entries<'_, T>,
     Shape { n, m, k }: Shape,
     seed: u64,
 ) -> Result<Anchor<T>> {
@@ -34,7 +34,7 @@ pub(super) fn start<T: Scalar>(
             let set = random_set(&mut rng, if attempt == 0 { k } else { n.min(m) }, k);
             (set.clone(), set)
         };
-        let value = entries(&rows, &cols)?;
+        let value = entries.get(&rows, &cols)?;
         if !value.is_zero() {
             return Ok(Anchor { rows, cols, value });
         }
@@ -48,7 +48,7 @@ pub(super) fn start<T: Scalar>(
 /// the anchor, where a sparse or graded M has its weight, and stand for themselves. ‖M‖ is taken
 /// to be ‖C_k(A)‖, whose square is the k-th elementary symmetric polynomial of σ².
 pub(super) fn residual<T: Scalar>(
-    entries: &Entries<'_, T>,
+    entries: Entries<'_, T>,
     anchor: &Anchor<T>,
     (a, negated): (&Matrix<T>, bool),
     sigma: &[f64],
@@ -59,7 +59,7 @@ pub(super) fn residual<T: Scalar>(
     let e = anchor.value.exponent().unwrap_or(0);
     let miss = |rows: &[usize], cols: &[usize]| -> Result<f64> {
         let minor = small::determinant(a.select(rows, cols)).ldexp(-e).value::<Complex64>();
-        Ok((signed(minor, negated) - entries(rows, cols)?.widen().ldexp(-e)).norm_sqr())
+        Ok((signed(minor, negated) - entries.get(rows, cols)?.widen().ldexp(-e)).norm_sqr())
     };
     let (mut far, mut near) = (0.0, 0.0);
     for check in 0..CHECKS {

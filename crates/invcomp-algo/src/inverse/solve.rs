@@ -28,14 +28,14 @@ pub(super) fn without_scanning<T: Scalar>(
     if context.settings.verify == Verify::Full && shape.entries() < WORTH_A_SEARCH {
         return Ok(None);
     }
-    let entries = |rows: &[usize], cols: &[usize]| stored.get(rows, cols);
-    let start = match sample::start(&entries, shape, context.settings.seed) {
+    let entries = Entries::Stored(stored);
+    let start = match sample::start(entries, shape, context.settings.seed) {
         Err(Error::NoNonzeroEntry { .. }) => return Ok(None),
         start => start?,
     };
-    let (anchor, proposal) = pivot::search(&entries, shape, start)?;
+    let (anchor, proposal) = pivot::search(entries, shape, start)?;
     let check = check(context, Scaled::new(stored.view, anchor.value.size()));
-    let inquiry = Inquiry { context, shape, anchor, entries: &entries, check };
+    let inquiry = Inquiry { context, shape, anchor, entries, check };
     let (finding, _) = by_pivot(&inquiry, &proposal, NearMiss::Leave)?;
     Ok(finding.is_solved().then_some(finding))
 }
@@ -43,7 +43,7 @@ pub(super) fn without_scanning<T: Scalar>(
 /// The pivot method on an M that is only a function, with a sampled check.
 pub(super) fn implicit<T: Scalar>(
     context: Context<'_, T>,
-    entries: &Entries<'_, T>,
+    entries: Entries<'_, T>,
     shape: Shape,
     start: Anchor<T>,
 ) -> Result<Finding<T>> {
@@ -60,7 +60,7 @@ pub(super) fn from_largest<T: Scalar>(
     largest: Largest,
     near_miss: NearMiss,
 ) -> Result<Finding<T>> {
-    let entries = &|rows: &[usize], cols: &[usize]| stored.get(rows, cols);
+    let entries = Entries::Stored(stored);
     let (shape, m) = (stored.shape, Scaled::new(stored.view, largest.size));
     let anchor = stored.anchor(largest.row, largest.col);
     let inquiry = Inquiry { context, shape, anchor, entries, check: check(context, m) };
@@ -123,7 +123,7 @@ fn papers_in_units<T: Scalar>(
     let m = Scaled::new(copy.view(), largest.size);
     let rescaled = Inquiry {
         anchor: stored.anchor(largest.row, largest.col),
-        entries: &|rows: &[usize], cols: &[usize]| stored.get(rows, cols),
+        entries: Entries::Stored(&stored),
         check: check(context, m),
         ..*inquiry
     };

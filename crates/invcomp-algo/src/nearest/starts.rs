@@ -9,7 +9,7 @@ use crate::forward::Scaled;
 use crate::index::{self, IndexSets, Shape, signed};
 use crate::inverse::candidate::Candidate;
 use crate::inverse::pivot;
-use crate::inverse::problem::Stored;
+use crate::inverse::problem::{Entries, Stored};
 use crate::scan::{self, Largest};
 use crate::settings::Context;
 
@@ -22,8 +22,7 @@ pub(super) fn pivot_candidates<T: Scalar>(
 ) -> Result<Vec<Matrix<T>>> {
     let stored = Stored::new(m, shape, Order::Lex)?;
     let anchor = stored.anchor(largest.row, largest.col);
-    let proposal =
-        pivot::propose(&|rows: &[usize], cols: &[usize]| stored.get(rows, cols), shape, &anchor)?;
+    let proposal = pivot::propose(Entries::Stored(&stored), shape, &anchor)?;
     let unique =
         proposal.unique.map(|a| Candidate::unique(context, &a, &anchor)).transpose()?.flatten();
     let candidates = unique

@@ -112,7 +112,7 @@ pub fn realize<T: Scalar>(
     }
 
     // The many small steps report no progress of their own.
-    let quiet = &Settings { progress: None, ..settings.clone() };
+    let quiet = &settings.quiet();
     let problem = Problem::new(Context { settings: quiet, ..context }, a, k);
     let spectrum = eigenvalues(&problem.b).unwrap_or_default();
     let mut rng = Rng::with_seed(settings.seed);

@@ -1,8 +1,10 @@
 //! Vector lanes, and the choice of vector instructions at run time.
 
 mod lanes;
+mod tiles;
 
-pub(crate) use lanes::{InLanes, Lanes, Pack, Square, transpose};
+pub(crate) use lanes::{InLanes, Lanes, Pack};
+pub(crate) use tiles::{Place, Writer, for_each_row, total, zeros};
 
 /// Defines `name::<T>(level, arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
 /// `L` of the scalar `T` and the instruction set `level`.

@@ -201,3 +201,28 @@ fn help_has_examples() {
         );
     }
 }
+
+#[test]
+fn the_sparse_additive_compound_and_its_product_equal_the_dense_one() {
+    let folder = Folder::new();
+    folder.put("I.txt", "1 0 0\n0 1 0\n0 0 1");
+    for (a, order) in [
+        ("[1 2 0; 0 -1 3; 4 5 0]", "lex"),
+        ("[1i 2 0; 0 1 3; 4 5 7]", "colex"),
+        ("[0 0 0; 0 0 0; 0 0 0]", "lex"),
+    ] {
+        let dense = folder.pipe(a, &format!("additive - -k 2 --order {order}")).out;
+        for name in ["m.mtx", "m.mat"] {
+            folder
+                .pipe(a, &format!("additive - -k 2 --order {order} --sparse -o {name}"))
+                .expect(0, &["nonzero"]);
+            assert_eq!(folder.run(&format!("compound {name} -k 1")).out, dense, "{name}");
+        }
+        assert_eq!(
+            folder.pipe(a, &format!("apply - I.txt -k 2 --additive --order {order}")).out,
+            dense
+        );
+    }
+    folder.pipe("1 nan\n3 4", "additive - -k 1 --sparse -o m.mtx").expect(2, &["row 1, column 2"]);
+    folder.run("additive A.csv -k 2 --sparse -o m.npy").expect(2, &[".mtx or .mat"]);
+}

@@ -3,8 +3,9 @@
 mod parts;
 mod v4;
 mod v5;
+mod write;
 
-pub(crate) use v5::write;
+pub(crate) use write::{write, write_sparse};
 
 use crate::binary::cut_off;
 use crate::contents::Contents;

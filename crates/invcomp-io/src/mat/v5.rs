@@ -2,36 +2,35 @@
 //!
 //! Cells and structures are listed but never entered, so nesting costs nothing.
 
-use std::io::{Read, Write};
+use std::io::Read;
 
 use flate2::read::ZlibDecoder;
-use invcomp_traits::{MatRef, Scalar};
 
 use super::parts::{bad_index, combine, index};
 use crate::array::Precision;
 use crate::array::check_size;
-use crate::binary::{self, Element, Kind, cut_off, finish, take, unsigned};
+use crate::binary::{Element, Kind, cut_off, finish, take, unsigned};
 use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result, ensure};
 use crate::reader::{Reader, Variable};
 
 // The types of elements.
-const INT8: u32 = 1;
-const INT32: u32 = 5;
-const UINT32: u32 = 6;
-const SINGLE: u32 = 7;
-const DOUBLE: u32 = 9;
-const MATRIX: u32 = 14;
+pub(super) const INT8: u32 = 1;
+pub(super) const INT32: u32 = 5;
+pub(super) const UINT32: u32 = 6;
+pub(super) const SINGLE: u32 = 7;
+pub(super) const DOUBLE: u32 = 9;
+pub(super) const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
 
 // The classes of arrays. Those from `DOUBLE_CLASS` to `UINT64_CLASS` are numeric.
-const SPARSE_CLASS: u32 = 5;
-const DOUBLE_CLASS: u32 = 6;
-const SINGLE_CLASS: u32 = 7;
+pub(super) const SPARSE_CLASS: u32 = 5;
+pub(super) const DOUBLE_CLASS: u32 = 6;
+pub(super) const SINGLE_CLASS: u32 = 7;
 const UINT64_CLASS: u32 = 15;
 const OPAQUE_CLASS: u32 = 17;
 const LOGICAL_FLAG: u32 = 0x200;
-const COMPLEX_FLAG: u32 = 0x800;
+pub(super) const COMPLEX_FLAG: u32 = 0x800;
 
 /// The most bytes of flags, dimensions or name.
 const MAX_FIELD: u64 = 4096;
@@ -191,47 +190,4 @@ fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Contents
         }
     }
     Ok(builder.finish(reader))
-}
-
-/// Writes one uncompressed variable, in the machine's byte order.
-pub(crate) fn write<T: Scalar>(out: &mut dyn Write, name: &str, a: MatRef<'_, T>) -> Result<()> {
-    let Precision { single, complex } = Precision::of::<T>();
-    let (part_len, parts) =
-        (a.nrows() * a.ncols() * size_of::<T::Real>(), 1 + usize::from(complex));
-    let total = 40 + name.len().next_multiple_of(8) + parts * (8 + part_len.next_multiple_of(8));
-    ensure(total < 1 << 31, "a .mat file holds at most 2 GiB in one variable; write .npy instead")?;
-    let flags =
-        if single { SINGLE_CLASS } else { DOUBLE_CLASS } | if complex { COMPLEX_FLAG } else { 0 };
-
-    write!(out, "{:116}\0\0\0\0\0\0\0\0", "MATLAB 5.0 MAT-file, written by invcomp")?;
-    out.write_all(bytemuck::cast_slice(&[0x0100, u16::from_be_bytes(*b"MI")]))?;
-    let (nrows, ncols) = (a.nrows() as u32, a.ncols() as u32);
-    out.write_all(bytemuck::cast_slice(&[
-        MATRIX,
-        total as u32,
-        UINT32,
-        8,
-        flags,
-        0,
-        INT32,
-        8,
-        nrows,
-        ncols,
-        INT8,
-        name.len() as u32,
-    ]))?;
-    let padding = |len: usize| &[0; 8][..len.wrapping_neg() % 8];
-    out.write_all(&[name.as_bytes(), padding(name.len())].concat())?;
-    for part in 0..parts {
-        out.write_all(bytemuck::cast_slice(&[
-            if single { SINGLE } else { DOUBLE },
-            part_len as u32,
-        ]))?;
-        binary::write_all(
-            out,
-            a.entries().map(|x| bytemuck::cast_slice::<T, T::Real>(&[x])[part]),
-        )?;
-        out.write_all(padding(part_len))?;
-    }
-    Ok(())
 }

@@ -25,7 +25,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _exact, _native
-from ._arrays import MAX_BYTES, MAX_ITERATIONS, Array, Options, count, numeric, run
+from ._arrays import MAX_BYTES, MAX_ITERATIONS, Array, Options, count, numeric, one_matrix
+from ._batches import run, stacked
 from ._errors import (
     Error,
     InconclusiveError,
@@ -35,7 +36,7 @@ from ._errors import (
     RangeError,
     SizeError,
 )
-from ._native import Forward
+from ._native import Operation
 from ._positivity import AllSigns, Realization, Signs, is_totally_positive, realize, signs
 from ._results import AdditiveInverse, ExactInverse, Inverse, Nearest
 
@@ -60,6 +61,7 @@ __all__ = [
     "apply",
     "colex_permutation",
     "compound",
+    "compound_gradient",
     "index_sets",
     "invert",
     "invert_additive",
@@ -75,17 +77,17 @@ _Order: TypeAlias = Literal["lex", "colex"]
 _Verify: TypeAlias = Literal["full", "sampled"]
 _Method: TypeAlias = Literal["auto", "pivot", "svd", "adjugate", "dual"]
 
-
-def _forward(name: str, inputs: list[ArrayLike], k: int, order: _Order, max_bytes: int) -> Array:
-    result: Array = run(name, inputs, k, Options(order=order, max_bytes=max_bytes)).whole()
-    return result
+_DEFAULTS = Options()[:5]
 
 
-def _of_a(operation: Forward, name: str, a: ArrayLike, k: int, options: Options) -> Array:
+def _of_a(operation: Operation, a: ArrayLike, k: int, options: Options) -> Array:
+    k = count(k, "k")
+    count(options.max_bytes, "max_bytes")
     if options.exact and not _exact.are_floats(a):
         return _exact.forward(operation, a, k, options)
-    result: Array = run(name, [a], k, options).whole()
-    return result
+    if operation == Operation.Compound:
+        return stacked([a], lambda a: _native.compound(a, k, options))
+    return run(operation, [a], k, options).matrices()
 
 
 def compound(
@@ -101,20 +103,50 @@ def compound(
     >>> compound([[10**20, 1], [1, 10**20]], 2, exact=True)
     array([[9999999999999999999999999999999999999999]], dtype=object)
     """
+    # One plain array with the default options is spared all conversions.
+    if (
+        type(a) is np.ndarray
+        and a.ndim == 2
+        and (exact, order, max_bytes) == (False, "lex", MAX_BYTES)
+    ):
+        result = _native.compound(a, count(k, "k"), None)
+        if result is not None:
+            return result
     options = Options(order=order, max_bytes=max_bytes, exact=bool(exact))
-    return _of_a(Forward.Compound, "compound", a, k, options)
+    return _of_a(Operation.Compound, a, k, options)
 
 
 def additive_compound(
-    a: ArrayLike, k: int, *, exact: bool = False, order: _Order = "lex", max_bytes: int = MAX_BYTES
-) -> Array:
+    a: ArrayLike,
+    k: int,
+    *,
+    sparse: bool = False,
+    exact: bool = False,
+    order: _Order = "lex",
+    max_bytes: int = MAX_BYTES,
+) -> Any:
     """The matrix whose exponential is the k-th compound of the exponential of `a`.
+
+    For k = 2 it is also known as the bialternate product 2A ⊙ I. With `sparse`, it is a SciPy CSR
+    array of floats, for one matrix.
 
     >>> additive_compound(np.diag([1, 2, 4]), 2).diagonal()
     array([3., 5., 6.])
+    >>> additive_compound(np.eye(100, k=1), 3, sparse=True).nnz
+    470547
     """
-    options = Options(order=order, max_bytes=max_bytes, exact=bool(exact))
-    return _of_a(Forward.Additive, "additive_compound", a, k, options)
+    options = Options(order=order, max_bytes=count(max_bytes, "max_bytes"), exact=bool(exact))
+    if not sparse:
+        return _of_a(Operation.Additive, a, k, options)
+    if exact and not _exact.are_floats(a):
+        raise InputError("a sparse array holds floats, so exact=True needs floats too")
+    from scipy.sparse import csr_array
+
+    values, *indices = _native.additive_compound_sparse(
+        one_matrix(numeric(a)), count(k, "k"), options
+    )
+    columns, starts = (index.view(np.intp) for index in indices)
+    return csr_array((values, columns, starts), shape=(len(starts) - 1,) * 2)
 
 
 def adjugate(
@@ -127,21 +159,45 @@ def adjugate(
            [-3.,  1.]])
     """
     options = Options(order=order, max_bytes=max_bytes, exact=bool(exact))
-    return _of_a(Forward.Adjugate, "adjugate", a, k, options)
+    return _of_a(Operation.Adjugate, a, k, options)
 
 
 def apply(
-    a: ArrayLike, k: int, x: ArrayLike, *, order: _Order = "lex", max_bytes: int = MAX_BYTES
+    a: ArrayLike,
+    k: int,
+    x: ArrayLike,
+    *,
+    additive: bool = False,
+    order: _Order = "lex",
+    max_bytes: int = MAX_BYTES,
 ) -> Array:
     """``compound(a, k) @ x`` without the compound. `x` is one vector, or has them as columns.
+
+    With `additive`, it is the additive compound that multiplies `x`.
 
     >>> apply(np.diag([1, 2, 3]), 2, [1, 1, 1])
     array([2., 3., 6.])
     """
-    x = numeric(x)
+    operation = Operation.ApplyAdditive if additive else Operation.Apply
+    x, options = numeric(x), Options(order=order, max_bytes=max_bytes)
     if x.ndim == 1:
-        return _forward("apply", [a, x[:, None]], k, order, max_bytes)[..., 0]
-    return _forward("apply", [a, x], k, order, max_bytes)
+        return run(operation, [a, x[:, None]], k, options).matrices()[..., 0]
+    return run(operation, [a, x], k, options).matrices()
+
+
+def compound_gradient(
+    a: ArrayLike, k: int, w: ArrayLike, *, order: _Order = "lex", max_bytes: int = MAX_BYTES
+) -> Array:
+    """The derivatives of ``(w * compound(a, k)).sum()`` by the entries of `a`.
+
+    Nothing is conjugated. They are right where minors are singular too.
+
+    >>> compound_gradient([[1, 2], [3, 6]], 2, [[1]])
+    array([[ 6., -3.],
+           [-2.,  1.]])
+    """
+    k, options = count(k, "k"), Options(order=order, max_bytes=count(max_bytes, "max_bytes"))
+    return stacked([a, w], lambda a, w: _native.compound_gradient(a, k, w, options))
 
 
 def _exact_options(options: Options) -> Options:
@@ -202,16 +258,21 @@ def invert(
     >>> invert(2 * np.eye(3), 2, exact=True).radicand
     Fraction(2, 1)
     """
-    options = Options(tol, method, verify, order, max_bytes)
+    k, given = count(k, "k"), (tol, method, verify, order, max_bytes)
+    # One plain array with the default options is spared all conversions.
+    if type(m) is np.ndarray and not (exact or complex) and given == _DEFAULTS:
+        fields = _native.invert(m, k, None)
+        if fields is not None:
+            return Inverse._named(fields)
+    options = Options(*given)
     if exact:
-        k = count(k, "k")
         batch = _exact.each_matrix(
             _exact.rationals(m),
             _exact_options(options),
             lambda rows, share: _native.invert_exactly(rows, k, bool(complex), share),
         )
         return ExactInverse._of(batch, k)
-    return Inverse._of(run("invert", [m], k, options, complex=complex))
+    return Inverse._of(run(Operation.Invert, [m], k, options, complex=complex), k)
 
 
 def invert_fn(
@@ -237,7 +298,9 @@ def invert_fn(
     if start is not None:
         rows, cols = ([count(i, "the start") for i in indices] for indices in start)
         start = rows, cols
-    return Inverse(*_native.invert_fn(entry, (n, m), count(k, "k"), start, complex, Options(tol)))
+    return Inverse._named(
+        _native.invert_fn(entry, (n, m), count(k, "k"), start, complex, Options(tol))
+    )
 
 
 def invert_additive(
@@ -250,7 +313,8 @@ def invert_additive(
     """
     options = Options(tol, order=order)
     if not exact:
-        return AdditiveInverse(*run("invert_additive", [m], k, options).fields())
+        table = run(Operation.InvertAdditive, [m], k, options)
+        return AdditiveInverse(table.matrices(), *table.fields(bool, float))
     batch = _exact.each_matrix(
         _exact.rationals(m),
         _exact_options(options),
@@ -278,7 +342,7 @@ def is_compound(
     """
     options = Options(tol, verify=verify, order=order)
     if not exact:
-        return run("is_compound", [m], k, options, complex=complex).whole()
+        return run(Operation.IsCompound, [m], k, options, complex=complex).fields(bool)[0]
     return _exact.each_matrix(
         _exact.rationals(m),
         _exact_options(options),
@@ -305,7 +369,8 @@ def nearest(
     """
     options = Options(order=order, max_iterations=count(max_iterations, "max_iterations"))
     inputs = [m] if start is None else [m, start]
-    return Nearest(*run("nearest", inputs, k, options, complex=complex).fields())
+    table = run(Operation.Nearest, inputs, k, options, complex=complex)
+    return Nearest(table.matrices(), *table.fields(float, float, int, str))
 
 
 def colex_permutation(n: int, k: int) -> Array:

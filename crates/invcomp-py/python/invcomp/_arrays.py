@@ -1,4 +1,4 @@
-"""From anything array-like to arrays that Rust can borrow, and batches back to arrays."""
+"""From anything array-like to arrays that Rust can borrow."""
 
 import math
 import numbers
@@ -11,8 +11,7 @@ from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
-from ._errors import Error, InputError
+from ._errors import InputError
 
 Array: TypeAlias = NDArray[Any]
 
@@ -96,67 +95,12 @@ def numeric(x: ArrayLike) -> Array:
     return array
 
 
-class Batch(NamedTuple):
-    """One result for each matrix along the leading axes."""
-
-    shape: tuple[int, ...]
-    results: list[Any]
-
-    def stack(self, items: list[Any]) -> Any:
-        """One item for each result as a single array, or the item itself without leading axes."""
-        if not self.shape:
-            return items[0]
-        stacked = np.array(items)
-        # An empty batch holds one stand-in, for the shape and type of its items.
-        return (stacked if all(self.shape) else stacked[:0]).reshape(self.shape + stacked.shape[1:])
-
-    def whole(self) -> Any:
-        """The results, when each is one array or one bool."""
-        return self.stack(self.results)
-
-    def fields(self) -> list[Any]:
-        """The results, when each is a tuple, field by field."""
-        return [self.stack(list(field)) for field in zip(*self.results, strict=True)]
-
-
 def require_matrices(array: Array) -> None:
     if array.ndim < 2:
         raise InputError(f"expected a matrix, or a stack of them, but the shape is {array.shape}")
 
 
-def locate(error: Error, flat: int, shape: tuple[int, ...]) -> None:
-    """Tells an exception which matrix of a batch it is about."""
-    if shape and all(shape):
-        error.index = tuple(int(i) for i in np.unravel_index(flat, shape))
-        error.args = (f"matrix {list(error.index)} of a batch of shape {shape}: {error}",)
-
-
-def run(
-    name: str, inputs: list[ArrayLike], k: SupportsIndex, options: Options, *, complex: bool = False
-) -> Batch:
-    """Broadcasts the inputs along their leading axes, and runs an operation on each matrix."""
-    arrays = [numeric(x) for x in inputs]
-    for array in arrays:
-        require_matrices(array)
-    shape = arrays[0].shape[:-2]
-    if len(arrays) > 1 or complex:
-        dtype = np.result_type(
-            *(array.dtype for array in arrays), np.complex64 if complex else np.float32
-        )
-        try:
-            shape = np.broadcast_shapes(*(array.shape[:-2] for array in arrays))
-        except ValueError as error:
-            raise InputError(str(error)) from None
-        arrays = [
-            np.broadcast_to(x.astype(dtype, copy=False), shape + x.shape[-2:]) for x in arrays
-        ]
-    if not all(shape):
-        arrays = [np.zeros(x.shape[-2:], x.dtype) for x in arrays]
-    count(options.max_bytes, "max_bytes")
-    try:
-        return Batch(shape, _native.run(name, arrays, count(k, "k"), options))
-    except Error as error:
-        flat, error.index = error.index, None
-        if flat:
-            locate(error, flat[0], shape)
-        raise
+def one_matrix(array: Array) -> Array:
+    if array.ndim != 2:
+        raise InputError(f"expected one matrix, but the shape is {array.shape}")
+    return array

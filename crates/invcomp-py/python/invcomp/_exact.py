@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, Batch, Options, as_array, count, is_long, locate, require_matrices
+from ._arrays import Array, Options, as_array, count, is_long, require_matrices
+from ._batches import Batch, locate
 from ._errors import Error, InputError, RangeError
-from ._native import Entries, Forward
+from ._native import Entries, Operation
 
 _INTEGERS = int | np.integer | np.bool_
 _FLOATS = float | complex | np.float16 | np.float32 | np.complex64
@@ -93,7 +94,7 @@ def each_matrix(array: Array, options: Options, work: Callable[[Any, Options], A
     return Batch(shape, results)
 
 
-def forward(operation: Forward, a: ArrayLike, k: int, options: Options) -> Array:
+def forward(operation: Operation, a: ArrayLike, k: int, options: Options) -> Array:
     """A forward operation on anything but floats alone."""
     array = objects(a)
     kinds = set(map(type, array.flat))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _exact, _native
-from ._arrays import MAX_BYTES, Array, Options, count, numeric
+from ._arrays import MAX_BYTES, Array, Options, count, numeric, one_matrix
 from ._errors import InputError, Minor
 from ._native import Floats
 from ._results import describe
@@ -70,12 +70,6 @@ class Realization:
         return describe(self)
 
 
-def _one_matrix(array: Array) -> Array:
-    if array.ndim != 2:
-        raise InputError(f"expected one matrix, but the shape is {array.shape}")
-    return array
-
-
 def _floats(a: ArrayLike, entries: Array) -> Floats:
     if str(getattr(a, "dtype", "")).endswith(("float32", "complex64")):
         return Floats.Single
@@ -98,7 +92,7 @@ def signs(a: ArrayLike, k: int | None = None, *, max_bytes: int = MAX_BYTES) -> 
     >>> found.sign, found.witnesses["negative"]
     ('mixed', Minor(rows=(0, 2), cols=(0, 1)))
     """
-    entries = _one_matrix(_exact.objects(a))
+    entries = one_matrix(_exact.objects(a))
     rows, floats = (_exact.rationals(entries).tolist(), entries.shape[1]), _floats(a, entries)
     options = Options(max_bytes=count(max_bytes, "max_bytes"))
     if k is not None:
@@ -135,7 +129,7 @@ def realize(a: ArrayLike, k: int, *, seed: int = 0, max_bytes: int = MAX_BYTES) 
     >>> realize(a, 2).sign, realize(a, 1).verdict
     ('positive', 'impossible')
     """
-    array = _one_matrix(numeric(a))
+    array = one_matrix(numeric(a))
     if np.iscomplexobj(array) and array.imag.any():
         raise InputError("this needs a real matrix, but an entry has an imaginary part")
     options = Options(max_bytes=count(max_bytes, "max_bytes"))

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, Batch, Options, run
+from . import _native
+from ._arrays import Array, Options
+from ._batches import Batch, Table, run
 from ._errors import InputError
+from ._native import Operation
 
 
 def describe(result: Any, hidden: tuple[str, ...] = ()) -> str:
@@ -63,17 +66,43 @@ class Inverse:
     backend: str
 
     @classmethod
-    def _of(cls, batch: Batch) -> "Inverse":
-        results = [cls(*result) for result in batch.results]
-        if not batch.shape:
-            return results[0]
-        first = results[0]
-        values = {field.name: getattr(first, field.name) for field in fields(cls)}
-        for name in list(values)[: list(values).index("u")]:
-            values[name] = batch.stack([getattr(result, name) for result in results])
-        for name in "u", "v":
-            values[name] = _factor(batch, [getattr(result, name) for result in results])
-        return cls(**values)
+    def _named(cls, values: dict[str, Any]) -> "Inverse":
+        # A frozen class sets its fields one by one, which takes as long as a small inversion.
+        inverse = object.__new__(cls)
+        object.__setattr__(inverse, "__dict__", values)
+        return inverse
+
+    @classmethod
+    def _of(cls, table: Table, k: int) -> "Inverse":
+        matrix, (n, m) = table.matrices(), table.matrix_shape
+        verdict, verify, _, rank, refined, *errors = table.fields(
+            str, str, str, int, bool, float, float, float
+        )
+        residual, condition, estimate = errors
+        u = v = None
+        if table.families and all(table.shape):
+            u, v = (np.full((*table.shape, rows, k), np.nan, matrix.dtype) for rows in (n, m))
+            for at, *factors in table.families:
+                u.reshape(-1, n * k)[at], v.reshape(-1, m * k)[at] = factors
+        sigma, method = table.rows()[..., -min(n, m) :].copy(), _native.WORDS[int(table.numbers[2])]
+        return cls(
+            matrix,
+            verdict,
+            rank,
+            residual,
+            condition,
+            estimate,
+            sigma,
+            verify,
+            refined,
+            u,
+            v,
+            n,
+            m,
+            k,
+            method,
+            "faer",
+        )
 
     def _factors(self) -> list[ArrayLike]:
         if self.u is None or self.v is None or np.any(self.verdict != "family"):
@@ -90,13 +119,14 @@ class Inverse:
 
     def member(self, t: ArrayLike) -> Array:
         """The member ``u @ t @ v.T`` of a family, for a k-by-k t with determinant 1."""
-        member: Array = run("member", [*self._factors(), t], self.k, Options()).whole()
-        return member
+        return run(Operation.Member, [*self._factors(), t], self.k, Options()).matrices()
 
     def contains(self, b: ArrayLike, *, tol: float | None = None) -> Any:
         """Whether b is a member of a family."""
         tol = float(np.finfo(self.matrix.dtype).eps) ** 0.5 if tol is None else tol
-        return run("contains", [*self._factors(), b], self.k, Options(tol=tol)).whole()
+        return run(Operation.Contains, [*self._factors(), b], self.k, Options(tol=tol)).fields(
+            bool
+        )[0]
 
     def __repr__(self) -> str:
         return describe(self, hidden=("singular_values", "n", "m", "backend"))

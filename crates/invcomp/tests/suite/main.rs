@@ -13,6 +13,7 @@ mod paper;
 mod realize;
 mod refusals;
 mod related;
+mod shapes;
 mod signs;
 mod units;
 

@@ -3,7 +3,7 @@
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
 use crate::error::{Result, require};
-use crate::index::{self, IndexSets, complement};
+use crate::index::{self, IndexSets, Neighbours, complement};
 use crate::small;
 
 /// λ with Π_{i∈I} λ_i = z_I, up to one common phase. `None` if z does not determine them.
@@ -15,7 +15,8 @@ pub(super) fn factors(z: &[Complex64], r: usize, k: usize) -> Result<Option<Vec<
     let largest = (0..z.len()).max_by(|&a, &b| z[a].norm().total_cmp(&z[b].norm())).unwrap_or(0);
     let top = sets.set(largest);
     let outside = complement(&top, r);
-    let ratio = |p: usize, i: usize| z[sets.neighbour(&top, p, i).0].over(z[largest]);
+    let neighbours = Neighbours::new(&sets, top.clone());
+    let ratio = |p: usize, i: usize| z[neighbours.replaced(p, i).0].over(z[largest]);
     let swaps = (0..k).flat_map(|p| outside.iter().map(move |&i| (p, i)));
     let Some((weakest, runner_up)) =
         swaps.max_by(|a, b| ratio(a.0, a.1).norm().total_cmp(&ratio(b.0, b.1).norm()))

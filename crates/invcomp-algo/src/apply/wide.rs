@@ -1,0 +1,80 @@
+//! Many vectors at once, one in each lane. Every block then fills whole, aligned registers.
+
+use invcomp_traits::{MatMut, MatRef};
+
+use super::factored::Factored;
+use crate::error::{Error, Result};
+use crate::simd::{Lanes, Place, Writer, dispatched, for_each_row, zeros};
+
+/// Rows that meet memory at a time.
+const TILE: usize = 256;
+
+dispatched! {
+    /// Writes C_k(A)·x into `out`.
+    pub(super) fn apply(factored: &Factored<T>, x: MatRef<'_, T>, out: MatMut<'_, T>) -> Result<()> = apply_in_lanes;
+}
+
+#[inline(always)]
+fn apply_in_lanes<L: Lanes>(
+    simd: L::Simd,
+    factored: &Factored<L::Scalar>,
+    x: MatRef<'_, L::Scalar>,
+    out: MatMut<'_, L::Scalar>,
+) -> Result<()> {
+    let len = factored.lens[1];
+    let (x_backwards, out_backwards) = (x.strides()[0] < 0, out.strides()[0] < 0);
+    let x = if x_backwards { x.upside_down() } else { x };
+    let mut out = if out_backwards { out.upside_down() } else { out };
+    let (mut rows, mut writer) = (zeros::<L>(simd, len)?, Writer::<L>::new(simd));
+    for col in (0..x.ncols()).step_by(L::LEN) {
+        let lanes = L::LEN.min(x.ncols() - col);
+        let place = |row: usize| Place { row, col, lanes, next: (row + TILE, col) };
+        let (padding, given) = rows.split_at_mut(len - x.nrows());
+        padding.fill(L::zero(simd));
+        for (row, tile) in (0..).step_by(TILE).zip(given.chunks_mut(TILE)) {
+            for_each_row(
+                simd,
+                x,
+                place(row),
+                tile.len(),
+                #[inline(always)]
+                |i, entry: L| tile[i] = entry,
+            );
+        }
+        if x_backwards {
+            given.reverse();
+        }
+
+        for step in &factored.steps {
+            let larger = usize::from(step.space == factored.space);
+            let (plane, rows) =
+                (&factored.planes[larger][step.plane], &mut rows[len - factored.lens[larger]..]);
+            let [[a, b], [c, d]] = step.mix;
+            let [a, b, c, d] =
+                [L::splat(simd, a), L::splat(simd, b), L::splat(simd, c), L::splat(simd, d)];
+            for &(start, left) in &plane.blocks {
+                let (both, rest) =
+                    rows[start as usize..].split_at_mut(plane.ways[left as usize - 1]);
+                let (first, second) = rest.split_at_mut(plane.ways[left as usize]);
+                if step.scales() {
+                    let determinant = L::splat(simd, step.determinant);
+                    for x in both {
+                        *x = *x * determinant;
+                    }
+                }
+                for (x, y) in first.iter_mut().zip(second) {
+                    (*x, *y) = (a * *x + b * *y, c * *x + d * *y);
+                }
+            }
+        }
+
+        let result = &mut rows[len - out.nrows()..];
+        if out_backwards {
+            result.reverse();
+        }
+        for (row, tile) in (0..).step_by(TILE).zip(result.chunks(TILE)) {
+            writer.write(&mut out, place(row), tile);
+        }
+    }
+    if writer.was_finite() { Ok(()) } else { Err(Error::Overflow) }
+}

@@ -1,0 +1,101 @@
+//! NumPy's arrays as stacks of borrowed matrices.
+
+use std::marker::PhantomData;
+
+use invcomp::{Faer, LinalgBackend, MatRef, Matrices, Scalar};
+use numpy::{Element, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+/// One of the four scalar types.
+pub(crate) trait Number: Scalar + Element {
+    const BACKEND: Backend<Self>;
+}
+
+pub(crate) type Backend<T> = &'static (dyn LinalgBackend<T> + Sync);
+
+impl<T: Scalar + Element> Number for T
+where
+    Faer: LinalgBackend<T>,
+{
+    const BACKEND: Backend<T> = &Faer;
+}
+
+/// Calls a generic function with the scalar type of an array, and gives `Ok(None)` for another dtype.
+macro_rules! typed {
+    ($array:expr, $function:ident $arguments:tt) => {{
+        use invcomp::{Complex32, Complex64};
+        use numpy::PyArrayDyn;
+        match $array {
+            a if a.is_instance_of::<PyArrayDyn<f64>>() => $function::<f64> $arguments,
+            a if a.is_instance_of::<PyArrayDyn<Complex64>>() => $function::<Complex64> $arguments,
+            a if a.is_instance_of::<PyArrayDyn<f32>>() => $function::<f32> $arguments,
+            a if a.is_instance_of::<PyArrayDyn<Complex32>>() => $function::<Complex32> $arguments,
+            _ => Ok(None),
+        }
+    }};
+}
+
+pub(crate) use typed;
+
+/// The matrices in the last two axes of an array, in C order. There is at least one.
+pub(crate) struct Stack<'a, T> {
+    first: *const T,
+    /// The length and the stride of each leading axis, from the last one on. Strides count entries.
+    pub(crate) axes: Vec<(usize, isize)>,
+    pub(crate) shape: [usize; 2],
+    strides: [isize; 2],
+    array: PhantomData<&'a [T]>,
+}
+
+// SAFETY: a `Stack` only reads, like the `&[T]` it stands for.
+unsafe impl<T: Sync> Sync for Stack<'_, T> {}
+
+impl<'a, T: Number> Stack<'a, T> {
+    /// `None` for an array that must be converted or refused first.
+    pub(crate) fn of(array: &'a Bound<'_, PyAny>) -> Option<Self> {
+        let array = array.cast::<PyArrayDyn<T>>().ok()?;
+        let (leading, &shape) = array.shape().split_last_chunk()?;
+        let (steps, strides) = array.strides().split_last_chunk::<2>()?;
+        let size = size_of::<T>() as isize;
+        let borrowable =
+            array.data().is_aligned() && array.strides().iter().all(|bytes| bytes % size == 0);
+        (borrowable && !leading.contains(&0)).then(|| Self {
+            first: array.data(),
+            axes: leading
+                .iter()
+                .zip(steps)
+                .rev()
+                .map(|(&len, bytes)| (len, bytes / size))
+                .collect(),
+            shape,
+            strides: strides.map(|bytes| bytes / size),
+            array: PhantomData,
+        })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.axes.iter().map(|axis| axis.0).fold(1, usize::saturating_mul)
+    }
+
+    pub(crate) fn entries(&self) -> usize {
+        self.shape[0].saturating_mul(self.shape[1])
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, mut at: usize) -> MatRef<'a, T> {
+        let mut first = self.first;
+        for &(len, stride) in &self.axes {
+            // With one leading axis, this spares a division.
+            let index;
+            (at, index) = if at < len { (0, at) } else { (at / len, at % len) };
+            first = first.wrapping_offset(index as isize * stride);
+        }
+        // SAFETY: each index is within its axis, the entries are aligned, and the array is held for 'a.
+        // That nothing changes it during a call is up to the caller, as the manual says.
+        unsafe { MatRef::from_raw_parts(first, self.shape, self.strides) }
+    }
+
+    pub(crate) fn lend<R>(&self, work: impl FnOnce(Matrices<'_, 'a, T>) -> R) -> R {
+        work(Matrices { len: self.len(), shape: self.shape, get: &|at| self.get(at) })
+    }
+}
