@@ -95,10 +95,8 @@ impl<T: Scalar> Columns<T> {
         Ok(match Way::choose(&a, k, demand) {
             Way::Rounded(prospective) => Self::Rounded(Box::new(prospective.prepare(exponent)?)),
             Way::Wedges(route) => {
-                let may_walk = walk::suits(a.shape(), k) && (route != Route::Laplace || k == 2);
-                if let Some(walk) =
-                    may_walk.then(|| Walk::new(&a, exponent, demand != Demand::Norm)).flatten()
-                {
+                let may_walk = k == a.nrows().min(a.ncols()) && (route != Route::Laplace || k == 2);
+                if may_walk && let Some(walk) = Walk::new(&a, exponent, demand != Demand::Norm) {
                     return Ok(Self::Walk(walk));
                 }
                 let mut plan = Plan::new(a, k, exponent, route)?;
@@ -171,10 +169,10 @@ impl<T: Scalar> Columns<T> {
 pub(super) fn by_rows(n: usize, m: usize, k: usize, [down, across]: [isize; 2]) -> bool {
     let rows_are_adjacent = across.abs() < down.abs();
     let (n, m) = if rows_are_adjacent { (m, n) } else { (n, m) };
-    if n == m || approximate_binomial(m, k) > SHORT_COLUMN {
+    if n == m || approximate_binomial(n.min(m), k) > SHORT_COLUMN {
         return rows_are_adjacent;
     }
-    // A few long columns leave lanes idle and need large tables.
+    // A few long columns leave lanes idle and need large tables. Many short ones must each be loaded.
     let strided = 2.0 * approximate_binomial(n, k) * approximate_binomial(m, k);
     rows_are_adjacent != (Cost::new(m, n, k).least() + strided < Cost::new(n, m, k).least())
 }

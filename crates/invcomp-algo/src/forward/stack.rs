@@ -1,5 +1,7 @@
 //! Small matrices, where planning would cost more than the minors: one alone, or one in each lane.
 
+use std::ops::{Mul, Sub};
+
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
@@ -55,13 +57,31 @@ impl Bounds {
         let limit = if integer { self.largest_integer.min(self.largest) } else { self.largest };
         (moderate && most <= limit).then_some(Tame { integer, has_zero })
     }
+
+    /// As bits, lanes that are surely tame, with no zero and not all integers. That is the usual case.
+    #[inline(always)]
+    fn plain_lanes<L: Lanes>(self, simd: L::Simd, entries: &[L]) -> u64 {
+        let (least, most) =
+            (L::constant(simd, 1.0 / self.largest), L::constant(simd, self.largest));
+        let first = entries[0].parts()[0];
+        let mut plain = !first.simd_eq(first.trunc());
+        for x in entries {
+            plain &= x.size().simd_ge(least);
+            // Unlike the larger of the two, each part shows a NaN.
+            x.parts().iter().for_each(
+                #[inline(always)]
+                |part| plain &= part.abs().simd_le(most),
+            );
+        }
+        plain.to_bitmask()
+    }
 }
 
 /// Writes C₂(A) and returns true, if A is small and tame.
 pub(super) fn second_compound<T: Scalar>(a: MatRef<'_, T>, out: &mut MatMut<'_, T>) -> bool {
     const SIDE: usize = 6;
     let [n, m] = a.shape();
-    if n.max(m) > SIDE {
+    if n.max(m) > SIDE || n == 0 {
         return false;
     }
     let mut entries = [T::zero(); SIDE * SIDE];
@@ -69,16 +89,32 @@ pub(super) fn second_compound<T: Scalar>(a: MatRef<'_, T>, out: &mut MatMut<'_, 
     if Bounds::new::<T>(2).classify(&entries[..n * m]).is_none() {
         return false;
     }
-    let pairs = |len: usize| {
-        (0..len).flat_map(move |first| (first + 1..len).map(move |second| (first, second)))
-    };
-    for (col, (j, l)) in pairs(m).enumerate() {
-        let (u, v) = (&entries[j * n..][..n], &entries[l * n..][..n]);
-        pairs(n)
-            .enumerate()
-            .for_each(|(row, (i, p))| out.set(row, col, u[i] * v[p] - v[i] * u[p] + T::zero()));
-    }
+    second_minors(&entries[..n * m], n, |row, col, minor| out.set(row, col, minor + T::zero()));
     true
+}
+
+/// Calls `put(row, column, minor)` for the 2×2 minors of a matrix with columns of length n, in order.
+#[inline(always)]
+fn second_minors<E: Copy + Mul<Output = E> + Sub<Output = E>>(
+    entries: &[E],
+    n: usize,
+    mut put: impl FnMut(usize, usize, E),
+) {
+    let (mut rest, mut col) = (entries, 0);
+    while let Some((u, later)) = rest.split_at_checked(n) {
+        let mut others = later;
+        while let Some((v, after)) = others.split_at_checked(n) {
+            let mut row = 0;
+            for i in 0..n {
+                for p in i + 1..n {
+                    put(row, col, u[i] * v[p] - v[i] * u[p]);
+                    row += 1;
+                }
+            }
+            (others, col) = (after, col + 1);
+        }
+        rest = later;
+    }
 }
 
 /// The tables for matrices of one shape, with 2 ≤ k ≤ min(n, m).
@@ -127,22 +163,28 @@ impl<L: Lanes> Group<L> {
     #[inline(always)]
     fn load(
         &mut self,
+        simd: L::Simd,
         source: Source<'_, '_, L::Scalar>,
         first: usize,
         lanes: usize,
         bounds: Bounds,
     ) {
-        self.kinds.clear();
         for lane in 0..lanes {
-            let a = source(first + lane);
-            for (j, column) in self.copy.chunks_exact_mut(a.nrows()).enumerate() {
-                column.iter_mut().enumerate().for_each(|(i, x)| *x = a.get(i, j));
+            let (a, mut i, mut j) = (source(first + lane), 0, 0);
+            for slot in &mut self.entries {
+                slot.set(lane, a.get(i, j));
+                (i, j) = if i + 1 < a.nrows() { (i + 1, j) } else { (0, j + 1) };
             }
-            self.kinds.push(bounds.classify(&self.copy));
+        }
+        let plain = bounds.plain_lanes(simd, &self.entries);
+        self.kinds.clear();
+        self.kinds.resize(lanes, Some(Tame { integer: false, has_zero: false }));
+        for lane in (0..lanes).filter(|lane| plain >> lane & 1 == 0) {
+            self.copy.iter_mut().zip(&self.entries).for_each(|(x, slot)| *x = slot.get(lane));
+            self.kinds[lane] = bounds.classify(&self.copy);
             if self.kinds[lane].is_none() {
-                self.copy.fill(L::Scalar::of(0.0));
+                self.entries.iter_mut().for_each(|slot| slot.set(lane, L::Scalar::of(0.0)));
             }
-            self.entries.iter_mut().zip(&self.copy).for_each(|(slot, &x)| slot.set(lane, x));
         }
     }
 
@@ -181,7 +223,7 @@ fn compounds_in_lanes<L: Lanes>(
     let (mut set, mut left) = (vec![0; k], Vec::new());
     for col in (0..out.ncols()).step_by(L::LEN) {
         let lanes = L::LEN.min(out.ncols() - col);
-        group.load(source, col, lanes, stack.bounds);
+        group.load(simd, source, col, lanes, stack.bounds);
         // Integers must not be eliminated, and other matrices must from the third vector on.
         vectors.eliminate = k > 2 && group.kinds.iter().flatten().any(|kind| !kind.integer);
         let is_left =
@@ -195,18 +237,29 @@ fn compounds_in_lanes<L: Lanes>(
             }
         }
 
-        set.iter_mut().zip(0..).for_each(|(j, first)| *j = first);
-        let mut kept = 0;
-        for column in minors.chunks_exact_mut(stack.levels[k - 1].len) {
-            group.lend(&set, &mut vectors);
-            vectors.finish(&mut vectors.last_terms(), column);
-            if keep_zeros {
-                for (x, &lanes) in column.iter_mut().zip(supports.of(kept, |l| pattern.col(set[l])))
-                {
-                    *x = x.only_in(SimdMask::from_bitmask(simd, lanes as u64), L::zero(simd));
+        let len = stack.levels[k - 1].len;
+        if k == 2 {
+            second_minors(
+                &group.entries,
+                n,
+                #[inline(always)]
+                |row, col, minor| minors[row + col * len] = minor,
+            );
+        } else {
+            set.iter_mut().zip(0..).for_each(|(j, first)| *j = first);
+            let mut kept = 0;
+            for column in minors.chunks_exact_mut(len) {
+                group.lend(&set, &mut vectors);
+                vectors.finish(&mut vectors.last_terms(), column);
+                if keep_zeros {
+                    for (x, &lanes) in
+                        column.iter_mut().zip(supports.of(kept, |l| pattern.col(set[l])))
+                    {
+                        *x = x.only_in(SimdMask::from_bitmask(simd, lanes as u64), L::zero(simd));
+                    }
                 }
+                kept = advance(&mut set, m).unwrap_or(0);
             }
-            kept = advance(&mut set, m).unwrap_or(0);
         }
         if backwards {
             minors.reverse();
@@ -241,7 +294,7 @@ fn gradients_in_lanes<L: Lanes>(
     let (mut set, mut left) = (vec![0; k], Vec::new());
     for col in (0..out.ncols()).step_by(L::LEN) {
         let lanes = L::LEN.min(out.ncols() - col);
-        group.load(a, col, lanes, bounds);
+        group.load(simd, a, col, lanes, bounds);
         // J at the conjugate of A is the conjugate of J, so its adjoint is Jᵀ.
         group.entries.iter_mut().for_each(|x| *x = x.conj());
         for lane in 0..lanes {

@@ -3,16 +3,20 @@
 //! They are one column of a compound, which would keep one lane busy. Here each column that is chosen is
 //! eliminated from the later ones once, for all sets that start so. With two rows left, the minors that
 //! differ in their last column are a run of 2×2 determinants, and fill the lanes.
+//!
+//! For k above m/2 the walk is over the m − k [annihilators](crate::exact::dual), and runs backwards.
 
 use std::ops::Range;
 
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
+use super::dual::Dual;
 use super::path::Matching;
 use super::pattern::may_force_zeros;
 use super::plan::{MARGIN, line_sizes};
 use super::sums::Sums;
+use crate::exact::dual::Scratch;
 use crate::index::{binomial, signed};
 use crate::simd::{Lanes, dispatched, total};
 
@@ -30,6 +34,8 @@ pub(super) struct Walk<T> {
     factor: T,
     /// For each column, its nonzero rows as bits, if minors that they force to vanish must be zero.
     supports: Option<Vec<u64>>,
+    /// The number of minors, if the walk meets them in reverse order.
+    reversed: Option<usize>,
 }
 
 /// Whether the shape has one column or row of minors, and a walk suits it.
@@ -42,12 +48,31 @@ pub(super) fn suits([n, m]: [usize; 2], k: usize) -> bool {
 }
 
 impl<T: Scalar> Walk<T> {
-    /// For 2^exponent·C_k(A), with a shape that [`suits`]. `None` if a number might leave the range.
+    /// For 2^exponent·C_k(A) with k = min(n, m). `None` if no walk suits it, or a number might leave the range.
     pub(super) fn new(a: &Matrix<T>, exponent: i32, keep_zeros: bool) -> Option<Self> {
         let tall = if a.nrows() < a.ncols() { a.transpose() } else { a.clone() };
         let [m, k] = tall.shape();
+        let keep_zeros = keep_zeros && k > 2 && may_force_zeros(&tall, k);
+        if keep_zeros || m - k + 1 >= k {
+            return Self::over(&tall, exponent, keep_zeros);
+        }
+        if !suits([m, m - k], m - k) {
+            return None;
+        }
+        let (all, mut scratch) = (Vec::from_iter(0..k), Scratch::new());
+        let (mantissa, more) = Dual::new(&tall, k).annihilate(&all, &mut scratch);
+        let annihilators = Matrix::from_fn(m, m - k, |j, q| scratch.annihilator(q)[j]);
+        let walk = Self::over(&annihilators, exponent + more, false)?;
+        Some(Self { factor: walk.factor * mantissa, reversed: Some(binomial(m, k)?), ..walk })
+    }
+
+    fn over(tall: &Matrix<T>, exponent: i32, keep_zeros: bool) -> Option<Self> {
+        let [m, k] = tall.shape();
+        if !suits([m, k], k) {
+            return None;
+        }
         let exponents: Vec<i32> =
-            line_sizes(&tall)[m..].iter().map(|size| size.exponent().unwrap_or(0)).collect();
+            line_sizes(tall)[m..].iter().map(|size| size.exponent().unwrap_or(0)).collect();
         let entry =
             |j: usize, i: usize| if j < m { tall[(j, i)].ldexp(-exponents[i]) } else { T::zero() };
         let rows = Matrix::from_fn(m + MARGIN, k, entry);
@@ -58,17 +83,23 @@ impl<T: Scalar> Walk<T> {
         sizes.sort_unstable();
         let least: i32 = sizes.iter().take(k).sum();
         // A minor is at most k!·2ᵏ, and what it loses to underflow must be below its rounding error.
-        let fits = exponent + (k * (k.ilog2() as usize + 2)) as i32 + 1 < T::MAX_EXP
+        let fits = exponent + (k * (k.ilog2() as usize + 2)) as i32 + 4 < T::MAX_EXP
             && exponent.min(0) + least > T::DIGITS - T::MAX_EXP;
         let support = |j: usize| (0..k).map(|i| u64::from(!tall[(j, i)].is_zero()) << i).sum();
-        let supports = (keep_zeros && k > 2 && may_force_zeros(&tall, k))
-            .then(|| (0..m).map(support).collect());
-        fits.then(|| Self { rows, m, factor: T::one().ldexp(exponent), supports })
+        let supports = keep_zeros.then(|| (0..m).map(support).collect());
+        fits.then(|| Self { rows, m, factor: T::one().ldexp(exponent), supports, reversed: None })
+    }
+
+    /// Where the walk meets the first of `len` minors from `first` on.
+    fn start(&self, first: usize, len: usize) -> usize {
+        self.reversed.map_or(first, |all| all - first - len)
     }
 
     /// Writes the minors from `first` on into a row.
     pub(super) fn store(&self, first: usize, out: MatMut<'_, T>) {
+        let out = if self.reversed.is_some() { out.reversed() } else { out };
         let (len, backwards) = (out.ncols(), out.strides()[1] < 0);
+        let first = self.start(first, len);
         let mut out = if backwards { out.transposed().upside_down() } else { out.transposed() };
         visit(Level::new(), self, first..first + len, &mut |at, minors| {
             let at = if backwards { len - at - minors.len() } else { at };
@@ -85,6 +116,8 @@ impl<T: Scalar> Walk<T> {
 
     /// Compares the minors from `first` on with `scale` times a row.
     pub(super) fn compare(&self, first: usize, m: MatRef<'_, T>, scale: f64) -> Sums {
+        let m = if self.reversed.is_some() { m.reversed() } else { m };
+        let first = self.start(first, m.ncols());
         let (mut sums, mut copy) = (Sums::default(), Vec::new());
         visit(Level::new(), self, first..first + m.ncols(), &mut |at, minors| {
             let given = m.columns(at..at + minors.len()).transposed();

@@ -15,7 +15,7 @@ fn has_the_same_zeros<T: Scalar>(a: &Matrix<T>, b: &Matrix<T>) -> bool {
 #[test]
 fn maximal_minors_in_every_layout() {
     fn run<T: Number>() {
-        for (seed, (k, m)) in (0..).zip([(2, 90), (3, 40), (4, 19), (6, 13), (9, 12)]) {
+        for (seed, (k, m)) in (0..).zip([(2, 90), (3, 40), (4, 19), (6, 13), (9, 12), (8, 13)]) {
             let mut random = Random::new(seed);
             for wide in [
                 random.gaussian::<T>(k, m),
@@ -55,21 +55,23 @@ fn maximal_minors_in_every_layout() {
 
 #[test]
 fn maximal_minors_across_jobs_and_blocks_and_back() {
-    let a = Random::new(1).gaussian::<f64>(42, 5);
-    let m = compound(&a, 5).unwrap();
-    assert!(error(&m, &lu_compound(&a, 5)) < 1e-15);
-    for order in [Order::Lex, Order::Colex] {
-        let (solver, mut streamed) = (f64::solver().order(order), Vec::new());
-        let sink = |block: MatRef<'_, f64>| {
-            streamed.extend(block.entries());
-            Ok::<(), Error>(())
-        };
-        solver.compound_in_blocks(&a, 5, sink).unwrap();
-        let mut m = solver.compound(&a, 5).unwrap();
-        assert!(streamed == m.as_slice());
-        assert!(solver.invert(&m, 5).unwrap().family().unwrap().contains(&a));
-        m[(700_001, 0)] += 1e-5 * m.norm();
-        assert!(solver.invert(&m.view().transposed(), 5).is_err());
+    for (n, k) in [(42, 5), (23, 13)] {
+        let a = Random::new(1).gaussian::<f64>(n, k);
+        let m = compound(&a, k).unwrap();
+        assert!(error(&m, &lu_compound(&a, k)) < 2e-16 * k as f64);
+        for order in [Order::Lex, Order::Colex] {
+            let (solver, mut streamed) = (f64::solver().order(order), Vec::new());
+            let sink = |block: MatRef<'_, f64>| {
+                streamed.extend(block.entries());
+                Ok::<(), Error>(())
+            };
+            solver.compound_in_blocks(&a, k, sink).unwrap();
+            let mut m = solver.compound(&a, k).unwrap();
+            assert!(streamed == m.as_slice());
+            assert!(solver.invert(&m, k).unwrap().family().unwrap().contains(&a));
+            m[(700_001, 0)] += 1e-5 * m.norm();
+            assert!(solver.invert(&m.view().transposed(), k).is_err());
+        }
     }
 }
 
