@@ -84,15 +84,15 @@ def batches() -> Iterator[Row]:
 
     import invcomp
 
-    for count, n, k in (200_000, 4, 2), (20_000, 6, 3), (1, 16, 4), (1, 12, 6):
-        a = gaussian(count, n, n)
-        a, name = (a, f"{count} at ({n}, {k})") if count > 1 else (a[0], f"({n}, {k})")
+    stacks = [((200_000, 4, 4), 2), ((20_000, 6, 6), 3)]
+    for shape, k in [*stacks, ((16, 16), 4), ((12, 12), 6), ((6, 36), 6), ((20, 20), 17)]:
+        a, name = gaussian(*shape), f"{'×'.join(map(str, shape))}, k = {k}"
         m, forward = invcomp.compound(a, k), partial(invcomp.compound, a, k)
-        if count > 1:
+        if a.ndim > 2:
             yield from against("a copy of M", m.copy, {f"{name}: compound": forward})
         gradient = partial(invcomp.compound_gradient, a, k, m)
         yield from against("the compound", forward, {f"{name}: gradient": gradient})
-        if n == 4:
+        if k == 2:
             sigma = partial(np.linalg.svd, m, compute_uv=False)
             inversion = partial(invcomp.invert, m, k)
             yield from against(

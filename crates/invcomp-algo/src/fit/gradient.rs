@@ -37,17 +37,30 @@ pub fn compound_gradient<T: Scalar>(
         return Ok(());
     }
     let e = typical_exponent(a, k);
-    // J at the conjugate of A is the conjugate of J, so its adjoint is Jᵀ.
-    let a: Matrix<T> = settings.order.view(a).to_matrix().map(|x| x.conjugated().ldexp(-e));
-    let w = Scaled { negated: true, ..w };
-    let (_, gradient) = if k == 1 || forward::has_direct_gradient(n, m, k) {
-        forward::residual_gradient(settings, a.view(), k, 0, w, Weights::Given)
-    } else {
-        rotated::residual_gradient(context, &a, k, 0, w, Weights::Given)
-    }?;
+    let a: Matrix<T> = settings.order.view(a).to_matrix().map(|x| x.ldexp(-e));
+    let gradient = match forward::retrace::gradient(settings, &a, k, w) {
+        Some(gradient) => gradient,
+        None => by_adjoint(context, &a, k, w)?,
+    };
     let gradient = gradient.map(|x| x.ldexp(e * (k as i32 - 1) - w.exponent) + T::zero());
     settings.order.target(out).copy_from(gradient.view());
     if gradient.is_finite() { Ok(()) } else { Err(Error::Overflow) }
+}
+
+/// Jᵀ·w, for the Jacobian J. At the conjugate of A, J is conjugated, so its adjoint there is Jᵀ.
+fn by_adjoint<T: Scalar>(
+    context: Context<'_, T>,
+    a: &Matrix<T>,
+    k: usize,
+    w: Scaled<'_, T>,
+) -> Result<Matrix<T>> {
+    let (a, w) = (a.map(T::conjugated), Scaled { negated: true, ..w });
+    let (_, gradient) = if k == 1 || forward::has_direct_gradient(a.nrows(), a.ncols(), k) {
+        forward::residual_gradient(context.settings, a.view(), k, 0, w, Weights::Given)
+    } else {
+        rotated::residual_gradient(context, &a, k, 0, w, Weights::Given)
+    }?;
+    Ok(gradient)
 }
 
 /// The mean exponent of the k largest columns. Without it, the larger minors are near 1.

@@ -67,12 +67,11 @@ impl Way {
         if demand != Demand::Norm && is_integer(a) {
             let bits = log2_hadamard(a, k);
             // Laplace expansion is exact while every partial sum is an integer that fits.
+            let fits = bits + (k as f64).log2() < f64::from(T::DIGITS);
+            // Its tables for one long run of minors would be larger than the result.
             let is_long_run =
                 walk::suits(a.shape(), k) && k > 2 && a.nrows().max(a.ncols()) > 2 * k + 4;
-            if route == Route::Direct
-                && !is_long_run
-                && bits + (k as f64).log2() < f64::from(T::DIGITS)
-            {
+            if fits && (route == Route::Direct && !is_long_run || walk::can_be_exact(a, k)) {
                 return Self::Wedges(Route::Laplace);
             }
             // Minors that fit a double take one prime, and so a few times as long as floats do.
@@ -95,8 +94,12 @@ impl<T: Scalar> Columns<T> {
         Ok(match Way::choose(&a, k, demand) {
             Way::Rounded(prospective) => Self::Rounded(Box::new(prospective.prepare(exponent)?)),
             Way::Wedges(route) => {
-                let may_walk = k == a.nrows().min(a.ncols()) && (route != Route::Laplace || k == 2);
-                if may_walk && let Some(walk) = Walk::new(&a, exponent, demand != Demand::Norm) {
+                let walk = match route {
+                    _ if k < a.nrows().min(a.ncols()) => None,
+                    Route::Laplace => Walk::exact(&a, k, exponent),
+                    _ => Walk::new(&a, exponent, demand != Demand::Norm),
+                };
+                if let Some(walk) = walk {
                     return Ok(Self::Walk(walk));
                 }
                 let mut plan = Plan::new(a, k, exponent, route)?;

@@ -16,6 +16,7 @@ mod path;
 mod pattern;
 mod plan;
 mod residual;
+pub(crate) mod retrace;
 mod rounded;
 pub(crate) mod stack;
 mod sums;

@@ -5,6 +5,7 @@
 //! differ in their last column are a run of 2×2 determinants, and fill the lanes.
 //!
 //! For k above m/2 the walk is over the m − k [annihilators](crate::exact::dual), and runs backwards.
+//! For small integers the elimination is Bareiss's, in which every number is a minor, and so exact.
 
 use std::ops::Range;
 
@@ -14,7 +15,7 @@ use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 use super::dual::Dual;
 use super::path::Matching;
 use super::pattern::may_force_zeros;
-use super::plan::{MARGIN, line_sizes};
+use super::plan::{MARGIN, line_sizes, log2_hadamard};
 use super::sums::Sums;
 use crate::exact::dual::Scratch;
 use crate::index::{binomial, signed};
@@ -27,7 +28,7 @@ const BUFFER: usize = 2048;
 const ELIMINATIONS: usize = 12;
 
 pub(super) struct Walk<T> {
-    /// The k rows as columns, scaled to entries near 1, and each followed by a margin of zeros.
+    /// The k rows as columns, with floats scaled to entries near 1, and each followed by a margin of zeros.
     rows: Matrix<T>,
     m: usize,
     /// What makes up for the scaling.
@@ -36,6 +37,8 @@ pub(super) struct Walk<T> {
     supports: Option<Vec<u64>>,
     /// The number of minors, if the walk meets them in reverse order.
     reversed: Option<usize>,
+    /// Whether the elimination is Bareiss's.
+    exact: bool,
 }
 
 /// Whether the shape has one column or row of minors, and a walk suits it.
@@ -47,10 +50,32 @@ pub(super) fn suits([n, m]: [usize; 2], k: usize) -> bool {
         && long < ELIMINATIONS * (long - k + 1)
 }
 
+/// Whether a walk suits a matrix of integers, and every product of two lower minors fits. A complex
+/// division takes a third factor.
+pub(super) fn can_be_exact<T: Scalar>(a: &Matrix<T>, k: usize) -> bool {
+    let factors = if T::IS_COMPLEX { 3.0 } else { 2.0 };
+    suits(a.shape(), k) && factors * log2_hadamard(a, k - 1) + 2.0 < f64::from(T::DIGITS)
+}
+
+/// A with its k long vectors as columns.
+pub(super) fn tall<T: Scalar>(a: &Matrix<T>) -> Matrix<T> {
+    if a.nrows() < a.ncols() { a.transpose() } else { a.clone() }
+}
+
+/// Each column times a power of two, and followed by zeros.
+fn with_margin<T: Scalar>(tall: &Matrix<T>, exponent: impl Fn(usize) -> i32) -> Matrix<T> {
+    let [m, k] = tall.shape();
+    Matrix::from_fn(
+        m + MARGIN,
+        k,
+        |j, i| if j < m { tall[(j, i)].ldexp(exponent(i)) } else { T::zero() },
+    )
+}
+
 impl<T: Scalar> Walk<T> {
     /// For 2^exponent·C_k(A) with k = min(n, m). `None` if no walk suits it, or a number might leave the range.
     pub(super) fn new(a: &Matrix<T>, exponent: i32, keep_zeros: bool) -> Option<Self> {
-        let tall = if a.nrows() < a.ncols() { a.transpose() } else { a.clone() };
+        let tall = tall(a);
         let [m, k] = tall.shape();
         let keep_zeros = keep_zeros && k > 2 && may_force_zeros(&tall, k);
         if keep_zeros || m - k + 1 >= k {
@@ -66,6 +91,16 @@ impl<T: Scalar> Walk<T> {
         Some(Self { factor: walk.factor * mantissa, reversed: Some(binomial(m, k)?), ..walk })
     }
 
+    /// The same with no error, for integers whose Laplace expansion has none.
+    pub(super) fn exact(a: &Matrix<T>, k: usize, exponent: i32) -> Option<Self> {
+        let suits = if k == 2 { suits(a.shape(), k) } else { can_be_exact(a, k) };
+        (suits && exponent.abs() < T::MAX_EXP - T::DIGITS - 2).then(|| {
+            let (tall, factor) = (tall(a), T::one().ldexp(exponent));
+            let rows = with_margin(&tall, |_| 0);
+            Self { rows, m: tall.nrows(), factor, supports: None, reversed: None, exact: k > 2 }
+        })
+    }
+
     fn over(tall: &Matrix<T>, exponent: i32, keep_zeros: bool) -> Option<Self> {
         let [m, k] = tall.shape();
         if !suits([m, k], k) {
@@ -73,9 +108,7 @@ impl<T: Scalar> Walk<T> {
         }
         let exponents: Vec<i32> =
             line_sizes(tall)[m..].iter().map(|size| size.exponent().unwrap_or(0)).collect();
-        let entry =
-            |j: usize, i: usize| if j < m { tall[(j, i)].ldexp(-exponents[i]) } else { T::zero() };
-        let rows = Matrix::from_fn(m + MARGIN, k, entry);
+        let rows = with_margin(tall, |i| -exponents[i]);
 
         let exponent = exponent + exponents.iter().sum::<i32>();
         let mut sizes: Vec<i32> =
@@ -87,7 +120,14 @@ impl<T: Scalar> Walk<T> {
             && exponent.min(0) + least > T::DIGITS - T::MAX_EXP;
         let support = |j: usize| (0..k).map(|i| u64::from(!tall[(j, i)].is_zero()) << i).sum();
         let supports = keep_zeros.then(|| (0..m).map(support).collect());
-        fits.then(|| Self { rows, m, factor: T::one().ldexp(exponent), supports, reversed: None })
+        fits.then(|| Self {
+            rows,
+            m,
+            factor: T::one().ldexp(exponent),
+            supports,
+            reversed: None,
+            exact: false,
+        })
     }
 
     /// Where the walk meets the first of `len` minors from `first` on.
@@ -209,16 +249,19 @@ fn visit_in_lanes<L: Lanes>(
     let mut out =
         Output { buffer, filled: 0, skip: range.start, done: 0, wanted: range.len(), take };
     // At each depth: the rows that are left, the product of the pivots, and the next column to choose.
+    // Bareiss's rows hold that product themselves, but for its sign, and are divided by the last pivot.
     let mut rows: Vec<Vec<L::Scalar>> =
         (0..k - 1).map(|depth| walk.rows.as_slice()[depth * stride..].to_vec()).collect();
     let (mut factors, mut next) = (vec![walk.factor; k], vec![0; k]);
+    let mut divisors = vec![L::Scalar::of(1.0); k];
     let mut matching = walk.supports.as_ref().map(|supports| Matching::new(supports, k));
     let mut depth = 0;
     loop {
         let (j, left) = (next[depth], k - depth);
         if left == 2 {
             let (upper, lower) = rows[depth].split_at(stride);
-            let factor = L::splat(simd, factors[depth]);
+            let (factor, divisor) =
+                (L::splat(simd, factors[depth]), L::splat(simd, divisors[depth]));
             for j in j..m - 1 {
                 if out.skips(|| m - 1 - j) {
                     continue;
@@ -228,6 +271,7 @@ fn visit_in_lanes<L: Lanes>(
                 for t in (j + 1..m).step_by(L::LEN) {
                     let minors = x * L::load(simd, &lower[t..][..L::LEN])
                         - y * L::load(simd, &upper[t..][..L::LEN]);
+                    let minors = if walk.exact { minors.over(divisor) } else { minors };
                     (factor * minors + L::zero(simd)).store(&mut run[t - j - 1..][..L::LEN]);
                 }
                 if let Some(matching) = &mut matching {
@@ -251,24 +295,31 @@ fn visit_in_lanes<L: Lanes>(
             continue;
         }
         let (above, below) = rows.split_at_mut(depth + 1);
-        let pivot = eliminate::<L>(simd, &above[depth], j..m, stride, &mut below[0]);
+        let divisor = walk.exact.then_some(divisors[depth]);
+        let (p, pivot) = eliminate::<L>(simd, &above[depth], j..m, stride, divisor, &mut below[0]);
         let has_matching = matching.as_mut().is_none_or(|matching| matching.add(depth, j));
-        factors[depth + 1] = if has_matching { factors[depth] * pivot } else { zero };
+        let factor = signed(factors[depth], p % 2 == 1);
+        (factors[depth + 1], divisors[depth + 1]) = match walk.exact {
+            _ if !has_matching || pivot == zero => (zero, divisors[0]),
+            true => (factor, pivot),
+            false => (factor * pivot, divisors[0]),
+        };
         next[depth + 1] = j + 1;
         depth += 1;
     }
 }
 
 /// Clears the first of these columns with its largest entry, and writes what is left of the other
-/// rows. Returns the pivot, with the sign of moving its row to the top.
+/// rows, by Bareiss's step if there is a `last` pivot. Returns the pivot's row, and the pivot.
 #[inline(always)]
 fn eliminate<L: Lanes>(
     simd: L::Simd,
     rows: &[L::Scalar],
     columns: Range<usize>,
     stride: usize,
+    last: Option<L::Scalar>,
     rest: &mut [L::Scalar],
-) -> L::Scalar {
+) -> (usize, L::Scalar) {
     let (j, count) = (columns.start, rows.len() / stride);
     let (mut p, mut largest) = (0, 0.0);
     for i in 0..count {
@@ -280,13 +331,17 @@ fn eliminate<L: Lanes>(
     let divisor = if largest == 0.0 { L::Scalar::of(1.0) } else { top[j] };
     for i in 0..count - 1 {
         let row = &rows[(i + usize::from(i >= p)) * stride..][..stride];
-        let (multiple, rest) =
-            (L::splat(simd, row[j].over(divisor)), &mut rest[i * stride..][..stride]);
+        let multiple = L::splat(simd, if last.is_some() { row[j] } else { row[j].over(divisor) });
+        let rest = &mut rest[i * stride..][..stride];
         for t in (j + 1..columns.end).step_by(L::LEN) {
-            let cleared =
-                L::load(simd, &row[t..][..L::LEN]) - multiple * L::load(simd, &top[t..][..L::LEN]);
+            let (own, taken) =
+                (L::load(simd, &row[t..][..L::LEN]), multiple * L::load(simd, &top[t..][..L::LEN]));
+            let cleared = match last {
+                None => own - taken,
+                Some(last) => (L::splat(simd, top[j]) * own - taken).over(L::splat(simd, last)),
+            };
             cleared.store(&mut rest[t..][..L::LEN]);
         }
     }
-    signed(top[j], p % 2 == 1)
+    (p, top[j])
 }

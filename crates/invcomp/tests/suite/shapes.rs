@@ -54,6 +54,37 @@ fn maximal_minors_in_every_layout() {
 }
 
 #[test]
+fn maximal_minors_of_integers_are_exact_at_any_rank() {
+    fn run<T: Number>() {
+        for seed in 0..120 {
+            let (k, m) = [(3, 14), (4, 13), (5, 9), (7, 9)][seed as usize % 4];
+            let a = Random::new(seed).integers::<T>(k, m, [1, 2, 9, 200, 9000][seed as usize % 5]);
+            let a =
+                Matrix::from_fn(
+                    k,
+                    m,
+                    |i, j| if seed % 3 == 0 { a[(i, j % (k + 1))] } else { a[(i, j)] },
+                );
+            assert_eq!(compound(&a, k).unwrap(), exact_compound(&a, k), "seed {seed}");
+        }
+    }
+    each_scalar!(run);
+}
+
+#[test]
+fn the_gradient_of_maximal_minors_across_jobs() {
+    let mut random = Random::new(1);
+    let (a, w) = (random.gaussian::<f64>(100, 3), random.gaussian::<f64>(161_700, 1));
+    let gradient = Solver::new(invcomp::Faer).compound_gradient(&a, 3, &w).unwrap();
+    let sum = |a: &Matrix<f64>| (&w.transpose() * &lu_compound(a, 3))[(0, 0)];
+    for place in [(0, 0), (3, 1), (4, 2), (57, 1), (99, 2)] {
+        let mut moved = a.clone();
+        moved[place] += 1.0;
+        assert!((sum(&moved) - sum(&a) - gradient[place]).abs() < 1e-12 * gradient.norm());
+    }
+}
+
+#[test]
 fn maximal_minors_across_jobs_and_blocks_and_back() {
     for (n, k) in [(42, 5), (23, 13)] {
         let a = Random::new(1).gaussian::<f64>(n, k);
@@ -218,9 +249,14 @@ fn the_sparse_additive_compound_holds_the_nonzero_entries_of_the_dense_one() {
 
 #[test]
 fn the_gradient_is_right_where_minors_are_singular_too() {
-    for (n, m, k, seed) in
-        shapes(5).chain([(3, 3, 0, 1), (3, 4, 4, 1), (11, 11, 10, 1), (12, 12, 12, 1)])
-    {
+    for (n, m, k, seed) in shapes(5).chain([
+        (3, 3, 0, 1),
+        (3, 4, 4, 1),
+        (5, 9, 5, 1),
+        (8, 6, 6, 1),
+        (11, 11, 10, 1),
+        (12, 12, 12, 1),
+    ]) {
         let mut random = Random::new(seed);
         let low_rank =
             &random.gaussian::<Complex64>(n, k.max(1) - 1) * &random.gaussian(k.max(1) - 1, m);
