@@ -127,9 +127,8 @@ def main_table(times: Times) -> list[str]:
 def backend_table(times: Times) -> list[str]:
     rows = [["A", "work", *BACKENDS]]
     for problem in square(10, 5), square(12, 4), square(30, 29):
-        for work in sorted(
-            {name.rsplit(", ", 1)[0] for name in times[problem]}, key=lambda w: ("method" in w, w)
-        ):
+        works = {name.removesuffix(", faer") for name in times[problem] if name.endswith(", faer")}
+        for work in sorted(works, key=lambda w: ("method" in w, w)):
             each = [times[problem].get(f"{work}, {backend}") for backend in BACKENDS]
             rows.append(
                 [
