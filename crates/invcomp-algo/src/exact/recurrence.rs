@@ -130,13 +130,17 @@ fn runs<A: Arithmetic, const FUSED: usize>(
     while let Some((run, rest)) = left.split_at_checked(order) {
         let len = v.len() - run[order - 1].v as usize;
         let Some(w) = w[done..].get_mut(..len) else { break };
-        let mut fused = [factors(run, 0, len, u, v); FUSED];
-        for (p, term) in fused.iter_mut().enumerate().skip(1) {
-            *term = factors(run, p, len, u, v);
+        // Copies of the constants stay in registers, where references would be read for each entry.
+        let mut fused = [const { None }; FUSED];
+        for (p, term) in fused.iter_mut().enumerate() {
+            let (constant, entries) = factors(run, p, len, u, v);
+            *term = Some((constant.clone(), entries));
         }
         for (t, w) in w.iter_mut().enumerate() {
-            let mut sum = ring.mul(fused[0].0, &fused[0].1[t]);
-            for (constant, entries) in &fused[1..] {
+            let Some((constant, entries)) = &fused[0] else { break };
+            let mut sum = ring.mul(constant, &entries[t]);
+            for term in &fused[1..] {
+                let Some((constant, entries)) = term else { break };
                 sum = ring.sub(&ring.mul(constant, &entries[t]), &sum);
             }
             *w = sum;
