@@ -19,7 +19,7 @@ pub(crate) fn check_weights(a: [usize; 2], k: usize, w: [usize; 2]) -> Result<()
     })
 }
 
-/// Writes G[i,j] = ∂/∂A[i,j] of Σ w·C_k(A) into every entry of `out`, which has the shape of A.
+/// Writes the derivatives of Σ w·C_k(A) into every entry of `out`, which has the shape of A.
 pub fn compound_gradient<T: Scalar>(
     context: Context<'_, T>,
     a: MatRef<'_, T>,

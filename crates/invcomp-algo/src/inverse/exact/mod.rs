@@ -1,4 +1,4 @@
-//! The [pivot method](super::pivot) over the rationals, where it works from any nonzero entry.
+//! The pivot method over the rationals, where it works from any nonzero entry.
 //!
 //! It gives the only candidate there is: a rational A₀ and a number ρ, with A = ρ^(1/k)·A₀. Comparing
 //! ρ·C_k(A₀) with M is then a proof, either way.
