@@ -2,8 +2,8 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use super::columns::{Demand, Way, by_rows, is_integer};
-use super::plan::Route;
+use super::columns::{Demand, Way, by_rows};
+use super::plan::{Route, are_integers};
 use crate::settings::Settings;
 use crate::small;
 use crate::units::Units;
@@ -26,7 +26,7 @@ pub fn accuracy<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> A
         return exact;
     }
     let a = if by_rows(n, m, k, [1, 2]) { a.transposed() } else { a }.to_matrix();
-    let integer = is_integer(&a);
+    let integer = are_integers(a.as_slice());
     match Way::choose(&a, k, Demand::Entries) {
         Way::Rounded(_) | Way::Wedges(Route::Laplace) if integer => exact,
         _ => {

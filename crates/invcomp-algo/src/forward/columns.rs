@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use super::plan::{Cost, Plan, Route, is_extreme, log2_hadamard, nearest_integer};
+use super::plan::{Cost, Plan, Route, are_integers, is_extreme, log2_hadamard};
 use super::rounded::{Prospective, Rounded};
 use super::sums::Sums;
 use super::sweep;
@@ -56,15 +56,11 @@ pub(super) enum Way {
     Rounded(Box<Prospective>),
 }
 
-pub(super) fn is_integer<T: Scalar>(a: &Matrix<T>) -> bool {
-    a.as_slice().iter().all(|&x| nearest_integer(x) == x)
-}
-
 impl Way {
     pub(super) fn choose<T: Scalar>(a: &Matrix<T>, k: usize, demand: Demand) -> Self {
         let route = Cost::new(a.nrows(), a.ncols(), k).route();
         let rounded = || Box::new(Prospective::new(a.view(), k));
-        if demand != Demand::Norm && is_integer(a) {
+        if demand != Demand::Norm && are_integers(a.as_slice()) {
             let bits = log2_hadamard(a, k);
             // Laplace expansion is exact while every partial sum is an integer that fits.
             let fits = bits + (k as f64).log2() < f64::from(T::DIGITS);
@@ -74,7 +70,7 @@ impl Way {
             if fits && (route == Route::Direct && !is_long_run || walk::can_be_exact(a, k)) {
                 return Self::Wedges(Route::Laplace);
             }
-            // Minors that fit a double take one prime, and so a few times as long as floats do.
+            // Minors that fit a double take one prime, and are exact however many there are.
             let rounded = rounded();
             if bits < f64::from(f64::MANTISSA_DIGITS) || rounded.nanoseconds() <= PATIENCE {
                 return Self::Rounded(rounded);
@@ -139,8 +135,9 @@ impl<T: Scalar> Columns<T> {
                 let minor = rounded.columns::<T>(settings, first..first + out.ncols())?;
                 let mut finite = true;
                 out.fill_with(|i, j| {
-                    finite &= minor(i, j).size().is_finite();
-                    minor(i, j)
+                    let minor = minor(i, j);
+                    finite &= minor.size().is_finite();
+                    minor
                 });
                 if finite { Ok(()) } else { Err(Error::Overflow) }
             }

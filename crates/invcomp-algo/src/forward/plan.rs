@@ -91,6 +91,11 @@ pub(crate) fn nearest_integer<T: Scalar>(x: T) -> T {
     T::narrow(invcomp_traits::Complex64::new(z.re.round(), z.im.round())) + T::zero()
 }
 
+#[inline(always)]
+pub(super) fn are_integers<T: Scalar>(entries: &[T]) -> bool {
+    entries.iter().all(|&x| nearest_integer(x) == x)
+}
+
 /// log₂ of Hadamard's bound on the k×k minors.
 pub(super) fn log2_hadamard<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
     hadamard(&a.map(|x| x.magnitude().log2()), k)

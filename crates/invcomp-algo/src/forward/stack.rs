@@ -7,7 +7,7 @@ use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use super::gradient::Derivatives;
 use super::pattern::Bits;
-use super::plan::nearest_integer;
+use super::plan::are_integers;
 use super::vectors::Vectors;
 use crate::error::Result;
 use crate::exact::recurrence::{Level, Wedges};
@@ -30,13 +30,13 @@ struct Tame {
 
 /// The bounds that make a matrix tame.
 #[derive(Clone, Copy)]
-pub(crate) struct Bounds {
+struct Bounds {
     largest: f64,
     largest_integer: f64,
 }
 
 impl Bounds {
-    pub(crate) fn new<T: Scalar>(k: usize) -> Self {
+    fn new<T: Scalar>(k: usize) -> Self {
         let bits = (T::MAX_EXP / 8).min((T::MAX_EXP - 8) / k as i32 - 4);
         // A partial sum has at most k! ≤ kᵏ terms, or twice as many for each complex factor.
         let integer_bits =
@@ -53,7 +53,7 @@ impl Bounds {
             moderate &= (size * self.largest >= 1.0) | (size == 0.0);
             has_zero |= size == 0.0;
         }
-        let integer = entries.iter().all(|&x| nearest_integer(x) == x);
+        let integer = are_integers(entries);
         let limit = if integer { self.largest_integer.min(self.largest) } else { self.largest };
         (moderate && most <= limit).then_some(Tame { integer, has_zero })
     }
@@ -141,6 +141,23 @@ impl Stack {
     }
 }
 
+/// Puts the matrices from `first` on into one lane each, column after column.
+#[inline(always)]
+fn gather<L: Lanes>(
+    source: Source<'_, '_, L::Scalar>,
+    first: usize,
+    lanes: usize,
+    slots: &mut [L],
+) {
+    for lane in 0..lanes {
+        let (a, mut i, mut j) = (source(first + lane), 0, 0);
+        for slot in slots.iter_mut() {
+            slot.set(lane, a.get(i, j));
+            (i, j) = if i + 1 < a.nrows() { (i + 1, j) } else { (0, j + 1) };
+        }
+    }
+}
+
 /// Some matrices in lanes.
 struct Group<L: Lanes> {
     /// Their entries, column after column.
@@ -169,13 +186,7 @@ impl<L: Lanes> Group<L> {
         lanes: usize,
         bounds: Bounds,
     ) {
-        for lane in 0..lanes {
-            let (a, mut i, mut j) = (source(first + lane), 0, 0);
-            for slot in &mut self.entries {
-                slot.set(lane, a.get(i, j));
-                (i, j) = if i + 1 < a.nrows() { (i + 1, j) } else { (0, j + 1) };
-            }
-        }
+        gather(source, first, lanes, &mut self.entries);
         let plain = bounds.plain_lanes(simd, &self.entries);
         self.kinds.clear();
         self.kinds.resize(lanes, Some(Tame { integer: false, has_zero: false }));
@@ -297,12 +308,7 @@ fn gradients_in_lanes<L: Lanes>(
         group.load(simd, a, col, lanes, bounds);
         // J at the conjugate of A is the conjugate of J, so its adjoint is Jᵀ.
         group.entries.iter_mut().for_each(|x| *x = x.conj());
-        for lane in 0..lanes {
-            let w = w(col + lane);
-            for (j, column) in weights.chunks_exact_mut(len).enumerate() {
-                column.iter_mut().enumerate().for_each(|(i, slot)| slot.set(lane, w.get(i, j)));
-            }
-        }
+        gather(w, col, lanes, &mut weights);
 
         gradient.fill(L::zero(simd));
         set.iter_mut().zip(0..).for_each(|(j, first)| *j = first);
