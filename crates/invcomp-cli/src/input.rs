@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use invcomp::exact::{Rational, Zero};
 use invcomp::{Matrix, Order, Solver};
-use invcomp_io::{Array, Contents, Decimal, Fractions, Numbers, Options, Precision};
+use invcomp_io::{Array, Contents, Decimal, Fractions, Labels, Numbers, Options, Precision};
 
 use crate::failure::{Failure, Result};
 use crate::{output, progress};
@@ -25,6 +25,12 @@ pub(crate) struct Input {
     #[arg(long, value_name = "MARK", display_order = 100)]
     #[arg(value_parser = decimal_mark())]
     decimal: Option<Decimal>,
+    /// How many lines of a table stand above its numbers [default: found from the table]
+    #[arg(long, value_name = "N", display_order = 100)]
+    header: Option<usize>,
+    /// How many columns of a table are labels [default: found from the table]
+    #[arg(long, value_name = "N", display_order = 100)]
+    row_labels: Option<usize>,
     /// The largest matrix to compute or unpack, in bytes or with a unit such as MB or GiB
     #[arg(long, value_name = "SIZE", default_value = "8GiB", value_parser = bytes, display_order = 100)]
     max_size: u64,
@@ -68,8 +74,10 @@ impl Input {
     }
 
     fn load(&self, path: &Path, variable: Option<String>, numbers: Numbers) -> Result<Contents> {
+        let counted = Labels { header: self.header, columns: self.row_labels };
+        let labels = if path == self.file { counted } else { Labels::default() };
         let options =
-            Options { variable, decimal: self.decimal, numbers, size_limit: self.max_size };
+            Options { variable, decimal: self.decimal, labels, numbers, size_limit: self.max_size };
         let read = || invcomp_io::read(path, &options);
         // Standard input may be someone typing.
         let loaded =

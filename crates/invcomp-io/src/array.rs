@@ -41,6 +41,8 @@ pub struct Precision {
 }
 
 impl Precision {
+    pub(crate) const DOUBLE: Self = Self { single: false, complex: false };
+
     pub(crate) fn of<T: Scalar>() -> Self {
         Self { single: size_of::<T::Real>() == 4, complex: T::IS_COMPLEX }
     }

@@ -22,7 +22,7 @@ pub use array::{Array, Columns, Precision, Store};
 pub use contents::{Contents, Fractions};
 pub use error::Error;
 pub use read::{Loaded, parse, read};
-pub use reader::{Decimal, Options};
+pub use reader::{Decimal, Labels, Options};
 pub use text::format_number;
 pub use value::Numbers;
 pub use write::{Format, NpyStream, Table, write, write_file, write_sparse, write_with};

@@ -54,7 +54,7 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Loaded> {
 }
 
 fn dispatch(bytes: &[u8], map: Option<&Arc<Mmap>>, options: &Options) -> Result<Loaded> {
-    let reader = &mut Reader { options, notes: Vec::new(), picked: false };
+    let reader = &mut Reader::new(options);
     ensure(!bytes.is_empty(), "the file is empty")?;
     ensure(!bytes.starts_with(b"\x1f\x8b"), "the file is compressed with gzip; unpack it first")?;
     let contents = if bytes.starts_with(npy::MAGIC) {

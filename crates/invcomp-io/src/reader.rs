@@ -12,6 +12,15 @@ pub enum Decimal {
     Comma,
 }
 
+/// How much of a table is labels. What is `None` is found from the table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Labels {
+    /// The lines above the numbers, not counting comments and empty ones.
+    pub header: Option<usize>,
+    /// The columns to their left.
+    pub columns: Option<usize>,
+}
+
 /// How to read.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -19,6 +28,8 @@ pub struct Options {
     pub variable: Option<String>,
     /// The decimal mark of a text, where the text leaves it open.
     pub decimal: Option<Decimal>,
+    /// The labels of a table.
+    pub labels: Labels,
     /// What becomes of a number that no double equals.
     pub numbers: Numbers,
     /// The most bytes that the matrix may take in memory. A mapped file takes none.
@@ -40,7 +51,11 @@ pub(crate) struct Variable<L> {
     pub(crate) matrix: Result<([usize; 2], L), String>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub(crate) fn new(options: &'a Options) -> Self {
+        Self { options, notes: Vec::new(), picked: false }
+    }
+
     /// The variable asked for, or else the only matrix.
     pub(crate) fn pick<L>(&mut self, variables: Vec<Variable<L>>) -> Result<L> {
         const LISTED: usize = 30;

@@ -2,19 +2,23 @@
 
 use std::borrow::Cow;
 
+use super::encoding::lines;
 use super::number::{is_number, is_placeholder};
 use crate::error::{Error, Result};
 
-pub(super) struct Cell<'a> {
+/// A line's number, from 1, and its text.
+pub(super) type Line<'a> = (usize, &'a str);
+
+pub(crate) struct Cell<'a> {
     /// Trimmed, and without its quotes.
-    pub(super) text: Cow<'a, str>,
-    pub(super) quoted: bool,
-    pub(super) line: usize,
-    pub(super) column: usize,
+    pub(crate) text: Cow<'a, str>,
+    pub(crate) quoted: bool,
+    pub(crate) line: usize,
+    pub(crate) column: usize,
 }
 
 /// At least one cell.
-pub(super) type Row<'a> = Vec<Cell<'a>>;
+pub(crate) type Row<'a> = Vec<Cell<'a>>;
 
 impl<'a> Cell<'a> {
     pub(super) fn new(text: &'a str, line: usize, column: usize) -> Self {
@@ -32,19 +36,25 @@ impl<'a> Cell<'a> {
         is_number(&self.text) || is_placeholder(&self.text)
     }
 
-    pub(super) fn is_word(&self) -> bool {
-        !self.text.is_empty() && !self.is_value()
+    pub(super) fn into_owned(self) -> Cell<'static> {
+        Cell { text: self.text.into_owned().into(), ..self }
     }
+}
 
-    /// If it is no number all the same, it is more likely a mistyped one than a title.
-    pub(super) fn starts_like_a_number(&self) -> bool {
-        self.text.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
-    }
+/// The lines that hold more than blanks and a comment, without the comment.
+pub(super) fn filled_lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    let lines = lines(text).map(|(line, text)| (line, without_comment(text)));
+    lines.filter(|(_, text)| !text.trim_start().is_empty())
 }
 
 /// The line without a `#`, `%` or `//` comment. `50 %` and `#N/A` are not comments, but the fence
 /// around a block of code in Markdown is.
 pub(super) fn without_comment(line: &str) -> &str {
+    if memchr::memchr3(b'#', b'%', b'/', line.as_bytes()).is_none()
+        && !line.trim_start().starts_with('`')
+    {
+        return line;
+    }
     let (mut quoted, start) = (false, line.len() - line.trim_start().len());
     for (at, c) in line.char_indices() {
         quoted ^= c == '"';
@@ -81,7 +91,7 @@ pub(super) fn pieces(
 }
 
 /// The cells between delimiters, without empty ones at the end.
-pub(super) fn delimited<'a>((line, text): (usize, &'a str), delimiter: char) -> Vec<Cell<'a>> {
+pub(super) fn delimited<'a>((line, text): Line<'a>, delimiter: char) -> Vec<Cell<'a>> {
     let mut cells: Vec<_> = pieces(text, |c| c == delimiter)
         .zip(1..)
         .map(|(text, column)| Cell::new(text, line, column))
@@ -91,7 +101,7 @@ pub(super) fn delimited<'a>((line, text): (usize, &'a str), delimiter: char) -> 
 }
 
 /// The cells between blanks, with `1 + 2i` as one.
-pub(super) fn spaced<'a>((line, text): (usize, &'a str)) -> Vec<Cell<'a>> {
+pub(super) fn spaced<'a>((line, text): Line<'a>) -> Vec<Cell<'a>> {
     let words = pieces(text, char::is_whitespace).filter(|word| !word.is_empty());
     let mut cells = join_complex(words.map(|word| Cell::new(word, line, 0)), false);
     cells.iter_mut().zip(1..).for_each(|(cell, column)| cell.column = column);
@@ -109,8 +119,8 @@ pub(super) fn join_complex<'a>(
     for word in words {
         let imaginary = word.text.ends_with(['i', 'j', 'm', 'I']);
         let taken = match &cells[..] {
-            _ if !imaginary => 0,
             [.., _, sign] if sign.text.strip_prefix(SIGNS) == Some("") => 2,
+            _ if !imaginary => 0,
             [.., real] if real.text.ends_with(SIGNS) => 1,
             // NumPy's bare point, as in `1. +2.j`, gives it away outside brackets too.
             [.., real]

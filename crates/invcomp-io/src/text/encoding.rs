@@ -1,6 +1,7 @@
 //! From bytes to numbered lines.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -34,16 +35,35 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => str::from_utf8(rest)
             .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(rest).0, Cow::Borrowed),
     };
-    ensure(!text.contains('\0'), "the file is neither text nor a .npy, .npz or .mat file")?;
+    let is_binary = memchr::memchr(0, text.as_bytes()).is_some();
+    ensure(!is_binary, "the file is neither text nor a .npy, .npz, .mat or .xlsx file")?;
     // Further byte-order marks, zero-width spaces and DOS's end-of-file mark cannot be seen.
     let invisible = ['\u{feff}', '\u{200b}', '\u{1a}'];
-    Ok(if text.contains(invisible) { text.replace(invisible, "").into() } else { text })
+    let line_ends = ['\u{85}', '\u{2028}', '\u{2029}'];
+    let is_plain = text.is_ascii() && memchr::memchr(0x1a, text.as_bytes()).is_none();
+    if is_plain || !(text.contains(invisible) || text.contains(line_ends)) {
+        return Ok(text);
+    }
+    Ok(text.replace(invisible, "").replace(line_ends, "\n").into())
 }
 
 /// The lines with their numbers from 1, whatever ends them.
 pub(crate) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let lines = text.split('\n').flat_map(|line| {
-        line.trim_end_matches('\r').split(['\r', '\u{85}', '\u{2028}', '\u{2029}'])
+    let mut rest = Some(text);
+    let lines = std::iter::from_fn(move || {
+        let text = rest?;
+        let end = line_end(text);
+        rest = end.clone().map(|end| &text[end.end..]);
+        Some(&text[..end.map_or(text.len(), |end| end.start)])
     });
     (1..).zip(lines)
+}
+
+/// The bytes that end the first line.
+fn line_end(text: &str) -> Option<Range<usize>> {
+    let bytes = text.as_bytes();
+    let at = memchr::memchr2(b'\n', b'\r', bytes)?;
+    // Some writers double the return before a line feed.
+    let returns = bytes[at..].iter().take(2).take_while(|&&byte| byte == b'\r').count();
+    Some(at..at + if bytes.get(at + returns) == Some(&b'\n') { returns + 1 } else { 1 })
 }

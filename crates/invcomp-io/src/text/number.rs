@@ -1,10 +1,9 @@
 //! One number, in the spellings that people and programs use.
 
-use std::borrow::Cow;
-
 use invcomp_traits::{ParseNumberError, Rational, Scalar};
 
 use super::cells::{Cell, Row};
+use super::spelling::{self, Parts, Term};
 use crate::error::{Result, quote};
 use crate::reader::Decimal;
 use crate::value::{Numbers, Real, Value};
@@ -19,6 +18,9 @@ impl Decimal {
 pub(super) const SAY_WHICH: &str =
     "say which mark is decimal with --decimal point or --decimal comma";
 
+/// Every integer below this is a double.
+const SHORT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
 /// How a file writes its numbers.
 #[derive(Clone, Copy)]
 pub(super) struct Style {
@@ -26,13 +28,22 @@ pub(super) struct Style {
     /// Whether the other mark is known to group thousands.
     grouped: bool,
     /// A power of ten that all numbers share.
-    pub(super) exponent: i32,
+    exponent: i32,
+    /// Whether a lone `I` is √−1.
+    has_unit: bool,
     numbers: Numbers,
 }
 
 impl Style {
-    pub(super) const PLAIN: Self =
-        Self { decimal: Decimal::Point, grouped: false, exponent: 0, numbers: Numbers::Rounded };
+    pub(super) const PLAIN: Self = Self {
+        decimal: Decimal::Point,
+        grouped: false,
+        exponent: 0,
+        has_unit: false,
+        numbers: Numbers::Rounded,
+    };
+    /// For a formula or a program's output, where there are no labels.
+    pub(super) const CODE: Self = Self { has_unit: true, ..Self::PLAIN };
     const LENIENT: [Self; 2] = [
         Self { grouped: true, ..Self::PLAIN },
         Self { decimal: Decimal::Comma, grouped: true, ..Self::PLAIN },
@@ -40,6 +51,11 @@ impl Style {
 
     pub(super) fn with(self, numbers: Numbers) -> Self {
         Self { numbers, ..self }
+    }
+
+    /// For numbers that are to be multiplied by this power of ten.
+    pub(super) fn scaled(self, exponent: i32) -> Self {
+        Self { exponent, ..self }
     }
 
     /// Takes the decimal mark from a cell that can be read in only one way. Where every marked cell
@@ -94,31 +110,32 @@ impl Style {
         }
     }
 
-    fn read(self, text: &str) -> Result<Value, Fault> {
-        let text: Cow<'_, str> = if text.is_ascii() { text.into() } else { to_ascii(text).into() };
-        // Only a complex number may stand in parentheses: to an accountant, (5) is −5.
-        let inner =
-            text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(&text).trim();
-        let Some(body) = ["im", "*I", "i", "j", "I", "J"]
-            .iter()
-            .find_map(|unit| inner.strip_suffix(unit))
-            .filter(|body| !body.is_empty())
-        else {
-            return self.fraction(&text).map(Value::from);
+    /// As [`Self::parse`], but with no message to word.
+    #[inline]
+    pub(super) fn read(self, text: &str) -> Result<Value, Fault> {
+        self.ordinary(text).map_or_else(|| self.spelled(text), |x| Ok(Real::Float(x).into()))
+    }
+
+    /// Nearly every number of a large file: one that Rust reads, and that needs no further thought.
+    #[inline]
+    fn ordinary(self, text: &str) -> Option<f64> {
+        if self.decimal == Decimal::Comma || self.exponent != 0 || self.numbers == Numbers::Exact {
+            return None;
+        }
+        let is_zero = || text.bytes().all(|byte| b"0.+-eE".contains(&byte));
+        text.parse().ok().filter(|x: &f64| x.abs() < SHORT && (*x != 0.0 || is_zero()))
+    }
+
+    fn spelled(self, text: &str) -> Result<Value, Fault> {
+        let text = spelling::normalised(text);
+        let complex =
+            spelling::complex(&text).filter(|_| self.has_unit || !spelling::is_unit(&text));
+        let Some(Parts { re, im }) = complex else { return self.fraction(&text).map(Value::from) };
+        let term = |Term { negative, size }| {
+            let size = self.fraction(&size)?;
+            Ok(if negative { -size } else { size })
         };
-        let in_exponent = |at: usize| body[..at].ends_with(['e', 'E', 'd', 'D']);
-        let split = body
-            .rmatch_indices(['+', '-'])
-            .map(|(at, _)| at)
-            .find(|&at| !in_exponent(at))
-            .unwrap_or(0);
-        let (re, im) = (body[..split].trim(), &body[split..]);
-        let size = im.strip_prefix(['+', '-']).unwrap_or(im).trim();
-        let size = self.fraction(if size.is_empty() { "1" } else { size })?;
-        // Older NumPy writes 1+-2j.
-        let re = re.strip_suffix('+').filter(|_| im.starts_with('-')).unwrap_or(re);
-        let re = if re.is_empty() { Real::Float(0.0) } else { self.fraction(re)? };
-        Ok(Value { re, im: Some(if im.starts_with('-') { -size } else { size }) })
+        Ok(Value { re: re.map_or(Ok(Real::Float(0.0)), term)?, im: Some(term(im)?) })
     }
 
     fn fraction(self, text: &str) -> Result<Real, Fault> {
@@ -186,8 +203,6 @@ impl Style {
 
     /// A real number as Rust spells it.
     fn plain(self, text: &str) -> Result<Real, Fault> {
-        /// Every integer below this is a double.
-        const SHORT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
         let x: f64 = text.parse().map_err(|_| Fault::Syntax)?;
         let significand = text.split(['e', 'E']).next().unwrap_or(text);
         if !significand.contains(|c: char| ('1'..='9').contains(&c)) {
@@ -214,25 +229,8 @@ fn in_range(x: f64) -> Result<f64, Fault> {
     if x == 0.0 || x.is_infinite() { Err(Fault::Range) } else { Ok(x) }
 }
 
-/// With plain minus signs and digits, and without the no-break spaces that group thousands.
-fn to_ascii(text: &str) -> String {
-    let groups = || text.split(['\u{a0}', '\u{202f}']);
-    let grouped =
-        groups().skip(1).all(|group| group.bytes().take_while(u8::is_ascii_digit).count() == 3);
-    let plain = |c: char| match c {
-        '−' | '–' | '‐' | '‑' => '-',
-        '！'..='～' => char::from((u32::from(c) - 0xfee0) as u8),
-        _ => c,
-    };
-    if grouped {
-        groups().flat_map(str::chars).map(plain).collect()
-    } else {
-        text.chars().map(plain).collect()
-    }
-}
-
 #[derive(PartialEq)]
-enum Fault {
+pub(super) enum Fault {
     Syntax,
     Range,
     Exact(ParseNumberError),
@@ -243,7 +241,7 @@ fn ambiguous(text: &str) -> String {
 }
 
 fn is_ellipsis(text: &str) -> bool {
-    matches!(text, "..." | ".." | "…" | "⋮" | "⋯")
+    matches!(text, "..." | ".." | "…" | "⋮" | "⋯" | "⋱")
 }
 
 /// Whether the text is a number in some style.

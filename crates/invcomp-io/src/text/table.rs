@@ -1,21 +1,61 @@
 //! A table with one row to a line: finds the delimiter, and cuts the lines by it.
 
-use super::cells::{Cell, Row, delimited, pieces, spaced};
-use super::labels;
+use super::cells::{Cell, Line, Row, delimited, pieces, spaced};
 use super::number::{SAY_WHICH, Style, is_number};
+use super::{grid, labels};
+use crate::contents::Contents;
 use crate::error::{Error, Result, quote};
-use crate::reader::{Decimal, Reader};
+use crate::reader::{Decimal, Labels, Reader};
 
 /// Lines of numbers that decide the delimiter.
 const SAMPLE: usize = 100;
 
-pub(super) fn read<'a>(
+/// The rows of numbers in a table, and how they are written.
+pub(super) struct Layout<'a> {
+    pub(super) rows: Vec<Row<'a>>,
+    pub(super) style: Style,
+    /// `None` for blanks.
+    pub(super) delimiter: Option<char>,
+}
+
+pub(super) fn read(reader: &mut Reader<'_>, lines: &[Line<'_>]) -> Result<Contents> {
+    let Layout { rows, style, .. } = lay_out(reader, lines)?;
+    convert(reader, &rows, style)
+}
+
+/// For a table whose cells are known, as a spreadsheet's are.
+pub(crate) fn read_cells(
     reader: &mut Reader<'_>,
-    lines: &[(usize, &'a str)],
-) -> Result<(Vec<Row<'a>>, Style)> {
+    rows: Vec<Row<'_>>,
+    known: Labels,
+) -> Result<Contents> {
+    let rows = labels::strip(reader, rows, known)?;
+    let style = Style::detect(&rows, reader.options.decimal, true)?;
+    convert(reader, &rows, style)
+}
+
+/// A fault at the top or on the left may be a label, so its message names the way out.
+fn convert(reader: &mut Reader<'_>, rows: &[Row<'_>], style: Style) -> Result<Contents> {
+    grid::convert(reader, rows, style).map_err(|error| {
+        let (Error::Text { line, column, cause }, Some(corner)) =
+            (&error, rows.first().map(|row| &row[0]))
+        else {
+            return error;
+        };
+        let first_row_differs = matches!(rows, [first, second, ..] if first.len() != second.len());
+        if *line != corner.line && *column != corner.column && !first_row_differs {
+            return error;
+        }
+        let advice = "--header N and --row-labels N say how many lines and columns are labels";
+        Error::at(*line, *column, format!("{cause}. {advice}"))
+    })
+}
+
+pub(super) fn lay_out<'a>(reader: &mut Reader<'_>, lines: &[Line<'a>]) -> Result<Layout<'a>> {
+    let known = reader.options.labels;
     let given = reader.options.decimal;
-    let delimiter = delimiter(lines, given);
-    let cut = |&(line, text): &(usize, &'a str)| {
+    let delimiter = delimiter(&lines[known.header.unwrap_or(0).min(lines.len())..], given);
+    let cut = |&(line, text): &Line<'a>| {
         let ended = text.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
         match delimiter {
             Some(delimiter) => delimited((line, ended), delimiter),
@@ -32,20 +72,20 @@ pub(super) fn read<'a>(
     if let Some(delimiter) = delimiter {
         check_last_column(lines, &rows, delimiter)?;
     }
-    let rows = labels::strip(reader, rows)?;
+    let rows = labels::strip(reader, rows, known)?;
     if given.is_none() {
         check_commas(lines, &rows, delimiter)?;
     }
     let style = Style::detect(&rows, given, delimiter != Some(';'))?;
-    Ok((rows, style))
+    Ok(Layout { rows, style, delimiter })
 }
 
-fn text_of<'a>(lines: &[(usize, &'a str)], row: &Row<'_>) -> &'a str {
+fn text_of<'a>(lines: &[Line<'a>], row: &Row<'_>) -> &'a str {
     lines[lines.partition_point(|&(line, _)| line < row[0].line)].1
 }
 
 /// A delimiter at the end of a row means nothing, unless the header has a name for what follows it.
-fn check_last_column(lines: &[(usize, &str)], rows: &[Row<'_>], delimiter: char) -> Result<()> {
+fn check_last_column(lines: &[Line<'_>], rows: &[Row<'_>], delimiter: char) -> Result<()> {
     let Some(first @ 1..) = rows.iter().position(|row| row.iter().any(Cell::is_value)) else {
         return Ok(());
     };
@@ -58,12 +98,14 @@ fn check_last_column(lines: &[(usize, &str)], rows: &[Row<'_>], delimiter: char)
     Ok(())
 }
 
+/// As after the comma of 1,05 or 1,000.
+pub(super) fn is_zero_led(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..])
+}
+
 /// Refuses a table whose commas may have been taken the wrong way.
-fn check_commas(lines: &[(usize, &str)], rows: &[Row<'_>], delimiter: Option<char>) -> Result<()> {
-    // As in 1,05 or 1,000.
-    let zero_led = |cell: &&Cell<'_>| {
-        cell.column > 1 && matches!(cell.text.as_bytes(), [b'0', b'0'..=b'9', ..])
-    };
+fn check_commas(lines: &[Line<'_>], rows: &[Row<'_>], delimiter: Option<char>) -> Result<()> {
+    let zero_led = |cell: &&Cell<'_>| cell.column > 1 && is_zero_led(&cell.text);
     // As in 1,5, 2,5: the number of entries if only a comma and a blank were to divide them.
     let fewer = |row: &Row<'_>| {
         let entries: Vec<&str> = text_of(lines, row).split(", ").map(str::trim).collect();
@@ -90,7 +132,7 @@ fn check_commas(lines: &[(usize, &str)], rows: &[Row<'_>], delimiter: Option<cha
 }
 
 /// The delimiter, or `None` for blanks. Titles have no say.
-fn delimiter(lines: &[(usize, &str)], decimal: Option<Decimal>) -> Option<char> {
+fn delimiter(lines: &[Line<'_>], decimal: Option<Decimal>) -> Option<char> {
     let numeric = |text: &&str| {
         let words = pieces(text, |c| c.is_whitespace() || ",;|".contains(c))
             .filter(|word| !word.is_empty());

@@ -1,15 +1,21 @@
 //! The readers and writers, on good files, bad files and damaged ones.
 
 mod binary;
+mod cases;
 mod exact;
 mod robustness;
 mod text;
 
-use invcomp_io::{Array, Contents, Error, Loaded, Numbers, Options, parse, with_store};
+use invcomp_io::{Array, Contents, Error, Labels, Loaded, Numbers, Options, parse, with_store};
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
-const OPTIONS: Options =
-    Options { variable: None, decimal: None, numbers: Numbers::Rounded, size_limit: 1 << 20 };
+const OPTIONS: Options = Options {
+    variable: None,
+    decimal: None,
+    labels: Labels { header: None, columns: None },
+    numbers: Numbers::Rounded,
+    size_limit: 1 << 20,
+};
 
 fn floats(loaded: &Loaded) -> &Array {
     let Contents::Floats(array) = &loaded.contents else { panic!("{loaded:?}") };

@@ -1,0 +1,163 @@
+//! A large table, read straight into its matrix.
+//!
+//! The first lines settle the layout, by the rules of any [`table`]. All others must then repeat it with
+//! bare numbers. If one does not, the text goes to the general reader, which alone words an error.
+
+use super::cells::{Cell, Line, filled_lines, pieces};
+use super::number::Style;
+use super::table::{self, Layout};
+use super::words::Kind;
+use super::{forms, labels};
+use crate::array::Precision;
+use crate::contents::{Builder, Contents};
+use crate::error::Result;
+use crate::reader::Reader;
+
+/// A shorter text is read cell by cell in a few milliseconds.
+const LARGE: usize = 1 << 16;
+
+/// The lines that settle the layout: more than any header has, unless they are long.
+const SAMPLE_LINES: usize = 64;
+
+/// Where lines are long, fewer will do. Of one that is longer than this, the start will.
+const SAMPLE_BYTES: usize = 1 << 20;
+
+/// `None` if the text is small, or no such table.
+pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Option<Contents>> {
+    if text.len() < LARGE {
+        return Ok(None);
+    }
+    let mut trial = Reader::new(reader.options);
+    let Some(plan) = Plan::of(&mut trial, text) else { return Ok(None) };
+    let body = || filled_lines(text).skip_while(|&(line, _)| line < plan.first_line);
+    let width = body().next().map_or(0, |line| plan.count_numbers(line));
+    // The claim of a ragged text is no reason to take memory, nor to name the limit.
+    let height = body().count();
+    if width == 0 || height.saturating_mul(width) > text.len() {
+        return Ok(None);
+    }
+    let mut builder = Builder::new(reader.options, [height, width], Precision::DOUBLE)?;
+    for (i, (_, text)) in body().enumerate() {
+        let Some(numbers) = plan.after_labels(i, text) else { return Ok(None) };
+        let mut j = 0;
+        for cell in plan.cut(numbers) {
+            let doubtful = plan.delimiter == Some(',') && table::is_zero_led(cell);
+            match plan.style.read(cell) {
+                Ok(value) if j < width && !doubtful => builder.add(i, j, value)?,
+                _ => return Ok(None),
+            }
+            j += 1;
+        }
+        if j < width {
+            return Ok(None);
+        }
+    }
+    *reader = trial;
+    Ok(Some(builder.finish(reader)))
+}
+
+struct Plan {
+    delimiter: Option<char>,
+    style: Style,
+    first_line: usize,
+    /// The kind of each cell before the numbers, in the first row.
+    labels: Vec<Kind>,
+    /// The label of the first row, if the labels of the sample count on from it.
+    first_count: Option<usize>,
+}
+
+impl Plan {
+    fn of(reader: &mut Reader<'_>, text: &str) -> Option<Self> {
+        let sample = sample(text);
+        if forms::recognise(reader.options, &sample) {
+            return None;
+        }
+        let Layout { rows, style, delimiter } = table::lay_out(reader, &sample).ok()?;
+        let first = rows.first()?.first()?;
+        let body = &sample[sample.partition_point(|&(line, _)| line < first.line)..];
+        // Between semicolons, a later 1.234 would be in doubt.
+        let marks_are_known = rows.iter().flatten().any(|cell| cell.text.contains(['.', ',']));
+        if rows.len() != body.len() || (delimiter == Some(';') && !marks_are_known) {
+            return None;
+        }
+        let style = style.with(reader.options.numbers);
+        let mut plan = Self {
+            delimiter,
+            style,
+            first_line: first.line,
+            labels: Vec::new(),
+            first_count: None,
+        };
+        let label = |(_, text): Line<'_>, j| {
+            plan.pieces(text).nth(j).map(|text| Cell::new(text, 0, 0).into_owned())
+        };
+        let kinds = (0..first.column - 1).map(|j| label(body[0], j).as_ref().map(Kind::of));
+        let kinds = kinds.collect::<Option<Vec<Kind>>>()?;
+        let counters: Vec<Cell<'_>> = body.iter().filter_map(|&line| label(line, 0)).collect();
+        if !kinds.is_empty() && labels::counts(&counters) {
+            plan.first_count = counters[0].text.parse().ok();
+        }
+        plan.labels = kinds;
+        Some(plan)
+    }
+
+    fn pieces<'a>(&self, text: &'a str) -> impl Iterator<Item = &'a str> + use<'a> {
+        let delimiter = self.delimiter;
+        pieces(text, move |c| delimiter.map_or(c.is_whitespace(), |delimiter| c == delimiter))
+            .filter(move |piece| delimiter.is_some() || !piece.is_empty())
+    }
+
+    /// The rest of row i, if its labels are like those of the first.
+    fn after_labels<'a>(&self, i: usize, text: &'a str) -> Option<&'a str> {
+        let (mut pieces, mut end) = (self.pieces(text), 0);
+        for (j, &kind) in self.labels.iter().enumerate() {
+            let piece = pieces.next()?;
+            let cell = Cell::new(piece, 0, 0);
+            let alike = Kind::of(&cell) == kind && !labels::is_total(&cell);
+            let count = self.first_count.filter(|_| j == 0);
+            if !alike || count.is_some_and(|first| cell.text.parse() != Ok(first + i)) {
+                return None;
+            }
+            end = piece.as_ptr().addr() - text.as_ptr().addr() + piece.len() + 1;
+        }
+        text.get(end..)
+    }
+
+    fn cut<'a>(&self, numbers: &'a str) -> impl Iterator<Item = &'a str> + use<'a> {
+        let delimiter = self.delimiter.map_or(b' ', |delimiter| delimiter as u8);
+        let blank = self.delimiter.is_none();
+        let numbers = numbers.trim_end_matches([delimiter as char, ';', ' ']);
+        let ends = memchr::memchr2_iter(
+            delimiter,
+            if blank { b'\t' } else { delimiter },
+            numbers.as_bytes(),
+        );
+        let mut start = 0;
+        ends.chain([numbers.len()])
+            .map(move |end| numbers[std::mem::replace(&mut start, end + 1)..end].trim_ascii())
+            .filter(move |cell| !(blank && cell.is_empty()))
+    }
+
+    fn count_numbers(&self, (_, text): Line<'_>) -> usize {
+        self.after_labels(0, text).map_or(0, |numbers| self.cut(numbers).count())
+    }
+}
+
+/// The first lines. If the very first is too long to hold as cells, its start alone.
+fn sample(text: &str) -> Vec<Line<'_>> {
+    let (mut lines, mut bytes) = (Vec::new(), 0);
+    for (line, text) in filled_lines(text).take(SAMPLE_LINES) {
+        if lines.is_empty() && text.len() > SAMPLE_BYTES {
+            let start = &text.as_bytes()[..LARGE];
+            let end = start.iter().rposition(|byte| b" \t;|".contains(byte));
+            let end = end.or(start.iter().rposition(|&byte| byte == b','));
+            return vec![(line, text[..end.unwrap_or(0)].trim_end_matches(','))];
+        }
+        if bytes > SAMPLE_BYTES && lines.len() >= 4 {
+            break;
+        }
+        bytes += text.len();
+        lines.push((line, text));
+    }
+    lines
+}

@@ -1,0 +1,67 @@
+//! Matrices as programs print them. Each form is known by its own marks, and is `None` without them.
+
+mod brackets;
+mod call;
+mod julia;
+mod latex;
+mod macaulay2;
+mod markdown;
+mod matlab;
+mod pandas;
+mod print;
+mod prompts;
+mod r;
+mod sparse;
+mod sympy;
+
+use print::Print;
+
+use super::cells::Line;
+use crate::contents::Contents;
+use crate::error::Result;
+use crate::reader::{Labels, Options, Reader};
+
+type Form = fn(&mut Reader<'_>, &Print<'_>) -> Result<Option<Contents>>;
+
+/// Those with the plainer marks come later.
+const FORMS: [Form; 10] = [
+    latex::read,
+    markdown::read,
+    sympy::read,
+    sparse::read,
+    r::read,
+    julia::read,
+    macaulay2::read,
+    brackets::read,
+    matlab::read,
+    pandas::read,
+];
+
+/// `None` for a plain table with nothing round it that a program printed.
+pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Option<Contents>> {
+    read_lines(reader, super::encoding::lines(text).collect())
+}
+
+/// Whether these lines are the start of a printed form.
+pub(super) fn recognise(options: &Options, lines: &[Line<'_>]) -> bool {
+    !matches!(read_lines(&mut Reader::new(options), lines.to_vec()), Ok(None))
+}
+
+fn read_lines(reader: &mut Reader<'_>, lines: Vec<Line<'_>>) -> Result<Option<Contents>> {
+    // Whoever counts the labels has a table in mind.
+    if reader.options.labels != Labels::default() {
+        return markdown::read(reader, &Print::plain(lines));
+    }
+    let count = lines.len();
+    let print = Print::of(prompts::output(reader, lines)?);
+    let found = FORMS.iter().find_map(|form| form(reader, &print).transpose()).transpose()?;
+    let contents = match found {
+        Some(contents) => contents,
+        None if print.size.is_none() && print.raw.len() == count => return Ok(None),
+        None => super::table::read(reader, &print.lines)?,
+    };
+    if let Some(size) = &print.size {
+        size.check(contents.shape())?;
+    }
+    Ok(Some(contents))
+}
