@@ -23,7 +23,7 @@ Examples:
   invcomp signs A.csv
   echo '[1 2 0; 0 1 3; 4 0 1]' | invcomp compound - -k 2 | invcomp invert - -k 2
 
-Reads .npy, .npz, .mat, Matrix Market, Octave text, CSV and pasted text.
+Reads .npy, .npz, .mat, .xlsx, Matrix Market, Octave text, CSV and pasted text, also under gzip.
 
 Exit status: 0 solved; 1 for a \"no\", or no answer; 2 bad usage, bad file, or over a limit."
 )]

@@ -1,11 +1,14 @@
 //! The subcommands that compute a matrix from A.
+//!
+//! Here as elsewhere, an input is dropped before the output is put in place. It may be a mapping of
+//! the same file, and Windows does not replace a file that is mapped.
 
 use std::path::Path;
 
 use invcomp::exact::{Rational, Ring, plumbing};
 use invcomp::{Complex64, MatRef, Matrix, Scalar, Solver, binomial};
 use invcomp_io::{
-    Columns, Contents, Format, Fractions, NpyStream, Numbers, Precision, Table, with_store,
+    Columns, Contents, Format, Fractions, NpyStream, Numbers, Precision, Store, Table, with_store,
 };
 use num_complex::Complex;
 
@@ -49,7 +52,7 @@ pub(crate) fn run(operation: Forward, args: &ForwardArgs) -> Result {
         Task { operation, solver: input.solver(()).exact(args.exact), k, destination, labels };
     let [nrows, ncols] = match a {
         Contents::Floats(a) if !(args.exact && destination.is_text()) => {
-            with_store!(&a, a => task.in_floats(a.view()))
+            with_store!(a, a => task.in_floats(a))
         }
         a => task.exactly(input.fractions(a)?),
     }?;
@@ -75,26 +78,34 @@ pub(crate) fn check_order([n, m]: [usize; 2], k: usize) -> Result {
 
 /// Each way of computing returns the shape of what it wrote.
 impl Task<'_> {
-    fn in_floats<T: Scalar>(&self, a: MatRef<'_, T>) -> Result<[usize; 2]> {
-        let shape = if let (Forward::Compound, Some((path, Format::Npy))) =
-            (self.operation, self.destination.0)
+    fn in_floats<T: Scalar>(&self, store: Store<T>) -> Result<[usize; 2]> {
+        let a = store.view();
+        if let (Forward::Compound, Some((path, Format::Npy))) = (self.operation, self.destination.0)
         {
-            during("writing", || self.stream(a, path))?
-        } else {
-            let result = during("computing", || match self.operation {
-                Forward::Compound => self.solver.compound(&a, self.k),
-                Forward::Additive => self.solver.additive_compound(&a, self.k),
-                Forward::Adjugate => self.solver.adjugate(&a, self.k),
-            })?;
-            self.destination.write_labelled("M", result.view(), (self.labels)()?.as_ref())?;
-            result.shape()
-        };
-        self.warn_of_lost_digits(a);
-        Ok(shape)
+            let (file, shape) = during("writing", || self.stream(a, path))?;
+            self.warnings(a).iter().for_each(|warning| tell(warning));
+            drop(store);
+            during("writing", || file.commit()).map_err(Failure::in_file(path))?;
+            return Ok(shape);
+        }
+        let result = during("computing", || match self.operation {
+            Forward::Compound => self.solver.compound(&a, self.k),
+            Forward::Additive => self.solver.additive_compound(&a, self.k),
+            Forward::Adjugate => self.solver.adjugate(&a, self.k),
+        })?;
+        let warnings = self.warnings(a);
+        drop(store);
+        self.destination.write_labelled("M", result.view(), (self.labels)()?.as_ref())?;
+        warnings.iter().for_each(|warning| tell(warning));
+        Ok(result.shape())
     }
 
     /// Writes the compound in blocks along its longer side, so that a block is small whatever the shape.
-    fn stream<T: Scalar>(&self, a: MatRef<'_, T>, path: &Path) -> Result<[usize; 2]> {
+    fn stream<T: Scalar>(
+        &self,
+        a: MatRef<'_, T>,
+        path: &Path,
+    ) -> Result<(NpyStream<T>, [usize; 2])> {
         // A shape that does not fit is over any size limit, and is refused before the first block.
         let shape = a.shape().map(|n| binomial(n, self.k).unwrap_or(0));
         let wide = a.ncols() > a.nrows();
@@ -106,20 +117,20 @@ impl Task<'_> {
         } else {
             self.solver.compound_in_blocks(&a, self.k, append)?;
         }
-        file.commit().map_err(Failure::in_file(path))?;
-        Ok(shape)
+        Ok((file, shape))
     }
 
-    fn warn_of_lost_digits<T: Scalar>(&self, a: MatRef<'_, T>) {
+    /// What to say of digits that may be lost.
+    fn warnings<T: Scalar>(&self, a: MatRef<'_, T>) -> Vec<String> {
         let accuracy = match self.operation {
             Forward::Compound => self.solver.accuracy(&a, self.k),
             Forward::Adjugate => self.solver.accuracy(&a, a.nrows() - self.k),
-            Forward::Additive => return,
+            Forward::Additive => return Vec::new(),
         };
+        let mut warnings = Vec::new();
         if accuracy.too_long_for_exact {
-            tell(
-                "note: exact minors of these integers take long, so floats were used; --exact waits for them",
-            );
+            let note = "note: exact minors of these integers take long, so floats were used; --exact waits for them";
+            warnings.push(note.into());
         }
         if accuracy.error > T::EPSILON.sqrt() {
             let digits = match (-accuracy.error.log10()).floor() {
@@ -129,10 +140,11 @@ impl Task<'_> {
                     if digits > 1.0 { "s" } else { "" }
                 ),
             };
-            tell(&format!(
+            warnings.push(format!(
                 "Warning: these minors come from heavy cancellation, and may have {digits}. --exact gets them all."
             ));
         }
+        warnings
     }
 
     fn exactly(&self, Fractions { re, im, .. }: Fractions) -> Result<[usize; 2]> {
@@ -183,11 +195,14 @@ pub(crate) fn apply(
     let common =
         Precision { single: of_a.single && of_x.single, complex: of_a.complex || of_x.complex };
     let (a, x) = (input.convert(a, common)?, input.convert(x, common)?);
-    with_store!(&a, a => {
-        let x = x.view().expect("both were converted to one type");
-        let (a, solver) = (a.view(), input.solver(()));
-        let product = || if *additive { solver.apply_additive(&a, *k, &x) } else { solver.apply(&a, *k, &x) };
-        destination.write("Y", during("applying", product)?.view())
+    let solver = input.solver(());
+    with_store!(a, store => {
+        let product = during("applying", || {
+            let (a, x) = (store.view(), x.view().expect("both were converted to one type"));
+            if *additive { solver.apply_additive(&a, *k, &x) } else { solver.apply(&a, *k, &x) }
+        })?;
+        drop((store, x));
+        destination.write("Y", product.view())
     })
 }
 
@@ -199,8 +214,9 @@ pub(crate) fn sparse(MainArgs { input, k, output }: &MainArgs) -> Result {
     let a = input.read(false)?;
     let [n, m] = a.shape();
     check_order([n, m], *k)?;
-    let (size, count) = with_store!(&a, a => {
+    let (size, count) = with_store!(a, a => {
         let sparse = during("computing", || input.solver(()).additive_compound_by_columns(&a.view(), *k))?;
+        drop(a);
         let columns = Columns { starts: &sparse.row_starts, rows: &sparse.columns, values: &sparse.values };
         during("writing", || invcomp_io::write_sparse(path, "M", columns)).map_err(Failure::in_file(path))?;
         (sparse.size(), sparse.values.len())

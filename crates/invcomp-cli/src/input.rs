@@ -15,7 +15,7 @@ use crate::{output, progress};
 pub(crate) struct Input {
     /// The matrix, or - for standard input
     file: PathBuf,
-    /// The array to take from a file that holds several
+    /// The array or sheet to take from a file that holds several: A, sys.A or c{2}
     #[arg(long, value_name = "NAME", display_order = 100)]
     var: Option<String>,
     /// The order of a compound's rows and columns; colex is Macaulay2's, AbstractAlgebra.jl's and ffsim's

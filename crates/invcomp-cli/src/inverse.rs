@@ -1,7 +1,7 @@
 //! The subcommands that look for A.
 
 use invcomp::{Inverse, MatRef, Matrix, Method, fitting_shapes};
-use invcomp_io::{Array, with_store};
+use invcomp_io::{Array, Store, with_store};
 use serde_json::Value;
 
 use crate::args::{CheckArgs, InvertArgs, Judging, NearestArgs, Solving};
@@ -56,9 +56,9 @@ impl<T: Number> Problem<'_, T> {
         })
     }
 
-    fn invert(&self, args: &InvertArgs, destination: Destination<'_>) -> Result {
+    fn invert(&self, args: &InvertArgs) -> Result<(Summary, Option<Matrix<T>>)> {
         let k = args.main.k;
-        let (summary, matrix) = if args.additive {
+        Ok(if args.additive {
             let solver = self.judging.configure(self.input.solver(()), self.array);
             match answer(|| solver.invert_additive(&self.m, k))? {
                 Ok(found) => (report::additive(&found, k), Some(found.matrix)),
@@ -67,8 +67,7 @@ impl<T: Number> Problem<'_, T> {
         } else {
             let (summary, found) = self.decide(k, args.method)?;
             (summary, found.map(Inverse::into_matrix))
-        };
-        deliver(summary, matrix.as_ref(), destination, self.solving.json)
+        })
     }
 }
 
@@ -78,15 +77,20 @@ pub(crate) fn invert(args: &InvertArgs) -> Result {
     if judging.exact {
         return proof::invert(args, destination);
     }
-    let (input, array) = (&main.input, &main.input.read(solving.complex)?);
-    with_store!(array, m => Problem { input, solving, judging, array, m: m.view() }.invert(args, destination))
+    let (input, array) = (&main.input, main.input.read(solving.complex)?);
+    with_store!(&array, m => {
+        let problem = Problem { input, solving, judging, array: &array, m: m.view() };
+        let (summary, matrix) = problem.invert(args)?;
+        drop(array);
+        deliver(summary, matrix.as_ref(), destination, solving.json)
+    })
 }
 
 pub(crate) fn nearest(args: &NearestArgs) -> Result {
     fn run<T: Number>(
         args: &NearestArgs,
-        m: MatRef<'_, T>,
-        start: Option<&Array>,
+        m: Store<T>,
+        start: Option<Array>,
         destination: Destination<'_>,
     ) -> Result {
         let (backend, k) = (T::backend(args.solving.backend)?, args.main.k);
@@ -94,10 +98,11 @@ pub(crate) fn nearest(args: &NearestArgs) -> Result {
             .max_iterations
             .into_iter()
             .fold(args.main.input.solver(backend), invcomp::Solver::max_iterations);
-        let fit = during("fitting", || match start.and_then(Array::view) {
-            Some(start) => solver.nearest_from(&m, k, &start),
-            None => solver.nearest(&m, k),
+        let fit = during("fitting", || match start.as_ref().and_then(Array::view) {
+            Some(start) => solver.nearest_from(&m.view(), k, &start),
+            None => solver.nearest(&m.view(), k),
         })?;
+        drop((m, start));
         deliver(
             report::nearest(&fit, k, backend.name()),
             Some(&fit.matrix),
@@ -115,7 +120,7 @@ pub(crate) fn nearest(args: &NearestArgs) -> Result {
         args.solving.complex || start.as_ref().is_some_and(|start| start.precision().complex),
     )?;
     let start = start.map(|start| input.convert(start, m.precision())).transpose()?;
-    with_store!(&m, m => run(args, m.view(), start.as_ref(), destination))
+    with_store!(m, m => run(args, m, start, destination))
 }
 
 pub(crate) fn check(args: &CheckArgs) -> Result {

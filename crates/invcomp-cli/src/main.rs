@@ -5,6 +5,7 @@ mod backend;
 mod failure;
 mod forward;
 mod input;
+mod interrupt;
 mod inverse;
 mod orders;
 mod output;

@@ -7,7 +7,7 @@ use invcomp::{Complex64, MatRef, Scalar};
 use invcomp_io::{Format, Table, format_number};
 
 use crate::failure::{Failure, Result};
-use crate::progress;
+use crate::{interrupt, progress};
 
 /// Significant digits on a terminal.
 const SHOWN_DIGITS: i32 = 8;
@@ -23,12 +23,10 @@ pub(crate) fn print(line: &dyn std::fmt::Display) -> Result {
     writeln!(out, "{line}").and_then(|()| out.flush()).map_err(Failure::on_stdout)
 }
 
-/// Fails unless the folder of a file to be written exists.
-pub(crate) fn check_folder(path: &Path) -> Result {
-    if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        return Err(Failure::Usage(format!("{}: the folder does not exist", path.display())));
-    }
-    Ok(())
+/// Fails on a file that cannot be written, and sees to it that Ctrl-C will leave no part of it.
+pub(crate) fn prepare(path: &Path) -> Result {
+    interrupt::clean_up_on_signals();
+    invcomp_io::check_destination(path).map_err(Failure::in_file(path))
 }
 
 /// A file and its format, or standard output.
@@ -39,7 +37,7 @@ impl<'a> Destination<'a> {
     /// Fails on a path that cannot work, before any time is spent.
     pub(crate) fn new(path: Option<&'a Path>) -> Result<Self> {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else { return Ok(Self(None)) };
-        check_folder(path)?;
+        prepare(path)?;
         Ok(Self(Some((path, Format::of(path).map_err(Failure::in_file(path))?))))
     }
 

@@ -30,7 +30,8 @@ pub(crate) fn during<R>(activity: &'static str, work: impl FnOnce() -> R) -> R {
     }
     let (finished, waiting) = channel::<()>();
     std::thread::scope(|scope| {
-        scope.spawn(move || {
+        // If the system refuses a thread, the work goes on with no bar.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             let bar = ProgressBar::new(1);
             while waiting.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
                 let stage = latest().filter(|stage| stage.done < stage.total);

@@ -1,7 +1,7 @@
 //! The subcommand `realize`.
 
-use invcomp::{MatRef, Realization, Scalar};
-use invcomp_io::with_store;
+use invcomp::{Realization, Scalar};
+use invcomp_io::{Store, with_store};
 use serde_json::json;
 
 use crate::args::RealizeArgs;
@@ -22,18 +22,20 @@ pub(crate) fn run(args: &RealizeArgs) -> Result {
     {
         return Err(Failure::Usage("--transform needs a file of its own".into()));
     }
-    with_store!(&args.main.input.read(false)?, a => realize(args, a.view(), [for_n, for_p]))
+    with_store!(args.main.input.read(false)?, a => realize(args, a, [for_n, for_p]))
 }
 
 fn realize<T: Scalar>(
     args: &RealizeArgs,
-    a: MatRef<'_, T>,
+    a: Store<T>,
     [for_n, for_p]: [Destination<'_>; 2],
 ) -> Result {
     let (solver, k) = (args.main.input.solver(f64::backend(None)?).seed(args.seed), args.main.k);
-    let outcome = during("searching", || solver.realize(&a, k))?;
+    let outcome = during("searching", || solver.realize(&a.view(), k))?;
+    let n = a.view().nrows();
+    drop(a);
     let mut json = json!({
-        "verdict": outcome.verdict(), "n": a.nrows(), "k": k, "matrix": null, "transform": null,
+        "verdict": outcome.verdict(), "n": n, "k": k, "matrix": null, "transform": null,
         "sign": null, "residual": null, "condition": null, "message": null,
     });
     let text = match &outcome {
@@ -68,11 +70,11 @@ fn realize<T: Scalar>(
         }
         other => other.verdict().into(),
     };
-    let mut printed = Ok(());
-    if args.json {
-        printed = print(&json)
+    let printed = if args.json {
+        print(&json)
     } else {
-        tell(&text)
-    }
+        tell(&text);
+        Ok(())
+    };
     if outcome.verdict() == "found" { printed } else { Err(Failure::No) }
 }

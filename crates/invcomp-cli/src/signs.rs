@@ -9,14 +9,14 @@ use serde_json::{Value, json};
 
 use crate::args::SignsArgs;
 use crate::failure::{Failure, Result};
-use crate::output::{check_folder, print};
+use crate::output::{prepare, print};
 use crate::plot::{self, Plot};
 use crate::progress::during;
 use crate::report;
 
 pub(crate) fn run(args: &SignsArgs) -> Result {
     if let Some(path) = &args.plot {
-        check_folder(path)?;
+        prepare(path)?;
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
             return Err(Failure::Usage(format!(
                 "{}: the plot is an SVG, so name it .svg",

@@ -99,6 +99,13 @@ impl<T: Scalar> Store<T> {
         Precision::of::<T>()
     }
 
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        match &mut self.0 {
+            Place::Memory(matrix) => bytemuck::cast_slice_mut(matrix.as_mut_slice()),
+            Place::File(_) => &mut [],
+        }
+    }
+
     fn set(&mut self, i: usize, j: usize, z: Complex64) {
         if let Place::Memory(matrix) = &mut self.0 {
             matrix[(i, j)] = T::narrow(z);
@@ -116,6 +123,17 @@ macro_rules! of_precision {
             (false, true) => Array::C64(Store($place)),
         }
     };
+}
+
+/// The shape of an array as a matrix. A vector is a column, and further axes must have length one.
+pub(crate) fn matrix_shape(dimensions: &[usize]) -> Option<[usize; 2]> {
+    let len = |axis: usize| dimensions.get(axis).copied().unwrap_or(1);
+    dimensions.iter().skip(2).all(|&len| len == 1).then(|| [len(0), len(1)])
+}
+
+/// The number of elements of an array, or `usize::MAX` if there are more.
+pub(crate) fn element_count(dimensions: &[usize]) -> usize {
+    dimensions.iter().copied().fold(1, usize::saturating_mul)
 }
 
 /// Refuses an empty matrix, and one over the limit.
@@ -151,6 +169,11 @@ impl Array {
     /// For a matrix from [`Self::zeros`].
     pub(crate) fn set(&mut self, i: usize, j: usize, z: Complex64) {
         with_store!(self, store => store.set(i, j, z));
+    }
+
+    /// The entries of a matrix from [`Self::zeros`], column after column.
+    pub(crate) fn bytes_mut(&mut self) -> &mut [u8] {
+        with_store!(self, store => store.bytes_mut())
     }
 
     /// Borrows the matrix, if this is its scalar type.

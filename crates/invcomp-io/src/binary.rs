@@ -4,17 +4,22 @@ use std::io::{ErrorKind, Read, Write};
 
 use invcomp_traits::Scalar;
 
-use crate::error::{Error, Result};
-use crate::value::{Numbers, Real};
+use crate::array::Precision;
+use crate::error::{Error, Result, ensure};
+use crate::extended::Extended;
+use crate::value::{Numbers, Real, Value};
+
+pub(crate) const NATIVE_BIG_ENDIAN: bool = cfg!(target_endian = "big");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Float,
     Signed,
     Unsigned,
+    Extended(Extended),
 }
 
-/// A real number of 1, 2, 4 or 8 bytes; a float has 4 or 8.
+/// A real number. An integer has 1, 2, 4 or 8 bytes, and a float 2, 4 or 8.
 #[derive(Clone, Copy)]
 pub(crate) struct Element {
     pub(crate) kind: Kind,
@@ -40,10 +45,12 @@ impl Element {
 
     pub(crate) fn decode(self, bytes: &[u8], numbers: Numbers) -> impl Iterator<Item = Real> {
         bytes.chunks_exact(self.size).map(move |bytes| match (self.kind, self.size) {
+            (Kind::Float, 2) => Real::Float(half(unsigned(bytes, self.big_endian))),
             (Kind::Float, 4) => {
                 Real::Float(f32::from_bits(unsigned(bytes, self.big_endian) as u32).into())
             }
             (Kind::Float, _) => Real::Float(f64::from_bits(unsigned(bytes, self.big_endian))),
+            (Kind::Extended(layout), _) => layout.decode(bytes, self.big_endian, numbers),
             _ => Real::of_integer(self.integer(bytes), numbers),
         })
     }
@@ -52,6 +59,67 @@ impl Element {
     pub(crate) fn floats(self, bytes: &[u8]) -> impl Iterator<Item = f64> {
         self.decode(bytes, Numbers::Rounded).map(|x| x.to_f64())
     }
+
+    pub(crate) fn indices(self, bytes: &[u8]) -> Result<Vec<usize>> {
+        self.floats(bytes).map(index).collect()
+    }
+
+    /// Whether a float of single precision holds it.
+    pub(crate) fn is_single(self) -> bool {
+        self.kind == Kind::Float && self.size <= 4
+    }
+}
+
+/// A float of 16 bits: a sign, five of exponent and ten of fraction.
+fn half(bits: u64) -> f64 {
+    let sign = if bits >> 15 == 0 { 1.0 } else { -1.0 };
+    let fraction = (bits & 0x3ff) as f64 / 1024.0;
+    sign * match (bits >> 10 & 0x1f) as i32 {
+        0 => fraction * 2f64.powi(-14),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        exponent => (1.0 + fraction) * 2f64.powi(exponent - 15),
+    }
+}
+
+/// An entry: one real number, or two in a row.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub(crate) element: Element,
+    pub(crate) complex: bool,
+}
+
+impl Entry {
+    pub(crate) fn precision(self) -> Precision {
+        Precision { single: self.element.is_single(), complex: self.complex }
+    }
+
+    pub(crate) fn size(self) -> usize {
+        self.element.size * (1 + usize::from(self.complex))
+    }
+
+    /// Whether its bytes are those of one of the four scalar types on this machine.
+    pub(crate) fn is_native(self) -> bool {
+        let Element { kind, size, big_endian } = self.element;
+        kind == Kind::Float && size >= 4 && big_endian == NATIVE_BIG_ENDIAN
+    }
+
+    pub(crate) fn decode(self, bytes: &[u8], numbers: Numbers) -> impl Iterator<Item = Value> {
+        let mut reals = self.element.decode(bytes, numbers);
+        std::iter::from_fn(move || {
+            let re = reals.next()?;
+            Some(Value { re, im: if self.complex { reals.next() } else { None } })
+        })
+    }
+}
+
+/// An index that is stored as a number.
+pub(crate) fn index(x: f64) -> Result<usize> {
+    if x >= 0.0 && x.fract() == 0.0 { Ok(x as usize) } else { Err(bad_index()) }
+}
+
+pub(crate) fn bad_index() -> Error {
+    Error::format("the file is damaged: a size or an index is out of range")
 }
 
 pub(crate) fn cut_off() -> Error {
@@ -61,22 +129,28 @@ pub(crate) fn cut_off() -> Error {
 /// The next `len` bytes. Memory grows with what is really there, not with the claim.
 pub(crate) fn take(source: &mut dyn Read, len: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source.take(len).read_to_end(&mut bytes).map_err(|error| match error.kind() {
+    source.take(len).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 == len { Ok(bytes) } else { Err(cut_off()) }
+}
+
+/// Passes over at most `most` bytes, and returns how many there were.
+pub(crate) fn skip(source: &mut dyn Read, most: u64) -> Result<u64> {
+    std::io::copy(&mut source.take(most), &mut std::io::sink()).map_err(unreadable)
+}
+
+/// Why bytes that are in memory could not be read.
+pub(crate) fn unreadable(error: std::io::Error) -> Error {
+    match error.kind() {
         ErrorKind::UnexpectedEof => cut_off(),
         ErrorKind::OutOfMemory => error.into(),
         _ => Error::format(format!("the compressed data is damaged: {error}")),
-    })?;
-    if bytes.len() as u64 == len { Ok(bytes) } else { Err(cut_off()) }
+    }
 }
 
 /// Reads a compressed stream to its end, which is where its checksum is tested.
 pub(crate) fn finish(source: &mut dyn Read) -> Result<()> {
     const PADDING: u64 = 64;
-    match std::io::copy(&mut source.take(PADDING), &mut std::io::sink()) {
-        Ok(rest) if rest < PADDING => Ok(()),
-        Ok(_) => Err(Error::format("the compressed data is longer than its header claims")),
-        Err(error) => Err(Error::format(format!("the compressed data is damaged: {error}"))),
-    }
+    ensure(skip(source, PADDING)? < PADDING, "the compressed data is longer than its header claims")
 }
 
 /// Writes values in the machine's byte order.

@@ -1,25 +1,31 @@
-//! The matrix files of the invcomp command: NumPy, MATLAB, Octave,
+//! The matrix files of the invcomp command: NumPy, SciPy, MATLAB, Octave, Excel,
 //! Matrix Market, and text as people save or paste it.
 //!
 //! This crate is the command's plumbing and may change in any release.
 
+mod archive;
 mod array;
 mod binary;
 mod contents;
+mod draft;
 mod error;
+mod extended;
 mod market;
 mod mat;
-mod npy;
-mod npz;
+mod numpy;
 mod octave;
 mod read;
 mod reader;
+mod sparse;
 mod text;
 mod value;
+mod variables;
 mod write;
+mod xlsx;
 
 pub use array::{Array, Columns, Precision, Store};
 pub use contents::{Contents, Fractions};
+pub use draft::{abandon_drafts, check_destination};
 pub use error::Error;
 pub use read::{Loaded, parse, read};
 pub use reader::{Decimal, Labels, Options};

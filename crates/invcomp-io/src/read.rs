@@ -5,12 +5,16 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use flate2::bufread::MultiGzDecoder;
 use memmap2::Mmap;
 
+use crate::archive::Archive;
+use crate::binary::unreadable;
 use crate::contents::Contents;
 use crate::error::{Error, Result, ensure};
-use crate::reader::{Options, Reader};
-use crate::{market, mat, npy, npz, octave, text};
+use crate::numpy::{npy, npz};
+use crate::reader::{Labels, Options, Reader};
+use crate::{market, mat, octave, text, xlsx};
 
 /// A matrix, and what the reader would like the user to know.
 #[derive(Debug)]
@@ -53,28 +57,74 @@ pub fn parse(bytes: &[u8], options: &Options) -> Result<Loaded> {
     dispatch(bytes, None, options)
 }
 
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// What is known and not read: where its mark stands, the mark, and the way out.
+const REFUSED: [(usize, &[u8], &str); 6] = [
+    (0, GZIP, "the file is compressed twice; unpack it first"),
+    (4, b"1AY&SY", "the file is compressed with bzip2; unpack it first"),
+    (0, b"\xfd7zXZ\0", "the file is compressed with xz; unpack it first"),
+    (0, b"\x28\xb5\x2f\xfd", "the file is compressed with zstd; unpack it first"),
+    (0, b"\xd0\xcf\x11\xe0", "this is an old or encrypted Excel file; save it as .xlsx or CSV"),
+    (257, b"ustar", "this is a tar archive; take the matrix out of it first"),
+];
+
 fn dispatch(bytes: &[u8], map: Option<&Arc<Mmap>>, options: &Options) -> Result<Loaded> {
-    let reader = &mut Reader::new(options);
-    ensure(!bytes.is_empty(), "the file is empty")?;
-    ensure(!bytes.starts_with(b"\x1f\x8b"), "the file is compressed with gzip; unpack it first")?;
-    let contents = if bytes.starts_with(npy::MAGIC) {
-        npy::read(reader, bytes, map)?
-    } else if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
-        npz::read(reader, bytes)?
-    } else if let Some(contents) = mat::read(reader, bytes)? {
-        contents
+    let mut reader = Reader::new(options);
+    let contents = if bytes.starts_with(GZIP) {
+        by_format(&mut reader, &gunzip(bytes, options)?, None)?
     } else {
-        let text = text::decode(bytes)?;
-        if market::recognises(&text) {
-            market::read(reader, &text)?
-        } else if octave::recognises(&text) {
-            octave::read(reader, &text)?
-        } else {
-            text::read(reader, &text)?
-        }
+        by_format(&mut reader, bytes, map)?
     };
+    let mut notes = reader.notes;
     if options.variable.is_some() && !reader.picked {
-        reader.notes.push("--var is ignored: the file holds one matrix, without a name".into());
+        notes.push("--var is ignored: the file holds one matrix, without a name".into());
     }
-    Ok(Loaded { contents, notes: std::mem::take(&mut reader.notes) })
+    if options.labels != Labels::default() && !reader.is_table {
+        notes.push("--header and --row-labels are ignored: the file is no table".into());
+    }
+    Ok(Loaded { contents, notes })
+}
+
+fn gunzip(bytes: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let mut unpacked = Vec::new();
+    let mut source = MultiGzDecoder::new(bytes).take(options.room().saturating_add(1));
+    source.read_to_end(&mut unpacked).map_err(unreadable)?;
+    options.check_room(unpacked.len() as u64)?;
+    Ok(unpacked)
+}
+
+fn by_format(reader: &mut Reader<'_>, bytes: &[u8], map: Option<&Arc<Mmap>>) -> Result<Contents> {
+    ensure(!bytes.is_empty(), "the file is empty")?;
+    if bytes.starts_with(npy::MAGIC) {
+        return npy::read(reader, bytes, map);
+    }
+    if Archive::recognises(bytes) {
+        let archive = &mut Archive::new(bytes)?;
+        reader.is_table = xlsx::recognises(archive);
+        return if reader.is_table {
+            xlsx::read(reader, archive, bytes)
+        } else {
+            npz::read(reader, archive)
+        };
+    }
+    if let Some(contents) = mat::read(reader, bytes, map)? {
+        return Ok(contents);
+    }
+    let text = text::decode(bytes).map_err(|error| refusal(bytes).unwrap_or(error))?;
+    if market::recognises(&text) {
+        market::read(reader, &text)
+    } else if octave::recognises(&text) {
+        octave::read(reader, &text)
+    } else {
+        let contents = text::read(reader, &text).map_err(|error| refusal(bytes).unwrap_or(error));
+        reader.is_table = true;
+        contents
+    }
+}
+
+fn refusal(bytes: &[u8]) -> Option<Error> {
+    let is_marked = |at: usize, mark| bytes.get(at..).is_some_and(|rest| rest.starts_with(mark));
+    let (.., advice) = REFUSED.iter().find(|(at, mark, _)| is_marked(*at, mark))?;
+    Some(Error::format(*advice))
 }

@@ -1,6 +1,6 @@
-//! What every format is given: the options, a place for notes, and the choice among named arrays.
+//! What every format is given: the options, and a place for notes.
 
-use crate::error::{Error, Result, quote};
+use crate::error::{Error, Result};
 use crate::value::Numbers;
 
 /// The mark between a number's whole part and its fraction.
@@ -24,7 +24,7 @@ pub struct Labels {
 /// How to read.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// The array to take from a file that holds several.
+    /// The array or sheet to take from a file that holds several: `A`, `sys.A` or `c{2}`.
     pub variable: Option<String>,
     /// The decimal mark of a text, where the text leaves it open.
     pub decimal: Option<Decimal>,
@@ -42,51 +42,26 @@ pub(crate) struct Reader<'a> {
     pub(crate) notes: Vec<String>,
     /// Whether the format has named arrays, and one was picked.
     pub(crate) picked: bool,
+    /// Whether the format may have labels.
+    pub(crate) is_table: bool,
 }
 
-/// A named thing in a file.
-pub(crate) struct Variable<L> {
-    pub(crate) name: String,
-    /// Its shape and where to load it from, or what it is if it is no matrix.
-    pub(crate) matrix: Result<([usize; 2], L), String>,
+impl Options {
+    /// The most bytes that may be unpacked: the limit, and room for what a file holds beside numbers.
+    pub(crate) fn room(&self) -> u64 {
+        self.size_limit.saturating_add(1 << 20)
+    }
+
+    pub(crate) fn check_room(&self, bytes: u64) -> Result<()> {
+        if bytes <= self.room() {
+            return Ok(());
+        }
+        Err(Error::TooLarge { bytes: bytes.into(), limit: self.size_limit })
+    }
 }
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(options: &'a Options) -> Self {
-        Self { options, notes: Vec::new(), picked: false }
-    }
-
-    /// The variable asked for, or else the only matrix.
-    pub(crate) fn pick<L>(&mut self, variables: Vec<Variable<L>>) -> Result<L> {
-        const LISTED: usize = 30;
-        self.picked = true;
-        let describe = |variable: &Variable<L>| match &variable.matrix {
-            Ok(([nrows, ncols], _)) => format!("{} ({nrows}×{ncols})", quote(&variable.name)),
-            Err(what) => format!("{} ({what})", quote(&variable.name)),
-        };
-        let mut list: Vec<String> = variables.iter().take(LISTED).map(describe).collect();
-        list.extend((variables.len() > LISTED).then(|| "…".into()));
-        let (count, list) =
-            (variables.len(), if list.is_empty() { "nothing".into() } else { list.join(", ") });
-        let wanted = self.options.variable.as_deref();
-        let named = variables
-            .into_iter()
-            .filter(|variable| wanted.is_none_or(|name| name == variable.name));
-        let mut matrices =
-            named.filter_map(|variable| Some((variable.name, variable.matrix.ok()?.1)));
-        let complaint = match (matrices.next(), matrices.next(), wanted) {
-            (Some((name, location)), None, _) => {
-                self.notes.extend(
-                    (count > 1 && wanted.is_none())
-                        .then(|| format!("read {}, the only matrix in the file", quote(&name))),
-                );
-                return Ok(location);
-            }
-            (None, _, None) => "no numeric matrix".into(),
-            (None, _, Some(name)) => format!("no numeric matrix named {}", quote(name)),
-            (_, _, None) => "several arrays; pick one with --var NAME".into(),
-            (_, _, Some(name)) => format!("several arrays named {}", quote(name)),
-        };
-        Err(Error::Variable(format!("{complaint}. The file holds {list}")))
+        Self { options, notes: Vec::new(), picked: false, is_table: false }
     }
 }

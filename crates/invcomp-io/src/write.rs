@@ -1,16 +1,17 @@
-//! Writing a matrix, to a file that appears whole or not at all.
+//! Writing a matrix in the format that is asked for.
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::marker::PhantomData;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use invcomp_traits::{MatRef, Scalar};
-use tempfile::NamedTempFile;
 
 use crate::array::Columns;
+use crate::draft::Draft;
 use crate::error::{Error, Result, ensure};
+use crate::numpy::npy;
 use crate::text::format_number;
-use crate::{market, mat, npy};
+use crate::{market, mat};
 
 /// A format that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,44 +107,6 @@ pub fn write_with(path: &Path, contents: impl FnOnce(&mut dyn Write) -> Result<(
     let mut draft = Draft::create(path)?;
     contents(&mut draft.out)?;
     draft.commit()
-}
-
-/// A temporary file beside its destination. Dropping it leaves the destination as it was.
-struct Draft {
-    out: BufWriter<NamedTempFile>,
-    destination: PathBuf,
-}
-
-impl Draft {
-    fn create(path: &Path) -> Result<Self> {
-        // Through a symbolic link, it is the target that is replaced.
-        let destination = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        let existing = destination.metadata().ok();
-        ensure(
-            existing.as_ref().is_none_or(|old| old.is_file()),
-            "it exists and is not a regular file",
-        )?;
-        ensure(
-            existing.as_ref().is_none_or(|old| !old.permissions().readonly()),
-            "it exists and is read-only",
-        )?;
-        // Made as any new file is, so that the umask decides who may read it.
-        let new_file = |path: &Path| std::fs::File::create_new(path);
-        let file = tempfile::Builder::new()
-            .prefix(".invcomp-")
-            .make_in(destination.parent().unwrap_or(path), new_file)?;
-        if let Some(old) = existing {
-            file.as_file().set_permissions(old.permissions())?;
-        }
-        Ok(Self { out: BufWriter::with_capacity(1 << 20, file), destination })
-    }
-
-    fn commit(self) -> Result<()> {
-        let file = self.out.into_inner().map_err(|error| error.into_error())?;
-        file.as_file().sync_all()?;
-        file.persist(self.destination).map_err(|error| error.error)?;
-        Ok(())
-    }
 }
 
 /// A .npy file written in blocks, for a matrix that is never whole in memory.

@@ -1,11 +1,17 @@
 //! MATLAB's .mat files. Versions 5, 6 and 7 share one format, and 7.3 is HDF5.
 
+mod elements;
 mod parts;
 mod v4;
 mod v5;
+mod v73;
 mod write;
 
 pub(crate) use write::{write, write_sparse};
+
+use std::sync::Arc;
+
+use memmap2::Mmap;
 
 use crate::binary::cut_off;
 use crate::contents::Contents;
@@ -15,15 +21,17 @@ use crate::reader::Reader;
 const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// `None` if this is no .mat file.
-pub(crate) fn read(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Option<Contents>> {
+pub(crate) fn read(
+    reader: &mut Reader<'_>,
+    bytes: &[u8],
+    map: Option<&Arc<Mmap>>,
+) -> Result<Option<Contents>> {
     let version = bytes.get(124..128);
     if matches!(version, Some(b"\0\x02IM" | b"\x02\0MI"))
         || bytes.starts_with(HDF5)
         || bytes.starts_with(b"MATLAB 7.3 MAT-file")
     {
-        return Err(Error::format(
-            "this is a MATLAB v7.3 (HDF5) file; save it as v7 with save('file.mat', 'M', '-v7')",
-        ));
+        return v73::read(reader, bytes, map).map(Some);
     }
     match version {
         _ if bytes.starts_with(b"Octave-1-") => {

@@ -1,12 +1,13 @@
 //! Version 4: for each variable, five integers, a name, the real parts and any imaginary ones.
 
-use super::parts::{bad_index, combine, index};
+use super::parts::combine;
 use crate::array::Precision;
-use crate::binary::{Element, Kind, cut_off, unsigned};
+use crate::binary::{Element, Kind, bad_index, cut_off, index, unsigned};
 use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result};
-use crate::reader::{Reader, Variable};
+use crate::reader::Reader;
 use crate::value::{Real, Value};
+use crate::variables::{Choice, Listing};
 
 const HEADER_LEN: usize = 20;
 
@@ -52,7 +53,7 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Contents> {
-    let mut variables = Vec::new();
+    let mut listing = Listing::new(reader.options);
     while !bytes.is_empty() {
         let header = Header::parse(bytes)
             .ok_or_else(|| Error::format("the file is damaged or cut off between two variables"))?;
@@ -66,25 +67,27 @@ pub(super) fn read(reader: &mut Reader<'_>, mut bytes: &[u8]) -> Result<Contents
             let last = &data[((column + 1) * nrows - 1) * element.size..][..element.size];
             index(element.floats(last).sum())
         };
-        let matrix = match class {
-            0 => Ok(([nrows, ncols], (header, data, [nrows, ncols]))),
-            1 => Err("text".into()),
+        let path = listing.path(String::from_utf8_lossy(name).trim_end_matches('\0'));
+        match class {
+            0 => listing.array(path, &[nrows, ncols], (header, data))?,
+            1 => listing.other(&path, "text")?,
             _ if nrows == 0 || !(3..=4).contains(&ncols) => return Err(bad_index()),
-            _ => {
-                let shape = [last_row(0)?, last_row(1)?];
-                Ok((shape, (header, data, shape)))
-            }
-        };
-        variables.push(Variable {
-            name: String::from_utf8_lossy(name).trim_end_matches('\0').into(),
-            matrix,
-        });
+            _ => listing.array(path, &[last_row(0)?, last_row(1)?], (header, data))?,
+        }
         bytes = rest;
     }
+    let Choice { shape, place: (header, data), .. } = listing.pick(reader)?;
+    load(reader, shape, header, data)
+}
 
-    let (Header { element, class, shape: [nrows, ncols], complex, .. }, data, shape) =
-        reader.pick(variables)?;
-    let single = element.kind == Kind::Float && element.size == 4;
+fn load(
+    reader: &mut Reader<'_>,
+    shape: [usize; 2],
+    header: Header,
+    data: &[u8],
+) -> Result<Contents> {
+    let Header { element, class, shape: [nrows, ncols], complex, .. } = header;
+    let single = element.is_single();
     if class == 0 {
         let (re, im) = data.split_at(nrows * ncols * element.size);
         let [re, im] = [re, im].map(|part| element.decode(part, reader.options.numbers));

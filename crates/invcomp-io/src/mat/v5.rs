@@ -1,108 +1,26 @@
-//! Versions 5 to 7: tagged elements, each variable one element that may be compressed.
-//!
-//! Cells and structures are listed but never entered, so nesting costs nothing.
+//! Versions 5 to 7: arrays, and the structures and cells that hold them.
 
-use std::io::Read;
+use super::elements::{
+    CELL_CLASS, COMPLEX_FLAG, Elements, Header, LOGICAL_FLAG, MAX_FIELD, OBJECT_CLASS,
+    SINGLE_CLASS, SPARSE_CLASS, STRUCT_CLASS, TEXT_CLASS, UINT64_CLASS, Variable,
+};
+use super::parts::combine;
+use crate::array::{Precision, check_size, element_count};
+use crate::binary::{Element, Kind, bad_index};
+use crate::contents::{Contents, dense};
+use crate::error::{Result, ensure};
+use crate::reader::Reader;
+use crate::sparse;
+use crate::value::{Numbers, Value};
+use crate::variables::{Choice, Listing, Path};
 
-use flate2::read::ZlibDecoder;
+/// The most bytes of field names in one structure.
+const MAX_NAMES: u64 = 1 << 22;
 
-use super::parts::{bad_index, combine, index};
-use crate::array::Precision;
-use crate::array::check_size;
-use crate::binary::{Element, Kind, cut_off, finish, take, unsigned};
-use crate::contents::{Builder, Contents, dense};
-use crate::error::{Error, Result, ensure};
-use crate::reader::{Reader, Variable};
-
-// The types of elements.
-pub(super) const INT8: u32 = 1;
-pub(super) const INT32: u32 = 5;
-pub(super) const UINT32: u32 = 6;
-pub(super) const SINGLE: u32 = 7;
-pub(super) const DOUBLE: u32 = 9;
-pub(super) const MATRIX: u32 = 14;
-const COMPRESSED: u32 = 15;
-
-// The classes of arrays. Those from `DOUBLE_CLASS` to `UINT64_CLASS` are numeric.
-pub(super) const SPARSE_CLASS: u32 = 5;
-pub(super) const DOUBLE_CLASS: u32 = 6;
-pub(super) const SINGLE_CLASS: u32 = 7;
-const UINT64_CLASS: u32 = 15;
-const OPAQUE_CLASS: u32 = 17;
-const LOGICAL_FLAG: u32 = 0x200;
-pub(super) const COMPLEX_FLAG: u32 = 0x800;
-
-/// The most bytes of flags, dimensions or name.
-const MAX_FIELD: u64 = 4096;
-
-/// The elements of one variable.
-struct Elements<'a> {
-    source: Box<dyn Read + 'a>,
-    big_endian: bool,
-    /// Bytes up to the next multiple of eight.
-    padding: u64,
-}
-
-struct Header {
-    name: String,
-    flags: u32,
-    dimensions: Vec<usize>,
-}
-
-impl<'a> Elements<'a> {
-    fn open(kind: u32, body: &'a [u8], big_endian: bool) -> Result<Self> {
-        let (mut source, mut kind): (Box<dyn Read>, _) = (Box::new(body), kind);
-        if kind == COMPRESSED {
-            source = Box::new(ZlibDecoder::new(body));
-            kind = unsigned(&take(&mut source, 8)?[..4], big_endian) as u32;
-        }
-        ensure(kind == MATRIX, "the file is damaged: an element is not a variable")?;
-        Ok(Self { source, big_endian, padding: 0 })
-    }
-
-    /// The next element, which may have at most `most` bytes.
-    fn next(&mut self, most: u64) -> Result<(Element, Vec<u8>)> {
-        let tag = take(&mut self.source, self.padding + 8)?.split_off(self.padding as usize);
-        let (first, second) =
-            (unsigned(&tag[..4], self.big_endian), unsigned(&tag[4..], self.big_endian));
-        // Up to four bytes are packed into the tag, with their number in the top of its first word.
-        let (packed, len) = (first >> 16 != 0, if first >> 16 != 0 { first >> 16 } else { second });
-        ensure(
-            len <= if packed { 4 } else { most },
-            "the file is damaged: an element is larger than its array",
-        )?;
-        let data =
-            if packed { tag[4..][..len as usize].to_vec() } else { take(&mut self.source, len)? };
-        self.padding = if packed { 0 } else { len.wrapping_neg() % 8 };
-        let (kind, size) = match first as u32 & 0xffff {
-            code @ 1..=6 => {
-                (if code % 2 == 1 { Kind::Signed } else { Kind::Unsigned }, 1 << ((code - 1) / 2))
-            }
-            SINGLE => (Kind::Float, 4),
-            DOUBLE => (Kind::Float, 8),
-            12 => (Kind::Signed, 8),
-            13 => (Kind::Unsigned, 8),
-            16 => (Kind::Unsigned, 1),
-            _ => return Err(Error::format("the file is damaged: an element has an unknown type")),
-        };
-        Ok((Element { kind, size, big_endian: self.big_endian }, data))
-    }
-
-    fn indices(&mut self, most: u64) -> Result<Vec<usize>> {
-        let (element, data) = self.next(most)?;
-        element.floats(&data).map(index).collect()
-    }
-
-    fn header(&mut self) -> Result<Header> {
-        let flags = *self.indices(MAX_FIELD)?.first().ok_or_else(bad_index)? as u32;
-        let dimensions =
-            if flags & 0xff == OPAQUE_CLASS { Vec::new() } else { self.indices(MAX_FIELD)? };
-        Ok(Header {
-            name: String::from_utf8_lossy(&self.next(MAX_FIELD)?.1).into(),
-            flags,
-            dimensions,
-        })
-    }
+/// Where an array starts.
+struct Place<'a> {
+    variable: Variable<'a>,
+    position: u64,
 }
 
 pub(super) fn read(
@@ -110,84 +28,167 @@ pub(super) fn read(
     mut bytes: &[u8],
     big_endian: bool,
 ) -> Result<Contents> {
-    let mut variables = Vec::new();
+    let mut listing = Listing::new(reader.options);
+    let mut containers = Vec::new();
     while !bytes.is_empty() {
-        let (tag, rest) = bytes.split_at_checked(8).ok_or_else(cut_off)?;
-        let (kind, len) =
-            (unsigned(&tag[..4], big_endian) as u32, unsigned(&tag[4..], big_endian) as usize);
-        let (body, rest) = rest.split_at_checked(len).ok_or_else(cut_off)?;
-        let Header { name, flags, dimensions } =
-            Elements::open(kind, body, big_endian)?.header()?;
-        let matrix = match (flags & 0xff, &dimensions[..]) {
-            (SPARSE_CLASS..=UINT64_CLASS, &[nrows, ncols]) => Ok(([nrows, ncols], (kind, body))),
-            (SPARSE_CLASS..=UINT64_CLASS, _) => Err(format!("{} dimensions", dimensions.len())),
-            (class, _) => Err(["cell array", "structure", "object", "text"]
-                .get(class.wrapping_sub(1) as usize)
-                .unwrap_or(&"object")
-                .to_string()),
-        };
-        // MATLAB keeps the data of objects in a variable without a name.
-        variables.extend((!name.is_empty()).then_some(Variable { name, matrix }));
-        bytes = rest;
+        let variable = Variable::split_off(&mut bytes, big_endian)?;
+        let header = variable.open()?.header()?;
+        let path = listing.path(&header.name);
+        match header.class() {
+            // MATLAB keeps the data of objects in a variable without a name.
+            _ if header.name.is_empty() => {}
+            CELL_CLASS..=OBJECT_CLASS => containers.push((path, variable)),
+            _ => list(&mut listing, path, &header, Place { variable, position: 0 })?,
+        }
     }
-    let (kind, body) = reader.pick(variables)?;
-    let mut elements = Elements::open(kind, body, big_endian)?;
-    let array = load(reader, &mut elements)?;
-    finish(&mut elements.source)?;
-    Ok(array)
+    listing.enter(containers, |listing, path, variable| {
+        let mut elements = variable.open()?;
+        let header = elements.header()?;
+        list_members(listing, path, &header, variable, &mut elements)?;
+        elements.finish()
+    })?;
+
+    let Choice { shape, place: Place { variable, position }, .. } = listing.pick(reader)?;
+    let mut elements = variable.open()?;
+    elements.seek(position)?;
+    let contents = load(reader, shape, &mut elements)?;
+    // A container was read to its end when it was listed.
+    if position == 0 {
+        elements.finish()?;
+    }
+    Ok(contents)
 }
 
-fn load(reader: &mut Reader<'_>, elements: &mut Elements<'_>) -> Result<Contents> {
-    let Header { flags, dimensions, .. } = elements.header()?;
-    let (shape, class) = ([dimensions[0], dimensions[1]], flags & 0xff);
-    let precision = Precision { single: class == SINGLE_CLASS, complex: flags & COMPLEX_FLAG != 0 };
-    check_size(shape, precision, reader.options.size_limit)?;
-    let len = shape[0] * shape[1];
-    // A sparse matrix may have room for more entries than it has places.
-    let most = (8 * len as u64 + MAX_FIELD).max(if class == SPARSE_CLASS {
-        reader.options.size_limit / 4
-    } else {
-        0
-    });
-    let pattern = if class == SPARSE_CLASS {
-        Some((elements.indices(most)?, elements.indices(most)?))
-    } else {
-        None
-    };
-    let count = pattern.as_ref().map_or(len, |(_, starts)| starts.last().copied().unwrap_or(0));
-
-    let mut parts = vec![elements.next(most)?];
-    parts.extend(precision.complex.then(|| elements.next(most)).transpose()?);
-    for (element, data) in &mut parts {
-        // MATLAB writes a sparse logical matrix as bytes, whatever the tag says.
-        if flags & LOGICAL_FLAG != 0 && data.len() / element.size < count {
-            *element = Element { kind: Kind::Unsigned, size: 1, ..*element };
-        }
-        let held = data.len() / element.size;
-        ensure(
-            held == count || (held > count && pattern.is_some()),
-            "the file is damaged: an array's size and entries disagree",
-        )?;
+/// Lists an array without entering it.
+fn list<'a>(
+    listing: &mut Listing<'_, Place<'a>>,
+    path: Path<'_>,
+    header: &Header,
+    place: Place<'a>,
+) -> Result<()> {
+    match header.class() {
+        SPARSE_CLASS..=UINT64_CLASS => listing.array(path, &header.dimensions, place),
+        TEXT_CLASS => listing.other(&path, "text"),
+        CELL_CLASS..=OBJECT_CLASS => listing.other(&path, "nested too deeply"),
+        _ => listing.object(&path),
     }
-    let numbers = reader.options.numbers;
-    let mut parts = parts.iter().map(|(element, data)| element.decode(data, numbers));
-    let (re, im) = (parts.next().into_iter().flatten(), parts.next().into_iter().flatten());
-    let mut entries = combine(re, im);
-    let Some((rows, starts)) = pattern else {
-        return dense(reader, shape, true, precision, entries);
-    };
+}
 
-    if starts.len() != shape[1] + 1 || starts[0] != 0 || !starts.is_sorted() || count > rows.len() {
-        return Err(bad_index());
+fn list_members<'a>(
+    listing: &mut Listing<'_, Place<'a>>,
+    path: &Path<'_>,
+    container: &Header,
+    variable: Variable<'a>,
+    elements: &mut Elements<'_>,
+) -> Result<()> {
+    let dimensions = &container.dimensions;
+    let fields = match container.class() {
+        CELL_CLASS => None,
+        class => Some(field_names(class, elements)?),
+    };
+    let count = element_count(dimensions).saturating_mul(fields.as_ref().map_or(1, Vec::len));
+    if count == 0 {
+        return listing.other(path, "empty");
     }
-    let mut builder = Builder::new(reader.options, shape, precision)?;
-    for (j, range) in starts.windows(2).enumerate() {
-        for (&i, z) in rows[range[0]..range[1]].iter().zip(&mut entries) {
-            if i >= shape[0] {
-                return Err(bad_index());
+    for at in 0..count {
+        let path = match &fields {
+            None => path.cell(at, dimensions),
+            Some(names) => {
+                path.element(at / names.len(), dimensions).field(&names[at % names.len()])
             }
-            builder.add(i, j, z)?;
+        };
+        let extent = elements.member()?;
+        if extent.is_empty() {
+            listing.other(&path, "empty")?;
+            continue;
         }
+        let header = elements.header()?;
+        if (CELL_CLASS..=OBJECT_CLASS).contains(&header.class()) && !path.is_too_deep() {
+            list_members(listing, &path, &header, variable, elements)?;
+        } else {
+            list(listing, path, &header, Place { variable, position: extent.start })?;
+        }
+        elements.seek(extent.end)?;
     }
-    Ok(builder.finish(reader))
+    Ok(())
+}
+
+/// An object of the old kind is a structure with the name of its class before the fields.
+fn field_names(class: u32, elements: &mut Elements<'_>) -> Result<Vec<String>> {
+    if class != STRUCT_CLASS {
+        elements.next(MAX_FIELD)?;
+    }
+    let width = *elements.indices(MAX_FIELD)?.first().ok_or_else(bad_index)?;
+    let (_, names) = elements.next(MAX_NAMES)?;
+    let name = |padded: &[u8]| {
+        let name = padded.split(|&byte| byte == 0).next().unwrap_or_default();
+        String::from_utf8_lossy(name).into()
+    };
+    Ok(names.chunks(width.clamp(1, MAX_FIELD as usize)).map(name).collect())
+}
+
+fn load(
+    reader: &mut Reader<'_>,
+    shape: [usize; 2],
+    elements: &mut Elements<'_>,
+) -> Result<Contents> {
+    let header = elements.header()?;
+    if header.class() == SPARSE_CLASS {
+        return load_sparse(reader, shape, &header, elements);
+    }
+    let complex = header.flags & COMPLEX_FLAG != 0;
+    let precision = Precision { single: header.class() == SINGLE_CLASS, complex };
+    check_size(shape, precision, reader.options.size_limit)?;
+    let count = shape[0] * shape[1];
+    let parts = Parts::read(elements, &header, 8 * count as u64 + MAX_FIELD, count)?;
+    ensure(parts.0.iter().all(|(element, data)| data.len() / element.size == count), DISAGREE)?;
+    dense(reader, shape, true, precision, parts.values(reader.options.numbers))
+}
+
+fn load_sparse(
+    reader: &mut Reader<'_>,
+    shape: [usize; 2],
+    header: &Header,
+    elements: &mut Elements<'_>,
+) -> Result<Contents> {
+    let complex = header.flags & COMPLEX_FLAG != 0;
+    check_size(shape, Precision { single: true, complex }, reader.options.size_limit)?;
+    // There may be room for more entries than the matrix has places.
+    let most = (8 * (shape[0] * shape[1]) as u64 + MAX_FIELD).max(reader.options.size_limit / 4);
+    let rows = elements.indices(most)?;
+    let starts = elements.indices(most)?;
+    let positions = sparse::positions(shape[1], &starts, &rows)?;
+    let parts = Parts::read(elements, header, most, starts[shape[1]])?;
+    // The class says only that it is sparse, so the type of the entries gives the precision.
+    let precision =
+        Precision { single: parts.0.iter().all(|(element, _)| element.is_single()), complex };
+    sparse::assemble(reader, shape, precision, positions, parts.values(reader.options.numbers))
+}
+
+const DISAGREE: &str = "the file is damaged: an array's size and entries disagree";
+
+/// The real parts, and the imaginary ones if there are any.
+struct Parts(Vec<(Element, Vec<u8>)>);
+
+impl Parts {
+    /// Each part has at least `count` numbers, in at most `most` bytes.
+    fn read(elements: &mut Elements<'_>, header: &Header, most: u64, count: usize) -> Result<Self> {
+        let mut parts = vec![elements.next(most)?];
+        if header.flags & COMPLEX_FLAG != 0 {
+            parts.push(elements.next(most)?);
+        }
+        for (element, data) in &mut parts {
+            // MATLAB writes a sparse logical matrix as bytes, whatever the tag says.
+            if header.flags & LOGICAL_FLAG != 0 && data.len() / element.size < count {
+                *element = Element { kind: Kind::Unsigned, size: 1, ..*element };
+            }
+            ensure(data.len() / element.size >= count, DISAGREE)?;
+        }
+        Ok(Self(parts))
+    }
+
+    fn values(&self, numbers: Numbers) -> impl Iterator<Item = Value> {
+        let mut parts = self.0.iter().map(|(element, data)| element.decode(data, numbers));
+        combine(parts.next().into_iter().flatten(), parts.next().into_iter().flatten())
+    }
 }

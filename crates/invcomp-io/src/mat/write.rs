@@ -5,7 +5,7 @@ use std::io::Write;
 use bytemuck::Pod;
 use invcomp_traits::{MatRef, Scalar};
 
-use super::v5::{
+use super::elements::{
     COMPLEX_FLAG, DOUBLE, DOUBLE_CLASS, INT8, INT32, MATRIX, SINGLE, SINGLE_CLASS, SPARSE_CLASS,
     UINT32,
 };

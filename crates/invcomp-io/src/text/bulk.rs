@@ -69,7 +69,7 @@ struct Plan {
 impl Plan {
     fn of(reader: &mut Reader<'_>, text: &str) -> Option<Self> {
         let sample = sample(text);
-        if forms::recognise(reader.options, &sample) {
+        if forms::recognise(reader.options, text, &sample) {
             return None;
         }
         let Layout { rows, style, delimiter } = table::lay_out(reader, &sample).ok()?;

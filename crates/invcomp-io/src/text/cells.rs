@@ -32,7 +32,7 @@ impl<'a> Cell<'a> {
     }
 
     /// Whether it is a number or stands for one.
-    pub(super) fn is_value(&self) -> bool {
+    pub(crate) fn is_value(&self) -> bool {
         is_number(&self.text) || is_placeholder(&self.text)
     }
 

@@ -19,7 +19,7 @@ pub(crate) use cells::{Cell, Row};
 pub(crate) use encoding::{decode, lines};
 pub(crate) use fields::Fields;
 pub use number::format_number;
-pub(crate) use table::read_cells;
+pub(crate) use table::read_sheet;
 
 use crate::contents::Contents;
 use crate::error::Result;

@@ -125,6 +125,7 @@ fn signed(text: &str) -> Term<'_> {
 /// The factor of the unit in `2j`, `2 I`, `1//3*im`, `(2/3)*I`, `2*I/3` or `(2 I)/3`.
 fn imaginary(text: &str) -> Option<Term<'_>> {
     let Term { negative, size: Cow::Borrowed(term) } = signed(text) else { return None };
+    let term = without_parentheses(term);
     let (product, divisor) = match term.rsplit_once('/') {
         Some((above, below)) if !UNITS.iter().any(|unit| below.ends_with(unit)) => {
             (without_parentheses(above.trim()), Some(below))

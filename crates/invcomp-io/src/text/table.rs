@@ -23,14 +23,25 @@ pub(super) fn read(reader: &mut Reader<'_>, lines: &[Line<'_>]) -> Result<Conten
     convert(reader, &rows, style)
 }
 
-/// For a table whose cells are known, as a spreadsheet's are.
-pub(crate) fn read_cells(
+/// For a table whose cells are set apart by marks of its own.
+pub(super) fn read_cells(
     reader: &mut Reader<'_>,
     rows: Vec<Row<'_>>,
     known: Labels,
 ) -> Result<Contents> {
     let rows = labels::strip(reader, rows, known)?;
     let style = Style::detect(&rows, reader.options.decimal, true)?;
+    convert(reader, &rows, style)
+}
+
+/// For a spreadsheet, whose numbers need no guess at their decimal mark.
+pub(crate) fn read_sheet(reader: &mut Reader<'_>, rows: Vec<Row<'_>>) -> Result<Contents> {
+    let rows = labels::strip(reader, rows, reader.options.labels)?;
+    if let Some(pair) = rows.windows(2).find(|pair| pair[0][0].line + 1 != pair[1][0].line) {
+        let cause = "an empty row stands above this one; keep one table on a sheet";
+        return Err(pair[1][0].error(cause));
+    }
+    let style = Style::detect(&[], reader.options.decimal, true)?;
     convert(reader, &rows, style)
 }
 

@@ -7,14 +7,14 @@ use invcomp_traits::{Complex64, Matrix};
 
 use crate::{OPTIONS, entries, floats, real, refuses, sample, variable};
 
-fn expected(complex: bool) -> Matrix<Complex64> {
+pub(crate) fn expected(complex: bool) -> Matrix<Complex64> {
     let a = real(&[[1.0, -2.0, 0.0], [40.0, 0.0, 6.0]]);
     Matrix::from_fn(2, 3, |i, j| {
         a[(i, j)] + a[(1 - i, j)] * Complex64::new(0.0, if complex { 0.5 } else { 0.0 })
     })
 }
 
-fn npy(dictionary: &str, data: &[u8]) -> Vec<u8> {
+pub(crate) fn npy(dictionary: &str, data: &[u8]) -> Vec<u8> {
     [b"\x93NUMPY\x01\0", &(dictionary.len() as u16).to_le_bytes()[..], dictionary.as_bytes(), data]
         .concat()
 }
@@ -40,7 +40,8 @@ fn compressed(variable: &[u8]) -> Vec<u8> {
 
 #[test]
 fn every_class_in_every_container() {
-    for file in ["arrays.npz", "v4.mat", "v6.mat", "v7.mat", "octave.mat", "octave.txt"] {
+    for file in ["arrays.npz", "v4.mat", "v6.mat", "v7.mat", "v73.mat", "octave.mat", "octave.txt"]
+    {
         let bytes = sample(file);
         for name in ["real", "complex", "single", "int", "sparse"]
             .into_iter()
@@ -94,7 +95,7 @@ fn false_claims_are_refused_before_the_memory_is_taken() {
     refuses(npy(&header("<f8", "(99999999999, 99999999999)"), &[0; 8]), "cut off");
     refuses(npy(&header("<f8", "(1, 1)"), &[0; 16]), "more than");
     refuses(npy(&header("<f8", "(0, 99999999999999)"), &[]), "empty");
-    refuses(npy(&header("<f8", "(1, 1, 1)"), &[0; 8]), "3 dimensions");
+    refuses(npy(&header("<f8", "(1, 1, 2)"), &[0; 16]), "3 dimensions");
     refuses(npy(&header("|O", "(1, 1)"), &[0; 8]), "dtype");
     refuses(npy(&header("|u1", "(1000, 1000)"), &vec![0; 1_000_000]), "size limit");
     refuses(npy(&header("<f8", &"(".repeat(60_000)), &[]), "damaged");
@@ -102,7 +103,7 @@ fn false_claims_are_refused_before_the_memory_is_taken() {
     refuses(big_endian_mat(14, &big_endian_variable(3, 3)), "disagree");
     refuses("[".repeat(1_000_000), "too deeply");
     refuses("# name: x\n# type: matrix\n# rows: 99999\n# columns: 99999\n 1 2\n", "cut off");
-    refuses([&[b' '; 124][..], b"\0\x02IM", &[0; 400]].concat(), "-v7");
+    refuses([&[b' '; 124][..], b"\0\x02IM", &[0; 400]].concat(), "HDF5");
     let notes =
         parse(&npy(&header("<i8", "(1,)"), &i64::MAX.to_le_bytes()), &OPTIONS).unwrap().notes;
     assert!(notes[0].contains("rounded"));

@@ -42,8 +42,17 @@ impl Case {
         let (rows, note) = self.expected.split_once(" ~ ").unwrap_or((self.expected, ""));
         match (parse(text.as_bytes(), &self.options()), rows.strip_prefix("refused: ")) {
             (Err(error), Some(cause)) if error.to_string().contains(cause) => Ok(()),
-            (Ok(loaded), None) if entries(&loaded) == matrix(rows) && loaded.notes.concat().contains(note) => Ok(()),
-            (Ok(loaded), _) => Err(format!("{}: read {:?}, {:?}", self.name, entries(&loaded).map(|z| z.re), loaded.notes)),
+            (Ok(loaded), None)
+                if entries(&loaded) == matrix(rows) && loaded.notes.concat().contains(note) =>
+            {
+                Ok(())
+            }
+            (Ok(loaded), _) => Err(format!(
+                "{}: read {:?}, {:?}",
+                self.name,
+                entries(&loaded).map(|z| z.re),
+                loaded.notes
+            )),
             (Err(error), _) => Err(format!("{}: {error}", self.name)),
         }
     }

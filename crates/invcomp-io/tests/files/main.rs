@@ -2,7 +2,11 @@
 
 mod binary;
 mod cases;
+mod containers;
 mod exact;
+mod large;
+mod output;
+mod precisions;
 mod robustness;
 mod text;
 

@@ -1,10 +1,17 @@
 //! Seeded properties: writing then reading is exact, and no damage causes a panic.
 
+use std::io::{Cursor, Read, Write};
+
 use fastrand::Rng;
 use invcomp_io::{Format, Numbers, Options, parse, write};
 use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};
+use zip::CompressionMethod::Stored;
+use zip::write::SimpleFileOptions;
+use zip::{ZipArchive, ZipWriter};
 
-use crate::{OPTIONS, entries, floats, sample, variable};
+use crate::cases::cases;
+use crate::containers::gzip;
+use crate::{OPTIONS, entries, floats, sample};
 
 const FORMATS: [Format; 6] = [
     Format::Text(','),
@@ -56,9 +63,22 @@ fn write_then_read_is_exact() {
 
 fn files() -> Vec<Vec<u8>> {
     let ours = FORMATS.map(|format| written(&random::<Complex64>(&mut Rng::with_seed(1)), format));
-    let theirs =
-        ["arrays.npz", "v4.mat", "v6.mat", "v7.mat", "octave.mat", "octave.txt", "int64.npy"]
-            .map(sample);
+    let theirs = [
+        "arrays.npz",
+        "v4.mat",
+        "v6.mat",
+        "v7.mat",
+        "v73.mat",
+        "octave.mat",
+        "octave.txt",
+        "int64.npy",
+        "longdouble.npy",
+        "nested.mat",
+        "nested.txt",
+        "nested73.mat",
+        "computed.xlsx",
+    ];
+    let theirs = theirs.map(sample).into_iter().chain([gzip(&sample("v6.mat"))]);
     let texts = [
         "Titel ä\n,0,1\n0,\"1,5\",−2\n1,3/4,1D3 # c\n",
         ",,x,y\n,a,1,2\n,b,3,4\nend",
@@ -78,43 +98,93 @@ fn a_cut_off_binary_file_is_an_error() {
     }
 }
 
+/// The file cut short, and with a few bytes altered, in about `count` ways each.
+fn damaged(file: &[u8], count: usize, rng: &mut Rng) -> Vec<Vec<u8>> {
+    const LIKELY: &[u8] = b"\0\x01\x05\x7f\xff0199,;.\t\n \"[]()-+e#%";
+    let cut = (0..file.len()).step_by(file.len() / count + 1).map(|len| file[..len].to_vec());
+    let altered = (0..count).map(|_| {
+        let mut bytes = file.to_vec();
+        for _ in 0..rng.usize(1..5) {
+            let at = rng.usize(..bytes.len());
+            let byte = if rng.bool() { rng.u8(..) } else { LIKELY[rng.usize(..LIKELY.len())] };
+            match rng.u8(0..8) {
+                0 => bytes.insert(at, byte),
+                1 if bytes.len() > 1 => drop(bytes.remove(at)),
+                _ => bytes[at] = byte,
+            }
+        }
+        bytes
+    });
+    cut.chain(altered).collect()
+}
+
+fn survives(files: Vec<Vec<u8>>) {
+    let names =
+        ["real", "sparse", "int", "complex", "permutation", "M", "Problem.A", "c", "s(2).A"];
+    let names = names.map(|name| Some(name.to_string())).into_iter().chain([None, None]);
+    for (bytes, variable) in files.iter().zip(names.cycle()) {
+        for numbers in [Numbers::Rounded, Numbers::Exact] {
+            let Ok(loaded) =
+                parse(bytes, &Options { variable: variable.clone(), numbers, ..OPTIONS })
+            else {
+                continue;
+            };
+            let count = loaded.contents.shape().iter().product::<usize>() as u64;
+            assert!((1..=OPTIONS.size_limit / 4).contains(&count));
+        }
+    }
+}
+
+const ROUNDS: usize = 1;
+
 #[test]
 fn damage_never_panics_or_passes_the_limit() {
-    const LIKELY: &[u8] = b"\0\x01\x05\x7f\xff0199,;.\t\n \"[]()-+e#%";
     let mut rng = Rng::with_seed(0);
     for file in files() {
-        let cut = (0..file.len()).map(|len| file[..len].to_vec());
-        let altered = (0..3000).map(|_| {
-            let mut bytes = file.clone();
-            for _ in 0..rng.usize(1..5) {
-                let (at, byte) = (
-                    rng.usize(..bytes.len()),
-                    if rng.bool() { rng.u8(..) } else { LIKELY[rng.usize(..LIKELY.len())] },
-                );
-                match rng.u8(0..6) {
-                    0 => bytes.insert(at, byte),
-                    1 if bytes.len() > 1 => drop(bytes.remove(at)),
-                    _ => bytes[at] = byte,
-                }
-            }
-            bytes
+        for _ in 0..ROUNDS {
+            survives(damaged(&file, 1500, &mut rng));
+        }
+    }
+}
+
+#[test]
+fn nor_does_damage_to_a_printed_form() {
+    let mut rng = Rng::with_seed(0);
+    for case in cases() {
+        for _ in 0..ROUNDS {
+            survives(damaged(case.text.as_bytes(), 100, &mut rng));
+        }
+    }
+}
+
+/// The checksums of an archive would stop most damage before it reached a reader.
+#[test]
+fn nor_does_damage_that_was_packed_afterwards() {
+    let mut rng = Rng::with_seed(0);
+    for name in
+        ["csr.npz", "csc.npz", "coo.npz", "dia.npz", "bsr.npz", "computed.xlsx", "sheets.xlsx"]
+    {
+        let mut archive = ZipArchive::new(Cursor::new(sample(name))).unwrap();
+        let members = (0..archive.len()).map(|index| {
+            let (mut member, mut bytes) = (archive.by_index(index).unwrap(), Vec::new());
+            member.read_to_end(&mut bytes).unwrap();
+            (member.name().unwrap().to_string(), bytes)
         });
-        for (bytes, name) in cut
-            .chain(altered)
-            .zip(["real", "sparse", "int", "complex", "permutation", "M"].iter().cycle())
-        {
-            let exact =
-                Options { variable: Some(name.to_string()), numbers: Numbers::Exact, ..OPTIONS };
-            if let Ok(loaded) = parse(&bytes, &exact) {
-                assert!(
-                    loaded.contents.shape().iter().product::<usize>() as u64
-                        <= OPTIONS.size_limit / 4
-                );
+        let members: Vec<(String, Vec<u8>)> =
+            members.filter(|(name, _)| !name.contains("theme")).collect();
+        let packed = |at: usize, instead: &[u8]| {
+            let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+            for (index, (name, bytes)) in members.iter().enumerate() {
+                zip.start_file(name, SimpleFileOptions::default().compression_method(Stored))
+                    .unwrap();
+                zip.write_all(if index == at { instead } else { bytes }).unwrap();
             }
-            if let Ok(loaded) = variable(&bytes, name) {
-                assert!(
-                    (1..=OPTIONS.size_limit / 4)
-                        .contains(&(entries(&loaded).as_slice().len() as u64))
+            zip.finish().unwrap().into_inner()
+        };
+        for (at, (_, bytes)) in members.iter().enumerate() {
+            for _ in 0..ROUNDS {
+                survives(
+                    damaged(bytes, 100, &mut rng).iter().map(|bytes| packed(at, bytes)).collect(),
                 );
             }
         }

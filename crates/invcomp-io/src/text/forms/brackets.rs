@@ -7,10 +7,11 @@ use super::call::Call;
 use super::print::Print;
 use crate::contents::Contents;
 use crate::error::{Error, Result, quote};
-use crate::reader::{Reader, Variable};
+use crate::reader::Reader;
 use crate::text::cells::{Cell, Line, Row, join_complex, pieces};
 use crate::text::grid;
 use crate::text::number::Style;
+use crate::variables::Listing;
 
 const OPEN: [char; 2] = ['[', '{'];
 const CLOSE: [char; 2] = [']', '}'];
@@ -84,11 +85,12 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
             _ => found.push((name.into(), rows)),
         }
     }
-    let variables = found.into_iter().map(|(name, rows)| {
+    let mut listing = Listing::new(reader.options);
+    for (name, rows) in found {
         let shape = [rows.len(), rows.first().map_or(0, Vec::len)];
-        Variable { name, matrix: Ok((shape, rows)) }
-    });
-    let rows = reader.pick(variables.collect())?;
+        listing.array(listing.path(&name), &shape, rows)?;
+    }
+    let rows = listing.pick(reader)?.place;
     grid::convert(reader, &rows, Style::CODE).map(Some)
 }
 

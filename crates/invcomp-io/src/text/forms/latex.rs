@@ -3,10 +3,11 @@
 use super::print::Print;
 use crate::contents::Contents;
 use crate::error::{Error, Result, quote};
-use crate::reader::{Reader, Variable};
+use crate::reader::Reader;
 use crate::text::cells::{Cell, Line, Row};
 use crate::text::number::Style;
 use crate::text::{grid, table};
+use crate::variables::Listing;
 
 /// Commands that draw, space or size, and mean nothing.
 const SILENT: [&str; 24] = [
@@ -61,18 +62,18 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
         return Ok(None);
     }
     let source = Source::of(&print.lines);
-    let (mut variables, mut done) = (Vec::new(), 0);
+    let (mut listing, mut done) = (Listing::new(reader.options), 0);
     while let Some(environment) = source.environment(done)? {
         let name = source.check_surroundings(done, &environment)?;
         let rows = source.rows(&environment);
         let shape = [rows.len(), rows.last().map_or(0, Vec::len)];
-        variables.push(Variable { name, matrix: Ok((shape, (rows, environment.is_tabular))) });
+        listing.array(listing.path(&name), &shape, (rows, environment.is_tabular))?;
         done = environment.end;
     }
-    if variables.is_empty() {
+    if done == 0 {
         return Ok(None);
     }
-    match reader.pick(variables)? {
+    match listing.pick(reader)?.place {
         (rows, true) => table::read_cells(reader, rows, reader.options.labels).map(Some),
         (rows, false) => grid::convert(reader, &rows, Style::CODE).map(Some),
     }
@@ -153,8 +154,8 @@ impl Source {
         let after = plain(after);
         let after = after.split([',', ';']).next().unwrap_or_default();
         let power = after.trim_matches(|c| is_fence(c) || c == '.');
-        // What ends with `=` names the next matrix.
-        if !power.is_empty() && !(power.ends_with('=') && power.starts_with(char::is_alphabetic)) {
+        let names_the_next = power.ends_with('=') && power.starts_with(char::is_alphabetic);
+        if !power.is_empty() && !names_the_next {
             return Err(refuse(power, "after", environment.end - 1));
         }
         Ok(name

@@ -27,10 +27,10 @@ type Form = fn(&mut Reader<'_>, &Print<'_>) -> Result<Option<Contents>>;
 const FORMS: [Form; 10] = [
     latex::read,
     markdown::read,
-    sympy::read,
     sparse::read,
     r::read,
     julia::read,
+    sympy::read,
     macaulay2::read,
     brackets::read,
     matlab::read,
@@ -42,9 +42,11 @@ pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Option<Content
     read_lines(reader, super::encoding::lines(text).collect())
 }
 
-/// Whether these lines are the start of a printed form.
-pub(super) fn recognise(options: &Options, lines: &[Line<'_>]) -> bool {
-    !matches!(read_lines(&mut Reader::new(options), lines.to_vec()), Ok(None))
+/// Whether a text is a printed form, to judge by its first lines.
+pub(super) fn recognise(options: &Options, text: &str, first: &[Line<'_>]) -> bool {
+    // What looks like a comment may be part of a prompt.
+    prompts::are_in(super::encoding::lines(text).take(first.len()))
+        || !matches!(read_lines(&mut Reader::new(options), first.to_vec()), Ok(None))
 }
 
 fn read_lines(reader: &mut Reader<'_>, lines: Vec<Line<'_>>) -> Result<Option<Contents>> {
@@ -52,12 +54,12 @@ fn read_lines(reader: &mut Reader<'_>, lines: Vec<Line<'_>>) -> Result<Option<Co
     if reader.options.labels != Labels::default() {
         return markdown::read(reader, &Print::plain(lines));
     }
-    let count = lines.len();
+    let has_prompts = prompts::are_in(lines.iter().copied());
     let print = Print::of(prompts::output(reader, lines)?);
     let found = FORMS.iter().find_map(|form| form(reader, &print).transpose()).transpose()?;
     let contents = match found {
         Some(contents) => contents,
-        None if print.size.is_none() && print.raw.len() == count => return Ok(None),
+        None if print.size.is_none() && !has_prompts => return Ok(None),
         None => super::table::read(reader, &print.lines)?,
     };
     if let Some(size) = &print.size {

@@ -181,7 +181,7 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
     while let Some(block) = Block::find(lines) {
         let (own, rest) = lines.split_at(block.above + block.rows.len());
         let titles = &own[..block.above - block.headers.len() - usize::from(block.has_names)];
-        let belongs = blocks.first().map_or(true, |(_, first)| {
+        let belongs = blocks.first().is_none_or(|(_, first)| {
             titles.is_empty()
                 && first.label_texts().eq(block.label_texts())
                 && !same_header(first, &block)

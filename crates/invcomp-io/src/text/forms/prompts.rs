@@ -42,9 +42,13 @@ fn holds_numbers(lines: &[Line<'_>]) -> bool {
     lines.iter().any(|(_, text)| without_comment(text).split(is_separator).any(is_number))
 }
 
+pub(super) fn are_in<'a>(mut lines: impl Iterator<Item = Line<'a>>) -> bool {
+    lines.any(|(_, text)| typed(text).or(answered(text)).is_some())
+}
+
 /// The one answer that holds numbers or, with no such answer, what was typed.
 pub(super) fn output<'a>(reader: &mut Reader<'_>, lines: Vec<Line<'a>>) -> Result<Vec<Line<'a>>> {
-    if !lines.iter().any(|(_, text)| typed(text).or(answered(text)).is_some()) {
+    if !are_in(lines.iter().copied()) {
         return Ok(lines);
     }
     let (mut input, mut answers): (Vec<Line<'a>>, Vec<Vec<Line<'a>>>) = (Vec::new(), Vec::new());

@@ -9,29 +9,27 @@ use std::sync::Arc;
 use invcomp_traits::{MatRef, Scalar};
 use memmap2::Mmap;
 
-use crate::array::{Array, Mapping, Precision, check_size};
-use crate::binary::{self, Element, Kind, cut_off, take, unsigned};
+use crate::array::{Array, Mapping, check_size, element_count, matrix_shape};
+use crate::binary::{self, Element, Entry, Kind, NATIVE_BIG_ENDIAN, cut_off, take, unsigned};
 use crate::contents::{Contents, dense};
 use crate::error::{Error, Result, ensure, quote};
+use crate::extended::Extended;
 use crate::reader::Reader;
-use crate::value::Value;
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// NumPy itself refuses headers over 10 000 bytes.
 const MAX_HEADER: u64 = 1 << 16;
 
-const NATIVE_BIG_ENDIAN: bool = cfg!(target_endian = "big");
-
-pub(crate) struct Header {
-    pub(crate) shape: [usize; 2],
-    column_major: bool,
-    element: Element,
-    pub(crate) precision: Precision,
+pub(super) struct Header {
+    pub(super) dimensions: Vec<usize>,
+    pub(super) column_major: bool,
+    /// The type, such as `<f8`.
+    pub(super) descr: String,
 }
 
 impl Header {
-    pub(crate) fn read(source: &mut dyn Read) -> Result<Self> {
+    pub(super) fn read(source: &mut dyn Read) -> Result<Self> {
         let start = take(source, 8)?;
         ensure(
             start.starts_with(MAGIC) && (1..=3).contains(&start[6]),
@@ -55,55 +53,67 @@ impl Header {
         let dimensions = between("shape", '(', ')').ok_or_else(damaged)?.split_terminator(',');
         let dimensions =
             dimensions.map(|len| len.trim_end_matches('L').parse().map_err(|_| damaged()));
-        let shape = match dimensions.collect::<Result<Vec<usize>>>()?[..] {
-            [] => [1, 1],
-            [len] => [len, 1],
-            [nrows, ncols] => [nrows, ncols],
-            ref more => {
-                return Err(Error::format(format!(
-                    "an array of {} dimensions is not a matrix",
-                    more.len()
-                )));
-            }
-        };
-        let descr = between("descr", '\'', '\'').unwrap_or("structured");
-        let (kind, size, complex) = match descr.trim_start_matches(['<', '>', '|', '=']) {
-            "f4" => (Kind::Float, 4, false),
-            "f8" => (Kind::Float, 8, false),
-            "c8" => (Kind::Float, 4, true),
-            "c16" => (Kind::Float, 8, true),
-            code @ ("i1" | "i2" | "i4" | "i8" | "u1" | "u2" | "u4" | "u8" | "b1") => (
-                if code.starts_with('i') { Kind::Signed } else { Kind::Unsigned },
-                usize::from(code.as_bytes()[1] - b'0'),
-                false,
-            ),
-            _ => {
-                return Err(Error::format(format!(
-                    "the dtype {} is not supported; save it as float64 or complex128",
-                    quote(descr)
-                )));
-            }
-        };
-        let big_endian = descr.starts_with('>') || (NATIVE_BIG_ENDIAN && !descr.starts_with('<'));
-        let precision = Precision { single: kind == Kind::Float && size == 4, complex };
-        Ok(Self { shape, column_major, element: Element { kind, size, big_endian }, precision })
+        Ok(Self {
+            dimensions: dimensions.collect::<Result<_>>()?,
+            column_major,
+            descr: between("descr", '\'', '\'').unwrap_or("structured").into(),
+        })
     }
 
-    pub(crate) fn data_len(&self) -> u64 {
-        let size = self.element.size as u64 * (1 + u64::from(self.precision.complex));
-        (self.shape[0] as u64).saturating_mul(self.shape[1] as u64).saturating_mul(size)
+    /// The type without its byte order.
+    pub(super) fn code(&self) -> &str {
+        self.descr.trim_start_matches(['<', '>', '|', '='])
+    }
+
+    /// How the entries are stored, but for the layout of extended precision.
+    pub(super) fn entry(&self) -> Result<Entry> {
+        let code = self.code();
+        let complex = code.starts_with('c');
+        let kind = match code {
+            "f2" | "f4" | "f8" | "c8" | "c16" => Kind::Float,
+            "f12" | "f16" | "c24" | "c32" => Kind::Extended(Extended::X87),
+            "i1" | "i2" | "i4" | "i8" => Kind::Signed,
+            "u1" | "u2" | "u4" | "u8" | "b1" => Kind::Unsigned,
+            _ => {
+                let cause = format!("the dtype {} is not supported", quote(&self.descr));
+                return Err(Error::format(format!("{cause}; save it as float64 or complex128")));
+            }
+        };
+        let bytes: usize = code[1..].parse().expect("each of the codes ends with its size");
+        let size = if complex { bytes / 2 } else { bytes };
+        let big_endian =
+            self.descr.starts_with('>') || (NATIVE_BIG_ENDIAN && !self.descr.starts_with('<'));
+        Ok(Entry { element: Element { kind, size, big_endian }, complex })
+    }
+
+    /// How these entries are stored.
+    pub(super) fn entry_of(&self, reader: &mut Reader<'_>, data: &[u8]) -> Result<Entry> {
+        let mut entry = self.entry()?;
+        let Element { kind, size, big_endian } = &mut entry.element;
+        if let Kind::Extended(layout) = kind {
+            *layout = Extended::of(reader, data, *size, *big_endian)?;
+        }
+        Ok(entry)
+    }
+
+    pub(super) fn shape(&self) -> Result<[usize; 2]> {
+        matrix_shape(&self.dimensions).ok_or_else(|| {
+            Error::format(format!(
+                "an array of {} dimensions is not a matrix",
+                self.dimensions.len()
+            ))
+        })
+    }
+
+    pub(super) fn data_len(&self) -> Result<u64> {
+        Ok((element_count(&self.dimensions) as u64).saturating_mul(self.entry()?.size() as u64))
     }
 
     /// The matrix in exactly [`Self::data_len`] bytes.
-    pub(crate) fn decode(&self, reader: &mut Reader<'_>, data: &[u8]) -> Result<Contents> {
-        let mut reals = self.element.decode(data, reader.options.numbers);
-        let entries = std::iter::from_fn(|| {
-            Some(Value {
-                re: reals.next()?,
-                im: if self.precision.complex { reals.next() } else { None },
-            })
-        });
-        dense(reader, self.shape, self.column_major, self.precision, entries)
+    pub(super) fn decode(&self, reader: &mut Reader<'_>, data: &[u8]) -> Result<Contents> {
+        let entry = self.entry_of(reader, data)?;
+        let values = entry.decode(data, reader.options.numbers);
+        dense(reader, self.shape()?, self.column_major, entry.precision(), values)
     }
 }
 
@@ -114,29 +124,25 @@ pub(crate) fn read(
 ) -> Result<Contents> {
     let mut data = bytes;
     let header = Header::read(&mut data)?;
-    if (data.len() as u64) < header.data_len() {
+    let (shape, entry) = (header.shape()?, header.entry()?);
+    if (data.len() as u64) < header.data_len()? {
         return Err(cut_off());
     }
     ensure(
-        data.len() as u64 == header.data_len(),
+        data.len() as u64 == header.data_len()?,
         "the file holds more than the one array that its header describes",
     )?;
-    let (offset, Header { shape, column_major, element, precision }) =
-        (bytes.len() - data.len(), &header);
+    let offset = bytes.len() - data.len();
     match map {
-        Some(file)
-            if element.kind == Kind::Float
-                && element.big_endian == NATIVE_BIG_ENDIAN
-                && offset % element.size == 0 =>
-        {
-            check_size(*shape, *precision, u64::MAX)?;
+        Some(file) if entry.is_native() && offset.is_multiple_of(entry.element.size) => {
+            check_size(shape, entry.precision(), u64::MAX)?;
             let mapping = Mapping {
                 file: Arc::clone(file),
                 offset,
-                shape: *shape,
-                column_major: *column_major,
+                shape,
+                column_major: header.column_major,
             };
-            Ok(Contents::Floats(Array::mapped(mapping, *precision)))
+            Ok(Contents::Floats(Array::mapped(mapping, entry.precision())))
         }
         _ => header.decode(reader, data),
     }
