@@ -106,7 +106,7 @@ fn fill<T: Scalar>(
                 .map_err(|cause| cause.in_batch(first + at))
         })
     };
-    parallel::find_first(settings, "computing", jobs, |job| work(job).err()).map_or(Ok(()), Err)
+    parallel::in_rounds(settings, "computing", jobs, work, |()| Ok(ControlFlow::Continue(())))
 }
 
 /// Hands `take` what `work` makes of one stretch of 0..`len` after another, in order, and stops at the
@@ -119,10 +119,7 @@ pub fn in_stretches<R: Send>(
 ) -> Result<(), Error> {
     let width = (SLOW_JOB_ENTRIES / entries.max(16)).max(1);
     let jobs = (0..len).step_by(width).map(|first| first..len.min(first + width));
-    let mut outcome = Ok(());
     parallel::in_rounds(settings, "working", jobs, &work, |result| {
-        outcome = result.and_then(&mut take);
-        if outcome.is_err() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
-    outcome
+        take(result).map(ControlFlow::Continue)
+    })
 }

@@ -107,6 +107,9 @@ pub enum Error {
         /// Its error.
         cause: Box<Error>,
     },
+    /// The caller cancelled, through `Solver::cancel_when`.
+    #[error("the call was cancelled")]
+    Cancelled,
     /// The backend failed.
     #[error("the backend failed: {0}")]
     Backend(#[from] BackendError),
@@ -120,7 +123,10 @@ impl Error {
 
     #[doc(hidden)]
     pub fn in_batch(self, index: usize) -> Self {
-        Self::InBatch { index, cause: Box::new(self) }
+        match self {
+            Self::Cancelled => self,
+            _ => Self::InBatch { index, cause: Box::new(self) },
+        }
     }
 
     /// The details of a "no": `Some` for [`Error::NotCompound`] and [`Error::Inconclusive`].

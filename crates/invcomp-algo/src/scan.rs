@@ -44,9 +44,9 @@ pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Resul
         if by_rows { m.transposed() } else { m },
         |first, panel| {
             let found = largest_in(Level::new(), panel);
-            Largest { col: first + found.col, ..found }
+            Ok(Largest { col: first + found.col, ..found })
         },
-    );
+    )?;
     let Largest { size, row, col } = panels.into_iter().fold(Largest::NONE, Largest::max);
     let (row, col) = if by_rows { (col, row) } else { (row, col) };
     if size.is_finite() {
@@ -57,15 +57,19 @@ pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Resul
 }
 
 /// ‖factor·M‖² in the Frobenius norm.
-pub(crate) fn norm_sqr<T: Scalar>(settings: &Settings, m: MatRef<'_, T>, factor: f64) -> f64 {
+pub(crate) fn norm_sqr<T: Scalar>(
+    settings: &Settings,
+    m: MatRef<'_, T>,
+    factor: f64,
+) -> Result<f64> {
     let column = |m: MatRef<'_, T>, j: usize| -> f64 {
         (0..m.nrows()).map(|i| (m.get(i, j).widen() * factor).norm_sqr()).sum()
     };
     let m = if is_stored_by_rows(m) { m.transposed() } else { m };
     let panels = parallel::map_panels(settings, "scanning", m, |_, panel| {
-        (0..panel.ncols()).map(|j| column(panel, j)).sum::<f64>()
-    });
-    panels.into_iter().sum()
+        Ok((0..panel.ncols()).map(|j| column(panel, j)).sum::<f64>())
+    })?;
+    Ok(panels.into_iter().sum())
 }
 
 fn is_stored_by_rows<T: Scalar>(m: MatRef<'_, T>) -> bool {

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use invcomp_traits::{LinalgBackend, Scalar};
+use invcomp_traits::{LinalgBackend, Matrix, Scalar};
 
 use crate::choices::{Method, Order, Verify};
 use crate::error::{Error, Result, require};
@@ -62,6 +62,7 @@ pub struct Settings {
     pub exact: bool,
     pub parallel: bool,
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
 impl Default for Settings {
@@ -77,6 +78,7 @@ impl Default for Settings {
             exact: false,
             parallel: true,
             progress: None,
+            cancelled: None,
         }
     }
 }
@@ -129,9 +131,33 @@ impl Settings {
         require(!self.exact, || format!("{operation} has no exact form"))
     }
 
-    pub(crate) fn report(&self, stage: &'static str, done: usize, total: usize) {
+    /// Fails if the caller has cancelled.
+    pub(crate) fn checkpoint(&self) -> Result<()> {
+        match &self.cancelled {
+            Some(cancelled) if cancelled() => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+
+    /// A matrix whose entries are slow to compute, with a checkpoint before each column.
+    pub(crate) fn tabulate<E>(
+        &self,
+        [nrows, ncols]: [usize; 2],
+        mut entry: impl FnMut(usize, usize) -> E,
+    ) -> Result<Matrix<E>> {
+        let mut entries = Vec::with_capacity(nrows * ncols);
+        for j in 0..ncols {
+            self.checkpoint()?;
+            entries.extend((0..nrows).map(|i| entry(i, j)));
+        }
+        Ok(Matrix::column_major(entries, nrows, ncols).expect("the entries have this shape"))
+    }
+
+    /// Tells the caller how far a stage has come, which is also a checkpoint.
+    pub(crate) fn report(&self, stage: &'static str, done: usize, total: usize) -> Result<()> {
         if let Some(progress) = &self.progress {
             progress(Progress { stage, done, total });
         }
+        self.checkpoint()
     }
 }

@@ -84,6 +84,14 @@ Exit status: 0 if no order is mixed, and 1 if one is.")]
 
 Exit status: 0 found; 1 impossible, or not found.")]
     Realize(RealizeArgs),
+    /// A script that completes invcomp's arguments in your shell
+    #[command(after_help = "Examples:
+  source <(invcomp completions bash)
+  invcomp completions fish > ~/.config/fish/completions/invcomp.fish")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]

@@ -19,9 +19,15 @@ mod signs;
 use std::process::ExitCode;
 
 use args::Command;
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use failure::Failure;
 use forward::Forward;
+
+fn completions(shell: clap_complete::Shell) -> failure::Result {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut args::Cli::command(), "invcomp", &mut script);
+    output::print(&String::from_utf8_lossy(&script).trim_end())
+}
 
 fn main() -> ExitCode {
     let result = match args::Cli::parse().command {
@@ -35,6 +41,7 @@ fn main() -> ExitCode {
         Command::Check(args) => inverse::check(&args),
         Command::Signs(args) => signs::run(&args),
         Command::Realize(args) => realize::run(&args),
+        Command::Completions { shell } => completions(shell),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

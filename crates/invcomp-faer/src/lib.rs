@@ -8,7 +8,7 @@ use faer::linalg::svd::{ComputeSvdVectors, SvdParams, svd, svd_scratch};
 use faer::traits::ComplexField;
 use faer::{Auto, Mat, Par};
 use invcomp_traits::{
-    BackendError, Complex32, Complex64, Determinant, LinalgBackend, MatMut, MatRef, Matrix,
+    BackendError, Complex32, Complex64, Determinant, Kernel, LinalgBackend, MatMut, MatRef, Matrix,
     OutOfMemory, Prepared, Scalar, Svd,
 };
 
@@ -26,11 +26,15 @@ macro_rules! backend {
             }
 
             fn svd(&self, a: Prepared<$scalar>) -> Result<Svd<$scalar>, BackendError> {
-                decompose_or_widen::<$scalar, $double>(&a, ComputeSvdVectors::Thin)
+                decompose_or_widen::<$scalar, $double>(&a, Vectors::Both)
             }
 
             fn singular_values(&self, a: Prepared<$scalar>) -> Result<Vec<f64>, BackendError> {
-                Ok(decompose_or_widen::<$scalar, $double>(&a, ComputeSvdVectors::No)?.s)
+                Ok(decompose_or_widen::<$scalar, $double>(&a, Vectors::Neither)?.s)
+            }
+
+            fn kernel(&self, a: Prepared<$scalar>, dimension: usize) -> Result<Kernel<$scalar>, BackendError> {
+                Kernel::of_svd(decompose_or_widen::<$scalar, $double>(&a, Vectors::Right)?, dimension)
             }
 
             fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
@@ -42,11 +46,19 @@ macro_rules! backend {
 
 backend!(f32 => f64, f64 => f64, Complex32 => Complex64, Complex64 => Complex64);
 
+/// The singular vectors to compute. The others come back empty.
+#[derive(Clone, Copy, PartialEq)]
+enum Vectors {
+    Neither,
+    Right,
+    Both,
+}
+
 /// In single precision, faer's shift underflows for a pair of equal singular values near ε, and the
 /// iteration stalls. Wedge matrices have such pairs. Double precision has the range for them.
 fn decompose_or_widen<T: Scalar + ComplexField, D: Scalar + ComplexField>(
     a: &Matrix<T>,
-    vectors: ComputeSvdVectors,
+    vectors: Vectors,
 ) -> Result<Svd<T>, BackendError> {
     match decompose(a, vectors) {
         Err(BackendError::NoConvergence) if T::EPSILON > D::EPSILON => {
@@ -58,22 +70,24 @@ fn decompose_or_widen<T: Scalar + ComplexField, D: Scalar + ComplexField>(
     }
 }
 
-/// Without `vectors`, U and V are empty.
 fn decompose<T: Scalar + ComplexField>(
     a: &Matrix<T>,
-    vectors: ComputeSvdVectors,
+    vectors: Vectors,
 ) -> Result<Svd<T>, BackendError> {
     // Above this threshold, 128 by default, faer divides and conquers. In 0.24 that leaves values
     // unsorted, repeated ones inaccurate and single-precision factors far from orthogonal.
     let params = SvdParams { recursion_threshold: usize::MAX, ..Auto::<T>::auto() };
-    let (m, n, wanted) = (a.nrows(), a.ncols(), vectors != ComputeSvdVectors::No);
-    let mut scratch =
-        MemBuffer::try_new(svd_scratch::<T>(m, n, vectors, vectors, Par::Seq, params.into()))
-            .map_err(|_| BackendError::Failed("out of memory for the SVD".into()))?;
-    let [mut u, mut v] = [m, n].map(|nrows| Matrix::zeros(nrows, if wanted { n } else { 0 }));
-    let (a, mut s) =
-        (faer::MatRef::from_column_major_slice(a.as_slice(), m, n), Diag::<T>::zeros(n));
-    let (to_u, to_v) = wanted.then(|| (lend(&mut u), lend(&mut v))).unzip();
+    let [m, n] = a.shape();
+    let (wants_u, wants_v) = (vectors == Vectors::Both, vectors != Vectors::Neither);
+    let job = |wanted| if wanted { ComputeSvdVectors::Thin } else { ComputeSvdVectors::No };
+    let scratch = svd_scratch::<T>(m, n, job(wants_u), job(wants_v), Par::Seq, params.into());
+    let mut scratch = MemBuffer::try_new(scratch)
+        .map_err(|_| BackendError::Failed("out of memory for the SVD".into()))?;
+    let mut u = Matrix::zeros(m, if wants_u { n } else { 0 });
+    let mut v = Matrix::zeros(n, if wants_v { n } else { 0 });
+    let mut s = Diag::<T>::zeros(n);
+    let a = faer::MatRef::from_column_major_slice(a.as_slice(), m, n);
+    let (to_u, to_v) = (wants_u.then(|| lend(&mut u)), wants_v.then(|| lend(&mut v)));
     svd(a, s.as_mut(), to_u, to_v, Par::Seq, MemStack::new(&mut scratch), params.into())
         .map_err(|_| BackendError::NoConvergence)?;
     Ok(Svd { u, s: s.column_vector().iter().map(|s| s.widen().re).collect(), v })

@@ -5,19 +5,13 @@
 use {blas_src as _, lapack_src as _};
 
 use invcomp_traits::{
-    BackendError, Complex32, Complex64, Determinant, LinalgBackend, Matrix, Prepared, Scalar, Svd,
-    with_deep_stack,
+    BackendError, Complex32, Complex64, Determinant, Kernel, LinalgBackend, Matrix, Prepared,
+    Scalar, Svd, lapack_integer, svd_workspace, with_deep_stack,
 };
 
-/// The backend that calls LAPACK's `?gesdd` and `?getrf`, with 32-bit integers.
+/// The backend that calls LAPACK's `?gesdd`, `?geqrf` and `?getrf`, with 32-bit integers.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lapack;
-
-fn dimension(n: usize) -> Result<i32, BackendError> {
-    n.try_into().map_err(|_| {
-        BackendError::Failed("the matrix is too large for LAPACK's 32-bit integers".into())
-    })
-}
 
 fn check_arguments(routine: &str, info: i32) -> Result<(), BackendError> {
     if info < 0 {
@@ -28,7 +22,7 @@ fn check_arguments(routine: &str, info: i32) -> Result<(), BackendError> {
 }
 
 macro_rules! backend {
-    ($scalar:ty, $gesdd:ident, $getrf:ident $(, $rwork:ident)?) => {
+    ($scalar:ty, $gesdd:ident, $geqrf:ident, $getrf:ident $(, $rwork:ident)?) => {
         impl LinalgBackend<$scalar> for Lapack {
             fn name(&self) -> &'static str {
                 "lapack"
@@ -42,8 +36,14 @@ macro_rules! backend {
                 Ok($gesdd(a.into_matrix(), false)?.s)
             }
 
+            fn kernel(&self, a: Prepared<$scalar>, dimension: usize) -> Result<Kernel<$scalar>, BackendError> {
+                let a = a.into_matrix();
+                let is_long = a.nrows() >= 2 * a.ncols();
+                Kernel::of_svd($gesdd(if is_long { $geqrf(a)? } else { a }, true)?, dimension)
+            }
+
             fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
-                let (n, mut a) = (dimension(a.ncols())?, a.into_matrix());
+                let (n, mut a) = (lapack_integer(a.ncols())?, a.into_matrix());
                 let (mut pivots, mut info) = (vec![0; a.ncols()], 0);
                 with_deep_stack(a.ncols(), || {
                     // SAFETY: a prepared matrix has n columns and at least n rows, and there are n pivots.
@@ -55,17 +55,29 @@ macro_rules! backend {
             }
         }
 
+        /// The square R of a tall matrix.
+        fn $geqrf(mut a: Matrix<$scalar>) -> Result<Matrix<$scalar>, BackendError> {
+            // Room for LAPACK's usual blocks. With less it would take smaller ones.
+            const BLOCK: usize = 64;
+            let cols = a.ncols();
+            let (m, n) = (lapack_integer(a.nrows())?, lapack_integer(cols)?);
+            let (mut tau, mut work) = (vec![Default::default(); cols], vec![Default::default(); BLOCK * cols]);
+            let (len, mut info) = (lapack_integer(work.len())?, 0);
+            // SAFETY: A is m×n with m ≥ n ≥ 1, `tau` holds n entries, and `work` holds `len` ≥ n.
+            unsafe { lapack::$geqrf(m, n, a.as_mut_slice(), m, &mut tau, &mut work, len, &mut info) };
+            check_arguments(stringify!($geqrf), info)?;
+            Ok(Matrix::from_fn(cols, cols, |i, j| if i <= j { a[(i, j)] } else { Default::default() }))
+        }
+
         /// The thin SVD of a tall matrix. Without `vectors`, U and V are placeholders.
         fn $gesdd(mut a: Matrix<$scalar>, vectors: bool) -> Result<Svd<$scalar>, BackendError> {
             let (rows, cols) = (a.nrows(), a.ncols());
-            let (m, n) = (dimension(rows)?, dimension(cols)?);
+            let (m, n) = (lapack_integer(rows)?, lapack_integer(cols)?);
             let (job, width) = if vectors { (b'S', cols) } else { (b'N', 1) };
-            // The largest workspace that LAPACK documents for m ≥ n, which it indexes in 32 bits.
-            let real_workspace = (5 * cols * cols + 7 * cols).max(2 * rows * cols + 2 * cols * cols + cols);
-            dimension(real_workspace)?;
+            let _real_workspace = svd_workspace([rows, cols])?;
             let (mut u, mut vh) = (Matrix::zeros(rows, width), Matrix::zeros(cols, width));
             let (mut s, mut iwork) = (vec![0.0; cols], vec![0; 8 * cols]);
-            $(let mut $rwork = vec![0.0; real_workspace];)?
+            $(let mut $rwork = vec![0.0; _real_workspace];)?
             let mut call = |work: &mut [$scalar], lwork: i32| {
                 let mut info = 0;
                 // SAFETY: each array has the size that LAPACK documents for this job and m ≥ n ≥ 1,
@@ -83,13 +95,13 @@ macro_rules! backend {
             call(&mut query, -1)?;
             // In single precision the size may have been rounded down.
             let len = (query[0].magnitude() * (1.0 + <$scalar as Scalar>::EPSILON)).ceil() as usize;
-            call(&mut vec![Default::default(); len], dimension(len)?)?;
+            call(&mut vec![Default::default(); len], lapack_integer(len)?)?;
             Ok(Svd { u, s: s.into_iter().map(Scalar::magnitude).collect(), v: vh.adjoint() })
         }
     };
 }
 
-backend!(f32, sgesdd, sgetrf);
-backend!(f64, dgesdd, dgetrf);
-backend!(Complex32, cgesdd, cgetrf, rwork);
-backend!(Complex64, zgesdd, zgetrf, rwork);
+backend!(f32, sgesdd, sgeqrf, sgetrf);
+backend!(f64, dgesdd, dgeqrf, dgetrf);
+backend!(Complex32, cgesdd, cgeqrf, cgetrf, rwork);
+backend!(Complex64, zgesdd, zgeqrf, zgetrf, rwork);

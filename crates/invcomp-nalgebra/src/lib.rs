@@ -1,77 +1,43 @@
-//! The nalgebra backend of invcomp, and
-//! views of nalgebra's matrices. Use it through `invcomp`'s `nalgebra` feature.
+//! The nalgebra backend of invcomp, and views of nalgebra's matrices. Use it through `invcomp`'s
+//! `nalgebra` feature, or the one for an older version.
 
-mod repair;
+#![allow(
+    clippy::duplicate_mod,
+    reason = "one source is compiled once for each version of nalgebra"
+)]
 
-use invcomp_traits::{
-    BackendError, Complex32, Complex64, Determinant, LinalgBackend, MatRef, Matrix, Prepared,
-    Scalar, Svd,
-};
-use nalgebra::{ComplexField, DMatrix, Dim, RawStorage, convert};
+/// For nalgebra 0.35.
+#[cfg(feature = "v0_35")]
+#[path = "."]
+pub mod v0_35 {
+    mod adapter;
+    mod repair;
 
-/// The backend that calls nalgebra: pure Rust. It checks each SVD, and repairs a wrong one.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Nalgebra;
-
-/// QR iterations allowed for each singular value. LAPACK's classic limit is 30.
-const ITERATIONS: usize = 30;
-
-// One impl for each scalar, so that nalgebra's SVD is compiled here, once, and not in every caller.
-macro_rules! backend {
-    ($($scalar:ty),*) => {$(
-        impl LinalgBackend<$scalar> for Nalgebra {
-            fn name(&self) -> &'static str {
-                "nalgebra"
-            }
-
-            fn svd(&self, a: Prepared<$scalar>) -> Result<Svd<$scalar>, BackendError> {
-                svd(adopt(a))
-            }
-
-            fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
-                let lu = adopt(a).lu();
-                Ok(Determinant::from_lu(lu.u().diagonal().iter().copied(), lu.p().len()))
-            }
-        }
-    )*};
+    pub use adapter::{Nalgebra, view};
+    use nalgebra as library;
 }
 
-backend!(f32, f64, Complex32, Complex64);
+/// For nalgebra 0.34.
+#[cfg(feature = "v0_34")]
+#[path = "."]
+pub mod v0_34 {
+    mod adapter;
+    mod repair;
 
-fn adopt<T: Scalar>(a: Prepared<T>) -> DMatrix<T> {
-    DMatrix::from_vec(a.nrows(), a.ncols(), a.into_matrix().into_vec())
+    pub use adapter::{Nalgebra, view};
+    use nalgebra_0_34 as library;
 }
 
-/// nalgebra 0.35 returns wrong factors, silently, for matrices as plain as a 3×5 of ones (its
-/// issues 1172 and 1612). So they are only a first guess.
-fn svd<T: Scalar + ComplexField>(a: DMatrix<T>) -> Result<Svd<T>, BackendError> {
-    let n = a.ncols();
-    let guess = nalgebra::SVD::try_new_unordered(
-        a.clone(),
-        true,
-        true,
-        convert(T::EPSILON),
-        ITERATIONS * n,
-    )
-    .and_then(|svd| Some((svd.u?, svd.singular_values, svd.v_t?.adjoint())));
-    let (u, s, v) = match guess {
-        Some((u, s, v)) => {
-            let s: Vec<f64> = s.iter().map(|s| T::from_real(s.clone()).magnitude()).collect();
-            if repair::is_svd(&a, &u, &s, &v) { (u, s, v) } else { repair::jacobi(&a, Some(v))? }
-        }
-        None => repair::jacobi(&a, None)?,
-    };
-    let export = |x: &DMatrix<T>| -> Matrix<T> { view(x).to_matrix() };
-    Ok(Svd { u: export(&u), s, v: export(&v) })
+/// For nalgebra 0.33.
+#[cfg(feature = "v0_33")]
+#[path = "."]
+pub mod v0_33 {
+    mod adapter;
+    mod repair;
+
+    pub use adapter::{Nalgebra, view};
+    use nalgebra_0_33 as library;
 }
 
-/// Borrows a nalgebra matrix or view, of fixed or dynamic size.
-pub fn view<T: Scalar, R: Dim, C: Dim, S: RawStorage<T, R, C>>(
-    a: &nalgebra::Matrix<T, R, C, S>,
-) -> MatRef<'_, T> {
-    let (down, across) = a.strides();
-    // SAFETY: `RawStorage` promises an entry at each of these offsets for as long as `a` is borrowed.
-    unsafe {
-        MatRef::from_raw_parts(a.as_ptr(), [a.nrows(), a.ncols()], [down as isize, across as isize])
-    }
-}
+#[cfg(feature = "v0_35")]
+pub use v0_35::{Nalgebra, view};

@@ -1,7 +1,8 @@
 //! Checks an SVD, and mends a wrong one by one-sided Jacobi rotations.
 
 use invcomp_traits::{BackendError, Scalar};
-use nalgebra::{ComplexField, DMatrix};
+
+use super::library::{ComplexField, DMatrix};
 
 /// Jacobi converges quadratically; from scratch it takes about ten sweeps.
 const MAX_SWEEPS: usize = 60;

@@ -1,10 +1,11 @@
 //! The ndarray-linalg backend.
 
 use invcomp_traits::{
-    BackendError, Determinant, LinalgBackend, Prepared, Scalar, Svd, with_deep_stack,
+    BackendError, Determinant, Kernel, LinalgBackend, Matrix, Prepared, Scalar, Svd, svd_workspace,
+    with_deep_stack,
 };
 use ndarray::{Array2, ShapeBuilder};
-use ndarray_linalg::{DeterminantInto, JobSvd, Lapack, SVDDCInto};
+use ndarray_linalg::{DeterminantInto, JobSvd, Lapack, SVDDCInto, SVDInto};
 
 use crate::view;
 
@@ -21,6 +22,7 @@ where
     }
 
     fn svd(&self, a: Prepared<T>) -> Result<Svd<T>, BackendError> {
+        svd_workspace(a.shape())?;
         let (Some(u), s, Some(vh)) = adopt(a)?.svddc_into(JobSvd::Some).map_err(failed)? else {
             return Err(failed("no singular vectors came back"));
         };
@@ -29,8 +31,25 @@ where
     }
 
     fn singular_values(&self, a: Prepared<T>) -> Result<Vec<f64>, BackendError> {
+        svd_workspace(a.shape())?;
         let (_, s, _) = adopt(a)?.svddc_into(JobSvd::None).map_err(failed)?;
         Ok(s.into_iter().map(Into::into).collect())
+    }
+
+    fn kernel(&self, a: Prepared<T>, dimension: usize) -> Result<Kernel<T>, BackendError> {
+        // Only `?gesvd` can leave out U, and it is the slower one for a matrix near square.
+        if a.nrows() < 2 * a.ncols() {
+            return Kernel::of_svd(self.svd(a)?, dimension);
+        }
+        svd_workspace(a.shape())?;
+        let (_, s, Some(vh)) = adopt(a)?.svd_into(false, true).map_err(failed)? else {
+            return Err(failed("no singular vectors came back"));
+        };
+        let s = s.into_iter().map(Into::into).collect();
+        Kernel::of_svd(
+            Svd { u: Matrix::zeros(0, 0), s, v: view(&vh).to_matrix().adjoint() },
+            dimension,
+        )
     }
 
     fn determinant(&self, a: Prepared<T>) -> Result<Determinant, BackendError> {

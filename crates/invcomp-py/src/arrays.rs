@@ -1,7 +1,5 @@
 //! NumPy's arrays as stacks of borrowed matrices.
 
-use std::marker::PhantomData;
-
 use invcomp::{Faer, LinalgBackend, MatRef, Matrices, Scalar};
 use numpy::{Element, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -38,21 +36,24 @@ macro_rules! typed {
 pub(crate) use typed;
 
 /// The matrices in the last two axes of an array, in C order. There is at least one.
-pub(crate) struct Stack<'a, T> {
+pub(crate) struct Stack<T> {
     first: *const T,
     /// The length and the stride of each leading axis, from the last one on. Strides count entries.
     pub(crate) axes: Vec<(usize, isize)>,
     pub(crate) shape: [usize; 2],
     strides: [isize; 2],
-    array: PhantomData<&'a [T]>,
+    /// Keeps the entries alive, on whichever thread.
+    _array: Py<PyAny>,
 }
 
 // SAFETY: a `Stack` only reads, like the `&[T]` it stands for.
-unsafe impl<T: Sync> Sync for Stack<'_, T> {}
+unsafe impl<T: Sync> Sync for Stack<T> {}
+// SAFETY: likewise.
+unsafe impl<T: Sync> Send for Stack<T> {}
 
-impl<'a, T: Number> Stack<'a, T> {
+impl<T: Number> Stack<T> {
     /// `None` for an array that must be converted or refused first.
-    pub(crate) fn of(array: &'a Bound<'_, PyAny>) -> Option<Self> {
+    pub(crate) fn of(array: &Bound<'_, PyAny>) -> Option<Self> {
         let array = array.cast::<PyArrayDyn<T>>().ok()?;
         let (leading, &shape) = array.shape().split_last_chunk()?;
         let (steps, strides) = array.strides().split_last_chunk::<2>()?;
@@ -69,7 +70,7 @@ impl<'a, T: Number> Stack<'a, T> {
                 .collect(),
             shape,
             strides: strides.map(|bytes| bytes / size),
-            array: PhantomData,
+            _array: array.as_any().clone().unbind(),
         })
     }
 
@@ -77,12 +78,17 @@ impl<'a, T: Number> Stack<'a, T> {
         self.axes.iter().map(|axis| axis.0).fold(1, usize::saturating_mul)
     }
 
+    /// The lengths of the leading axes.
+    pub(crate) fn leading(&self) -> Vec<usize> {
+        self.axes.iter().rev().map(|axis| axis.0).collect()
+    }
+
     pub(crate) fn entries(&self) -> usize {
         self.shape[0].saturating_mul(self.shape[1])
     }
 
     #[inline]
-    pub(crate) fn get(&self, mut at: usize) -> MatRef<'a, T> {
+    pub(crate) fn get(&self, mut at: usize) -> MatRef<'_, T> {
         let mut first = self.first;
         for &(len, stride) in &self.axes {
             // With one leading axis, this spares a division.
@@ -90,12 +96,12 @@ impl<'a, T: Number> Stack<'a, T> {
             (at, index) = if at < len { (0, at) } else { (at / len, at % len) };
             first = first.wrapping_offset(index as isize * stride);
         }
-        // SAFETY: each index is within its axis, the entries are aligned, and the array is held for 'a.
+        // SAFETY: each index is within its axis, the entries are aligned, and `self` holds the array.
         // That nothing changes it during a call is up to the caller, as the manual says.
         unsafe { MatRef::from_raw_parts(first, self.shape, self.strides) }
     }
 
-    pub(crate) fn lend<R>(&self, work: impl FnOnce(Matrices<'_, 'a, T>) -> R) -> R {
+    pub(crate) fn lend<'a, R>(&'a self, work: impl FnOnce(Matrices<'_, 'a, T>) -> R) -> R {
         work(Matrices { len: self.len(), shape: self.shape, get: &|at| self.get(at) })
     }
 }

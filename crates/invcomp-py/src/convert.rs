@@ -28,9 +28,10 @@ pub(crate) enum Operation {
 
 impl Operation {
     /// The entries of a result that may be larger than its arguments, or else 0.
-    pub(crate) fn result_entries(self, [n, _]: [usize; 2], k: usize) -> usize {
+    pub(crate) fn result_entries(self, [n, m]: [usize; 2], k: usize) -> usize {
         let len = binomial(n, k).unwrap_or(usize::MAX);
         match self {
+            Self::Compound => len.saturating_mul(binomial(m, k).unwrap_or(usize::MAX)),
             Self::Additive | Self::Adjugate => len.saturating_mul(len),
             Self::Apply => len,
             _ => 0,
@@ -47,7 +48,7 @@ pub(crate) struct Options {
     order: String,
     max_bytes: u64,
     max_iterations: usize,
-    exact: bool,
+    pub(crate) exact: bool,
 }
 
 /// The library's own defaults.

@@ -2,10 +2,11 @@
 
 use invcomp::exact::plumbing::Over;
 use invcomp::exact::{Integer, Rational, Ring, Zero};
-use invcomp::{Error, Matrix};
+use invcomp::{Error, Faer, Matrix, Solver};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
+use crate::calls::at_length;
 use crate::convert::{Operation, Options, raise};
 use crate::numbers::{Element, Object, array, matrix};
 
@@ -23,14 +24,14 @@ pub(crate) enum Entries {
 
 fn over_ring<R: Ring>(
     operation: Operation,
-    options: &Options,
+    solver: &Solver<Faer>,
     a: &Matrix<R>,
     k: usize,
 ) -> Result<Matrix<R>, Error> {
     match operation {
-        Operation::Compound => options.solver()?.exact_compound(a, k),
-        Operation::Additive => options.solver()?.exact_additive_compound(a, k),
-        Operation::Adjugate => options.solver()?.exact_adjugate(a, k),
+        Operation::Compound => solver.exact_compound(a, k),
+        Operation::Additive => solver.exact_additive_compound(a, k),
+        Operation::Adjugate => solver.exact_adjugate(a, k),
         _ => Err(Error::InvalidArgument(format!("{operation:?} makes no matrix from A"))),
     }
 }
@@ -44,25 +45,26 @@ pub(crate) fn forward_exactly<'py>(
     k: usize,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    fn of_numbers<'py, R: Element + Send + Sync>(
+    fn of_numbers<'py, R: Element + Send + Sync + 'static>(
         py: Python<'py>,
         operation: Operation,
-        a: &Matrix<R>,
+        a: Matrix<R>,
         k: usize,
         options: &Options,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let result = py.detach(|| over_ring(operation, options, a, k));
-        Ok(array(py, &result.map_err(|error| raise(py, &error))?)?.into_any())
+        let result = at_length(py, options, move |solver| over_ring(operation, solver, &a, k))?;
+        Ok(array(py, &result)?.into_any())
     }
     let a: Matrix<Object> = match entries {
-        Entries::Integers => return of_numbers::<Integer>(py, operation, &matrix(a)?, k, &options),
+        Entries::Integers => return of_numbers::<Integer>(py, operation, matrix(a)?, k, &options),
         Entries::Fractions => {
-            return of_numbers::<Rational>(py, operation, &matrix(a)?, k, &options);
+            return of_numbers::<Rational>(py, operation, matrix(a)?, k, &options);
         }
         Entries::Objects => matrix(a)?,
     };
     let result = Object::catching(|| {
-        let result = over_ring(operation, &options, &a, k)?;
+        let result =
+            over_ring(operation, &options.solver()?.cancel_when(Object::has_failed), &a, k)?;
         let zero = a.as_slice().first().map_or(Object::Zero, Object::zero_like);
         Ok(result.map(|x| if x.is_zero() { zero.clone() } else { x }))
     })?;
@@ -79,8 +81,7 @@ pub(crate) fn invert_exactly<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
-    let found = py.detach(|| options.solver()?.exact_invert_over(&m, k, over));
-    let found = found.map_err(|error| raise(py, &error))?;
+    let found = at_length(py, &options, move |solver| solver.exact_invert_over(&m, k, over))?;
     let factor =
         |side: usize| found.factors.as_ref().map(|factors| array(py, &factors[side])).transpose();
     let radicand = found.radicand.to_python(py)?;
@@ -97,8 +98,7 @@ pub(crate) fn invert_additive_exactly<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let m = matrix(m)?;
-    let found = py.detach(|| options.solver()?.exact_invert_additive(&m, k));
-    let found = found.map_err(|error| raise(py, &error))?;
+    let found = at_length(py, &options, move |solver| solver.exact_invert_additive(&m, k))?;
     (array(py, &found.matrix)?, found.unique, found.residual).into_bound_py_any(py)
 }
 
@@ -112,9 +112,9 @@ pub(crate) fn is_compound_exactly(
     options: Options,
 ) -> PyResult<bool> {
     let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
-    match py.detach(|| options.solver()?.exact_invert_over(&m, k, over)) {
+    at_length(py, &options, move |solver| match solver.exact_invert_over(&m, k, over) {
         Ok(_) => Ok(true),
         Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
-        Err(error) => Err(raise(py, &error)),
-    }
+        Err(error) => Err(error),
+    })
 }

@@ -13,26 +13,31 @@ use pyo3::types::{PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::arrays::{Backend, Number, Stack, typed};
-use crate::convert::{Operation, Options, raise};
+use crate::calls::{Length, with_floats};
+use crate::convert::{Operation, Options};
 use crate::table::{Table, check, word};
-
-/// A call on at most this many entries is over sooner than the GIL changes hands.
-const BRIEF: usize = 64;
 
 type Outcome<'py> = PyResult<Option<Bound<'py, PyAny>>>;
 
-/// Runs `work` on the solver of these options, or of the default ones.
-fn with_solver<T: Number, R: Send>(
-    py: Python<'_>,
+/// The length of an operation on each of these matrices, and on those that go with them.
+fn length<T: Number>(
+    operation: Operation,
+    stacks: &[&Stack<T>],
+    k: usize,
     options: Option<&Options>,
-    entries: usize,
-    work: impl FnOnce(&Solver<Backend<T>>) -> Result<R, Error> + Send,
-) -> PyResult<R> {
-    let outcome = match options {
-        None if entries <= BRIEF => work(&Solver::new(T::BACKEND).parallel(false)),
-        _ => py.detach(|| work(&options.unwrap_or(&Options::default()).solver_on(T::BACKEND)?)),
-    };
-    outcome.map_err(|error| raise(py, &error))
+) -> Length {
+    // Of all that is done to a matrix in memory, this alone has no bound but the caller's.
+    if operation == Operation::Nearest {
+        return Length::Any;
+    }
+    let first = stacks[0];
+    let given = stacks.iter().map(|stack| stack.entries()).fold(0, usize::saturating_add);
+    let vectors = stacks.get(1).map_or(1, |x| x.shape[1]);
+    let made = operation.result_entries(first.shape, k).saturating_mul(vectors);
+    // For k near n each entry of a result takes about a pass over A, and so does each of a vector.
+    let passes = if made > 0 && (k > 8 || stacks.len() > 1) { first.entries() / 16 + 1 } else { 1 };
+    let touched = given.saturating_add(made).saturating_mul(passes).saturating_mul(first.len());
+    Length::of(options, first.entries().saturating_mul(first.len()), touched)
 }
 
 /// A new array in C order.
@@ -46,10 +51,12 @@ fn array<'py, T: Number>(py: Python<'py>, a: MatRef<'_, T>) -> Bound<'py, PyArra
     array
 }
 
-fn stacked<'py, T: Number>(py: Python<'py>, like: &Stack<'_, T>, batch: Batch<T>) -> Outcome<'py> {
-    let [_, nrows, ncols] = batch.shape();
-    let shape: Vec<usize> =
-        like.axes.iter().rev().map(|axis| axis.0).chain([nrows, ncols]).collect();
+fn stacked<'py, T: Number>(
+    py: Python<'py>,
+    mut shape: Vec<usize>,
+    batch: Batch<T>,
+) -> Outcome<'py> {
+    shape.extend(&batch.shape()[1..]);
     batch
         .into_vec()
         .into_pyarray(py)
@@ -69,13 +76,15 @@ pub(crate) fn compound<'py>(
         options: Option<&Options>,
     ) -> Outcome<'py> {
         let (py, Some(a)) = (a.py(), Stack::<T>::of(a)) else { return Ok(None) };
+        let length = length(Operation::Compound, &[&a], k, options);
         if !a.axes.is_empty() {
-            let batch = with_solver::<T, _>(py, options, usize::MAX, |solver| {
+            let leading = a.leading();
+            let batch = with_floats::<T, _>(py, options, length, move |solver| {
                 a.lend(|a| solver.compound_of_each(a, k))
             })?;
-            return stacked(py, &a, batch);
+            return stacked(py, leading, batch);
         }
-        let m: Array2<T> = with_solver::<T, _>(py, options, a.entries(), |solver| {
+        let m: Array2<T> = with_floats::<T, _>(py, options, length, move |solver| {
             solver.compound(&RowMajor(a.get(0)), k)
         })?;
         Ok(Some(m.into_pyarray(py).into_any()))
@@ -99,15 +108,16 @@ pub(crate) fn compound_gradient<'py>(
         let (py, Some(a), Some(w)) = (a.py(), Stack::<T>::of(a), Stack::<T>::of(w)) else {
             return Ok(None);
         };
-        if a.axes.is_empty() {
-            let gradient = with_solver::<T, _>(py, Some(options), usize::MAX, |solver| {
+        let (leading, length) = (a.leading(), length(Operation::Compound, &[&a], k, Some(options)));
+        if leading.is_empty() {
+            let gradient = with_floats::<T, _>(py, Some(options), length, move |solver| {
                 solver.compound_gradient(&a.get(0), k, &w.get(0))
             })?;
             return Ok(Some(array(py, gradient.view()).into_any()));
         }
         let gradients =
-            |solver: &Solver<_>| a.lend(|a| w.lend(|w| solver.gradient_of_each([a, w], k)));
-        stacked(py, &a, with_solver::<T, _>(py, Some(options), usize::MAX, gradients)?)
+            move |solver: &Solver<_>| a.lend(|a| w.lend(|w| solver.gradient_of_each([a, w], k)));
+        stacked(py, leading, with_floats::<T, _>(py, Some(options), length, gradients)?)
     }
     typed!(a, run(a, k, w, &options))
 }
@@ -121,7 +131,8 @@ pub(crate) fn additive_compound_sparse<'py>(
 ) -> Outcome<'py> {
     fn run<'py, T: Number>(a: &Bound<'py, PyAny>, k: usize, options: &Options) -> Outcome<'py> {
         let (py, Some(a)) = (a.py(), Stack::<T>::of(a)) else { return Ok(None) };
-        let sparse = with_solver::<T, _>(py, Some(options), usize::MAX, |solver| {
+        let length = length(Operation::Additive, &[&a], k, Some(options));
+        let sparse = with_floats::<T, _>(py, Some(options), length, move |solver| {
             solver.additive_compound_sparse(&a.get(0), k)
         })?;
         let [columns, starts] =
@@ -146,11 +157,10 @@ pub(crate) fn invert<'py>(
         let (py, Some(m)) = (m.py(), Stack::<T>::of(m).filter(|m| m.axes.is_empty())) else {
             return Ok(None);
         };
-        fields(
-            py,
-            &with_solver::<T, _>(py, options, m.entries(), |solver| solver.invert(&m.get(0), k))?,
-        )
-        .map(Some)
+        let length = length(Operation::Invert, &[&m], k, options);
+        let found =
+            with_floats::<T, _>(py, options, length, move |solver| solver.invert(&m.get(0), k))?;
+        fields(py, &found).map(Some)
     }
     typed!(m, run(m, k, options.as_ref()))
 }
@@ -203,7 +213,8 @@ pub(crate) fn run<'py>(
         };
         let (py, len) = (arrays[0].py(), stacks[0].len());
         let tolerance = options.tol.unwrap_or(T::EPSILON.sqrt());
-        let table = with_solver::<T, _>(py, Some(options), usize::MAX, |solver| {
+        let length = length(operation, &Vec::from_iter(&stacks), k, Some(options));
+        let table = with_floats::<T, _>(py, Some(options), length, move |solver| {
             let work = |stretch: Range<usize>| {
                 let (mut table, mut matrices) = (Table::new(), Vec::new());
                 for at in stretch {

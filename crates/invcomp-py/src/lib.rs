@@ -1,6 +1,7 @@
 //! The native half of the Python package. `python/invcomp` checks arguments and shapes results.
 
 mod arrays;
+mod calls;
 mod convert;
 mod exact;
 mod floats;
@@ -64,8 +65,8 @@ fn index_sets(
     k: usize,
     options: Options,
 ) -> PyResult<Bound<'_, PyArray1<usize>>> {
-    let sets = options.solver().and_then(|solver| solver.index_sets(n, k));
-    Ok(PyArray1::from_vec(py, sets.map_err(|error| raise(py, &error))?.concat()))
+    let sets = calls::at_length(py, &options, move |solver| Ok(solver.index_sets(n, k)?.concat()))?;
+    Ok(PyArray1::from_vec(py, sets))
 }
 
 #[pymodule]

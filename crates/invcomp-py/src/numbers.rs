@@ -24,7 +24,11 @@ pub(crate) trait Element: Ring {
 pub(crate) fn matrix<R: Element>(
     (rows, ncols): (Vec<Vec<Bound<'_, PyAny>>>, usize),
 ) -> PyResult<Matrix<R>> {
-    let entries = rows.iter().flatten().map(R::from_python).collect::<PyResult<_>>()?;
+    let entries = rows
+        .iter()
+        .flatten()
+        .map(|x| x.py().check_signals().and_then(|()| R::from_python(x)))
+        .collect::<PyResult<_>>()?;
     let transposed = Matrix::column_major(entries, ncols, rows.len());
     Ok(transposed.map_err(|error| PyValueError::new_err(error.to_string()))?.transpose())
 }
@@ -35,7 +39,9 @@ pub(crate) fn array<'py, R: Element>(
     a: &Matrix<R>,
 ) -> PyResult<Bound<'py, PyArray2<Py<PyAny>>>> {
     let places = (0..a.nrows()).flat_map(|i| (0..a.ncols()).map(move |j| (i, j)));
-    let entries = places.map(|place| a[place].to_python(py)).collect::<PyResult<_>>()?;
+    let entries = places
+        .map(|place| py.check_signals().and_then(|()| a[place].to_python(py)))
+        .collect::<PyResult<_>>()?;
     let array = Array2::from_shape_vec(a.shape(), entries).expect("the entries have this shape");
     Ok(array.into_pyarray(py))
 }
@@ -103,12 +109,16 @@ impl Object {
         FAILURE.take().map_or(Ok(result), Err)
     }
 
+    pub(crate) fn has_failed() -> bool {
+        FAILURE.with_borrow(Option::is_some)
+    }
+
     fn apply(
         self,
         other: Self,
         operator: impl for<'py> FnOnce(&Bound<'py, PyAny>, Py<PyAny>) -> PyResult<Bound<'py, PyAny>>,
     ) -> Self {
-        if FAILURE.with_borrow(Option::is_some) {
+        if Self::has_failed() {
             return Self::Zero;
         }
         let result = Python::attach(|py| {

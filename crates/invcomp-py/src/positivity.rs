@@ -7,7 +7,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::convert::{Options, minor, raise};
+use crate::calls::at_length;
+use crate::convert::{Options, minor};
 use crate::exact::Rows;
 use crate::numbers::matrix;
 
@@ -50,8 +51,8 @@ pub(crate) fn signs<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let a = subject(a, floats)?;
-    let signs = py.detach(|| options.solver()?.signs_of(&a, k));
-    fields(py, &signs.map_err(|error| raise(py, &error))?)
+    let signs = at_length(py, &options, move |solver| solver.signs_of(&a, k))?;
+    fields(py, &signs)
 }
 
 /// The fields of `AllSigns`, with `None` for an order that was refused.
@@ -63,8 +64,7 @@ pub(crate) fn all_signs<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let a = subject(a, floats)?;
-    let all = py.detach(|| options.solver()?.all_signs_of(&a));
-    let all = all.map_err(|error| raise(py, &error))?;
+    let all = at_length(py, &options, move |solver| solver.all_signs_of(&a))?;
     let orders = all
         .orders
         .iter()
@@ -83,8 +83,7 @@ pub(crate) fn is_totally_positive(
 ) -> PyResult<bool> {
     let a = subject(a, Floats::Absent)?;
     let strictness = if strict { Strictness::Strict } else { Strictness::Weak };
-    let answer = py.detach(|| options.solver()?.is_totally_positive_of(&a, order, strictness));
-    answer.map_err(|error| raise(py, &error))
+    at_length(py, &options, move |solver| solver.is_totally_positive_of(&a, order, strictness))
 }
 
 #[derive(FromPyObject)]
@@ -107,9 +106,9 @@ pub(crate) fn realize<'py>(
         seed: u64,
         options: &Options,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, a) = (a.py(), a.as_array());
-        let outcome = py.detach(|| options.solver()?.seed(seed).realize(&a, k));
-        let outcome = outcome.map_err(|error| raise(py, &error))?;
+        let (py, a) = (a.py(), a.as_array().to_owned());
+        let outcome =
+            at_length(py, options, move |solver| solver.clone().seed(seed).realize(&a, k))?;
         let (verdict, none) = (outcome.verdict(), None::<f64>);
         match outcome {
             Realization::Found { matrix, transform, sign, residual, condition, .. } => {

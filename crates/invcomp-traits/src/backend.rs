@@ -7,7 +7,7 @@ use crate::{Determinant, Matrix, Scalar};
 /// The factorisations that invcomp asks of a library.
 ///
 /// A backend is never called directly. The functions in [`linalg`](crate::linalg) keep from it
-/// what libraries mishandle (see [`Prepared`]), check what it returns, and derive the kernel.
+/// what libraries mishandle (see [`Prepared`]), and check what it returns.
 /// A backend reports failure as an error: it must not panic or iterate without bound.
 /// [`conformance::check`](crate::conformance::check) tests all of this.
 pub trait LinalgBackend<T: Scalar> {
@@ -24,6 +24,15 @@ pub trait LinalgBackend<T: Scalar> {
     /// The singular values alone, in any order. Override it where the library can save work.
     fn singular_values(&self, a: Prepared<T>) -> Result<Vec<f64>, BackendError> {
         Ok(self.svd(a)?.s)
+    }
+
+    /// The subspace of this dimension that an m×n matrix shrinks most, for `dimension` ≤ n ≤ m.
+    ///
+    /// Override it where the library can save work: U is not needed, and for m ≫ n the R of a QR
+    /// factorisation has the same kernel. A pivoted QR alone is not enough, since it can miss a small
+    /// singular value.
+    fn kernel(&self, a: Prepared<T>, dimension: usize) -> Result<Kernel<T>, BackendError> {
+        Kernel::of_svd(self.svd(a)?, dimension)
     }
 }
 
@@ -42,6 +51,10 @@ impl<T: Scalar, B: LinalgBackend<T> + ?Sized> LinalgBackend<T> for &B {
 
     fn singular_values(&self, a: Prepared<T>) -> Result<Vec<f64>, BackendError> {
         (**self).singular_values(a)
+    }
+
+    fn kernel(&self, a: Prepared<T>, dimension: usize) -> Result<Kernel<T>, BackendError> {
+        (**self).kernel(a, dimension)
     }
 }
 
@@ -74,6 +87,48 @@ pub struct Svd<T> {
     pub s: Vec<f64>,
     /// The right singular vectors, as columns: V, not Vᴴ.
     pub v: Matrix<T>,
+}
+
+/// The subspace that a matrix shrinks most.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Kernel<T> {
+    /// Orthonormal columns that span it.
+    pub basis: Matrix<T>,
+    /// The largest ‖A·x‖ of a unit vector in it: zero for a true kernel.
+    pub defect: f64,
+}
+
+impl<T: Scalar> Kernel<T> {
+    /// From its fields.
+    pub fn new(basis: Matrix<T>, defect: f64) -> Self {
+        Self { basis, defect }
+    }
+
+    /// The columns of V for the `dimension` least singular values. U is not read.
+    pub fn of_svd(Svd { s, v, .. }: Svd<T>, dimension: usize) -> Result<Self, BackendError> {
+        let rank = v.ncols().checked_sub(dimension).ok_or(BackendError::Shape)?;
+        if !is_spectrum(&s, v.ncols()) {
+            return Err(BackendError::Failed(
+                "the singular values are not finite, or do not match V".into(),
+            ));
+        }
+        let least = &descending(&s)[rank..];
+        let basis = Matrix::from_fn(v.nrows(), dimension, |i, j| v[(i, least[j])]);
+        Ok(Self::new(basis, least.first().map_or(0.0, |&j| s[j])))
+    }
+}
+
+/// Whether these may be n singular values.
+pub(crate) fn is_spectrum(s: &[f64], n: usize) -> bool {
+    s.len() == n && s.iter().all(|s| (0.0..f64::INFINITY).contains(s))
+}
+
+/// The places of the values, from the largest on.
+pub(crate) fn descending(s: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..s.len()).collect();
+    order.sort_by(|&i, &j| s[j].total_cmp(&s[i]));
+    order
 }
 
 /// Why a factorisation was not made.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use crate::{BackendError, Complex64, Matrix, Scalar};
+use crate::{Complex64, Matrix, Scalar};
 
 /// A determinant as mantissa·2^exponent, so that 10⁴⁰⁰ is as good a value as any.
 ///
@@ -75,27 +75,6 @@ impl Determinant {
     pub fn parts(self) -> (Complex64, i32) {
         (self.mantissa, self.exponent)
     }
-}
-
-/// Runs LAPACK's LU of an n×n matrix where there is stack enough for it.
-///
-/// OpenBLAS's threaded `?getrf` recurses with half a megabyte in each frame. From n = 100 that
-/// overflows the 2 MiB of a Rust thread, and the process dies.
-pub fn with_deep_stack<R: Send>(
-    n: usize,
-    lu: impl FnOnce() -> Result<R, BackendError> + Send,
-) -> Result<R, BackendError> {
-    const SHALLOW: usize = 32;
-    const STACK_BYTES: usize = 32 << 20;
-    if n <= SHALLOW {
-        return lu();
-    }
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, lu);
-        let thread = thread
-            .map_err(|error| BackendError::Failed(format!("no thread for the LU: {error}")))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
 }
 
 /// Scales rows and columns by powers of two until the largest entry of each is near 1, and

@@ -8,17 +8,20 @@ mod backend;
 pub mod conformance;
 mod determinant;
 mod exact;
+mod lapack;
 pub mod linalg;
 mod matrix;
 mod scalar;
 mod storage;
 mod view;
 
-pub use backend::{BackendError, LinalgBackend, Prepared, Svd};
+pub use backend::{BackendError, Kernel, LinalgBackend, Prepared, Svd};
 pub use determinant::Determinant;
 #[doc(hidden)]
-pub use determinant::{equilibrate, with_deep_stack};
+pub use determinant::equilibrate;
 pub use exact::{Integer, ParseNumberError, Rational};
+#[doc(hidden)]
+pub use lapack::{lapack_integer, svd_workspace, with_deep_stack};
 pub use matrix::Matrix;
 pub use num_complex::{Complex32, Complex64};
 pub use scalar::Scalar;

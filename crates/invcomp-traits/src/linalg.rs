@@ -4,6 +4,8 @@
 //! return wrong factors near 1e-200. These functions take any shape and layout, and refuse NaN and
 //! infinity with [`BackendError::NonFinite`].
 
+pub use crate::backend::Kernel;
+use crate::backend::{descending, is_spectrum};
 use crate::{
     BackendError, Determinant, LinalgBackend, MatRef, Matrix, Prepared, Scalar, Svd, equilibrate,
 };
@@ -23,10 +25,9 @@ pub fn svd<T: Scalar>(
     let (m, n) = (tall.nrows(), tall.ncols());
     let Svd { u, s, v } = backend.svd(tall)?;
     let fits = |x: &Matrix<T>, nrows| (x.nrows(), x.ncols()) == (nrows, n) && x.is_finite();
-    ensure(backend, fits(&u, m) && fits(&v, n) && valid_spectrum(&s, n))?;
+    ensure(backend, fits(&u, m) && fits(&v, n) && is_spectrum(&s, n))?;
 
-    let mut order: Vec<usize> = (0..n).collect();
-    order.sort_by(|&i, &j| s[j].total_cmp(&s[i]));
+    let order = descending(&s);
     let sorted = |x: Matrix<T>| match order.is_sorted() {
         true => x,
         false => Matrix::from_fn(x.nrows(), n, |i, j| x[(i, order[j])]),
@@ -43,20 +44,10 @@ pub fn singular_values<T: Scalar>(
     let Some((tall, exponent)) = prepare(a)? else { return Ok(Vec::new()) };
     let n = tall.ncols();
     let mut s = backend.singular_values(tall)?;
-    ensure(backend, valid_spectrum(&s, n))?;
+    ensure(backend, is_spectrum(&s, n))?;
     s.iter_mut().for_each(|s| *s = s.ldexp(exponent));
     s.sort_by(|a, b| b.total_cmp(a));
     Ok(s)
-}
-
-/// The subspace that a matrix shrinks most.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Kernel<T> {
-    /// Orthonormal columns that span it.
-    pub basis: Matrix<T>,
-    /// The largest ‖A·x‖ of a unit vector in it: zero for a true kernel.
-    pub defect: f64,
 }
 
 /// The kernel, when its dimension is known: the right singular vectors of the `dimension` least
@@ -67,15 +58,21 @@ pub fn kernel<T: Scalar>(
     dimension: usize,
 ) -> Result<Kernel<T>, BackendError> {
     let (m, n) = (a.nrows(), a.ncols());
-    let rank = n.checked_sub(dimension).ok_or(BackendError::Shape)?;
+    if dimension > n {
+        return Err(BackendError::Shape);
+    }
     // Zero rows make a wide matrix square, so that the thin SVD has all of V.
     let padded =
         (m < n).then(|| Matrix::from_fn(n, n, |i, j| if i < m { a.get(i, j) } else { T::zero() }));
-    let Svd { s, v, .. } = svd(backend, padded.as_ref().map_or(a, Matrix::view))?;
-    Ok(Kernel {
-        basis: v.view().columns(rank..n).to_matrix(),
-        defect: s.get(rank).copied().unwrap_or(0.0),
-    })
+    let Some((tall, exponent)) = prepare(padded.as_ref().map_or(a, Matrix::view))? else {
+        return Ok(Kernel::new(Matrix::zeros(0, 0), 0.0));
+    };
+    let Kernel { basis, defect } = backend.kernel(tall, dimension)?;
+    ensure(
+        backend,
+        basis.shape() == [n, dimension] && basis.is_finite() && is_spectrum(&[defect], 1),
+    )?;
+    Ok(Kernel::new(basis, defect.ldexp(exponent)))
 }
 
 /// The determinant of a square matrix; 1 for an empty one.
@@ -114,10 +111,6 @@ fn prepare<T: Scalar>(a: MatRef<'_, T>) -> Result<Option<(Prepared<T>, i32)>, Ba
 
 fn finite_size<T: Scalar>(a: MatRef<'_, T>) -> Result<f64, BackendError> {
     Some(a.max_size()).filter(|size| size.is_finite()).ok_or(BackendError::NonFinite)
-}
-
-fn valid_spectrum(s: &[f64], n: usize) -> bool {
-    s.len() == n && s.iter().all(|s| (0.0..f64::INFINITY).contains(s))
 }
 
 fn ensure<T: Scalar>(backend: &dyn LinalgBackend<T>, valid: bool) -> Result<(), BackendError> {

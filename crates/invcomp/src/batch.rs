@@ -155,7 +155,9 @@ impl<B> Solver<B> {
             answers.extend(more);
             Ok(())
         };
-        self.in_stretches((m.len(), entries), invert, keep).expect("neither closure fails");
+        if let Err(cancelled) = self.in_stretches((m.len(), entries), invert, keep) {
+            answers.resize_with(m.len(), || Err(cancelled.clone()));
+        }
         answers
     }
 }

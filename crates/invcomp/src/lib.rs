@@ -22,14 +22,17 @@
 //! |---|---|---|
 //! | `faer` (default) | `Mat`, `MatRef`, `MatMut` | `Faer` |
 //! | `nalgebra` | any `Matrix` or view | `Nalgebra` |
+//! | `nalgebra-0_34`, `nalgebra-0_33` | the same, of those versions | `Nalgebra0_34`, `Nalgebra0_33` |
 //! | `ndarray` | any two-dimensional array or view | |
 //! | `ndarray-linalg` | the same | `NdarrayLinalg` |
+//! | `ndarray-0_16` | the same, of that version | |
 //! | `lapack` | | `Lapack` |
 //! | none | slices through [`MatRef`], and [`Matrix`] | [your own](backend) |
 //!
-//! `rayon` (default) spreads large problems over threads, with the same bits for any number of
-//! them. `openblas-system` links the system's OpenBLAS for `lapack` and `ndarray-linalg`; without
-//! it the application links a provider. No feature changes what existing code runs on.
+//! `rayon` (default) spreads large problems over threads, and their number changes no bit of a result.
+//! A LAPACK library's own threads may. `openblas-system` links the system's OpenBLAS for `lapack` and
+//! `ndarray-linalg`; without it the application links a provider. No feature changes what existing
+//! code runs on.
 
 pub mod backend;
 mod batch;
@@ -57,6 +60,10 @@ pub use invcomp_faer::Faer;
 pub use invcomp_lapack::Lapack;
 #[cfg(feature = "nalgebra")]
 pub use invcomp_nalgebra::Nalgebra;
+#[cfg(feature = "nalgebra-0_33")]
+pub use invcomp_nalgebra::v0_33::Nalgebra as Nalgebra0_33;
+#[cfg(feature = "nalgebra-0_34")]
+pub use invcomp_nalgebra::v0_34::Nalgebra as Nalgebra0_34;
 #[cfg(feature = "ndarray-linalg")]
 pub use invcomp_ndarray::NdarrayLinalg;
 pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scalar};

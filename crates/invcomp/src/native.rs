@@ -31,6 +31,12 @@ pub trait OwnedMatrix: AsMatrix<Owned = Self> + Sized {
         shape: [usize; 2],
         fill: impl FnOnce(MatMut<'_, Self::Scalar>) -> Result<(), Error>,
     ) -> Result<Self, Error>;
+
+    /// The memory that a column of this length takes.
+    #[doc(hidden)]
+    fn column_bytes(nrows: usize) -> f64 {
+        nrows as f64 * size_of::<Self::Scalar>() as f64
+    }
 }
 
 /// A matrix type whose own library is a backend. The free functions use that one.
@@ -103,6 +109,11 @@ mod with_faer {
             // SAFETY: the caller's promise is the one needed.
             unsafe { invcomp_faer::build(shape, fill) }
         }
+
+        /// faer starts each column on a multiple of 64 bytes.
+        fn column_bytes(nrows: usize) -> f64 {
+            (nrows as f64 * size_of::<T>() as f64 / 64.0).ceil() * 64.0
+        }
     }
 
     impl<T: Scalar> DefaultBackend for Mat<T>
@@ -113,61 +124,85 @@ mod with_faer {
     }
 }
 
-#[cfg(feature = "nalgebra")]
-mod with_nalgebra {
-    use invcomp_nalgebra::{Nalgebra, view};
-    use nalgebra::{DMatrix, Dim, RawStorage};
+/// The same for each version of nalgebra.
+macro_rules! with_nalgebra {
+    ($feature:literal, $library:ident, $version:ident) => {
+        #[cfg(feature = $feature)]
+        const _: () = {
+            use invcomp_nalgebra::$version::{Nalgebra, view};
+            use $library::{DMatrix, Dim, RawStorage};
 
-    use super::*;
+            borrow!([R: Dim, C: Dim, S: RawStorage<T, R, C>] $library::Matrix<T, R, C, S> => DMatrix<T>, |a| view(a));
 
-    borrow!([R: Dim, C: Dim, S: RawStorage<T, R, C>] nalgebra::Matrix<T, R, C, S> => DMatrix<T>, |a| view(a));
+            impl<T: Scalar> OwnedMatrix for DMatrix<T> {
+                unsafe fn build(
+                    shape: [usize; 2],
+                    fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
+                ) -> Result<Self, Error> {
+                    // SAFETY: the caller's promise is the one needed.
+                    Ok(Self::from_vec(shape[0], shape[1], unsafe { build_vec(shape, fill) }?))
+                }
+            }
 
-    impl<T: Scalar> OwnedMatrix for DMatrix<T> {
-        unsafe fn build(
-            shape: [usize; 2],
-            fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
-        ) -> Result<Self, Error> {
-            // SAFETY: the caller's promise is the one needed.
-            Ok(Self::from_vec(shape[0], shape[1], unsafe { build_vec(shape, fill) }?))
-        }
-    }
-
-    impl<T: Scalar> DefaultBackend for DMatrix<T>
-    where
-        Nalgebra: LinalgBackend<T>,
-    {
-        type Backend = Nalgebra;
-    }
+            impl<T: Scalar> DefaultBackend for DMatrix<T>
+            where
+                Nalgebra: LinalgBackend<T>,
+            {
+                type Backend = Nalgebra;
+            }
+        };
+    };
 }
+
+with_nalgebra!("nalgebra", nalgebra, v0_35);
+with_nalgebra!("nalgebra-0_34", nalgebra_0_34, v0_34);
+with_nalgebra!("nalgebra-0_33", nalgebra_0_33, v0_33);
 
 /// A borrowed matrix whose results are ndarray's, and so in NumPy's usual order.
 #[cfg(feature = "ndarray")]
 #[doc(hidden)]
 pub struct RowMajor<'a, T>(pub MatRef<'a, T>);
 
+/// The same for each version of ndarray. Results are in its standard layout, row after row.
+macro_rules! with_ndarray {
+    ($feature:literal, $library:ident) => {
+        #[cfg(feature = $feature)]
+        const _: () = {
+            use $library::{Array2, ArrayBase, Data, Ix2};
+
+            borrow!([S: Data<Elem = T>] ArrayBase<S, Ix2> => Array2<T>, |a| {
+                let strides = [a.strides()[0], a.strides()[1]];
+                // SAFETY: with `Data`, there is a readable entry at each of these offsets while `a` is borrowed.
+                unsafe { MatRef::from_raw_parts(a.as_ptr(), a.dim().into(), strides) }
+            });
+
+            impl<T: Scalar> OwnedMatrix for Array2<T> {
+                unsafe fn build(
+                    [nrows, ncols]: [usize; 2],
+                    fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
+                ) -> Result<Self, Error> {
+                    let by_rows = |out: MatMut<'_, T>| fill(out.transposed());
+                    // SAFETY: the caller's promise covers the transpose too.
+                    let entries = unsafe { build_vec([ncols, nrows], by_rows) }?;
+                    Ok(Self::from_shape_vec((nrows, ncols), entries)
+                        .expect("the entries have this shape"))
+                }
+            }
+        };
+    };
+}
+
+with_ndarray!("ndarray", ndarray);
+with_ndarray!("ndarray-0_16", ndarray_0_16);
+
 #[cfg(feature = "ndarray")]
-mod with_ndarray {
-    use invcomp_ndarray::view;
-    use ndarray::{Array2, ArrayBase, ArrayRef2, Data, Ix2};
+mod with_latest_ndarray {
+    use ndarray::{Array2, ArrayRef2};
 
     use super::*;
 
-    borrow!([S: Data<Elem = T>] ArrayBase<S, Ix2, T> => Array2<T>, |a| view(a));
-    borrow!([] ArrayRef2<T> => Array2<T>, |a| view(a));
-
+    borrow!([] ArrayRef2<T> => Array2<T>, |a| invcomp_ndarray::view(a));
     borrow!([] RowMajor<'_, T> => Array2<T>, |a| a.0);
-
-    /// Results are in ndarray's standard layout, row after row.
-    impl<T: Scalar> OwnedMatrix for Array2<T> {
-        unsafe fn build(
-            [nrows, ncols]: [usize; 2],
-            fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
-        ) -> Result<Self, Error> {
-            // SAFETY: the caller's promise covers the transpose too.
-            let entries = unsafe { build_vec([ncols, nrows], |out| fill(out.transposed())) }?;
-            Ok(Self::from_shape_vec((nrows, ncols), entries).expect("the entries have this shape"))
-        }
-    }
 
     #[cfg(feature = "ndarray-linalg")]
     impl<T: Scalar> DefaultBackend for Array2<T>

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use invcomp_algo::{self as algo, Blocks, Context, Settings};
+use invcomp_traits::MatMut;
 
 use crate::native::copy;
 use crate::{
@@ -114,16 +115,44 @@ impl<B> Solver<B> {
     pub fn progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         self.with(|settings| settings.progress = Some(Arc::new(report)))
     }
+
+    /// Ends a call with [`Error::Cancelled`] once `cancelled` returns true.
+    ///
+    /// It is asked from any thread, between pieces of work that take milliseconds, so it must be quick.
+    /// A factorisation of one matrix is a single piece, which takes seconds from some thousand rows on.
+    ///
+    /// ```
+    /// use std::time::{Duration, Instant};
+    ///
+    /// let deadline = Instant::now() + Duration::from_millis(1);
+    /// let solver = invcomp::Solver::new(()).cancel_when(move || Instant::now() > deadline);
+    /// let large = solver.compound(&invcomp::Matrix::<f32>::identity(20), 5);
+    /// assert_eq!(large.err(), Some(invcomp::Error::Cancelled));
+    /// ```
+    pub fn cancel_when(self, cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        self.with(|settings| settings.cancelled = Some(Arc::new(cancelled)))
+    }
 }
 
 /// Operations that need no backend.
 impl<B> Solver<B> {
+    /// [`OwnedMatrix::build`], if the result is within the size limit as its library stores it.
+    unsafe fn build<M: OwnedMatrix>(
+        &self,
+        shape @ [nrows, ncols]: [usize; 2],
+        fill: impl FnOnce(MatMut<'_, M::Scalar>) -> Result<(), Error>,
+    ) -> Result<M, Error> {
+        self.settings.admit(M::column_bytes(nrows) * ncols as f64)?;
+        // SAFETY: the caller's promise is the one needed.
+        unsafe { M::build(shape, fill) }
+    }
+
     /// See [`compound`](crate::compound).
     pub fn compound<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<M::Owned, Error> {
         let a = a.as_mat_ref();
         let shape = self.settings.result_shape::<M::Scalar>((a.nrows(), k), (a.ncols(), k))?;
         // SAFETY: it writes every entry.
-        unsafe { M::Owned::build(shape, |out| algo::compound(&self.settings, a, k, out)) }
+        unsafe { self.build(shape, |out| algo::compound(&self.settings, a, k, out)) }
     }
 
     /// Hands C_k(A) to `sink` in consecutive blocks of whole rows, so that it need not fit in
@@ -173,7 +202,7 @@ impl<B> Solver<B> {
     pub fn adjugate<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<M::Owned, Error> {
         let (a, shape) = self.square(a, k, "the adjugate")?;
         // SAFETY: it writes every entry.
-        unsafe { M::Owned::build(shape, |out| algo::adjugate(&self.settings, a, k, out)) }
+        unsafe { self.build(shape, |out| algo::adjugate(&self.settings, a, k, out)) }
     }
 
     /// See [`additive_compound`](crate::additive_compound).
@@ -184,7 +213,7 @@ impl<B> Solver<B> {
     ) -> Result<M::Owned, Error> {
         let (a, shape) = self.square(a, k, "the additive compound")?;
         // SAFETY: it writes every entry.
-        unsafe { M::Owned::build(shape, |out| algo::additive::compound(&self.settings, a, k, out)) }
+        unsafe { self.build(shape, |out| algo::additive::compound(&self.settings, a, k, out)) }
     }
 
     /// See [`additive_compound_sparse`](crate::additive_compound_sparse).
@@ -216,7 +245,7 @@ impl<B> Solver<B> {
         let (a, x) = (a.as_mat_ref(), x.as_mat_ref());
         let shape = self.settings.result_shape::<X::Scalar>((x.nrows(), 1), (x.ncols(), 1))?;
         // SAFETY: it writes every entry.
-        unsafe { X::Owned::build(shape, |out| algo::additive::apply(&self.settings, a, k, x, out)) }
+        unsafe { self.build(shape, |out| algo::additive::apply(&self.settings, a, k, x, out)) }
     }
 
     fn square<'a, M: AsMatrix + ?Sized>(
@@ -248,7 +277,7 @@ impl<B> Solver<B> {
         let (a, x) = (a.as_mat_ref(), x.as_mat_ref());
         let shape = self.settings.result_shape::<X::Scalar>((a.nrows(), k), (x.ncols(), 1))?;
         // SAFETY: it writes every entry.
-        unsafe { X::Owned::build(shape, |out| algo::apply(&self.settings, a, k, x, out)) }
+        unsafe { self.build(shape, |out| algo::apply(&self.settings, a, k, x, out)) }
     }
 
     /// See [`apply_vector`](crate::apply_vector).

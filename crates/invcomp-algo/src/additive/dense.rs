@@ -27,6 +27,7 @@ pub fn compound<T: Scalar>(
     let exact_sums = needs_exact_sums(settings, &a);
     let mut column = vec![T::zero(); sets.len()];
     for (col, mut out) in out.panels(1).enumerate() {
+        settings.checkpoint()?;
         fill_column(floats(), &sets, &a, col, &mut column);
         if exact_sums {
             column[col] = exact_trace(&a, &sets.set(col));
@@ -63,6 +64,7 @@ pub fn over_ring<R: Ring>(settings: &Settings, a: &Matrix<R>, k: usize) -> Resul
     let (sets, a) = (IndexSets::new(n, k)?, settings.order.arrange(a.clone()));
     let mut result = Matrix::try_filled(len, len, R::zero())?;
     for col in 0..len {
+        settings.checkpoint()?;
         fill_column(operators(), &sets, &a, col, result.col_mut(col));
     }
     Ok(settings.order.arrange(result))

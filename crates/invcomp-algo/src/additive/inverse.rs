@@ -106,8 +106,8 @@ pub fn invert<T: Scalar>(
                 .map(|(i, &x)| Sums::of(x, panel.get(i, j) * T::of(factor)))
                 .sum()
         };
-        (0..panel.ncols()).map(compare).sum()
-    });
+        Ok((0..panel.ncols()).map(compare).sum())
+    })?;
     let residual = panels.into_iter().sum::<Sums>().residual();
     if residual > tolerance {
         let rounding = (n * k) as f64 * T::EPSILON;

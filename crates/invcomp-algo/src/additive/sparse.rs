@@ -121,6 +121,7 @@ impl<T: Scalar> Rows<T> {
 
 /// `A^[k]` in compressed rows.
 pub fn sparse<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<Sparse<T>> {
+    const ROWS_A_REPORT: usize = 1 << 14;
     let rows = Rows::new(settings, a, k)?;
     let (len, most) = (rows.sets.len(), rows.most_entries());
     settings
@@ -132,15 +133,15 @@ pub fn sparse<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Res
     };
     // In colexicographic order the rows come last first, so everything is built backwards.
     let backwards = settings.order == Order::Colex;
-    rows.for_each(0..len, |row, entries| {
-        entries.sort_unstable_by_key(|&(col, _)| settings.order.position(col, len));
-        all.row_starts.push(all.columns.len());
-        all.columns.extend(entries.iter().map(|entry| entry.0));
-        all.values.extend(entries.iter().map(|entry| entry.1));
-        if row % (1 << 14) == 0 {
-            settings.report("computing", all.row_starts.len(), len + 1);
-        }
-    });
+    for first in (0..len).step_by(ROWS_A_REPORT) {
+        settings.report("computing", first, len)?;
+        rows.for_each(first..len.min(first + ROWS_A_REPORT), |_, entries| {
+            entries.sort_unstable_by_key(|&(col, _)| settings.order.position(col, len));
+            all.row_starts.push(all.columns.len());
+            all.columns.extend(entries.iter().map(|entry| entry.0));
+            all.values.extend(entries.iter().map(|entry| entry.1));
+        });
+    }
     let count = all.columns.len();
     all.row_starts.push(count);
     if backwards {
@@ -149,7 +150,7 @@ pub fn sparse<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Res
         all.columns.reverse();
         all.values.reverse();
     }
-    settings.report("computing", len, len);
+    settings.report("computing", len, len)?;
     if all.values.iter().all(|x| x.size().is_finite()) { Ok(all) } else { Err(Error::Overflow) }
 }
 
@@ -179,17 +180,16 @@ pub fn apply<T: Scalar>(
     let rows = Rows::new(settings, a, k)?;
     let height = rows.height(4 * x.ncols());
     let jobs = (0..).step_by(height).zip(out.transposed().panels(height));
-    let results =
-        parallel::map(settings, "applying", jobs, |(first, mut out): (usize, MatMut<'_, T>)| {
-            let mut finite = true;
-            rows.for_each(first..first + out.ncols(), |row, entries| {
-                for j in 0..x.ncols() {
-                    let sum: T = entries.iter().map(|&(col, value)| value * x.get(col, j)).sum();
-                    finite &= sum.size().is_finite();
-                    out.set(j, row - first, sum + T::zero());
-                }
-            });
-            if finite { Ok(()) } else { Err(Error::Overflow) }
+    parallel::map(settings, "applying", jobs, |(first, mut out): (usize, MatMut<'_, T>)| {
+        let mut finite = true;
+        rows.for_each(first..first + out.ncols(), |row, entries| {
+            for j in 0..x.ncols() {
+                let sum: T = entries.iter().map(|&(col, value)| value * x.get(col, j)).sum();
+                finite &= sum.size().is_finite();
+                out.set(j, row - first, sum + T::zero());
+            }
         });
-    results.into_iter().collect()
+        if finite { Ok(()) } else { Err(Error::Overflow) }
+    })?;
+    Ok(())
 }

@@ -8,6 +8,7 @@ use super::steps::{Step, factor};
 use crate::error::{Error, Result, require};
 use crate::index::IndexSets;
 use crate::scan;
+use crate::settings::Settings;
 
 /// Columns of x are transformed together while they fit this many bytes, a second-level cache.
 pub(super) const GROUP_BYTES: usize = 512 << 10;
@@ -45,7 +46,12 @@ impl<T: Scalar> Factored<T> {
     }
 
     /// For a few vectors, whose entries share the lanes.
-    pub(super) fn apply(&self, x: MatRef<'_, T>, mut out: MatMut<'_, T>) -> Result<()> {
+    pub(super) fn apply(
+        &self,
+        settings: &Settings,
+        x: MatRef<'_, T>,
+        mut out: MatMut<'_, T>,
+    ) -> Result<()> {
         let (width, len) = (x.ncols(), self.lens[1]);
         let mut rows = try_vec(len * width)?;
         rows.resize((len - x.nrows()) * width, T::zero());
@@ -64,6 +70,7 @@ impl<T: Scalar> Factored<T> {
                 (&self.planes[larger], &mut rows[(len - self.lens[larger]) * width..]);
             let starts = planes[outer.min(run[0].plane)].blocks.iter().map(|block| block.0);
             for (start, end) in starts.clone().zip(starts.skip(1).chain([u32::MAX])) {
+                settings.checkpoint()?;
                 for step in run {
                     mix(Level::new(), step, &planes[step.plane], start..end, width, rows);
                 }

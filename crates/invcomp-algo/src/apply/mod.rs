@@ -79,9 +79,13 @@ pub(crate) fn store<T: Scalar>(
     let jobs = (0..).step_by(width).zip(out.panels(width));
     let apply = |(first, out): (usize, MatMut<'_, T>)| {
         let x = x.columns(first..first + out.ncols());
-        if in_lanes { wide::apply(Level::new(), &factored, x, out) } else { factored.apply(x, out) }
+        if in_lanes {
+            wide::apply(Level::new(), &factored, x, out)
+        } else {
+            factored.apply(settings, x, out)
+        }
     };
-    parallel::map(settings, "applying", jobs, apply).into_iter().collect()
+    parallel::map(settings, "applying", jobs, apply).map(drop)
 }
 
 /// C_k(A)·x in lexicographic order, on checked arguments.

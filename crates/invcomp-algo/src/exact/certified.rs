@@ -123,6 +123,7 @@ impl Certified {
         }
         let mut from = 0;
         while let Some(found) = parts[from..].iter().position(|part| part.is_nan()) {
+            settings.checkpoint()?;
             let start = (from + found) / each * each;
             let (row, col) = place(start);
             let block = self.whole.select(&self.rows.set(row), &self.columns.set(col));

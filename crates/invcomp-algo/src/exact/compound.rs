@@ -53,7 +53,7 @@ fn lexicographic<R: Ring>(settings: &Settings, a: &Matrix<R>, k: usize) -> Resul
         route.in_ring(operators(), a, first..end, |minors: &[R]| {
             minors.iter().zip(&mut slots).for_each(|(minor, slot)| slot.clone_from(minor));
         })?;
-        settings.report("computing", end, ncols);
+        settings.report("computing", end, ncols)?;
     }
     Ok(result)
 }
@@ -153,7 +153,7 @@ fn by_primes<N: Number>(
     let mut result = Matrix::try_filled(nrows, ncols, <N as Zero>::zero())?;
     let width = estimate.job_width();
     let jobs = (0..).step_by(width).zip(result.as_mut_slice().chunks_mut(width * nrows));
-    let done = parallel::map(settings, "computing", jobs, |(first, block): (usize, &mut [N])| {
+    parallel::map(settings, "computing", jobs, |(first, block): (usize, &mut [N])| {
         let columns = first..first + block.len() / nrows;
         let mut slots = block.iter_mut().zip(denominators.iter().cycle());
         minors.for_each(settings, columns, &mut |numerators| {
@@ -165,7 +165,6 @@ fn by_primes<N: Number>(
                 }
             }
         })
-    });
-    done.into_iter().collect::<Result<()>>()?;
+    })?;
     Ok(result)
 }

@@ -209,9 +209,13 @@ impl Minors {
         {
             parallel::map(settings, "computing", moduli.primes.iter(), modulo)
         } else {
-            moduli.primes.iter().map(modulo).collect()
+            moduli
+                .primes
+                .iter()
+                .map(|prime| settings.checkpoint().and_then(|()| modulo(prime)))
+                .collect()
         };
-        moduli.combine(residues.into_iter().collect::<Result<_>>()?, emit);
+        moduli.combine(residues?, emit);
         Ok(())
     }
 

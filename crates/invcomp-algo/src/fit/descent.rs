@@ -47,7 +47,7 @@ impl<'a, T: Scalar> Target<'a, T> {
         size: f64,
     ) -> Result<Self> {
         let shape = Shape::of(m.entries.shape(), k)?;
-        let norm_sqr = scan::norm_sqr(context.settings, m.entries, m.factor());
+        let norm_sqr = scan::norm_sqr(context.settings, m.entries, m.factor())?;
         let shift = (size.log2() / k as f64).round() as i32;
         Ok(Self {
             context,
@@ -138,6 +138,7 @@ impl<'a, T: Scalar> Target<'a, T> {
             } else if iterations == limit {
                 break Stop::IterationLimit;
             }
+            self.context.settings.checkpoint()?;
             iterations += 1;
             let trial = self.evaluate(&point.a - &step)?;
             let gain = (point.cost - trial.cost) / predicted;

@@ -38,7 +38,7 @@ pub fn compound_gradient<T: Scalar>(
     }
     let e = typical_exponent(a, k);
     let a: Matrix<T> = settings.order.view(a).to_matrix().map(|x| x.ldexp(-e));
-    let gradient = match forward::retrace::gradient(settings, &a, k, w) {
+    let gradient = match forward::retrace::gradient(settings, &a, k, w)? {
         Some(gradient) => gradient,
         None => by_adjoint(context, &a, k, w)?,
     };

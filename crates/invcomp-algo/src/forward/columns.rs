@@ -125,7 +125,7 @@ impl<T: Scalar> Columns<T> {
             if matches!(self, Self::Walk(_)) && out.ncols() == 1 { out.transposed() } else { out };
         let width = self.job_width(out.nrows());
         let jobs = (first..).step_by(width).zip(out.panels(width));
-        let results = parallel::map(settings, "computing", jobs, |(first, mut out)| match self {
+        parallel::map(settings, "computing", jobs, |(first, mut out)| match self {
             Self::Wedges(plan) => sweep::store(Level::new(), plan, first, out),
             Self::Walk(walk) => {
                 walk.store(first, out);
@@ -141,8 +141,8 @@ impl<T: Scalar> Columns<T> {
                 });
                 if finite { Ok(()) } else { Err(Error::Overflow) }
             }
-        });
-        results.into_iter().collect()
+        })?;
+        Ok(())
     }
 
     /// Compares the columns from `first` on with `scale`·`m`, on one thread.

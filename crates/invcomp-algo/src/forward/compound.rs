@@ -130,7 +130,7 @@ fn row_blocks<T: Scalar, E: From<Error>>(
         let first = order.position(start, nrows).min(order.position(end - 1, nrows));
         rows.store(&quiet, first, order.target(MatMut::of(&mut block)))?;
         sink(block.view().transposed())?;
-        settings.report("computing", end, nrows);
+        settings.report("computing", end, nrows)?;
     }
     Ok(())
 }

@@ -71,7 +71,7 @@ pub(crate) fn compare<T: Scalar>(
         entries
     };
     let compare = |first, panel| columns.compare(settings, first, panel, m.factor());
-    parallel::map_panels(settings, "verifying", entries, compare).into_iter().sum()
+    Ok(parallel::map_panels(settings, "verifying", entries, compare)?.into_iter().sum())
 }
 
 /// The same for M without the units of the matrix whose compound it is. The exponent of M is unused.
@@ -92,7 +92,7 @@ pub(crate) fn compare_in_units<T: Scalar>(
         let panel = divided(panel, &exponents[0], &exponents[1][first..])?;
         columns.compare(settings, first, panel.view(), signed(1.0, m.negated))
     };
-    parallel::map_panels(settings, "verifying", entries, compare).into_iter().sum()
+    Ok(parallel::map_panels(settings, "verifying", entries, compare)?.into_iter().sum())
 }
 
 /// A copy of a k-th compound without the units of the matrix whose compound it is.
@@ -131,10 +131,9 @@ pub(crate) fn residual_gradient<T: Scalar>(
     let plan = Plan::new(a.to_matrix(), k, exponent, Route::Direct)?;
     let panels = parallel::map_panels(settings, "fitting", entries, |first, panel| {
         gradient::share(Level::new(), &plan, first, panel, m.factor(), weights)
-    });
+    })?;
     let (mut squares, mut gradient) = (0.0, Matrix::zeros(a.nrows(), a.ncols()));
-    for panel in panels {
-        let (panel_squares, share) = panel?;
+    for (panel_squares, share) in panels {
         squares += panel_squares;
         small::subtract(gradient.as_mut_slice(), -T::one(), share.as_slice());
     }

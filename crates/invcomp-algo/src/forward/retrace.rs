@@ -11,6 +11,7 @@ use invcomp_traits::{Matrix, Scalar};
 use super::plan::line_sizes;
 use super::residual::Scaled;
 use super::walk;
+use crate::error::Result;
 use crate::index::{binomial, signed};
 use crate::parallel;
 use crate::settings::Settings;
@@ -32,11 +33,11 @@ pub(crate) fn gradient<T: Scalar>(
     a: &Matrix<T>,
     k: usize,
     w: Scaled<'_, T>,
-) -> Option<Matrix<T>> {
+) -> Result<Option<Matrix<T>>> {
     let is_moderate =
         |size: &f64| size.exponent().is_none_or(|e| e.abs() * (k as i32) < T::MAX_EXP / 2);
     if !walk::suits(a.shape(), k) || !line_sizes(a).iter().all(is_moderate) {
-        return None;
+        return Ok(None);
     }
     let (tall, is_wide) = (walk::tall(a), a.nrows() < a.ncols());
     let (m, weights) = (tall.nrows(), if is_wide { w.entries.transposed() } else { w.entries });
@@ -55,10 +56,10 @@ pub(crate) fn gradient<T: Scalar>(
     let width = if weights.nrows() < WORTH_THREADS { m } else { m.div_ceil(32) };
     let jobs = (0..m).step_by(width).map(|first| first..m.min(first + width));
     let mut sum = Matrix::zeros(m, k);
-    for share in parallel::map(settings, "computing", jobs, share) {
+    for share in parallel::map(settings, "computing", jobs, |firsts| Ok(share(firsts)))? {
         add(sum.as_mut_slice(), T::one(), share.as_slice());
     }
-    Some(if is_wide { sum.transpose() } else { sum })
+    Ok(Some(if is_wide { sum.transpose() } else { sum }))
 }
 
 /// Finds the gradient at the first depth, for the sets that start in `firsts`. Their weights come in order.

@@ -61,8 +61,10 @@ pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) ->
     {
         let other = Stored::new(m, shape, settings.order.other())?;
         let finding = solve::from_largest(context, method, &other, largest, NearMiss::Leave);
-        if finding.is_ok_and(|finding| finding.is_solved()) {
-            no.point_to(settings.order.other());
+        match finding {
+            Ok(finding) if finding.is_solved() => no.point_to(settings.order.other()),
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            _ => {}
         }
     }
     answer

@@ -8,8 +8,6 @@
 //! | two minors of opposite signs turn up on the way | those |
 //! | none of these | all minors |
 
-use std::cell::OnceCell;
-
 use dashu_int::IBig;
 use invcomp_traits::{MatRef, Matrix, Rational, Scalar};
 
@@ -110,9 +108,14 @@ pub fn is_totally_positive(
     let last = order.unwrap_or(usize::MAX).min(a.highest_order());
     let mut classifier = Classifier::new(settings, a);
     if strictness == Strictness::Strict {
-        return Ok((1..=last).all(|k| classifier.condense(k).sign() == Sign::Positive));
+        for k in 1..=last {
+            if classifier.condense(k)?.sign() != Sign::Positive {
+                return Ok(false);
+            }
+        }
+        return Ok(true);
     } else if last == a.highest_order() {
-        return Ok(is_totally_nonnegative(&classifier.whole.0[0]));
+        return is_totally_nonnegative(settings, &classifier.whole.0[0]);
     }
     let mut refusal = None;
     for k in 1..=last {
@@ -120,7 +123,10 @@ pub fn is_totally_positive(
             Ok(signs) if !is_nonnegative(signs.sign) => return Ok(false),
             Ok(_) => {}
             // A higher order may still say no.
-            Err(error) => refusal = refusal.or(Some(error)),
+            Err(error @ (Error::TooLarge { .. } | Error::OutOfMemory { .. })) => {
+                refusal = refusal.or(Some(error))
+            }
+            Err(error) => return Err(error),
         }
     }
     refusal.map_or(Ok(true), Err)
@@ -148,7 +154,7 @@ struct Classifier<'a> {
     /// Whether the contiguous minors of each order before theirs have one strict sign.
     strict_so_far: bool,
     elimination: Elimination,
-    regular: OnceCell<bool>,
+    regular: Option<bool>,
 }
 
 impl<'a> Classifier<'a> {
@@ -163,7 +169,7 @@ impl<'a> Classifier<'a> {
                 &whole.0[0],
                 subject.shape().map(|len| (0..len).collect()),
             ),
-            regular: OnceCell::new(),
+            regular: None,
             whole,
         }
     }
@@ -183,37 +189,38 @@ impl<'a> Classifier<'a> {
     /// The table above, from the cheapest test on.
     fn witnesses(&mut self, k: usize) -> Result<Witnesses> {
         while self.strict_so_far && self.contiguous.order() < k {
-            self.condense(self.contiguous.order() + 1);
+            self.condense(self.contiguous.order() + 1)?;
         }
         if self.strict_so_far {
-            return Ok(self.condense(k));
+            return self.condense(k);
         }
-        let mut witnesses = eliminate(self.settings, &mut self.elimination, k);
+        let mut witnesses = eliminate(self.settings, &mut self.elimination, k)?;
         if witnesses.sign() == Sign::Mixed || self.elimination.is_past_the_rank() {
             return Ok(witnesses);
         }
-        let contiguous = self.condense(k);
-        if self.is_regular() || !self.contiguous.assumes_nonnegativity {
+        let contiguous = self.condense(k)?;
+        let is_regular = self.is_regular()?;
+        if is_regular || !self.contiguous.assumes_nonnegativity {
             witnesses.extend(contiguous);
         }
-        if !(self.is_regular() || witnesses.sign() == Sign::Mixed) {
+        if !(is_regular || witnesses.sign() == Sign::Mixed) {
             self.go_through_all(k, &mut witnesses)?;
         }
         Ok(witnesses)
     }
 
     /// The witnesses among the contiguous minors of order k.
-    fn condense(&mut self, k: usize) -> Witnesses {
+    fn condense(&mut self, k: usize) -> Result<Witnesses> {
         while self.contiguous.order() < k {
             self.strict_so_far &= self.contiguous.witnesses().sign().is_strict();
-            self.contiguous.advance();
+            self.contiguous.advance(self.settings)?;
             self.settings.report(
                 "condensing",
                 self.contiguous.order(),
                 self.subject.highest_order(),
-            );
+            )?;
         }
-        self.contiguous.witnesses()
+        Ok(self.contiguous.witnesses())
     }
 
     /// Whether ±A is totally nonnegative, with its rows in this order or the reverse.
@@ -221,15 +228,18 @@ impl<'a> Classifier<'a> {
     /// Its minors of one order then differ from those of a totally nonnegative matrix by one sign. And
     /// there, columns that depend on one another do so with all those between them, so that a minor
     /// vanishes only if a contiguous one does.
-    fn is_regular(&self) -> bool {
-        *self.regular.get_or_init(|| {
-            let a = &self.whole.0[0];
-            let sign = a.as_slice().iter().find(|x| !x.is_zero()).map_or(IBig::ONE, IBig::signum);
-            let a = a.map(|x| x * &sign);
-            let upside_down =
-                || Matrix::from_fn(a.nrows(), a.ncols(), |i, j| a[(a.nrows() - 1 - i, j)].clone());
-            is_totally_nonnegative(&a) || is_totally_nonnegative(&upside_down())
-        })
+    fn is_regular(&mut self) -> Result<bool> {
+        if let Some(known) = self.regular {
+            return Ok(known);
+        }
+        let a = &self.whole.0[0];
+        let sign = a.as_slice().iter().find(|x| !x.is_zero()).map_or(IBig::ONE, IBig::signum);
+        let a = a.map(|x| x * &sign);
+        let upside_down =
+            || Matrix::from_fn(a.nrows(), a.ncols(), |i, j| a[(a.nrows() - 1 - i, j)].clone());
+        let regular = is_totally_nonnegative(self.settings, &a)?
+            || is_totally_nonnegative(self.settings, &upside_down())?;
+        Ok(*self.regular.insert(regular))
     }
 
     fn go_through_all(&self, k: usize, witnesses: &mut Witnesses) -> Result<()> {
@@ -241,11 +251,8 @@ impl<'a> Classifier<'a> {
         for _ in 0..LAST_TRIES {
             let mut order = self.subject.shape().map(|len| (0..len).collect::<Vec<_>>());
             order.iter_mut().for_each(|indices| rng.shuffle(indices));
-            witnesses.extend(eliminate(
-                self.settings,
-                &mut Elimination::new(&self.whole.0[0], order),
-                k,
-            ));
+            let mut elimination = Elimination::new(&self.whole.0[0], order);
+            witnesses.extend(eliminate(self.settings, &mut elimination, k)?);
             if witnesses.sign() == Sign::Mixed {
                 return Ok(());
             }
@@ -254,10 +261,10 @@ impl<'a> Classifier<'a> {
     }
 }
 
-fn eliminate(settings: &Settings, elimination: &mut Elimination, k: usize) -> Witnesses {
+fn eliminate(settings: &Settings, elimination: &mut Elimination, k: usize) -> Result<Witnesses> {
     while elimination.order() < k {
-        elimination.advance();
-        settings.report("eliminating", elimination.order(), k);
+        elimination.advance(settings)?;
+        settings.report("eliminating", elimination.order(), k)?;
     }
-    elimination.witnesses()
+    Ok(elimination.witnesses())
 }

@@ -8,7 +8,9 @@ use dashu_int::IBig;
 use invcomp_traits::Matrix;
 
 use super::signs::Witnesses;
+use crate::error::Result;
 use crate::rejection::Minor;
+use crate::settings::Settings;
 
 pub(super) struct Contiguous {
     order: usize,
@@ -31,18 +33,19 @@ impl Contiguous {
     }
 
     /// Goes on to the next order, which must exist.
-    pub(super) fn advance(&mut self) {
+    pub(super) fn advance(&mut self, settings: &Settings) -> Result<()> {
         let (m, [nrows, ncols]) = (&self.minors, self.minors.shape());
-        let next = Matrix::from_fn(nrows - 1, ncols - 1, |i, j| {
+        let next = settings.tabulate([nrows - 1, ncols - 1], |i, j| {
             let interior = &self.before[(i + 1, j + 1)];
             if interior.is_zero() {
                 self.assumes_nonnegativity = true;
                 return IBig::ZERO;
             }
             (&m[(i, j)] * &m[(i + 1, j + 1)] - &m[(i, j + 1)] * &m[(i + 1, j)]) / interior
-        });
+        })?;
         self.before = std::mem::replace(&mut self.minors, next);
         self.order += 1;
+        Ok(())
     }
 
     pub(super) fn witnesses(&self) -> Witnesses {

@@ -7,8 +7,10 @@ use dashu_int::IBig;
 use invcomp_traits::Matrix;
 
 use super::signs::Witnesses;
+use crate::error::Result;
 use crate::index::signed;
 use crate::rejection::Minor;
+use crate::settings::Settings;
 
 pub(super) struct Elimination {
     /// The entries that are left.
@@ -38,21 +40,22 @@ impl Elimination {
     }
 
     /// Goes on to the next order, which must exist.
-    pub(super) fn advance(&mut self) {
+    pub(super) fn advance(&mut self, settings: &Settings) -> Result<()> {
         let (rest, [nrows, ncols]) = (&self.rest, self.rest.shape());
         let at = rest.as_slice().iter().position(|x| !x.is_zero()).unwrap_or(0);
         let (p, q) = (at % nrows, at / nrows);
         let pivot = rest[(p, q)].clone();
-        self.rest = Matrix::from_fn(nrows - 1, ncols - 1, |i, j| {
+        self.rest = settings.tabulate([nrows - 1, ncols - 1], |i, j| {
             let (i, j) = (i + usize::from(i >= p), j + usize::from(j >= q));
             (&pivot * &rest[(i, j)] - &rest[(i, q)] * &rest[(p, j)]) / &self.last_pivot
-        });
+        })?;
         if !pivot.is_zero() {
             self.last_pivot = pivot;
         }
         for (side, at) in [p, q].into_iter().enumerate() {
             self.inside[side].push(self.outside[side].remove(at));
         }
+        Ok(())
     }
 
     pub(super) fn witnesses(&self) -> Witnesses {

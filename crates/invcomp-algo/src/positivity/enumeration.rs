@@ -76,13 +76,11 @@ impl Enumeration {
             })?;
             Ok(found)
         };
-        let mut outcome = Ok(());
         parallel::in_rounds(settings, "checking signs", self.jobs(), search, |found| {
-            outcome = found.map(|found| witnesses.extend(found));
-            let finished = outcome.is_err() || witnesses.sign() == Sign::Mixed;
-            if finished { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
-        outcome
+            witnesses.extend(found);
+            let finished = witnesses.sign() == Sign::Mixed;
+            Ok(if finished { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })
     }
 
     /// The compound of an A that is arranged in the caller's order, cut into at most `cells` stretches each way. Row r of R
@@ -105,23 +103,15 @@ impl Enumeration {
             })?;
             Ok(part)
         };
-        let (mut whole, mut outcome) = (blank.clone(), Ok(()));
-        parallel::in_rounds(
-            settings,
-            "drawing",
-            self.jobs(),
-            draw,
-            |part: Result<Matrix<Present>>| {
-                outcome = part.map(|part| {
-                    for (cell, more) in whole.as_mut_slice().iter_mut().zip(part.as_slice()) {
-                        cell.positive |= more.positive;
-                        cell.zero |= more.zero;
-                        cell.negative |= more.negative;
-                    }
-                });
-                if outcome.is_err() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            },
-        );
-        outcome.map(|()| if self.transposed { whole.transpose() } else { whole })
+        let mut whole = blank.clone();
+        parallel::in_rounds(settings, "drawing", self.jobs(), draw, |part| {
+            for (cell, more) in whole.as_mut_slice().iter_mut().zip(part.as_slice()) {
+                cell.positive |= more.positive;
+                cell.zero |= more.zero;
+                cell.negative |= more.negative;
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(if self.transposed { whole.transpose() } else { whole })
     }
 }

@@ -8,13 +8,17 @@ use dashu_int::IBig;
 use dashu_int::ops::Gcd;
 use invcomp_traits::Matrix;
 
-pub(super) fn is_totally_nonnegative(a: &Matrix<IBig>) -> bool {
+use crate::error::Result;
+use crate::settings::Settings;
+
+pub(super) fn is_totally_nonnegative(settings: &Settings, a: &Matrix<IBig>) -> Result<bool> {
     // A column of the matrix in memory is a row to `echelon`.
-    echelon(a).and_then(|upper| echelon(&upper.transpose())).is_some()
+    let Some(upper) = echelon(settings, a)? else { return Ok(false) };
+    Ok(echelon(settings, &upper.transpose())?.is_some())
 }
 
 /// The columns of `a` in echelon form, without those that vanish. `None` if that shows a negative minor.
-fn echelon(a: &Matrix<IBig>) -> Option<Matrix<IBig>> {
+fn echelon(settings: &Settings, a: &Matrix<IBig>) -> Result<Option<Matrix<IBig>>> {
     let is_positive = |x: &IBig| *x > IBig::ZERO;
     let mut rows: Vec<Vec<IBig>> = (0..a.ncols()).map(|j| a.col(j).to_vec()).collect();
     let mut done = 0;
@@ -23,16 +27,17 @@ fn echelon(a: &Matrix<IBig>) -> Option<Matrix<IBig>> {
         // A zero above a positive entry has a nonzero one to its right, and they make a negative minor.
         let leading = rows[done..].iter().take_while(|row| is_positive(&row[j])).count();
         if !rows[done + leading..].iter().all(|row| row[j].is_zero()) {
-            return None;
+            return Ok(None);
         }
         for i in (done + 1..done + leading).rev() {
+            settings.checkpoint()?;
             let (above, row) = (&rows[i - 1], &rows[i]);
             let cleared = above.iter().zip(row).map(|(x, y)| &above[j] * y - &row[j] * x);
             rows[i] = without_common_factor(cleared.collect());
         }
         done += usize::from(leading > 0);
     }
-    Some(Matrix::from_fn(a.nrows(), done, |j, i| rows[i][j].clone()))
+    Ok(Some(Matrix::from_fn(a.nrows(), done, |j, i| rows[i][j].clone())))
 }
 
 fn without_common_factor(row: Vec<IBig>) -> Vec<IBig> {

@@ -174,7 +174,7 @@ impl<'a> Problem<'a> {
         let normal = Similar::to(&self.b).towards_normal();
         let mut start = 0;
         while start < starts && found.len() < CHOICE {
-            settings.report("searching", start, starts);
+            settings.report("searching", start, starts)?;
             let from = match start {
                 // If A is nearly k-positive, this finds a P near I.
                 0 => Some(Similar::to(&self.b)),
@@ -191,7 +191,7 @@ impl<'a> Problem<'a> {
                 starts = starts.min(start + CHOICE);
             }
         }
-        settings.report("searching", starts, starts);
+        settings.report("searching", starts, starts)?;
         Ok(starts)
     }
 

@@ -167,6 +167,7 @@ impl<'a> Search<'a> {
             } else if step >= PATIENCE && costs[step] > STALLED * costs[step - PATIENCE] {
                 break;
             }
+            self.context.settings.checkpoint()?;
             let x = solve_damped(&normal, damping, &gradient);
             let e = Matrix::from_fn(size, size, |i, j| f64::from(i == j) - x[i + j * size]);
             let trial = point.by(&e);

@@ -5,6 +5,7 @@ mod exact;
 mod floats;
 mod manual;
 mod positivity;
+mod process;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

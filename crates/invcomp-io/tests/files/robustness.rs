@@ -135,15 +135,11 @@ fn survives(files: Vec<Vec<u8>>) {
     }
 }
 
-const ROUNDS: usize = 1;
-
 #[test]
 fn damage_never_panics_or_passes_the_limit() {
     let mut rng = Rng::with_seed(0);
     for file in files() {
-        for _ in 0..ROUNDS {
-            survives(damaged(&file, 1500, &mut rng));
-        }
+        survives(damaged(&file, 1500, &mut rng));
     }
 }
 
@@ -151,9 +147,7 @@ fn damage_never_panics_or_passes_the_limit() {
 fn nor_does_damage_to_a_printed_form() {
     let mut rng = Rng::with_seed(0);
     for case in cases() {
-        for _ in 0..ROUNDS {
-            survives(damaged(case.text.as_bytes(), 100, &mut rng));
-        }
+        survives(damaged(case.text.as_bytes(), 100, &mut rng));
     }
 }
 
@@ -182,11 +176,7 @@ fn nor_does_damage_that_was_packed_afterwards() {
             zip.finish().unwrap().into_inner()
         };
         for (at, (_, bytes)) in members.iter().enumerate() {
-            for _ in 0..ROUNDS {
-                survives(
-                    damaged(bytes, 100, &mut rng).iter().map(|bytes| packed(at, bytes)).collect(),
-                );
-            }
+            survives(damaged(bytes, 100, &mut rng).iter().map(|bytes| packed(at, bytes)).collect());
         }
     }
 }

@@ -17,6 +17,7 @@ Array: TypeAlias = NDArray[Any]
 
 MAX_BYTES = 8 << 30
 MAX_ITERATIONS = 200
+_MAX_AXES = 64
 
 
 class Options(NamedTuple):
@@ -39,12 +40,31 @@ def count(value: SupportsIndex, name: str) -> int:
     return number
 
 
+def _has_masked_entries(x: object, depth: int = 0) -> bool:
+    """NumPy would drop the masks of rows that stand in a list."""
+    if isinstance(x, np.ma.MaskedArray):
+        return bool(np.ma.is_masked(x))
+    if not isinstance(x, list | tuple) or depth > _MAX_AXES:
+        return False
+    nested = (list, tuple, np.ma.MaskedArray)
+    return any(issubclass(kind, nested) for kind in set(map(type, x))) and any(
+        _has_masked_entries(item, depth + 1) for item in x
+    )
+
+
+def _unwrapped(x: Any) -> Any:
+    """The entries of a sparse array, or of an mpmath matrix, which iterates as if it were flat."""
+    if hasattr(x, "toarray"):
+        return x.toarray()
+    return x.tolist() if hasattr(x, "ctx") and hasattr(x, "tolist") else x
+
+
 def as_array(x: ArrayLike, dtype: type | None = None) -> Array:
     """`x` as NumPy takes it, but for masked and sparse arrays."""
-    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
+    if _has_masked_entries(x):
         raise InputError("the array has masked entries")
     try:
-        return np.asarray(x.toarray() if hasattr(x, "toarray") else x, dtype)
+        return np.asarray(_unwrapped(x), dtype)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"not an array of numbers: {error}") from None
 

@@ -64,6 +64,10 @@ fn ratios<T: Scalar>(
     let Svd { u, s, v } = linalg::svd(backend, a.view())?;
     let rank = s.iter().filter(|&&s| relative(s) > 1.0).count();
     let kernel = linalg::kernel(backend, a.view(), a.ncols() - rank)?.basis;
+    // With one dimension more, the subspace is no true kernel, and must be the best there is.
+    let wider = linalg::kernel(backend, a.view(), a.ncols() - rank.saturating_sub(1))?;
+    let stretch = linalg::singular_values(backend, (a * &wider.basis).view())?;
+    let least = s.get(rank.saturating_sub(1)..).unwrap_or_default();
     let mut ratios = vec![
         ("A = U·S·Vᴴ", relative((a - &(&u.scale_columns(|j| T::of(s[j])) * &v.adjoint())).norm())),
         ("UᴴU = I", orthogonality(&u)),
@@ -71,6 +75,8 @@ fn ratios<T: Scalar>(
         ("singular values alone", distance(&s, &linalg::singular_values(backend, a.view())?)),
         ("A·kernel = 0", relative((a * &kernel).norm())),
         ("orthonormal kernel", orthogonality(&kernel)),
+        ("least stretched subspace", distance(&stretch, least)),
+        ("its defect", distance(&[wider.defect], least)),
     ];
     if let Some(spectrum) = &case.spectrum {
         ratios.push(("known singular values", distance(&s, spectrum)));

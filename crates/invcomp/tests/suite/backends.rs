@@ -1,6 +1,6 @@
 //! The conformance suite on each backend, and each library's matrices in and out.
 
-use invcomp::backend::{BackendError, Determinant, Prepared, Svd, conformance};
+use invcomp::backend::{BackendError, Determinant, Kernel, Prepared, Svd, conformance};
 use invcomp::{AsMatrix, Complex32, Complex64, Faer, LinalgBackend, MatRef, Matrix, Solver};
 use testkit::{Random, exact_compound};
 
@@ -64,52 +64,71 @@ fn faer() {
     );
     assert_eq!(invcomp::invert(&native(m.view()), 2).unwrap().report().backend, "faer");
     assert_eq!(invcomp::compound(&native(a.view()), 6).unwrap().shape(), (1, 0));
+    // One row of 190 minors takes 64 bytes for each.
+    let wide = faer::Mat::<f64>::ones(2, 20);
+    let within = |bytes| Solver::new(()).size_limit(bytes).compound(&wide, 2).is_ok();
+    assert!(within(190 * 64) && !within(190 * 64 - 1));
 }
 
-#[cfg(feature = "nalgebra")]
-#[test]
-fn nalgebra() {
-    use nalgebra::{DMatrix, Matrix6x5, SMatrix};
+macro_rules! nalgebra {
+    ($feature:literal, $library:ident, $backend:ident) => {
+        #[cfg(feature = $feature)]
+        #[test]
+        fn $library() {
+            use $library::{DMatrix, Matrix6x5, SMatrix};
 
-    conforms(invcomp::Nalgebra);
-    let (a, m) = (sample(), exact_compound(&sample(), 2));
-    let fixed = SMatrix::<f64, 15, 10>::from_column_slice(m.as_slice());
-    round_trip(&Matrix6x5::from_column_slice(a.as_slice()), &fixed);
-    let spread = |x: &Matrix<f64>| {
-        DMatrix::from_fn(2 * x.nrows(), 3 * x.ncols(), |i, j| {
-            x[(i / 2, j / 3)] + (i % 2 + j % 3) as f64
-        })
+            conforms(invcomp::$backend);
+            let (a, m) = (sample(), exact_compound(&sample(), 2));
+            let fixed = SMatrix::<f64, 15, 10>::from_column_slice(m.as_slice());
+            round_trip(&Matrix6x5::from_column_slice(a.as_slice()), &fixed);
+            let spread = |x: &Matrix<f64>| {
+                DMatrix::from_fn(2 * x.nrows(), 3 * x.ncols(), |i, j| {
+                    x[(i / 2, j / 3)] + (i % 2 + j % 3) as f64
+                })
+            };
+            round_trip(
+                &spread(&a).view_with_steps((0, 0), (6, 5), (1, 2)),
+                &spread(&m).view_with_steps((0, 0), (15, 10), (1, 2)),
+            );
+            assert_eq!(invcomp::invert(&fixed, 2).unwrap().report().backend, "nalgebra");
+        }
     };
-    round_trip(
-        &spread(&a).view_with_steps((0, 0), (6, 5), (1, 2)),
-        &spread(&m).view_with_steps((0, 0), (15, 10), (1, 2)),
-    );
-    assert_eq!(invcomp::invert(&fixed, 2).unwrap().report().backend, "nalgebra");
 }
 
-#[cfg(feature = "ndarray")]
-#[test]
-fn ndarray() {
-    use ndarray::{Array2, s};
+nalgebra!("nalgebra", nalgebra, Nalgebra);
+nalgebra!("nalgebra-0_34", nalgebra_0_34, Nalgebra0_34);
+nalgebra!("nalgebra-0_33", nalgebra_0_33, Nalgebra0_33);
 
-    let native =
-        |x: MatRef<'_, f64>| Array2::from_shape_fn((x.nrows(), x.ncols()), |(i, j)| x.get(i, j));
-    let (a, m) = (sample(), exact_compound(&sample(), 2));
-    round_trip(&native(a.view()), &*native(m.view()));
-    round_trip(&native(a.view().transposed()).t(), &native(m.view().transposed()).t());
-    round_trip(
-        &native(a.view().reversed()).slice(s![..;-1, ..;-1]),
-        &native(m.view().reversed()).slice(s![..;-1, ..;-1]),
-    );
-    assert!(invcomp::compound(&native(a.view()), 2).unwrap().is_standard_layout());
+macro_rules! ndarray {
+    ($feature:literal, $library:ident) => {
+        #[cfg(feature = $feature)]
+        #[test]
+        fn $library() {
+            use $library::{Array2, s};
+
+            let native =
+                |x: MatRef<'_, f64>| Array2::from_shape_fn((x.nrows(), x.ncols()), |(i, j)| x.get(i, j));
+            let (a, m) = (sample(), exact_compound(&sample(), 2));
+            round_trip(&native(a.view()), &native(m.view()));
+            round_trip(&native(a.view().transposed()).t(), &native(m.view().transposed()).t());
+            round_trip(
+                &native(a.view().reversed()).slice(s![..;-1, ..;-1]),
+                &native(m.view().reversed()).slice(s![..;-1, ..;-1]),
+            );
+            assert!(invcomp::compound(&native(a.view()), 2).unwrap().is_standard_layout());
+        }
+    };
 }
+
+ndarray!("ndarray", ndarray);
+ndarray!("ndarray-0_16", ndarray_0_16);
 
 #[cfg(all(feature = "ndarray-linalg", feature = "openblas-system"))]
 #[test]
 fn ndarray_linalg() {
     conforms(invcomp::NdarrayLinalg);
     assert_eq!(
-        invcomp::invert(&ndarray::Array2::<f64>::eye(6), 2).unwrap().report().backend,
+        invcomp::invert(&*ndarray::Array2::<f64>::eye(6), 2).unwrap().report().backend,
         "ndarray"
     );
 }
@@ -144,4 +163,30 @@ fn the_suite_catches_a_wrong_backend() {
     assert!(complaint(Wrong(|svd| svd.v = svd.v.transpose(), 0)).contains("A = U·S·Vᴴ"));
     assert!(complaint(Wrong(|svd| svd.s[0] = f64::NAN, 0)).contains("not finite"));
     assert!(complaint(Wrong(|_| (), 1)).contains("known determinant"));
+}
+
+#[test]
+fn the_suite_catches_a_kernel_that_is_not_the_best() {
+    struct Careless;
+
+    impl LinalgBackend<f64> for Careless {
+        fn name(&self) -> &'static str {
+            "careless"
+        }
+
+        fn svd(&self, a: Prepared<f64>) -> Result<Svd<f64>, BackendError> {
+            Faer.svd(a)
+        }
+
+        fn determinant(&self, a: Prepared<f64>) -> Result<Determinant, BackendError> {
+            Faer.determinant(a)
+        }
+
+        fn kernel(&self, a: Prepared<f64>, dimension: usize) -> Result<Kernel<f64>, BackendError> {
+            Ok(Kernel::new(Faer.kernel(a, dimension)?.basis, 0.0))
+        }
+    }
+
+    // Through a reference too, it is the override that runs.
+    assert!(conformance::check(&&Careless).unwrap_err().to_string().contains("its defect"));
 }

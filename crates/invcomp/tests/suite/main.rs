@@ -1,6 +1,7 @@
 //! The library against exact arithmetic, identities and the paper. One binary, to link once.
 
 mod backends;
+mod cancelling;
 mod entries;
 mod exact;
 mod forward;

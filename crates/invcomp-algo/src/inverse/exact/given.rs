@@ -85,7 +85,6 @@ impl<'a> Given<'a> {
             Ok(miss)
         };
         let firsts = (0..width).step_by(estimate.job_width());
-        parallel::find_first(settings, "verifying", firsts, |first| compare(first).transpose())
-            .transpose()
+        parallel::find_first(settings, "verifying", firsts, compare)
     }
 }

@@ -1,0 +1,117 @@
+//! Runs Rust for Python: without the GIL, and so that Ctrl-C is heard.
+//!
+//! Only the calling thread can hear it. So work that may be long runs on a thread of its own, and owns
+//! all that it reads. It is told to stop, and if it is deep in a factorisation it is left to do so alone.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, sync_channel};
+use std::time::Duration;
+
+use invcomp::{Error, Faer, Solver};
+use pyo3::prelude::*;
+
+use crate::arrays::{Backend, Number};
+use crate::convert::{Options, raise};
+
+/// The time between two looks for a signal.
+const POLL: Duration = Duration::from_millis(50);
+
+/// How long cancelled work is waited for.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// As much as a main thread usually has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// How long a call may take.
+#[derive(Clone, Copy)]
+pub(crate) enum Length {
+    /// It is over sooner than the GIL changes hands.
+    Instant,
+    /// It is over before Ctrl-C would be missed.
+    Brief,
+    Any,
+}
+
+impl Length {
+    /// For floats: the entries of the matrices that may be factorised, and all entries read or written.
+    pub(crate) fn of(options: Option<&Options>, factorised: usize, touched: usize) -> Self {
+        match options {
+            None if factorised <= 64 && touched <= 1 << 13 => Self::Instant,
+            Some(options) if options.exact => Self::Any,
+            _ if factorised <= 1 << 16 && touched <= 1 << 21 => Self::Brief,
+            _ => Self::Any,
+        }
+    }
+}
+
+/// Runs `work` on floats, with these options or the default ones.
+pub(crate) fn with_floats<T: Number, R: Send + 'static>(
+    py: Python<'_>,
+    options: Option<&Options>,
+    length: Length,
+    work: impl Fn(&Solver<Backend<T>>) -> Result<R, Error> + Send + Sync + 'static,
+) -> PyResult<R> {
+    let solver = || {
+        options
+            .unwrap_or(&Options::default())
+            .solver_on(T::BACKEND)
+            .map_err(|error| raise(py, &error))
+    };
+    let outcome = match length {
+        Length::Instant => work(&Solver::new(T::BACKEND).parallel(false)),
+        Length::Brief => {
+            let solver = solver()?;
+            py.detach(|| work(&solver))
+        }
+        Length::Any => interruptibly(py, solver()?, work)?,
+    };
+    outcome.map_err(|error| raise(py, &error))
+}
+
+/// Runs `work`, which may take any time.
+pub(crate) fn at_length<R: Send + 'static>(
+    py: Python<'_>,
+    options: &Options,
+    work: impl Fn(&Solver<Faer>) -> Result<R, Error> + Send + Sync + 'static,
+) -> PyResult<R> {
+    let solver = options.solver().map_err(|error| raise(py, &error))?;
+    interruptibly(py, solver, work)?.map_err(|error| raise(py, &error))
+}
+
+/// Fails with the exception of a signal's handler.
+fn interruptibly<B: Send + Sync + 'static, R: Send + 'static>(
+    py: Python<'_>,
+    solver: Solver<B>,
+    work: impl Fn(&Solver<B>) -> R + Send + Sync + 'static,
+) -> PyResult<R> {
+    let stop = Arc::new(AtomicBool::new(false));
+    let stopped = Arc::clone(&stop);
+    let solver = solver.cancel_when(move || stopped.load(Ordering::Relaxed));
+    let job = Arc::new(move || work(&solver));
+    let (sender, receiver) = sync_channel(1);
+    let shared = Arc::clone(&job);
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+        let result = shared();
+        // The caller is then the last to hold the arrays, and lets go of them before it returns.
+        drop(shared);
+        let _ = sender.send(result);
+    });
+    let Ok(thread) = thread else { return Ok(py.detach(|| job())) };
+    py.detach(move || {
+        loop {
+            match receiver.recv_timeout(POLL) {
+                Ok(result) => return Ok(result),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    std::panic::resume_unwind(thread.join().expect_err("it ended with no result"))
+                }
+            }
+            if let Err(exception) = Python::attach(|py| py.check_signals()) {
+                stop.store(true, Ordering::Relaxed);
+                let _ = receiver.recv_timeout(GRACE);
+                return Err(exception);
+            }
+        }
+    })
+}

@@ -1,0 +1,63 @@
+//! A call that is cancelled says so, and never passes off what it had as an answer.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+use invcomp::exact::{Integer, Rational};
+use invcomp::{Error, Faer, Matrix, Method, Solver, Strictness};
+use testkit::Random;
+
+/// Says yes at just one of the times that the call asks, for each such time.
+#[track_caller]
+fn heeds_each_request<R>(call: impl Fn(Solver<Faer>) -> Result<R, Error>) {
+    let run = |at: usize| {
+        let asked = Arc::new(AtomicUsize::new(0));
+        let counter = Arc::clone(&asked);
+        let solver = Solver::new(Faer).cancel_when(move || counter.fetch_add(1, SeqCst) == at);
+        (call(solver).err(), asked.load(SeqCst))
+    };
+    let (error, times) = run(usize::MAX);
+    assert!(times > 0 && error != Some(Error::Cancelled));
+    for at in (0..times).step_by(times / 60 + 1).chain([times - 1]) {
+        assert_eq!(run(at).0, Some(Error::Cancelled), "at {at} of {times}");
+    }
+}
+
+#[test]
+fn in_floats() {
+    let mut random = Random::new(1);
+    let a = random.gaussian::<f64>(6, 6);
+    let m = invcomp::compound(&a, 3).unwrap();
+    let (noisy, batch) = (random.perturb(&m, 0.1), [a.clone(), a.clone()]);
+    heeds_each_request(|solver| solver.compound(&a, 3));
+    heeds_each_request(|solver| solver.exact(true).adjugate(&a, 2));
+    heeds_each_request(|solver| solver.additive_compound(&a, 3));
+    heeds_each_request(|solver| solver.additive_compound_sparse(&a, 3));
+    heeds_each_request(|solver| solver.apply(&a, 3, &m.view().columns(0..1)));
+    heeds_each_request(|solver| solver.compound_gradient(&a, 3, &m));
+    heeds_each_request(|solver| solver.compound_batch(&batch, 3));
+    heeds_each_request(|solver| solver.invert_additive(&m, 3));
+    heeds_each_request(|solver| solver.nearest(&noisy, 3));
+    for m in [&m, &noisy] {
+        heeds_each_request(|solver| solver.is_compound(m, 3));
+        heeds_each_request(|solver| solver.method(Method::Svd).invert(m, 3));
+        heeds_each_request(|solver| solver.invert_batch(std::slice::from_ref(m), 3).remove(0));
+    }
+}
+
+#[test]
+fn in_exact_arithmetic() {
+    let a = Random::new(2).integers::<f64>(6, 6, 1_000_000);
+    let whole = a.map(|x| Integer::from(x as i64));
+    let m = invcomp::exact::compound(&whole, 3).unwrap().map(Rational::from);
+    heeds_each_request(|solver| solver.exact_compound(&whole, 4));
+    heeds_each_request(|solver| solver.exact_invert(&m, 3));
+
+    let band = Matrix::from_fn(6, 6, |i, j| [2.0, 1.0].get(i.abs_diff(j)).copied().unwrap_or(0.0));
+    for a in [&a, &band] {
+        heeds_each_request(|solver| solver.all_signs(a));
+    }
+    heeds_each_request(|solver| solver.is_totally_positive(&band, Some(3), Strictness::Weak));
+    let small = Matrix::from_fn(3, 3, |i, j| band[(i, j)] * if i == j { 1.0 } else { -1.0 });
+    heeds_each_request(|solver| solver.realize(&small, 2));
+}
