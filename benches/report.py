@@ -21,17 +21,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import reading
 import shapes
 import singular
 from timing import race, table
 
 DOCS = Path(__file__).parents[1] / "docs"
 BACKENDS = ["faer", "nalgebra", "lapack", "ndarray"]
-# The most copies of M that a forward compound may take. An inversion may take two more.
-LIMITS = {(70, 2): 3, (26, 3): 3, (17, 4): 3, (14, 7): 6}
-OVER_THE_LOOP = {(60, 2): 7, (24, 3): 15, (16, 4): 20, (14, 7): 40}
+LARGE = [(70, 2), (26, 3), (17, 4), (14, 7)]
 GIGABYTE = [(152, 2), (42, 3), (16, 7)]
-TEN_TIMES_LARGER = {(70, 2): 125, (26, 3): 38, (17, 4): 22}
 
 
 class Problem(NamedTuple):
@@ -170,98 +168,25 @@ def entry_tables(times: Times) -> list[str]:
     ]
 
 
-def target_table(times: Times) -> list[str]:
-    rows = [["Ratio", "Problems", "Target", "Measured", "Met"]]
+def ratio_table(times: Times) -> list[str]:
+    rows = [["Time of", "over that of", "(n, k)", "Ratio"]]
 
-    def row(
-        name: str, ratios: dict[Any, float], bounds: float | list[float], *, least: bool = False
-    ) -> None:
-        each = bounds if isinstance(bounds, list) else [bounds] * len(ratios)
-        met = all(
-            ratio >= bound if least else ratio <= bound
-            for ratio, bound in zip(ratios.values(), each, strict=True)
-        )
-        target = ("≥ " if least else "≤ ") + ", ".join(
-            f"{bound:g}" for bound in (each if len(set(each)) > 1 else each[:1])
-        )
-        measured = ", ".join(
-            f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}" for ratio in ratios.values()
-        )
-        rows.append(
-            [
-                name,
-                ", ".join(map(str, ratios)).replace("'", ""),
-                target,
-                measured,
-                "yes" if met else "**no**",
-            ]
-        )
+    def row(words: tuple[str, str], sizes: list[tuple[int, int]], above: str, below: str) -> None:
+        ratios = (times[square(*size)][above] / times[square(*size)][below] for size in sizes)
+        rows.append([*words, ", ".join(map(str, sizes)), ", ".join(f"{x:.3g}" for x in ratios)])
 
-    def ratio(sizes: Any, above: str, below: str) -> dict[Any, float]:
-        return {size: times[square(*size)][above] / times[square(*size)][below] for size in sizes}
-
-    def per_entry(problem: Problem, name: str) -> float:
-        return times[problem][name] / problem.entries
-
-    for name, more in ("compound", 0), ("invert", 2):
-        bounds: list[float] = [limit + more for limit in LIMITS.values()]
-        row(f"{name} / copy", ratio(LIMITS, name, "copy"), bounds)
-        row(f"{name} / copy, the long-term aim", ratio(LIMITS, name, "copy"), 1.5)
-        for order in "CF":
-            row(
-                f"Python {name}, {order} order / NumPy's copy",
-                ratio(LIMITS, f"Python {name} {order}", "NumPy copy"),
-                bounds,
-            )
-        row(
-            f"{name}: complex / real",
-            {
-                size: times[square(*size, "c64")][name] / times[square(*size)][name]
-                for size in LIMITS
-            },
-            4,
-        )
-        growth = {
-            (n, k): per_entry(square(larger, k), name) / per_entry(square(n, k), name)
-            for (n, k), larger in TEN_TIMES_LARGER.items()
-        }
-        row(f"{name} per entry: M ten times larger", growth, 1.5)
-        odd = [p for p in sorted(times) if name in times[p] and (p.n != p.m or 2 * p.k > p.n)]
-        row(
-            f"{name} per entry: other shapes / (26, 3)",
-            {
-                f"({p.n}×{p.m}, {p.k})": per_entry(p, name) / per_entry(square(26, 3), name)
-                for p in odd
-            },
-            1.5,
-        )
-    row(
-        "LU loop / compound",
-        ratio(OVER_THE_LOOP, "LU loop", "compound"),
-        list(OVER_THE_LOOP.values()),
-        least=True,
-    )
-    row("invert / compound", ratio(OVER_THE_LOOP, "invert", "compound"), 2)
-    row("invert / faer's SVD of M", ratio([(4, 2)], "invert", "faer's own SVD of M"), 2)
-    for backend in (
-        backend for backend in BACKENDS if f"SVD of M, {backend}" in times[square(10, 5)]
-    ):
-        row(
-            f"SVD method / SVD of M, {backend}",
-            ratio([(10, 5), (12, 4)], f"svd method, {backend}", f"SVD of M, {backend}"),
-            4,
-        )
-    for size in (16, 4), (12, 6):
+    for name, order in itertools.product(("compound", "invert"), "CF"):
+        words = f"Python's `{name}`, {order} order", "NumPy's copy of M"
+        row(words, LARGE, f"Python {name} {order}", "NumPy copy")
+    row(("`invert`", "faer's SVD of M"), [(4, 2)], "invert", "faer's own SVD of M")
+    fitted = [(16, 4), (12, 6)]
+    for size in fitted:
         fit = times[square(*size)]
-        fit["iteration"] = (fit["nearest, 4 steps"] - fit["nearest, 0 steps"]) / 4
-    row(
-        "iteration of nearest / compound",
-        ratio([(16, 4), (12, 6)], "iteration", "compound, beside nearest"),
-        6,
-    )
+        fit["step"] = (fit["nearest, 4 steps"] - fit["nearest, 0 steps"]) / 4
+    row(("a step of `nearest`", "the compound"), fitted, "step", "compound, beside nearest")
     for state, prefix in ("cached", ""), ("on disk", "cold "):
-        checks = ratio(GIGABYTE, f"{prefix}full", f"{prefix}sampled")
-        row(f"`--verify full` / `sampled`, 1 GB file {state}", checks, 20, least=True)
+        words = f"`--verify full`, 1 GB {state}", "`--verify sampled`"
+        row(words, GIGABYTE, f"{prefix}full", f"{prefix}sampled")
     return table(rows)
 
 
@@ -334,11 +259,15 @@ def main() -> None:
         "\n## k-positive realisation\n",
         "Strictly k-positive matrices, hidden by a Gaussian similarity. One thread.\n",
         sys.stdin.read().strip(),
-        "\n## Targets\n",
-        "A problem is (n, k), in f64 unless said.\n",
-        *target_table(times),
+        "\n## Other operations\n",
+        "In f64. The command runs on all threads, and the rest on one.\n",
+        *ratio_table(times),
+        "\n## Reading text\n",
+        "Gaussian numbers, as `numpy.savetxt` writes them. Memory is beside the mapped file.\n",
+        *reading.lines(sys.argv[2]),
         "\n## Backends\n",
-        "Milliseconds, on one thread. The kernel is that of one wedge matrix.\n",
+        "Milliseconds, on one thread. The kernel is that of one wedge matrix, by the backend's own",
+        "method and by the trait's default.\n",
         *backend_table(times),
     ]
     (DOCS / "benchmarks.md").write_text("\n".join(page) + "\n", encoding="utf-8")

@@ -1,5 +1,7 @@
 //! Development tasks: `cargo xtask help`.
 
+mod features;
+mod imports;
 mod lint;
 mod python;
 mod release;
@@ -13,12 +15,14 @@ use shell::{Result, cargo, has_openblas, run};
 
 const HELP: &str = "\
 cargo xtask test                 all tests: Rust, the quick cross-check, Python
-cargo xtask lint                 rustfmt, clippy, rustdoc, each feature alone, ruff, mypy
+cargo xtask lint                 rustfmt, clippy, rustdoc, import circles, ruff, mypy
+cargo xtask features             each feature alone, and the tests on older nalgebra and ndarray
 cargo xtask crosscheck [ARGS]    every method on every backend: --quick, --size N, --seed N
 cargo xtask bench [FILTER]       rewrites docs/benchmarks.md and its charts; FILTER runs only those
 cargo xtask release-check        installs and runs the committed tree, as a user would
 
-What needs OpenBLAS or Python is skipped without them, unless CI is set.";
+What needs OpenBLAS or Python is skipped without them, unless CI is set.
+INVCOMP_OPENBLAS=no leaves OpenBLAS out, even then.";
 
 /// The flags that give the `benches` crate every backend this machine can link.
 fn backend_flags() -> Result<&'static str> {
@@ -47,8 +51,10 @@ fn bench(filter: &[String]) -> Result {
 
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).collect();
+    let mut totals = None;
     let result = match args.split_first().map(|(task, rest)| (task.as_str(), rest)) {
-        Some(("test", [])) => test::run_all(),
+        Some(("test", [])) => test::run_all(totals.insert(test::Totals::default())),
+        Some(("features", [])) => features::run_all(),
         Some(("lint", [])) => lint::run_all(),
         Some(("crosscheck", rest)) => backend_flags().and_then(|flags| {
             run(cargo(&format!("run --release {flags} --example crosscheck --")).args(rest))
@@ -62,11 +68,11 @@ fn main() -> ExitCode {
         _ => Err(format!("unknown task\n\n{HELP}").into()),
     };
     shell::print_skips();
-    result.map_or_else(
-        |error| {
-            eprintln!("xtask: {error}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    if let Err(error) = &result {
+        eprintln!("xtask: {error}");
+    }
+    if let Some(totals) = totals {
+        println!("{totals}{}", if result.is_ok() { "" } else { " The run did not pass." });
+    }
+    if result.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

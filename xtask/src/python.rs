@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::shell::{Result, command, fresh_folder, run, skip, succeeds, target};
+use crate::shell::{Result, command, fresh_folder, read, root, run, skip, succeeds, target};
 
 pub(crate) struct Environment(PathBuf);
 
@@ -63,6 +63,21 @@ impl Environment {
             ))
             .arg(&out))?;
         Ok(out.read_dir()?.next().ok_or("maturin made nothing")??.path())
+    }
+
+    /// Installs the package round an extension module that Cargo has built already.
+    pub(crate) fn install_library(&self, library: &Path) -> Result {
+        let packages =
+            read(self.command("-c").arg("import sysconfig; print(sysconfig.get_path('platlib'))"))?;
+        let package = fresh_folder(&Path::new(packages.trim()).join("invcomp"))?;
+        for entry in root().join("crates/invcomp-py/python/invcomp").read_dir()? {
+            let entry = entry?;
+            if entry.path().is_file() {
+                std::fs::copy(entry.path(), package.join(entry.file_name()))?;
+            }
+        }
+        std::fs::copy(library, package.join("_native.abi3.so"))?;
+        Ok(())
     }
 
     /// Builds the package with this Cargo profile, and installs it.

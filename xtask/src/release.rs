@@ -6,14 +6,18 @@ use std::process::Command;
 use crate::python::Environment;
 use crate::shell::{Result, cargo, command, fresh_folder, has_openblas, read, root, run, target};
 
-/// Each backend's example, with the features and the other dependency that it needs.
-const USERS: [(&str, &str, &str); 4] = [
+/// A project that is tied to one library: the example that is its `main`, our features, and its own
+/// dependency. Those that need OpenBLAS come last.
+const USERS: [(&str, &str, &str); 7] = [
     (
         "faer",
         r#""faer""#,
         r#"faer = { version = "0.24", default-features = false, features = ["std", "linalg"] }"#,
     ),
     ("nalgebra", r#""nalgebra""#, r#"nalgebra = "0.35""#),
+    ("nalgebra", r#""nalgebra-0_34""#, r#"nalgebra = "0.34""#),
+    ("nalgebra", r#""nalgebra-0_33""#, r#"nalgebra = "0.33""#),
+    ("ndarray_on_faer", r#""ndarray-0_16", "faer""#, r#"ndarray = "0.16""#),
     ("lapack", r#""lapack", "openblas-system""#, ""),
     ("ndarray", r#""ndarray-linalg", "openblas-system""#, r#"ndarray = "0.17""#),
 ];
@@ -28,7 +32,7 @@ pub(crate) fn check() -> Result {
         &std::env::temp_dir().join(format!("invcomp-release-{}", std::process::id())),
     )?;
     let (url, users) =
-        (format!("file://{}", root().display()), &USERS[..if has_openblas()? { 4 } else { 2 }]);
+        (format!("file://{}", root().display()), &USERS[..if has_openblas()? { 7 } else { 5 }]);
     let cargo_outside = |args: &str| {
         let mut cargo = cargo(args);
         cargo.current_dir(&outside).env("CARGO_TARGET_DIR", target().join("release-check"));
@@ -101,6 +105,11 @@ fn run_user(
     )?;
     let main = std::fs::read(root().join(format!("crates/invcomp/examples/{example}.rs")))?;
     std::fs::write(fresh_folder(&folder.join("src"))?.join("main.rs"), main)?;
+    let repeated = read(cargo("tree --duplicates --depth 0").current_dir(&folder))?;
+    let library = other.split(' ').next().unwrap_or_default();
+    if repeated.lines().any(|package| package.starts_with(&format!("{library} v"))) {
+        return Err(format!("a project with `{other}` gets a second copy of it").into());
+    }
     read(cargo("run --quiet").current_dir(folder)).map(drop)
 }
 

@@ -49,7 +49,7 @@ pub(crate) fn cargo(args: &str) -> Command {
     command(std::env::var_os("CARGO").unwrap_or("cargo".into()), args)
 }
 
-fn describe(command: &Command) -> String {
+pub(crate) fn describe(command: &Command) -> String {
     let program = Path::new(command.get_program()).file_name().unwrap_or_default();
     std::iter::once(program)
         .chain(command.get_args())
@@ -95,8 +95,11 @@ pub(crate) fn print_skips() {
     SKIPS.lock().iter().flat_map(|skips| skips.iter()).for_each(|what| eprintln!("SKIPPED {what}"));
 }
 
-/// Whether OpenBLAS can be linked. If not, that counts as a skip.
+/// Whether OpenBLAS can be linked. If not, that counts as a skip, unless it was not wanted.
 pub(crate) fn has_openblas() -> Result<bool> {
+    if std::env::var("INVCOMP_OPENBLAS").is_ok_and(|value| value == "no") {
+        return Ok(false);
+    }
     let found = succeeds(&mut command("pkg-config", "--exists openblas"));
     if !found {
         skip(
@@ -108,13 +111,25 @@ pub(crate) fn has_openblas() -> Result<bool> {
     Ok(found)
 }
 
-/// The flags that select all that this machine can link. Maturin builds the Python crate.
-pub(crate) fn everything() -> Result<&'static str> {
-    Ok(match has_openblas()? {
-        true => "--workspace --exclude invcomp-py --all-features",
-        false => {
-            "--workspace --exclude invcomp-py --exclude invcomp-lapack \
-             --features invcomp/ndarray,invcomp-cli/nalgebra"
-        }
-    })
+/// The flags that select the packages and features that this machine can build.
+pub(crate) struct Selection {
+    pub(crate) openblas: bool,
+    binding: bool,
+}
+
+impl Selection {
+    pub(crate) fn of_this_machine(binding: bool) -> Result<Self> {
+        Ok(Self { openblas: has_openblas()?, binding })
+    }
+}
+
+impl std::fmt::Display for Selection {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("--workspace --features invcomp/ndarray,invcomp-cli/nalgebra")?;
+        f.write_str(match self.openblas {
+            true => ",invcomp-cli/lapack,invcomp-cli/ndarray-linalg,benches/openblas",
+            false => " --exclude invcomp-lapack",
+        })?;
+        f.write_str(if self.binding { "" } else { " --exclude invcomp-py" })
+    }
 }

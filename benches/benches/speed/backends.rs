@@ -4,11 +4,28 @@ use std::cell::LazyCell;
 
 use benches::BACKENDS;
 use criterion::Criterion;
-use invcomp::backend::{determinant, kernel, svd};
+use invcomp::backend::{BackendError, Determinant, Prepared, Svd, determinant, kernel, svd};
 use invcomp::{LinalgBackend, Matrix, Method, Solver};
 use testkit::Random;
 
 use crate::{Group, one_thread, to_faer};
+
+/// A backend without the methods that it need not have.
+struct Plain<'a>(&'a dyn LinalgBackend<f64>);
+
+impl LinalgBackend<f64> for Plain<'_> {
+    fn name(&self) -> &'static str {
+        self.0.name()
+    }
+
+    fn svd(&self, a: Prepared<f64>) -> Result<Svd<f64>, BackendError> {
+        self.0.svd(a)
+    }
+
+    fn determinant(&self, a: Prepared<f64>) -> Result<Determinant, BackendError> {
+        self.0.determinant(a)
+    }
+}
 
 pub(crate) fn run(criterion: &mut Criterion) {
     for (n, k) in [(10, 5), (12, 4), (30, 29)] {
@@ -23,6 +40,9 @@ pub(crate) fn run(criterion: &mut Criterion) {
             group.time(&format!("SVD of M, {name}"), &m, |m| svd(backend, m.view()).unwrap());
             group.time(&format!("kernel, {name}"), &wedge_matrix, |w| {
                 kernel(backend, w.view(), k).unwrap()
+            });
+            group.time(&format!("kernel by default, {name}"), &wedge_matrix, |w| {
+                kernel(&Plain(backend), w.view(), k).unwrap()
             });
             group.time(&format!("determinant, {name}"), &m, |m| {
                 determinant(backend, m.view()).unwrap()

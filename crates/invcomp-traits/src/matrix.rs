@@ -2,7 +2,8 @@
 
 use std::ops::{Index, IndexMut, Mul, Sub};
 
-use crate::{LayoutError, MatRef, OutOfMemory, Scalar, try_vec};
+use crate::view::Grid;
+use crate::{LayoutError, MatMut, MatRef, OutOfMemory, Scalar, try_vec};
 
 /// An owned matrix, stored column after column with no gaps, as LAPACK wants it. Its entries
 /// are a [`Scalar`] or, for exact arithmetic, the elements of any ring.
@@ -204,5 +205,20 @@ impl<T: Scalar> Sub for &Matrix<T> {
     fn sub(self, right: Self) -> Matrix<T> {
         assert_eq!((self.nrows, self.ncols), (right.nrows, right.ncols), "shapes differ");
         Matrix::from_fn(self.nrows, self.ncols, |i, j| self[(i, j)] - right[(i, j)])
+    }
+}
+
+impl<T: Scalar> MatRef<'_, T> {
+    /// An owned copy.
+    pub fn to_matrix(self) -> Matrix<T> {
+        Matrix::from_fn(self.nrows(), self.ncols(), |i, j| self.get(i, j))
+    }
+}
+
+#[doc(hidden)]
+impl<'a, T: Scalar> MatMut<'a, T> {
+    pub fn of(matrix: &'a mut Matrix<T>) -> Self {
+        let (shape, strides) = (matrix.shape(), matrix.view().strides());
+        Self::on(Grid { ptr: matrix.as_mut_slice().as_mut_ptr(), shape, strides })
     }
 }

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use crate::view::Grid;
-use crate::{MatRef, Matrix, Scalar};
+use crate::{MatRef, Scalar};
 
 /// The system refused an allocation of this many bytes.
 #[derive(Clone, Copy, Debug)]
@@ -82,12 +82,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         Self::on(Grid { ptr, shape, strides: [1, col_stride as isize] })
     }
 
-    pub fn of(matrix: &'a mut Matrix<T>) -> Self {
-        let (shape, strides) = ([matrix.nrows(), matrix.ncols()], matrix.view().strides());
-        Self::on(Grid { ptr: matrix.as_mut_slice().as_mut_ptr(), shape, strides })
-    }
-
-    fn on(grid: Grid<T>) -> Self {
+    pub(crate) fn on(grid: Grid<T>) -> Self {
         Self { grid, borrow: PhantomData }
     }
 

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use crate::{Matrix, Scalar};
+use crate::Scalar;
 
 /// The shape and strides asked for do not fit the slice.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -164,11 +164,6 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     /// The transpose, without copying or conjugating.
     pub fn transposed(self) -> Self {
         Self::on(self.grid.transposed())
-    }
-
-    /// An owned copy.
-    pub fn to_matrix(self) -> Matrix<T> {
-        Matrix::from_fn(self.nrows(), self.ncols(), |i, j| self.get(i, j))
     }
 }
 

@@ -5,7 +5,7 @@ mod starts;
 use invcomp_traits::{MatRef, Matrix, Scalar};
 use starts::{nudged, pivot_candidates};
 
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::fit::{Nearest, Stop, Target};
 use crate::forward::Scaled;
 use crate::index::Shape;
@@ -40,7 +40,10 @@ pub fn nearest<T: Scalar>(
     }
     // A NaN is named by its place in M as it was given.
     let ordered = settings.order.view(m);
-    let largest = scan::largest(settings, ordered).or_else(|_| scan::largest(settings, m))?;
+    let largest = match scan::largest(settings, ordered) {
+        Err(Error::NonFinite { .. }) => scan::largest(settings, m)?,
+        outcome => outcome?,
+    };
     let size = largest.size;
     if size == 0.0 || k == 1 {
         let matrix = if k == 1 { m.to_matrix() } else { Matrix::zeros(shape.n, shape.m) };

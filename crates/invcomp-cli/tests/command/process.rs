@@ -38,7 +38,14 @@ fn a_signal_leaves_the_old_file_and_no_other() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::yield_now();
     }
-    assert!(Command::new("sh").arg("-c").arg(format!("kill {}", child.id())).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .arg("-c")
+            .arg(format!("kill {}", child.id()))
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_eq!(child.wait().unwrap().signal(), Some(15));
     assert_eq!(files(), before);
     assert_eq!(std::fs::read(folder.0.path().join("out.npy")).unwrap(), b"old");

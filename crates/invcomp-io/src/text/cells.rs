@@ -20,6 +20,12 @@ pub(crate) struct Cell<'a> {
 /// At least one cell.
 pub(crate) type Row<'a> = Vec<Cell<'a>>;
 
+impl AsRef<str> for Cell<'_> {
+    fn as_ref(&self) -> &str {
+        &self.text
+    }
+}
+
 impl<'a> Cell<'a> {
     pub(super) fn new(text: &'a str, line: usize, column: usize) -> Self {
         let text = text.trim();

@@ -2,7 +2,6 @@
 
 use invcomp_traits::{ParseNumberError, Rational, Scalar};
 
-use super::cells::{Cell, Row};
 use super::spelling::{self, Parts, Term};
 use crate::error::{Result, quote};
 use crate::reader::Decimal;
@@ -60,29 +59,33 @@ impl Style {
 
     /// Takes the decimal mark from a cell that can be read in only one way. Where every marked cell
     /// is like 1,234, a comma is in doubt, and so is a point unless `point_is_usual`.
-    pub(super) fn detect(
-        rows: &[Row<'_>],
+    ///
+    /// Fails with the cell that is in doubt, and the cause.
+    pub(super) fn detect<C: AsRef<str>>(
+        cells: impl Iterator<Item = C> + Clone,
         given: Option<Decimal>,
         point_is_usual: bool,
-    ) -> Result<Self> {
+    ) -> Result<Self, (C, String)> {
         if let Some(decimal) = given {
             return Ok(Self { decimal, grouped: true, ..Self::PLAIN });
         }
-        let marked = || rows.iter().flatten().filter(|cell| cell.text.contains(['.', ',']));
-        let readings = |cell: &Cell<'_>| Self::LENIENT.map(|style| style.parse(&cell.text).is_ok());
-        if let Some([point, _]) = marked().map(readings).find(|[point, comma]| point != comma) {
+        let marked = || cells.clone().filter(|cell| cell.as_ref().contains(['.', ',']));
+        let readings = |cell: &C| Self::LENIENT.map(|style| style.parse(cell.as_ref()).is_ok());
+        let mut all = marked().map(|cell| readings(&cell));
+        if let Some([point, _]) = all.find(|[point, comma]| point != comma) {
             let style = Self::LENIENT[usize::from(!point)];
-            let groups = |cell: &Cell<'_>| {
-                cell.text.contains(style.decimal.marks().1) && readings(cell) == [point, !point]
+            let groups = |cell: C| {
+                cell.as_ref().contains(style.decimal.marks().1)
+                    && readings(&cell) == [point, !point]
             };
             return Ok(Self { grouped: marked().any(groups), ..style });
         }
-        match marked().find(|cell| {
-            readings(cell) == [true; 2] && (cell.text.contains(',') || !point_is_usual)
-        }) {
-            None => Ok(Self::PLAIN),
-            Some(cell) => Err(cell.error(ambiguous(&cell.text))),
-        }
+        let in_doubt = |cell: &C| {
+            readings(cell) == [true; 2] && (cell.as_ref().contains(',') || !point_is_usual)
+        };
+        let Some(cell) = marked().find(in_doubt) else { return Ok(Self::PLAIN) };
+        let cause = ambiguous(cell.as_ref());
+        Err((cell, cause))
     }
 
     /// A real or complex number, or why the text is none.

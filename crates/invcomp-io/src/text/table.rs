@@ -30,7 +30,7 @@ pub(super) fn read_cells(
     known: Labels,
 ) -> Result<Contents> {
     let rows = labels::strip(reader, rows, known)?;
-    let style = Style::detect(&rows, reader.options.decimal, true)?;
+    let style = style_of(&rows, reader.options.decimal, true)?;
     convert(reader, &rows, style)
 }
 
@@ -41,8 +41,13 @@ pub(crate) fn read_sheet(reader: &mut Reader<'_>, rows: Vec<Row<'_>>) -> Result<
         let cause = "an empty row stands above this one; keep one table on a sheet";
         return Err(pair[1][0].error(cause));
     }
-    let style = Style::detect(&[], reader.options.decimal, true)?;
+    let style = style_of(&[], reader.options.decimal, true)?;
     convert(reader, &rows, style)
+}
+
+fn style_of(rows: &[Row<'_>], given: Option<Decimal>, point_is_usual: bool) -> Result<Style> {
+    Style::detect(rows.iter().flatten(), given, point_is_usual)
+        .map_err(|(cell, cause)| cell.error(cause))
 }
 
 /// A fault at the top or on the left may be a label, so its message names the way out.
@@ -87,7 +92,7 @@ pub(super) fn lay_out<'a>(reader: &mut Reader<'_>, lines: &[Line<'a>]) -> Result
     if given.is_none() {
         check_commas(lines, &rows, delimiter)?;
     }
-    let style = Style::detect(&rows, given, delimiter != Some(';'))?;
+    let style = style_of(&rows, given, delimiter != Some(';'))?;
     Ok(Layout { rows, style, delimiter })
 }
 

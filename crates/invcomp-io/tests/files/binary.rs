@@ -119,3 +119,21 @@ fn a_mapped_file_is_not_subject_to_the_limit() {
     assert!(floats(&read(&path, &OPTIONS).unwrap()).view().unwrap().to_matrix() == a);
     refuses(std::fs::read(&path).unwrap(), "size limit");
 }
+
+/// The layout message of a dataset is rewritten here as HDF5 1.6 would have written it.
+#[test]
+fn the_first_releases_to_write_hdf5() {
+    let mut bytes = sample("nested73.mat");
+    let is_layout =
+        |message: &[u8]| message.starts_with(&[8, 0, 24, 0]) && message[8..10] == [3, 1];
+    let starts: Vec<usize> = (0..bytes.len() - 32).filter(|&at| is_layout(&bytes[at..])).collect();
+    let of_six_doubles: Vec<usize> = starts.into_iter().filter(|at| bytes[at + 18] == 48).collect();
+    assert!(!of_six_doubles.is_empty());
+    for at in of_six_doubles {
+        let (address, sizes) = (&bytes[at + 10..at + 18], [6, 8].map(u32::to_le_bytes).concat());
+        let old = [&[2, 2, 1, 0, 0, 0, 0, 0], address, &sizes].concat();
+        bytes[at + 8..at + 32].copy_from_slice(&old);
+    }
+    let loaded = variable(&bytes, "Problem").unwrap();
+    assert_eq!((entries(&loaded), loaded.notes.len()), (expected(false), 1));
+}

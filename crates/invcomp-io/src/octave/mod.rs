@@ -1,20 +1,16 @@
 //! Octave's default text format: for each variable, `# key: value` lines and then the data.
 
-use crate::array::{Precision, element_count};
+mod blocks;
+mod range;
+
+use self::blocks::{Block, RANGES, blocks, keyword, split_off};
+use crate::array::Precision;
 use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result, quote};
 use crate::reader::Reader;
-use crate::text::{Fields, lines};
-use crate::value::{Numbers, Real, Value};
+use crate::text::lines;
+use crate::value::Value;
 use crate::variables::{Choice, Listing, Path};
-
-const RANGES: [&str; 2] = ["range", "double_range"];
-
-/// (key, value) of a header line.
-fn keyword(line: &str) -> Option<(&str, &str)> {
-    let (key, value) = line.trim_start().strip_prefix(['#', '%'])?.split_once(':')?;
-    Some((key.trim(), value.trim()))
-}
 
 pub(crate) fn recognises(text: &str) -> bool {
     let header = lines(text)
@@ -26,127 +22,6 @@ pub(crate) fn recognises(text: &str) -> bool {
             && ["rows", "ndims", "nnz", "size", "elements"].contains(&keys[2])
     }) || header.filter_map(keyword).any(|(key, kind)| key == "type" && RANGES.contains(&kind))
         || (text.trim_start().starts_with("# Created by Octave") && keys.contains(&"name"))
-}
-
-#[derive(Default)]
-struct Block<'a> {
-    line: usize,
-    name: &'a str,
-    keys: Vec<(&'a str, &'a str)>,
-    data: Vec<Fields<'a>>,
-}
-
-impl Block<'_> {
-    fn get(&self, key: &str) -> Option<&str> {
-        self.keys.iter().find(|(found, _)| *found == key).map(|(_, value)| *value)
-    }
-
-    fn kind(&self) -> &str {
-        self.get("type").unwrap_or_default().trim_start_matches("global ")
-    }
-
-    fn count(&self, key: &str) -> Option<usize> {
-        self.get(key)?.parse().ok()
-    }
-
-    fn dimensions(&self) -> Option<Vec<usize>> {
-        match (self.count("ndims"), self.count("size")) {
-            (Some(ndims), _) => self
-                .data
-                .first()
-                .cloned()
-                .and_then(|mut line| (0..ndims).map(|_| line.count().ok()).collect()),
-            _ if RANGES.contains(&self.kind()) => Some(vec![1, Range::of(self)?.count]),
-            (_, Some(size)) => Some(vec![size; 2]),
-            _ if self.kind().ends_with("scalar") || self.kind() == "bool" => Some(vec![1, 1]),
-            _ => Some(vec![self.count("rows")?, self.count("columns")?]),
-        }
-    }
-
-    fn is_numeric(&self) -> bool {
-        let kind = self.kind();
-        kind.ends_with("matrix")
-            || kind.ends_with("scalar")
-            || kind == "bool"
-            || RANGES.contains(&kind)
-    }
-
-    /// How many of the blocks that follow are this one's members.
-    fn members(&self) -> usize {
-        match self.kind() {
-            "cell" => self.dimensions().map_or(0, |dimensions| element_count(&dimensions)),
-            "struct" | "scalar struct" | "class" | "function handle" => {
-                self.count("length").unwrap_or(0)
-            }
-            _ => 0,
-        }
-    }
-}
-
-/// A row of evenly spaced numbers.
-struct Range {
-    base: f64,
-    limit: f64,
-    step: f64,
-    count: usize,
-}
-
-impl Range {
-    fn of(block: &Block<'_>) -> Option<Self> {
-        let mut fields = block.data.first()?.clone();
-        let mut next = || Some(fields.real(Numbers::Rounded).ok()?.to_f64());
-        let (base, limit, step) = (next()?, next()?, next()?);
-        // With no step, the count stands in the place of the limit.
-        if step == 0.0 {
-            return Some(Self { base, limit: base, step, count: limit as usize });
-        }
-        // Octave counts a last element that misses the limit by rounding alone.
-        let is_close = |a: f64, b: f64| (a - b).abs() <= 3.0 * f64::EPSILON * a.abs().max(b.abs());
-        let lengths = (limit - base + step) / step;
-        let nearest = lengths.round();
-        let reaches = is_close(lengths, nearest) || is_close(base + (nearest - 1.0) * step, limit);
-        let count = if reaches { nearest } else { lengths.floor() };
-        Some(Self { base, limit, step, count: count as usize })
-    }
-
-    fn values(&self) -> impl Iterator<Item = Value> {
-        (0..self.count).map(|at| {
-            let x = self.base + at as f64 * self.step;
-            Real::Float(if self.step > 0.0 { x.min(self.limit) } else { x.max(self.limit) }).into()
-        })
-    }
-}
-
-fn blocks(text: &str) -> Vec<Block<'_>> {
-    let mut blocks: Vec<Block<'_>> = Vec::new();
-    // The bytes of a string that are still to come. They may look like anything.
-    let mut in_string = 0_usize;
-    for (line, content) in lines(text) {
-        match (keyword(content), blocks.last_mut()) {
-            _ if in_string > 0 => in_string = in_string.saturating_sub(content.len() + 1),
-            (Some(("name", name)), _) => blocks.push(Block { line, name, ..Block::default() }),
-            (Some(("length", len)), Some(block)) if block.kind().ends_with("string") => {
-                in_string = len.parse().unwrap_or(0);
-            }
-            (Some(key), Some(block)) => block.keys.push(key),
-            (None, Some(block)) if content.trim_start().starts_with(|c| c != '#' && c != '%') => {
-                block.data.push(Fields::new((line, content)));
-            }
-            _ => {}
-        }
-    }
-    blocks
-}
-
-/// Takes a block off the front, with all that is nested in it.
-fn split_off<'a, 'b>(blocks: &mut &'b [Block<'a>]) -> Option<&'b [Block<'a>]> {
-    let mut open = 1_usize;
-    let last = blocks.iter().position(|block| {
-        open = (open - 1).saturating_add(block.members());
-        open == 0
-    });
-    let len = last.map_or(blocks.len(), |last| last + 1);
-    blocks.split_off(..len).filter(|taken| !taken.is_empty())
 }
 
 type Found<'a, 'b, 'c> = Listing<'c, &'b Block<'a>>;
@@ -204,7 +79,7 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
     }
     listing.enter(containers, |listing, path, variable| list(listing, path.clone(), variable))?;
     let Choice { shape, place: block, .. } = listing.pick(reader)?;
-    match Range::of(block).filter(|_| RANGES.contains(&block.kind())) {
+    match block.range() {
         Some(range) => dense(reader, shape, true, Precision::DOUBLE, range.values()),
         None => load(reader, shape, block),
     }
