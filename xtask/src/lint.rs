@@ -12,7 +12,9 @@ pub(crate) fn run_all() -> Result {
     let selection = Selection::of_this_machine(python.is_some())?;
     let everything = format!("{selection} --features {}", features::OLDER);
     run(&mut cargo(&format!("clippy {everything} --all-targets -- --deny warnings")))?;
-    run(cargo(&format!("doc {everything} --no-deps")).env("RUSTDOCFLAGS", "--deny warnings"))?;
+    // An example brings in the development dependencies, so that what clippy checked is not checked again.
+    run(cargo(&format!("doc {everything} --no-deps --lib --example rings"))
+        .env("RUSTDOCFLAGS", "--deny warnings"))?;
 
     let Some(python) = python else { return Ok(()) };
     ["-m ruff check", "-m ruff format --check", "-m mypy"]

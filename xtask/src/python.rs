@@ -51,7 +51,7 @@ impl Environment {
     }
 
     pub(crate) fn pip(&self, args: &str, package: Option<&Path>) -> Result {
-        run(self.command(&format!("-m pip install --quiet {args}")).args(package))
+        run(self.command(&format!("-m pip install --quiet --no-compile {args}")).args(package))
     }
 
     /// Runs a maturin command, and returns the one file that it makes.

@@ -48,6 +48,18 @@ def test_a_huge_batch_is_refused_with_the_limit_that_was_given():
             operation(huge, 2, max_bytes=1 << 30)
 
 
+@pytest.mark.parametrize("dtype", [int, object, ">f8", "f2"])
+def test_a_huge_batch_is_refused_before_it_is_converted(dtype):
+    huge = np.broadcast_to(np.eye(3, dtype=dtype), (10**9, 3, 3))
+    for operation in invcomp.compound, invcomp.invert:
+        for exact in False, True:
+            with pytest.raises(invcomp.SizeError, match=r"limit of (1 GiB|1073741824 bytes)"):
+                operation(huge, 2, exact=exact, max_bytes=1 << 30)
+    small = huge[:4]
+    assert (invcomp.compound(small, 2) == small).all()
+    assert (invcomp.compound(small, 2, exact=True) == small).all()
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the unit of ru_maxrss is Linux's")
 def test_a_batch_needs_little_memory_beside_its_result():
     script = """

@@ -82,16 +82,23 @@ pub(super) fn without_comment(line: &str) -> &str {
     line
 }
 
-/// The pieces between separators that stand outside quotes, parentheses, brackets and braces.
+/// The pieces between separators that stand outside quotes, parentheses, brackets and braces. One that
+/// is never closed encloses nothing, or else a row could pass for a title.
 pub(super) fn pieces(
     line: &str,
     is_separator: impl Fn(char) -> bool,
 ) -> impl Iterator<Item = &str> {
-    let (mut quoted, mut enclosed) = (false, false);
-    line.split(move |c| {
-        quoted ^= c == '"';
-        enclosed = !quoted
-            && (matches!(c, '(' | '[' | '{') || (enclosed && !matches!(c, ')' | ']' | '}')));
+    let last_quote = memchr::memrchr(b'"', line.as_bytes()).unwrap_or(0);
+    let last_closing = memchr::memrchr3(b')', b']', b'}', line.as_bytes()).unwrap_or(0);
+    let (mut at, mut quoted, mut enclosed) = (0, false, false);
+    line.split(move |c: char| {
+        match c {
+            '"' => (quoted, enclosed) = (!quoted && at < last_quote, false),
+            '(' | '[' | '{' => enclosed = !quoted && at < last_closing,
+            ')' | ']' | '}' => enclosed = false,
+            _ => {}
+        }
+        at += c.len_utf8();
         !quoted && !enclosed && is_separator(c)
     })
 }

@@ -182,10 +182,14 @@ pub(super) fn counts<'a, 'b: 'a>(cells: impl IntoIterator<Item = &'a Cell<'b>>) 
 pub(super) fn could_be_level<'a, 'b: 'a>(
     cells: impl Iterator<Item = &'a Cell<'b>> + Clone,
 ) -> bool {
-    let numbers: Option<Vec<f64>> =
-        cells.clone().map(|cell| cell.text.replace(',', ".").parse().ok()).collect();
     cells.clone().all(|cell| !cell.is_value() || cell.text.parse::<i64>().is_ok())
-        || numbers.is_some_and(|x| x.is_sorted_by(|a, b| a < b) || x.is_sorted_by(|a, b| a > b))
+        || are_sorted(cells)
+}
+
+fn are_sorted<'a, 'b: 'a>(cells: impl Iterator<Item = &'a Cell<'b>>) -> bool {
+    let numbers: Option<Vec<f64>> =
+        cells.map(|cell| cell.text.replace(',', ".").parse().ok()).collect();
+    numbers.is_some_and(|x| x.is_sorted_by(|a, b| a < b) || x.is_sorted_by(|a, b| a > b))
 }
 
 /// Whether the cells of a line or a column may be all of an index, which repeats nothing.
@@ -198,6 +202,23 @@ fn could_be_index<'a, 'b: 'a>(cells: impl Iterator<Item = &'a Cell<'b>> + Clone)
     could_be_level(cells.clone())
         && cells.clone().all(is_new)
         && (is_increasing || !cells.into_iter().any(negative))
+}
+
+/// Whether a line and the first column below it are labels round an empty corner, and not a matrix
+/// that has lost its first entry. Two or three numbers may well be different, or in order, by chance.
+fn frame_a_table(line: &[Cell<'_>], body: &[Row<'_>]) -> bool {
+    let sides: [Vec<&Cell<'_>>; 2] = [line.iter().collect(), column(body, 0).collect()];
+    let is_plainly_an_index = |side: &Vec<&Cell<'_>>| {
+        counts(side.iter().copied()) || !side.iter().all(|cell| cell.is_value())
+    };
+    let is_long_and_sorted =
+        |side: &Vec<&Cell<'_>>| side.len() > 2 && are_sorted(side.iter().copied());
+    let are_alike =
+        sides[0].iter().map(|cell| &cell.text).eq(sides[1].iter().map(|cell| &cell.text));
+    could_be_index(column(body, 0))
+        && (are_alike
+            || sides.iter().any(is_plainly_an_index)
+            || sides.iter().all(is_long_and_sorted))
 }
 
 /// Whether these lines of a header tell all columns from `first` on apart. An empty cell repeats the
@@ -247,7 +268,7 @@ fn count_numeric_headers(head: &[Row<'_>], rows: &[Row<'_>], width: usize) -> us
     } else if first.len() != width {
         false
     } else if blanks > 0 {
-        could_be_index(first[blanks..].iter()) && (blanks > 1 || could_be_index(column(body, 0)))
+        could_be_index(first[blanks..].iter()) && (blanks > 1 || frame_a_table(&first[1..], body))
     } else {
         let names_the_index = INDEX_NAMES.contains(&&*corner.text.to_lowercase());
         !corner.is_value() && counts(&first[1..]) && (numbered || names_the_index)
@@ -289,8 +310,10 @@ fn names_levels(row: &[Cell<'_>], width: usize) -> bool {
 fn count_levels(head: &[Row<'_>], rows: &[Row<'_>], width: usize) -> Result<usize> {
     let marked = count_marked_levels(head, rows, width)?;
     // Beside a single column of numbers, a position may be that of a sparse matrix's entry.
-    let has_header = head.last().is_some_and(|header| header.len() + 1 >= width && width > 2)
-        || head.last().is_some_and(|header| header.len() == width);
+    let has_header = head.last().is_some_and(|header| {
+        let names_a_position = Kind::of(&header[0]) == Kind::Position;
+        header.len() == width || (header.len() + 1 >= width && (width > 2 || names_a_position))
+    });
     let labels_rows = |&j: &usize| {
         let is_label = |kind: Kind| {
             kind.is_name() || (kind == Kind::Position && (has_header || j + 2 < width))

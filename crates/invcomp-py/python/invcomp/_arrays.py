@@ -5,6 +5,7 @@ import numbers
 import operator
 import sys
 import warnings
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 
@@ -80,8 +81,8 @@ def is_long(x: Any) -> bool:
     return whole.bit_length() > 1024 or whole % (1 << max(whole.bit_length() - 53, 0)) != 0
 
 
-def _warn_of_lost_digits(given: ArrayLike, converted: Array) -> None:
-    large = np.abs(converted.real) >= 2.0**53
+def _warn_of_lost_digits(given: ArrayLike, floats: Array) -> None:
+    large = np.abs(floats.real) >= 2.0**53
     if large.any() and any(map(is_long, as_array(given, object)[large])):
         frame, level = sys._getframe(), 1
         while frame.f_back and frame.f_globals.get("__package__") == __package__:
@@ -90,9 +91,24 @@ def _warn_of_lost_digits(given: ArrayLike, converted: Array) -> None:
         warnings.warn(message, RuntimeWarning, stacklevel=level)
 
 
+def distinct(array: Array) -> Array:
+    """The array without the repeats that broadcasting has made, which take no memory."""
+    if 0 not in array.strides:
+        return array
+    return array[tuple(slice(None) if stride else slice(1) for stride in array.strides)]
+
+
+def converted(array: Array, convert: Callable[[Array], Array]) -> Array:
+    """`convert(array)`, entry by entry, but for the repeats."""
+    small = convert(distinct(array))
+    return small if small.shape == array.shape else np.broadcast_to(small, array.shape)
+
+
 def numeric(x: ArrayLike) -> Array:
     """An array of float32, float64, complex64 or complex128: `x` itself, if it is one."""
     array = as_array(x)
+    if 0 in array.strides and distinct(array).shape != array.shape:
+        return converted(array, numeric)
     if array.dtype.kind == "O":
         try:
             array = array.astype(complex)

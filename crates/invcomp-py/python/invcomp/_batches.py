@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, Options, count, numeric, require_matrices
+from ._arrays import Array, Options, converted, count, numeric, require_matrices
 from ._errors import Error, InputError
 from ._native import Operation
 
@@ -98,7 +98,9 @@ def broadcast(
                 shape = np.broadcast_shapes(*(array.shape[:-2] for array in arrays))
         except (ValueError, RuntimeError) as error:
             raise InputError(str(error)) from None
-        arrays = [x.astype(dtype, copy=False) for x in arrays]
+        arrays = [
+            x if x.dtype == dtype else converted(x, lambda x: x.astype(dtype)) for x in arrays
+        ]
         arrays = [
             x if x.shape[:-2] == shape else np.broadcast_to(x, shape + x.shape[-2:]) for x in arrays
         ]

@@ -11,15 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, Options, as_array, count, is_long, require_matrices
+from ._arrays import Array, Options, as_array, converted, count, distinct, is_long, require_matrices
 from ._batches import Batch, locate
-from ._errors import Error, InputError, RangeError
+from ._errors import Error, InputError, RangeError, SizeError
 from ._native import Entries, Operation
 
 _INTEGERS = int | np.integer | np.bool_
 _FLOATS = float | complex | np.float16 | np.float32 | np.complex64
 # A few characters could otherwise stand for gigabytes of digits.
 _MAX_EXPONENT = 100_000
+# What the least result takes in a batch: its place in a list, and in an array.
+_LEAST_BYTES = 16
 
 
 def objects(x: ArrayLike) -> Array:
@@ -30,15 +32,20 @@ def objects(x: ArrayLike) -> Array:
         for place in np.ndindex(x.shape):
             array[place] = x[place]
         return array
-    array = as_array(x, object)
+    if type(x) is np.ndarray:
+        array = converted(x, lambda x: as_array(x, object))
+    else:
+        array = as_array(x, object)
     require_matrices(array)
-    if any(isinstance(entry, list | tuple | str | bytes | None) for entry in array.flat):
+    if any(isinstance(entry, list | tuple | str | bytes | None) for entry in distinct(array).flat):
         raise InputError("not an array of numbers: it is ragged, or holds text or None")
     return _each(lambda entry: int(entry) if isinstance(entry, _INTEGERS) else entry, array)
 
 
 def _each(function: Callable[[Any], Any], array: Array) -> Array:
-    return np.fromiter(map(function, array.flat), object, array.size).reshape(array.shape)
+    return converted(
+        array, lambda x: np.fromiter(map(function, x.flat), object, x.size).reshape(x.shape)
+    )
 
 
 def _rational(x: Any) -> int | Fraction:
@@ -72,7 +79,7 @@ def are_floats(x: ArrayLike) -> bool:
         and as_array(x).dtype.char in "efdFD"
     ):
         return True
-    entries = objects(x).ravel()
+    entries = distinct(objects(x)).ravel()
     floats = sum(isinstance(entry, _FLOATS) for entry in entries)
     short = sum(isinstance(entry, int) and not is_long(entry) for entry in entries)
     return floats > 0 and floats + short == entries.size
@@ -82,13 +89,21 @@ def each_matrix(array: Array, options: Options, work: Callable[[Any, Options], A
     """Runs ``work(rows, options)`` on each matrix of an object array. They share the size limit."""
     shape, (nrows, ncols) = array.shape[:-2], array.shape[-2:]
     size = math.prod(shape)
-    share = options._replace(max_bytes=count(options.max_bytes, "max_bytes") // max(size, 1))
-    matrices = array.reshape(size, nrows, ncols) if size else np.zeros((1, nrows, ncols), object)
+    limit = count(options.max_bytes, "max_bytes")
+    shared = f"a batch of {size} shares the size limit of {limit} bytes"
+    if size > 1 and size * _LEAST_BYTES > limit:
+        raise SizeError(f"the result is too large: {shared}")
+    share = options._replace(max_bytes=limit // max(size, 1))
+    matrices = (
+        (array[at] for at in np.ndindex(shape)) if size else [np.zeros((nrows, ncols), object)]
+    )
     results = []
     for flat, matrix in enumerate(matrices):
         try:
             results.append(work((matrix.tolist(), ncols), share))
         except Error as error:
+            if size > 1 and isinstance(error, SizeError):
+                error.args = (f"{error}, since {shared}",)
             locate(error, flat, shape)
             raise
     return Batch(shape, results)
@@ -97,7 +112,7 @@ def each_matrix(array: Array, options: Options, work: Callable[[Any, Options], A
 def forward(operation: Operation, a: ArrayLike, k: int, options: Options) -> Array:
     """A forward operation on anything but floats alone."""
     array = objects(a)
-    kinds = set(map(type, array.flat))
+    kinds = set(map(type, distinct(array).flat))
     floats = {kind for kind in kinds if issubclass(kind, _FLOATS | np.longdouble | np.clongdouble)}
     if kinds <= {int}:
         entries = Entries.Integers
