@@ -10,11 +10,11 @@ pub(crate) fn run_all() -> Result {
     features::check_dependencies()?;
     let python = Environment::for_development()?;
     let selection = Selection::of_this_machine(python.is_some())?;
-    let everything = format!("{selection} --features {}", features::OLDER);
-    run(&mut cargo(&format!("clippy {everything} --all-targets -- --deny warnings")))?;
+    let older = format!("--features {}", features::OLDER);
+    run(&mut selection.cargo("clippy", &format!("{older} --all-targets -- --deny warnings")))?;
     // An example brings in the development dependencies, so that what clippy checked is not checked again.
-    run(cargo(&format!("doc {everything} --no-deps --lib --example rings"))
-        .env("RUSTDOCFLAGS", "--deny warnings"))?;
+    let mut doc = selection.cargo("doc", &format!("{older} --no-deps --lib --example rings"));
+    run(doc.env("RUSTDOCFLAGS", "--deny warnings"))?;
 
     let Some(python) = python else { return Ok(()) };
     ["-m ruff check", "-m ruff format --check", "-m mypy"]

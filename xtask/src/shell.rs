@@ -121,6 +121,13 @@ impl Selection {
     pub(crate) fn of_this_machine(binding: bool) -> Result<Self> {
         Ok(Self { openblas: has_openblas()?, binding })
     }
+
+    /// Cargo on this selection. Its environment is the same for each task, or PyO3 would be built anew.
+    pub(crate) fn cargo(&self, task: &str, rest: &str) -> Command {
+        let mut cargo = cargo(&format!("{task} {self} {rest}"));
+        cargo.env("PYO3_BUILD_EXTENSION_MODULE", "1");
+        cargo
+    }
 }
 
 impl std::fmt::Display for Selection {

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
 use crate::python::Environment;
-use crate::shell::{Result, Selection, built_command, cargo, command, describe, run, target};
+use crate::shell::{Result, Selection, built_command, command, describe, run, target};
 
 /// The tests that have run, as their harnesses report them.
 #[derive(Default)]
@@ -60,13 +60,8 @@ pub(crate) fn run_all(totals: &mut Totals) -> Result {
     let builds_the_binding = python.is_some() && cfg!(target_os = "linux");
     // One selection of packages and features throughout, so that everything compiles once.
     let selection = Selection::of_this_machine(builds_the_binding)?;
-    let cargo = |task: &str| {
-        let mut cargo = cargo(&format!("{task} {selection}"));
-        cargo.env("PYO3_BUILD_EXTENSION_MODULE", "1");
-        cargo
-    };
-    run(&mut cargo("build --lib --bins --examples"))?;
-    totals.run(&mut cargo("test --quiet --no-fail-fast"))?;
+    run(&mut selection.cargo("build", "--lib --bins --examples"))?;
+    totals.run(&mut selection.cargo("test", "--quiet --no-fail-fast"))?;
     let examples = ["rings", "faer", "nalgebra", "ndarray_on_faer", "lapack", "ndarray"];
     for example in &examples[..if selection.openblas { 6 } else { 4 }] {
         run(command(target().join("debug/examples").join(example), "").stdout(Stdio::null()))?;

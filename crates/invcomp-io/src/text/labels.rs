@@ -214,7 +214,7 @@ fn frame_a_table(line: &[Cell<'_>], body: &[Row<'_>]) -> bool {
     let is_long_and_sorted =
         |side: &Vec<&Cell<'_>>| side.len() > 2 && are_sorted(side.iter().copied());
     let are_alike =
-        sides[0].iter().map(|cell| &cell.text).eq(sides[1].iter().map(|cell| &cell.text));
+        line.iter().zip(column(body, 0)).all(|(above, beside)| above.text == beside.text);
     could_be_index(column(body, 0))
         && (are_alike
             || sides.iter().any(is_plainly_an_index)
