@@ -4,7 +4,7 @@ use invcomp_traits::try_vec;
 
 use crate::choices::Order;
 use crate::error::Result;
-use crate::index;
+use crate::index::IndexSets;
 use crate::settings::Settings;
 
 /// The k-subsets of 0..n.
@@ -12,7 +12,10 @@ pub fn index_sets(settings: &Settings, n: usize, k: usize) -> Result<Vec<Vec<usi
     // Beside its indices, a set takes three words.
     let [len, _] = settings.result_shape::<usize>((n, k), (k.saturating_add(3), 1))?;
     let mut sets = try_vec(len)?;
-    index::for_each(n, k, |set| sets.push(settings.order.set(set.to_vec(), n)));
+    for set in IndexSets::new(n, k)?.iter() {
+        settings.checkpoint()?;
+        sets.push(settings.order.set(set, n));
+    }
     if settings.order == Order::Colex {
         sets.reverse();
     }

@@ -8,11 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
-use invcomp::{Error, Faer, Solver};
+use invcomp::{Error, Solver};
 use pyo3::prelude::*;
 
 use crate::arrays::{Backend, Number};
 use crate::convert::{Options, raise};
+use crate::length::Length;
 
 /// The time between two looks for a signal.
 const POLL: Duration = Duration::from_millis(50);
@@ -23,28 +24,6 @@ const GRACE: Duration = Duration::from_millis(500);
 /// As much as a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
 
-/// How long a call may take.
-#[derive(Clone, Copy)]
-pub(crate) enum Length {
-    /// It is over sooner than the GIL changes hands.
-    Instant,
-    /// It is over before Ctrl-C would be missed.
-    Brief,
-    Any,
-}
-
-impl Length {
-    /// For floats: the entries of the matrices that may be factorised, and all entries read or written.
-    pub(crate) fn of(options: Option<&Options>, factorised: usize, touched: usize) -> Self {
-        match options {
-            None if factorised <= 64 && touched <= 1 << 13 => Self::Instant,
-            Some(options) if options.exact => Self::Any,
-            _ if factorised <= 1 << 16 && touched <= 1 << 21 => Self::Brief,
-            _ => Self::Any,
-        }
-    }
-}
-
 /// Runs `work` on floats, with these options or the default ones.
 pub(crate) fn with_floats<T: Number, R: Send + 'static>(
     py: Python<'_>,
@@ -52,31 +31,27 @@ pub(crate) fn with_floats<T: Number, R: Send + 'static>(
     length: Length,
     work: impl Fn(&Solver<Backend<T>>) -> Result<R, Error> + Send + Sync + 'static,
 ) -> PyResult<R> {
-    let solver = || {
-        options
-            .unwrap_or(&Options::default())
-            .solver_on(T::BACKEND)
-            .map_err(|error| raise(py, &error))
+    let solver = match length {
+        Length::Instant => Ok(Solver::new(T::BACKEND).parallel(false)),
+        _ => options.unwrap_or(&Options::default()).solver_on(T::BACKEND),
     };
-    let outcome = match length {
-        Length::Instant => work(&Solver::new(T::BACKEND).parallel(false)),
-        Length::Brief => {
-            let solver = solver()?;
-            py.detach(|| work(&solver))
-        }
-        Length::Any => interruptibly(py, solver()?, work)?,
-    };
-    outcome.map_err(|error| raise(py, &error))
+    run(py, solver, length, work)
 }
 
-/// Runs `work`, which may take any time.
-pub(crate) fn at_length<R: Send + 'static>(
+/// Runs `work` on a solver, if the options have made one.
+pub(crate) fn run<B: Send + Sync + 'static, R: Send + 'static>(
     py: Python<'_>,
-    options: &Options,
-    work: impl Fn(&Solver<Faer>) -> Result<R, Error> + Send + Sync + 'static,
+    solver: Result<Solver<B>, Error>,
+    length: Length,
+    work: impl Fn(&Solver<B>) -> Result<R, Error> + Send + Sync + 'static,
 ) -> PyResult<R> {
-    let solver = options.solver().map_err(|error| raise(py, &error))?;
-    interruptibly(py, solver, work)?.map_err(|error| raise(py, &error))
+    let outcome = match (solver, length) {
+        (Err(error), _) => Err(error),
+        (Ok(solver), Length::Instant) => work(&solver),
+        (Ok(solver), Length::Brief) => py.detach(|| work(&solver)),
+        (Ok(solver), Length::Any) => interruptibly(py, solver, work)?,
+    };
+    outcome.map_err(|error| raise(py, &error))
 }
 
 /// Fails with the exception of a signal's handler.

@@ -43,11 +43,11 @@ impl Operation {
 #[derive(FromPyObject)]
 pub(crate) struct Options {
     pub(crate) tol: Option<f64>,
-    method: String,
+    pub(crate) method: String,
     verify: String,
     order: String,
     max_bytes: u64,
-    max_iterations: usize,
+    pub(crate) max_iterations: usize,
     pub(crate) exact: bool,
 }
 

@@ -6,8 +6,9 @@ use invcomp::{Error, Faer, Matrix, Solver};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::calls::at_length;
+use crate::calls::run;
 use crate::convert::{Operation, Options, raise};
+use crate::length::Length;
 use crate::numbers::{Element, Object, array, matrix};
 
 /// The rows of a matrix, and their length.
@@ -52,7 +53,9 @@ pub(crate) fn forward_exactly<'py>(
         k: usize,
         options: &Options,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let result = at_length(py, options, move |solver| over_ring(operation, solver, &a, k))?;
+        let result = run(py, options.solver(), Length::of_exact(&a), move |solver| {
+            over_ring(operation, solver, &a, k)
+        })?;
         Ok(array(py, &result)?.into_any())
     }
     let a: Matrix<Object> = match entries {
@@ -81,7 +84,9 @@ pub(crate) fn invert_exactly<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
-    let found = at_length(py, &options, move |solver| solver.exact_invert_over(&m, k, over))?;
+    let found = run(py, options.solver(), Length::of_exact(&m), move |solver| {
+        solver.exact_invert_over(&m, k, over)
+    })?;
     let factor =
         |side: usize| found.factors.as_ref().map(|factors| array(py, &factors[side])).transpose();
     let radicand = found.radicand.to_python(py)?;
@@ -98,7 +103,9 @@ pub(crate) fn invert_additive_exactly<'py>(
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
     let m = matrix(m)?;
-    let found = at_length(py, &options, move |solver| solver.exact_invert_additive(&m, k))?;
+    let found = run(py, options.solver(), Length::of_exact(&m), move |solver| {
+        solver.exact_invert_additive(&m, k)
+    })?;
     (array(py, &found.matrix)?, found.unique, found.residual).into_bound_py_any(py)
 }
 
@@ -112,9 +119,11 @@ pub(crate) fn is_compound_exactly(
     options: Options,
 ) -> PyResult<bool> {
     let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
-    at_length(py, &options, move |solver| match solver.exact_invert_over(&m, k, over) {
-        Ok(_) => Ok(true),
-        Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
-        Err(error) => Err(error),
+    run(py, options.solver(), Length::of_exact(&m), move |solver| {
+        match solver.exact_invert_over(&m, k, over) {
+            Ok(_) => Ok(true),
+            Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
+            Err(error) => Err(error),
+        }
     })
 }

@@ -13,32 +13,12 @@ use pyo3::types::{PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::arrays::{Backend, Number, Stack, typed};
-use crate::calls::{Length, with_floats};
+use crate::calls::with_floats;
 use crate::convert::{Operation, Options};
+use crate::length::Length;
 use crate::table::{Table, check, word};
 
 type Outcome<'py> = PyResult<Option<Bound<'py, PyAny>>>;
-
-/// The length of an operation on each of these matrices, and on those that go with them.
-fn length<T: Number>(
-    operation: Operation,
-    stacks: &[&Stack<T>],
-    k: usize,
-    options: Option<&Options>,
-) -> Length {
-    // Of all that is done to a matrix in memory, this alone has no bound but the caller's.
-    if operation == Operation::Nearest {
-        return Length::Any;
-    }
-    let first = stacks[0];
-    let given = stacks.iter().map(|stack| stack.entries()).fold(0, usize::saturating_add);
-    let vectors = stacks.get(1).map_or(1, |x| x.shape[1]);
-    let made = operation.result_entries(first.shape, k).saturating_mul(vectors);
-    // For k near n each entry of a result takes about a pass over A, and so does each of a vector.
-    let passes = if made > 0 && (k > 8 || stacks.len() > 1) { first.entries() / 16 + 1 } else { 1 };
-    let touched = given.saturating_add(made).saturating_mul(passes).saturating_mul(first.len());
-    Length::of(options, first.entries().saturating_mul(first.len()), touched)
-}
 
 /// A new array in C order.
 fn array<'py, T: Number>(py: Python<'py>, a: MatRef<'_, T>) -> Bound<'py, PyArray2<T>> {
@@ -76,7 +56,7 @@ pub(crate) fn compound<'py>(
         options: Option<&Options>,
     ) -> Outcome<'py> {
         let (py, Some(a)) = (a.py(), Stack::<T>::of(a)) else { return Ok(None) };
-        let length = length(Operation::Compound, &[&a], k, options);
+        let length = Length::of_floats(Operation::Compound, &[&a], k, options);
         if !a.axes.is_empty() {
             let leading = a.leading();
             let batch = with_floats::<T, _>(py, options, length, move |solver| {
@@ -108,7 +88,8 @@ pub(crate) fn compound_gradient<'py>(
         let (py, Some(a), Some(w)) = (a.py(), Stack::<T>::of(a), Stack::<T>::of(w)) else {
             return Ok(None);
         };
-        let (leading, length) = (a.leading(), length(Operation::Compound, &[&a], k, Some(options)));
+        let (leading, length) =
+            (a.leading(), Length::of_floats(Operation::Compound, &[&a], k, Some(options)));
         if leading.is_empty() {
             let gradient = with_floats::<T, _>(py, Some(options), length, move |solver| {
                 solver.compound_gradient(&a.get(0), k, &w.get(0))
@@ -131,7 +112,7 @@ pub(crate) fn additive_compound_sparse<'py>(
 ) -> Outcome<'py> {
     fn run<'py, T: Number>(a: &Bound<'py, PyAny>, k: usize, options: &Options) -> Outcome<'py> {
         let (py, Some(a)) = (a.py(), Stack::<T>::of(a)) else { return Ok(None) };
-        let length = length(Operation::Additive, &[&a], k, Some(options));
+        let length = Length::of_floats(Operation::Additive, &[&a], k, Some(options));
         let sparse = with_floats::<T, _>(py, Some(options), length, move |solver| {
             solver.additive_compound_sparse(&a.get(0), k)
         })?;
@@ -157,7 +138,7 @@ pub(crate) fn invert<'py>(
         let (py, Some(m)) = (m.py(), Stack::<T>::of(m).filter(|m| m.axes.is_empty())) else {
             return Ok(None);
         };
-        let length = length(Operation::Invert, &[&m], k, options);
+        let length = Length::of_floats(Operation::Invert, &[&m], k, options);
         let found =
             with_floats::<T, _>(py, options, length, move |solver| solver.invert(&m.get(0), k))?;
         fields(py, &found).map(Some)
@@ -213,7 +194,7 @@ pub(crate) fn run<'py>(
         };
         let (py, len) = (arrays[0].py(), stacks[0].len());
         let tolerance = options.tol.unwrap_or(T::EPSILON.sqrt());
-        let length = length(operation, &Vec::from_iter(&stacks), k, Some(options));
+        let length = Length::of_floats(operation, &Vec::from_iter(&stacks), k, Some(options));
         let table = with_floats::<T, _>(py, Some(options), length, move |solver| {
             let work = |stretch: Range<usize>| {
                 let (mut table, mut matrices) = (Table::new(), Vec::new());

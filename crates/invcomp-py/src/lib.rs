@@ -5,12 +5,14 @@ mod calls;
 mod convert;
 mod exact;
 mod floats;
+mod length;
 mod numbers;
 mod positivity;
 mod table;
 
 use convert::{IMPORTER, Operation, Options, raise};
-use invcomp::{Complex64, IndexSets};
+use invcomp::{Complex64, IndexSets, Solver};
+use length::Length;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -53,8 +55,11 @@ fn invert_fn<'py>(
 
 #[pyfunction]
 fn colex_permutation(py: Python<'_>, n: usize, k: usize) -> PyResult<Bound<'_, PyArray1<usize>>> {
-    let permutation = IndexSets::new(n, k).and_then(|sets| sets.colex_permutation());
-    Ok(PyArray1::from_vec(py, permutation.map_err(|error| raise(py, &error))?))
+    let permutation = move |_: &Solver<()>| IndexSets::new(n, k)?.colex_permutation();
+    Ok(PyArray1::from_vec(
+        py,
+        calls::run(py, Ok(Solver::new(())), Length::of_sets(n, k), permutation)?,
+    ))
 }
 
 /// The index sets, one after another.
@@ -65,7 +70,8 @@ fn index_sets(
     k: usize,
     options: Options,
 ) -> PyResult<Bound<'_, PyArray1<usize>>> {
-    let sets = calls::at_length(py, &options, move |solver| Ok(solver.index_sets(n, k)?.concat()))?;
+    let list = move |solver: &Solver<_>| Ok(solver.index_sets(n, k)?.concat());
+    let sets = calls::run(py, options.solver(), Length::of_sets(n, k), list)?;
     Ok(PyArray1::from_vec(py, sets))
 }
 

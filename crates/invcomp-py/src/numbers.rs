@@ -18,6 +18,11 @@ use pyo3::types::{PyBytes, PyDict, PyInt, PyType};
 pub(crate) trait Element: Ring {
     fn from_python(x: &Bound<'_, PyAny>) -> PyResult<Self>;
     fn to_python(&self, py: Python<'_>) -> PyResult<Py<PyAny>>;
+
+    /// Whether it is known to take only a few words.
+    fn is_short(&self) -> bool {
+        false
+    }
 }
 
 /// A matrix from a list of rows, and the length of a row.
@@ -51,6 +56,10 @@ fn signed(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
 }
 
 impl Element for Integer {
+    fn is_short(&self) -> bool {
+        self.to_i64().is_some()
+    }
+
     fn from_python(x: &Bound<'_, PyAny>) -> PyResult<Self> {
         if let Ok(short) = x.extract::<i64>() {
             return Ok(short.into());
@@ -73,6 +82,10 @@ impl Element for Integer {
 }
 
 impl Element for Rational {
+    fn is_short(&self) -> bool {
+        self.bytes() == size_of::<Self>()
+    }
+
     fn from_python(x: &Bound<'_, PyAny>) -> PyResult<Self> {
         if x.is_instance_of::<PyInt>() {
             return Ok(Integer::from_python(x)?.into());

@@ -7,9 +7,10 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::calls::at_length;
+use crate::calls;
 use crate::convert::{Options, minor};
 use crate::exact::Rows;
+use crate::length::Length;
 use crate::numbers::matrix;
 
 /// The floats that some entries were given in.
@@ -21,13 +22,15 @@ pub(crate) enum Floats {
     Double,
 }
 
-fn subject(a: Rows<'_>, floats: Floats) -> PyResult<Subject> {
+fn subject(a: Rows<'_>, floats: Floats) -> PyResult<(Subject, Length)> {
     let subject = match floats {
         Floats::Absent => Subject::exact,
         Floats::Single => Subject::rounded_to::<f32>,
         Floats::Double => Subject::rounded_to::<f64>,
     };
-    Ok(subject(matrix(a)?))
+    let a = matrix(a)?;
+    let length = Length::of_exact(&a);
+    Ok((subject(a), length))
 }
 
 /// The fields of `Signs`.
@@ -50,8 +53,8 @@ pub(crate) fn signs<'py>(
     k: usize,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let a = subject(a, floats)?;
-    let signs = at_length(py, &options, move |solver| solver.signs_of(&a, k))?;
+    let (a, length) = subject(a, floats)?;
+    let signs = calls::run(py, options.solver(), length, move |solver| solver.signs_of(&a, k))?;
     fields(py, &signs)
 }
 
@@ -63,8 +66,8 @@ pub(crate) fn all_signs<'py>(
     floats: Floats,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let a = subject(a, floats)?;
-    let all = at_length(py, &options, move |solver| solver.all_signs_of(&a))?;
+    let (a, length) = subject(a, floats)?;
+    let all = calls::run(py, options.solver(), length, move |solver| solver.all_signs_of(&a))?;
     let orders = all
         .orders
         .iter()
@@ -81,9 +84,11 @@ pub(crate) fn is_totally_positive(
     strict: bool,
     options: Options,
 ) -> PyResult<bool> {
-    let a = subject(a, Floats::Absent)?;
+    let (a, length) = subject(a, Floats::Absent)?;
     let strictness = if strict { Strictness::Strict } else { Strictness::Weak };
-    at_length(py, &options, move |solver| solver.is_totally_positive_of(&a, order, strictness))
+    calls::run(py, options.solver(), length, move |solver| {
+        solver.is_totally_positive_of(&a, order, strictness)
+    })
 }
 
 #[derive(FromPyObject)]
@@ -107,8 +112,8 @@ pub(crate) fn realize<'py>(
         options: &Options,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, a) = (a.py(), a.as_array().to_owned());
-        let outcome =
-            at_length(py, options, move |solver| solver.clone().seed(seed).realize(&a, k))?;
+        let solver = options.solver().map(|solver| solver.seed(seed));
+        let outcome = calls::run(py, solver, Length::Any, move |solver| solver.realize(&a, k))?;
         let (verdict, none) = (outcome.verdict(), None::<f64>);
         match outcome {
             Realization::Found { matrix, transform, sign, residual, condition, .. } => {

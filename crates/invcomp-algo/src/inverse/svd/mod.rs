@@ -112,6 +112,7 @@ fn singular_vectors<T: Scalar>(
     let (mut left, mut right) = (Pieces::new(n), Pieces::new(m));
     let (mut crowded, mut defective) = (false, 0);
     for i in 0..visible {
+        context.settings.checkpoint()?;
         if !left.is_refined_by(&wedges[0].of(svd.u.col(i))?, k) {
             continue;
         }
