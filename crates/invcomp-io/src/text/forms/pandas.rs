@@ -142,6 +142,22 @@ impl<'a> Block<'a> {
         self.labels.iter().flatten().map(|cell| &*cell.text)
     }
 
+    /// One word, flush right over the second of two columns, would pass for the title of a plain table.
+    fn refuse_a_lone_header(&self) -> Result<()> {
+        match &self.headers[0][..] {
+            [word]
+                if !self.has_corner
+                    && self.labels[0].len() == 1
+                    && could_be_level(self.labels.iter().flatten()) =>
+            {
+                let advice = "pass --header 1, and --row-labels 1 if the first column is labels";
+                Err(word
+                    .error(format!("this may be a title, or the header of one column; {advice}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Whether more than the alignment shows that this is no plain table with cells missing.
     fn is_marked(&self) -> bool {
         let header = &self.headers[0];
@@ -204,8 +220,11 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
     }
     // What follows, and a total, are for the plain table to judge.
     let has_total = first.labels.iter().flatten().chain(&first.headers[0]).any(is_total);
-    if !lines.is_empty() || has_total || !(blocks.len() > 1 || first.is_marked()) {
+    if !lines.is_empty() || has_total {
         return Ok(None);
+    }
+    if blocks.len() == 1 && !first.is_marked() {
+        return first.refuse_a_lone_header().map(|()| None);
     }
     first_lines[..first.above].iter().for_each(|&(line, text)| grid::skipped(reader, line, text));
     first.labels[0].iter().for_each(|label| grid::skipped_labels(reader, label));
