@@ -144,7 +144,11 @@ impl<'a, P> Listing<'a, P> {
                 let is_plain = self.count == 1 && !self.has_containers;
                 if self.claim != Claim::Named && !is_plain {
                     let name = quote(&choice.name);
-                    reader.notes.push(format!("read {name}, the only matrix in the file"));
+                    // Structures and cells are then not searched.
+                    let outside = self.has_containers && self.claim == Claim::Matrix;
+                    let place =
+                        if outside { "outside structures and cells" } else { "in the file" };
+                    reader.notes.push(format!("read {name}, the only matrix {place}"));
                 }
                 return Ok(choice);
             }
