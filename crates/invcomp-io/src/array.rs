@@ -113,6 +113,24 @@ impl<T: Scalar> Store<T> {
     }
 }
 
+/// How a mapped file will be read.
+enum Access {
+    Scattered,
+    Any,
+}
+
+#[cfg(unix)]
+fn advise(file: &Mmap, access: Access) {
+    // It is only advice, so a refusal is harmless.
+    let _ = file.advise(match access {
+        Access::Scattered => memmap2::Advice::Random,
+        Access::Any => memmap2::Advice::Normal,
+    });
+}
+
+#[cfg(not(unix))]
+fn advise(_: &Mmap, _: Access) {}
+
 /// The `Array` of the given precision, from an expression that is generic in the scalar.
 macro_rules! of_precision {
     ($precision:expr, $place:expr) => {
@@ -188,19 +206,8 @@ impl Array {
             Place::Memory(_) => None,
             Place::File(mapping) => Some(Arc::clone(&mapping.file)),
         });
-        let advise = move |_sparse: bool| {
-            #[cfg(unix)]
-            if let Some(file) = &file {
-                // It is only advice, so a refusal is harmless.
-                let _ = file.advise(if _sparse {
-                    memmap2::Advice::Random
-                } else {
-                    memmap2::Advice::Normal
-                });
-            }
-        };
-        advise(true);
-        move || advise(false)
+        file.iter().for_each(|file| advise(file, Access::Scattered));
+        move || file.iter().for_each(|file| advise(file, Access::Any))
     }
 
     /// Rows and columns.
