@@ -111,13 +111,17 @@ fn by_format(reader: &mut Reader<'_>, bytes: &[u8], map: Option<&Arc<Mmap>>) -> 
     if let Some(contents) = mat::read(reader, bytes, map)? {
         return Ok(contents);
     }
-    let text = text::decode(bytes).map_err(|error| refusal(bytes).unwrap_or(error))?;
+    by_text(reader, bytes).map_err(|error| refusal(bytes).unwrap_or(error))
+}
+
+fn by_text(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Contents> {
+    let text = text::decode(bytes)?;
     if market::recognises(&text) {
         market::read(reader, &text)
     } else if octave::recognises(&text) {
         octave::read(reader, &text)
     } else {
-        let contents = text::read(reader, &text).map_err(|error| refusal(bytes).unwrap_or(error));
+        let contents = text::read(reader, &text);
         reader.is_table = true;
         contents
     }

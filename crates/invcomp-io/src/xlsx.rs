@@ -9,7 +9,7 @@ use crate::binary::{skip, unreadable};
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::reader::{Decimal, Options, Reader};
-use crate::text::{Cell, Row, read_sheet};
+use crate::text::{Cell, Row, format_number, read_sheet};
 use crate::variables::Listing;
 
 const WORKBOOK: &str = "xl/workbook.xml";
@@ -129,8 +129,7 @@ fn cell(value: &DataRef<'_>, (row, column): (u32, u32), decimal: Option<Decimal>
         DataRef::Int(x) => x.to_string(),
         DataRef::Float(x) => {
             // The shortest decimal that gives this double is what was typed.
-            let text =
-                if x.fract() == 0.0 && x.abs() < 1e15 { x.to_string() } else { format!("{x:e}") };
+            let text = format_number(*x);
             if decimal == Some(Decimal::Comma) { text.replace('.', ",") } else { text }
         }
         DataRef::Bool(x) => u8::from(*x).to_string(),

@@ -3,9 +3,10 @@
 use super::parts::combine;
 use crate::array::Precision;
 use crate::binary::{Element, Kind, bad_index, cut_off, index, unsigned};
-use crate::contents::{Builder, Contents, dense};
+use crate::contents::{Contents, dense};
 use crate::error::{Error, Result};
 use crate::reader::Reader;
+use crate::sparse;
 use crate::value::{Real, Value};
 use crate::variables::{Choice, Listing};
 
@@ -93,20 +94,20 @@ fn load(
         let [re, im] = [re, im].map(|part| element.decode(part, reader.options.numbers));
         return dense(reader, shape, true, Precision { single, complex }, combine(re, im));
     }
-    let mut builder =
-        Builder::new(reader.options, shape, Precision { single, complex: ncols == 4 })?;
     let table: Vec<f64> = element.floats(data).collect();
-    for row in 0..nrows - 1 {
-        let cell = |column: usize| table[column * nrows + row];
-        let (i, j) = (index(cell(0) - 1.0)?, index(cell(1) - 1.0)?);
-        if i >= shape[0] || j >= shape[1] {
-            return Err(bad_index());
-        }
-        builder.add(
-            i,
-            j,
-            Value { re: Real::Float(cell(2)), im: (ncols == 4).then(|| Real::Float(cell(3))) },
-        )?;
-    }
-    Ok(builder.finish(reader))
+    let cell = |row: usize, column: usize| table[column * nrows + row];
+    let complex = ncols == 4;
+    let position = |row| Ok([index(cell(row, 0) - 1.0)?, index(cell(row, 1) - 1.0)?]);
+    let value = |row| Value {
+        re: Real::Float(cell(row, 2)),
+        im: complex.then(|| Real::Float(cell(row, 3))),
+    };
+    let positions = (0..nrows - 1).map(position).collect::<Result<Vec<_>>>()?;
+    sparse::assemble(
+        reader,
+        shape,
+        Precision { single, complex },
+        positions.into_iter(),
+        (0..nrows - 1).map(value),
+    )
 }

@@ -48,9 +48,13 @@ impl<'a> Cell<'a> {
 }
 
 /// The lines that hold more than blanks and a comment, without the comment.
-pub(super) fn filled_lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    let lines = lines(text).map(|(line, text)| (line, without_comment(text)));
+pub(super) fn filled<'a>(lines: impl Iterator<Item = Line<'a>>) -> impl Iterator<Item = Line<'a>> {
+    let lines = lines.map(|(line, text)| (line, without_comment(text)));
     lines.filter(|(_, text)| !text.trim_start().is_empty())
+}
+
+pub(super) fn filled_lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    filled(lines(text))
 }
 
 /// The line without a `#`, `%` or `//` comment. `50 %` and `#N/A` are not comments, but the fence

@@ -1,6 +1,6 @@
 //! From rows of cells to a matrix, and what the forms share on the way.
 
-use super::cells::{Cell, Line, Row, check_width, pieces};
+use super::cells::{Cell, Line, Row, check_width, filled, pieces};
 use super::number::{Style, is_number};
 use crate::array::Precision;
 use crate::contents::{Builder, Contents};
@@ -51,7 +51,7 @@ pub(super) fn is_mostly_numbers(text: &str) -> bool {
 
 /// Skips the lines before or after a printed matrix, unless they hold numbers of their own.
 pub(super) fn skip(reader: &mut Reader<'_>, lines: &[Line<'_>]) -> Result<()> {
-    for &(line, text) in lines {
+    for (line, text) in filled(lines.iter().copied()) {
         if is_mostly_numbers(text) {
             return Err(Error::at(line, 1, "numbers stand outside the matrix"));
         }

@@ -47,11 +47,12 @@ pub(super) fn strip<'a>(
     }
     let levels = match known.columns {
         Some(levels) => levels,
-        None => count_levels(&head, &rows, width)?,
+        None => {
+            let levels = count_levels(&head, &rows, width)?;
+            refuse_totals(head.last(), &rows, width)?;
+            levels
+        }
     };
-    if known.columns.is_none() {
-        refuse_totals(head.last(), &rows, width)?;
-    }
     if let Some(short) = rows.iter().find(|row| row.len() <= levels) {
         return Err(short[0].error("this row holds nothing but labels"));
     }

@@ -4,7 +4,7 @@ use super::print::Print;
 use crate::contents::Contents;
 use crate::error::Result;
 use crate::reader::{Labels, Reader};
-use crate::text::cells::{Cell, Line, Row, without_comment};
+use crate::text::cells::{Cell, Line, Row};
 use crate::text::labels::counts;
 use crate::text::{grid, table};
 
@@ -48,11 +48,8 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
     if parts.is_empty() {
         return Ok(None);
     }
-    for outside in [&lines[..first], &lines[end..]] {
-        let outside: Vec<Line<'_>> =
-            outside.iter().map(|&(line, text)| (line, without_comment(text))).collect();
-        grid::skip(reader, &outside)?;
-    }
+    grid::skip(reader, &lines[..first])?;
+    grid::skip(reader, &lines[end..])?;
 
     let mut rows: Vec<Row<'_>> = parts.iter().copied().flatten().map(|&line| cells(line)).collect();
     let is_blank = |row: &Row<'_>| row.iter().all(|cell| cell.text.is_empty());

@@ -55,7 +55,7 @@ fn read_lines(reader: &mut Reader<'_>, lines: Vec<Line<'_>>) -> Result<Option<Co
         return markdown::read(reader, &Print::plain(lines));
     }
     let has_prompts = prompts::are_in(lines.iter().copied());
-    let print = Print::of(prompts::output(reader, lines)?);
+    let print = Print::of(if has_prompts { prompts::output(reader, lines)? } else { lines });
     let found = FORMS.iter().find_map(|form| form(reader, &print).transpose()).transpose()?;
     let contents = match found {
         Some(contents) => contents,

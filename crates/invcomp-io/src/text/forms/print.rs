@@ -1,7 +1,7 @@
 //! What a program printed, and the size that it printed with it.
 
 use crate::error::{Error, Result};
-use crate::text::cells::{Line, without_comment};
+use crate::text::cells::{Line, filled};
 
 /// The words that MATLAB puts after a size.
 const MATLAB_TYPES: [&str; 12] = [
@@ -26,8 +26,7 @@ pub(super) struct Size<'a> {
 
 impl<'a> Print<'a> {
     pub(super) fn plain(raw: Vec<Line<'a>>) -> Self {
-        let lines = raw.iter().map(|&(line, text)| (line, without_comment(text)));
-        Self { lines: lines.filter(|(_, text)| !text.trim().is_empty()).collect(), raw, size: None }
+        Self { lines: filled(raw.iter().copied()).collect(), raw, size: None }
     }
 
     pub(super) fn of(raw: Vec<Line<'a>>) -> Self {

@@ -48,9 +48,6 @@ pub(super) fn are_in<'a>(mut lines: impl Iterator<Item = Line<'a>>) -> bool {
 
 /// The one answer that holds numbers or, with no such answer, what was typed.
 pub(super) fn output<'a>(reader: &mut Reader<'_>, lines: Vec<Line<'a>>) -> Result<Vec<Line<'a>>> {
-    if !are_in(lines.iter().copied()) {
-        return Ok(lines);
-    }
     let (mut input, mut answers): (Vec<Line<'a>>, Vec<Vec<Line<'a>>>) = (Vec::new(), Vec::new());
     let (mut open, mut answer) = (0, Vec::new());
     for (line, text) in lines {

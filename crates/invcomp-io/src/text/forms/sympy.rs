@@ -14,7 +14,7 @@ use super::print::Print;
 use crate::contents::Contents;
 use crate::error::{Error, Result, quote};
 use crate::reader::Reader;
-use crate::text::cells::{Cell, Line, Row, without_comment};
+use crate::text::cells::{Cell, Line, Row};
 use crate::text::grid;
 use crate::text::number::Style;
 
@@ -84,11 +84,8 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
         ));
     }
     picture.iter_mut().for_each(|line| line.truncate(line.len() - 1));
-    for outside in [&lines[..first], &lines[end..]] {
-        let outside: Vec<Line<'_>> =
-            outside.iter().map(|&(line, text)| (line, without_comment(text))).collect();
-        grid::skip(reader, &outside)?;
-    }
+    grid::skip(reader, &lines[..first])?;
+    grid::skip(reader, &lines[end..])?;
     grid::convert(reader, &rows(&picture, strip[0].0)?, Style::CODE).map(Some)
 }
 
