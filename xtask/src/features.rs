@@ -4,21 +4,22 @@ use std::collections::BTreeSet;
 
 use crate::shell::{Result, cargo, read, run};
 
-/// Each feature, with the matrix libraries that it brings in.
-const FEATURES: [(&str, &[&str]); 10] = [
-    ("", &[]),
-    ("rayon", &[]),
-    ("faer", &["faer v0.24."]),
-    ("nalgebra", &["nalgebra v0.35."]),
-    ("nalgebra-0_34", &["nalgebra v0.34."]),
-    ("nalgebra-0_33", &["nalgebra v0.33."]),
-    ("ndarray", &["ndarray v0.17."]),
-    ("ndarray-0_16", &["ndarray v0.16."]),
-    ("lapack", &["lapack v"]),
-    ("ndarray-linalg", &["ndarray v0.17."]),
+/// Each feature, with the one matrix library that it brings in, and the words that may then stand in
+/// the name of a package.
+const FEATURES: [(&str, Option<&str>, &[&str]); 10] = [
+    ("", None, &[]),
+    ("rayon", None, &[]),
+    ("faer", Some("faer v0.24."), &["faer"]),
+    ("nalgebra", Some("nalgebra v0.35."), &["nalgebra"]),
+    ("nalgebra-0_34", Some("nalgebra v0.34."), &["nalgebra"]),
+    ("nalgebra-0_33", Some("nalgebra v0.33."), &["nalgebra"]),
+    ("ndarray", Some("ndarray v0.17."), &["ndarray"]),
+    ("ndarray-0_16", Some("ndarray v0.16."), &["ndarray"]),
+    ("lapack", Some("lapack v"), &["lapack"]),
+    ("ndarray-linalg", Some("ndarray v0.17."), &["ndarray", "lapack", "blas"]),
 ];
 
-const LIBRARIES: [&str; 4] = ["faer v", "nalgebra v", "ndarray v", "lapack v"];
+const LIBRARIES: [&str; 5] = ["faer", "nalgebra", "ndarray", "lapack", "blas"];
 
 /// The features for older versions, which the usual tests leave out to save their compile time.
 pub(crate) const OLDER: &str = "invcomp/nalgebra-0_34,invcomp/nalgebra-0_33,invcomp/ndarray-0_16";
@@ -29,15 +30,23 @@ fn alone(feature: &str) -> String {
 
 /// No feature brings in another's library, or a second copy of its own. This compiles nothing.
 pub(crate) fn check_dependencies() -> Result {
-    for (feature, allowed) in FEATURES {
+    for (feature, own, allowed) in FEATURES {
         let tree = read(&mut cargo(&format!(
             "tree {} --edges normal,build --prefix none --no-dedupe",
             alone(feature)
         )))?;
-        let is_library = |package: &&str| LIBRARIES.iter().any(|name| package.starts_with(name));
-        let found: BTreeSet<&str> = tree.lines().filter(is_library).collect();
-        let as_allowed = found.len() == allowed.len()
-            && found.iter().zip(allowed).all(|(package, name)| package.starts_with(name));
+        let is_stray = |name: &str| {
+            LIBRARIES.iter().any(|word| name.contains(word) && !allowed.contains(word))
+        };
+        let is_of_note = |package: &&str| {
+            let name = package.split(' ').next().unwrap_or_default();
+            LIBRARIES.contains(&name) || is_stray(name)
+        };
+        let found = Vec::from_iter(tree.lines().filter(is_of_note).collect::<BTreeSet<_>>());
+        let as_allowed = match own {
+            Some(own) => matches!(found[..], [only] if only.starts_with(own)),
+            None => found.is_empty(),
+        };
         if !as_allowed {
             return Err(format!("the feature `{feature}` alone brings in {found:?}").into());
         }
@@ -46,7 +55,7 @@ pub(crate) fn check_dependencies() -> Result {
 }
 
 pub(crate) fn run_all() -> Result {
-    for (feature, _) in FEATURES {
+    for (feature, ..) in FEATURES {
         run(&mut cargo(&format!("clippy {} -- --deny warnings", alone(feature))))?;
     }
     run(&mut cargo("clippy --package invcomp-cli --no-default-features -- --deny warnings"))?;
