@@ -76,8 +76,8 @@ pub enum Error {
         /// How many entries were read.
         tried: usize,
     },
-    /// The result would exceed the size limit. Nothing was allocated.
-    #[error("the result needs {}, over the size limit of {}", Bytes(*bytes), Bytes(*limit as f64))]
+    /// The result, or the workspace of exact arithmetic, would exceed the size limit.
+    #[error("this needs {}, over the size limit of {}", Bytes(*bytes), Bytes(*limit as f64))]
     #[non_exhaustive]
     TooLarge {
         /// The result's size, which may be beyond any integer type.

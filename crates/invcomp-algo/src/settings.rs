@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use invcomp_traits::{LinalgBackend, Matrix, Scalar};
+use invcomp_traits::{LinalgBackend, Matrix, Scalar, probe};
 
 use crate::choices::{Method, Order, Verify};
 use crate::error::{Error, Result, require};
@@ -60,6 +60,8 @@ pub struct Settings {
     pub seed: u64,
     pub max_iterations: usize,
     pub exact: bool,
+    /// The bits of the floats that rational input may have been rounded to.
+    pub input_digits: Option<i32>,
     pub parallel: bool,
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
@@ -76,6 +78,7 @@ impl Default for Settings {
             seed: 0,
             max_iterations: 200,
             exact: false,
+            input_digits: None,
             parallel: true,
             progress: None,
             cancelled: None,
@@ -117,6 +120,17 @@ impl Settings {
     pub fn admit(&self, bytes: f64) -> Result<()> {
         if bytes > self.size_limit as f64 {
             return Err(Error::TooLarge { bytes, limit: self.size_limit });
+        }
+        Ok(())
+    }
+
+    /// Fails unless the limit and the system both allow a workspace of many small allocations, of which
+    /// none could report a failure. One of ordinary size is allowed whatever the limit.
+    pub(crate) fn reserve(&self, bytes: f64) -> Result<()> {
+        const ORDINARY: f64 = (16 << 20) as f64;
+        if bytes > ORDINARY {
+            self.admit(bytes)?;
+            probe(bytes)?;
         }
         Ok(())
     }

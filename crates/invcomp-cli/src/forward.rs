@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use invcomp::exact::{Rational, Ring, plumbing};
+use invcomp::exact::{self, Rational, Ring};
 use invcomp::{Complex64, MatRef, Matrix, Scalar, Solver, binomial};
 use invcomp_io::{
     Columns, Contents, Format, Fractions, NpyStream, Numbers, Precision, Store, Table, with_store,
@@ -15,7 +15,7 @@ use num_complex::Complex;
 use crate::args::{ApplyArgs, ForwardArgs, MainArgs};
 use crate::failure::{Failure, Result};
 use crate::orders;
-use crate::output::{Destination, Labels, tell};
+use crate::output::{Destination, Labels, commit, tell};
 use crate::progress::during;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -95,7 +95,7 @@ impl Task<'_> {
         })?;
         let warnings = self.warnings(a);
         drop(store);
-        self.destination.write_labelled("M", result.view(), (self.labels)()?.as_ref())?;
+        commit([self.destination.draft("M", result.view(), (self.labels)()?.as_ref())?])?;
         warnings.iter().for_each(|warning| tell(warning));
         Ok(result.shape())
     }
@@ -152,7 +152,7 @@ impl Task<'_> {
             let result = self.over_ring(&re)?;
             return match self.destination.is_text() {
                 true => self.spell(&result, Rational::to_string),
-                false => self.destination.write("M", plumbing::to_floats::<f64>(&result)?.view()),
+                false => self.destination.write("M", exact::to_floats::<f64>(&result)?.view()),
             }
             .map(|()| result.shape());
         };
@@ -164,7 +164,7 @@ impl Task<'_> {
             let [nrows, ncols] = result.shape();
             let part =
                 |i: usize, j| [&result[(i / 2, j)].re, &result[(i / 2, j)].im][i % 2].clone();
-            let parts = plumbing::to_floats::<f64>(&Matrix::from_fn(2 * nrows, ncols, part))?;
+            let parts = exact::to_floats::<f64>(&Matrix::from_fn(2 * nrows, ncols, part))?;
             let entry = |i: usize, j| Complex64::new(parts[(2 * i, j)], parts[(2 * i + 1, j)]);
             self.destination.write("M", Matrix::from_fn(nrows, ncols, entry).view())?;
         }

@@ -36,6 +36,12 @@ pub(crate) struct Input {
     max_size: u64,
 }
 
+pub(crate) struct Given<B> {
+    pub(crate) a: Matrix<Rational>,
+    pub(crate) is_single: bool,
+    pub(crate) solver: Solver<B>,
+}
+
 impl Input {
     pub(crate) fn solver<B>(&self, backend: B) -> Solver<B> {
         Solver::new(backend).order(self.order).size_limit(self.max_size).progress(progress::record)
@@ -71,6 +77,19 @@ impl Input {
             )));
         }
         Ok(re)
+    }
+
+    /// A real matrix with its integers and fractions kept, and a solver that knows of any rounding.
+    pub(crate) fn as_given<B>(&self, backend: B, exact: bool, purpose: &str) -> Result<Given<B>> {
+        let contents =
+            self.contents(if exact { Numbers::Exact } else { Numbers::ExactButDecimals })?;
+        let is_single = matches!(&contents, Contents::Floats(array) if array.precision().single);
+        let solver = match &contents {
+            Contents::Exact(_) if exact => self.solver(backend),
+            _ if is_single => self.solver(backend).input_precision::<f32>(),
+            _ => self.solver(backend).input_precision::<f64>(),
+        };
+        Ok(Given { a: self.rationals(contents, purpose)?, is_single, solver })
     }
 
     fn load(&self, path: &Path, variable: Option<String>, numbers: Numbers) -> Result<Contents> {

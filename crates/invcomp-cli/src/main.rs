@@ -43,6 +43,7 @@ fn main() -> ExitCode {
         Command::Realize(args) => realize::run(&args),
         Command::Completions { shell } => completions(shell),
     };
+    interrupt::obey_any_signal();
     match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::No) => ExitCode::from(1),

@@ -4,7 +4,7 @@ use std::io::{BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use invcomp::{Complex64, MatRef, Scalar};
-use invcomp_io::{Format, Table, format_number};
+use invcomp_io::{Draft, Format, Table, format_number};
 
 use crate::failure::{Failure, Result};
 use crate::{interrupt, progress};
@@ -51,25 +51,33 @@ impl<'a> Destination<'a> {
     }
 
     pub(crate) fn write<T: Scalar>(self, name: &str, a: MatRef<'_, T>) -> Result {
-        self.write_labelled(name, a, None)
-    }
-
-    pub(crate) fn write_labelled<T: Scalar>(
-        self,
-        name: &str,
-        a: MatRef<'_, T>,
-        labels: Option<&Labels>,
-    ) -> Result {
-        if let Some((path, _)) = self.0.filter(|_| !self.is_text()) {
-            return progress::during("writing", || invcomp_io::write_file(path, name, a))
-                .map_err(Failure::in_file(path));
-        }
-        let spell = if self.is_terminal() { shortened } else { format_number };
-        self.write_text(Table { shape: a.shape(), cell: &|i, j| spell(a.get(i, j)) }, labels)
+        commit([self.draft(name, a, None)?])
     }
 
     /// For a destination that [is text](Self::is_text).
     pub(crate) fn write_text(self, table: Table<'_>, labels: Option<&Labels>) -> Result {
+        commit([self.draft_text(table, labels)?])
+    }
+
+    /// Prints the matrix, or writes its file without yet putting that in place.
+    pub(crate) fn draft<T: Scalar>(
+        self,
+        name: &str,
+        a: MatRef<'_, T>,
+        labels: Option<&Labels>,
+    ) -> Result<Written<'a>> {
+        if let Some((path, _)) = self.0.filter(|_| !self.is_text()) {
+            return written(path, || invcomp_io::draft_file(path, name, a));
+        }
+        let spell = if self.is_terminal() { shortened } else { format_number };
+        self.draft_text(Table { shape: a.shape(), cell: &|i, j| spell(a.get(i, j)) }, labels)
+    }
+
+    pub(crate) fn draft_text(
+        self,
+        table: Table<'_>,
+        labels: Option<&Labels>,
+    ) -> Result<Written<'a>> {
         if let Some([rows, cols]) = labels {
             let cell = |i: usize, j: usize| match (i.checked_sub(1), j.checked_sub(1)) {
                 (Some(i), Some(j)) => (table.cell)(i, j),
@@ -77,22 +85,39 @@ impl<'a> Destination<'a> {
                 (None, Some(j)) => cols[j].clone(),
                 (None, None) => String::new(),
             };
-            return self
-                .write_text(Table { shape: table.shape.map(|len| len + 1), cell: &cell }, None);
+            let shape = table.shape.map(|len| len + 1);
+            return self.draft_text(Table { shape, cell: &cell }, None);
         }
-        match self.0 {
-            Some((path, Format::Text(separator))) => {
-                let write = || invcomp_io::write_with(path, |out| table.write(out, separator));
-                progress::during("writing", write).map_err(Failure::in_file(path))
-            }
-            _ if self.is_terminal() => print(&columns(table)),
-            _ => {
-                let mut out = BufWriter::new(std::io::stdout().lock());
-                table.write(&mut out, ',').map_err(Failure::on_stdout)?;
-                out.flush().map_err(Failure::on_stdout)
-            }
+        if let Some((path, Format::Text(separator))) = self.0 {
+            return written(path, || Draft::with(path, |out| table.write(out, separator)));
         }
+        if self.is_terminal() {
+            print(&columns(table))?;
+        } else {
+            let mut out = BufWriter::new(std::io::stdout().lock());
+            table.write(&mut out, ',').map_err(Failure::on_stdout)?;
+            out.flush().map_err(Failure::on_stdout)?;
+        }
+        Ok(None)
     }
+}
+
+/// A file that waits to be put in place, or `None` for what has been printed.
+pub(crate) type Written<'a> = Option<(&'a Path, Draft)>;
+
+fn written(
+    path: &Path,
+    write: impl FnOnce() -> Result<Draft, invcomp_io::Error>,
+) -> Result<Written<'_>> {
+    let draft = progress::during("writing", write).map_err(Failure::in_file(path))?;
+    Ok(Some((path, draft)))
+}
+
+/// Puts files that belong together in place.
+pub(crate) fn commit<const N: usize>(written: [Written<'_>; N]) -> Result {
+    let (paths, drafts): (Vec<&Path>, Vec<Draft>) = written.into_iter().flatten().unzip();
+    let Some(first) = paths.first() else { return Ok(()) };
+    Draft::commit(drafts).map_err(Failure::in_file(first))
 }
 
 /// The heads of the rows, and of the columns.

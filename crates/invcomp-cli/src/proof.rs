@@ -1,7 +1,7 @@
 //! Inversion with `--exact`.
 
-use invcomp::exact::plumbing::{Over, to_floats};
-use invcomp::exact::{Inverse, One, Rational, Zero};
+use invcomp::exact::plumbing::Over;
+use invcomp::exact::{Inverse, One, Rational, Zero, to_floats};
 use invcomp::{Complex64, Matrix};
 use invcomp_io::{Numbers, Table};
 

@@ -1,63 +1,80 @@
 //! The subcommand `realize`.
 
-use invcomp::{Realization, Scalar};
-use invcomp_io::{Store, with_store};
+use invcomp::exact::{self, Rational};
+use invcomp::{Matrix, Realization, Scalar};
+use invcomp_io::{Table, are_one_file};
 use serde_json::json;
 
 use crate::args::RealizeArgs;
-use crate::backend::Number;
+use crate::backend::{Dynamic, Number};
 use crate::failure::{Failure, Result};
-use crate::output::{Destination, aligned, print, tell};
+use crate::input::Given;
+use crate::output::{Destination, Written, aligned, commit, print, tell};
 use crate::progress::during;
 use crate::report::{self, SHOWN_ENTRIES};
+
+const ROUNDED: &str = "these signs are those of A's own fractions. Only text holds them, and rounding may change a sign";
 
 pub(crate) fn run(args: &RealizeArgs) -> Result {
     let for_n = Destination::new(args.main.output.as_deref())?;
     let for_p = Destination::new(args.transform.as_deref())?;
-    let place = |destination: Destination<'_>| {
-        destination.0.map(|(path, _)| std::path::absolute(path).ok())
-    };
-    if args.transform.is_some()
-        && (place(for_n) == place(for_p) || (args.json && for_p.0.is_none()))
-    {
+    let [of_n, of_p] = [for_n, for_p].map(|destination| destination.0.map(|(path, _)| path));
+    let meets_the_json = args.json && are_one_file(None, of_p);
+    if args.transform.is_some() && (are_one_file(of_n, of_p) || meets_the_json) {
         return Err(Failure::Usage("--transform needs a file of its own".into()));
     }
-    with_store!(args.main.input.read(false)?, a => realize(args, a, [for_n, for_p]))
+    let given = args.main.input.as_given(f64::backend(None)?, false, "realize")?;
+    if given.is_single {
+        realize::<f32>(args, given, [for_n, for_p])
+    } else {
+        realize::<f64>(args, given, [for_n, for_p])
+    }
 }
 
 fn realize<T: Scalar>(
     args: &RealizeArgs,
-    a: Store<T>,
+    Given { a, solver, .. }: Given<Dynamic<f64>>,
     [for_n, for_p]: [Destination<'_>; 2],
 ) -> Result {
-    let (solver, k) = (args.main.input.solver(f64::backend(None)?).seed(args.seed), args.main.k);
-    let outcome = during("searching", || solver.realize(&a.view(), k))?;
-    let n = a.view().nrows();
-    drop(a);
+    let k = args.main.k;
+    let solver = solver.seed(args.seed);
+    let outcome = during("searching", || solver.exact_realize(&a, k))?;
     let mut json = json!({
-        "verdict": outcome.verdict(), "n": n, "k": k, "matrix": null, "transform": null,
+        "verdict": outcome.verdict(), "n": a.nrows(), "k": k, "matrix": null, "transform": null,
         "sign": null, "residual": null, "condition": null, "message": null,
     });
     let text = match &outcome {
         Realization::Found { matrix, transform, sign, residual, condition, .. } => {
-            let [n, p] = [matrix, transform].map(|x| x.map(|x| T::Real::narrow(x.widen())));
-            (json["matrix"], json["transform"]) = (report::rows(&n), report::rows(&p));
-            (json["sign"], json["residual"], json["condition"]) =
-                (sign.name().into(), json!(residual), json!(condition));
-            if for_n.0.is_some() || !args.json {
-                for_n.write("N", n.view())?;
-            }
+            let n = exact::to_floats::<T>(matrix)?;
+            let p = exact::to_floats::<T>(transform)?;
+            json["matrix"] = report::rows(&n);
+            json["transform"] = report::rows(&p);
+            json["sign"] = sign.name().into();
+            json["residual"] = json!(residual);
+            json["condition"] = json!(condition);
             let mut text = format!(
                 "Found: N = P⁻¹·A·P is {k}-positive. Its minors of order {k} are all {sign}, which is proven.\n  \
                  residual        {residual:.1e}\n  condition of P  {condition:.1e}"
             );
+            let needs_fractions = solver.exact_from_floats(&n)? != *matrix;
+            if needs_fractions {
+                json["message"] = ROUNDED.into();
+                text += &format!("\nNote: {ROUNDED}.");
+            }
+            let file_of_n = match for_n {
+                Destination(None) if args.json => None,
+                _ if needs_fractions && for_n.is_text() => spell(matrix, for_n)?,
+                _ => for_n.draft("N", n.view(), None)?,
+            };
+            let mut file_of_p = None;
             if args.transform.is_some() {
-                for_p.write("P", p.view())?;
+                file_of_p = for_p.draft("P", p.view(), None)?;
             } else if p.as_slice().len() <= SHOWN_ENTRIES {
                 text += &format!("\nP =\n{}", aligned(p.view()));
             } else {
                 text += "\n--transform writes P.";
             }
+            commit([file_of_n, file_of_p])?;
             text
         }
         Realization::Impossible { message, .. } => {
@@ -77,4 +94,8 @@ fn realize<T: Scalar>(
         Ok(())
     };
     if outcome.verdict() == "found" { printed } else { Err(Failure::No) }
+}
+
+fn spell<'a>(a: &Matrix<Rational>, to: Destination<'a>) -> Result<Written<'a>> {
+    to.draft_text(Table { shape: a.shape(), cell: &|i, j| a[(i, j)].to_string() }, None)
 }

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use invcomp::exact::plumbing::Subject;
-use invcomp::{AllSigns, Error, Sign, Signs, Solver, Witnesses};
-use invcomp_io::{Contents, Numbers};
+use invcomp::exact::Rational;
+use invcomp::{AllSigns, Error, Matrix, Sign, Signs, Solver, Witnesses};
 use serde_json::{Value, json};
 
 use crate::args::SignsArgs;
 use crate::failure::{Failure, Result};
+use crate::input::Given;
 use crate::output::{prepare, print};
 use crate::plot::{self, Plot};
 use crate::progress::during;
@@ -24,11 +24,11 @@ pub(crate) fn run(args: &SignsArgs) -> Result {
             )));
         }
     }
-    let (a, solver) = (read(args)?, args.input.solver(()));
+    let Given { a, solver, .. } = args.input.as_given((), args.exact, "signs")?;
     let Some(k) = args.k else {
-        return every_order(&during("checking signs", || solver.all_signs_of(&a))?, args.json);
+        return every_order(&during("checking signs", || solver.exact_all_signs(&a))?, args.json);
     };
-    let signs = during("checking signs", || solver.signs_of(&a, k))?;
+    let signs = during("checking signs", || solver.exact_signs(&a, k))?;
     let printed = if args.json { print(&to_json(&signs)) } else { print(&in_words(&signs)) };
     if let Some(path) = &args.plot {
         draw(args, &solver, &a, &signs, path)?;
@@ -36,18 +36,13 @@ pub(crate) fn run(args: &SignsArgs) -> Result {
     if signs.sign == Sign::Mixed { Err(Failure::No) } else { printed }
 }
 
-fn read(args: &SignsArgs) -> Result<Subject> {
-    let contents =
-        args.input.contents(if args.exact { Numbers::Exact } else { Numbers::ExactButDecimals })?;
-    let subject = match &contents {
-        Contents::Floats(array) if array.precision().single => Subject::rounded_to::<f32>,
-        Contents::Exact(_) if args.exact => Subject::exact,
-        _ => Subject::rounded_to::<f64>,
-    };
-    Ok(subject(args.input.rationals(contents, "signs")?))
-}
-
-fn draw(args: &SignsArgs, solver: &Solver<()>, a: &Subject, signs: &Signs, path: &Path) -> Result {
+fn draw(
+    args: &SignsArgs,
+    solver: &Solver<()>,
+    a: &Matrix<Rational>,
+    signs: &Signs,
+    path: &Path,
+) -> Result {
     let pattern = during("drawing", || solver.sign_pattern(a, signs.k, plot::MOST_CELLS))?;
     let svg = Plot { pattern: &pattern, shape: a.shape(), signs, order: args.input.order }.svg()?;
     invcomp_io::write_with(path, |out| Ok(out.write_all(svg.as_bytes())?))

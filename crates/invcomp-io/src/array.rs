@@ -1,6 +1,7 @@
 //! A matrix whose scalar type is the file's.
 
 use std::any::Any;
+use std::ops::Range;
 use std::sync::Arc;
 
 use invcomp_traits::{Complex32, Complex64, MatRef, Matrix, OutOfMemory, Scalar};
@@ -168,7 +169,7 @@ pub(crate) fn check_size(
 }
 
 pub(crate) fn refused(_: OutOfMemory) -> Error {
-    std::io::Error::from(std::io::ErrorKind::OutOfMemory).into()
+    Error::out_of_memory()
 }
 
 impl Array {
@@ -226,10 +227,21 @@ impl Array {
     }
 
     pub(crate) fn copy(&self, precision: Precision, limit: u64) -> Result<Self> {
-        let [nrows, ncols] = self.shape();
-        let mut copy = Self::zeros([nrows, ncols], precision, limit)?;
-        for (i, j) in (0..ncols).flat_map(|j| (0..nrows).map(move |i| (i, j))) {
-            copy.set(i, j, with_store!(self, store => store.view().get(i, j).widen()));
+        self.copy_columns(0..self.shape()[1], precision, limit)
+    }
+
+    pub(crate) fn copy_columns(
+        &self,
+        columns: Range<usize>,
+        precision: Precision,
+        limit: u64,
+    ) -> Result<Self> {
+        let [nrows, _] = self.shape();
+        let mut copy = Self::zeros([nrows, columns.len()], precision, limit)?;
+        for (j, from) in columns.enumerate() {
+            for i in 0..nrows {
+                copy.set(i, j, with_store!(self, store => store.view().get(i, from).widen()));
+            }
         }
         Ok(copy)
     }

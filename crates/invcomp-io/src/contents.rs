@@ -1,5 +1,7 @@
 //! The matrix of a file, and how a reader fills it.
 
+use std::ops::Range;
+
 use invcomp_traits::{Complex64, Matrix, Rational, Scalar};
 use num_traits::Zero;
 
@@ -35,6 +37,21 @@ impl Contents {
             Self::Floats(array) => array.shape(),
             Self::Exact(fractions) => fractions.re.shape(),
         }
+    }
+
+    /// A copy of some columns.
+    pub(crate) fn columns(self, columns: Range<usize>) -> Result<Self> {
+        let part = |all: Matrix<Rational>| {
+            Matrix::from_fn(all.nrows(), columns.len(), |i, j| all[(i, columns.start + j)].clone())
+        };
+        Ok(match self {
+            Self::Floats(all) => {
+                Self::Floats(all.copy_columns(columns, all.precision(), u64::MAX)?)
+            }
+            Self::Exact(Fractions { re, im, bytes }) => {
+                Self::Exact(Fractions { re: part(re), im: im.map(part), bytes })
+            }
+        })
     }
 
     /// The floats, which is all there is with [`Numbers::Rounded`].
@@ -108,6 +125,8 @@ pub(crate) struct Builder<'a> {
     contents: Contents,
     /// The first integer that lost digits.
     rounded: Option<(usize, usize)>,
+    /// Whether the entries are truth values, for which 1 + 1 = 1.
+    is_logical: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -117,7 +136,15 @@ impl<'a> Builder<'a> {
         precision: Precision,
     ) -> Result<Self> {
         let contents = Contents::Floats(Array::zeros(shape, precision, options.size_limit)?);
-        Ok(Self { options, contents, rounded: None })
+        Ok(Self { options, contents, rounded: None, is_logical: false })
+    }
+
+    pub(crate) fn logical(self, is_logical: bool) -> Self {
+        Self { is_logical, ..self }
+    }
+
+    pub(crate) fn shape(&self) -> [usize; 2] {
+        self.contents.shape()
     }
 
     /// Adds to an entry, which must exist.
@@ -129,6 +156,9 @@ impl<'a> Builder<'a> {
         };
         let old = with_store!(&*array, store => store.view().get(i, j).widen());
         let is_sum = old != Complex64::ZERO;
+        if is_sum && self.is_logical {
+            return Ok(());
+        }
         let keeps = self.options.numbers != Numbers::Rounded;
         if keeps && (is_sum || value.parts().any(|part| matches!(part, Real::Exact(_)))) {
             self.contents = Contents::Exact(Fractions::of(array, limit)?);

@@ -23,7 +23,7 @@ pub enum Error {
     #[error("{0}")]
     Variable(String),
     /// The contents would exceed the size limit. The memory was not taken.
-    #[error("the contents need {bytes} bytes, over the size limit of {limit} bytes")]
+    #[error("reading it needs {bytes} bytes or more, over the size limit of {limit} bytes")]
     TooLarge {
         /// Their size in memory.
         bytes: u128,
@@ -39,6 +39,10 @@ impl Error {
         Self::Format(cause.into())
     }
 
+    pub(crate) fn out_of_memory() -> Self {
+        Self::Io(std::io::ErrorKind::OutOfMemory.into())
+    }
+
     pub(crate) fn at(line: usize, column: usize, cause: impl Into<String>) -> Self {
         Self::Text { line, column, cause: cause.into() }
     }
@@ -51,8 +55,16 @@ pub(crate) fn ensure(condition: bool, cause: &str) -> Result<()> {
 
 /// Text from a file, made short and safe for a message.
 pub(crate) fn quote(text: &str) -> String {
-    const SHOWN: usize = 40;
+    shortened(text, 40)
+}
+
+/// The same for a name that the user may have to type, and so must see whole.
+pub(crate) fn quote_name(name: &str) -> String {
+    shortened(name, 4096)
+}
+
+fn shortened(text: &str, most: usize) -> String {
     let shown: String =
-        text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("\"{shown}{}\"", if text.chars().nth(SHOWN).is_some() { "…" } else { "" })
+        text.chars().take(most).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("\"{shown}{}\"", if text.chars().nth(most).is_some() { "…" } else { "" })
 }

@@ -25,10 +25,10 @@ mod xlsx;
 
 pub use array::{Array, Columns, Precision, Store};
 pub use contents::{Contents, Fractions};
-pub use draft::{abandon_drafts, check_destination};
+pub use draft::{CAUGHT_SIGNAL, Draft, abandon_drafts, are_one_file, check_destination};
 pub use error::Error;
 pub use read::{Loaded, parse, read};
 pub use reader::{Decimal, Labels, Options};
 pub use text::format_number;
 pub use value::Numbers;
-pub use write::{Format, NpyStream, Table, write, write_file, write_sparse, write_with};
+pub use write::{Format, NpyStream, Table, draft_file, write, write_sparse, write_with};

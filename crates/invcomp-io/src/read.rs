@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use memmap2::Mmap;
 
 use crate::archive::Archive;
@@ -29,10 +29,11 @@ pub struct Loaded {
 pub fn read(path: &Path, options: &Options) -> Result<Loaded> {
     let stream = |source: &mut dyn Read| {
         // Text takes up to this many times the room of the numbers it spells, plus a header.
-        let (limit, mut bytes) =
-            (options.size_limit.saturating_mul(4).saturating_add(1 << 20), Vec::new());
-        if source.take(limit).read_to_end(&mut bytes)? as u64 == limit {
-            return Err(Error::TooLarge { bytes: limit.into(), limit: options.size_limit });
+        let most = options.size_limit.saturating_mul(4).saturating_add(1 << 20);
+        let mut bytes = Vec::new();
+        read_up_to(source, most, &mut bytes)?;
+        if bytes.len() as u64 == most {
+            return Err(Error::TooLarge { bytes: most.into(), limit: options.size_limit });
         }
         parse(&bytes, options)
     };
@@ -76,6 +77,10 @@ fn dispatch(bytes: &[u8], map: Option<&Arc<Mmap>>, options: &Options) -> Result<
     } else {
         by_format(&mut reader, bytes, map)?
     };
+    let contents = match reader.page {
+        Some(columns) => contents.columns(columns)?,
+        None => contents,
+    };
     let mut notes = reader.notes;
     if options.variable.is_some() && !reader.picked {
         notes.push("--var is ignored: the file holds one matrix, without a name".into());
@@ -86,11 +91,28 @@ fn dispatch(bytes: &[u8], map: Option<&Arc<Mmap>>, options: &Options) -> Result<
     Ok(Loaded { contents, notes })
 }
 
-fn gunzip(bytes: &[u8], options: &Options) -> Result<Vec<u8>> {
+/// Appends to `bytes` until it holds `most`, and never takes more memory than that.
+fn read_up_to(source: &mut dyn Read, most: u64, bytes: &mut Vec<u8>) -> std::io::Result<()> {
+    loop {
+        let len = bytes.len() as u64;
+        let step = (len / 4).max(1 << 16).min(most - len);
+        bytes.try_reserve_exact(step as usize)?;
+        if source.take(step).read_to_end(bytes)? == 0 {
+            return Ok(());
+        }
+    }
+}
+
+/// A file may hold several packed parts, with zeros after each where a device has padded it.
+fn gunzip(mut rest: &[u8], options: &Options) -> Result<Vec<u8>> {
     let mut unpacked = Vec::new();
-    let mut source = MultiGzDecoder::new(bytes).take(options.room().saturating_add(1));
-    source.read_to_end(&mut unpacked).map_err(unreadable)?;
-    options.check_room(unpacked.len() as u64)?;
+    while let Some(start) = rest.iter().position(|&byte| byte != 0) {
+        let mut part = GzDecoder::new(&rest[start..]);
+        read_up_to(&mut part, options.room().saturating_add(1), &mut unpacked)
+            .map_err(unreadable)?;
+        options.check_room(unpacked.len() as u64)?;
+        rest = part.into_inner();
+    }
     Ok(unpacked)
 }
 
@@ -115,7 +137,7 @@ fn by_format(reader: &mut Reader<'_>, bytes: &[u8], map: Option<&Arc<Mmap>>) -> 
 }
 
 fn by_text(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Contents> {
-    let text = text::decode(bytes)?;
+    let text = text::decode(reader.options, bytes)?;
     if market::recognises(&text) {
         market::read(reader, &text)
     } else if octave::recognises(&text) {

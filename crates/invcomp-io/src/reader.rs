@@ -1,5 +1,9 @@
 //! What every format is given: the options, and a place for notes.
 
+use std::ops::Range;
+
+use invcomp_traits::probe;
+
 use crate::error::{Error, Result};
 use crate::value::Numbers;
 
@@ -44,6 +48,8 @@ pub(crate) struct Reader<'a> {
     pub(crate) picked: bool,
     /// Whether the format may have labels.
     pub(crate) is_table: bool,
+    /// The columns that are wanted, if the pages of an array were read side by side.
+    pub(crate) page: Option<Range<usize>>,
 }
 
 impl Options {
@@ -58,10 +64,21 @@ impl Options {
         }
         Err(Error::TooLarge { bytes: bytes.into(), limit: self.size_limit })
     }
+
+    /// Fails unless the limit and the system both allow this much for many small allocations, of which
+    /// none could report a failure. A text of ordinary size is allowed whatever the limit.
+    pub(crate) fn reserve(&self, bytes: u64) -> Result<()> {
+        const ORDINARY: u64 = 16 << 20;
+        if bytes <= ORDINARY {
+            return Ok(());
+        }
+        self.check_room(bytes)?;
+        probe(bytes as f64).map_err(|_| Error::out_of_memory())
+    }
 }
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(options: &'a Options) -> Self {
-        Self { options, notes: Vec::new(), picked: false, is_table: false }
+        Self { options, notes: Vec::new(), picked: false, is_table: false, page: None }
     }
 }

@@ -1,6 +1,5 @@
 //! Sparse matrices as binary formats store them.
 
-use crate::array::Precision;
 use crate::binary::bad_index;
 use crate::contents::{Builder, Contents};
 use crate::error::Result;
@@ -25,14 +24,13 @@ pub(crate) fn positions<'a>(
 /// The sum of the values at their positions. Values may be left over, but none may be missing.
 pub(crate) fn assemble(
     reader: &mut Reader<'_>,
-    shape: [usize; 2],
-    precision: Precision,
+    mut builder: Builder<'_>,
     positions: impl Iterator<Item = [usize; 2]>,
     mut values: impl Iterator<Item = Value>,
 ) -> Result<Contents> {
-    let mut builder = Builder::new(reader.options, shape, precision)?;
+    let [nrows, ncols] = builder.shape();
     for [i, j] in positions {
-        let value = values.next().filter(|_| i < shape[0] && j < shape[1]);
+        let value = values.next().filter(|_| i < nrows && j < ncols);
         builder.add(i, j, value.ok_or_else(bad_index)?)?;
     }
     Ok(builder.finish(reader))

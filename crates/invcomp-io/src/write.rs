@@ -87,10 +87,10 @@ pub fn write<T: Scalar>(
     Ok(())
 }
 
-/// Writes a matrix in the format of the path's extension.
-pub fn write_file<T: Scalar>(path: &Path, name: &str, a: MatRef<'_, T>) -> Result<()> {
+/// Writes a matrix in the format of the path's extension, without yet putting the file in place.
+pub fn draft_file<T: Scalar>(path: &Path, name: &str, a: MatRef<'_, T>) -> Result<Draft> {
     let format = Format::of(path)?;
-    write_with(path, |out| write(out, format, name, a))
+    Draft::with(path, |out| write(out, format, name, a))
 }
 
 /// Writes a sparse matrix as .mtx or .mat, by the path's extension.
@@ -104,9 +104,7 @@ pub fn write_sparse<T: Scalar>(path: &Path, name: &str, a: Columns<'_, T>) -> Re
 
 /// Replaces a file by what `contents` writes, unless that fails.
 pub fn write_with(path: &Path, contents: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let mut draft = Draft::create(path)?;
-    contents(&mut draft.out)?;
-    draft.commit()
+    Draft::commit([Draft::with(path, contents)?])
 }
 
 /// A .npy file written in blocks, for a matrix that is never whole in memory.
@@ -131,8 +129,9 @@ impl<T: Scalar> NpyStream<T> {
     }
 
     /// Puts the file in place.
-    pub fn commit(self) -> Result<()> {
+    pub fn commit(mut self) -> Result<()> {
         ensure(self.missing == 0, "the blocks do not add up to the matrix")?;
-        self.draft.commit()
+        self.draft.sync()?;
+        Draft::commit([self.draft])
     }
 }

@@ -1,18 +1,23 @@
-//! Excel's .xlsx. A sheet is a table like any other, whose cells are already apart.
+//! Excel's .xlsx. A sheet is turned into its CSV export and read as that, so the two cannot differ.
 
-use std::io::{Cursor, Read};
+use std::io::{Cursor, Read, Write};
+use std::ops::RangeInclusive;
 
-use calamine::{DataRef, Reader as _, SheetType, Xlsx, XlsxError};
+use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use crate::archive::Archive;
 use crate::binary::{skip, unreadable};
 use crate::contents::Contents;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::reader::{Decimal, Options, Reader};
-use crate::text::{Cell, Row, format_number, read_sheet};
+use crate::text::{self, error_cell, format_number, is_error, is_value};
 use crate::variables::Listing;
 
 const WORKBOOK: &str = "xl/workbook.xml";
+
+const UNCOMPUTED: &str = "this formula has not been computed; open the file in a spreadsheet, recalculate it and save it";
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 fn damaged(error: XlsxError) -> Error {
     Error::format(format!("the spreadsheet is damaged: {error}"))
@@ -28,147 +33,203 @@ pub(crate) fn read(
     bytes: &[u8],
 ) -> Result<Contents> {
     let options = reader.options;
-    let is_uncalculated = inspect(options, archive)?;
+    check_members(options, archive)?;
+    let is_stale = asks_to_be_computed(archive)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut listing = Listing::new(options);
-    let sheets = workbook.sheets_metadata().to_vec();
-    let is_named = sheets.iter().any(|sheet| options.variable.as_ref() == Some(&sheet.name));
-    for sheet in sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
-        if is_named && options.variable.as_ref() != Some(&sheet.name) {
+    let mut sheets = workbook.sheets_metadata().to_vec();
+    sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
+    let named = sheets.iter().find(|sheet| options.variable.as_ref() == Some(&sheet.name));
+    for sheet in named.map_or(&sheets[..], std::slice::from_ref) {
+        let path = listing.path(&sheet.name);
+        if named.is_none() && sheet.visible != SheetVisible::Visible {
+            listing.other(&path, "hidden")?;
             continue;
         }
-        let path = listing.path(&sheet.name);
-        let sheet = Sheet::read(options, &mut workbook, &sheet.name)?;
-        match sheet.extent() {
-            Some(shape) => listing.array(path, &shape, sheet)?,
+        let export = Export::of(options, &mut workbook, &sheet.name, is_stale)?;
+        match export.extent.clone() {
+            Some(extent) => listing.array(path, &extent.map(Iterator::count), export)?,
             None => listing.other(&path, "no numbers")?,
         }
     }
-    let sheet = listing.pick(reader)?.place;
-    sheet.check_formulas(is_uncalculated)?;
-    read_sheet(reader, rows(options, sheet.cells)?)
+    drop(workbook);
+    listing.pick(reader)?.place.read(reader)
 }
 
 /// Unpacks every member once, to test its size and its checksum before the parser trusts it.
-/// Returns whether the workbook asks for its formulas to be computed when it is opened.
-fn inspect(options: &Options, archive: &mut Archive<'_>) -> Result<bool> {
+fn check_members(options: &Options, archive: &mut Archive<'_>) -> Result<()> {
+    // The parser keeps the table of strings, in up to this many times the room of its XML.
+    const STRINGS: u64 = 5;
     let mut total: u64 = 0;
+    let mut kept = 0;
     for index in 0..archive.names.len() {
-        total += skip(&mut archive.open(index)?, (options.room() - total).saturating_add(1))?;
+        let most = (options.room() - total).saturating_add(1);
+        let len = skip(&mut archive.open(index)?, most)?;
+        total += len;
         options.check_room(total)?;
+        if !archive.names[index].starts_with("xl/worksheets/") {
+            kept += len * u64::from(archive.names[index].ends_with(".xml"));
+        }
     }
-    let mut workbook = Vec::new();
+    options.reserve(kept.saturating_mul(STRINGS))
+}
+
+/// A library that cannot compute formulas sets this flag, and stores a zero or nothing for each.
+fn asks_to_be_computed(archive: &mut Archive<'_>) -> Result<bool> {
+    let mut xml = Vec::new();
     if let Some(index) = archive.find(WORKBOOK) {
-        archive.open(index)?.read_to_end(&mut workbook).map_err(unreadable)?;
+        archive.open(index)?.read_to_end(&mut xml).map_err(unreadable)?;
     }
-    Ok(memchr::memmem::find(&workbook, br#"fullCalcOnLoad="1""#).is_some())
+    let flag = b"fullCalcOnLoad=";
+    let value = memchr::memmem::find(&xml, flag).and_then(|at| xml.get(at + flag.len() + 1));
+    Ok(matches!(value, Some(b'1' | b't')))
 }
 
-struct Sheet {
-    /// Those that are not empty, row after row.
-    cells: Vec<Cell<'static>>,
-    /// Where among them the formulas are. One with no stored value has no text.
-    formulas: Vec<usize>,
+/// A sheet as CSV, with each cell in its own line and column.
+struct Export {
+    csv: Vec<u8>,
+    delimiter: u8,
+    /// The line and the column that the text has reached, from 1.
+    end: [usize; 2],
+    /// The lines and the columns that numbers and formulas span.
+    extent: Option<[RangeInclusive<usize>; 2]>,
+    /// The first cell that holds an error, or a formula with no value.
+    fault: Option<Error>,
+    /// The first whole number that is stored as text. All such stand between [`Self::MARK`]s.
+    first_spelled: Option<[usize; 2]>,
 }
 
-impl Sheet {
-    fn read(options: &Options, workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Self> {
-        let mut source = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-        let mut sheet = Self { cells: Vec::new(), formulas: Vec::new() };
-        let mut bytes = 0;
-        while let Some(record) = source.next_cell_with_formula_metadata().map_err(damaged)? {
-            let cell = cell(&record.value, record.pos, options.decimal);
-            if record.formula.is_some() && (record.value == DataRef::Empty || !cell.text.is_empty())
-            {
-                sheet.formulas.push(sheet.cells.len());
-            } else if cell.text.is_empty() {
-                continue;
-            }
-            if sheet
-                .cells
-                .last()
-                .is_some_and(|last| (last.line, last.column) >= (cell.line, cell.column))
-            {
-                return Err(Error::format(
-                    "the spreadsheet is damaged: its cells are out of order",
-                ));
-            }
-            bytes += size_of::<Cell<'_>>() + cell.text.len();
-            options.check_room(bytes as u64)?;
-            sheet.cells.push(cell);
-        }
-        Ok(sheet)
-    }
+impl Export {
+    /// No text of a cell keeps this character.
+    const MARK: char = '\u{1}';
 
-    /// The rows and columns that the numbers and formulas span.
-    fn extent(&self) -> Option<[usize; 2]> {
-        let values = self.cells.iter().filter(|cell| cell.text.is_empty() || cell.is_value());
-        let span = |place: fn(&Cell<'_>) -> usize| {
-            let places = values.clone().map(place);
-            Some(places.clone().max()? - places.min()? + 1)
+    fn of(options: &Options, book: &mut Workbook<'_>, name: &str, is_stale: bool) -> Result<Self> {
+        let has_commas = options.decimal == Some(Decimal::Comma);
+        let mut export = Self {
+            csv: Vec::new(),
+            delimiter: if has_commas { b';' } else { b',' },
+            end: [1, 1],
+            extent: None,
+            fault: None,
+            first_spelled: None,
         };
-        Some([span(|cell| cell.line)?, span(|cell| cell.column)?])
+        let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+        loop {
+            let cell = match cells.next_cell_with_formula_metadata() {
+                Ok(Some(cell)) => cell,
+                Ok(None) => break,
+                // The parser does not know the newer errors, nor say where they stand.
+                Err(XlsxError::CellError(text)) => {
+                    export.refuse(export.end, Error::format(error_cell(&text)));
+                    break;
+                }
+                Err(error) => return Err(damaged(error)),
+            };
+            let place @ [line, column] = [cell.pos.0, cell.pos.1].map(|index| index as usize + 1);
+            let text = spelled(&cell.value, has_commas);
+            let is_stand_in =
+                cell.value == DataRef::Empty || is_stale && matches!(&*text, "" | "0");
+            if cell.formula.is_some() && is_stand_in {
+                export.refuse(place, Error::at(line, column, UNCOMPUTED));
+            } else if matches!(cell.value, DataRef::Error(_)) || is_error(&text) {
+                export.refuse(place, Error::at(line, column, error_cell(&text)));
+            } else if !text.is_empty() {
+                let is_text = matches!(cell.value, DataRef::String(_) | DataRef::SharedString(_));
+                export.push(options, place, &text, is_text)?;
+            }
+        }
+        export.csv.push(export.delimiter);
+        Ok(export)
     }
 
-    /// A library that writes a formula stores no value for it, or stores a zero and asks for better.
-    fn check_formulas(&self, is_uncalculated: bool) -> Result<()> {
-        let mut formulas = self.formulas.iter().map(|&at| &self.cells[at]);
-        let all_are_zero = formulas.clone().all(|cell| cell.text == "0");
-        match formulas.find(|cell| cell.text.is_empty() || (is_uncalculated && all_are_zero)) {
-            Some(cell) => {
-                let cause = "this formula has not been computed; open the file in a spreadsheet and save it";
-                Err(Error::at(cell.line, cell.column, cause))
-            }
-            None => Ok(()),
+    fn refuse(&mut self, place: [usize; 2], fault: Error) {
+        self.include(place);
+        self.fault.get_or_insert(fault);
+    }
+
+    fn include(&mut self, place: [usize; 2]) {
+        let extent = self.extent.get_or_insert(place.map(|at| at..=at));
+        for (span, at) in extent.iter_mut().zip(place) {
+            *span = at.min(*span.start())..=at.max(*span.end());
         }
+    }
+
+    fn push(
+        &mut self,
+        options: &Options,
+        place: [usize; 2],
+        text: &str,
+        is_text: bool,
+    ) -> Result<()> {
+        let [line, column] = place;
+        let is_in_order = place > self.end || self.csv.is_empty();
+        ensure(is_in_order, "the spreadsheet is damaged: its cells are out of order")?;
+        let most = (line - self.end[0] + column + text.len() + 4) as u64;
+        options.check_room(self.csv.len() as u64 + most)?;
+        self.csv.try_reserve(most as usize).map_err(|_| Error::out_of_memory())?;
+        if line > self.end[0] {
+            // An export pads each row to the width of the sheet. One empty cell says as much.
+            self.csv.push(self.delimiter);
+            self.csv.extend(std::iter::repeat_n(b'\n', line - self.end[0]));
+            self.end = [line, 1];
+        }
+        self.csv.extend(std::iter::repeat_n(self.delimiter, column - self.end[1]));
+        self.end = place;
+
+        if is_value(text) {
+            self.include(place);
+        }
+        let mark = Self::MARK;
+        Ok(if is_text && text.parse::<u32>().is_ok() {
+            self.first_spelled.get_or_insert(place);
+            write!(self.csv, "{mark}{text}{mark}")
+        } else if is_text
+            && (text.contains([',', ';', '|', '#', '%', '`', '(', '[', '{']) || text.contains("//"))
+        {
+            write!(self.csv, "\"{text}\"")
+        } else {
+            write!(self.csv, "{text}")
+        }?)
+    }
+
+    /// Numbers that are stored as text may be data, as in the export, or labels, as they are in quotes.
+    /// If that makes a difference, only the user knows.
+    fn read(self, reader: &mut Reader<'_>) -> Result<Contents> {
+        if let Some(fault) = self.fault {
+            return Err(fault);
+        }
+        let csv = String::from_utf8(self.csv).expect("it was made of strings");
+        let Some([line, column]) = self.first_spelled else {
+            return text::read_table(reader, &csv);
+        };
+        reader.options.reserve(2 * csv.len() as u64)?;
+        let in_quotes = csv.replace(Self::MARK, "\"");
+        let as_labels = text::read_table(&mut Reader::new(reader.options), &in_quotes);
+        let other_shape = as_labels.map(|contents| contents.shape());
+        drop(in_quotes);
+        let contents = text::read_table(reader, &csv.replace(Self::MARK, ""))?;
+        if other_shape.is_ok_and(|shape| shape != contents.shape()) {
+            let cause = "numbers that are stored as text may be labels, or data; \
+                         say which with --header N and --row-labels N";
+            return Err(Error::at(line, column, cause));
+        }
+        Ok(contents)
     }
 }
 
-fn cell(value: &DataRef<'_>, (row, column): (u32, u32), decimal: Option<Decimal>) -> Cell<'static> {
-    let text = match value {
+/// What a cell shows, in one line and with no quotes.
+fn spelled(value: &DataRef<'_>, has_commas: bool) -> String {
+    let plain = |text: &str| text.replace(char::is_control, " ").replace('"', "”").trim().into();
+    match value {
         DataRef::Int(x) => x.to_string(),
-        DataRef::Float(x) => {
-            // The shortest decimal that gives this double is what was typed.
-            let text = format_number(*x);
-            if decimal == Some(Decimal::Comma) { text.replace('.', ",") } else { text }
-        }
+        // The shortest decimal that gives this double is what was typed.
+        DataRef::Float(x) if has_commas => format_number(*x).replace('.', ","),
+        DataRef::Float(x) => format_number(*x),
         DataRef::Bool(x) => u8::from(*x).to_string(),
-        DataRef::String(text) => text.trim().into(),
-        DataRef::SharedString(text) => text.trim().into(),
-        DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => "a date".into(),
+        DataRef::String(text) => plain(text),
+        DataRef::SharedString(text) => plain(text),
+        DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => "date".into(),
         DataRef::Error(error) => error.to_string(),
         DataRef::Empty => String::new(),
-    };
-    let mut cell = Cell {
-        text: text.into(),
-        quoted: false,
-        line: row as usize + 1,
-        column: column as usize + 1,
-    };
-    // A fraction or a complex number can only be stored as text, so that is no mark of a label.
-    let is_text = matches!(value, DataRef::String(_) | DataRef::SharedString(_));
-    cell.quoted = is_text && (!cell.is_value() || cell.text.parse::<u32>().is_ok());
-    cell
-}
-
-/// The cells in rows that start in the same column, with empty cells in the gaps.
-fn rows(options: &Options, cells: Vec<Cell<'static>>) -> Result<Vec<Row<'static>>> {
-    let left = cells.iter().map(|cell| cell.column).min().unwrap_or(1);
-    let mut rows: Vec<Row<'static>> = Vec::new();
-    let mut count = 0;
-    for cell in cells {
-        let mut row = rows.pop_if(|row| row[0].line == cell.line).unwrap_or_default();
-        let gap = left + row.len()..cell.column;
-        count += gap.len() + 1;
-        options.check_room((count * size_of::<Cell<'_>>()) as u64)?;
-        row.extend(gap.map(|column| Cell {
-            text: "".into(),
-            quoted: false,
-            line: cell.line,
-            column,
-        }));
-        row.push(cell);
-        rows.push(row);
     }
-    Ok(rows)
 }

@@ -1,4 +1,7 @@
-"""Makes `invcomp.compound` differentiable in JAX, in reverse mode and under jit and vmap."""
+"""Makes `invcomp.compound` differentiable in JAX, in reverse mode and under jit and vmap.
+
+It gives first derivatives only: JAX cannot differentiate the callback that computes them.
+"""
 
 import math
 from collections.abc import Callable

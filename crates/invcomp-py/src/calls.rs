@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
 use invcomp::{Error, Solver};
@@ -64,7 +64,7 @@ fn interruptibly<B: Send + Sync + 'static, R: Send + 'static>(
     let stopped = Arc::clone(&stop);
     let solver = solver.cancel_when(move || stopped.load(Ordering::Relaxed));
     let job = Arc::new(move || work(&solver));
-    let (sender, receiver) = sync_channel(1);
+    let (sender, mut receiver) = sync_channel(1);
     let shared = Arc::clone(&job);
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         let result = shared();
@@ -73,20 +73,25 @@ fn interruptibly<B: Send + Sync + 'static, R: Send + 'static>(
         let _ = sender.send(result);
     });
     let Ok(thread) = thread else { return Ok(py.detach(|| job())) };
-    py.detach(move || {
-        loop {
-            match receiver.recv_timeout(POLL) {
-                Ok(result) => return Ok(result),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => {
-                    std::panic::resume_unwind(thread.join().expect_err("it ended with no result"))
-                }
-            }
-            if let Err(exception) = Python::attach(|py| py.check_signals()) {
-                stop.store(true, Ordering::Relaxed);
-                let _ = receiver.recv_timeout(GRACE);
-                return Err(exception);
+    // The GIL is taken back only by `detach` returning. `Python::attach` must not be called while the
+    // interpreter shuts down, which it may do at any time under a daemon thread.
+    let wait = move |receiver: Receiver<R>, time| {
+        py.detach(move || (receiver.recv_timeout(time), receiver))
+    };
+    loop {
+        let answer;
+        (answer, receiver) = wait(receiver, POLL);
+        match answer {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                std::panic::resume_unwind(thread.join().expect_err("it ended with no result"))
             }
         }
-    })
+        if let Err(exception) = py.check_signals() {
+            stop.store(true, Ordering::Relaxed);
+            let _ = wait(receiver, GRACE);
+            return Err(exception);
+        }
+    }
 }

@@ -6,6 +6,8 @@ use invcomp::{Error, Faer, Minor, Solver, binomial};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
+use crate::shutdown::in_python;
+
 /// The process that imported the module. In a fork of it, rayon's threads are gone.
 pub(crate) static IMPORTER: OnceLock<u32> = OnceLock::new();
 
@@ -88,7 +90,7 @@ impl Options {
 /// An `invcomp.Minor`.
 pub(crate) fn minor<'py>(py: Python<'py>, minor: &Minor) -> PyResult<Bound<'py, PyAny>> {
     let sets = (PyTuple::new(py, &minor.rows)?, PyTuple::new(py, &minor.cols)?);
-    py.import("invcomp._errors")?.getattr("Minor")?.call1(sets)
+    in_python(py, || py.import("invcomp._errors")?.getattr("Minor")?.call1(sets))
 }
 
 /// The exception from `invcomp._errors`, with `index` set to the matrix at fault.
@@ -118,5 +120,5 @@ pub(crate) fn raise(py: Python<'_>, error: &Error) -> PyErr {
         }
         Ok(PyErr::from_value(exception))
     };
-    build().unwrap_or_else(|failure| failure)
+    in_python(py, build).unwrap_or_else(|failure| failure)
 }

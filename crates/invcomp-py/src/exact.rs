@@ -10,6 +10,7 @@ use crate::calls::run;
 use crate::convert::{Operation, Options, raise};
 use crate::length::Length;
 use crate::numbers::{Element, Object, array, matrix};
+use crate::shutdown::in_python;
 
 /// The rows of a matrix, and their length.
 pub(crate) type Rows<'py> = (Vec<Vec<Bound<'py, PyAny>>>, usize);
@@ -89,7 +90,7 @@ pub(crate) fn invert_exactly<'py>(
     })?;
     let factor =
         |side: usize| found.factors.as_ref().map(|factors| array(py, &factors[side])).transpose();
-    let radicand = found.radicand.to_python(py)?;
+    let radicand = in_python(py, || found.radicand.to_python(py))?;
     (array(py, &found.matrix)?, radicand, found.verdict(), found.rank, factor(0)?, factor(1)?)
         .into_bound_py_any(py)
 }

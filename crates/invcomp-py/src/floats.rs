@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use invcomp::{Batch, Error, Family, Inverse, MatRef, Matrix, Method, RowMajor, Solver};
+use invcomp::{Batch, Error, Family, Inverse, MatRef, Matrix, Method, RowMajor, Scalar, Solver};
 use numpy::ndarray::Array2;
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
+use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
@@ -21,7 +21,10 @@ use crate::table::{Table, check, word};
 type Outcome<'py> = PyResult<Option<Bound<'py, PyAny>>>;
 
 /// A new array in C order.
-fn array<'py, T: Number>(py: Python<'py>, a: MatRef<'_, T>) -> Bound<'py, PyArray2<T>> {
+pub(crate) fn array<'py, T: Scalar + Element>(
+    py: Python<'py>,
+    a: MatRef<'_, T>,
+) -> Bound<'py, PyArray2<T>> {
     let array = PyArray2::zeros(py, a.shape(), false);
     // SAFETY: nothing else knows the array yet.
     let entries = unsafe { array.as_slice_mut() }.expect("a new array is contiguous");

@@ -8,6 +8,7 @@ mod floats;
 mod length;
 mod numbers;
 mod positivity;
+mod shutdown;
 mod table;
 
 use convert::{IMPORTER, Operation, Options, raise};
@@ -33,8 +34,9 @@ fn invert_fn<'py>(
     let (mut exception, mut complex) = (None, complex);
     let mut call = |rows: &[usize], cols: &[usize]| {
         let tuple = |set| pyo3::types::PyTuple::new(py, set);
-        let value =
-            tuple(rows).and_then(|rows| entry.call1((rows, tuple(cols)?))?.extract::<Complex64>());
+        let value = shutdown::in_python(py, || {
+            entry.call1((tuple(rows)?, tuple(cols)?))?.extract::<Complex64>()
+        });
         value.map_err(|error| exception = Some(error)).unwrap_or(f64::NAN.into())
     };
     let real = (!complex).then(|| {
@@ -78,6 +80,8 @@ fn index_sets(
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     IMPORTER.get_or_init(std::process::id);
+    let before_exit = wrap_pyfunction!(shutdown::before_exit, module)?;
+    module.py().import("atexit")?.call_method1("register", (before_exit,))?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("WORDS", table::WORDS)?;
     module.add_function(wrap_pyfunction!(floats::compound, module)?)?;
@@ -91,7 +95,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(exact::invert_exactly, module)?)?;
     module.add_function(wrap_pyfunction!(exact::invert_additive_exactly, module)?)?;
     module.add_function(wrap_pyfunction!(exact::is_compound_exactly, module)?)?;
-    module.add_class::<positivity::Floats>()?;
     module.add_function(wrap_pyfunction!(positivity::signs, module)?)?;
     module.add_function(wrap_pyfunction!(positivity::all_signs, module)?)?;
     module.add_function(wrap_pyfunction!(positivity::is_totally_positive, module)?)?;

@@ -9,10 +9,12 @@ use invcomp::exact::{Integer, One, Rational, Ring, Zero};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray2};
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyDict, PyInt, PyType};
+
+use crate::shutdown::in_python;
 
 /// A ring whose elements come from Python and go back to it.
 pub(crate) trait Element: Ring {
@@ -29,13 +31,15 @@ pub(crate) trait Element: Ring {
 pub(crate) fn matrix<R: Element>(
     (rows, ncols): (Vec<Vec<Bound<'_, PyAny>>>, usize),
 ) -> PyResult<Matrix<R>> {
-    let entries = rows
-        .iter()
-        .flatten()
-        .map(|x| x.py().check_signals().and_then(|()| R::from_python(x)))
-        .collect::<PyResult<_>>()?;
-    let transposed = Matrix::column_major(entries, ncols, rows.len());
-    Ok(transposed.map_err(|error| PyValueError::new_err(error.to_string()))?.transpose())
+    let mut entries = Vec::new();
+    entries
+        .try_reserve_exact(rows.len() * ncols)
+        .map_err(|error| PyMemoryError::new_err(error.to_string()))?;
+    for x in (0..ncols).flat_map(|j| rows.iter().filter_map(move |row| row.get(j))) {
+        entries.push(in_python(x.py(), || R::from_python(x))?);
+    }
+    Matrix::column_major(entries, rows.len(), ncols)
+        .map_err(|error| PyValueError::new_err(error.to_string()))
 }
 
 /// An array of objects.
@@ -44,9 +48,8 @@ pub(crate) fn array<'py, R: Element>(
     a: &Matrix<R>,
 ) -> PyResult<Bound<'py, PyArray2<Py<PyAny>>>> {
     let places = (0..a.nrows()).flat_map(|i| (0..a.ncols()).map(move |j| (i, j)));
-    let entries = places
-        .map(|place| py.check_signals().and_then(|()| a[place].to_python(py)))
-        .collect::<PyResult<_>>()?;
+    let entries =
+        places.map(|place| in_python(py, || a[place].to_python(py))).collect::<PyResult<_>>()?;
     let array = Array2::from_shape_vec(a.shape(), entries).expect("the entries have this shape");
     Ok(array.into_pyarray(py))
 }
@@ -135,8 +138,8 @@ impl Object {
             return Self::Zero;
         }
         let result = Python::attach(|py| {
-            py.check_signals()?;
-            Self::from_python(&operator(self.to_python(py)?.bind(py), other.to_python(py)?)?)
+            let [x, y] = [self.to_python(py)?, other.to_python(py)?];
+            Self::from_python(&in_python(py, || operator(x.bind(py), y))?)
         });
         result.unwrap_or_else(|failure| {
             FAILURE.set(Some(failure));

@@ -1,36 +1,58 @@
 //! The signs of minors, and realisations, for one matrix.
 
-use invcomp::exact::plumbing::Subject;
-use invcomp::{Realization, Scalar, Signs, Strictness};
-use numpy::{Element, IntoPyArray, PyReadonlyArray2};
+use invcomp::exact::{Rational, to_floats};
+use invcomp::{Error, Faer, Matrix, Realization, Scalar, Signs, Solver, Strictness};
+use numpy::{Element, PyReadonlyArray2};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::calls;
-use crate::convert::{Options, minor};
+use crate::convert::{Options, minor, raise};
 use crate::exact::Rows;
 use crate::length::Length;
-use crate::numbers::matrix;
+use crate::{calls, floats, numbers};
 
-/// The floats that some entries were given in.
-#[pyclass(module = "invcomp._native", from_py_object)]
-#[derive(Clone, Copy)]
-pub(crate) enum Floats {
-    Absent,
-    Single,
-    Double,
+/// A real matrix.
+#[derive(FromPyObject)]
+pub(crate) enum Given<'py> {
+    Double(PyReadonlyArray2<'py, f64>),
+    Single(PyReadonlyArray2<'py, f32>),
+    /// Integers and fractions, and whether some of them were floats.
+    Exact(Rows<'py>, bool),
 }
 
-fn subject(a: Rows<'_>, floats: Floats) -> PyResult<(Subject, Length)> {
-    let subject = match floats {
-        Floats::Absent => Subject::exact,
-        Floats::Single => Subject::rounded_to::<f32>,
-        Floats::Double => Subject::rounded_to::<f64>,
-    };
-    let a = matrix(a)?;
-    let length = Length::of_exact(&a);
-    Ok((subject(a), length))
+impl Given<'_> {
+    /// The entries, and a solver that knows their precision.
+    fn exactly(
+        self,
+        py: Python<'_>,
+        options: &Options,
+    ) -> PyResult<(Matrix<Rational>, Solver<Faer>)> {
+        fn of_floats<T: Scalar + Element>(
+            a: &PyReadonlyArray2<'_, T>,
+            solver: Solver<Faer>,
+        ) -> Result<(Matrix<Rational>, Solver<Faer>), Error> {
+            Ok((solver.exact_from_floats(&a.as_array())?, solver.input_precision::<T>()))
+        }
+        let solver = options.solver().map_err(|error| raise(py, &error))?;
+        match self {
+            Self::Double(a) => of_floats(&a, solver),
+            Self::Single(a) => of_floats(&a, solver),
+            Self::Exact(a, true) => Ok((numbers::matrix(a)?, solver.input_precision::<f64>())),
+            Self::Exact(a, false) => Ok((numbers::matrix(a)?, solver)),
+        }
+        .map_err(|error| raise(py, &error))
+    }
+
+    fn run<R: Send + 'static>(
+        self,
+        py: Python<'_>,
+        options: &Options,
+        work: impl Fn(&Solver<Faer>, &Matrix<Rational>) -> Result<R, Error> + Send + Sync + 'static,
+    ) -> PyResult<R> {
+        let (a, solver) = self.exactly(py, options)?;
+        calls::run(py, Ok(solver), Length::of_exact(&a), move |solver| work(solver, &a))
+    }
 }
 
 /// The fields of `Signs`.
@@ -48,26 +70,21 @@ fn fields<'py>(py: Python<'py>, signs: &Signs) -> PyResult<Bound<'py, PyAny>> {
 #[pyfunction]
 pub(crate) fn signs<'py>(
     py: Python<'py>,
-    a: Rows<'py>,
-    floats: Floats,
+    a: Given<'py>,
     k: usize,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (a, length) = subject(a, floats)?;
-    let signs = calls::run(py, options.solver(), length, move |solver| solver.signs_of(&a, k))?;
-    fields(py, &signs)
+    fields(py, &a.run(py, &options, move |solver, a| solver.exact_signs(a, k))?)
 }
 
 /// The fields of `AllSigns`, with `None` for an order that was refused.
 #[pyfunction]
 pub(crate) fn all_signs<'py>(
     py: Python<'py>,
-    a: Rows<'py>,
-    floats: Floats,
+    a: Given<'py>,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (a, length) = subject(a, floats)?;
-    let all = calls::run(py, options.solver(), length, move |solver| solver.all_signs_of(&a))?;
+    let all = a.run(py, &options, Solver::exact_all_signs)?;
     let orders = all
         .orders
         .iter()
@@ -79,55 +96,54 @@ pub(crate) fn all_signs<'py>(
 #[pyfunction]
 pub(crate) fn is_totally_positive(
     py: Python<'_>,
-    a: Rows<'_>,
+    a: Given<'_>,
     order: Option<usize>,
     strict: bool,
     options: Options,
 ) -> PyResult<bool> {
-    let (a, length) = subject(a, Floats::Absent)?;
     let strictness = if strict { Strictness::Strict } else { Strictness::Weak };
-    calls::run(py, options.solver(), length, move |solver| {
-        solver.is_totally_positive_of(&a, order, strictness)
-    })
-}
-
-#[derive(FromPyObject)]
-pub(crate) enum Real<'py> {
-    Double(PyReadonlyArray2<'py, f64>),
-    Single(PyReadonlyArray2<'py, f32>),
+    a.run(py, &options, move |solver, a| solver.exact_is_totally_positive(a, order, strictness))
 }
 
 /// The fields of `Realization`.
 #[pyfunction]
 pub(crate) fn realize<'py>(
-    a: Real<'py>,
+    py: Python<'py>,
+    a: Given<'py>,
     k: usize,
     seed: u64,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    fn run<'py, T: Scalar + Element>(
-        a: PyReadonlyArray2<'py, T>,
-        k: usize,
-        seed: u64,
-        options: &Options,
-    ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, a) = (a.py(), a.as_array().to_owned());
-        let solver = options.solver().map(|solver| solver.seed(seed));
-        let outcome = calls::run(py, solver, Length::Any, move |solver| solver.realize(&a, k))?;
-        let (verdict, none) = (outcome.verdict(), None::<f64>);
-        match outcome {
-            Realization::Found { matrix, transform, sign, residual, condition, .. } => {
-                let [n, p] = [matrix, transform].map(|x| x.into_pyarray(py));
-                (verdict, n, p, sign.name(), residual, condition).into_bound_py_any(py)
-            }
-            Realization::Impossible { message, .. } | Realization::NotFound { message, .. } => {
-                (verdict, none, none, none, none, none, message).into_bound_py_any(py)
-            }
-            _ => (verdict,).into_bound_py_any(py),
+    let array =
+        if matches!(a, Given::Single(_)) { floats_if_exact::<f32> } else { floats_if_exact::<f64> };
+    let (a, solver) = a.exactly(py, &options)?;
+    let work = move |solver: &Solver<Faer>| solver.exact_realize(&a, k);
+    let outcome = calls::run(py, Ok(solver.seed(seed)), Length::Any, work)?;
+    let verdict = outcome.verdict();
+    let none = None::<f64>;
+    match outcome {
+        Realization::Found { matrix, transform, sign, residual, condition, .. } => {
+            (verdict, array(py, &matrix)?, array(py, &transform)?, sign.name(), residual, condition)
+                .into_bound_py_any(py)
         }
+        Realization::Impossible { message, .. } | Realization::NotFound { message, .. } => {
+            (verdict, none, none, none, none, none, message).into_bound_py_any(py)
+        }
+        _ => (verdict,).into_bound_py_any(py),
     }
-    match a {
-        Real::Double(a) => run(a, k, seed, &options),
-        Real::Single(a) => run(a, k, seed, &options),
-    }
+}
+
+/// An array of floats if they hold these numbers, and else of fractions.
+fn floats_if_exact<'py, T: Scalar + Element>(
+    py: Python<'py>,
+    a: &Matrix<Rational>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let holds_them = |floats: &Matrix<T>| {
+        let exact = floats.as_slice().iter().map(|x| Rational::from_f64(x.widen().re));
+        exact.zip(a.as_slice()).all(|(float, x)| float.as_ref() == Some(x))
+    };
+    Ok(match to_floats(a).ok().filter(holds_them) {
+        Some(floats) => floats::array(py, floats.view()).into_any(),
+        None => numbers::array(py, a)?.into_any(),
+    })
 }

@@ -109,7 +109,7 @@ def test_inversion_and_batches():
     [
         [[1, 2], [3]],
         [["1"]],
-        [1, 2],
+        7,
         [[np.nan, Fraction(1)]],
         [[Decimal("1e999999999")]],
         [[1j, Fraction(1)]],

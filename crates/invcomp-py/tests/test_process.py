@@ -78,3 +78,47 @@ def test_an_mpmath_matrix():
     assert_array_equal(invcomp.compound(a, 2), [[-2, 1, 2]])
     assert invcomp.compound(a, 2, exact=True).tolist() == [[-2, 1, 2]]
     assert invcomp.compound(mpmath.matrix([[1j, 2], [3, 4]]), 2) == 4j - 6
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "invcomp.nearest(rng.normal(size=(495, 495)), 4)",
+        "invcomp.compound(rng.integers(9, size=(9, 9)) * Fraction(1, 3), 3, exact=True)",
+    ],
+)
+def test_python_may_exit_while_a_daemon_thread_is_in_a_call(call):
+    for wait in 0.11, 0.14, 0.17, 0.2:
+        done = run(f"""
+            import time
+            from fractions import Fraction
+            class Slow:
+                def __del__(self, sleep=time.sleep):
+                    sleep(0.12)
+            def work():
+                while True:
+                    {call}
+            threading.Thread(target=work, daemon=True).start()
+            time.sleep({wait})
+            np.lingering = Slow()
+        """)
+        assert (done.returncode, done.stderr) == (0, "")
+
+
+@unix
+def test_a_child_that_is_forked_during_exact_work_can_do_its_own():
+    done = run("""
+        a = rng.integers(9, size=(40, 40)).astype(object)
+        def work():
+            for digits in range(300, 10**6, 300):
+                invcomp.compound(a * 10**digits, 40, exact=True)
+        threading.Thread(target=work, daemon=True).start()
+        for _ in range(30):
+            if not os.fork():
+                signal.alarm(20)
+                invcomp.compound(a, 40, exact=True)
+                os._exit(0)
+            assert os.wait()[1] == 0
+        os._exit(0)
+    """)
+    assert done.returncode == 0, done.stderr

@@ -26,5 +26,5 @@ pub use matrix::Matrix;
 pub use num_complex::{Complex32, Complex64};
 pub use scalar::Scalar;
 #[doc(hidden)]
-pub use storage::{MatMut, OutOfMemory, build_vec, try_vec};
+pub use storage::{MatMut, OutOfMemory, build_vec, probe, try_vec};
 pub use view::{LayoutError, MatRef};

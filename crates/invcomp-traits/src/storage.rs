@@ -24,6 +24,15 @@ pub fn try_vec<T>(len: usize) -> Result<Vec<T>, OutOfMemory> {
     Ok(vec)
 }
 
+/// Whether the system would give this many bytes now. It stands before work that takes them in pieces,
+/// none of which can report a failure.
+pub fn probe(bytes: f64) -> Result<(), OutOfMemory> {
+    let mut room = Vec::<u8>::new();
+    room.try_reserve_exact(bytes as usize).map_err(|_| OutOfMemory(bytes as u128))?;
+    std::hint::black_box(room);
+    Ok(())
+}
+
 /// Filling fresh memory is mostly page faults, and a huge page spares 511 of every 512.
 #[cfg(target_os = "linux")]
 fn prefer_huge_pages(start: *mut u8, bytes: usize) {

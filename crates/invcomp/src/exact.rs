@@ -18,19 +18,20 @@
 
 pub use invcomp_algo::Ring;
 pub use invcomp_algo::exact_inverse::Inverse;
-use invcomp_algo::positivity::Subject;
 use invcomp_algo::{self as algo, exact_inverse};
 pub use invcomp_traits::{Integer, ParseNumberError, Rational};
 pub use num_traits::{One, Zero};
 
-use crate::{AdditiveInverse, AllSigns, Error, Matrix, Signs, Solver, Strictness};
+use crate::{
+    AdditiveInverse, AllSigns, AsMatrix, Error, LinalgBackend, Matrix, Realization, Scalar, Signs,
+    Solver, Strictness,
+};
 
 /// For the command and the Python package.
 #[doc(hidden)]
 pub mod plumbing {
-    pub use invcomp_algo::exact::rationals::to_floats;
     pub use invcomp_algo::exact_inverse::Over;
-    pub use invcomp_algo::positivity::{Present, Subject};
+    pub use invcomp_algo::positivity::Present;
 }
 
 /// C_k(A), in polynomial time for each entry, whatever k.
@@ -129,7 +130,27 @@ pub fn is_totally_positive(
     Solver::new(()).exact_is_totally_positive(a, order, strictness)
 }
 
-/// Operations in exact arithmetic. They need no backend.
+/// The rationals that these floats are. They must be finite and real.
+///
+/// ```
+/// use invcomp::exact::{from_floats, to_floats};
+///
+/// let floats = invcomp::Matrix::from_fn(1, 1, |_, _| 0.1_f32);
+/// let exact = from_floats(&floats)?;
+/// assert_eq!(exact[(0, 0)].to_string(), "13421773/134217728");
+/// assert_eq!(to_floats::<f32>(&exact)?, floats);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn from_floats<M: AsMatrix + ?Sized>(a: &M) -> Result<Matrix<Rational>, Error> {
+    Solver::new(()).exact_from_floats(a)
+}
+
+/// Each entry rounded once. It is an error if one overflows, or if all underflow.
+pub fn to_floats<T: Scalar>(a: &Matrix<Rational>) -> Result<Matrix<T>, Error> {
+    algo::exact::rationals::to_floats(a)
+}
+
+/// Operations in exact arithmetic.
 impl<B> Solver<B> {
     /// See [`exact::compound`](compound).
     pub fn exact_compound<R: Ring>(&self, a: &Matrix<R>, k: usize) -> Result<Matrix<R>, Error> {
@@ -177,12 +198,12 @@ impl<B> Solver<B> {
 
     /// See [`exact::signs`](signs).
     pub fn exact_signs(&self, a: &Matrix<Rational>, k: usize) -> Result<Signs, Error> {
-        self.signs_of(&Subject::exact(a.clone()), k)
+        algo::positivity::signs(&self.settings, a, k)
     }
 
     /// See [`exact::all_signs`](all_signs).
     pub fn exact_all_signs(&self, a: &Matrix<Rational>) -> Result<AllSigns, Error> {
-        self.all_signs_of(&Subject::exact(a.clone()))
+        algo::positivity::all_signs(&self.settings, a)
     }
 
     /// See [`exact::is_totally_positive`](is_totally_positive).
@@ -192,6 +213,29 @@ impl<B> Solver<B> {
         order: Option<usize>,
         strictness: Strictness,
     ) -> Result<bool, Error> {
-        self.is_totally_positive_of(&Subject::exact(a.clone()), order, strictness)
+        algo::positivity::is_totally_positive(&self.settings, a, order, strictness)
+    }
+
+    /// [`realize`](crate::realize) for rationals, which are not rounded before their signs are read.
+    ///
+    /// N and P hold doubles, or floats of the [input's precision](Solver::input_precision). Only where
+    /// rounding would change the signs of A's own entries does N keep them as they are.
+    pub fn exact_realize(
+        &self,
+        a: &Matrix<Rational>,
+        k: usize,
+    ) -> Result<Realization<Matrix<Rational>>, Error>
+    where
+        B: LinalgBackend<f64>,
+    {
+        algo::positivity::realize(self.context(), a, k)
+    }
+
+    /// See [`exact::from_floats`](from_floats).
+    pub fn exact_from_floats<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+    ) -> Result<Matrix<Rational>, Error> {
+        algo::exact::rationals::of_floats(&self.settings, a.as_mat_ref())
     }
 }

@@ -1,7 +1,9 @@
 //! The signs of minors, and coordinates in which those of one order agree.
 
-use invcomp_algo::positivity::{self as algo, Present, Subject};
+use invcomp_algo::Context;
+use invcomp_algo::positivity::{self as algo, Present};
 
+use crate::exact::{Rational, to_floats};
 use crate::native::copy;
 use crate::{
     AllSigns, AsMatrix, DefaultBackend, Error, LinalgBackend, Matrix, Realization, Signs, Solver,
@@ -78,14 +80,25 @@ pub fn realize<M: AsMatrix<Owned: DefaultBackend<Backend: LinalgBackend<f64>>> +
 
 /// The signs of minors.
 impl<B> Solver<B> {
+    /// The numbers that the floats are, and a solver that knows their precision.
+    fn exactly<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+    ) -> Result<(Solver<()>, Matrix<Rational>), Error> {
+        let solver = Solver { backend: (), settings: self.settings.clone() };
+        Ok((solver.input_precision::<M::Scalar>(), self.exact_from_floats(a)?))
+    }
+
     /// See [`signs`].
     pub fn signs<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<Signs, Error> {
-        self.signs_of(&self.subject(a)?, k)
+        let (solver, a) = self.exactly(a)?;
+        solver.exact_signs(&a, k)
     }
 
     /// See [`all_signs`].
     pub fn all_signs<M: AsMatrix + ?Sized>(&self, a: &M) -> Result<AllSigns, Error> {
-        self.all_signs_of(&self.subject(a)?)
+        let (solver, a) = self.exactly(a)?;
+        solver.exact_all_signs(&a)
     }
 
     /// See [`is_totally_positive`].
@@ -95,7 +108,7 @@ impl<B> Solver<B> {
         order: Option<usize>,
         strictness: Strictness,
     ) -> Result<bool, Error> {
-        self.is_totally_positive_of(&self.subject(a)?, order, strictness)
+        self.exact_is_totally_positive(&self.exact_from_floats(a)?, order, strictness)
     }
 
     /// See [`realize`].
@@ -107,37 +120,15 @@ impl<B> Solver<B> {
     where
         B: LinalgBackend<f64>,
     {
-        algo::realize(self.context(), a.as_mat_ref(), k)?.try_map(|x| copy(x.view()))
-    }
-}
-
-/// The same for a matrix in which floats and fractions may mix.
-#[doc(hidden)]
-impl<B> Solver<B> {
-    pub fn subject<M: AsMatrix + ?Sized>(&self, a: &M) -> Result<Subject, Error> {
-        Subject::of_floats(&self.settings, a.as_mat_ref())
+        let (Solver { settings, .. }, a) = self.exactly(a)?;
+        let context = Context { settings: &settings, backend: &self.backend };
+        algo::realize(context, &a, k)?.try_map(|x| copy(to_floats(&x)?.view()))
     }
 
-    pub fn signs_of(&self, a: &Subject, k: usize) -> Result<Signs, Error> {
-        algo::signs(&self.settings, a, k)
-    }
-
-    pub fn all_signs_of(&self, a: &Subject) -> Result<AllSigns, Error> {
-        algo::all_signs(&self.settings, a)
-    }
-
-    pub fn is_totally_positive_of(
-        &self,
-        a: &Subject,
-        order: Option<usize>,
-        strictness: Strictness,
-    ) -> Result<bool, Error> {
-        algo::is_totally_positive(&self.settings, a, order, strictness)
-    }
-
+    #[doc(hidden)]
     pub fn sign_pattern(
         &self,
-        a: &Subject,
+        a: &Matrix<Rational>,
         k: usize,
         cells: usize,
     ) -> Result<Matrix<Present>, Error> {

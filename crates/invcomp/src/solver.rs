@@ -91,6 +91,22 @@ impl<B> Solver<B> {
         self.with(|settings| settings.exact = exact)
     }
 
+    /// Says that some entries of a rational matrix were floats of this type. Default: none were.
+    ///
+    /// [`Solver::exact_signs`] then marks the witnesses that rounding may have made, and
+    /// [`Solver::exact_realize`] answers in that precision. A matrix of floats brings its own.
+    ///
+    /// ```
+    /// let solver = invcomp::Solver::new(());
+    /// let a = solver.exact_from_floats(&invcomp::MatRef::row_major(&[0.1, 0.3, 0.3, 0.9], 2, 2)?)?;
+    /// assert!(solver.exact_signs(&a, 2)?.fragile.is_empty());
+    /// assert_eq!(solver.input_precision::<f64>().exact_signs(&a, 2)?.fragile.len(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn input_precision<T: Scalar>(self) -> Self {
+        self.with(|settings| settings.input_digits = Some(T::DIGITS))
+    }
+
     /// The largest result, in bytes. A larger one is refused before any work. Default: 8 GiB.
     pub fn size_limit(self, bytes: u64) -> Self {
         self.with(|settings| settings.size_limit = bytes)

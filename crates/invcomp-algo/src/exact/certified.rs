@@ -16,7 +16,7 @@ use crate::settings::Settings;
 /// The ways to the minors of a matrix of integers, before any is paid for.
 pub(crate) struct Prospect {
     whole: Whole,
-    shape: Shape,
+    pub(crate) shape: Shape,
     estimate: Estimate,
     /// The shift for pairs, if they are worth trying first.
     shift: Option<usize>,

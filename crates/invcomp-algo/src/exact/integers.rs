@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use dashu_int::IBig;
 use dashu_int::ops::EstimatedLog2;
+use dashu_int::{IBig, Word};
 use invcomp_traits::{Integer, Matrix, try_vec};
 
 use super::prime::Prime;
@@ -71,6 +71,16 @@ impl Whole {
         let bits = self.log2_hadamard(k).max(0.0) * (1.0 + 1e-6) + 0.01;
         Estimate::new(Shape { n, m, k }, self.0.len(), bits)
     }
+}
+
+/// The memory that these integers take.
+pub(crate) fn bytes(a: &Matrix<IBig>) -> f64 {
+    // Two words are held in place. More are allocated, with some to spare.
+    let allocated = |x: &IBig| match x.as_sign_words().1.len() {
+        ..=2 => 0,
+        words => (words + words / 8 + 4) * size_of::<Word>(),
+    };
+    a.as_slice().iter().map(|x| size_of::<IBig>() + allocated(x)).sum::<usize>() as f64
 }
 
 /// log₂ of the Euclidean norm of numbers that are given by their log₂.

@@ -65,11 +65,14 @@ impl Pairs {
 
     /// By how many bits to shift A's entries down, or `None` if its minors span too wide a range.
     pub(super) fn shift(whole: &Whole, k: usize) -> Option<usize> {
-        let entries = whole.0.iter().flat_map(Matrix::as_slice);
+        let entries = whole.0.iter().flat_map(Matrix::as_slice).filter(|x| !x.is_zero());
+        let lengths = entries.map(BitTest::bit_len);
+        // Rounded to doubles, entries that are all long are still integers without these bits.
+        let spare = lengths.clone().min().unwrap_or(0).saturating_sub(u64::BITS as usize);
         // A bound is a sum of at most 2ᵏ·k! products. The extra bit is for negative entries.
-        let each = entries.map(BitTest::bit_len).max()? + k.ilog2() as usize + 3;
+        let each = lengths.max().unwrap_or(0) - spare + k.ilog2() as usize + 3;
         let shift = (each * k).saturating_sub(RANGE).div_ceil(k);
-        (shift * k <= RANGE && each < RANGE).then_some(shift)
+        (shift * k <= RANGE && each < RANGE).then_some(shift + spare)
     }
 
     pub(super) fn new(whole: &Whole, k: usize, shift: usize, question: Question) -> Result<Self> {

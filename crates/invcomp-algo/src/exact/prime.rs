@@ -3,7 +3,7 @@
 //! An element x is held as x·2⁶⁴ mod p, Montgomery's form, in which a product needs no division.
 //! Every prime is 3 modulo 4, so that the Gaussian integers modulo it are a field too.
 
-use std::sync::{Mutex, PoisonError};
+use std::cell::RefCell;
 
 use dashu_int::IBig;
 
@@ -23,14 +23,16 @@ pub(crate) struct Prime {
 
 /// The largest primes, from the top down.
 pub(crate) fn primes(count: usize) -> Vec<Prime> {
-    static FOUND: Mutex<Vec<Prime>> = Mutex::new(Vec::new());
-    let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
-    let mut candidate = found.last().map_or((1 << 62) + 3, |last| last.p);
-    while found.len() < count {
-        candidate -= 4;
-        found.extend(Some(Prime::new(candidate)).filter(|modulus| modulus.is_prime()));
-    }
-    found[..count].to_vec()
+    // Each thread finds its own. A lock could be held across a fork, and then never be released.
+    thread_local!(static FOUND: RefCell<Vec<Prime>> = const { RefCell::new(Vec::new()) });
+    FOUND.with_borrow_mut(|found| {
+        let mut candidate = found.last().map_or((1 << 62) + 3, |last| last.p);
+        while found.len() < count {
+            candidate -= 4;
+            found.extend(Some(Prime::new(candidate)).filter(|modulus| modulus.is_prime()));
+        }
+        found[..count].to_vec()
+    })
 }
 
 impl Prime {

@@ -9,6 +9,7 @@ use invcomp_traits::Matrix;
 
 use super::signs::Witnesses;
 use crate::error::Result;
+use crate::exact::integers::bytes;
 use crate::rejection::Minor;
 use crate::settings::Settings;
 
@@ -34,7 +35,10 @@ impl Contiguous {
 
     /// Goes on to the next order, which must exist.
     pub(super) fn advance(&mut self, settings: &Settings) -> Result<()> {
-        let (m, [nrows, ncols]) = (&self.minors, self.minors.shape());
+        let m = &self.minors;
+        let [nrows, ncols] = m.shape();
+        // Three orders are held at once, beside as much for the elimination.
+        settings.reserve(6.0 * bytes(m))?;
         let next = settings.tabulate([nrows - 1, ncols - 1], |i, j| {
             let interior = &self.before[(i + 1, j + 1)];
             if interior.is_zero() {

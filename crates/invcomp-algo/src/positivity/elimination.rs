@@ -8,6 +8,7 @@ use invcomp_traits::Matrix;
 
 use super::signs::Witnesses;
 use crate::error::Result;
+use crate::exact::integers::bytes;
 use crate::index::signed;
 use crate::rejection::Minor;
 use crate::settings::Settings;
@@ -41,7 +42,10 @@ impl Elimination {
 
     /// Goes on to the next order, which must exist.
     pub(super) fn advance(&mut self, settings: &Settings) -> Result<()> {
-        let (rest, [nrows, ncols]) = (&self.rest, self.rest.shape());
+        let rest = &self.rest;
+        let [nrows, ncols] = rest.shape();
+        // The next entries are up to twice as long.
+        settings.reserve(3.0 * bytes(rest))?;
         let at = rest.as_slice().iter().position(|x| !x.is_zero()).unwrap_or(0);
         let (p, q) = (at % nrows, at / nrows);
         let pivot = rest[(p, q)].clone();

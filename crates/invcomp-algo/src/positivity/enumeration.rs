@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::{ControlFlow, Range};
 
+use dashu_int::IBig;
 use invcomp_traits::Matrix;
 
 use super::signs::{Sign, Witnesses};
@@ -30,12 +31,17 @@ pub(super) struct Enumeration {
 }
 
 impl Enumeration {
+    /// The ways to the minors, and how long the best would take.
+    pub(super) fn prospect(a: &Matrix<IBig>, k: usize) -> Prospect {
+        let wide = if a.nrows() > a.ncols() { a.transpose() } else { a.clone() };
+        Prospect::new(Whole(vec![wide]), k)
+    }
+
     /// Refuses a compound that would be over the size limit in doubles, though it is never stored.
-    pub(super) fn new(settings: &Settings, a: &Whole, k: usize) -> Result<Self> {
-        let [n, m] = a.0[0].shape();
+    pub(super) fn new(settings: &Settings, prospect: Prospect, [n, m]: [usize; 2]) -> Result<Self> {
+        let k = prospect.shape.k;
         settings.result_shape::<f64>((n, k), (m, k))?;
-        let a = if n > m { Whole(vec![a.0[0].transpose()]) } else { a.clone() };
-        Ok(Self { minors: Prospect::new(a, k).prepare(Question::Sign)?, transposed: n > m })
+        Ok(Self { minors: prospect.prepare(Question::Sign)?, transposed: n > m })
     }
 
     fn jobs(&self) -> impl ExactSizeIterator<Item = Range<usize>> {

@@ -3,12 +3,39 @@
 use dashu_int::ops::{BitTest, PowerOfTwo, UnsignedAbs};
 use invcomp_traits::{Matrix, Rational, Scalar};
 
+use super::signs::{Signs, Witnesses};
+use crate::rejection::Minor;
+use crate::settings::Settings;
 use crate::small;
 use crate::units::Units;
 
 /// The first-order change is computed in floating point too, so it counts from this share of the
 /// determinant on.
 const SHARE: f64 = 0.1;
+
+/// A matrix, and the bits that its entries were rounded to, if any of them look rounded.
+pub(super) struct Rounding<'a> {
+    a: &'a Matrix<Rational>,
+    digits: Option<usize>,
+}
+
+impl<'a> Rounding<'a> {
+    pub(super) fn of(settings: &Settings, a: &'a Matrix<Rational>) -> Self {
+        let digits = settings.input_digits.map(|digits| digits as usize);
+        let shows = |&digits: &usize| a.as_slice().iter().any(|x| looks_rounded(x, digits));
+        Self { a, digits: digits.filter(shows) }
+    }
+
+    /// What these witnesses show, and which of them rounding may have made.
+    pub(super) fn judge(&self, k: usize, witnesses: Witnesses) -> Signs {
+        let is_fragile = |Minor { rows, cols }: &&Minor| {
+            self.digits.is_some_and(|digits| is_fragile(&self.a.select(rows, cols), digits))
+        };
+        let minors = witnesses.each().map(|(_, minor)| minor);
+        let fragile = minors.filter(is_fragile).cloned().collect();
+        Signs { k, sign: witnesses.sign(), witnesses, fragile }
+    }
+}
 
 /// Whether x looks like the result of rounding to this many bits: it is such a float, it uses over
 /// half of them, and it is not one of the integers that they all hold.
@@ -22,7 +49,7 @@ fn looks_rounded(x: &Rational, digits: usize) -> bool {
 }
 
 /// Relative changes of u in such entries move det B by up to u·Σ |B[i,j]·B⁻¹[j,i]| of itself.
-pub(super) fn is_fragile(block: &Matrix<Rational>, digits: usize) -> bool {
+fn is_fragile(block: &Matrix<Rational>, digits: usize) -> bool {
     let rounded = block.map(|x| looks_rounded(&x, digits));
     let floats = block.map(|x| x.to_f64());
     if !rounded.as_slice().contains(&true) || !floats.is_finite() {

@@ -13,7 +13,7 @@ mod realize;
 mod search;
 mod signs;
 
-pub use classify::{Subject, all_signs, is_totally_positive, sign_pattern, signs};
+pub use classify::{all_signs, is_totally_positive, sign_pattern, signs};
 pub use enumeration::Present;
 pub use realize::{Realization, realize};
 pub use signs::{AllSigns, Sign, Signs, Strictness, Witnesses};

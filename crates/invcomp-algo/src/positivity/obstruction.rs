@@ -9,16 +9,17 @@
 //!
 //! The t_p are computed exactly, from A's characteristic polynomial by Newton's identities.
 
-use dashu_int::IBig;
-use dashu_int::ops::{BitTest, UnsignedAbs};
-use dashu_ratio::RBig;
-use invcomp_traits::{Integer, Matrix, Scalar};
+use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::{RBig, Relaxed};
+use invcomp_traits::{Matrix, Scalar};
 
-use crate::arithmetic::operators;
+use crate::error::Result;
 use crate::exact::{characteristic, dyadic};
 use crate::index::{binomial, signed};
+use crate::settings::Settings;
 
-/// The characteristic polynomial takes n⁴ products. No proof is tried for a larger n.
+/// The exact characteristic polynomial takes time of order n⁴. No proof is tried for a larger n.
 const LARGEST: usize = 48;
 
 /// The highest p, unless t_p would have more bits than the second number.
@@ -53,46 +54,59 @@ struct Traces {
 }
 
 impl Traces {
-    fn new(a: &Matrix<f64>, k: usize, e: i32) -> Self {
-        let whole = a.map(|x| Integer(dyadic::to_integer(x, e)));
+    fn new(settings: &Settings, a: &Matrix<f64>, k: usize) -> Result<Self> {
+        let e = last_bit(a);
         let elementary =
-            characteristic::coefficients(operators(), &whole).into_iter().map(|c| c.0).collect();
+            characteristic::of_integers(settings, &a.map(|x| dyadic::to_integer(x, e)))?;
         let count = binomial(a.nrows(), k).expect("n is small").into();
-        Self { k, count, e, elementary, power_sums: vec![IBig::ZERO], t: vec![IBig::ZERO] }
+        Ok(Self { k, count, e, elementary, power_sums: vec![IBig::ZERO], t: vec![IBig::ZERO] })
     }
 
-    /// t_p, as the k-th elementary symmetric polynomial of the p-th powers of the eigenvalues.
-    fn t(&mut self, p: usize) -> &IBig {
+    /// Computes t₁ to t_p.
+    fn extend(&mut self, settings: &Settings, p: usize) -> Result<()> {
         for j in self.power_sums.len()..=p * self.k {
+            settings.checkpoint()?;
             let term = |(i, e): (usize, &IBig)| {
                 signed(if i == j { e * j } else { e * &self.power_sums[j - i] }, i % 2 == 0)
             };
             let next = self.elementary.iter().enumerate().take(j + 1).skip(1).map(term).sum();
             self.power_sums.push(next);
         }
+        // t_p is the k-th elementary symmetric polynomial of the p-th powers of the eigenvalues.
         for p in self.t.len()..=p {
             let mut e = vec![IBig::ONE];
             for j in 1..=self.k {
+                settings.checkpoint()?;
                 let term =
                     |i: usize| signed(&e[j - i] * &self.power_sums[i * p], i.is_multiple_of(2));
                 e.push((1..=j).map(term).sum::<IBig>() / j);
             }
             self.t.extend(e.pop());
         }
-        &self.t[p]
+        Ok(())
     }
 
-    /// It is negative if the inequality fails.
-    fn slack(&mut self, Inequality { negated, p, q }: Inequality) -> IBig {
-        let mut tau = |p: usize| signed(self.t(p).clone(), negated && p % 2 == 1);
-        let (low, high) = (tau(p), tau(p * q));
-        if q == 1 { low } else { self.count.pow(q - 1) * high - low.pow(q) }
+    /// It is negative if the inequality fails. It is in the units of A, and so a fraction.
+    fn slack(
+        &mut self,
+        settings: &Settings,
+        Inequality { negated, p, q }: Inequality,
+    ) -> Result<Relaxed> {
+        self.extend(settings, p * q)?;
+        let tau = |p: usize| signed(self.t[p].clone(), negated && p % 2 == 1);
+        let whole =
+            if q == 1 { tau(p) } else { self.count.pow(q - 1) * tau(p * q) - tau(p).pow(q) };
+        let bits = self.e.unsigned_abs() as usize * p * q * self.k;
+        Ok(match self.e {
+            ..0 => Relaxed::from_parts(whole, UBig::ONE << bits),
+            _ => (whole << bits).into(),
+        })
     }
 
     /// t_p of A itself, for people to read.
-    fn shown(&mut self, p: usize) -> String {
+    fn shown(&self, p: usize) -> String {
         let bits = f64::from(self.e) * (p * self.k) as f64;
-        let t = self.t(p);
+        let t = &self.t[p];
         if t.is_zero() {
             return "0".into();
         }
@@ -110,7 +124,7 @@ impl Traces {
         }
     }
 
-    fn explain(&mut self, Inequality { negated, p, q }: Inequality) -> String {
+    fn explain(&self, Inequality { negated, p, q }: Inequality) -> String {
         let (k, low, high) = (self.k, self.shown(p), self.shown(p * q));
         let (class, wrong) = if negated && p % 2 == 1 {
             ("nonpositive", "positive")
@@ -136,56 +150,72 @@ impl Traces {
     }
 }
 
+/// The largest e for which 2⁻ᵉ·A is a matrix of integers.
+fn last_bit(a: &Matrix<f64>) -> i32 {
+    a.as_slice().iter().filter_map(|&x| dyadic::last_bit(x)).min().unwrap_or(0)
+}
+
+/// A with each entry changed by a few rounding errors of the largest, 2^`top`.
+fn wobbled(a: &Matrix<f64>, top: i32, epsilon: f64, seed: u64) -> Matrix<f64> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    Matrix::from_fn(a.nrows(), a.ncols(), |i, j| {
+        let by = (WOBBLE * epsilon * (2.0 * rng.f64() - 1.0)) as f32;
+        let moved = a[(i, j)] + f64::from(by).ldexp(top);
+        if moved.is_finite() { moved } else { a[(i, j)] }
+    })
+}
+
 /// A proof in words, if one is found. `epsilon` is that of the floats that A was given in.
-pub(super) fn proof(a: &Matrix<f64>, k: usize, epsilon: f64) -> Option<String> {
-    if a.nrows() > LARGEST {
-        return None;
-    }
-    let top = a.view().max_size().exponent()?;
-    let wobbled = |seed| {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        // Towards zero if need be, so that nothing overflows.
-        let mut shift = |x: f64| {
-            let by = (WOBBLE * epsilon * (2.0 * rng.f64() - 1.0)) as f32;
-            Some(x + f64::from(by).ldexp(top)).filter(|x| x.is_finite()).unwrap_or(x)
-        };
-        Matrix::from_fn(a.nrows(), a.ncols(), |i, j| shift(a[(i, j)]))
+pub(super) fn proof(
+    settings: &Settings,
+    a: &Matrix<f64>,
+    k: usize,
+    epsilon: f64,
+) -> Result<Option<String>> {
+    let Some(top) = a.view().max_size().exponent().filter(|_| a.nrows() <= LARGEST) else {
+        return Ok(None);
     };
-    let copies: Vec<Matrix<f64>> = (0..COPIES).map(wobbled).collect();
-    let last_bit = |a: &Matrix<f64>| a.as_slice().iter().filter_map(|&x| dyadic::last_bit(x)).min();
-    let e = copies.iter().chain([a]).filter_map(last_bit).min()?;
+    let copies: Vec<Matrix<f64>> = (0..COPIES).map(|seed| wobbled(a, top, epsilon, seed)).collect();
+    let e = copies.iter().chain([a]).map(last_bit).min().unwrap_or(0);
     let powers = (BITS / (k * (top - e + 1) as usize)).clamp(2, POWERS);
 
-    let mut traces = Traces::new(a, k, e);
-    let mut nearby: Vec<Traces> = Vec::new();
-    let mut fails = |inequality: &Inequality| {
-        let slack = traces.slack(*inequality);
-        if slack >= IBig::ZERO {
-            return false;
+    // The copies come first. They have no tiny entries, and so their numbers are short.
+    let mut traces: Vec<Traces> = Vec::new();
+    let mut fails = |inequality: Inequality| -> Result<bool> {
+        let mut slacks = Vec::new();
+        for (at, matrix) in copies.iter().chain([a]).enumerate() {
+            if traces.len() == at {
+                traces.push(Traces::new(settings, matrix, k)?);
+            }
+            slacks.push(traces[at].slack(settings, inequality)?);
+            if slacks[at] >= Relaxed::ZERO {
+                return Ok(false);
+            }
         }
-        if nearby.is_empty() {
-            nearby.extend(copies.iter().map(|copy| Traces::new(copy, k, e)));
-        }
-        nearby.iter_mut().all(|copy| {
-            (copy.slack(*inequality) - &slack).unsigned_abs() << 4 < (&slack).unsigned_abs()
-        })
+        let own = slacks.pop().expect("A was the last");
+        Ok(slacks.iter().all(|slack| (slack - &own).abs() * IBig::from(16) < -&own))
     };
     // By the highest power that they need, and there τ ≥ 0 first.
-    let inequalities = |negated| {
-        let with_highest = move |high: usize| {
-            let divisors = (1..=high).filter(move |&q| high.is_multiple_of(q));
-            divisors.map(move |q| Inequality { negated, p: high / q, q })
-        };
-        (1..=powers).flat_map(with_highest)
+    let mut first_to_fail = |negated| -> Result<Option<Inequality>> {
+        for high in 1..=powers {
+            for q in (1..=high).filter(|&q| high.is_multiple_of(q)) {
+                let inequality = Inequality { negated, p: high / q, q };
+                if fails(inequality)? {
+                    return Ok(Some(inequality));
+                }
+            }
+        }
+        Ok(None)
     };
-    let plus = inequalities(false).find(&mut fails)?;
     let is_for_both = |inequality: Inequality| inequality.q > 1 || inequality.p.is_multiple_of(2);
-    let minus = if is_for_both(plus) { plus } else { inequalities(true).find(&mut fails)? };
+    let Some(plus) = first_to_fail(false)? else { return Ok(None) };
+    let minus = if is_for_both(plus) { Some(plus) } else { first_to_fail(true)? };
+    let Some((minus, own)) = minus.zip(traces.last()) else { return Ok(None) };
     let reasons = match is_for_both(minus) {
-        true => traces.explain(minus),
-        false => format!("{}; and {}", traces.explain(plus), traces.explain(minus)),
+        true => own.explain(minus),
+        false => format!("{}; and {}", own.explain(plus), own.explain(minus)),
     };
-    Some(format!(
+    Ok(Some(format!(
         "t(p) = tr C_{k}(A^p) is the same for every N that is similar to A. Here {reasons}"
-    ))
+    )))
 }

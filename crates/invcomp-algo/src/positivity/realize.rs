@@ -4,14 +4,15 @@
 //! floats, and then its signs are proven and its residual measured.
 
 use fastrand::Rng;
-use invcomp_traits::{Complex64, MatRef, Matrix, Scalar, linalg};
+use invcomp_traits::{Complex64, Matrix, Rational, Scalar, linalg};
 
-use super::classify::{Subject, signs};
+use super::classify::signs;
 use super::eigenvalues::eigenvalues;
 use super::search::{Search, Similar};
 use super::signs::Sign;
 use super::{forms, obstruction};
 use crate::error::Result;
+use crate::exact::rationals;
 use crate::index::side;
 use crate::settings::{Context, Settings};
 use crate::small;
@@ -92,22 +93,49 @@ impl<M> Realization<M> {
     }
 }
 
-/// For a real square A. The work is in double precision whatever `T` is.
-pub fn realize<T: Scalar>(
+/// For a square A. N and P are floats of the input's precision, unless N is A and rounding would change
+/// its signs.
+pub fn realize(
     context: Context<'_, f64>,
-    a: MatRef<'_, T>,
+    a: &Matrix<Rational>,
     k: usize,
-) -> Result<Realization<Matrix<T>>> {
+) -> Result<Realization<Matrix<Rational>>> {
+    if context.settings.input_digits == Some(<f32 as Scalar>::DIGITS) {
+        realize_in::<f32>(context, a, k)
+    } else {
+        realize_in::<f64>(context, a, k)
+    }
+}
+
+fn realize_in<T: Scalar>(
+    context: Context<'_, f64>,
+    a: &Matrix<Rational>,
+    k: usize,
+) -> Result<Realization<Matrix<Rational>>> {
     let settings = context.settings;
     settings.refuse_exact("realize")?;
     let n = side(a.shape(), "a realisation")?;
-    let sign = signs(settings, &Subject::of_floats(settings, a)?, k)?.sign;
-    if sign != Sign::Mixed {
-        let (matrix, transform) = (a.to_matrix(), Matrix::identity(n));
-        return Ok(Realization::Found { matrix, transform, sign, residual: 0.0, condition: 1.0 });
+    let sign = signs(settings, a, k)?.sign;
+    let floats = rationals::to_floats::<T>(a)?;
+    let exactly = |x: Matrix<T>| rationals::of_floats(settings, x.view());
+    if sign == Sign::Mixed {
+        return search::<T>(context, floats.map(|x| x.widen().re), k)?.try_map(exactly);
     }
-    let a = a.to_matrix().map(|x| x.widen().re);
-    if let Some(message) = obstruction::proof(&a, k, T::EPSILON) {
+    let rounded = exactly(floats)?;
+    let keeps_its_signs = rounded == *a || signs(settings, &rounded, k)?.sign == sign;
+    let matrix = if keeps_its_signs { rounded } else { a.clone() };
+    let transform = exactly(Matrix::identity(n))?;
+    Ok(Realization::Found { matrix, transform, sign, residual: 0.0, condition: 1.0 })
+}
+
+/// For an A that is not k-positive as it stands. The work is in double precision whatever `T` is.
+fn search<T: Scalar>(
+    context: Context<'_, f64>,
+    a: Matrix<f64>,
+    k: usize,
+) -> Result<Realization<Matrix<T>>> {
+    let settings = context.settings;
+    if let Some(message) = obstruction::proof(settings, &a, k, T::EPSILON)? {
         return Ok(Realization::Impossible { message });
     }
 
@@ -230,7 +258,7 @@ impl<'a> Problem<'a> {
         }
 
         let settings = self.context.settings;
-        let sign = signs(settings, &Subject::of_floats(settings, n.view())?, self.k)?.sign;
+        let sign = signs(settings, &rationals::of_floats(settings, n.view())?, self.k)?.sign;
         let sigma = linalg::singular_values(self.context.backend, p.view())?;
         let (matrix, transform) = (n.map(T::of), p.map(T::of));
         let found = Realization::Found {

@@ -37,6 +37,10 @@ impl Sign {
         }
     }
 
+    pub(super) fn is_nonnegative(self) -> bool {
+        matches!(self, Self::Positive | Self::Nonnegative | Self::Zero)
+    }
+
     pub(super) fn is_strict(self) -> bool {
         matches!(self, Self::Positive | Self::Negative)
     }

@@ -88,3 +88,22 @@ fn realize_has_its_keys_and_its_exit_status() {
         .pipe(SYSTEM, "realize - -k 2 -o x.csv --transform x.csv")
         .expect(2, &["file of its own"]);
 }
+
+#[test]
+fn realize_keeps_the_fractions_that_signs_keeps() {
+    let folder = Folder::new();
+    let singular = "1/3,1/5,0\n5/3,1,1\n0,0,1\n";
+    let rounded = folder.pipe(singular, "compound - -k 1").out;
+    folder.pipe(&rounded, "signs - -k 2").expect(1, &[]);
+    let found = folder.pipe(singular, "realize - -k 2").expect(0, &["fractions", "1  0  0"]);
+    assert_eq!(found.out, singular);
+    assert_eq!(folder.pipe("1/4,1\n1/3,2", "realize - -k 2").out, "0.25,1\n0.3333333333333333,2\n");
+}
+
+#[test]
+fn the_workspace_of_signs_counts_against_the_limit() {
+    let diagonal: String = (1..=600).map(|i| format!("{i} {i}\n")).collect();
+    let identity =
+        format!("%%MatrixMarket matrix coordinate pattern general\n600 600 600\n{diagonal}");
+    Folder::new().pipe(&identity, "signs - -k 1 --max-size 30MB").expect(2, &["--max-size"]);
+}

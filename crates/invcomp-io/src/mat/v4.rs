@@ -3,7 +3,7 @@
 use super::parts::combine;
 use crate::array::Precision;
 use crate::binary::{Element, Kind, bad_index, cut_off, index, unsigned};
-use crate::contents::{Contents, dense};
+use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result};
 use crate::reader::Reader;
 use crate::sparse;
@@ -103,11 +103,6 @@ fn load(
         im: complex.then(|| Real::Float(cell(row, 3))),
     };
     let positions = (0..nrows - 1).map(position).collect::<Result<Vec<_>>>()?;
-    sparse::assemble(
-        reader,
-        shape,
-        Precision { single, complex },
-        positions.into_iter(),
-        (0..nrows - 1).map(value),
-    )
+    let builder = Builder::new(reader.options, shape, Precision { single, complex })?;
+    sparse::assemble(reader, builder, positions.into_iter(), (0..nrows - 1).map(value))
 }

@@ -7,7 +7,7 @@ use super::elements::{
 use super::parts::combine;
 use crate::array::{Precision, check_size, element_count};
 use crate::binary::{Element, Kind, bad_index};
-use crate::contents::{Contents, dense};
+use crate::contents::{Builder, Contents, dense};
 use crate::error::{Result, ensure};
 use crate::reader::Reader;
 use crate::sparse;
@@ -162,7 +162,8 @@ fn load_sparse(
     // The class says only that it is sparse, so the type of the entries gives the precision.
     let precision =
         Precision { single: parts.0.iter().all(|(element, _)| element.is_single()), complex };
-    sparse::assemble(reader, shape, precision, positions, parts.values(reader.options.numbers))
+    let builder = Builder::new(reader.options, shape, precision)?;
+    sparse::assemble(reader, builder, positions, parts.values(reader.options.numbers))
 }
 
 const DISAGREE: &str = "the file is damaged: an array's size and entries disagree";

@@ -99,7 +99,7 @@ impl Header {
     pub(super) fn shape(&self) -> Result<[usize; 2]> {
         matrix_shape(&self.dimensions).ok_or_else(|| {
             Error::format(format!(
-                "an array of {} dimensions is not a matrix",
+                "an array of {} dimensions is not a matrix; save one matrix of it, or use the Python package, which takes batches",
                 self.dimensions.len()
             ))
         })

@@ -24,8 +24,8 @@ pub(crate) fn read(reader: &mut Reader<'_>, archive: &mut Archive<'_>) -> Result
         let Some(name) = name.strip_suffix(".npy") else { continue };
         let path = listing.path(name);
         let header = Header::read(&mut archive.open(index)?);
-        match header.and_then(|header| header.entry().map(|_| header)) {
-            Ok(header) => listing.array(path, &header.dimensions, index)?,
+        match header.and_then(|header| header.entry().and(header.shape())) {
+            Ok(shape) => listing.array(path, &shape, index)?,
             Err(error) => listing.other(&path, &error.to_string())?,
         }
     }

@@ -3,9 +3,9 @@
 use super::member::Member;
 use super::npy::Header;
 use crate::archive::Archive;
-use crate::array::{check_size, element_count, matrix_shape};
+use crate::array::{element_count, matrix_shape};
 use crate::binary::{Entry, bad_index, skip, take};
-use crate::contents::Contents;
+use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result, ensure};
 use crate::reader::{Options, Reader};
 use crate::sparse;
@@ -93,15 +93,14 @@ pub(super) fn read(
     let shape @ [nrows, ncols] = [dimensions[0], dimensions[1]];
     let Member { header, data } = arrays.get("data")?;
     let entry = header.entry_of(reader, &data)?;
-    let precision = entry.precision();
-    check_size(shape, precision, options.size_limit)?;
+    let builder = Builder::new(options, shape, entry.precision())?.logical(header.code() == "b1");
     let values = entry.decode(&data, options.numbers);
 
     match (layout, &header.dimensions[..]) {
         (Layout::Columns, [_]) => {
             let (starts, rows) = (arrays.indices("indptr")?, arrays.indices("indices")?);
             let positions = sparse::positions(ncols, &starts, &rows)?;
-            sparse::assemble(reader, shape, precision, positions, values)
+            sparse::assemble(reader, builder, positions, values)
         }
         // Compressed rows are blocks of one entry.
         (Layout::Rows, [_, block @ ..]) => {
@@ -115,7 +114,7 @@ pub(super) fn read(
                 })
             };
             let positions = sparse::positions(nrows / height, &starts, &columns)?.flat_map(within);
-            sparse::assemble(reader, shape, precision, positions, values)
+            sparse::assemble(reader, builder, positions, values)
         }
         (Layout::Coordinates, &[count]) => {
             let both = match arrays.archive.find("coords.npy") {
@@ -125,7 +124,7 @@ pub(super) fn read(
             let halves = both.split_at_checked(count).filter(|(_, columns)| columns.len() == count);
             let (rows, columns) = halves.ok_or_else(bad_index)?;
             let positions = rows.iter().zip(columns).map(|(&i, &j)| [i, j]);
-            sparse::assemble(reader, shape, precision, positions, values)
+            sparse::assemble(reader, builder, positions, values)
         }
         (Layout::Diagonals, &[count, len]) => {
             let offsets = arrays.get("offsets")?;
@@ -142,7 +141,7 @@ pub(super) fn read(
             let element = offsets.header.entry()?.element;
             let places = || element.floats(&offsets.data).flat_map(along);
             let values = places().zip(values).filter_map(|(place, value)| place.and(Some(value)));
-            sparse::assemble(reader, shape, precision, places().flatten(), values)
+            sparse::assemble(reader, builder, places().flatten(), values)
         }
         _ => Err(bad_index()),
     }

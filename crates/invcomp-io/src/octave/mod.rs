@@ -8,9 +8,12 @@ use crate::array::Precision;
 use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result, quote};
 use crate::reader::Reader;
-use crate::text::lines;
+use crate::text::{Fields, lines};
 use crate::value::Value;
 use crate::variables::{Choice, Listing, Path};
+
+/// What a line takes in a [`Block`], with room for the list of them to grow.
+const LINE_BYTES: u64 = 2 * size_of::<Fields<'_>>() as u64;
 
 pub(crate) fn recognises(text: &str) -> bool {
     let header = lines(text)
@@ -65,6 +68,7 @@ fn list_cells<'a, 'b, 'c>(
 }
 
 pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
+    reader.options.reserve(lines(text).count() as u64 * LINE_BYTES)?;
     let blocks = blocks(text);
     let mut rest = &blocks[..];
     let mut listing = Listing::new(reader.options);

@@ -1,16 +1,16 @@
 //! A large table, read straight into its matrix.
 //!
 //! The first lines settle the layout, by the rules of any [`table`]. All others must then repeat it with
-//! bare numbers. If one does not, the text goes to the general reader, which alone words an error.
+//! numbers. If one does not, the text goes to the general reader, which alone words an error.
 
-use super::cells::{Cell, Line, filled_lines, pieces};
-use super::number::Style;
+use super::cells::{self, Cell, Line, filled_lines, pieces};
+use super::number::{Style, is_error};
 use super::table::{self, Layout};
 use super::words::Kind;
 use super::{forms, labels};
 use crate::array::Precision;
 use crate::contents::{Builder, Contents};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::reader::Reader;
 
 /// A shorter text is read cell by cell in a few milliseconds.
@@ -22,38 +22,42 @@ const SAMPLE_LINES: usize = 64;
 /// Where lines are long, fewer will do. Of one that is longer than this, the start will.
 const SAMPLE_BYTES: usize = 1 << 20;
 
-/// `None` if the text is small, or no such table.
-pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Option<Contents>> {
-    if text.len() < LARGE {
-        return Ok(None);
-    }
+pub(super) enum Attempt {
+    Read(Contents),
+    /// The text is small, or no such table. If a line broke the layout, this is what is wrong with it.
+    Stopped(Option<Error>),
+}
+
+pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Attempt> {
     let mut trial = Reader::new(reader.options);
-    let Some(plan) = Plan::of(&mut trial, text) else { return Ok(None) };
+    let Some(plan) = (text.len() >= LARGE).then(|| Plan::of(&mut trial, text)).flatten() else {
+        return Ok(Attempt::Stopped(None));
+    };
     let body = || filled_lines(text).skip_while(|&(line, _)| line < plan.first_line);
     let width = body().next().map_or(0, |line| plan.count_numbers(line));
     // The claim of a ragged text is no reason to take memory, nor to name the limit.
     let height = body().count();
     if width == 0 || height.saturating_mul(width) > text.len() {
-        return Ok(None);
+        return Ok(Attempt::Stopped(None));
     }
     let mut builder = Builder::new(reader.options, [height, width], Precision::DOUBLE)?;
-    for (i, (_, text)) in body().enumerate() {
-        let Some(numbers) = plan.after_labels(i, text) else { return Ok(None) };
-        let mut j = 0;
-        for cell in plan.cut(numbers) {
-            let doubtful = plan.delimiter == Some(',') && table::is_zero_led(cell);
-            match plan.style.read(cell) {
-                Ok(value) if j < width && !doubtful => builder.add(i, j, value)?,
-                _ => return Ok(None),
-            }
-            j += 1;
-        }
-        if j < width {
-            return Ok(None);
+    for (i, line) in body().enumerate() {
+        if !plan.add_row(&mut builder, i, line)? {
+            return Ok(Attempt::Stopped(fault(reader, text, line)));
         }
     }
     *reader = trial;
-    Ok(Some(builder.finish(reader)))
+    Ok(Attempt::Read(builder.finish(reader)))
+}
+
+/// What the general reader says of this line, when it follows the first few.
+fn fault(reader: &Reader<'_>, text: &str, line: Line<'_>) -> Option<Error> {
+    let mut excerpt = sample(text);
+    excerpt.retain(|&(earlier, _)| earlier < line.0);
+    excerpt.push(line);
+    reader.options.reserve(cells::memory(line.1)).ok()?;
+    let error = table::read(&mut Reader::new(reader.options), &excerpt).err()?;
+    matches!(error, Error::Text { line: at, .. } if at == line.0).then_some(error)
 }
 
 struct Plan {
@@ -62,6 +66,8 @@ struct Plan {
     first_line: usize,
     /// The kind of each cell before the numbers, in the first row.
     labels: Vec<Kind>,
+    /// Whether the numbers stand in quotes.
+    quoted: bool,
     /// The label of the first row, if the labels of the sample count on from it.
     first_count: Option<usize>,
 }
@@ -86,6 +92,7 @@ impl Plan {
             style,
             first_line: first.line,
             labels: Vec::new(),
+            quoted: rows.iter().flatten().any(|cell| cell.quoted),
             first_count: None,
         };
         let label = |(_, text): Line<'_>, j| {
@@ -101,6 +108,23 @@ impl Plan {
         Some(plan)
     }
 
+    /// Adds row i, and returns whether it repeats the layout.
+    fn add_row(&self, builder: &mut Builder<'_>, i: usize, (_, text): Line<'_>) -> Result<bool> {
+        let [_, width] = builder.shape();
+        let Some(numbers) = self.after_labels(i, text) else { return Ok(false) };
+        let mut j = 0;
+        for cell in self.cut(numbers) {
+            let doubtful = self.delimiter == Some(',') && table::is_zero_led(cell);
+            let inner = self.quoted.then(|| cell.strip_prefix('"')?.strip_suffix('"')).flatten();
+            match self.style.read(inner.unwrap_or(cell)) {
+                Ok(value) if j < width && !doubtful => builder.add(i, j, value)?,
+                _ => return Ok(false),
+            }
+            j += 1;
+        }
+        Ok(j == width)
+    }
+
     fn pieces<'a>(&self, text: &'a str) -> impl Iterator<Item = &'a str> + use<'a> {
         let delimiter = self.delimiter;
         pieces(text, move |c| delimiter.map_or(c.is_whitespace(), |delimiter| c == delimiter))
@@ -113,7 +137,8 @@ impl Plan {
         for (j, &kind) in self.labels.iter().enumerate() {
             let piece = pieces.next()?;
             let cell = Cell::new(piece, 0, 0);
-            let alike = Kind::of(&cell) == kind && !labels::is_total(&cell);
+            let alike =
+                Kind::of(&cell) == kind && !labels::is_total(&cell) && !is_error(&cell.text);
             let count = self.first_count.filter(|_| j == 0);
             if !alike || count.is_some_and(|first| cell.text.parse() != Ok(first + i)) {
                 return None;

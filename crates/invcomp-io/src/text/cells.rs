@@ -3,22 +3,22 @@
 use std::borrow::Cow;
 
 use super::encoding::lines;
-use super::number::{is_number, is_placeholder};
+use super::number::{is_number, is_placeholder, is_value};
 use crate::error::{Error, Result};
 
 /// A line's number, from 1, and its text.
 pub(super) type Line<'a> = (usize, &'a str);
 
-pub(crate) struct Cell<'a> {
+pub(super) struct Cell<'a> {
     /// Trimmed, and without its quotes.
-    pub(crate) text: Cow<'a, str>,
-    pub(crate) quoted: bool,
-    pub(crate) line: usize,
-    pub(crate) column: usize,
+    pub(super) text: Cow<'a, str>,
+    pub(super) quoted: bool,
+    pub(super) line: usize,
+    pub(super) column: usize,
 }
 
 /// At least one cell.
-pub(crate) type Row<'a> = Vec<Cell<'a>>;
+pub(super) type Row<'a> = Vec<Cell<'a>>;
 
 impl AsRef<str> for Cell<'_> {
     fn as_ref(&self) -> &str {
@@ -38,13 +38,23 @@ impl<'a> Cell<'a> {
     }
 
     /// Whether it is a number or stands for one.
-    pub(crate) fn is_value(&self) -> bool {
-        is_number(&self.text) || is_placeholder(&self.text)
+    pub(super) fn is_value(&self) -> bool {
+        is_value(&self.text)
     }
 
     pub(super) fn into_owned(self) -> Cell<'static> {
         Cell { text: self.text.into_owned().into(), ..self }
     }
+}
+
+/// The bytes that it may take to hold a text as lines and cells, from above.
+pub(super) fn memory(text: &str) -> u64 {
+    // A list may have room for as much again. A line stands in several, and starts with room for four cells.
+    const CELL: usize = 2 * size_of::<Cell<'_>>() + size_of::<f64>();
+    const LINE: usize = 3 * CELL;
+    let delimiters = text.bytes().filter(|byte| b",;|&\t".contains(byte)).count();
+    let words = text.split_whitespace().count();
+    delimiters.max(words) as u64 * CELL as u64 + lines(text).count() as u64 * LINE as u64
 }
 
 /// The lines that hold more than blanks and a comment, without the comment.

@@ -6,10 +6,18 @@ use std::ops::Range;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result, ensure};
+use crate::reader::Options;
 
 /// UTF-8, UTF-16 or UTF-32 where the bytes show it, and otherwise Windows-1252. Numbers are the
 /// same in every legacy code page, so taking the wrong one can only garble a title.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+pub(crate) fn decode<'a>(options: &Options, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
+    // In UTF-8 a byte may become three.
+    let may_copy = || options.reserve(3 * bytes.len() as u64);
+    let unmarked = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    let utf8 = str::from_utf8(unmarked).ok();
+    if utf8.is_none() || memchr::memchr(0, &bytes[..bytes.len().min(2048)]).is_some() {
+        may_copy()?;
+    }
     let cut = || Error::format("the text ends or breaks within a character; is the file cut off?");
     let wide = |encoding: &'static Encoding, bytes| {
         encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(cut)
@@ -32,8 +40,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
         [0xfe, 0xff, rest @ ..] => wide(UTF_16BE, rest)?,
         _ if mostly_zeros(1) => wide(UTF_16LE, bytes)?,
         _ if mostly_zeros(0) => wide(UTF_16BE, bytes)?,
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => str::from_utf8(rest)
-            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(rest).0, Cow::Borrowed),
+        _ => {
+            utf8.map_or_else(|| WINDOWS_1252.decode_without_bom_handling(unmarked).0, Cow::Borrowed)
+        }
     };
     let is_binary = memchr::memchr(0, text.as_bytes()).is_some();
     ensure(!is_binary, "the file is neither text nor a .npy, .npz, .mat or .xlsx file")?;
@@ -44,6 +53,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if is_plain || !(text.contains(invisible) || text.contains(line_ends)) {
         return Ok(text);
     }
+    may_copy()?;
     Ok(text.replace(invisible, "").replace(line_ends, "\n").into())
 }
 

@@ -8,7 +8,8 @@ use std::collections::HashSet;
 
 use super::cells::{Cell, Row};
 use super::grid::{left_out, skipped, skipped_labels};
-use super::words::{Kind, are_constants};
+use super::number::{error_cell, is_error};
+use super::words::{Kind, are_constants, are_functions_of_names};
 use crate::error::Result;
 use crate::reader::{Labels, Reader};
 
@@ -25,6 +26,9 @@ pub(super) fn strip<'a>(
     mut rows: Vec<Row<'a>>,
     known: Labels,
 ) -> Result<Vec<Row<'a>>> {
+    if let Some(cell) = rows.iter().flatten().find(|cell| is_error(&cell.text)) {
+        return Err(cell.error(error_cell(&cell.text)));
+    }
     let mut head: Vec<Row<'a>> = rows.drain(..known.header.unwrap_or(0).min(rows.len())).collect();
     let Some(model) = Model::of(&rows) else { return Ok(rows) };
     if known.header.is_none() {
@@ -122,7 +126,8 @@ impl Model {
         let is_marked = row[0].text.is_empty() || (row.len() == 1 && !full);
         let above_numbers = &row[usize::from(full && self.first.is_name() && row.len() > 1)..];
         let Tally { formulas, words, .. } = Tally::of(above_numbers);
-        is_marked || words > 0 || (formulas == 0 && !are_constants(row.iter()))
+        let are_names = formulas == 0 || are_functions_of_names(above_numbers);
+        is_marked || words > 0 || (are_names && !are_constants(row.iter()))
     }
 
     /// Whether a row looks like the others, with a label and numbers, but has lost some of them.

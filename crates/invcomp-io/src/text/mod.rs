@@ -15,21 +15,37 @@ mod spelling;
 mod table;
 mod words;
 
-pub(crate) use cells::{Cell, Row};
 pub(crate) use encoding::{decode, lines};
 pub(crate) use fields::Fields;
 pub use number::format_number;
-pub(crate) use table::read_sheet;
+pub(crate) use number::{error_cell, is_error, is_value};
 
+use self::bulk::Attempt;
 use crate::contents::Contents;
 use crate::error::Result;
 use crate::reader::Reader;
 
+/// A printed form, or else a plain table.
 pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
-    if let Some(contents) = bulk::read(reader, text)? {
-        return Ok(contents);
-    }
-    match forms::read(reader, text)? {
+    read_after(forms::read, reader, text)
+}
+
+/// A text that is known to be a plain table.
+pub(crate) fn read_table(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
+    read_after(|_, _| Ok(None), reader, text)
+}
+
+fn read_after(
+    forms: fn(&mut Reader<'_>, &str) -> Result<Option<Contents>>,
+    reader: &mut Reader<'_>,
+    text: &str,
+) -> Result<Contents> {
+    let fault = match bulk::read(reader, text)? {
+        Attempt::Read(contents) => return Ok(contents),
+        Attempt::Stopped(fault) => fault,
+    };
+    reader.options.reserve(cells::memory(text)).map_err(|too_large| fault.unwrap_or(too_large))?;
+    match forms(reader, text)? {
         Some(contents) => Ok(contents),
         None => table::read(reader, &cells::filled_lines(text).collect::<Vec<_>>()),
     }

@@ -252,13 +252,39 @@ pub(super) fn is_number(text: &str) -> bool {
     Style::LENIENT.iter().any(|style| style.read(text).err() != Some(Fault::Syntax))
 }
 
+/// Whether the text is a number, or stands for one.
+pub(crate) fn is_value(text: &str) -> bool {
+    is_number(text) || is_placeholder(text)
+}
+
 /// Whether the text holds the place of a number, and so must not pass for a label or a comment.
 pub(super) fn is_placeholder(text: &str) -> bool {
-    const MISSING: [&str; 17] = [
-        "na", "n/a", "<na>", "null", "none", "missing", "?", "-", "true", "false", "#n/a",
-        "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!",
-    ];
-    is_ellipsis(text) || MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing))
+    const MISSING: [&str; 10] =
+        ["na", "n/a", "<na>", "null", "none", "missing", "?", "-", "true", "false"];
+    is_ellipsis(text)
+        || is_error(text)
+        || MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing))
+}
+
+/// Whether the text is what a spreadsheet shows for a formula that failed, in any language: `#REF!`,
+/// `#NAME?`, `#N/A`, or LibreOffice's `Err:502`.
+pub(crate) fn is_error(text: &str) -> bool {
+    if let Some(code) = text.strip_prefix("Err:") {
+        return code.parse::<u16>().is_ok();
+    }
+    let Some(name) = text.strip_prefix('#') else { return false };
+    let is_shouted = name.contains(char::is_uppercase)
+        && !name.contains(|c: char| c.is_lowercase() || c.is_whitespace());
+    let is_not_available = name.chars().count() == 3 && name.chars().nth(1) == Some('/');
+    name.eq_ignore_ascii_case("n/a")
+        || is_shouted
+            && (name.ends_with(['!', '?'])
+                || is_not_available
+                || ["NV", "GETTING_DATA"].contains(&name))
+}
+
+pub(crate) fn error_cell(text: &str) -> String {
+    format!("{} is not a number, but a spreadsheet's error", quote(text))
 }
 
 /// The shortest text that reads back as exactly this number, such as `0.1`, `1e-20` or `1+2j`.

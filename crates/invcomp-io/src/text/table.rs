@@ -34,17 +34,6 @@ pub(super) fn read_cells(
     convert(reader, &rows, style)
 }
 
-/// For a spreadsheet, whose numbers need no guess at their decimal mark.
-pub(crate) fn read_sheet(reader: &mut Reader<'_>, rows: Vec<Row<'_>>) -> Result<Contents> {
-    let rows = labels::strip(reader, rows, reader.options.labels)?;
-    if let Some(pair) = rows.windows(2).find(|pair| pair[0][0].line + 1 != pair[1][0].line) {
-        let cause = "an empty row stands above this one; keep one table on a sheet";
-        return Err(pair[1][0].error(cause));
-    }
-    let style = style_of(&[], reader.options.decimal, true)?;
-    convert(reader, &rows, style)
-}
-
 fn style_of(rows: &[Row<'_>], given: Option<Decimal>, point_is_usual: bool) -> Result<Style> {
     Style::detect(rows.iter().flatten(), given, point_is_usual)
         .map_err(|(cell, cause)| cell.error(cause))

@@ -1,5 +1,7 @@
 //! What a cell that is no number may be. Only a name is safe to drop.
 
+use std::collections::HashSet;
+
 use super::cells::Cell;
 
 const CONSTANTS: [&str; 9] = ["pi", "Pi", "PI", "π", "eps", "oo", "zoo", "im", "ii"];
@@ -52,6 +54,19 @@ pub(super) fn are_constants<'a, 'b: 'a>(mut cells: impl Iterator<Item = &'a Cell
     cells.all(|cell| matches!(&*cell.text, "e" | "E" | "i" | "I" | "ⅈ" | "ℯ"))
 }
 
+/// Whether each formula is in terms of a name that stands beside it, as in the header `x, x^2`.
+pub(super) fn are_functions_of_names(cells: &[Cell<'_>]) -> bool {
+    let is_variable =
+        |cell: &&Cell<'_>| Kind::of(cell).is_name() && !are_constants([*cell].into_iter());
+    let names: HashSet<&str> = cells.iter().filter(is_variable).map(|cell| &*cell.text).collect();
+    cells.iter().filter(|cell| Kind::of(cell) == Kind::Formula).all(|formula| {
+        formula
+            .text
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .any(|word| names.contains(word))
+    })
+}
+
 fn is_position(text: &str) -> bool {
     let inner =
         text.strip_prefix(['(', '[', '{']).and_then(|rest| rest.strip_suffix([')', ']', '}']));
@@ -83,7 +98,8 @@ fn is_formula(text: &str) -> bool {
     });
     let is_root = text.contains('√') || text.starts_with("sqrt");
     let is_product = text.trim_matches('*').contains('*');
-    if is_call || is_root || is_product || CONSTANTS.contains(&text) {
+    let is_uncomputed = text.strip_prefix('=').is_some_and(|rest| !rest.starts_with(['=', ' ']));
+    if is_uncomputed || is_call || is_root || is_product || CONSTANTS.contains(&text) {
         return true;
     }
     let lead = text.trim_start_matches(|c: char| "+-−.($€£~≈<>='".contains(c));

@@ -4,8 +4,10 @@ mod path;
 
 pub(crate) use path::Path;
 
-use crate::array::matrix_shape;
-use crate::error::{Error, Result, quote};
+use std::ops::Range;
+
+use crate::array::{element_count, matrix_shape};
+use crate::error::{Error, Result, quote_name};
 use crate::reader::{Options, Reader};
 
 /// How many things a message lists.
@@ -46,7 +48,10 @@ impl Claim {
 /// A matrix of a file, and the place `P` to load it from.
 pub(crate) struct Choice<P> {
     name: String,
+    /// That of all the entries there. Pages stand side by side.
     pub(crate) shape: [usize; 2],
+    /// The columns of the one page that is wanted.
+    page: Option<Range<usize>>,
     pub(crate) place: P,
 }
 
@@ -81,16 +86,38 @@ impl<'a, P> Listing<'a, P> {
         Path::new(name, self.options.variable.as_deref())
     }
 
-    /// Adds a numeric array.
+    /// Adds a numeric array. One with over two dimensions must be stored down its columns, and only
+    /// a page of it can be chosen.
     pub(crate) fn array(&mut self, path: Path<'_>, dimensions: &[usize], place: P) -> Result<()> {
-        let Some(shape @ [nrows, ncols]) = matrix_shape(dimensions) else {
-            return self.other(&path, &format!("{} dimensions", dimensions.len()));
+        if let Some(shape) = matrix_shape(dimensions) {
+            return self.matrix(path, shape, None, place);
+        }
+        let Some((path, page)) = path.page(&dimensions[2..]) else {
+            let first = format!("{}(:,:,1)", path.name());
+            let what = format!(
+                "{} dimensions: --var '{}' picks a page",
+                dimensions.len(),
+                quote_name(&first).trim_matches('"')
+            );
+            return self.other(&path, &what);
         };
+        let shape = [dimensions[0], element_count(&dimensions[1..])];
+        let first = page.saturating_mul(dimensions[1]);
+        self.matrix(path, shape, Some(first..first.saturating_add(dimensions[1])), place)
+    }
+
+    fn matrix(
+        &mut self,
+        path: Path<'_>,
+        shape @ [nrows, ncols]: [usize; 2],
+        page: Option<Range<usize>>,
+        place: P,
+    ) -> Result<()> {
         let claim = Claim::of(&path, shape);
         self.show(&path, claim, &format!("{nrows}×{ncols}"))?;
         self.is_contested |= claim == self.claim;
         if claim < self.claim {
-            self.best = Some(Choice { name: path.into_name(), shape, place });
+            self.best = Some(Choice { name: path.into_name(), shape, page, place });
             self.claim = claim;
             self.is_contested = false;
         }
@@ -112,7 +139,7 @@ impl<'a, P> Listing<'a, P> {
         self.options.check_room(self.count as u64 * BYTES_EACH)?;
         let at = self.shown.partition_point(|(other, _)| *other <= claim);
         if at < LISTED {
-            self.shown.insert(at, (claim, format!("{} ({what})", quote(path.name()))));
+            self.shown.insert(at, (claim, format!("{} ({what})", quote_name(path.name()))));
             self.shown.truncate(LISTED);
         }
         Ok(())
@@ -138,18 +165,19 @@ impl<'a, P> Listing<'a, P> {
     /// The array asked for, or else the only one of the strongest claim.
     pub(crate) fn pick(self, reader: &mut Reader<'_>) -> Result<Choice<P>> {
         reader.picked = true;
-        let wanted = self.options.variable.as_deref().map(quote);
+        let wanted = self.options.variable.as_deref().map(quote_name);
         let complaint = match (self.best, wanted) {
             (Some(choice), _) if !self.is_contested => {
                 let is_plain = self.count == 1 && !self.has_containers;
                 if self.claim != Claim::Named && !is_plain {
-                    let name = quote(&choice.name);
+                    let name = quote_name(&choice.name);
                     // Structures and cells are then not searched.
                     let outside = self.has_containers && self.claim == Claim::Matrix;
                     let place =
                         if outside { "outside structures and cells" } else { "in the file" };
                     reader.notes.push(format!("read {name}, the only matrix {place}"));
                 }
+                reader.page = choice.page.clone();
                 return Ok(choice);
             }
             (None, None) => "no numeric matrix".into(),

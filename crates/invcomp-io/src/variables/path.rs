@@ -1,5 +1,7 @@
 //! Where an array stands in a file, as MATLAB would write it: `Problem.A`, `c{2}` or `s(2).A`.
 
+use crate::array::element_count;
+
 /// Structures and cells are entered this deep.
 const MAX_DEPTH: usize = 32;
 
@@ -47,6 +49,16 @@ impl<'a> Path<'a> {
             }
             _ => self.clone(),
         }
+    }
+
+    /// If the user asked for `A(:,:,2)` of this array: that path, and the page counted from 0.
+    pub(super) fn page(&self, pages: &[usize]) -> Option<(Self, usize)> {
+        let Match::Start(rest) = self.matched else { return None };
+        let packed = rest.replace(' ', "");
+        let subscripts = packed.strip_prefix("(:,:,")?.strip_suffix(')')?;
+        let page = linear_index(subscripts, pages)?;
+        let name = format!("{}{packed}", self.name);
+        Some((Self { name, depth: self.depth, matched: Match::Start("") }, page))
     }
 
     fn step(&self, step: String, after: impl FnOnce(&'a str) -> Option<&'a str>) -> Self {
@@ -105,16 +117,22 @@ fn after_index<'a>(
     dimensions: &[usize],
 ) -> Option<&'a str> {
     let (subscripts, rest) = text.strip_prefix(open)?.split_once(close)?;
+    (linear_index(subscripts, dimensions) == Some(at)).then_some(rest)
+}
+
+/// The place, from 0 and down the columns, that subscripts such as `5` or `1,3` stand for.
+fn linear_index(subscripts: &str, mut dimensions: &[usize]) -> Option<usize> {
     let mut subscripts = subscripts.split(',').peekable();
-    let mut lengths = dimensions.iter().copied();
-    let mut remaining = at;
+    let mut index: usize = 0;
+    let mut stride: usize = 1;
     while let Some(subscript) = subscripts.next() {
         // The last subscript runs over all the dimensions that are left.
-        let len = subscripts.peek().map_or(usize::MAX, |_| lengths.next().unwrap_or(1));
-        if subscript.trim().parse() != Ok(remaining.checked_rem(len)? + 1) {
-            return None;
-        }
-        remaining /= len;
+        let covered = subscripts.peek().map_or(dimensions.len(), |_| dimensions.len().min(1));
+        let len = element_count(dimensions.split_off(..covered)?);
+        let offset =
+            subscript.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < len)?;
+        index = index.checked_add(offset.checked_mul(stride)?)?;
+        stride = stride.saturating_mul(len);
     }
-    Some(rest)
+    Some(index)
 }

@@ -47,6 +47,9 @@ def write_hdf5() -> None:
         group.attrs.update(MATLAB_class=np.bytes_("double"), MATLAB_sparse=np.uint64(2))
         group["data"] = columns.data.view([("real", "f8"), ("imag", "f8")])
         group["ir"], group["jc"] = columns.indices.astype("u8"), columns.indptr.astype("u8")
+    with h5py.File("lzf.mat", "w") as file:
+        file.create_dataset("A", data=np.zeros((40, 40)), compression="lzf")
+        file["A"].attrs["MATLAB_class"] = np.bytes_("double")
 
 
 def write_sheets() -> None:
@@ -60,6 +63,13 @@ def write_sheets() -> None:
         for row in (0, 3):
             pd.DataFrame(REAL).to_excel(book, sheet_name="two", startrow=row, **bare)
         pd.DataFrame([[1, None], [2, 3]]).to_excel(book, sheet_name="hole", **bare)
+        pd.DataFrame({"a": [1, 2], "b": None}).to_excel(book, sheet_name="void", index=False)
+        pd.DataFrame(REAL, None, list("789")).to_excel(book, sheet_name="spelled", index=False)
+        pd.DataFrame([["#REF!", "b"], [1, 2]]).to_excel(book, sheet_name="error", **bare)
+    with pd.ExcelWriter("hidden.xlsx", engine="openpyxl") as book:
+        pd.DataFrame(REAL).to_excel(book, sheet_name="shown", **bare)
+        pd.DataFrame(2 * REAL).to_excel(book, sheet_name="lookup", **bare)
+        book.sheets["lookup"].sheet_state = "hidden"
     unsaved = openpyxl.Workbook()
     unsaved.active.append([1, "=A1+1"])
     unsaved.save("formula.xlsx")
@@ -69,12 +79,15 @@ def write_sheets() -> None:
             sheet = written.add_worksheet()
             sheet.write(0, 0, 0.1)
             sheet.write_formula(0, 1, "=2*A1", None, value)
+            sheet.write_formula(0, 2, "=10*A1", None, 1)
 
 
 def write_scipy() -> None:
     for layout in ("csr", "csc", "coo", "dia"):
         scipy.sparse.save_npz(f"{layout}.npz", scipy.sparse.coo_array(COMPLEX).asformat(layout))
     scipy.sparse.save_npz("bsr.npz", scipy.sparse.bsr_array(COMPLEX, blocksize=(2, 3)))
+    repeats = ([True, True, True], ([0, 0, 1], [0, 0, 1]))
+    scipy.sparse.save_npz("repeats.npz", scipy.sparse.coo_array(repeats))
     np.savez("lookalike.npz", data=REAL, shape=REAL.shape, format="dense")
     with zipfile.ZipFile("lookalike.npz", "a") as archive:
         archive.writestr("README.txt", "words")
@@ -91,6 +104,8 @@ def main() -> None:
     subprocess.run(["octave-cli", "--eval", NESTED], check=True)
     np.save("longdouble.npy", np.array([[1, 2**60 + 1]], dtype=np.longdouble) / 4)
     scipy.io.savemat("single.mat", {"S": scipy.sparse.csc_matrix(REAL.astype("f4"))})
+    long = {"a_rather_long_name_for_a_result": {"of_experiment_1": REAL, "of_experiment_2": REAL}}
+    scipy.io.savemat("pages.mat", long | {"P": np.dstack([0 * REAL, REAL])})
     write_hdf5()
     write_sheets()
     write_scipy()

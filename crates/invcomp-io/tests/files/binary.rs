@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use invcomp_io::{Format, parse, read, write_file};
+use invcomp_io::{Draft, Format, draft_file, parse, read};
 use invcomp_traits::{Complex64, Matrix};
 
 use crate::{OPTIONS, entries, floats, real, refuses, sample, variable};
@@ -115,7 +115,7 @@ fn a_mapped_file_is_not_subject_to_the_limit() {
         (tempfile::tempdir().unwrap(), Matrix::from_fn(500, 400, |i, j| (i * 400 + j) as f64));
     let path = folder.path().join("a.NPY");
     assert_eq!(Format::of(&path).unwrap(), Format::Npy);
-    write_file(&path, "a", a.view()).unwrap();
+    Draft::commit([draft_file(&path, "a", a.view()).unwrap()]).unwrap();
     assert!(floats(&read(&path, &OPTIONS).unwrap()).view().unwrap().to_matrix() == a);
     refuses(std::fs::read(&path).unwrap(), "size limit");
 }

@@ -87,7 +87,13 @@ fn sheets_are_tables() {
         assert_eq!(entries(&loaded), expected(name == "complex"), "{name}");
     }
     let refusal = |name| variable(&book, name).unwrap_err().to_string();
-    assert!(refusal("two").contains("line 4, column 1: an empty row"));
+    assert_eq!(entries(&variable(&book, "two").unwrap()).shape(), [4, 3]);
+    assert!(refusal("void").contains("line 2, column 2: the cell is empty"));
+    refuses("a,b\n1,\n2,\n", "line 2, column 2: the cell is empty");
+    assert!(refusal("spelled").contains("--header"));
+    assert!(refusal("error").contains("line 1, column 1: \"#REF!\""));
+    assert_eq!(entries(&parse(&sample("hidden.xlsx"), &OPTIONS).unwrap()), expected(false));
+    assert_eq!(entries(&variable(&sample("hidden.xlsx"), "lookup").unwrap())[(0, 0)].re, 2.0);
     assert!(refusal("hole").contains("ragged"), "{}", refusal("hole"));
     refuses(&book, "\"dated\" (2×3)");
     refuses(sample("formula.xlsx"), "has not been computed");
@@ -96,7 +102,7 @@ fn sheets_are_tables() {
     let Contents::Exact(typed) = parse(&sample("computed.xlsx"), &exact).unwrap().contents else {
         panic!()
     };
-    assert_eq!(typed.re.as_slice(), [10, 5].map(|below| Rational::new(1, below).unwrap()));
+    assert_eq!(typed.re.as_slice(), [10, 5, 1].map(|below| Rational::new(1, below).unwrap()));
 }
 
 #[test]
@@ -112,9 +118,33 @@ fn any_format_under_gzip() {
     }
     let two_members = [gzip(b"1,-2,0\n"), gzip(b"40,0,6\n")].concat();
     assert_eq!(entries(&parse(&two_members, &OPTIONS).unwrap()), expected(false));
+    let padded = [gzip(b"1,-2,0\n"), vec![0; 9], gzip(b"40,0,6\n"), vec![0; 512]].concat();
+    assert_eq!(entries(&parse(&padded, &OPTIONS).unwrap()), expected(false));
+    refuses([gzip(b"1,-2,0\n"), b"40,0,6\n and more".to_vec()].concat(), "damaged");
     let whole = gzip(b"1,-2,0\n40,0,6\n");
     assert!((2..whole.len()).all(|len| parse(&whole[..len], &OPTIONS).is_err()));
     refuses(gzip(&vec![b' '; 3 << 20]), "size limit");
     refuses(gzip(&whole), "twice");
     refuses(gzip(&[&[0; 257][..], b"ustar", &[0; 250]].concat()), "tar archive");
+}
+
+#[test]
+fn pages_are_picked_and_long_paths_are_listed_whole() {
+    let file = sample("pages.mat");
+    assert_eq!(entries(&variable(&file, "P(:, :, 2)").unwrap()), expected(false));
+    assert!(variable(&file, "P(:,:,3)").is_err());
+    for part in ["'P(:,:,1)'", "result.of_experiment_1", "result.of_experiment_2"] {
+        refuses(&file, part);
+    }
+}
+
+#[test]
+fn a_truth_value_that_is_stored_twice_is_still_one() {
+    let loaded = parse(&sample("repeats.npz"), &OPTIONS).unwrap();
+    assert_eq!(entries(&loaded), real(&[[1.0, 0.0], [0.0, 1.0]]));
+}
+
+#[test]
+fn a_filter_that_is_lacking_is_no_damage() {
+    refuses(sample("lzf.mat"), "filter that invcomp lacks");
 }

@@ -52,3 +52,13 @@ fn a_fault_far_down_is_found() {
         refuses(lines.join("\n"), cause);
     }
 }
+
+#[test]
+fn the_size_limit_holds_for_text_that_is_quoted_cut_off_or_printed() {
+    let shape = [300, 400];
+    let quoted = lines(shape, |_| "\"".into(), "\",\"").join("\"\n") + "\"";
+    reads(&quoted, shape);
+    let column = lines([100_000, 1], |_| String::new(), "").join("\n");
+    refuses(column.clone() + "\n1.5e", "line 100001");
+    refuses(format!("[{column}]"), "size limit");
+}

@@ -5,11 +5,11 @@ use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::path::Path;
 
-use invcomp_io::{Error, write_file};
+use invcomp_io::{Draft, Error, draft_file};
 use invcomp_traits::Matrix;
 
 fn write(path: &Path) -> Result<(), Error> {
-    write_file(path, "M", Matrix::<f64>::identity(1).view())
+    Draft::commit([draft_file(path, "M", Matrix::<f64>::identity(1).view())?])
 }
 
 #[test]

@@ -14,10 +14,11 @@ Rows and columns of a compound follow ``itertools.combinations(range(n), k)``, u
 ``"colex"``. A result larger than `max_bytes` raises `SizeError` before any work is done.
 
 With ``exact=True`` there is no error. Floats give each entry rounded once. Integers and fractions
-give an object array of `int` or `Fraction`. Other objects, such as SymPy's expressions, are
-computed with their own ``+``, ``-`` and ``*``.
+give an object array of `int` or `Fraction`. Other objects, such as polynomials, elements of a
+finite field and numbers with units, are computed with their own ``+``, ``-`` and ``*``.
 """
 
+import contextlib
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeAlias, overload
 
@@ -25,7 +26,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _exact, _native
-from ._arrays import MAX_BYTES, MAX_ITERATIONS, Array, Options, count, numeric, one_matrix
+from ._arrays import (
+    MAX_BYTES,
+    MAX_ITERATIONS,
+    Array,
+    Options,
+    as_column,
+    count,
+    number,
+    numeric,
+    one_matrix,
+)
 from ._batches import run, stacked
 from ._errors import (
     Error,
@@ -127,8 +138,8 @@ def additive_compound(
 ) -> Any:
     """The matrix whose exponential is the k-th compound of the exponential of `a`.
 
-    For k = 2 it is also known as the bialternate product 2A ⊙ I. With `sparse`, it is a SciPy CSR
-    array of floats, for one matrix.
+    For k = 2 and ``order="colex"`` it is the bialternate product 2A ⊙ I. With `sparse`, it is a
+    SciPy CSR array of floats, for one matrix.
 
     >>> additive_compound(np.diag([1, 2, 4]), 2).diagonal()
     array([3., 5., 6.])
@@ -241,7 +252,7 @@ def invert(
     order: _Order = "lex",
     max_bytes: int = MAX_BYTES,
 ) -> Inverse | ExactInverse:
-    """Every A whose k-th compound is `m`.
+    """Every A whose k-th compound is `m`. A vector is one column: Plücker coordinates.
 
     `tol` is the largest relative residual to accept, by default the square root of the machine
     epsilon. `complex` looks for a complex A even if `m` is real. ``verify="sampled"`` checks only a
@@ -267,12 +278,14 @@ def invert(
     options = Options(*given)
     if exact:
         batch = _exact.each_matrix(
-            _exact.rationals(m),
+            as_column(_exact.rationals(m)),
             _exact_options(options),
-            lambda rows, share: _native.invert_exactly(rows, k, bool(complex), share),
+            lambda m, share: _native.invert_exactly(_exact.rows(m), k, bool(complex), share),
         )
         return ExactInverse._of(batch, k)
-    return Inverse._of(run(Operation.Invert, [m], k, options, complex=complex), k)
+    return Inverse._of(
+        run(Operation.Invert, [as_column(numeric(m))], k, options, complex=complex), k
+    )
 
 
 def invert_fn(
@@ -299,7 +312,9 @@ def invert_fn(
         rows, cols = ([count(i, "the start") for i in indices] for indices in start)
         start = rows, cols
     return Inverse._named(
-        _native.invert_fn(entry, (n, m), count(k, "k"), start, complex, Options(tol))
+        _native.invert_fn(
+            lambda *sets: number(entry(*sets)), (n, m), count(k, "k"), start, complex, Options(tol)
+        )
     )
 
 
@@ -318,7 +333,7 @@ def invert_additive(
     batch = _exact.each_matrix(
         _exact.rationals(m),
         _exact_options(options),
-        lambda rows, share: _native.invert_additive_exactly(rows, count(k, "k"), share),
+        lambda m, share: _native.invert_additive_exactly(_exact.rows(m), count(k, "k"), share),
     )
     return AdditiveInverse(*batch.fields())
 
@@ -342,11 +357,15 @@ def is_compound(
     """
     options = Options(tol, verify=verify, order=order)
     if not exact:
-        return run(Operation.IsCompound, [m], k, options, complex=complex).fields(bool)[0]
+        return run(
+            Operation.IsCompound, [as_column(numeric(m))], k, options, complex=complex
+        ).fields(bool)[0]
     return _exact.each_matrix(
-        _exact.rationals(m),
+        as_column(_exact.rationals(m)),
         _exact_options(options),
-        lambda rows, share: _native.is_compound_exactly(rows, count(k, "k"), bool(complex), share),
+        lambda m, share: _native.is_compound_exactly(
+            _exact.rows(m), count(k, "k"), bool(complex), share
+        ),
     ).whole()
 
 
@@ -368,7 +387,7 @@ def nearest(
     ('local_minimum', 0.01)
     """
     options = Options(order=order, max_iterations=count(max_iterations, "max_iterations"))
-    inputs = [m] if start is None else [m, start]
+    inputs: list[ArrayLike] = [as_column(numeric(m)), *([] if start is None else [start])]
     table = run(Operation.Nearest, inputs, k, options, complex=complex)
     return Nearest(table.matrices(), *table.fields(float, float, int, str))
 
@@ -391,3 +410,19 @@ def index_sets(n: int, k: int, order: _Order = "lex") -> Array:
     n, k = count(n, "n"), count(k, "k")
     indices = _native.index_sets(n, k, Options(order=order)).view(np.intp)
     return indices.reshape(-1, k) if k else indices.reshape(1, 0)
+
+
+def _initialise() -> None:
+    """PyO3 looks up names and types on first use, under locks and without the GIL.
+
+    A child that another thread forks just then would wait for ever. So each first use is now.
+    """
+    for one in np.ones((1, 1)), np.ones((1, 1, 1)):
+        invert(compound(one, 1), 1)
+    signs(np.ones((1, 1)), 1)
+    signs(invert([[1]], 1, exact=True).matrix, 1)
+    with contextlib.suppress(InputError):
+        compound([[np.nan]], 1)
+
+
+_initialise()

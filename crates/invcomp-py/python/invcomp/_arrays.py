@@ -1,7 +1,6 @@
 """From anything array-like to arrays that Rust can borrow."""
 
 import math
-import numbers
 import operator
 import sys
 import warnings
@@ -12,13 +11,13 @@ from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _foreign
 from ._errors import InputError
 
 Array: TypeAlias = NDArray[Any]
 
 MAX_BYTES = 8 << 30
 MAX_ITERATIONS = 200
-_MAX_AXES = 64
 
 
 class Options(NamedTuple):
@@ -35,45 +34,57 @@ class Options(NamedTuple):
 
 def count(value: SupportsIndex, name: str) -> int:
     """An integer argument that must fit an unsigned machine word."""
-    number = operator.index(value)
-    if not 0 <= number < 1 << 63:
-        raise InputError(f"{name} must be from 0 to 2**63 - 1, not {number}")
-    return number
+    whole = operator.index(value)
+    if not 0 <= whole < 1 << 63:
+        raise InputError(f"{name} must be from 0 to 2**63 - 1, not {whole}")
+    return whole
 
 
-def _has_masked_entries(x: object, depth: int = 0) -> bool:
-    """NumPy would drop the masks of rows that stand in a list."""
-    if isinstance(x, np.ma.MaskedArray):
-        return bool(np.ma.is_masked(x))
-    if not isinstance(x, list | tuple) or depth > _MAX_AXES:
-        return False
-    nested = (list, tuple, np.ma.MaskedArray)
-    return any(issubclass(kind, nested) for kind in set(map(type, x))) and any(
-        _has_masked_entries(item, depth + 1) for item in x
-    )
+def each(function: Callable[[Any], Any], array: Array) -> Array:
+    """An array of the objects that `function` makes of the entries."""
+
+    def convert(x: Array) -> Array:
+        # Only a ufunc stores an entry as it is, even if that is an array with no axes.
+        with np.errstate(all="ignore"):
+            objects: Array = np.frompyfunc(function, 1, 1)(x, out=np.empty(x.shape, object))
+        return objects
+
+    return converted(array, convert)
 
 
-def _unwrapped(x: Any) -> Any:
-    """The entries of a sparse array, or of an mpmath matrix, which iterates as if it were flat."""
-    if hasattr(x, "toarray"):
-        return x.toarray()
-    return x.tolist() if hasattr(x, "ctx") and hasattr(x, "tolist") else x
-
-
-def as_array(x: ArrayLike, dtype: type | None = None) -> Array:
-    """`x` as NumPy takes it, but for masked and sparse arrays."""
-    if _has_masked_entries(x):
-        raise InputError("the array has masked entries")
+def as_array(x: ArrayLike, dtype: type | None = None, *, exact: bool = False) -> Array:
+    """A plain array of the entries of `x`. With `exact`, it may have arithmetic of its own."""
+    safe = _foreign.guarded(x, exact)
     try:
-        return np.asarray(_unwrapped(x), dtype)
+        array = np.asarray(safe, dtype)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"not an array of numbers: {error}") from None
+    if array.dtype == object and safe is not x:
+        return each(lambda x: x.entry if isinstance(x, _foreign.Box) else x, array)
+    return array
+
+
+def number(x: Any) -> Any:
+    """The entry x, if it is a real or complex number."""
+    if not _foreign.is_number(x):
+        raise _foreign.refusal(x)
+    return x
+
+
+def _complex(x: Any) -> complex:
+    try:
+        parts = _foreign.ratio(number(x))
+        return parts[0] / parts[1] if parts else complex(x)
+    except InputError:
+        raise
+    except (TypeError, ValueError, OverflowError, RuntimeError) as error:
+        raise InputError(f"not an array of numbers: {error}. exact=True takes more") from None
 
 
 def is_long(x: Any) -> bool:
     """Whether x is an integer that no float64 equals."""
-    if isinstance(x, numbers.Rational) and x.denominator == 1:
-        whole = abs(int(x.numerator))
+    if (parts := _foreign.ratio(x)) and parts[1] == 1:
+        whole = abs(parts[0])
     elif isinstance(x, Decimal | np.longdouble) and math.isfinite(x) and x == int(x):
         whole = abs(int(x))
     else:
@@ -110,10 +121,7 @@ def numeric(x: ArrayLike) -> Array:
     if 0 in array.strides and distinct(array).shape != array.shape:
         return converted(array, numeric)
     if array.dtype.kind == "O":
-        try:
-            array = array.astype(complex)
-        except (TypeError, ValueError, OverflowError) as error:
-            raise InputError(f"not an array of numbers: {error}") from None
+        array = each(_complex, array).astype(complex)
         array = array if array.imag.any() else array.real
     if array.dtype.kind not in "biufc":
         raise InputError(f"not an array of numbers: its dtype is {array.dtype}")
@@ -134,6 +142,11 @@ def numeric(x: ArrayLike) -> Array:
 def require_matrices(array: Array) -> None:
     if array.ndim < 2:
         raise InputError(f"expected a matrix, or a stack of them, but the shape is {array.shape}")
+
+
+def as_column(m: Array) -> Array:
+    """M, or the column that a vector of Plücker coordinates stands for."""
+    return m[:, None] if m.ndim == 1 else m
 
 
 def one_matrix(array: Array) -> Array:

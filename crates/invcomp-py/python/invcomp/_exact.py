@@ -1,7 +1,6 @@
 """``exact=True``: tells floats, rationals and other objects apart, and runs their batches."""
 
 import math
-import numbers
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -10,8 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native
-from ._arrays import Array, Options, as_array, converted, count, distinct, is_long, require_matrices
+from . import _foreign, _native
+from ._arrays import (
+    Array,
+    Options,
+    as_array,
+    converted,
+    count,
+    distinct,
+    each,
+    is_long,
+    number,
+    require_matrices,
+)
 from ._batches import Batch, locate
 from ._errors import Error, InputError, RangeError, SizeError
 from ._native import Entries, Operation
@@ -26,33 +36,29 @@ _LEAST_BYTES = 16
 
 def objects(x: ArrayLike) -> Array:
     """An array of the entries as they are, with Python's integers for NumPy's."""
-    if isinstance(x, np.ndarray) and type(x).__array_ufunc__ is not np.ndarray.__array_ufunc__:
-        # It has arithmetic of its own, as an array over a finite field does.
-        array = np.empty(x.shape, object)
-        for place in np.ndindex(x.shape):
-            array[place] = x[place]
-        return array
     if type(x) is np.ndarray:
         array = converted(x, lambda x: as_array(x, object))
     else:
-        array = as_array(x, object)
-    require_matrices(array)
-    if any(isinstance(entry, list | tuple | str | bytes | None) for entry in distinct(array).flat):
-        raise InputError("not an array of numbers: it is ragged, or holds text or None")
-    return _each(lambda entry: int(entry) if isinstance(entry, _INTEGERS) else entry, array)
+        array = as_array(x, object, exact=True)
+    for entry in distinct(array).flat:
+        is_row = isinstance(entry, np.ndarray) and entry.ndim > 0
+        if is_row or type(entry) in (list, tuple) or isinstance(entry, str | bytes | None):
+            raise InputError("not an array of numbers: it is ragged, or holds text or None")
+    return each(_builtin, array)
 
 
-def _each(function: Callable[[Any], Any], array: Array) -> Array:
-    return converted(
-        array, lambda x: np.fromiter(map(function, x.flat), object, x.size).reshape(x.shape)
-    )
+def _builtin(x: Any) -> Any:
+    if type(x) is np.ndarray:
+        x = x[()]
+    return int(x) if isinstance(x, _INTEGERS) and _foreign.is_number(x) else x
 
 
 def _rational(x: Any) -> int | Fraction:
+    number(x)
     if isinstance(x, int | Fraction):
         return x
-    if isinstance(x, numbers.Rational):
-        return Fraction(int(x.numerator), int(x.denominator))
+    if parts := _foreign.ratio(x):
+        return Fraction(*parts)
     if isinstance(x, Decimal) and x.is_finite() and abs(x.adjusted()) > _MAX_EXPONENT:
         raise InputError(f"{x} has too many digits to spell out")
     if isinstance(x, complex | np.complexfloating):
@@ -67,27 +73,35 @@ def _rational(x: Any) -> int | Fraction:
         raise InputError(f"this needs rational numbers, and {x!r} is none") from None
 
 
+def is_rational(x: Any) -> bool:
+    """Whether x is a fraction or a float, and not a number such as SymPy's ``sqrt(2)``."""
+    return bool(_foreign.ratio(x)) or hasattr(x, "as_integer_ratio")
+
+
 def rationals(x: ArrayLike) -> Array:
     """An array of `int` and `Fraction`. A float is the number that it is."""
-    return _each(_rational, objects(x))
+    return each(_rational, objects(x))
 
 
 def are_floats(x: ArrayLike) -> bool:
     """Whether x holds floats, and nothing that floats cannot hold."""
-    if (
-        getattr(x, "dtype", np.dtype(object)) != np.dtype(object)
-        and as_array(x).dtype.char in "efdFD"
-    ):
+    if hasattr(x, "dtype") and as_array(x, exact=True).dtype.char in "efdFD":
         return True
     entries = distinct(objects(x)).ravel()
-    floats = sum(isinstance(entry, _FLOATS) for entry in entries)
-    short = sum(isinstance(entry, int) and not is_long(entry) for entry in entries)
+    floats = sum(isinstance(entry, _FLOATS) and _foreign.is_number(entry) for entry in entries)
+    short = sum(type(entry) is int and not is_long(entry) for entry in entries)
     return floats > 0 and floats + short == entries.size
 
 
-def each_matrix(array: Array, options: Options, work: Callable[[Any, Options], Any]) -> Batch:
-    """Runs ``work(rows, options)`` on each matrix of an object array. They share the size limit."""
-    shape, (nrows, ncols) = array.shape[:-2], array.shape[-2:]
+def rows(matrix: Array) -> tuple[list[list[Any]], int]:
+    """One matrix of objects as Rust takes it."""
+    return matrix.tolist(), matrix.shape[1]
+
+
+def each_matrix(array: Array, options: Options, work: Callable[[Array, Options], Any]) -> Batch:
+    """Runs ``work(matrix, options)`` on each matrix. They share the size limit."""
+    require_matrices(array)
+    shape = array.shape[:-2]
     size = math.prod(shape)
     limit = count(options.max_bytes, "max_bytes")
     shared = f"a batch of {size} shares the size limit of {limit} bytes"
@@ -95,12 +109,14 @@ def each_matrix(array: Array, options: Options, work: Callable[[Any, Options], A
         raise SizeError(f"the result is too large: {shared}")
     share = options._replace(max_bytes=limit // max(size, 1))
     matrices = (
-        (array[at] for at in np.ndindex(shape)) if size else [np.zeros((nrows, ncols), object)]
+        (array[at] for at in np.ndindex(shape))
+        if size
+        else [np.zeros(array.shape[-2:], array.dtype)]
     )
     results = []
     for flat, matrix in enumerate(matrices):
         try:
-            results.append(work((matrix.tolist(), ncols), share))
+            results.append(work(matrix, share))
         except Error as error:
             if size > 1 and isinstance(error, SizeError):
                 error.args = (f"{error}, since {shared}",)
@@ -113,19 +129,28 @@ def forward(operation: Operation, a: ArrayLike, k: int, options: Options) -> Arr
     """A forward operation on anything but floats alone."""
     array = objects(a)
     kinds = set(map(type, distinct(array).flat))
-    floats = {kind for kind in kinds if issubclass(kind, _FLOATS | np.longdouble | np.clongdouble)}
+    floats = {
+        type(x)
+        for x in distinct(array).flat
+        if isinstance(x, _FLOATS | np.longdouble | np.clongdouble) and _foreign.is_number(x)
+    }
     if kinds <= {int}:
         entries = Entries.Integers
     elif kinds - floats <= {int, Fraction, Decimal}:
-        entries, array = Entries.Fractions, _each(_rational, array)
+        entries, array = Entries.Fractions, each(_rational, array)
     else:
         entries = Entries.Objects
     k = count(k, "k")
-    result: Array = each_matrix(
-        array,
-        options,
-        lambda rows, share: _native.forward_exactly(operation, entries, rows, k, share),
-    ).whole()
+
+    def compute(a: Array, share: Options) -> Array:
+        if entries != Entries.Objects:
+            return _native.forward_exactly(operation, entries, rows(a), k, share)
+        elements, back = _foreign.ring(list(a.flat))
+        places = np.arange(a.size).reshape(a.shape)
+        in_ring = rows(each(elements.__getitem__, places))
+        return each(back, _native.forward_exactly(operation, entries, in_ring, k, share))
+
+    result: Array = each_matrix(array, options, compute).whole()
     if not (floats and kinds - floats <= {int}):
         return result
     try:

@@ -1,5 +1,6 @@
 """The signs of minors, and coordinates in which those of one order agree."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, overload
 
@@ -7,10 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _exact, _native
-from ._arrays import MAX_BYTES, Array, Options, count, numeric, one_matrix
-from ._errors import InputError, Minor
-from ._native import Floats
+from ._arrays import MAX_BYTES, Array, Options, as_array, count, distinct, numeric, one_matrix
+from ._errors import InputError, Minor, SizeError
 from ._results import describe
+
+# What an entry takes on its way to Rust as an object, and what is allowed whatever the limit.
+_OBJECT_BYTES = 128
+_ORDINARY_BYTES = 16 << 20
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +58,8 @@ class Realization:
     verdict: str
     """``"found"``, ``"impossible"``, or ``"not_found"``, which proves nothing."""
     matrix: Array | None = None
-    """N, with ``a @ transform = transform @ matrix``. Its signs are proven."""
+    """N, with ``a @ transform = transform @ matrix``. Its signs are proven. It holds floats, unless
+    it is made of A's own fractions and rounding them would change a sign."""
     transform: Array | None = None
     """P, whose columns are the new axes."""
     sign: str | None = None
@@ -70,11 +75,27 @@ class Realization:
         return describe(self)
 
 
-def _floats(a: ArrayLike, entries: Array) -> Floats:
-    if str(getattr(a, "dtype", "")).endswith(("float32", "complex64")):
-        return Floats.Single
-    has_floats = any(isinstance(entry, float | complex) for entry in entries.flat)
-    return Floats.Double if has_floats else Floats.Absent
+def _real(a: ArrayLike, max_bytes: int) -> Array:
+    """An array of real floats if `a` is one, and else of its entries as objects."""
+    if hasattr(a, "dtype"):
+        array = as_array(a)
+        if array.dtype.char in "efdFD":
+            array = numeric(array)
+            if np.iscomplexobj(array) and distinct(array).imag.any():
+                raise InputError("this needs a real matrix, but an entry has an imaginary part")
+            return array.real
+        size = math.prod(array.shape[-2:]) * _OBJECT_BYTES
+        if size > max(count(max_bytes, "max_bytes"), _ORDINARY_BYTES):
+            raise SizeError(f"this needs {size} bytes, over the size limit of {max_bytes} bytes")
+    return _exact.objects(a)
+
+
+def _given(matrix: Array) -> Any:
+    """One matrix from `_real` as Rust takes it."""
+    if matrix.dtype != object:
+        return matrix
+    has_floats = any(isinstance(entry, float | complex) for entry in matrix.flat)
+    return _exact.rows(_exact.rationals(matrix)), has_floats
 
 
 @overload
@@ -92,12 +113,11 @@ def signs(a: ArrayLike, k: int | None = None, *, max_bytes: int = MAX_BYTES) -> 
     >>> found.sign, found.witnesses["negative"]
     ('mixed', Minor(rows=(0, 2), cols=(0, 1)))
     """
-    entries = one_matrix(_exact.objects(a))
-    rows, floats = (_exact.rationals(entries).tolist(), entries.shape[1]), _floats(a, entries)
+    given = _given(one_matrix(_real(a, max_bytes)))
     options = Options(max_bytes=count(max_bytes, "max_bytes"))
     if k is not None:
-        return Signs(*_native.signs(rows, floats, count(k, "k"), options))
-    orders, *totally = _native.all_signs(rows, floats, options)
+        return Signs(*_native.signs(given, count(k, "k"), options))
+    orders, *totally = _native.all_signs(given, options)
     return AllSigns([order and Signs(*order) for order in orders], *totally)
 
 
@@ -114,9 +134,9 @@ def is_totally_positive(
     """
     last = None if order is None else count(order, "order")
     return _exact.each_matrix(
-        _exact.rationals(a),
+        _real(a, max_bytes),
         Options(max_bytes=max_bytes),
-        lambda rows, share: _native.is_totally_positive(rows, last, bool(strict), share),
+        lambda a, share: _native.is_totally_positive(_given(a), last, bool(strict), share),
     ).whole()
 
 
@@ -129,8 +149,10 @@ def realize(a: ArrayLike, k: int, *, seed: int = 0, max_bytes: int = MAX_BYTES) 
     >>> realize(a, 2).sign, realize(a, 1).verdict
     ('positive', 'impossible')
     """
-    array = one_matrix(numeric(a))
-    if np.iscomplexobj(array) and array.imag.any():
-        raise InputError("this needs a real matrix, but an entry has an imaginary part")
+    entries = one_matrix(_real(a, max_bytes))
+    if entries.dtype == object and not all(map(_exact.is_rational, entries.flat)):
+        entries = _real(numeric(entries), max_bytes)
     options = Options(max_bytes=count(max_bytes, "max_bytes"))
-    return Realization(*_native.realize(array.real, count(k, "k"), count(seed, "seed"), options))
+    return Realization(
+        *_native.realize(_given(entries), count(k, "k"), count(seed, "seed"), options)
+    )

@@ -61,3 +61,10 @@ fn in_exact_arithmetic() {
     let small = Matrix::from_fn(3, 3, |i, j| band[(i, j)] * if i == j { 1.0 } else { -1.0 });
     heeds_each_request(|solver| solver.realize(&small, 2));
 }
+
+#[test]
+fn in_the_proof_that_no_coordinates_will_do() {
+    let turning = testkit::rows::<f64, 3>(&[[0.0, 1.0, 1e-300], [-1.0, 0.0, 0.0], [0.0, 0.0, 0.1]]);
+    assert_eq!(Solver::new(Faer).realize(&turning, 1).unwrap().verdict(), "impossible");
+    heeds_each_request(|solver| solver.realize(&turning, 1));
+}

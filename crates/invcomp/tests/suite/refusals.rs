@@ -61,7 +61,7 @@ fn the_size_limit_is_exact_and_settable() {
     let a = Matrix::<f64>::identity(4);
     assert!(Solver::new(()).size_limit(288).compound(&a, 2).is_ok());
     let error = Solver::new(()).size_limit(287).compound(&a, 2).unwrap_err();
-    assert_eq!(error.to_string(), "the result needs 288 bytes, over the size limit of 287 bytes");
+    assert_eq!(error.to_string(), "this needs 288 bytes, over the size limit of 287 bytes");
     for n in [40, 100, 2000] {
         let error = invcomp::compound(&Matrix::<f64>::identity(n), n / 2).unwrap_err();
         assert!(error.to_string().ends_with("over the size limit of 8 GiB"), "{error}");

@@ -7,7 +7,7 @@ use invcomp::{
     Complex64, Error, Matrix, Order, Sign, Signs, Solver, Strictness, all_signs,
     is_totally_positive, signs,
 };
-use testkit::{Kind, Random, exact_compound, rows, subsets};
+use testkit::{Kind, Random, exact_compound, fraction_minor, fractions, rows, subsets};
 
 /// Holds a class and its witnesses against the exact minors, and returns the class.
 #[track_caller]
@@ -223,7 +223,8 @@ fn the_pattern_shows_each_sign_in_its_place() {
         let (solver, a) = (Solver::new(()).order(order), Random::new(1).integers::<f64>(n, m, 1));
         let compound = solver.compound(&a, 2).unwrap();
         for cells in [100, 8] {
-            let pattern = solver.sign_pattern(&solver.subject(&a).unwrap(), 2, cells).unwrap();
+            let pattern =
+                solver.sign_pattern(&solver.exact_from_floats(&a).unwrap(), 2, cells).unwrap();
             let mut expected = pattern.map(|_| [false; 3]);
             for (i, j) in
                 (0..compound.nrows()).flat_map(|i| (0..compound.ncols()).map(move |j| (i, j)))
@@ -248,4 +249,41 @@ fn bad_input_is_refused() {
     assert!(matches!(signs(&a.map(|x| Complex64::I * x), 1), Err(Error::InvalidArgument(_))));
     assert!(matches!(signs(&a.map(|x| 1.0 / x), 1), Err(Error::NonFinite { row: 1, col: 0, .. })));
     assert!(all_signs(&Matrix::<f64>::zeros(0, 3)).unwrap().orders.is_empty());
+}
+
+/// Only the shorter ways can settle these: all minors would take hours, or are over the limit.
+#[test]
+fn a_high_order_is_refuted_at_random_or_settled_by_its_complement() {
+    let frugal = Solver::new(()).size_limit(0);
+    let mut random = Random::new(7);
+    let dense = random.gaussian::<f64>(24, 48);
+    let plant =
+        Matrix::from_fn(
+            48,
+            48,
+            |i, j| if i < 24 { f64::from(j == i + 24) } else { dense[(i - 24, j)] },
+        );
+    assert_eq!(signs(&plant, 45).unwrap().sign, Sign::Mixed);
+
+    // Order n − 2 of C_{n−1}(B), reversed, has the signs of order 2 of B, which Fekete's rule settles.
+    for n in [6, 7].repeat(10) {
+        let mut b = Matrix::from_fn(n, n, |_, _| Rational::from(1));
+        for (i, j) in (1..n).flat_map(|i| (1..n).map(move |j| (i, j))) {
+            let ratio = Rational::new(random.0.i32(11..30), 10).unwrap();
+            b[(i, j)] =
+                ratio * b[(i - 1, j)].clone() * b[(i, j - 1)].clone() / b[(i - 1, j - 1)].clone();
+        }
+        let mut a = exact::compound(&b, n - 1).unwrap().reversed();
+        if random.0.bool() {
+            a = Matrix::from_fn(n, n, |i, j| a[(n - 1 - i, j)].clone());
+        }
+        let found = frugal.exact_signs(&a, n - 2).unwrap();
+        let all: Vec<_> = subsets(n, n - 2);
+        let minors = all.iter().flat_map(|rows| all.iter().map(move |cols| (rows, cols)));
+        let zero = fraction_minor(&fractions(&a), &[0, 0], &[0, 0]);
+        for (rows, cols) in minors.step_by(37) {
+            let is_positive = fraction_minor(&fractions(&a), rows, cols) > zero;
+            assert_eq!(found.sign, if is_positive { Sign::Positive } else { Sign::Negative });
+        }
+    }
 }

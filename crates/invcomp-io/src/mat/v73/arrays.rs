@@ -3,10 +3,10 @@
 use hdf5_reader::group::Group;
 use hdf5_reader::{ByteOrder, Dataset, Datatype};
 
-use super::node::{damaged, raw};
+use super::node::{raw, unreadable};
 use crate::array::{Array, Precision, check_size};
 use crate::binary::{Element, Entry, Kind};
-use crate::contents::{Contents, dense};
+use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result};
 use crate::reader::{Options, Reader};
 use crate::sparse;
@@ -50,7 +50,7 @@ pub(super) fn load(
     let Options { size_limit, numbers, .. } = *reader.options;
     if entry.is_native() {
         let mut array = Array::zeros(shape, entry.precision(), size_limit)?;
-        dataset.read_raw_bytes_into(array.bytes_mut()).map_err(damaged)?;
+        dataset.read_raw_bytes_into(array.bytes_mut()).map_err(unreadable)?;
         return Ok(Contents::Floats(array));
     }
     check_size(shape, entry.precision(), size_limit)?;
@@ -65,7 +65,7 @@ pub(super) fn load_sparse(
     single: bool,
 ) -> Result<Contents> {
     let options = reader.options;
-    let part = |name| group.dataset(name).map_err(damaged);
+    let part = |name| group.dataset(name).map_err(unreadable);
     let indices = |name| {
         let dataset = part(name)?;
         element(dataset.dtype())?.indices(&raw(options, &dataset)?)
@@ -81,11 +81,6 @@ pub(super) fn load_sparse(
     let values = part("data")?;
     let (entry, data) = (entry(&values)?, raw(options, &values)?);
     let positions = sparse::positions(shape[1], &starts, &rows)?;
-    sparse::assemble(
-        reader,
-        shape,
-        entry.precision(),
-        positions,
-        entry.decode(&data, options.numbers),
-    )
+    let builder = Builder::new(options, shape, entry.precision())?;
+    sparse::assemble(reader, builder, positions, entry.decode(&data, options.numbers))
 }

@@ -10,7 +10,7 @@ use hdf5_reader::{Hdf5File, OpenOptions};
 use memmap2::Mmap;
 
 use self::arrays::{load, load_sparse};
-use self::node::{Node, damaged};
+use self::node::{Node, unreadable};
 use self::tree::Tree;
 use crate::binary::unsigned;
 use crate::contents::Contents;
@@ -40,8 +40,8 @@ pub(super) fn read(
         Some(map) => Hdf5File::from_owner(Mapped(Arc::clone(map)), limits),
         None => Hdf5File::from_bytes_with_options(bytes, limits),
     };
-    let file = file.map_err(damaged)?;
-    let top = Node::members(&file.root_group().map_err(damaged)?)?;
+    let file = file.map_err(unreadable)?;
+    let top = Node::members(&file.root_group().map_err(unreadable)?)?;
     if !bytes.starts_with(b"MATLAB") && top.iter().all(|node| node.class().is_none()) {
         let cause = "this HDF5 file is not MATLAB's, so its rows cannot be told from its columns";
         return Err(Error::format(format!("{cause}; save the matrix as .npy, or with save -v7")));
@@ -71,6 +71,7 @@ pub(super) fn read(
     let misread: Vec<usize> =
         parts.iter().filter_map(|part| old_layout(bytes, offset(part))).collect();
     if !misread.is_empty() {
+        reader.options.reserve(2 * bytes.len() as u64)?;
         let mut mended = bytes.to_vec();
         misread.into_iter().for_each(|version| mended[version] = 1);
         reader.notes.truncate(notes);

@@ -2,14 +2,28 @@
 
 use std::sync::Arc;
 
+use hdf5_reader::error::Error as Hdf5Error;
 use hdf5_reader::group::Group;
 use hdf5_reader::{Attribute, Dataset};
 
 use crate::error::{Error, Result};
 use crate::reader::Options;
 
-pub(super) fn damaged(error: hdf5_reader::error::Error) -> Error {
-    Error::format(format!("the HDF5 file is damaged or cut off: {error}"))
+/// Why the HDF5 library could not go on.
+pub(super) fn unreadable(error: Hdf5Error) -> Error {
+    let mut cause = &error;
+    while let Hdf5Error::Context { source, .. } = cause {
+        cause = source;
+    }
+    Error::format(match cause {
+        Hdf5Error::ResourceLimit(what) => {
+            format!("the HDF5 file is too large to read ({what}); --max-size sets the limit")
+        }
+        Hdf5Error::UnsupportedFilter(name) => format!(
+            "the array is packed with an HDF5 filter that invcomp lacks ({name}); save it with gzip or no compression"
+        ),
+        _ => format!("the HDF5 file is damaged or cut off: {error}"),
+    })
 }
 
 #[derive(Clone)]
@@ -20,7 +34,7 @@ pub(super) enum Node {
 
 impl Node {
     pub(super) fn members(group: &Group) -> Result<Vec<Self>> {
-        let (groups, datasets) = group.members().map_err(damaged)?;
+        let (groups, datasets) = group.members().map_err(unreadable)?;
         let datasets = datasets.into_iter().map(|dataset| Self::Dataset(dataset.into()));
         Ok(datasets.chain(groups.into_iter().map(|group| Self::Group(group.into()))).collect())
     }
@@ -68,6 +82,6 @@ pub(super) fn dimensions(dataset: &Dataset) -> Vec<usize> {
 }
 
 pub(super) fn raw(options: &Options, dataset: &Dataset) -> Result<Vec<u8>> {
-    options.check_room(dataset.raw_byte_len().map_err(damaged)? as u64)?;
-    dataset.read_raw_bytes().map_err(damaged)
+    options.check_room(dataset.raw_byte_len().map_err(unreadable)? as u64)?;
+    dataset.read_raw_bytes().map_err(unreadable)
 }

@@ -6,7 +6,7 @@ use hdf5_reader::group::Group;
 use hdf5_reader::reference::read_object_references;
 use hdf5_reader::{Dataset, Datatype};
 
-use super::node::{Node, damaged, dimensions, raw};
+use super::node::{Node, dimensions, raw, unreadable};
 use crate::binary::{bad_index, index};
 use crate::error::Result;
 use crate::reader::Options;
@@ -56,7 +56,7 @@ impl<'a> Tree<'a> {
             (_, Node::Group(group)) => {
                 let nrows = index(node.number("MATLAB_sparse").ok_or_else(bad_index)?)?;
                 let starts = group.dataset("jc").and_then(|starts| starts.num_elements());
-                let ncols = starts.map_err(damaged)?.checked_sub(1).ok_or_else(bad_index)?;
+                let ncols = starts.map_err(unreadable)?.checked_sub(1).ok_or_else(bad_index)?;
                 listing.array(path, &[nrows, ncols as usize], node)
             }
         }
@@ -98,7 +98,7 @@ impl<'a> Tree<'a> {
         }
         let dimensions = dimensions(references);
         let addresses = read_object_references(&raw(self.options, references)?, self.address_size);
-        for (at, address) in addresses.map_err(damaged)?.iter().enumerate() {
+        for (at, address) in addresses.map_err(unreadable)?.iter().enumerate() {
             let node = self.pooled.get(address).ok_or_else(bad_index)?.clone();
             self.list(listing, path(at, &dimensions), node)?;
         }

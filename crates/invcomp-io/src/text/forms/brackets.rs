@@ -4,6 +4,7 @@
 use std::collections::HashSet;
 
 use super::call::Call;
+use super::nesting::{Gap, Nesting};
 use super::print::Print;
 use crate::contents::Contents;
 use crate::error::{Error, Result, quote};
@@ -76,7 +77,7 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
             skip(reader, (line, text), &names)?;
             continue;
         };
-        let (name, rows) = matrix((line, text), at, &mut lines)?;
+        let (name, rows) = matrix(reader, (line, text), at, &mut lines)?;
         names.insert(name);
         match found.last_mut() {
             Some((_, earlier)) if text[..at].trim().is_empty() && rows.len() == 1 => {
@@ -131,6 +132,7 @@ fn skip(reader: &mut Reader<'_>, (line, text): Line<'_>, names: &HashSet<&str>) 
 
 /// The name and the rows of the matrix that opens at this byte of the first line.
 fn matrix<'a>(
+    reader: &mut Reader<'_>,
     (line, text): Line<'a>,
     at: usize,
     more: &mut impl Iterator<Item = Line<'a>>,
@@ -139,7 +141,8 @@ fn matrix<'a>(
     let mut call = Call::parse(call).ok_or_else(|| {
         Error::at(line, 1, format!("{} before the matrix cannot be evaluated", quote(call.trim())))
     })?;
-    let mut scanner = Scanner { continues: !name.is_empty(), ..Scanner::default() };
+    let may_be_numpy = (at == 0 || call.takes_lists()) && !text.contains(';');
+    let mut scanner = Scanner { continues: !name.is_empty(), may_be_numpy, ..Scanner::default() };
     let end = scanner.scan((line, text), at, more)?;
     // The arguments may go on in further lines.
     let mut rest = end.text.to_string();
@@ -155,7 +158,15 @@ fn matrix<'a>(
         rest += text;
     }
     call.close(&rest).map_err(|cause| end.error(cause))?;
-    Ok((name, call.arrange(scanner.rows).map_err(|cause| Error::at(line, 1, cause))?))
+    let Scanner { nested, nesting, mut rows, .. } = scanner;
+    let refuse = |cause: &str| Error::at(line, 1, cause);
+    if nested {
+        nesting.check_lists().map_err(refuse)?;
+    } else if nesting.is_wrapped(&rows, call.takes_lists(), at == 0).map_err(refuse)? {
+        reader.notes.push(format!("read the list that starts in line {line} as one vector"));
+        rows = rows.into_iter().flatten().map(|cell| vec![cell]).collect();
+    }
+    Ok((name, call.arrange(rows).map_err(|cause| refuse(&cause))?))
 }
 
 /// The state within one outermost pair of brackets.
@@ -163,6 +174,7 @@ fn matrix<'a>(
 struct Scanner<'a> {
     /// Whether `...` may continue a line, as in MATLAB.
     continues: bool,
+    may_be_numpy: bool,
     depth: usize,
     /// Whether rows have brackets of their own, rather than ending at `;` or with the line.
     nested: bool,
@@ -172,6 +184,11 @@ struct Scanner<'a> {
     after_semicolon: bool,
     /// Whether `;;` has followed a single entry.
     ended_column: bool,
+    /// Whether a line has ended with an entry, and no comma.
+    ended_bare: bool,
+    nesting: Nesting,
+    /// What has followed the last inner list.
+    gap: Gap,
     /// The words since the last comma.
     words: Vec<Cell<'a>>,
     row: Vec<Cell<'a>>,
@@ -219,8 +236,13 @@ impl<'a> Scanner<'a> {
                 }
                 end = (line, column);
             }
-            if !self.nested && continued.or(broken).is_none() {
-                self.end_row();
+            self.nesting.is_matlab |= continued.is_some();
+            if continued.or(broken).is_none() {
+                self.gap.row_end = true;
+                if !self.nested {
+                    self.ended_bare |= !self.words.is_empty();
+                    self.end_row();
+                }
             }
             skip = 0;
         }
@@ -229,6 +251,7 @@ impl<'a> Scanner<'a> {
 
     fn add_word(&mut self, word: Cell<'a>) {
         self.after_semicolon = false;
+        self.nesting.has_bare_line_end |= self.ended_bare;
         match self.words.last_mut() {
             Some(start) if self.glues => start.text += word.text,
             _ => self.words.push(word),
@@ -251,6 +274,14 @@ impl<'a> Scanner<'a> {
         self.ended_column |=
             c == ';' && self.after_semicolon && self.rows.last().is_some_and(|row| row.len() == 1);
         self.after_semicolon = c == ';';
+        self.nesting.has_semicolon |= c == ';';
+        self.gap.comma |= c == ',';
+        self.gap.row_end |= c == ';';
+        if between_rows && OPEN.contains(&c) {
+            self.nesting.note(self.gap)?;
+        } else if CLOSE.contains(&c) {
+            self.gap = Gap::default();
+        }
         match c {
             '[' | '{' if self.depth == 2 => {
                 return Err("the brackets nest too deeply for a matrix");
@@ -279,7 +310,13 @@ impl<'a> Scanner<'a> {
                 self.words[0].text = whole.into();
             }
         }
-        self.row.extend(join_complex(self.words.drain(..), self.nested));
+        // NumPy gives each part of a complex number a point, and may pad between them.
+        let points: usize = self.words.iter().map(|word| word.text.matches('.').count()).sum();
+        let imaginary = self.words.iter().filter(|word| word.text.ends_with('j')).count();
+        let is_padded = self.nested || (self.may_be_numpy && points == 2 * imaginary);
+        let cells = join_complex(self.words.drain(..), is_padded);
+        self.nesting.is_matlab |= cells.len() > 1;
+        self.row.extend(cells);
     }
 
     fn end_row(&mut self) {

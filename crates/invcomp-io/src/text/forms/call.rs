@@ -62,12 +62,14 @@ pub(super) struct Call {
     sizes: Vec<usize>,
     /// Parentheses that the text after the brackets must close.
     pub(super) open: usize,
+    is_matlab: bool,
 }
 
 impl Call {
     /// From the text between a name and the brackets. `None` if it may change the matrix.
     pub(super) fn parse(text: &str) -> Option<Self> {
-        let mut call = Self { sizes: Vec::new(), open: text.matches('(').count() };
+        let is_matlab = ["sym(", "double("].iter().any(|name| text.trim_start().starts_with(name));
+        let mut call = Self { sizes: Vec::new(), open: text.matches('(').count(), is_matlab };
         let without_size =
             |word: &'_ str| word.trim_end_matches(|c: char| c.is_ascii_digit()).to_string();
         let mut types = text.trim().split(['{', '}']).filter(|word| !word.is_empty());
@@ -93,6 +95,11 @@ impl Call {
         (last.trim().is_empty() && is_whole).then_some(call)
     }
 
+    /// Whether it is of a language in which a list goes on after the end of a line.
+    pub(super) fn takes_lists(&self) -> bool {
+        self.open > 0 && !self.is_matlab
+    }
+
     /// Takes in what follows the closing bracket, which must leave the matrix as it is.
     pub(super) fn close(&mut self, rest: &str) -> Result<(), String> {
         let is_closing = |c: char| c.is_whitespace() || ");:]}".contains(c);
@@ -100,13 +107,18 @@ impl Call {
             let (key, value) = argument
                 .split_once('=')
                 .map_or(("", ""), |(key, value)| (key.trim(), value.trim()));
-            let shape = value.strip_prefix('(').and_then(|value| two_counts(value, &[","]));
+            let shape = value.strip_prefix(['(', '[']).and_then(|value| two_counts(value, &[","]));
             let after = match (key, shape) {
                 ("shape", Some((shape, after))) => {
                     self.sizes = shape.into();
                     after
                 }
-                ("shape", None) => value.strip_prefix("[]").unwrap_or(argument),
+                // A vector, whose length may be followed by a comma.
+                ("shape", None) if value.starts_with(['(', '[']) => {
+                    value[1..].trim_start_matches(|c: char| c.is_ascii_digit() || c == ',')
+                }
+                // How Rust's ndarray stores the entries.
+                ("strides" | "layout" | "const ndim" | "dynamic ndim", _) => "",
                 _ if KEYWORDS.contains(&key) => without_setting(value),
                 _ => argument,
             };
@@ -123,9 +135,12 @@ impl Call {
     /// The rows as the sizes ask for them. One flat list fills them row by row.
     pub(super) fn arrange<'a>(&self, mut rows: Vec<Row<'a>>) -> Result<Vec<Row<'a>>, String> {
         let Some(&nrows) = self.sizes.first() else { return Ok(rows) };
-        if rows.len() == 1 && nrows > 1 && rows[0].len().is_multiple_of(nrows) {
-            let width = rows[0].len() / nrows;
-            let mut cells = rows.remove(0).into_iter();
+        let is_flat =
+            rows.len() == 1 || (rows.len() != nrows && rows.iter().all(|row| row.len() == 1));
+        let count: usize = rows.iter().map(Vec::len).sum();
+        if is_flat && nrows > 0 && count > 0 && count.is_multiple_of(nrows) {
+            let width = count / nrows;
+            let mut cells = rows.into_iter().flatten();
             rows = (0..nrows).map(|_| cells.by_ref().take(width).collect()).collect();
         }
         let shape = [rows.len(), rows.first().map_or(0, Vec::len)];

@@ -2,12 +2,16 @@
 
 mod brackets;
 mod call;
+mod finite;
 mod julia;
 mod latex;
 mod macaulay2;
 mod markdown;
 mod matlab;
+mod nalgebra;
+mod nesting;
 mod pandas;
+mod pandas_strips;
 mod print;
 mod prompts;
 mod r;
@@ -24,12 +28,14 @@ use crate::reader::{Labels, Options, Reader};
 type Form = fn(&mut Reader<'_>, &Print<'_>) -> Result<Option<Contents>>;
 
 /// Those with the plainer marks come later.
-const FORMS: [Form; 10] = [
+const FORMS: [Form; 12] = [
     latex::read,
     markdown::read,
+    pandas_strips::read,
     sparse::read,
     r::read,
     julia::read,
+    nalgebra::read,
     sympy::read,
     macaulay2::read,
     brackets::read,
@@ -44,8 +50,11 @@ pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Option<Content
 
 /// Whether a text is a printed form, to judge by its first lines.
 pub(super) fn recognise(options: &Options, text: &str, first: &[Line<'_>]) -> bool {
-    // What looks like a comment may be part of a prompt.
-    prompts::are_in(super::encoding::lines(text).take(first.len()))
+    // What looks like a comment may be part of a prompt, or name a field.
+    let last = first.last().map_or(0, |&(line, _)| line);
+    let with_comments = super::encoding::lines(text).take(last);
+    prompts::are_in(with_comments.clone())
+        || finite::refuse(with_comments).is_err()
         || !matches!(read_lines(&mut Reader::new(options), first.to_vec()), Ok(None))
 }
 
@@ -54,6 +63,7 @@ fn read_lines(reader: &mut Reader<'_>, lines: Vec<Line<'_>>) -> Result<Option<Co
     if reader.options.labels != Labels::default() {
         return markdown::read(reader, &Print::plain(lines));
     }
+    finite::refuse(lines.iter().copied())?;
     let has_prompts = prompts::are_in(lines.iter().copied());
     let print = Print::of(if has_prompts { prompts::output(reader, lines)? } else { lines });
     let found = FORMS.iter().find_map(|form| form(reader, &print).transpose()).transpose()?;

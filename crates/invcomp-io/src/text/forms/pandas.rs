@@ -1,18 +1,18 @@
 //! A data frame as pandas or R prints it: labels flush left, and each column flush right below its header.
 //!
 //! ```text
-//!      1     2  \      An upper level is printed only where it changes.
+//!      1     2         An upper level is printed only where it changes.
 //!      2  3  3
 //! i j                  The levels of the rows may have names.
 //! 1 2  2 -1  0
 //!   3  4  3  5
 //! ```
 //!
-//! A wide frame comes in blocks, each with the labels again. pandas marks all but the last with `\`.
+//! R prints a wide frame in blocks, each with the labels again.
 
 use super::print::Print;
 use crate::contents::Contents;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::reader::Reader;
 use crate::text::cells::{Cell, Line, Row, pieces};
 use crate::text::grid;
@@ -30,7 +30,7 @@ struct Word<'a> {
 }
 
 fn words((line, text): Line<'_>) -> Vec<Word<'_>> {
-    let text = text.trim_end().trim_end_matches('\\');
+    let text = text.trim_end();
     let (mut words, mut start): (Vec<Word<'_>>, _) = (Vec::new(), 0);
     for piece in pieces(text, char::is_whitespace) {
         let end = start + piece.chars().count();
@@ -208,16 +208,7 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
         blocks.push((own, block));
         lines = rest;
     }
-    let Some(((last_lines, _), (first_lines, first))) = blocks.last().zip(blocks.first()) else {
-        return Ok(None);
-    };
-    if let Some(&(line, _)) = last_lines.iter().find(|(_, text)| text.trim_end().ends_with('\\')) {
-        return Err(Error::at(
-            line,
-            1,
-            "a further block of columns is announced; is part missing?",
-        ));
-    }
+    let Some((first_lines, first)) = blocks.first() else { return Ok(None) };
     // What follows, and a total, are for the plain table to judge.
     let has_total = first.labels.iter().flatten().chain(&first.headers[0]).any(is_total);
     if !lines.is_empty() || has_total {
