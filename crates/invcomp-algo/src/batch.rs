@@ -1,29 +1,52 @@
 //! Many matrices of one shape, over all threads, with extra memory that does not grow with their number.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use fearless_simd::Level;
 use invcomp_traits::{LinalgBackend, MatMut, MatRef, Scalar};
 
-use crate::choices::Order;
-use crate::error::{Error, Result};
-use crate::forward::stack::{self, Stack};
+use crate::call::{Context, Order, Result, Settings, require};
+use crate::forward::small::{self, Stack};
+use crate::forward::{self};
 use crate::index::Shape;
-use crate::settings::{Context, Settings};
-use crate::{fit, forward, parallel};
+use crate::{gradient, parallel};
 
 /// Entries in one job of an operation that costs about a microsecond for every ten.
 const SLOW_JOB_ENTRIES: usize = 1 << 13;
 
 /// `len` matrices, each of this shape.
 #[derive(Clone, Copy)]
+#[allow(missing_docs)]
 pub struct Matrices<'s, 'a, T> {
-    /// How many there are.
     pub len: usize,
-    /// Their rows and columns.
     pub shape: [usize; 2],
-    /// Gives the one with a number.
     pub get: &'s (dyn Fn(usize) -> MatRef<'a, T> + Sync),
+}
+
+/// Lends `work` the matrices that `get` gives, and refuses the first that is not shaped as number 0.
+pub fn of_one_shape<'a, T: Scalar, R>(
+    len: usize,
+    get: impl Fn(usize) -> MatRef<'a, T> + Sync,
+    work: impl FnOnce(Matrices<'_, 'a, T>) -> Result<R>,
+) -> Result<R> {
+    let shape = if len == 0 { [0, 0] } else { get(0).shape() };
+    let misfit = AtomicUsize::new(len);
+    let checked = |at| match get(at) {
+        a if a.shape() == shape => a,
+        _ => {
+            misfit.fetch_min(at, Relaxed);
+            get(0)
+        }
+    };
+    let result = work(Matrices { len, shape, get: &checked });
+    let at = misfit.into_inner();
+    require(at == len, || {
+        let [nrows, ncols] = get(at).shape();
+        format!("it is {nrows}×{ncols}, but the first is {}×{}", shape[0], shape[1])
+    })
+    .map_err(|cause| cause.in_batch(at))?;
+    result
 }
 
 /// The shape of each compound, if all together are within the size limit.
@@ -44,13 +67,14 @@ pub fn compounds<T: Scalar>(
     k: usize,
     out: MatMut<'_, T>,
 ) -> Result<()> {
-    let ([n, m], [nrows, ncols]) = (a.shape, compound_shape(settings, &a, k)?);
+    let [n, m] = a.shape;
+    let [nrows, ncols] = compound_shape(settings, &a, k)?;
     let small = if settings.exact { None } else { Stack::new::<T>(Shape { n: m, m: n, k })? };
     let quiet = settings.quiet();
     let together = |first: usize, out: MatMut<'_, T>| {
         let transposed = |at| settings.order.view((a.get)(first + at)).transposed();
         let out = if settings.order == Order::Colex { out.upside_down() } else { out };
-        small.as_ref().map(|small| stack::compounds(Level::new(), small, &transposed, out))
+        small.as_ref().map(|small| small::batch::compounds(Level::new(), small, &transposed, out))
     };
     let alone = |at, out: MatMut<'_, T>| forward::compound(&quiet, (a.get)(at), k, out);
     fill(settings, out, [nrows, ncols], nrows * ncols, together, alone)
@@ -64,17 +88,17 @@ pub fn gradients<T: Scalar>(
     k: usize,
     out: MatMut<'_, T>,
 ) -> Result<()> {
-    fit::check_weights(a.shape, k, w.shape)?;
+    gradient::check_weights(a.shape, k, w.shape)?;
     let [n, m] = a.shape;
     let in_lanes = settings.order == Order::Lex && !settings.exact;
     let small = if in_lanes { Stack::new::<T>(Shape { n: m, m: n, k })? } else { None };
     let quiet = settings.quiet();
     let together = |first: usize, out: MatMut<'_, T>| {
         let [a, w] = [a, w].map(|x| move |at| (x.get)(first + at).transposed());
-        small.as_ref().map(|small| stack::gradients(Level::new(), small, &a, &w, out))
+        small.as_ref().map(|small| gradient::small::gradients(Level::new(), small, &a, &w, out))
     };
     let alone = |at, out: MatMut<'_, T>| {
-        fit::compound_gradient(
+        gradient::compound_gradient(
             Context { settings: &quiet, backend },
             (a.get)(at),
             k,
@@ -109,17 +133,24 @@ fn fill<T: Scalar>(
     parallel::in_rounds(settings, "computing", jobs, work, |()| Ok(ControlFlow::Continue(())))
 }
 
-/// Hands `take` what `work` makes of one stretch of 0..`len` after another, in order, and stops at the
-/// first failure. Each item is about as costly as inverting an M with this many entries.
-pub fn in_stretches<R: Send>(
+/// Runs `work` on each number below `len`, with one `S` for each stretch of them, and hands those to `take`
+/// in order. Each item is about as costly as inverting an M with this many entries.
+pub fn fold<S: Default + Send>(
     settings: &Settings,
-    (len, entries): (usize, usize),
-    work: impl Fn(Range<usize>) -> Result<R> + Sync,
-    mut take: impl FnMut(R) -> Result<()>,
-) -> Result<(), Error> {
+    len: usize,
+    entries: usize,
+    work: impl Fn(&mut S, usize) -> Result<()> + Sync,
+    mut take: impl FnMut(S) -> Result<()>,
+) -> Result<()> {
     let width = (SLOW_JOB_ENTRIES / entries.max(16)).max(1);
-    let jobs = (0..len).step_by(width).map(|first| first..len.min(first + width));
-    parallel::in_rounds(settings, "working", jobs, &work, |result| {
-        take(result).map(ControlFlow::Continue)
+    let stretch = |first: usize| {
+        let mut results = S::default();
+        for at in first..len.min(first + width) {
+            work(&mut results, at).map_err(|cause| cause.in_batch(at))?;
+        }
+        Ok(results)
+    };
+    parallel::in_rounds(settings, "working", (0..len).step_by(width), stretch, |results| {
+        take(results).map(ControlFlow::Continue)
     })
 }

@@ -5,14 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use invcomp_traits::{MatRef, Scalar};
 
-use crate::error::Result;
-use crate::settings::Settings;
+use crate::call::{Result, Settings};
+use crate::simd::WIDEST;
 
 /// Entries of M in one job: enough to hide the cost of a thread and of a job's workspace.
 const JOB_ENTRIES: usize = 1 << 19;
-
-/// The lanes of the widest vector.
-const WIDEST: usize = 16;
 
 /// How many columns of this length make a job.
 pub(crate) fn job_width(column_len: usize) -> usize {
@@ -40,7 +37,8 @@ fn outcomes<J: Send, R: Send>(
     work: impl Fn(J) -> Result<R> + Send + Sync,
 ) -> Vec<Result<R>> {
     let jobs: Vec<J> = jobs.collect();
-    let (total, done) = (jobs.len(), AtomicUsize::new(0));
+    let total = jobs.len();
+    let done = AtomicUsize::new(0);
     let work = |job| {
         settings.checkpoint()?;
         let result = work(job)?;

@@ -57,7 +57,7 @@ pub(crate) enum Command {
   invcomp check M.csv
   invcomp check M.csv -k 2 --tol 1e-4 --json")]
     Check(CheckArgs),
-    /// The k-th additive compound of a square A; for k = 2, the bialternate product
+    /// The k-th additive compound of a square A; for k = 2 in colex order, the bialternate product
     #[command(after_help = "Examples:
   invcomp additive A.csv -k 3 --sparse -o M.mtx
   invcomp additive A.csv -k 2 | invcomp invert - -k 2 --additive")]

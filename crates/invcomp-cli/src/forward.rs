@@ -14,9 +14,9 @@ use num_complex::Complex;
 
 use crate::args::{ApplyArgs, ForwardArgs, MainArgs};
 use crate::failure::{Failure, Result};
-use crate::orders;
 use crate::output::{Destination, Labels, commit, tell};
 use crate::progress::during;
+use crate::{report, sets};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Forward {
@@ -44,9 +44,10 @@ pub(crate) fn run(operation: Forward, args: &ForwardArgs) -> Result {
         ));
     }
     let a = input.contents(if args.exact { Numbers::Exact } else { Numbers::Rounded })?;
-    let ([n, m], k) = (a.shape(), *k);
+    let [n, m] = a.shape();
+    let k = *k;
     check_order([n, m], k)?;
-    let of_side = |n| orders::labels(n, k, input.order);
+    let of_side = |n| sets::labels(n, k, input.order);
     let labels = &|| args.labels.then(|| Ok([of_side(n)?, of_side(m)?])).transpose();
     let task =
         Task { operation, solver: input.solver(()).exact(args.exact), k, destination, labels };
@@ -83,7 +84,7 @@ impl Task<'_> {
         if let (Forward::Compound, Some((path, Format::Npy))) = (self.operation, self.destination.0)
         {
             let (file, shape) = during("writing", || self.stream(a, path))?;
-            self.warnings(a).iter().for_each(|warning| tell(warning));
+            self.warnings(a)?.iter().for_each(|warning| tell(warning));
             drop(store);
             during("writing", || file.commit()).map_err(Failure::in_file(path))?;
             return Ok(shape);
@@ -93,7 +94,7 @@ impl Task<'_> {
             Forward::Additive => self.solver.additive_compound(&a, self.k),
             Forward::Adjugate => self.solver.adjugate(&a, self.k),
         })?;
-        let warnings = self.warnings(a);
+        let warnings = self.warnings(a)?;
         drop(store);
         commit([self.destination.draft("M", result.view(), (self.labels)()?.as_ref())?])?;
         warnings.iter().for_each(|warning| tell(warning));
@@ -121,30 +122,13 @@ impl Task<'_> {
     }
 
     /// What to say of digits that may be lost.
-    fn warnings<T: Scalar>(&self, a: MatRef<'_, T>) -> Vec<String> {
-        let accuracy = match self.operation {
-            Forward::Compound => self.solver.accuracy(&a, self.k),
-            Forward::Adjugate => self.solver.accuracy(&a, a.nrows() - self.k),
-            Forward::Additive => return Vec::new(),
+    fn warnings<T: Scalar>(&self, a: MatRef<'_, T>) -> Result<Vec<String>> {
+        let cautions = match self.operation {
+            Forward::Compound => self.solver.compound_cautions(&a, self.k)?,
+            Forward::Adjugate => self.solver.compound_cautions(&a, a.nrows() - self.k)?,
+            Forward::Additive => Vec::new(),
         };
-        let mut warnings = Vec::new();
-        if accuracy.too_long_for_exact {
-            let note = "note: exact minors of these integers take long, so floats were used; --exact waits for them";
-            warnings.push(note.into());
-        }
-        if accuracy.error > T::EPSILON.sqrt() {
-            let digits = match (-accuracy.error.log10()).floor() {
-                ..1.0 => "no correct digits".into(),
-                digits => format!(
-                    "as few as {digits} correct digit{}",
-                    if digits > 1.0 { "s" } else { "" }
-                ),
-            };
-            warnings.push(format!(
-                "Warning: these minors come from heavy cancellation, and may have {digits}. --exact gets them all."
-            ));
-        }
-        warnings
+        Ok(cautions.into_iter().map(report::in_words).collect())
     }
 
     fn exactly(&self, Fractions { re, im, .. }: Fractions) -> Result<[usize; 2]> {
@@ -189,16 +173,19 @@ pub(crate) fn apply(
     ApplyArgs { main: MainArgs { input, k, output }, x, x_var, additive }: &ApplyArgs,
 ) -> Result {
     let destination = Destination::new(output.as_deref())?;
-    let (a, x) = (input.read(false)?, input.read_file(x, x_var.clone())?);
+    let a = input.read(false)?;
+    let x = input.read_file(x, x_var.clone())?;
     check_order(a.shape(), *k)?;
     let [of_a, of_x] = [a.precision(), x.precision()];
     let common =
         Precision { single: of_a.single && of_x.single, complex: of_a.complex || of_x.complex };
-    let (a, x) = (input.convert(a, common)?, input.convert(x, common)?);
+    let a = input.convert(a, common)?;
+    let x = input.convert(x, common)?;
     let solver = input.solver(());
     with_store!(a, store => {
         let product = during("applying", || {
-            let (a, x) = (store.view(), x.view().expect("both were converted to one type"));
+            let a = store.view();
+            let x = x.view().expect("both were converted to one type");
             if *additive { solver.apply_additive(&a, *k, &x) } else { solver.apply(&a, *k, &x) }
         })?;
         drop((store, x));

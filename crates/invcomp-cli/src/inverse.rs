@@ -10,8 +10,8 @@ use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::output::{Destination, print};
 use crate::progress::during;
+use crate::proof;
 use crate::report::{self, Summary, answer};
-use crate::{orders, proof};
 
 /// Writes the matrix, if there is one, and the report.
 fn deliver<T: Number>(
@@ -48,9 +48,7 @@ impl<T: Number> Problem<'_, T> {
             Err(no) => (no, None),
             Ok(found) => {
                 let mut summary = report::inverse(&found);
-                if orders::floats_fit_both(backend, self.m, &found)? {
-                    summary.also_fits_the_order_besides(self.input.order);
-                }
+                summary.caution(&solver.inverse_cautions(&self.m, &found)?, self.input.order);
                 (summary, Some(found))
             }
         })
@@ -77,7 +75,8 @@ pub(crate) fn invert(args: &InvertArgs) -> Result {
     if judging.exact {
         return proof::invert(args, destination);
     }
-    let (input, array) = (&main.input, main.input.read(solving.complex)?);
+    let input = &main.input;
+    let array = main.input.read(solving.complex)?;
     with_store!(&array, m => {
         let problem = Problem { input, solving, judging, array: &array, m: m.view() };
         let (summary, matrix) = problem.invert(args)?;
@@ -93,7 +92,8 @@ pub(crate) fn nearest(args: &NearestArgs) -> Result {
         start: Option<Array>,
         destination: Destination<'_>,
     ) -> Result {
-        let (backend, k) = (T::backend(args.solving.backend)?, args.main.k);
+        let backend = T::backend(args.solving.backend)?;
+        let k = args.main.k;
         let solver = args
             .max_iterations
             .into_iter()
@@ -110,7 +110,8 @@ pub(crate) fn nearest(args: &NearestArgs) -> Result {
             args.solving.json,
         )
     }
-    let (input, destination) = (&args.main.input, Destination::new(args.main.output.as_deref())?);
+    let input = &args.main.input;
+    let destination = Destination::new(args.main.output.as_deref())?;
     let start = args
         .start
         .as_ref()

@@ -7,13 +7,13 @@ mod forward;
 mod input;
 mod interrupt;
 mod inverse;
-mod orders;
 mod output;
 mod plot;
 mod progress;
 mod proof;
 mod realize;
 mod report;
+mod sets;
 mod signs;
 
 use std::process::ExitCode;

@@ -4,11 +4,11 @@
 
 use std::fmt::Write;
 
-use invcomp::exact::plumbing::Present;
+use invcomp::SignSet;
 use invcomp::{IndexSets, Matrix, Order, Signs};
 
 use crate::failure::Result;
-use crate::orders::label;
+use crate::sets::label;
 
 /// A compound with more rows or columns than this has several in each cell.
 pub(crate) const MOST_CELLS: usize = 120;
@@ -40,7 +40,7 @@ const CLASSES: [Class; 6] = [
     Class { name: "both signs", fill: "url(#both)", mark: "", ink: "#000" },
 ];
 
-fn class(Present { positive, zero, negative }: Present) -> usize {
+fn class(SignSet { positive, zero, negative, .. }: SignSet) -> usize {
     match (positive, negative) {
         (true, false) => usize::from(zero),
         (false, false) => 2,
@@ -50,7 +50,7 @@ fn class(Present { positive, zero, negative }: Present) -> usize {
 }
 
 pub(crate) struct Plot<'a> {
-    pub(crate) pattern: &'a Matrix<Present>,
+    pub(crate) pattern: &'a Matrix<SignSet>,
     /// That of A.
     pub(crate) shape: [usize; 2],
     pub(crate) signs: &'a Signs,
@@ -84,7 +84,8 @@ fn text_width(characters: usize) -> usize {
 
 impl Plot<'_> {
     fn axis(&self, side: usize) -> Result<Axis> {
-        let (n, cells) = (self.shape[side], self.pattern.shape()[side]);
+        let n = self.shape[side];
+        let cells = self.pattern.shape()[side];
         let sets = IndexSets::new(n, self.signs.k)?;
         let step = LARGEST_CELL.min(SIDE / cells);
         let first_set = |cell: usize| {
@@ -101,7 +102,8 @@ impl Plot<'_> {
 
     pub(crate) fn svg(&self) -> Result<String> {
         let (rows, cols) = (self.axis(0)?, self.axis(1)?);
-        let (k, [n, m]) = (self.signs.k, self.shape);
+        let k = self.signs.k;
+        let [n, m] = self.shape;
         let title = format!("Minors of order {k} of a {n}×{m} matrix: {}", self.signs.sign);
         let mut captions = vec![format!("Index sets count from 1, in {} order.", self.order)];
         if rows.cells < rows.len || cols.cells < cols.len {
@@ -152,10 +154,10 @@ impl Plot<'_> {
     fn draw_cells(&self, svg: &mut String, rows: &Axis, cols: &Axis) {
         let is_reduced = rows.cells < rows.len || cols.cells < cols.len;
         let has_marks = !is_reduced && rows.step.min(cols.step) >= FONT;
-        let by_rows = self.pattern.transpose().map(class);
         for i in 0..rows.cells {
             let mut j = 0;
-            for run in by_rows.col(i).chunk_by(|a, b| a == b && !has_marks) {
+            let row: Vec<usize> = (0..cols.cells).map(|j| class(self.pattern[(i, j)])).collect();
+            for run in row.chunk_by(|a, b| a == b && !has_marks) {
                 let size = [run.len() * cols.step, rows.step];
                 draw_cell(svg, &CLASSES[run[0]], [j * cols.step, i * rows.step], size, has_marks);
                 j += run.len();

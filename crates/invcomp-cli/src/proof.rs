@@ -1,6 +1,5 @@
 //! Inversion with `--exact`.
 
-use invcomp::exact::plumbing::Over;
 use invcomp::exact::{Inverse, One, Rational, Zero, to_floats};
 use invcomp::{Complex64, Matrix};
 use invcomp_io::{Numbers, Table};
@@ -8,7 +7,7 @@ use invcomp_io::{Numbers, Table};
 use crate::args::{InvertArgs, Solving};
 use crate::failure::Result;
 use crate::input::Input;
-use crate::orders;
+
 use crate::output::Destination;
 use crate::report::{self, Summary, answer};
 
@@ -23,21 +22,21 @@ pub(crate) fn decide(
     m: &Matrix<Rational>,
     k: usize,
 ) -> Result<(Summary, Option<Inverse>)> {
-    let over = if solving.complex { Over::Complex } else { Over::Reals };
-    Ok(match answer(|| input.solver(()).exact_invert_over(m, k, over))? {
+    let solver = input.solver(()).complex(solving.complex);
+    Ok(match answer(|| solver.exact_invert(m, k))? {
         Err(no) => (no.exact(), None),
         Ok(found) => {
             let mut summary = report::exact_inverse(&found, solving.complex);
-            if orders::rationals_fit_both(m, &found, solving.complex)? {
-                summary.also_fits_the_order_besides(input.order);
-            }
+            summary.caution(&solver.exact_inverse_cautions(m, &found)?, input.order);
             (summary, Some(found))
         }
     })
 }
 
 pub(crate) fn invert(args: &InvertArgs, destination: Destination<'_>) -> Result {
-    let (input, k, json) = (&args.main.input, args.main.k, args.solving.json);
+    let input = &args.main.input;
+    let k = args.main.k;
+    let json = args.solving.json;
     let m = read(input)?;
     if args.additive {
         let found = match answer(|| input.solver(()).exact_invert_additive(&m, k))? {
@@ -61,9 +60,9 @@ pub(crate) fn invert(args: &InvertArgs, destination: Destination<'_>) -> Result 
         }
         Some(found) => {
             if found.radicand < Rational::zero() {
-                destination.write("A", found.rounded::<Complex64>()?.view())?;
+                destination.write("A", found.to_floats::<Complex64>()?.view())?;
             } else {
-                destination.write("A", found.rounded::<f64>()?.view())?;
+                destination.write("A", found.to_floats::<f64>()?.view())?;
             }
             if !found.radicand.is_one() {
                 summary.text += "\nThe file holds A itself, rounded: the root is multiplied in.";

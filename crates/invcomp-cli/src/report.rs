@@ -2,8 +2,8 @@
 
 use invcomp::exact::{self, One, Rational};
 use invcomp::{
-    AdditiveInverse, Error, Inverse, Matrix, Minor, Nearest, Order, Reason, Rejection, Scalar,
-    Verify,
+    AdditiveInverse, Caution, Error, Inverse, Matrix, Minor, Nearest, Order, Reason, Rejection,
+    Scalar, Verify,
 };
 use invcomp_io::Table;
 use serde_json::{Value, json};
@@ -53,13 +53,21 @@ impl Summary {
         self
     }
 
-    pub(crate) fn also_fits_the_order_besides(&mut self, order: Order) {
+    /// Adds these cautions about a solution that was found in this order of the index sets.
+    pub(crate) fn caution(&mut self, cautions: &[Caution], order: Order) {
         let other = if order == Order::Lex { Order::Colex } else { Order::Lex };
-        self.json["other_order"] = other.to_string().into();
-        self.text += &format!(
-            "\nNote: M is a compound in {other} order too, of a different matrix. This answer is for \
-             {order} order; --order {other} gives the other."
-        );
+        for &caution in cautions {
+            self.text += &match caution {
+                Caution::FitsOtherOrder => {
+                    self.json["other_order"] = other.to_string().into();
+                    format!(
+                        "\nNote: M is a compound in {other} order too, of a different matrix. This answer is for \
+                         {order} order; --order {other} gives the other."
+                    )
+                }
+                _ => format!("\n{}", in_words(caution)),
+            };
+        }
     }
 
     /// Prints the report, and gives the exit status that goes with it.
@@ -101,6 +109,16 @@ impl Summary {
             None => String::new(),
         };
         format!("{start} A compound ({verdict}, {check}){remark}.")
+    }
+}
+
+/// The library's caution, with the flag that helps.
+pub(crate) fn in_words(caution: Caution) -> String {
+    match caution {
+        Caution::IntegersRounded => format!("note: {caution}; --exact waits for them"),
+        Caution::FewDigits(_) => format!("Warning: {caution}. --exact gets them all."),
+        Caution::PoorlyDetermined => format!("Warning: {caution}."),
+        _ => format!("Note: {caution}."),
     }
 }
 
@@ -174,7 +192,8 @@ pub(crate) fn exact_inverse(found: &exact::Inverse, complex: bool) -> Summary {
         "error_estimate": 0.0, "method": "pivot", "verify": "full", "radicand": radicand.to_string(),
     });
     if let Some(both @ [u, v]) = &found.factors {
-        (fields["u"], fields["v"]) = (spelled_rows(u), spelled_rows(v));
+        fields["u"] = spelled_rows(u);
+        fields["v"] = spelled_rows(v);
         let shown = |a: &Matrix<Rational>| {
             columns(Table { shape: a.shape(), cell: &|i, j| a[(i, j)].to_string() })
         };
@@ -184,8 +203,12 @@ pub(crate) fn exact_inverse(found: &exact::Inverse, complex: bool) -> Summary {
 }
 
 pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
-    let (report, family) = (found.report(), found.family());
-    let (n, m, k, rank) = (report.n, report.m, report.k, report.rank);
+    let report = found.report();
+    let family = found.family();
+    let n = report.n;
+    let m = report.m;
+    let k = report.k;
+    let rank = report.rank;
     let mut text = headline(found.verdict(), [n, m], k, rank, T::IS_COMPLEX);
     text += &format!("\n  residual        {:.1e} ({})", report.residual, check(report.verify));
     text += &format!(
@@ -198,13 +221,6 @@ pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
         if report.refined { " and least squares" } else { "" },
         report.backend
     );
-    if report.error_estimate >= 0.1 {
-        text +=
-            "\nWarning: M hardly determines A. This matrix fits, but may be far from the true one.";
-    } else if n.max(m) == k + 1 && report.condition * T::EPSILON > report.error_estimate {
-        text += "\nNote: the estimate takes each entry of M to be right in its own units. For this shape, \
-                 noise of one size in all of M cannot be seen: multiply its level by the condition.";
-    }
     let mut fields = json!({
         "verdict": found.verdict(), "n": n, "m": m, "k": k, "rank": rank, "residual": report.residual,
         "condition": report.condition, "error_estimate": report.error_estimate,
@@ -212,7 +228,8 @@ pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
         "singular_values": report.singular_values,
     });
     if let Some(family) = family {
-        (fields["u"], fields["v"]) = (rows(family.u()), rows(family.v()));
+        fields["u"] = rows(family.u());
+        fields["v"] = rows(family.v());
         text += &factors((n + m) * k, || [family.u(), family.v()].map(|a| aligned(a.view())));
     }
     Summary::verdict(text, fields)
@@ -229,7 +246,8 @@ fn no(error: &Error) -> Option<Summary> {
     };
     let loosen = format!("--tol {:.0e}", 10f64.powf((1.1 * residual).log10().ceil()));
     // Only the inverse of the additive compound has no method.
-    let (additive, near) = (method == invcomp::Method::Auto, residual < 0.09);
+    let additive = method == invcomp::Method::Auto;
+    let near = residual < 0.09;
     let advice = match reason {
         Reason::ComplexOnly => match no.other_order {
             Some(order) => {
@@ -279,7 +297,8 @@ pub(crate) fn no_shape(nrows: usize, ncols: usize) -> Summary {
 }
 
 pub(crate) fn additive<T>(found: &AdditiveInverse<Matrix<T>>, k: usize) -> Summary {
-    let (n, residual) = (found.matrix.nrows(), found.residual);
+    let n = found.matrix.nrows();
+    let residual = found.residual;
     let (verdict, text) = match found.unique {
         true => ("unique", format!("Unique: A is {n}×{n}.")),
         false => (

@@ -43,7 +43,7 @@ fn draw(
     signs: &Signs,
     path: &Path,
 ) -> Result {
-    let pattern = during("drawing", || solver.sign_pattern(a, signs.k, plot::MOST_CELLS))?;
+    let pattern = during("drawing", || solver.exact_sign_pattern(a, signs.k, plot::MOST_CELLS))?;
     let svg = Plot { pattern: &pattern, shape: a.shape(), signs, order: args.input.order }.svg()?;
     invcomp_io::write_with(path, |out| Ok(out.write_all(svg.as_bytes())?))
         .map_err(Failure::in_file(path))

@@ -78,7 +78,8 @@ fn decompose<T: Scalar + ComplexField>(
     // unsorted, repeated ones inaccurate and single-precision factors far from orthogonal.
     let params = SvdParams { recursion_threshold: usize::MAX, ..Auto::<T>::auto() };
     let [m, n] = a.shape();
-    let (wants_u, wants_v) = (vectors == Vectors::Both, vectors != Vectors::Neither);
+    let wants_u = vectors == Vectors::Both;
+    let wants_v = vectors != Vectors::Neither;
     let job = |wanted| if wanted { ComputeSvdVectors::Thin } else { ComputeSvdVectors::No };
     let scratch = svd_scratch::<T>(m, n, job(wants_u), job(wants_v), Par::Seq, params.into());
     let mut scratch = MemBuffer::try_new(scratch)
@@ -87,7 +88,8 @@ fn decompose<T: Scalar + ComplexField>(
     let mut v = Matrix::zeros(n, if wants_v { n } else { 0 });
     let mut s = Diag::<T>::zeros(n);
     let a = faer::MatRef::from_column_major_slice(a.as_slice(), m, n);
-    let (to_u, to_v) = (wants_u.then(|| lend(&mut u)), wants_v.then(|| lend(&mut v)));
+    let to_u = wants_u.then(|| lend(&mut u));
+    let to_v = wants_v.then(|| lend(&mut v));
     svd(a, s.as_mut(), to_u, to_v, Par::Seq, MemStack::new(&mut scratch), params.into())
         .map_err(|_| BackendError::NoConvergence)?;
     Ok(Svd { u, s: s.column_vector().iter().map(|s| s.widen().re).collect(), v })

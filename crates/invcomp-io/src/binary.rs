@@ -35,7 +35,8 @@ pub(crate) fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
 
 impl Element {
     fn integer(self, bytes: &[u8]) -> i128 {
-        let (bits, spare) = (unsigned(bytes, self.big_endian), 64 - 8 * self.size);
+        let bits = unsigned(bytes, self.big_endian);
+        let spare = 64 - 8 * self.size;
         if self.kind == Kind::Signed {
             ((bits << spare) as i64 >> spare).into()
         } else {

@@ -43,8 +43,10 @@ macro_rules! backend {
             }
 
             fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
-                let (n, mut a) = (lapack_integer(a.ncols())?, a.into_matrix());
-                let (mut pivots, mut info) = (vec![0; a.ncols()], 0);
+                let n = lapack_integer(a.ncols())?;
+                let mut a = a.into_matrix();
+                let mut pivots = vec![0; a.ncols()];
+                let mut info = 0;
                 with_deep_stack(a.ncols(), || {
                     // SAFETY: a prepared matrix has n columns and at least n rows, and there are n pivots.
                     unsafe { lapack::$getrf(n, n, a.as_mut_slice(), n, &mut pivots, &mut info) };
@@ -61,8 +63,10 @@ macro_rules! backend {
             const BLOCK: usize = 64;
             let cols = a.ncols();
             let (m, n) = (lapack_integer(a.nrows())?, lapack_integer(cols)?);
-            let (mut tau, mut work) = (vec![Default::default(); cols], vec![Default::default(); BLOCK * cols]);
-            let (len, mut info) = (lapack_integer(work.len())?, 0);
+            let mut tau = vec![Default::default(); cols];
+            let mut work = vec![Default::default(); BLOCK * cols];
+            let len = lapack_integer(work.len())?;
+            let mut info = 0;
             // SAFETY: A is m×n with m ≥ n ≥ 1, `tau` holds n entries, and `work` holds `len` ≥ n.
             unsafe { lapack::$geqrf(m, n, a.as_mut_slice(), m, &mut tau, &mut work, len, &mut info) };
             check_arguments(stringify!($geqrf), info)?;
@@ -75,8 +79,10 @@ macro_rules! backend {
             let (m, n) = (lapack_integer(rows)?, lapack_integer(cols)?);
             let (job, width) = if vectors { (b'S', cols) } else { (b'N', 1) };
             let _real_workspace = svd_workspace([rows, cols])?;
-            let (mut u, mut vh) = (Matrix::zeros(rows, width), Matrix::zeros(cols, width));
-            let (mut s, mut iwork) = (vec![0.0; cols], vec![0; 8 * cols]);
+            let mut u = Matrix::zeros(rows, width);
+            let mut vh = Matrix::zeros(cols, width);
+            let mut s = vec![0.0; cols];
+            let mut iwork = vec![0; 8 * cols];
             $(let mut $rwork = vec![0.0; _real_workspace];)?
             let mut call = |work: &mut [$scalar], lwork: i32| {
                 let mut info = 0;

@@ -59,7 +59,8 @@ pub(crate) fn jacobi<T: Scalar + ComplexField>(
                 let sine = T::narrow(inner / inner.norm() * tangent * cosine);
                 rotate(&mut v, p, q, T::of(cosine), sine);
                 rotate(&mut w, p, q, T::of(cosine), sine);
-                (s[p], s[q]) = (norm(w.column(p).as_slice()), norm(w.column(q).as_slice()));
+                s[p] = norm(w.column(p).as_slice());
+                s[q] = norm(w.column(q).as_slice());
                 settled = false;
             }
         }

@@ -1,39 +1,23 @@
 //! NumPy's arrays as stacks of borrowed matrices.
 
-use invcomp::{Faer, LinalgBackend, MatRef, Matrices, Scalar};
+use invcomp::{Faer, LinalgBackend, MatRef, Scalar};
+use numpy::ndarray::{ArrayView2, Axis, ShapeBuilder};
 use numpy::{Element, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 /// One of the four scalar types.
-pub(crate) trait Number: Scalar + Element {
+pub(crate) trait Number: Scalar + Element + Default {
     const BACKEND: Backend<Self>;
 }
 
 pub(crate) type Backend<T> = &'static (dyn LinalgBackend<T> + Sync);
 
-impl<T: Scalar + Element> Number for T
+impl<T: Scalar + Element + Default> Number for T
 where
     Faer: LinalgBackend<T>,
 {
     const BACKEND: Backend<T> = &Faer;
 }
-
-/// Calls a generic function with the scalar type of an array, and gives `Ok(None)` for another dtype.
-macro_rules! typed {
-    ($array:expr, $function:ident $arguments:tt) => {{
-        use invcomp::{Complex32, Complex64};
-        use numpy::PyArrayDyn;
-        match $array {
-            a if a.is_instance_of::<PyArrayDyn<f64>>() => $function::<f64> $arguments,
-            a if a.is_instance_of::<PyArrayDyn<Complex64>>() => $function::<Complex64> $arguments,
-            a if a.is_instance_of::<PyArrayDyn<f32>>() => $function::<f32> $arguments,
-            a if a.is_instance_of::<PyArrayDyn<Complex32>>() => $function::<Complex32> $arguments,
-            _ => Ok(None),
-        }
-    }};
-}
-
-pub(crate) use typed;
 
 /// The matrices in the last two axes of an array, in C order. There is at least one.
 pub(crate) struct Stack<T> {
@@ -88,7 +72,7 @@ impl<T: Number> Stack<T> {
     }
 
     #[inline]
-    pub(crate) fn get(&self, mut at: usize) -> MatRef<'_, T> {
+    fn start(&self, mut at: usize) -> *const T {
         let mut first = self.first;
         for &(len, stride) in &self.axes {
             // With one leading axis, this spares a division.
@@ -96,12 +80,27 @@ impl<T: Number> Stack<T> {
             (at, index) = if at < len { (0, at) } else { (at / len, at % len) };
             first = first.wrapping_offset(index as isize * stride);
         }
-        // SAFETY: each index is within its axis, the entries are aligned, and `self` holds the array.
-        // That nothing changes it during a call is up to the caller, as the manual says.
-        unsafe { MatRef::from_raw_parts(first, self.shape, self.strides) }
+        first
     }
 
-    pub(crate) fn lend<'a, R>(&'a self, work: impl FnOnce(Matrices<'_, 'a, T>) -> R) -> R {
-        work(Matrices { len: self.len(), shape: self.shape, get: &|at| self.get(at) })
+    #[inline]
+    pub(crate) fn get(&self, at: usize) -> MatRef<'_, T> {
+        // SAFETY: each index is within its axis, the entries are aligned, and `self` holds the array.
+        // That nothing changes it during a call is up to the caller, as the manual says.
+        unsafe { MatRef::from_raw_parts(self.start(at), self.shape, self.strides) }
+    }
+
+    /// The same as ndarray's view, for results in NumPy's usual order.
+    pub(crate) fn view(&self, at: usize) -> ArrayView2<'_, T> {
+        let is_reversed = |axis: usize| self.strides[axis] < 0 && self.shape[axis] > 0;
+        let reach = |axis: usize| (self.shape[axis] as isize - 1) * self.strides[axis];
+        let lowest = self
+            .start(at)
+            .wrapping_offset((0..2).filter(|&axis| is_reversed(axis)).map(reach).sum());
+        let layout = self.shape.strides(self.strides.map(isize::unsigned_abs));
+        // SAFETY: these are the entries of `get`, counted from the lowest address.
+        let mut view = unsafe { ArrayView2::from_shape_ptr(layout, lowest) };
+        (0..2).filter(|&axis| is_reversed(axis)).for_each(|axis| view.invert_axis(Axis(axis)));
+        view
     }
 }

@@ -11,8 +11,7 @@ use std::time::Duration;
 use invcomp::{Error, Solver};
 use pyo3::prelude::*;
 
-use crate::arrays::{Backend, Number};
-use crate::convert::{Options, raise};
+use crate::convert::raise;
 use crate::length::Length;
 
 /// The time between two looks for a signal.
@@ -23,20 +22,6 @@ const GRACE: Duration = Duration::from_millis(500);
 
 /// As much as a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
-
-/// Runs `work` on floats, with these options or the default ones.
-pub(crate) fn with_floats<T: Number, R: Send + 'static>(
-    py: Python<'_>,
-    options: Option<&Options>,
-    length: Length,
-    work: impl Fn(&Solver<Backend<T>>) -> Result<R, Error> + Send + Sync + 'static,
-) -> PyResult<R> {
-    let solver = match length {
-        Length::Instant => Ok(Solver::new(T::BACKEND).parallel(false)),
-        _ => options.unwrap_or(&Options::default()).solver_on(T::BACKEND),
-    };
-    run(py, solver, length, work)
-}
 
 /// Runs `work` on a solver, if the options have made one.
 pub(crate) fn run<B: Send + Sync + 'static, R: Send + 'static>(

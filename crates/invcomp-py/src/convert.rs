@@ -16,11 +16,16 @@ pub(crate) static IMPORTER: OnceLock<u32> = OnceLock::new();
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Operation {
     Compound,
+    Gradient,
     Additive,
+    /// The additive compound of one matrix, in compressed rows.
+    Sparse,
     Adjugate,
     Apply,
     ApplyAdditive,
     Invert,
+    /// The same for one matrix, with the fields by name.
+    InvertOne,
     InvertAdditive,
     IsCompound,
     Nearest,
@@ -33,8 +38,10 @@ impl Operation {
     pub(crate) fn result_entries(self, [n, m]: [usize; 2], k: usize) -> usize {
         let len = binomial(n, k).unwrap_or(usize::MAX);
         match self {
-            Self::Compound => len.saturating_mul(binomial(m, k).unwrap_or(usize::MAX)),
-            Self::Additive | Self::Adjugate => len.saturating_mul(len),
+            Self::Compound | Self::Gradient => {
+                len.saturating_mul(binomial(m, k).unwrap_or(usize::MAX))
+            }
+            Self::Additive | Self::Sparse | Self::Adjugate => len.saturating_mul(len),
             Self::Apply => len,
             _ => 0,
         }
@@ -56,12 +63,11 @@ pub(crate) struct Options {
 /// The library's own defaults.
 impl Default for Options {
     fn default() -> Self {
-        let (method, verify, order) = ("auto".into(), "full".into(), "lex".into());
         Self {
             tol: None,
-            method,
-            verify,
-            order,
+            method: "auto".into(),
+            verify: "full".into(),
+            order: "lex".into(),
             max_bytes: 8 << 30,
             max_iterations: 200,
             exact: false,

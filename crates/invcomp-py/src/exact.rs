@@ -1,6 +1,5 @@
 //! Operations on one matrix of exact numbers or of other objects.
 
-use invcomp::exact::plumbing::Over;
 use invcomp::exact::{Integer, Rational, Ring, Zero};
 use invcomp::{Error, Faer, Matrix, Solver};
 use pyo3::IntoPyObjectExt;
@@ -67,12 +66,25 @@ pub(crate) fn forward_exactly<'py>(
         Entries::Objects => matrix(a)?,
     };
     let result = Object::catching(|| {
-        let result =
+        let mut result =
             over_ring(operation, &options.solver()?.cancel_when(Object::has_failed), &a, k)?;
         let zero = a.as_slice().first().map_or(Object::Zero, Object::zero_like);
-        Ok(result.map(|x| if x.is_zero() { zero.clone() } else { x }))
+        result.as_mut_slice().iter_mut().filter(|x| x.is_zero()).for_each(|x| *x = zero.clone());
+        Ok(result)
     })?;
     Ok(array(py, &result.map_err(|error| raise(py, &error))?)?.into_any())
+}
+
+fn on_rationals<R: Send + 'static>(
+    py: Python<'_>,
+    m: Rows<'_>,
+    options: &Options,
+    complex: bool,
+    work: impl Fn(&Solver<Faer>, &Matrix<Rational>) -> Result<R, Error> + Send + Sync + 'static,
+) -> PyResult<R> {
+    let m = matrix(m)?;
+    let solver = options.solver().map(|solver| solver.complex(complex));
+    run(py, solver, Length::of_exact(&m), move |solver| work(solver, &m))
 }
 
 /// The first fields of `ExactInverse`.
@@ -84,10 +96,7 @@ pub(crate) fn invert_exactly<'py>(
     complex: bool,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
-    let found = run(py, options.solver(), Length::of_exact(&m), move |solver| {
-        solver.exact_invert_over(&m, k, over)
-    })?;
+    let found = on_rationals(py, m, &options, complex, move |solver, m| solver.exact_invert(m, k))?;
     let factor =
         |side: usize| found.factors.as_ref().map(|factors| array(py, &factors[side])).transpose();
     let radicand = in_python(py, || found.radicand.to_python(py))?;
@@ -103,14 +112,11 @@ pub(crate) fn invert_additive_exactly<'py>(
     k: usize,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let m = matrix(m)?;
-    let found = run(py, options.solver(), Length::of_exact(&m), move |solver| {
-        solver.exact_invert_additive(&m, k)
-    })?;
+    let found =
+        on_rationals(py, m, &options, false, move |solver, m| solver.exact_invert_additive(m, k))?;
     (array(py, &found.matrix)?, found.unique, found.residual).into_bound_py_any(py)
 }
 
-/// Whether M is a compound, as `Solver::is_compound` has it.
 #[pyfunction]
 pub(crate) fn is_compound_exactly(
     py: Python<'_>,
@@ -119,12 +125,5 @@ pub(crate) fn is_compound_exactly(
     complex: bool,
     options: Options,
 ) -> PyResult<bool> {
-    let (m, over) = (matrix(m)?, if complex { Over::Complex } else { Over::Reals });
-    run(py, options.solver(), Length::of_exact(&m), move |solver| {
-        match solver.exact_invert_over(&m, k, over) {
-            Ok(_) => Ok(true),
-            Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
-            Err(error) => Err(error),
-        }
-    })
+    on_rationals(py, m, &options, complex, move |solver, m| solver.exact_is_compound(m, k))
 }

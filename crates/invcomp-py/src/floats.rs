@@ -1,24 +1,121 @@
 //! Operations on arrays of floats, with any leading axes.
 //!
-//! Each gives `None` for arrays that it cannot borrow. Several arrays must have one dtype, and the same
-//! leading axes.
+//! Several arrays must have one dtype, and the same leading axes.
 
-use std::ops::Range;
-
-use invcomp::{Batch, Error, Family, Inverse, MatRef, Matrix, Method, RowMajor, Scalar, Solver};
+use invcomp::{
+    Batch, Complex32, Complex64, Error, Family, Inverse, MatRef, Matrix, Scalar, Solver, Sparse,
+};
 use numpy::ndarray::Array2;
 use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
-use crate::arrays::{Backend, Number, Stack, typed};
-use crate::calls::with_floats;
+use crate::arrays::{Backend, Number, Stack};
+use crate::calls;
 use crate::convert::{Operation, Options};
 use crate::length::Length;
 use crate::table::{Table, check, word};
 
-type Outcome<'py> = PyResult<Option<Bound<'py, PyAny>>>;
+/// Runs an operation on each matrix. `None` for arrays that cannot be borrowed as they are.
+#[pyfunction]
+pub(crate) fn run<'py>(
+    py: Python<'py>,
+    operation: Operation,
+    arrays: Vec<Bound<'py, PyAny>>,
+    k: usize,
+    options: Option<Options>,
+) -> PyResult<Option<Bound<'py, PyAny>>> {
+    let types = [run_as::<f64>, run_as::<Complex64>, run_as::<f32>, run_as::<Complex32>];
+    types.iter().find_map(|run| run(py, operation, &arrays, k, options.as_ref())).transpose()
+}
+
+fn run_as<'py, T: Number>(
+    py: Python<'py>,
+    operation: Operation,
+    arrays: &[Bound<'py, PyAny>],
+    k: usize,
+    options: Option<&Options>,
+) -> Option<PyResult<Bound<'py, PyAny>>> {
+    let stacks: Vec<Stack<T>> = arrays.iter().map(Stack::of).collect::<Option<_>>()?;
+    let length = Length::of_floats(operation, &stacks, k, options);
+    let solver = match length {
+        Length::Instant => Ok(Solver::new(T::BACKEND).parallel(false)),
+        _ => options.unwrap_or(&Options::default()).solver_on(T::BACKEND),
+    };
+    let tolerance = options.and_then(|options| options.tol);
+    let leading = stacks[0].leading();
+    let work = move |solver: &Solver<_>| compute(operation, solver, &stacks, k, tolerance);
+    Some(calls::run(py, solver, length, work).and_then(|outcome| outcome.into_python(py, leading)))
+}
+
+/// A result, before it needs the GIL.
+enum Outcome<T> {
+    Rows(Array2<T>),
+    Columns(Matrix<T>),
+    Batch(Batch<T>),
+    Sparse(Sparse<T>),
+    Inverse(Inverse<Matrix<T>>),
+    Table(Table<T>),
+}
+
+impl<T: Number> Outcome<T> {
+    fn into_python(self, py: Python<'_>, mut shape: Vec<usize>) -> PyResult<Bound<'_, PyAny>> {
+        match self {
+            Self::Rows(a) => Ok(a.into_pyarray(py).into_any()),
+            Self::Columns(a) => Ok(array(py, a.view()).into_any()),
+            Self::Batch(batch) => {
+                shape.extend(&batch.shape()[1..]);
+                let entries = batch.into_vec().into_pyarray(py);
+                entries.call_method1(intern!(py, "reshape"), (PyTuple::new(py, shape)?,))
+            }
+            Self::Sparse(Sparse { values, columns, row_starts, .. }) => {
+                (values.into_pyarray(py), columns.into_pyarray(py), row_starts.into_pyarray(py))
+                    .into_bound_py_any(py)
+            }
+            Self::Inverse(found) => fields(py, &found),
+            Self::Table(table) => table.into_python(py),
+        }
+    }
+}
+
+fn compute<T: Number>(
+    operation: Operation,
+    solver: &Solver<Backend<T>>,
+    stacks: &[Stack<T>],
+    k: usize,
+    tolerance: Option<f64>,
+) -> Result<Outcome<T>, Error> {
+    let len = stacks[0].len();
+    let is_one = stacks[0].axes.is_empty();
+    Ok(match (operation, stacks) {
+        (Operation::Compound, [a]) if is_one => Outcome::Rows(solver.compound(&a.view(0), k)?),
+        (Operation::Compound, [a]) => {
+            Outcome::Batch(solver.compound_batch_fn(len, |at| a.get(at), k)?)
+        }
+        (Operation::Gradient, [a, w]) if is_one => {
+            Outcome::Columns(solver.compound_gradient(&a.get(0), k, &w.get(0))?)
+        }
+        (Operation::Gradient, [a, w]) => Outcome::Batch(solver.compound_gradient_batch_fn(
+            len,
+            |at| a.get(at),
+            k,
+            |at| w.get(at),
+        )?),
+        (Operation::Sparse, [a]) => Outcome::Sparse(solver.additive_compound_sparse(&a.get(0), k)?),
+        (Operation::InvertOne, [m]) => Outcome::Inverse(solver.invert(&m.get(0), k)?),
+        _ => {
+            // A result may be far larger than A, and then a stretch must be short.
+            let made = operation.result_entries(stacks[0].shape, k);
+            let entries = stacks.iter().map(Stack::entries).fold(made, usize::max);
+            let mut all = Table::default();
+            let work =
+                |table: &mut _, at| add_row(operation, solver, stacks, at, k, tolerance, table);
+            solver.fold_batch(len, entries, work, |more| all.extend(more, len, solver))?;
+            Outcome::Table(all)
+        }
+    })
+}
 
 /// A new array in C order.
 pub(crate) fn array<'py, T: Scalar + Element>(
@@ -34,126 +131,14 @@ pub(crate) fn array<'py, T: Scalar + Element>(
     array
 }
 
-fn stacked<'py, T: Number>(
-    py: Python<'py>,
-    mut shape: Vec<usize>,
-    batch: Batch<T>,
-) -> Outcome<'py> {
-    shape.extend(&batch.shape()[1..]);
-    batch
-        .into_vec()
-        .into_pyarray(py)
-        .call_method1(intern!(py, "reshape"), (PyTuple::new(py, shape)?,))
-        .map(Some)
-}
-
-#[pyfunction]
-pub(crate) fn compound<'py>(
-    a: &Bound<'py, PyAny>,
-    k: usize,
-    options: Option<Options>,
-) -> Outcome<'py> {
-    fn run<'py, T: Number>(
-        a: &Bound<'py, PyAny>,
-        k: usize,
-        options: Option<&Options>,
-    ) -> Outcome<'py> {
-        let (py, Some(a)) = (a.py(), Stack::<T>::of(a)) else { return Ok(None) };
-        let length = Length::of_floats(Operation::Compound, &[&a], k, options);
-        if !a.axes.is_empty() {
-            let leading = a.leading();
-            let batch = with_floats::<T, _>(py, options, length, move |solver| {
-                a.lend(|a| solver.compound_of_each(a, k))
-            })?;
-            return stacked(py, leading, batch);
-        }
-        let m: Array2<T> = with_floats::<T, _>(py, options, length, move |solver| {
-            solver.compound(&RowMajor(a.get(0)), k)
-        })?;
-        Ok(Some(m.into_pyarray(py).into_any()))
-    }
-    typed!(a, run(a, k, options.as_ref()))
-}
-
-#[pyfunction]
-pub(crate) fn compound_gradient<'py>(
-    a: &Bound<'py, PyAny>,
-    k: usize,
-    w: &Bound<'py, PyAny>,
-    options: Options,
-) -> Outcome<'py> {
-    fn run<'py, T: Number>(
-        a: &Bound<'py, PyAny>,
-        k: usize,
-        w: &Bound<'py, PyAny>,
-        options: &Options,
-    ) -> Outcome<'py> {
-        let (py, Some(a), Some(w)) = (a.py(), Stack::<T>::of(a), Stack::<T>::of(w)) else {
-            return Ok(None);
-        };
-        let (leading, length) =
-            (a.leading(), Length::of_floats(Operation::Compound, &[&a], k, Some(options)));
-        if leading.is_empty() {
-            let gradient = with_floats::<T, _>(py, Some(options), length, move |solver| {
-                solver.compound_gradient(&a.get(0), k, &w.get(0))
-            })?;
-            return Ok(Some(array(py, gradient.view()).into_any()));
-        }
-        let gradients =
-            move |solver: &Solver<_>| a.lend(|a| w.lend(|w| solver.gradient_of_each([a, w], k)));
-        stacked(py, leading, with_floats::<T, _>(py, Some(options), length, gradients)?)
-    }
-    typed!(a, run(a, k, w, &options))
-}
-
-/// The values, columns and row starts, for one matrix.
-#[pyfunction]
-pub(crate) fn additive_compound_sparse<'py>(
-    a: &Bound<'py, PyAny>,
-    k: usize,
-    options: Options,
-) -> Outcome<'py> {
-    fn run<'py, T: Number>(a: &Bound<'py, PyAny>, k: usize, options: &Options) -> Outcome<'py> {
-        let (py, Some(a)) = (a.py(), Stack::<T>::of(a)) else { return Ok(None) };
-        let length = Length::of_floats(Operation::Additive, &[&a], k, Some(options));
-        let sparse = with_floats::<T, _>(py, Some(options), length, move |solver| {
-            solver.additive_compound_sparse(&a.get(0), k)
-        })?;
-        let [columns, starts] =
-            [sparse.columns, sparse.row_starts].map(|indices| indices.into_pyarray(py));
-        (sparse.values.into_pyarray(py), columns, starts).into_bound_py_any(py).map(Some)
-    }
-    typed!(a, run(a, k, &options))
-}
-
-/// The fields of `Inverse` by name, for one matrix. `None` for a batch too.
-#[pyfunction]
-pub(crate) fn invert<'py>(
-    m: &Bound<'py, PyAny>,
-    k: usize,
-    options: Option<Options>,
-) -> Outcome<'py> {
-    fn run<'py, T: Number>(
-        m: &Bound<'py, PyAny>,
-        k: usize,
-        options: Option<&Options>,
-    ) -> Outcome<'py> {
-        let (py, Some(m)) = (m.py(), Stack::<T>::of(m).filter(|m| m.axes.is_empty())) else {
-            return Ok(None);
-        };
-        let length = Length::of_floats(Operation::Invert, &[&m], k, options);
-        let found =
-            with_floats::<T, _>(py, options, length, move |solver| solver.invert(&m.get(0), k))?;
-        fields(py, &found).map(Some)
-    }
-    typed!(m, run(m, k, options.as_ref()))
-}
-
+/// The fields of `Inverse` by name.
 pub(crate) fn fields<'py, T: Number>(
     py: Python<'py>,
     found: &Inverse<Matrix<T>>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (r, family, fields) = (found.report(), found.family(), PyDict::new(py));
+    let r = found.report();
+    let family = found.family();
+    let fields = PyDict::new(py);
     macro_rules! set {
         ($($name:literal: $value:expr),*) => { $(fields.set_item(intern!(py, $name), $value)?;)* };
     }
@@ -178,108 +163,49 @@ pub(crate) fn fields<'py, T: Number>(
     Ok(fields.into_any())
 }
 
-/// Any other operation on each matrix, as a [`Table`].
-#[pyfunction]
-pub(crate) fn run<'py>(
-    operation: Operation,
-    arrays: Vec<Bound<'py, PyAny>>,
-    k: usize,
-    options: Options,
-) -> Outcome<'py> {
-    fn on<'py, T: Number>(
-        operation: Operation,
-        arrays: &[Bound<'py, PyAny>],
-        k: usize,
-        options: &Options,
-    ) -> Outcome<'py> {
-        let Some(stacks) = arrays.iter().map(Stack::<T>::of).collect::<Option<Vec<_>>>() else {
-            return Ok(None);
-        };
-        let (py, len) = (arrays[0].py(), stacks[0].len());
-        let tolerance = options.tol.unwrap_or(T::EPSILON.sqrt());
-        let length = Length::of_floats(operation, &Vec::from_iter(&stacks), k, Some(options));
-        let table = with_floats::<T, _>(py, Some(options), length, move |solver| {
-            let work = |stretch: Range<usize>| {
-                let (mut table, mut matrices) = (Table::new(), Vec::new());
-                for at in stretch {
-                    matrices.clear();
-                    matrices.extend(stacks.iter().map(|stack| stack.get(at)));
-                    operate(operation, solver, &matrices, k, tolerance, &mut table)
-                        .map_err(|cause| cause.in_batch(at))?;
-                }
-                Ok(table)
-            };
-            let mut all = Table::new();
-            let keep = |more: Table<T>| {
-                if len > 1 {
-                    solver.admit(more.bytes_for(len))?;
-                }
-                all.extend(more, len)
-            };
-            // A result may be far larger than A, and then a stretch must be short.
-            let size = stacks
-                .iter()
-                .map(Stack::entries)
-                .fold(operation.result_entries(stacks[0].shape, k), usize::max);
-            solver.in_stretches((len, size), work, keep)?;
-            Ok(all)
-        })?;
-        table.into_python(py).map(Some)
-    }
-    let Some(first) = arrays.first() else { return Ok(None) };
-    typed!(first, on(operation, &arrays, k, &options))
-}
-
-fn operate<T: Number>(
+/// Adds the result for the matrices with this number.
+fn add_row<T: Number>(
     operation: Operation,
     solver: &Solver<Backend<T>>,
-    matrices: &[MatRef<'_, T>],
+    stacks: &[Stack<T>],
+    at: usize,
     k: usize,
-    tolerance: f64,
+    tolerance: Option<f64>,
     table: &mut Table<T>,
 ) -> Result<(), Error> {
-    match (operation, matrices) {
-        (Operation::Additive, [a]) => table.push_array(solver.additive_compound(&RowMajor(*a), k)?),
-        (Operation::Adjugate, [a]) => table.push_array(solver.adjugate(&RowMajor(*a), k)?),
-        (Operation::Apply, [a, x]) => table.push_array(solver.apply(a, k, &RowMajor(*x))?),
-        (Operation::ApplyAdditive, [a, x]) => {
-            table.push_array(solver.apply_additive(a, k, &RowMajor(*x))?)
+    let first = &stacks[0].get(at);
+    let family = |v: &Stack<T>| Family::<Matrix<T>>::new(first, &v.get(at));
+    match (operation, stacks) {
+        (Operation::Additive, [a]) => table.push_array(solver.additive_compound(&a.view(at), k)?),
+        (Operation::Adjugate, [a]) => table.push_array(solver.adjugate(&a.view(at), k)?),
+        (Operation::Apply, [_, x]) => table.push_array(solver.apply(first, k, &x.view(at))?),
+        (Operation::ApplyAdditive, [_, x]) => {
+            table.push_array(solver.apply_additive(first, k, &x.view(at))?)
         }
-        (Operation::Invert, [m]) => {
-            let found = solver.invert(m, k)?;
-            let method = found.report().method;
-            table.push_inverse(
-                &found,
-                if method == Method::Pivot { word("pivot") } else { word(&method.to_string()) },
-            );
-        }
-        (Operation::InvertAdditive, [m]) => {
-            let found = solver.invert_additive(m, k)?;
+        (Operation::Invert, [_]) => table.push_inverse(&solver.invert(first, k)?),
+        (Operation::InvertAdditive, [_]) => {
+            let found = solver.invert_additive(first, k)?;
             table.push(Some(&found.matrix), [found.unique.into(), found.residual]);
         }
-        (Operation::IsCompound, [m]) => table.push(None, [solver.is_compound(m, k)?.into()]),
-        (Operation::Nearest, [m, start @ ..]) => {
-            let fit = start
-                .first()
-                .map_or_else(|| solver.nearest(m, k), |start| solver.nearest_from(m, k, start))?;
-            table.push(
-                Some(&fit.matrix),
-                [fit.distance, fit.residual, fit.iterations as f64, word(fit.stop.name())],
-            );
+        (Operation::IsCompound, [_]) => table.push(None, [solver.is_compound(first, k)?.into()]),
+        (Operation::Nearest, [_, start @ ..]) => {
+            let fit = match start {
+                [start] => solver.nearest_from(first, k, &start.get(at)),
+                _ => solver.nearest(first, k),
+            }?;
+            let numbers =
+                [fit.distance, fit.residual, fit.iterations as f64, word(fit.stop.name())];
+            table.push(Some(&fit.matrix), numbers);
         }
-        (Operation::Member, [u, v, t]) => {
-            table.push(Some(&Family::<Matrix<T>>::new(u, v)?.member(t)?), [])
+        (Operation::Member, [_, v, t]) => table.push(Some(&family(v)?.member(&t.get(at))?), []),
+        (Operation::Contains, [_, v, b]) => {
+            let contains = match tolerance {
+                Some(tolerance) => family(v)?.contains_within(&b.get(at), tolerance),
+                None => family(v)?.contains(&b.get(at)),
+            };
+            table.push(None, [contains.into()]);
         }
-        (Operation::Contains, [u, v, b]) => {
-            table
-                .push(None, [Family::<Matrix<T>>::new(u, v)?.contains_within(b, tolerance).into()]);
-        }
-        _ => {
-            return Err(Error::InvalidArgument(format!(
-                "{operation:?} does not take {} arrays",
-                matrices.len()
-            )));
-        }
+        _ => return Err(Error::InvalidArgument(format!("{operation:?} takes other arrays"))),
     }
     Ok(())
 }

@@ -36,11 +36,11 @@ impl Length {
     /// For an operation on each matrix of the first stack, and on those that go with it.
     pub(crate) fn of_floats<T: Number>(
         operation: Operation,
-        stacks: &[&Stack<T>],
+        stacks: &[Stack<T>],
         k: usize,
         options: Option<&Options>,
     ) -> Self {
-        let first = stacks[0];
+        let first = &stacks[0];
         let factorised = first.entries().saturating_mul(first.len());
         let touched = touched(operation, stacks, k).saturating_mul(first.len());
         let most = match options {
@@ -64,9 +64,10 @@ impl Length {
 }
 
 /// The entries that one operation reads or writes, each as often as it does so.
-fn touched<T: Number>(operation: Operation, stacks: &[&Stack<T>], k: usize) -> usize {
+fn touched<T: Number>(operation: Operation, stacks: &[Stack<T>], k: usize) -> usize {
     const LOW_ORDER: usize = 8;
-    let (a, vectors) = (stacks[0], stacks.get(1));
+    let a = &stacks[0];
+    let vectors = stacks.get(1).filter(|_| operation != Operation::Gradient);
     let given = stacks.iter().map(|stack| stack.entries()).fold(0, usize::saturating_add);
     let made =
         operation.result_entries(a.shape, k).saturating_mul(vectors.map_or(1, |x| x.shape[1]));

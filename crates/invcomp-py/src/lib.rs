@@ -31,7 +31,8 @@ fn invert_fn<'py>(
     let solver = options.solver().map_err(|error| raise(py, &error))?;
     let start = start.as_ref().map(|(rows, cols)| (&rows[..], &cols[..]));
     // A NaN ends the inversion at once, so it stands in for an exception or a complex value.
-    let (mut exception, mut complex) = (None, complex);
+    let mut exception = None;
+    let mut complex = complex;
     let mut call = |rows: &[usize], cols: &[usize]| {
         let tuple = |set| pyo3::types::PyTuple::new(py, set);
         let value = shutdown::in_python(py, || {
@@ -78,28 +79,26 @@ fn index_sets(
 }
 
 #[pymodule]
-fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    IMPORTER.get_or_init(std::process::id);
-    let before_exit = wrap_pyfunction!(shutdown::before_exit, module)?;
-    module.py().import("atexit")?.call_method1("register", (before_exit,))?;
-    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    module.add("WORDS", table::WORDS)?;
-    module.add_function(wrap_pyfunction!(floats::compound, module)?)?;
-    module.add_function(wrap_pyfunction!(floats::compound_gradient, module)?)?;
-    module.add_function(wrap_pyfunction!(floats::additive_compound_sparse, module)?)?;
-    module.add_function(wrap_pyfunction!(floats::invert, module)?)?;
-    module.add_function(wrap_pyfunction!(floats::run, module)?)?;
-    module.add_class::<Operation>()?;
-    module.add_class::<exact::Entries>()?;
-    module.add_function(wrap_pyfunction!(exact::forward_exactly, module)?)?;
-    module.add_function(wrap_pyfunction!(exact::invert_exactly, module)?)?;
-    module.add_function(wrap_pyfunction!(exact::invert_additive_exactly, module)?)?;
-    module.add_function(wrap_pyfunction!(exact::is_compound_exactly, module)?)?;
-    module.add_function(wrap_pyfunction!(positivity::signs, module)?)?;
-    module.add_function(wrap_pyfunction!(positivity::all_signs, module)?)?;
-    module.add_function(wrap_pyfunction!(positivity::is_totally_positive, module)?)?;
-    module.add_function(wrap_pyfunction!(positivity::realize, module)?)?;
-    module.add_function(wrap_pyfunction!(index_sets, module)?)?;
-    module.add_function(wrap_pyfunction!(invert_fn, module)?)?;
-    module.add_function(wrap_pyfunction!(colex_permutation, module)?)
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::{
+        Operation, colex_permutation,
+        exact::{
+            Entries, forward_exactly, invert_additive_exactly, invert_exactly, is_compound_exactly,
+        },
+        floats::run,
+        index_sets, invert_fn,
+        positivity::{all_signs, is_totally_positive, realize, signs},
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        super::IMPORTER.get_or_init(std::process::id);
+        let before_exit = wrap_pyfunction!(super::shutdown::before_exit, module)?;
+        module.py().import("atexit")?.call_method1("register", (before_exit,))?;
+        module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+        module.add("WORDS", super::table::WORDS)
+    }
 }

@@ -86,7 +86,7 @@ impl Element for Integer {
 
 impl Element for Rational {
     fn is_short(&self) -> bool {
-        self.bytes() == size_of::<Self>()
+        self.numerator().is_short() && self.denominator().is_short()
     }
 
     fn from_python(x: &Bound<'_, PyAny>) -> PyResult<Self> {

@@ -57,7 +57,8 @@ impl Given<'_> {
 
 /// The fields of `Signs`.
 fn fields<'py>(py: Python<'py>, signs: &Signs) -> PyResult<Bound<'py, PyAny>> {
-    let (found, witnesses) = (&signs.witnesses, PyDict::new(py));
+    let found = &signs.witnesses;
+    let witnesses = PyDict::new(py);
     for (name, witness) in
         [("positive", &found.positive), ("zero", &found.zero), ("negative", &found.negative)]
     {

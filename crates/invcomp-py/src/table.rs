@@ -1,6 +1,6 @@
 //! The results of a batch, gathered into a few arrays.
 
-use invcomp::{Error, Inverse, MatRef, Matrix, Scalar, Verify};
+use invcomp::{Error, Inverse, MatRef, Matrix, Method, Scalar, Solver, Verify};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -33,6 +33,7 @@ pub(crate) fn check(verify: Verify) -> &'static str {
 }
 
 /// For each result a matrix, or a row of numbers, or both.
+#[derive(Default)]
 pub(crate) struct Table<T> {
     len: usize,
     shape: [usize; 2],
@@ -48,16 +49,6 @@ fn by_rows<T: Scalar>(a: MatRef<'_, T>) -> impl Iterator<Item = T> {
 }
 
 impl<T: Number> Table<T> {
-    pub(crate) fn new() -> Self {
-        Self {
-            len: 0,
-            shape: [0; 2],
-            entries: Vec::new(),
-            numbers: Vec::new(),
-            families: Vec::new(),
-        }
-    }
-
     pub(crate) fn push(
         &mut self,
         matrix: Option<&Matrix<T>>,
@@ -83,7 +74,7 @@ impl<T: Number> Table<T> {
         self.len += 1;
     }
 
-    pub(crate) fn push_inverse(&mut self, found: &Inverse<Matrix<T>>, method: f64) {
+    pub(crate) fn push_inverse(&mut self, found: &Inverse<Matrix<T>>) {
         if let Some(family) = found.family() {
             self.families.push((
                 self.len,
@@ -95,7 +86,7 @@ impl<T: Number> Table<T> {
         let numbers = [
             word(found.verdict()),
             word(check(r.verify)),
-            method,
+            if r.method == Method::Pivot { word("pivot") } else { word(&r.method.to_string()) },
             r.rank as f64,
             r.refined.into(),
             r.residual,
@@ -108,23 +99,22 @@ impl<T: Number> Table<T> {
         );
     }
 
-    /// The memory for this many results like those so far.
-    pub(crate) fn bytes_for(&self, len: usize) -> f64 {
-        (size_of_val(&self.entries[..]) + size_of_val(&self.numbers[..])) as f64 / self.len as f64
-            * len as f64
-    }
-
-    /// Appends the next of `total` results.
-    pub(crate) fn extend(&mut self, more: Self, total: usize) -> Result<(), Error> {
+    /// Appends the next of `total` results. The first ones show how much memory all will take.
+    pub(crate) fn extend<B>(
+        &mut self,
+        more: Self,
+        total: usize,
+        solver: &Solver<B>,
+    ) -> Result<(), Error> {
         if self.len == 0 {
             *self = more;
-            let (entries, numbers) = (self.entries.len() / self.len, self.numbers.len() / self.len);
-            let left = total - self.len;
-            let reserved = self
-                .entries
-                .try_reserve_exact(entries.saturating_mul(left))
-                .and(self.numbers.try_reserve_exact(numbers.saturating_mul(left)));
-            return reserved.map_err(|_| Error::out_of_memory(self.bytes_for(total)));
+            let bytes = size_of_val(&self.entries[..]) + size_of_val(&self.numbers[..]);
+            if total > 1 {
+                solver.check_size((bytes / self.len) as f64 * total as f64)?;
+            }
+            self.entries.reserve_exact(self.entries.len() / self.len * (total - self.len));
+            self.numbers.reserve_exact(self.numbers.len() / self.len * (total - self.len));
+            return Ok(());
         }
         self.families.extend(more.families.into_iter().map(|(at, u, v)| (self.len + at, u, v)));
         self.entries.extend(more.entries);

@@ -81,7 +81,8 @@ impl Integer {
 impl Rational {
     /// numerator/denominator, or `None` if the denominator is zero.
     pub fn new(numerator: impl Into<Integer>, denominator: impl Into<Integer>) -> Option<Self> {
-        let (numerator, denominator) = (numerator.into().0, denominator.into().0);
+        let numerator = numerator.into().0;
+        let denominator = denominator.into().0;
         (!denominator.is_zero()).then(|| Self(RBig::from_parts_signed(numerator, denominator)))
     }
 

@@ -62,6 +62,11 @@ impl<T> Matrix<T> {
     pub fn into_vec(self) -> Vec<T> {
         self.data
     }
+
+    /// Rows and columns.
+    pub fn shape(&self) -> [usize; 2] {
+        [self.nrows, self.ncols]
+    }
 }
 
 impl<T: Scalar> Matrix<T> {
@@ -90,10 +95,6 @@ impl<T: Scalar> Matrix<T> {
 
 #[doc(hidden)]
 impl<T: Clone> Matrix<T> {
-    pub fn shape(&self) -> [usize; 2] {
-        [self.nrows, self.ncols]
-    }
-
     #[inline]
     pub fn col(&self, j: usize) -> &[T] {
         &self.data[j * self.nrows..][..self.nrows]
@@ -218,7 +219,8 @@ impl<T: Scalar> MatRef<'_, T> {
 #[doc(hidden)]
 impl<'a, T: Scalar> MatMut<'a, T> {
     pub fn of(matrix: &'a mut Matrix<T>) -> Self {
-        let (shape, strides) = (matrix.shape(), matrix.view().strides());
+        let shape = matrix.shape();
+        let strides = matrix.view().strides();
         Self::on(Grid { ptr: matrix.as_mut_slice().as_mut_ptr(), shape, strides })
     }
 }

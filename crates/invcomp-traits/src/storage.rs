@@ -145,7 +145,8 @@ impl<'a, T: Scalar> MatMut<'a, T> {
 
     /// Disjoint panels of `width` columns; the last may be narrower.
     pub fn panels(self, width: usize) -> impl ExactSizeIterator<Item = Self> {
-        let (grid, ncols) = (self.grid, self.ncols());
+        let grid = self.grid;
+        let ncols = self.ncols();
         (0..ncols).step_by(width).map(move |j| Self::on(grid.columns(j..ncols.min(j + width))))
     }
 
@@ -169,7 +170,9 @@ impl<'a, T: Scalar> MatMut<'a, T> {
 
     /// Writes `entry(i, j)` everywhere, in the order of memory.
     pub fn fill_with(&mut self, mut entry: impl FnMut(usize, usize) -> T) {
-        let (nrows, ncols, [down, across]) = (self.nrows(), self.ncols(), self.strides());
+        let nrows = self.nrows();
+        let ncols = self.ncols();
+        let [down, across] = self.strides();
         if nrows == 0 || ncols == 0 {
             return;
         }

@@ -57,7 +57,8 @@ impl<T: Copy> Grid<T> {
 
     #[inline(always)]
     pub(crate) fn transposed(self) -> Self {
-        let ([m, n], [a, b]) = (self.shape, self.strides);
+        let [m, n] = self.shape;
+        let [a, b] = self.strides;
         Self { ptr: self.ptr, shape: [n, m], strides: [b, a] }
     }
 
@@ -165,14 +166,15 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     pub fn transposed(self) -> Self {
         Self::on(self.grid.transposed())
     }
+
+    /// Rows and columns.
+    pub fn shape(self) -> [usize; 2] {
+        self.grid.shape
+    }
 }
 
 #[doc(hidden)]
 impl<'a, T: Scalar> MatRef<'a, T> {
-    pub fn shape(self) -> [usize; 2] {
-        self.grid.shape
-    }
-
     pub fn strides(self) -> [isize; 2] {
         self.grid.strides
     }

@@ -1,10 +1,7 @@
 //! Many matrices at once.
 
-use std::ops::Range;
-
-use invcomp_algo::batch::{self as algo, Matrices};
-use invcomp_algo::require;
-use invcomp_traits::{MatMut, build_vec};
+use invcomp_algo::{batch as algo, require};
+use invcomp_traits::{MatMut, build_vec, probe};
 
 use crate::{AsMatrix, DefaultBackend, Error, Inverse, LinalgBackend, MatRef, Scalar, Solver};
 
@@ -87,18 +84,6 @@ where
     Solver::<<M::Owned as DefaultBackend>::Backend>::default().invert_batch(m, k)
 }
 
-/// The shape that all the matrices have, or 0×0 if there are none.
-fn common_shape<M: AsMatrix>(matrices: &[M]) -> Result<[usize; 2], Error> {
-    let shape = matrices.first().map_or([0, 0], |a| a.as_mat_ref().shape());
-    for (index, [nrows, ncols]) in matrices.iter().map(|a| a.as_mat_ref().shape()).enumerate() {
-        require([nrows, ncols] == shape, || {
-            format!("it is {nrows}×{ncols}, but the first is {}×{}", shape[0], shape[1])
-        })
-        .map_err(|cause| cause.in_batch(index))?;
-    }
-    Ok(shape)
-}
-
 /// Batches.
 impl<B> Solver<B> {
     /// See [`compound_batch`].
@@ -107,10 +92,28 @@ impl<B> Solver<B> {
         a: &[M],
         k: usize,
     ) -> Result<Batch<M::Scalar>, Error> {
-        self.compound_of_each(
-            Matrices { len: a.len(), shape: common_shape(a)?, get: &|at| a[at].as_mat_ref() },
-            k,
-        )
+        self.compound_batch_fn(a.len(), |at| a[at].as_mat_ref(), k)
+    }
+
+    /// The same for `len` matrices that no slice holds, such as the pages of a larger array.
+    ///
+    /// ```
+    /// let pages = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 9.0];
+    /// let page = |at: usize| invcomp::MatRef::column_major(&pages[4 * at..][..4], 2, 2).unwrap();
+    /// assert_eq!(invcomp::Solver::new(()).compound_batch_fn(2, page, 2)?.into_vec(), [-2.0, 3.0]);
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
+    pub fn compound_batch_fn<'a, T: Scalar>(
+        &self,
+        len: usize,
+        a: impl Fn(usize) -> MatRef<'a, T> + Sync,
+        k: usize,
+    ) -> Result<Batch<T>, Error> {
+        algo::of_one_shape(len, a, |a| {
+            let shape = algo::compound_shape(&self.settings, &a, k)?;
+            // SAFETY: it writes every entry.
+            unsafe { Batch::build(len, shape, |out| algo::compounds(&self.settings, a, k, out)) }
+        })
     }
 
     /// See [`compound_gradient_batch`].
@@ -129,12 +132,33 @@ impl<B> Solver<B> {
         require(w.len() == len, || {
             format!("there are {len} matrices, but weights for {}", w.len())
         })?;
+        self.compound_gradient_batch_fn(len, |at| a[at].as_mat_ref(), k, |at| w[at].as_mat_ref())
+    }
+
+    /// The same for matrices as [`Solver::compound_batch_fn`] takes them.
+    pub fn compound_gradient_batch_fn<'a, T: Scalar>(
+        &self,
+        len: usize,
+        a: impl Fn(usize) -> MatRef<'a, T> + Sync,
+        k: usize,
+        w: impl Fn(usize) -> MatRef<'a, T> + Sync,
+    ) -> Result<Batch<T>, Error>
+    where
+        B: LinalgBackend<T> + Sync,
+    {
         if len == 0 {
             return Ok(Batch { entries: Vec::new(), len, shape: [0, 0] });
         }
-        let a = Matrices { len, shape: common_shape(a)?, get: &|at| a[at].as_mat_ref() };
-        let w = Matrices { len, shape: common_shape(w)?, get: &|at| w[at].as_mat_ref() };
-        self.gradient_of_each([a, w], k)
+        algo::of_one_shape(len, a, |a| {
+            algo::of_one_shape(len, w, |w| {
+                let shape = algo::compound_shape(&self.settings, &a, 1)?;
+                let fill = |out: MatMut<'_, T>| {
+                    algo::gradients(&self.settings, &self.backend, [a, w], k, out)
+                };
+                // SAFETY: it writes every entry.
+                unsafe { Batch::build(len, shape, fill) }
+            })
+        })
     }
 
     /// See [`invert_batch`].
@@ -144,64 +168,51 @@ impl<B> Solver<B> {
         B: LinalgBackend<M::Scalar> + Sync,
     {
         let quiet = Solver { backend: &self.backend, settings: self.settings.quiet() };
-        let entries = m
-            .first()
-            .map_or(0, |m| m.as_mat_ref().shape().into_iter().fold(1, usize::saturating_mul));
-        let invert = |range: Range<usize>| {
-            Ok(m[range].iter().map(|m| quiet.invert(m, k)).collect::<Vec<_>>())
-        };
+        let [nrows, ncols] = m.first().map_or([0, 0], |m| m.as_mat_ref().shape());
         let mut answers = Vec::with_capacity(m.len());
-        let keep = |more| {
-            answers.extend(more);
+        let invert = |some: &mut Vec<_>, at: usize| {
+            some.push(quiet.invert(&m[at], k));
             Ok(())
         };
-        if let Err(cancelled) = self.in_stretches((m.len(), entries), invert, keep) {
+        let keep = |some| {
+            answers.extend(some);
+            Ok(())
+        };
+        if let Err(cancelled) = self.fold_batch(m.len(), nrows.saturating_mul(ncols), invert, keep)
+        {
             answers.resize_with(m.len(), || Err(cancelled.clone()));
         }
         answers
     }
-}
 
-/// For matrices that no slice holds.
-#[doc(hidden)]
-impl<B> Solver<B> {
-    pub fn compound_of_each<T: Scalar>(
+    /// Runs any operation on a batch, over all threads, until the first failure: [`Error::InBatch`].
+    ///
+    /// `work` is called with each number below `len`, and adds its result to an `S`. There is one `S` for
+    /// each stretch of numbers, and `take` gets them in order. `entries` is the size of one matrix, from
+    /// which the stretches are made a few milliseconds long.
+    ///
+    /// ```
+    /// let solver = invcomp::Solver::new(());
+    /// let a = |t: usize| invcomp::Matrix::from_fn(3, 3, |i, j| (t + i * j) as f64);
+    /// let mut all = Vec::new();
+    /// let work = |some: &mut Vec<_>, t| Ok(some.push(solver.adjugate(&a(t), 1)?));
+    /// solver.fold_batch(1000, 9, work, |some| Ok(all.extend(some)))?;
+    /// assert_eq!(all[999], solver.adjugate(&a(999), 1)?);
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
+    pub fn fold_batch<S: Default + Send>(
         &self,
-        a: Matrices<'_, '_, T>,
-        k: usize,
-    ) -> Result<Batch<T>, Error> {
-        let shape = algo::compound_shape(&self.settings, &a, k)?;
-        // SAFETY: it writes every entry.
-        unsafe { Batch::build(a.len, shape, |out| algo::compounds(&self.settings, a, k, out)) }
-    }
-
-    pub fn gradient_of_each<T: Scalar>(
-        &self,
-        [a, w]: [Matrices<'_, '_, T>; 2],
-        k: usize,
-    ) -> Result<Batch<T>, Error>
-    where
-        B: LinalgBackend<T> + Sync,
-    {
-        let shape = algo::compound_shape(&self.settings, &a, 1)?;
-        // SAFETY: it writes every entry.
-        unsafe {
-            Batch::build(a.len, shape, |out| {
-                algo::gradients(&self.settings, &self.backend, [a, w], k, out)
-            })
-        }
-    }
-
-    pub fn in_stretches<R: Send>(
-        &self,
-        size: (usize, usize),
-        work: impl Fn(Range<usize>) -> Result<R, Error> + Sync,
-        take: impl FnMut(R) -> Result<(), Error>,
+        len: usize,
+        entries: usize,
+        work: impl Fn(&mut S, usize) -> Result<(), Error> + Sync,
+        take: impl FnMut(S) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        algo::in_stretches(&self.settings, size, work, take)
+        algo::fold(&self.settings, len, entries, work, take)
     }
 
-    pub fn admit(&self, bytes: f64) -> Result<(), Error> {
-        self.settings.admit(bytes)
+    /// Fails unless the size limit and the system allow this many bytes, for results that you gather yourself.
+    pub fn check_size(&self, bytes: f64) -> Result<(), Error> {
+        self.settings.admit(bytes)?;
+        Ok(probe(bytes)?)
     }
 }

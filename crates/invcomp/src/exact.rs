@@ -22,17 +22,11 @@ use invcomp_algo::{self as algo, exact_inverse};
 pub use invcomp_traits::{Integer, ParseNumberError, Rational};
 pub use num_traits::{One, Zero};
 
+use crate::solver::is_solved;
 use crate::{
-    AdditiveInverse, AllSigns, AsMatrix, Error, LinalgBackend, Matrix, Realization, Scalar, Signs,
-    Solver, Strictness,
+    AdditiveInverse, AllSigns, AsMatrix, Caution, Error, LinalgBackend, Matrix, Realization,
+    Scalar, SignSet, Signs, Solver, Strictness,
 };
-
-/// For the command and the Python package.
-#[doc(hidden)]
-pub mod plumbing {
-    pub use invcomp_algo::exact_inverse::Over;
-    pub use invcomp_algo::positivity::Present;
-}
 
 /// C_k(A), in polynomial time for each entry, whatever k.
 ///
@@ -73,7 +67,7 @@ pub fn additive_compound<R: Ring>(a: &Matrix<R>, k: usize) -> Result<Matrix<R>, 
 /// Every real A with C_k(A) = M, or [`Error::NotCompound`]. Both are proofs.
 ///
 /// A "no" for a mismatch has a [`witness`](crate::Rejection::witness). If it says that A is complex,
-/// invert −M, and multiply by a k-th root of −1.
+/// [`Solver::complex`] gives that A.
 ///
 /// ```
 /// use invcomp::Matrix;
@@ -173,18 +167,21 @@ impl<B> Solver<B> {
 
     /// See [`exact::invert`](invert).
     pub fn exact_invert(&self, m: &Matrix<Rational>, k: usize) -> Result<Inverse, Error> {
-        self.exact_invert_over(m, k, exact_inverse::Over::Reals)
+        exact_inverse::invert(&self.settings, m, k)
     }
 
-    /// Over the complex numbers, the radicand may be negative.
-    #[doc(hidden)]
-    pub fn exact_invert_over(
+    /// [`is_compound`](crate::is_compound) for rationals. Either answer is a proof.
+    pub fn exact_is_compound(&self, m: &Matrix<Rational>, k: usize) -> Result<bool, Error> {
+        is_solved(self.exact_invert(m, k))
+    }
+
+    /// [`Solver::inverse_cautions`] for rationals.
+    pub fn exact_inverse_cautions(
         &self,
         m: &Matrix<Rational>,
-        k: usize,
-        over: exact_inverse::Over,
-    ) -> Result<Inverse, Error> {
-        exact_inverse::invert(&self.settings, m, k, over)
+        found: &Inverse,
+    ) -> Result<Vec<Caution>, Error> {
+        algo::cautions::of_rationals(&self.settings, m, found)
     }
 
     /// See [`exact::invert_additive`](invert_additive).
@@ -214,6 +211,24 @@ impl<B> Solver<B> {
         strictness: Strictness,
     ) -> Result<bool, Error> {
         algo::positivity::is_totally_positive(&self.settings, a, order, strictness)
+    }
+
+    /// A picture of the signs in C_k(A), with at most `cells` each way. A cell tells which signs occur among
+    /// the minors that it covers: row r of R lies in row ⌊r·cells/R⌋.
+    ///
+    /// ```
+    /// let a = invcomp::exact::from_floats(&invcomp::Matrix::<f64>::identity(10))?;
+    /// let picture = invcomp::Solver::new(()).exact_sign_pattern(&a, 3, 2)?;
+    /// assert!(picture[(0, 0)].positive && !picture[(0, 1)].positive);
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
+    pub fn exact_sign_pattern(
+        &self,
+        a: &Matrix<Rational>,
+        k: usize,
+        cells: usize,
+    ) -> Result<Matrix<SignSet>, Error> {
+        algo::positivity::sign_pattern(&self.settings, a, k, cells)
     }
 
     /// [`realize`](crate::realize) for rationals, which are not rounded before their signs are read.

@@ -47,12 +47,12 @@ pub use backend::LinalgBackend;
 pub use batch::{Batch, compound_batch, compound_gradient_batch, invert_batch};
 pub use functions::*;
 pub use invcomp_algo::additive::{AdditiveInverse, Sparse};
-#[doc(hidden)]
-pub use invcomp_algo::batch::Matrices;
-pub use invcomp_algo::positivity::{AllSigns, Realization, Sign, Signs, Strictness, Witnesses};
+pub use invcomp_algo::positivity::{
+    AllSigns, Realization, Sign, SignSet, Signs, Strictness, Witnesses,
+};
 pub use invcomp_algo::{
-    Error, IndexSets, Method, Minor, Nearest, Order, Progress, Reason, Rejection, Report, Stop,
-    Verify, binomial, fitting_shapes,
+    Caution, Error, IndexSets, Method, Minor, Nearest, Order, Progress, Reason, Rejection, Report,
+    Stop, Verify, binomial, fitting_shapes,
 };
 #[cfg(feature = "faer")]
 pub use invcomp_faer::Faer;
@@ -68,9 +68,6 @@ pub use invcomp_nalgebra::v0_34::Nalgebra as Nalgebra0_34;
 pub use invcomp_ndarray::NdarrayLinalg;
 pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scalar};
 pub use inverse::{Family, Inverse};
-#[cfg(feature = "ndarray")]
-#[doc(hidden)]
-pub use native::RowMajor;
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
 pub use positivity::{all_signs, is_totally_positive, realize, signs};
 pub use solver::Solver;

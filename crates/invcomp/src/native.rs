@@ -158,11 +158,6 @@ with_nalgebra!("nalgebra", nalgebra, v0_35);
 with_nalgebra!("nalgebra-0_34", nalgebra_0_34, v0_34);
 with_nalgebra!("nalgebra-0_33", nalgebra_0_33, v0_33);
 
-/// A borrowed matrix whose results are ndarray's, and so in NumPy's usual order.
-#[cfg(feature = "ndarray")]
-#[doc(hidden)]
-pub struct RowMajor<'a, T>(pub MatRef<'a, T>);
-
 /// The same for each version of ndarray. Results are in its standard layout, row after row.
 macro_rules! with_ndarray {
     ($feature:literal, $library:ident) => {
@@ -202,7 +197,6 @@ mod with_latest_ndarray {
     use super::*;
 
     borrow!([] ArrayRef2<T> => Array2<T>, |a| invcomp_ndarray::view(a));
-    borrow!([] RowMajor<'_, T> => Array2<T>, |a| a.0);
 
     #[cfg(feature = "ndarray-linalg")]
     impl<T: Scalar> DefaultBackend for Array2<T>

@@ -1,7 +1,7 @@
 //! The signs of minors, and coordinates in which those of one order agree.
 
 use invcomp_algo::Context;
-use invcomp_algo::positivity::{self as algo, Present};
+use invcomp_algo::positivity as algo;
 
 use crate::exact::{Rational, to_floats};
 use crate::native::copy;
@@ -123,15 +123,5 @@ impl<B> Solver<B> {
         let (Solver { settings, .. }, a) = self.exactly(a)?;
         let context = Context { settings: &settings, backend: &self.backend };
         algo::realize(context, &a, k)?.try_map(|x| copy(to_floats(&x)?.view()))
-    }
-
-    #[doc(hidden)]
-    pub fn sign_pattern(
-        &self,
-        a: &Matrix<Rational>,
-        k: usize,
-        cells: usize,
-    ) -> Result<Matrix<Present>, Error> {
-        algo::sign_pattern(&self.settings, a, k, cells)
     }
 }

@@ -8,8 +8,8 @@ use invcomp_traits::MatMut;
 
 use crate::native::copy;
 use crate::{
-    AdditiveInverse, AsMatrix, Error, Inverse, LinalgBackend, MatRef, Matrix, Method, Nearest,
-    Order, OwnedMatrix, Progress, Scalar, Sparse, Verify,
+    AdditiveInverse, AsMatrix, Caution, Error, Inverse, LinalgBackend, MatRef, Matrix, Method,
+    Nearest, Order, OwnedMatrix, Progress, Scalar, Sparse, Verify,
 };
 
 /// A backend and settings, for any matrix type.
@@ -89,6 +89,12 @@ impl<B> Solver<B> {
     /// ```
     pub fn exact(self, exact: bool) -> Self {
         self.with(|settings| settings.exact = exact)
+    }
+
+    /// Whether [`Solver::exact_invert`] may answer with a complex A, through a negative radicand. Default:
+    /// false. For floats, their type decides.
+    pub fn complex(self, complex: bool) -> Self {
+        self.with(|settings| settings.complex = complex)
     }
 
     /// Says that some entries of a rational matrix were floats of this type. Default: none were.
@@ -192,8 +198,18 @@ impl<B> Solver<B> {
         algo::compound_in_blocks(&self.settings, a.as_mat_ref(), k, Blocks::OfRows, sink)
     }
 
-    /// The same in blocks of whole columns, which stay small for a wide A.
-    #[doc(hidden)]
+    /// The same in blocks of whole columns, which stay small for a wide A and suit a column-major file.
+    ///
+    /// ```
+    /// let mut file = Vec::new();
+    /// let a = invcomp::Matrix::from_fn(2, 3, |i, j| (3 * i + j + 1) as f64);
+    /// invcomp::Solver::new(()).compound_in_column_blocks(&a, 2, |block| {
+    ///     file.extend(block.to_matrix().into_vec());
+    ///     Ok::<(), invcomp::Error>(())
+    /// })?;
+    /// assert_eq!(file, [-3.0, -6.0, -3.0]);
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
     pub fn compound_in_column_blocks<M: AsMatrix + ?Sized, E: From<Error>>(
         &self,
         a: &M,
@@ -208,10 +224,21 @@ impl<B> Solver<B> {
         algo::index_sets(&self.settings, n, k)
     }
 
-    /// What the command warns of.
-    #[doc(hidden)]
-    pub fn accuracy<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> algo::Accuracy {
-        algo::accuracy(&self.settings, a.as_mat_ref(), k)
+    /// What a user should be told about C_k(A), found without computing it. For the k-th adjugate, ask
+    /// about order n − k.
+    ///
+    /// ```
+    /// let hilbert = invcomp::Matrix::from_fn(9, 9, |i, j| 1.0 / (i + j + 1) as f64);
+    /// let cautions = invcomp::Solver::new(()).compound_cautions(&hilbert, 9)?;
+    /// assert!(matches!(cautions[..], [invcomp::Caution::FewDigits(4 | 5)]));
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
+    pub fn compound_cautions<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+    ) -> Result<Vec<Caution>, Error> {
+        algo::compound_cautions(&self.settings, a.as_mat_ref(), k)
     }
 
     /// See [`adjugate`](crate::adjugate).
@@ -241,8 +268,15 @@ impl<B> Solver<B> {
         algo::additive::sparse(&self.settings, a.as_mat_ref(), k)
     }
 
-    /// The same for the transpose, whose rows are the columns for A.
-    #[doc(hidden)]
+    /// The same in compressed columns, as MATLAB and faer store them: the rows of the result are the
+    /// columns of the additive compound.
+    ///
+    /// ```
+    /// let a = invcomp::MatRef::row_major(&[0.0, 7.0, 0.0, 0.0], 2, 2)?;
+    /// let transposed = invcomp::Solver::new(()).additive_compound_by_columns(&a, 1)?;
+    /// assert_eq!((transposed.row_starts, transposed.columns), (vec![0, 0, 1], vec![0]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn additive_compound_by_columns<M: AsMatrix + ?Sized>(
         &self,
         a: &M,
@@ -258,7 +292,8 @@ impl<B> Solver<B> {
         k: usize,
         x: &X,
     ) -> Result<X::Owned, Error> {
-        let (a, x) = (a.as_mat_ref(), x.as_mat_ref());
+        let a = a.as_mat_ref();
+        let x = x.as_mat_ref();
         let shape = self.settings.result_shape::<X::Scalar>((x.nrows(), 1), (x.ncols(), 1))?;
         // SAFETY: it writes every entry.
         unsafe { self.build(shape, |out| algo::additive::apply(&self.settings, a, k, x, out)) }
@@ -290,7 +325,8 @@ impl<B> Solver<B> {
         k: usize,
         x: &X,
     ) -> Result<X::Owned, Error> {
-        let (a, x) = (a.as_mat_ref(), x.as_mat_ref());
+        let a = a.as_mat_ref();
+        let x = x.as_mat_ref();
         let shape = self.settings.result_shape::<X::Scalar>((a.nrows(), k), (x.ncols(), 1))?;
         // SAFETY: it writes every entry.
         unsafe { self.build(shape, |out| algo::apply(&self.settings, a, k, x, out)) }
@@ -336,6 +372,32 @@ impl<B> Solver<B> {
         Inverse::new(algo::invert(self.context(), m.as_mat_ref(), k)?)
     }
 
+    /// What a user should be told about the solution that was `found` for M.
+    ///
+    /// ```
+    /// # #[cfg(feature = "faer")] {
+    /// let solver = invcomp::Solver::new(invcomp::Faer);
+    /// let m = solver.compound(&invcomp::Matrix::from_fn(4, 4, |i, j| f64::from(i == j) * (i + 1) as f64), 2)?;
+    /// assert_eq!(solver.inverse_cautions(&m, &solver.invert(&m, 2)?)?, [invcomp::Caution::FitsOtherOrder]);
+    /// # }
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
+    pub fn inverse_cautions<M: AsMatrix + ?Sized>(
+        &self,
+        m: &M,
+        found: &Inverse<M::Owned>,
+    ) -> Result<Vec<Caution>, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        algo::cautions::of_floats(
+            self.context(),
+            m.as_mat_ref(),
+            found.matrix().as_mat_ref(),
+            found.report(),
+        )
+    }
+
     /// See [`invert_fn`](crate::invert_fn).
     pub fn invert_fn<M: OwnedMatrix>(
         &self,
@@ -355,11 +417,7 @@ impl<B> Solver<B> {
     where
         B: LinalgBackend<M::Scalar>,
     {
-        match algo::invert(self.context(), m.as_mat_ref(), k) {
-            Ok(_) => Ok(true),
-            Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
-            Err(error) => Err(error),
-        }
+        is_solved(algo::invert(self.context(), m.as_mat_ref(), k))
     }
 
     /// See [`nearest`](crate::nearest).
@@ -394,7 +452,8 @@ impl<B> Solver<B> {
     where
         B: LinalgBackend<M::Scalar>,
     {
-        let (a, w) = (a.as_mat_ref(), w.as_mat_ref());
+        let a = a.as_mat_ref();
+        let w = w.as_mat_ref();
         // SAFETY: it writes every entry.
         unsafe {
             M::Owned::build(a.shape(), |out| algo::compound_gradient(self.context(), a, k, w, out))
@@ -407,5 +466,13 @@ impl<B> Solver<B> {
         B: LinalgBackend<M::Scalar>,
     {
         copy(algo::wedge::subspace(self.context(), z, k)?.view())
+    }
+}
+
+/// The outcome of an inversion as a yes or a no, unless it is neither.
+pub(crate) fn is_solved<R>(outcome: Result<R, Error>) -> Result<bool, Error> {
+    match outcome {
+        Err(Error::NotCompound(_) | Error::Shape { .. }) => Ok(false),
+        outcome => outcome.map(|_| true),
     }
 }

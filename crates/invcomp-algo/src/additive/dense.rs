@@ -3,13 +3,11 @@
 use invcomp_traits::{Complex64, MatMut, MatRef, Matrix, Scalar};
 
 use super::terms::fill_column;
-use crate::arithmetic::{Ring, floats, operators};
-use crate::error::{Error, Result};
+use crate::call::{Error, Result, Settings};
+use crate::dense::{nearest_integer, scan};
 use crate::exact::{self, dyadic};
-use crate::forward::nearest_integer;
 use crate::index::{IndexSets, side};
-use crate::scan;
-use crate::settings::Settings;
+use crate::ring::{Ring, floats, operators};
 
 /// Writes `A^[k]` into every entry of `out`, which has its shape.
 pub fn compound<T: Scalar>(
@@ -20,7 +18,8 @@ pub fn compound<T: Scalar>(
 ) -> Result<()> {
     let sets = IndexSets::new(side(a.shape(), "the additive compound")?, k)?;
     scan::largest(settings, a)?;
-    let (a, out) = (settings.order.view(a), settings.order.target(out));
+    let a = settings.order.view(a);
+    let out = settings.order.target(out);
     let (a, out) =
         if out.strides()[0].abs() == 1 { (a, out) } else { (a.transposed(), out.transposed()) };
     let a = a.to_matrix();
@@ -61,7 +60,8 @@ pub fn over_ring<R: Ring>(settings: &Settings, a: &Matrix<R>, k: usize) -> Resul
     let terms = k as f64 * (n.saturating_sub(k) + 1) as f64;
     settings
         .admit(len as f64 * (len as f64 * size_of::<R>() as f64 + terms * exact::digit_bytes(a)))?;
-    let (sets, a) = (IndexSets::new(n, k)?, settings.order.arrange(a.clone()));
+    let sets = IndexSets::new(n, k)?;
+    let a = settings.order.arrange(a.clone());
     let mut result = Matrix::try_filled(len, len, R::zero())?;
     for col in 0..len {
         settings.checkpoint()?;

@@ -4,14 +4,13 @@ use invcomp_traits::{Complex64, MatRef, Matrix, Rational, Scalar};
 use num_traits::Zero;
 
 use super::terms::{fill_column, for_each_term};
-use crate::arithmetic::{Field, floats, operators};
-use crate::error::{Error, Result};
+use crate::call::{Error, Minor, Reason, Rejection, Result, Settings};
+use crate::dense::scan;
 use crate::exact::rationals;
 use crate::forward::{Scaled, Sums};
 use crate::index::{self, IndexSets, binomial, side};
-use crate::rejection::{Minor, Reason, Rejection};
-use crate::settings::Settings;
-use crate::{parallel, scan};
+use crate::parallel;
+use crate::ring::{Field, floats, operators};
 
 /// A matrix whose additive compound is the given M.
 #[derive(Clone, Debug)]
@@ -89,7 +88,8 @@ pub fn invert<T: Scalar>(
         return found.try_map(|a| rationals::to_floats(&a));
     }
     let scaled = Scaled::new(settings.order.view(m), scan::largest(settings, m)?.size);
-    let (factor, by_rows) = (scaled.factor(), m.strides()[0].abs() != 1);
+    let factor = scaled.factor();
+    let by_rows = m.strides()[0].abs() != 1;
     let m = if by_rows { scaled.entries.transposed() } else { scaled.entries };
     let entry = |row, col| m.get(row, col).widen() * factor;
     let a = least_squares(floats(), (n, k), entry, |count| Complex64::from(count as f64))?;
@@ -129,7 +129,8 @@ pub fn invert_exactly(
     m: &Matrix<Rational>,
     k: usize,
 ) -> Result<AdditiveInverse<Matrix<Rational>>> {
-    let (n, order) = (size_of_a::<Rational>(settings, m.shape(), k)?, settings.order);
+    let n = size_of_a::<Rational>(settings, m.shape(), k)?;
+    let order = settings.order;
     let sets = IndexSets::new(n, k)?;
     let entry = |row, col| &m[(order.position(row, sets.len()), order.position(col, sets.len()))];
     let a = least_squares(operators(), (n, k), |row, col| entry(row, col).clone(), Rational::from)?;

@@ -6,11 +6,10 @@ use invcomp_traits::{MatMut, MatRef, Matrix, Scalar, try_vec};
 
 use super::dense::{exact_trace, needs_exact_sums};
 use crate::apply::check_vectors;
-use crate::choices::Order;
-use crate::error::{Error, Result};
+use crate::call::{Error, Order, Result, Settings};
+use crate::dense::scan;
 use crate::index::{IndexSets, Neighbours, approximate_binomial, complement, side, signed};
-use crate::settings::Settings;
-use crate::{parallel, scan};
+use crate::parallel;
 
 /// A square matrix in compressed sparse rows. No stored value is zero.
 ///
@@ -60,14 +59,16 @@ impl<T: Scalar> Rows<T> {
     /// Calls `visit(row, its (column, value) pairs)` for these rows, counted in the caller's order. The
     /// pairs are in no order, and their values are not zero.
     fn for_each(&self, rows: Range<usize>, mut visit: impl FnMut(usize, &mut [(usize, T)])) {
-        let (n, len) = (self.a.nrows(), self.sets.len());
+        let n = self.a.nrows();
+        let len = self.sets.len();
         if rows.is_empty() {
             return;
         }
         let first =
             self.order.position(rows.start, len).min(self.order.position(rows.end - 1, len));
         let mut here = Neighbours::new(&self.sets, self.sets.set(first));
-        let (mut entries, mut inside) = (Vec::new(), vec![false; n]);
+        let mut entries = Vec::new();
+        let mut inside = vec![false; n];
         for row in (first..first + rows.len()).map(|row| self.order.position(row, len)) {
             let set = &here.set;
             let trace = if self.exact_sums {
@@ -110,7 +111,8 @@ impl<T: Scalar> Rows<T> {
 
     /// Each entry off the diagonal of A stands in C(n − 2, k − 1) places.
     fn most_entries(&self) -> f64 {
-        let (n, k) = (self.a.nrows(), self.sets.k());
+        let n = self.a.nrows();
+        let k = self.sets.k();
         let places = n
             .checked_sub(2)
             .zip(k.checked_sub(1))
@@ -123,7 +125,8 @@ impl<T: Scalar> Rows<T> {
 pub fn sparse<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<Sparse<T>> {
     const ROWS_A_REPORT: usize = 1 << 14;
     let rows = Rows::new(settings, a, k)?;
-    let (len, most) = (rows.sets.len(), rows.most_entries());
+    let len = rows.sets.len();
+    let most = rows.most_entries();
     settings
         .admit(most * size_of::<(usize, T)>() as f64 + len as f64 * size_of::<usize>() as f64)?;
     let mut all = Sparse {

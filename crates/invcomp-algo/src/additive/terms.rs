@@ -2,8 +2,8 @@
 
 use invcomp_traits::Matrix;
 
-use crate::arithmetic::Arithmetic;
 use crate::index::{IndexSets, Neighbours, complement};
+use crate::ring::Arithmetic;
 
 /// Calls `visit(row, i, j, odd)` for each term ±`A[i,j]` in column `col` of `A^[k]`.
 pub(crate) fn for_each_term(
@@ -34,7 +34,8 @@ pub(super) fn fill_column<A: Arithmetic>(
 ) {
     column.fill(ring.zero());
     for_each_term(sets, a.nrows(), col, |row, i, j, odd| {
-        let (sum, term) = (&column[row], &a[(i, j)]);
+        let sum = &column[row];
+        let term = &a[(i, j)];
         column[row] = if odd { ring.sub(sum, term) } else { ring.add(sum, term) };
     });
 }

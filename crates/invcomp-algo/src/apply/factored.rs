@@ -5,10 +5,9 @@ use invcomp_traits::{MatMut, MatRef, Scalar, try_vec};
 
 use super::planes::{Plane, mix, planes};
 use super::steps::{Step, factor};
-use crate::error::{Error, Result, require};
+use crate::call::{Error, Result, Settings, require};
+use crate::dense::scan;
 use crate::index::IndexSets;
-use crate::scan;
-use crate::settings::Settings;
 
 /// Columns of x are transformed together while they fit this many bytes, a second-level cache.
 pub(super) const GROUP_BYTES: usize = 512 << 10;
@@ -26,7 +25,8 @@ pub(super) struct Factored<T> {
 
 impl<T: Scalar> Factored<T> {
     pub(super) fn new(a: MatRef<'_, T>, k: usize) -> Result<Self> {
-        let (small, space) = (a.nrows().min(a.ncols()), a.nrows().max(a.ncols()));
+        let small = a.nrows().min(a.ncols());
+        let space = a.nrows().max(a.ncols());
         let steps = if a.nrows() >= a.ncols() {
             factor(a.to_matrix())
         } else {
@@ -52,7 +52,8 @@ impl<T: Scalar> Factored<T> {
         x: MatRef<'_, T>,
         mut out: MatMut<'_, T>,
     ) -> Result<()> {
-        let (width, len) = (x.ncols(), self.lens[1]);
+        let width = x.ncols();
+        let len = self.lens[1];
         let mut rows = try_vec(len * width)?;
         rows.resize((len - x.nrows()) * width, T::zero());
         if width == 1 {
@@ -66,8 +67,8 @@ impl<T: Scalar> Factored<T> {
         let outer = stretches.ilog2() as usize;
         for run in self.steps.chunk_by(|a, b| a.space == b.space && a.plane.min(b.plane) >= outer) {
             let larger = usize::from(run[0].space == self.space);
-            let (planes, rows) =
-                (&self.planes[larger], &mut rows[(len - self.lens[larger]) * width..]);
+            let planes = &self.planes[larger];
+            let rows = &mut rows[(len - self.lens[larger]) * width..];
             let starts = planes[outer.min(run[0].plane)].blocks.iter().map(|block| block.0);
             for (start, end) in starts.clone().zip(starts.skip(1).chain([u32::MAX])) {
                 settings.checkpoint()?;

@@ -13,11 +13,10 @@ use factored::{Factored, GROUP_BYTES};
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use crate::choices::Order;
-use crate::error::{Error, Result, require};
+use crate::call::{Error, Order, Result, Settings, require};
+use crate::dense::scan;
 use crate::index::{IndexSets, binomial};
-use crate::settings::Settings;
-use crate::{forward, parallel, scan};
+use crate::{forward, parallel};
 
 /// From this many vectors on, each gets a lane of its own, if a register for each entry fits this much
 /// cache.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use invcomp_traits::try_vec;
 
 use super::steps::Step;
-use crate::error::Result;
+use crate::call::Result;
 use crate::index::binomial;
 use crate::simd::{Lanes, dispatched};
 
@@ -69,8 +69,8 @@ fn mix_in_lanes<L: Lanes>(
         if scales {
             both.iter_mut().for_each(|x| *x *= step.determinant);
         }
-        let (mut seconds, mut firsts) =
-            (rest[..first.len()].chunks_exact_mut(L::LEN), first.chunks_exact_mut(L::LEN));
+        let mut seconds = rest[..first.len()].chunks_exact_mut(L::LEN);
+        let mut firsts = first.chunks_exact_mut(L::LEN);
         for (first, second) in firsts.by_ref().zip(seconds.by_ref()) {
             let (x, y) = (L::load(simd, first), L::load(simd, second));
             (wide_a * x + wide_b * y).store(first);

@@ -2,7 +2,7 @@
 
 use invcomp_traits::{Matrix, Scalar};
 
-use crate::small::givens;
+use crate::dense::givens;
 
 /// The 2×2 matrix `mix` on the coordinates `plane` and `plane` + 1 of a space of dimension `space`.
 pub(super) struct Step<T> {
@@ -26,7 +26,8 @@ impl<T: Scalar> Step<T> {
 /// the first planes, whose blocks are long.
 pub(super) fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
     let (n, m) = (a.nrows(), a.ncols());
-    let (mut steps, mut left) = (Vec::new(), Vec::new());
+    let mut steps = Vec::new();
+    let mut left = Vec::new();
     let rounding = m as f64 * T::EPSILON;
     let rotation = |space, plane, mix| Step { space, plane, mix, determinant: T::one() };
     for j in (0..m).rev() {
@@ -35,7 +36,8 @@ pub(super) fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
             if let Some([[p, q], [r, s]]) = givens(a[(i, j)], a[(i + 1, j)]) {
                 for col in 0..=j {
                     let (x, y) = (a[(i, col)], a[(i + 1, col)]);
-                    (a[(i, col)], a[(i + 1, col)]) = (p * x + q * y, r * x + s * y);
+                    a[(i, col)] = p * x + q * y;
+                    a[(i + 1, col)] = r * x + s * y;
                 }
                 left.push(rotation(n, i, [[p, r], [q, s]].map(|row| row.map(T::conjugated))));
             }
@@ -49,7 +51,8 @@ pub(super) fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
             if let Some(g @ [[p, q], [r, s]]) = givens(a[(diagonal, col)], a[(diagonal, col + 1)]) {
                 for i in 0..=diagonal {
                     let (x, y) = (a[(i, col)], a[(i, col + 1)]);
-                    (a[(i, col)], a[(i, col + 1)]) = (p * x + q * y, r * x + s * y);
+                    a[(i, col)] = p * x + q * y;
+                    a[(i, col + 1)] = r * x + s * y;
                 }
                 steps.push(rotation(m, col, g.map(|row| row.map(T::conjugated))));
             }
@@ -58,7 +61,8 @@ pub(super) fn factor<T: Scalar>(mut a: Matrix<T>) -> Vec<Step<T>> {
     // What is left is lower bidiagonal, and acts one row at a time from the bottom.
     for j in (1..m).rev() {
         let top = if j == 1 { a[(n - m, 0)] } else { T::one() };
-        let (beside, diagonal) = (a[(n - m + j, j - 1)], a[(n - m + j, j)]);
+        let beside = a[(n - m + j, j - 1)];
+        let diagonal = a[(n - m + j, j)];
         steps.push(Step {
             space: m,
             plane: j - 1,

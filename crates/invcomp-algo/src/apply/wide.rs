@@ -3,7 +3,7 @@
 use invcomp_traits::{MatMut, MatRef};
 
 use super::factored::Factored;
-use crate::error::{Error, Result};
+use crate::call::{Error, Result};
 use crate::simd::{Lanes, Place, Writer, dispatched, for_each_row, zeros};
 
 /// Rows that meet memory at a time.
@@ -22,10 +22,12 @@ fn apply_in_lanes<L: Lanes>(
     out: MatMut<'_, L::Scalar>,
 ) -> Result<()> {
     let len = factored.lens[1];
-    let (x_backwards, out_backwards) = (x.strides()[0] < 0, out.strides()[0] < 0);
+    let x_backwards = x.strides()[0] < 0;
+    let out_backwards = out.strides()[0] < 0;
     let x = if x_backwards { x.upside_down() } else { x };
     let mut out = if out_backwards { out.upside_down() } else { out };
-    let (mut rows, mut writer) = (zeros::<L>(simd, len)?, Writer::<L>::new(simd));
+    let mut rows = zeros::<L>(simd, len)?;
+    let mut writer = Writer::<L>::new(simd);
     for col in (0..x.ncols()).step_by(L::LEN) {
         let lanes = L::LEN.min(x.ncols() - col);
         let place = |row: usize| Place { row, col, lanes, next: (row + TILE, col) };
@@ -47,8 +49,8 @@ fn apply_in_lanes<L: Lanes>(
 
         for step in &factored.steps {
             let larger = usize::from(step.space == factored.space);
-            let (plane, rows) =
-                (&factored.planes[larger][step.plane], &mut rows[len - factored.lens[larger]..]);
+            let plane = &factored.planes[larger][step.plane];
+            let rows = &mut rows[len - factored.lens[larger]..];
             let [[a, b], [c, d]] = step.mix;
             let [a, b, c, d] =
                 [L::splat(simd, a), L::splat(simd, b), L::splat(simd, c), L::splat(simd, d)];

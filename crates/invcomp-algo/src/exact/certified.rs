@@ -8,10 +8,9 @@ use invcomp_traits::Matrix;
 
 use super::integers::{Estimate, Minors, Whole, determinant};
 use super::pairs::{Pairs, Question};
-use crate::error::Result;
+use crate::call::{Result, Settings};
 use crate::index::{IndexSets, Shape};
 use crate::parallel;
-use crate::settings::Settings;
 
 /// The ways to the minors of a matrix of integers, before any is paid for.
 pub(crate) struct Prospect {
@@ -97,7 +96,8 @@ impl Certified {
         Block { columns, parts, .. }: &mut Block,
         answer: &dyn Fn(usize, usize, &IBig) -> f64,
     ) -> Result<()> {
-        let (each, height) = (self.whole.0.len(), parts.nrows());
+        let each = self.whole.0.len();
+        let height = parts.nrows();
         let parts = parts.as_mut_slice();
         let place = |at: usize| (at % height / each, columns.start + at / height);
         let mend = |parts: &mut [f64], at: usize, exact: &IBig| {

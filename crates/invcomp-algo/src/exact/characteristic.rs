@@ -4,13 +4,11 @@ use dashu_int::IBig;
 use dashu_int::ops::EstimatedLog2;
 use invcomp_traits::Matrix;
 
-use super::integers::log2_norm;
 use super::prime::Prime;
 use super::remainders::Moduli;
-use crate::arithmetic::{Arithmetic, Field};
-use crate::error::Result;
-use crate::settings::Settings;
-use crate::small::subtract_in;
+use crate::call::{Result, Settings};
+use crate::dense::log2_norm;
+use crate::ring::{Arithmetic, Field, subtract_in};
 
 /// e₀ = 1, e₁, …, e_n, with det(λI + A) = Σ e_j·λ^(n−j). So e_j = tr C_j(A), and e_n = det A.
 ///

@@ -11,11 +11,10 @@ use num_traits::Zero;
 use super::fractions::Fractions;
 use super::integers::Minors;
 use super::route::{Kind, Route};
-use crate::arithmetic::{Arithmetic, Ring, operators};
-use crate::error::Result;
+use crate::call::{Result, Settings};
 use crate::index::{Shape, checkered, side};
 use crate::parallel;
-use crate::settings::Settings;
+use crate::ring::{Arithmetic, Ring, operators};
 
 /// Products in a ring of the caller's between two reports of progress.
 const STRETCH: f64 = 1e6;

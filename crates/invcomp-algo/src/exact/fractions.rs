@@ -6,7 +6,7 @@ use dashu_ratio::RBig;
 use invcomp_traits::{Matrix, Rational, try_vec};
 
 use super::integers::Whole;
-use crate::error::Result;
+use crate::call::Result;
 use crate::index;
 
 /// A = diag(`denominators`)⁻¹·`whole`.

@@ -13,11 +13,11 @@ use invcomp_traits::{Integer, Matrix, try_vec};
 use super::prime::Prime;
 use super::remainders::Moduli;
 use super::route::{Kind, Route};
-use crate::arithmetic::{InParts, Words, from_parts, operators};
-use crate::error::Result;
+use crate::call::{Result, Settings};
+use crate::dense::{hadamard, log2_norm};
 use crate::index::{Shape, approximate_binomial};
 use crate::parallel;
-use crate::settings::Settings;
+use crate::ring::{InParts, Words, from_parts, operators};
 
 /// From this many nanoseconds of work in one call, the primes are shared out among threads.
 const WORTH_THREADS: f64 = 2e7;
@@ -83,29 +83,10 @@ pub(crate) fn bytes(a: &Matrix<IBig>) -> f64 {
     a.as_slice().iter().map(|x| size_of::<IBig>() + allocated(x)).sum::<usize>() as f64
 }
 
-/// log₂ of the Euclidean norm of numbers that are given by their log₂.
-pub(crate) fn log2_norm(logs: impl Iterator<Item = f64> + Clone) -> f64 {
-    let top = logs.clone().fold(f64::NEG_INFINITY, f64::max);
-    if top == f64::NEG_INFINITY {
-        return top;
-    }
-    top + logs.map(|log| (2.0 * (log - top)).exp2()).sum::<f64>().log2() / 2.0
-}
-
-/// log₂ of Hadamard's bound on the k×k minors, from log₂ of the size of each entry.
-pub(crate) fn hadamard(logs: &Matrix<f64>, k: usize) -> f64 {
-    let by_columns = |logs: &Matrix<f64>| {
-        let norm = |j| log2_norm(logs.col(j).iter().copied());
-        let mut norms: Vec<f64> = (0..logs.ncols()).map(norm).collect();
-        norms.sort_unstable_by(|a, b| b.total_cmp(a));
-        norms[..k].iter().sum::<f64>()
-    };
-    by_columns(logs).min(by_columns(&logs.transpose()))
-}
-
 impl Estimate {
     pub(crate) fn new(shape: Shape, parts: usize, bits: f64) -> Self {
-        let (primes, parts) = (Moduli::count(bits), parts as f64);
+        let primes = Moduli::count(bits);
+        let parts = parts as f64;
         let words = (primes / shape.k as f64).max(1.0);
 
         let (in_field, products) = Kind::in_field(shape);

@@ -1,16 +1,17 @@
-//! Minors with no error: the recurrence over a ring, and integers and rationals of any size.
+//! Minors with no error: of integers and rationals of any size, or in a ring of the caller's.
+//!
+//! `integers` are computed modulo primes, and `fractions` through them. Where only the nearest float
+//! or the sign of a minor is wanted, `certified` first tries `pairs` of doubles.
 
 pub(crate) mod certified;
 pub(crate) mod characteristic;
 mod compound;
-pub(crate) mod dual;
 pub(crate) mod dyadic;
 pub(crate) mod fractions;
 pub(crate) mod integers;
 pub(crate) mod pairs;
 pub(crate) mod prime;
 pub mod rationals;
-pub(crate) mod recurrence;
 mod remainders;
 mod route;
 

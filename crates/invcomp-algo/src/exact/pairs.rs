@@ -17,10 +17,10 @@ use invcomp_traits::{Matrix, Scalar};
 
 use super::dyadic;
 use super::integers::Whole;
-use super::recurrence::{Level, Wedges, wedge};
-use crate::arithmetic::{Arithmetic, InParts};
-use crate::error::Result;
+use crate::call::Result;
 use crate::index::{IndexSets, Shape, advance, approximate_binomial};
+use crate::ring::recurrence::{Level, Wedges, wedge};
+use crate::ring::{Arithmetic, InParts};
 
 /// Numbers are kept between 2 to the power of minus and plus this.
 const RANGE: usize = 1000;
@@ -134,7 +134,8 @@ impl Pairs {
                 advance(&mut set, m);
             }
             let u = wedges.of(0, |l| &vectors[l * n..][..n]);
-            let (mut terms, mut done) = (&last.terms[..], 0);
+            let mut terms = &last.terms[..];
+            let mut done = 0;
             while done < last.len {
                 let filled = wedge(ring, k, &mut terms, u, &vectors[(k - 1) * n..], &mut tile);
                 for pair in tile[..filled].as_flattened_mut() {

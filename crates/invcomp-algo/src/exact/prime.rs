@@ -7,7 +7,7 @@ use std::cell::RefCell;
 
 use dashu_int::IBig;
 
-use crate::arithmetic::{Arithmetic, Field};
+use crate::ring::{Arithmetic, Field};
 
 /// Each prime exceeds 2 to this power.
 pub(super) const BITS: f64 = 61.99;

@@ -8,11 +8,9 @@ use invcomp_traits::{MatRef, Matrix, Rational, Scalar};
 use super::dyadic;
 use super::fractions::Fractions;
 use super::prime::primes;
-use crate::arithmetic::{Field, operators};
-use crate::error::{Error, Result, require};
-use crate::scan;
-use crate::settings::Settings;
-use crate::small::gauss_jordan;
+use crate::call::{Error, Result, Settings, require};
+use crate::dense::scan;
+use crate::ring::{Field, gauss_jordan, operators};
 
 /// The numbers that these floats are. They must be finite and real.
 pub fn of_floats<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Result<Matrix<Rational>> {
@@ -51,7 +49,8 @@ pub(crate) fn rank(a: &Matrix<Rational>) -> usize {
         let pivots = gauss_jordan(field, &mut a, n, n.min(m));
         pivots.iter().filter(|pivot| field.size(&pivot.value) != 0.0).count()
     }
-    let (prime, whole) = (primes(1)[0], Fractions::real(a).whole);
+    let prime = primes(1)[0];
+    let whole = Fractions::real(a).whole;
     match rank_in(prime, whole.0[0].map(|x| prime.of(&x))) {
         full if full == a.nrows().min(a.ncols()) => full,
         _ => rank_in(operators(), a.clone()),

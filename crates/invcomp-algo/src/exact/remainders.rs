@@ -5,7 +5,7 @@
 use dashu_int::{IBig, Sign, Word};
 
 use super::prime::{BITS, Prime, primes};
-use crate::arithmetic::Arithmetic;
+use crate::ring::Arithmetic;
 
 /// Numbers that are worked on together: enough to hide the latency of a product, and few enough to
 /// stay in cache.
@@ -37,7 +37,8 @@ impl Moduli {
     /// at a time.
     pub(super) fn combine(&self, mut residues: Vec<Vec<u64>>, emit: &mut dyn FnMut(&mut [IBig])) {
         let len = residues[0].len();
-        let (mut words, mut numbers) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut numbers = Vec::new();
         for start in (0..len).step_by(TOGETHER) {
             let range = start..len.min(start + TOGETHER);
             let mut slots: Vec<_> = residues.iter_mut().map(|r| &mut r[range.clone()]).collect();
@@ -93,7 +94,8 @@ impl Moduli {
                 let (lower, higher) = slots.split_at_mut(j + 1);
                 for (carry, limb) in lower[j].iter_mut().zip(higher[0].iter_mut()) {
                     let sum = u128::from(*limb) * u128::from(p) + u128::from(*carry);
-                    (*carry, *limb) = (sum as u64, (sum >> 64) as u64);
+                    *carry = sum as u64;
+                    *limb = (sum >> 64) as u64;
                 }
             }
         }

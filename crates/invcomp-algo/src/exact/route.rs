@@ -5,12 +5,11 @@ use std::ops::Range;
 use invcomp_traits::Matrix;
 
 use super::characteristic;
-use super::dual::{Scratch, Tableau};
-use super::recurrence::{Level, Wedges};
-use crate::arithmetic::{Arithmetic, Field};
-use crate::error::Result;
+use crate::call::Result;
 use crate::index::{IndexSets, Shape, advance, approximate_binomial};
-use crate::small::gauss_jordan;
+use crate::ring::annihilators::{Scratch, Tableau};
+use crate::ring::recurrence::{Level, Wedges};
+use crate::ring::{Arithmetic, Field, gauss_jordan};
 
 /// A division in a finite field takes as long as this many products.
 const DIVISION: f64 = 200.0;
@@ -35,7 +34,8 @@ impl Kind {
 
     /// The same in a field.
     pub(super) fn in_field(shape: Shape) -> (Self, f64) {
-        let (direct, dual) = (direct_products(shape), dual_products(shape));
+        let direct = direct_products(shape);
+        let dual = dual_products(shape);
         if direct <= dual { (Self::Direct, direct) } else { (Self::Dual, dual) }
     }
 }
@@ -126,7 +126,8 @@ impl Route {
         let times = |product: F::Element, pivot: &F::Element| field.mul(&product, pivot);
         let shared = tableau.pivots.iter().map(|pivot| &pivot.value).fold(field.one(), times);
         let mut wedges = Wedges::new(field, &self.levels)?;
-        let (mut scratch, mut column) = (Scratch::new(), Vec::new());
+        let mut scratch = Scratch::new();
+        let mut column = Vec::new();
         for _ in columns {
             let odd = tableau.annihilate(field, &set, &mut scratch);
             wedges.partial[0][0] = field.signed(scratch.pivots().fold(shared.clone(), times), odd);

@@ -3,13 +3,12 @@
 use invcomp_traits::{Matrix, Scalar, linalg};
 
 use super::outcome::{Nearest, Stop};
-use super::rotated;
 use super::step::Normal;
-use crate::error::Result;
-use crate::forward::{self, Demand, Scaled, Weights};
+use crate::call::{Context, Result};
+use crate::dense::scan;
+use crate::forward::{self, Demand, Scaled};
+use crate::gradient::{self, Weights};
 use crate::index::Shape;
-use crate::scan;
-use crate::settings::Context;
 
 /// A residual within this many ε is exact.
 const EXACT: f64 = 16.0;
@@ -28,7 +27,6 @@ pub(crate) struct Target<'a, T> {
     shift: i32,
     /// ‖M‖², as M is scaled.
     norm_sqr: f64,
-    direct: bool,
 }
 
 /// An iterate, with ‖R‖² and Jᴴ·R.
@@ -46,17 +44,9 @@ impl<'a, T: Scalar> Target<'a, T> {
         k: usize,
         size: f64,
     ) -> Result<Self> {
-        let shape = Shape::of(m.entries.shape(), k)?;
         let norm_sqr = scan::norm_sqr(context.settings, m.entries, m.factor())?;
         let shift = (size.log2() / k as f64).round() as i32;
-        Ok(Self {
-            context,
-            m,
-            k,
-            shift,
-            norm_sqr,
-            direct: forward::has_direct_gradient(shape.n, shape.m, k),
-        })
+        Ok(Self { context, m, k, shift, norm_sqr })
     }
 
     /// The power of two that takes the compound of a shifted A to the scale of M.
@@ -73,17 +63,8 @@ impl<'a, T: Scalar> Target<'a, T> {
     fn evaluate(&self, a: Matrix<T>) -> Result<Point<T>> {
         let (cost, gradient) = if !a.is_finite() {
             (f64::INFINITY, a.clone())
-        } else if self.direct {
-            forward::residual_gradient(
-                self.context.settings,
-                a.view(),
-                self.k,
-                self.exponent(),
-                self.m,
-                Weights::Residual,
-            )?
         } else {
-            rotated::residual_gradient(
+            gradient::of_residual(
                 self.context,
                 &a,
                 self.k,
@@ -103,7 +84,8 @@ impl<'a, T: Scalar> Target<'a, T> {
 
     /// Takes at most `limit` steps.
     pub(crate) fn descend(&self, start: &Matrix<T>, limit: usize) -> Result<Nearest<Matrix<T>>> {
-        let (k, unit) = (self.k, 1.0.ldexp(2 * self.exponent()));
+        let k = self.k;
+        let unit = 1.0.ldexp(2 * self.exponent());
         let linearise = |a: &Matrix<T>| -> Result<_> {
             Ok(Normal::new(linalg::svd(self.context.backend, a.view())?, k))
         };
@@ -115,7 +97,8 @@ impl<'a, T: Scalar> Target<'a, T> {
         let mut normal = linearise(&point.a)?;
         // In proportion to the cost, so that a good start is followed by plain Gauss–Newton steps.
         let mut damping = 0.01 * point.cost / unit / (norms[0] * norms[0]);
-        let (mut iterations, mut retreat) = (0, 2.0);
+        let mut iterations = 0;
+        let mut retreat = 2.0;
         let mut stop = loop {
             let noise = T::EPSILON * self.norm_sqr.sqrt();
             if point.cost.sqrt() <= EXACT * noise {
@@ -144,17 +127,21 @@ impl<'a, T: Scalar> Target<'a, T> {
             let gain = (point.cost - trial.cost) / predicted;
             if gain > 0.0 {
                 // Nielsen's rule, but quicker to let go of the damping.
-                (damping, retreat) = (damping * (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.1), 2.0);
-                (normal, point) = (linearise(&trial.a)?, trial);
+                damping *= (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.1);
+                retreat = 2.0;
+                normal = linearise(&trial.a)?;
+                point = trial;
                 norms.push(point.a.norm());
             } else {
-                (damping, retreat) = (damping * retreat, 2.0 * retreat);
+                damping *= retreat;
+                retreat *= 2.0;
             }
         };
         let sigma = &normal.svd.s;
         let lost_in_rounding =
             (point.cost / self.norm_sqr).sqrt() <= EXACT * T::EPSILON * sigma[0] / sigma[k - 1];
-        let (last, earlier) = (norms[norms.len() - 1], norms[norms.len().saturating_sub(3)]);
+        let last = norms[norms.len() - 1];
+        let earlier = norms[norms.len().saturating_sub(3)];
         let grown = last > GROWTH * norms.iter().copied().fold(last, f64::min);
         if grown && last > (1.0 + STILL_GROWING) * earlier {
             stop = Stop::Diverging;
@@ -165,8 +152,8 @@ impl<'a, T: Scalar> Target<'a, T> {
     }
 
     fn result(&self, point: Point<T>, iterations: usize, stop: Stop) -> Nearest<Matrix<T>> {
-        let (distance, residual) =
-            (point.cost.sqrt().ldexp(-self.m.exponent), (point.cost / self.norm_sqr).sqrt());
+        let distance = point.cost.sqrt().ldexp(-self.m.exponent);
+        let residual = (point.cost / self.norm_sqr).sqrt();
         Nearest {
             matrix: point.a.map(|x| x.ldexp(self.shift)),
             distance,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::error::Result;
+use crate::call::Result;
 
 /// A best fit.
 #[derive(Clone, Debug)]

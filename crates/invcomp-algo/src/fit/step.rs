@@ -6,7 +6,7 @@
 
 use invcomp_traits::{Matrix, Scalar, Svd};
 
-use crate::small;
+use crate::dense;
 
 pub(super) struct Normal<T> {
     pub(super) svd: Svd<T>,
@@ -19,9 +19,11 @@ pub(super) struct Normal<T> {
 impl<T: Scalar> Normal<T> {
     /// For k ≥ 2.
     pub(super) fn new(svd: Svd<T>, k: usize) -> Self {
-        let (s, p) = (&svd.s, svd.s.len());
-        let (mut weights, mut block, mut e) =
-            (Matrix::zeros(p, p), Matrix::zeros(p, p), vec![0.0; k]);
+        let s = &svd.s;
+        let p = svd.s.len();
+        let mut weights = Matrix::zeros(p, p);
+        let mut block = Matrix::zeros(p, p);
+        let mut e = vec![0.0; k];
         for (i, j) in (0..p).flat_map(|j| (0..=j).map(move |i| (i, j))) {
             e.fill(0.0);
             e[0] = 1.0;
@@ -29,16 +31,20 @@ impl<T: Scalar> Normal<T> {
                 (1..k).rev().for_each(|order| e[order] += x * e[order - 1]);
             }
             let coupling = if i == j { e[k - 1] } else { s[i] * s[j] * e[k - 2] };
-            (weights[(i, j)], weights[(j, i)], block[(i, j)], block[(j, i)]) =
-                (e[k - 1], e[k - 1], coupling, coupling);
+            weights[(i, j)] = e[k - 1];
+            weights[(j, i)] = e[k - 1];
+            block[(i, j)] = coupling;
+            block[(j, i)] = coupling;
         }
         Self { svd, weights, block }
     }
 
     /// (JᴴJ + damping·I)⁻¹·G.
     pub(super) fn solve(&self, g: &Matrix<T>, damping: f64) -> Option<Matrix<T>> {
-        let (Svd { u, v, .. }, p) = (&self.svd, self.svd.s.len());
-        let (g_v, u_g) = (g * v, &u.adjoint() * g);
+        let Svd { u, v, .. } = &self.svd;
+        let p = self.svd.s.len();
+        let g_v = g * v;
+        let u_g = &u.adjoint() * g;
         let core = &u_g * v;
         let over =
             |x: T, i: usize, j: usize| T::narrow(x.widen() / (self.weights[(i, j)] + damping));
@@ -46,7 +52,7 @@ impl<T: Scalar> Normal<T> {
         let block = Matrix::from_fn(p, p, |i, j| {
             (self.block[(i, j)] + if i == j { damping } else { 0.0 }).widen()
         });
-        let diagonal = small::divide(&Matrix::from_fn(1, p, |_, j| core[(j, j)].widen()), &block)?;
+        let diagonal = dense::divide(&Matrix::from_fn(1, p, |_, j| core[(j, j)].widen()), &block)?;
         let solved = Matrix::from_fn(p, p, |i, j| {
             if i == j { T::narrow(diagonal[(0, j)]) } else { over(core[(i, j)], i, j) }
         });
@@ -61,7 +67,7 @@ impl<T: Scalar> Normal<T> {
         } else {
             return Some(step);
         };
-        small::subtract(step.as_mut_slice(), -T::one(), beyond.as_slice());
+        dense::subtract(step.as_mut_slice(), -T::one(), beyond.as_slice());
         Some(step)
     }
 }

@@ -4,10 +4,10 @@ use invcomp_faer::Faer;
 use invcomp_traits::{Complex64, Matrix, Scalar, linalg};
 use testkit::{Kind, Random, error, exact_compound};
 
-use super::rotated;
 use super::step::Normal;
-use crate::forward::{self, Scaled, Weights};
-use crate::settings::{Context, Settings};
+use crate::call::{Context, Settings};
+use crate::forward::Scaled;
+use crate::gradient::{Weights, rotated, tiled};
 
 const SHAPES: [(usize, usize, usize); 6] =
     [(4, 4, 2), (6, 4, 3), (4, 6, 3), (6, 6, 4), (5, 5, 5), (7, 6, 2)];
@@ -44,7 +44,7 @@ fn both_gradients_match_finite_differences() {
         for target in [given.view(), by_rows.view().transposed()].map(|view| Scaled::new(view, 1.0))
         {
             let direct =
-                forward::residual_gradient(settings, a.view(), k, 0, target, Weights::Residual);
+                tiled::residual_gradient(settings, a.view(), k, 0, target, Weights::Residual);
             let rotated = rotated::residual_gradient(
                 Context { settings, backend: &Faer },
                 &a,
@@ -68,7 +68,8 @@ fn both_gradients_match_finite_differences() {
 fn the_structured_step_solves_the_damped_normal_equations() {
     for (n, m, k) in SHAPES {
         let mut random = Random::new(3);
-        let (a, g) = (random.gaussian::<Complex64>(n, m), random.gaussian(n, m));
+        let a = random.gaussian::<Complex64>(n, m);
+        let g = random.gaussian(n, m);
         let step =
             stacked(&Normal::new(linalg::svd(&Faer, a.view()).unwrap(), k).solve(&g, 0.5).unwrap());
         let j = jacobian(&a, k);

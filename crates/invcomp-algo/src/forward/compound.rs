@@ -2,13 +2,12 @@
 
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use super::columns::{Columns, Demand, by_rows};
-use super::plan::log2_hadamard;
-use super::stack;
-use crate::error::{Error, Result};
+use super::route::{Columns, Demand};
+use super::small;
+use crate::call::{Error, Result, Settings};
+use crate::dense::{log2_hadamard, scan};
 use crate::index::{checkered, side};
-use crate::settings::Settings;
-use crate::{parallel, scan};
+use crate::parallel;
 
 /// Entries in one block of a streamed compound.
 const BLOCK_ENTRIES: usize = 1 << 21;
@@ -44,10 +43,9 @@ fn store<T: Scalar>(
     } else if k == 1 && exponent == 0 {
         out.copy_from(a);
         Ok(())
-    } else if by_rows(a.nrows(), a.ncols(), k, out.strides()) {
-        Columns::new(a.transposed(), k, exponent, demand)?.store(settings, 0, out.transposed())
     } else {
-        Columns::new(a, k, exponent, demand)?.store(settings, 0, out)
+        let (columns, transposed) = Columns::along(out.strides(), a, k, exponent, demand)?;
+        columns.store(settings, 0, if transposed { out.transposed() } else { out })
     }
 }
 
@@ -58,8 +56,9 @@ pub fn compound<T: Scalar>(
     k: usize,
     out: MatMut<'_, T>,
 ) -> Result<()> {
-    let (ordered, mut out) = (settings.order.view(a), settings.order.target(out));
-    if k == 2 && !settings.exact && stack::second_compound(ordered, &mut out) {
+    let ordered = settings.order.view(a);
+    let mut out = settings.order.target(out);
+    if k == 2 && !settings.exact && small::second_compound(ordered, &mut out) {
         return Ok(());
     }
     check(settings, a, k)?;
@@ -117,8 +116,13 @@ fn row_blocks<T: Scalar, E: From<Error>>(
     } else if k < 2 {
         let one = Matrix::identity(1);
         return sink(if k == 1 { a } else { one.view() });
+    } else if nrows == 1 {
+        let mut row = Matrix::try_zeros(ncols, 1).map_err(Error::from)?;
+        compound(settings, a, k, MatMut::of(&mut row).transposed())?;
+        return sink(row.view().transposed());
     }
-    let (order, quiet) = (settings.order, settings.quiet());
+    let order = settings.order;
+    let quiet = settings.quiet();
     let rows = Columns::new(order.view(a).transposed(), k, 0, Demand::of(settings))?;
     let height = (BLOCK_ENTRIES / ncols).max(1).next_multiple_of(parallel::job_width(ncols));
     let mut block = Matrix::zeros(0, 0);

@@ -1,39 +1,25 @@
-//! The forward compound: stored, streamed, compared with a given M, or differentiated.
+//! The compound in floating point: stored, streamed, or compared with a given M.
 //!
-//! Column J of C_k(A) is the wedge of A's columns J. [`columns`] and [`plan`] choose the route,
-//! [`panel`] prepares one column in each vector lane, and [`sweep`] runs the recurrence and meets
-//! memory. [`pattern`] keeps the zeros that A forces, and [`rounded`] gives exact minors.
-//! [`walk`] serves maximal minors, and [`stack`] small matrices.
+//! Column J of C_k(A) is the wedge of A's columns J. [`route`] chooses how to compute it: [`tiled`] in
+//! general, [`maximal`] for k = min(n, m), and [`rounded`] where each minor must be exact. [`small`]
+//! matrices skip the choice. On every route, [`zeros`] keeps the zeros that A forces.
 
 mod accuracy;
-mod columns;
+mod annihilators;
+mod compare;
 mod compound;
-mod dual;
-mod gradient;
-mod matching;
-mod panel;
-mod path;
-mod pattern;
-mod plan;
-mod residual;
-pub(crate) mod retrace;
+pub(crate) mod cost;
+pub(crate) mod maximal;
 mod rounded;
-pub(crate) mod stack;
+mod route;
+pub(crate) mod small;
 mod sums;
-mod sweep;
-mod vectors;
-mod walk;
+pub(crate) mod tiled;
+mod zeros;
 
-pub use accuracy::{Accuracy, accuracy};
-pub(crate) use columns::Demand;
+pub use accuracy::cautions;
+pub(crate) use compare::{Scaled, compare, compare_in_units, without_units};
 pub use compound::{Blocks, adjugate, compound, compound_in_blocks};
 pub(crate) use compound::{check, owned};
-pub(crate) use gradient::Weights;
-pub(crate) use plan::nearest_integer;
-pub(crate) use residual::{
-    Scaled, compare, compare_in_units, has_direct_gradient, residual_gradient, without_units,
-};
+pub(crate) use route::{Demand, by_rows};
 pub(crate) use sums::Sums;
-
-#[cfg(test)]
-mod tests;

@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use invcomp_traits::{Complex64, MatRef, Scalar};
 
-use crate::error::Result;
+use crate::call::{Result, Settings};
 use crate::exact::certified::{Certified, Prospect};
 use crate::exact::dyadic::{self, Dyadic};
 use crate::exact::pairs::Question;
 use crate::index;
-use crate::settings::Settings;
 
 /// A matrix of floats, and what its exact minors would cost.
 pub(super) struct Prospective {

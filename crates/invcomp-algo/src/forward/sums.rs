@@ -5,6 +5,8 @@ use std::ops::Add;
 
 use invcomp_traits::Scalar;
 
+use crate::simd::{Lanes, dispatched, total};
+
 /// Squared Frobenius norms from a comparison of a compound with M.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Sums {
@@ -36,4 +38,33 @@ impl Sums {
     pub(crate) fn residual(self) -> f64 {
         if self.difference == 0.0 { 0.0 } else { (self.difference / self.m).sqrt().size() }
     }
+}
+
+dispatched! {
+    /// Compares minors with `scale` times the given ones.
+    pub(super) fn distance(minors: &[T], given: &[T], scale: f64) -> Sums = distance_in_lanes;
+}
+
+#[inline(always)]
+fn distance_in_lanes<L: Lanes>(
+    simd: L::Simd,
+    minors: &[L::Scalar],
+    given: &[L::Scalar],
+    scale: f64,
+) -> Sums {
+    let factor = L::constant(simd, scale);
+    let zero = L::constant(simd, 0.0);
+    let mut difference = zero;
+    let mut norm = zero;
+    let mut minors = minors.chunks_exact(L::LEN);
+    let mut given = given.chunks_exact(L::LEN);
+    for (minors, given) in minors.by_ref().zip(given.by_ref()) {
+        let given = L::load(simd, given).scale(factor);
+        difference += (L::load(simd, minors) - given).norm_sqr();
+        norm += given.norm_sqr();
+    }
+    let rest = minors.remainder().iter().zip(given.remainder());
+    let rest: Sums =
+        rest.map(|(&minor, &given)| Sums::of(minor, given * L::Scalar::of(scale))).sum();
+    rest + Sums { difference: total::<L>(difference, L::LEN), m: total::<L>(norm, L::LEN) }
 }

@@ -1,6 +1,6 @@
 //! How many index sets there are, and the shapes that follow.
 
-use crate::error::{Error, Result, require};
+use crate::call::{Error, Result, Settings, require};
 
 /// A is n×m, and M is its k-th compound.
 #[derive(Clone, Copy)]
@@ -78,4 +78,26 @@ pub fn fitting_shapes(nrows: usize, ncols: usize) -> Vec<(usize, usize, usize)> 
 pub fn side([nrows, ncols]: [usize; 2], purpose: &str) -> Result<usize> {
     require(nrows == ncols, || format!("{purpose} needs a square matrix, not {nrows}×{ncols}"))?;
     Ok(nrows)
+}
+
+impl Settings {
+    /// The shape C(n, k) × C(m, l), if a result of that shape is within the size limit.
+    pub fn result_shape<T>(
+        &self,
+        (n, k): (usize, usize),
+        (m, l): (usize, usize),
+    ) -> Result<[usize; 2]> {
+        let bytes = |rows: f64, cols: f64| rows * cols * size_of::<T>() as f64;
+        let (Some(rows), Some(cols)) = (binomial(n, k), binomial(m, l)) else {
+            let at_least_one = |n, k| approximate_binomial(n, k).max(1.0);
+            let bytes = bytes(at_least_one(n, k), at_least_one(m, l));
+            return Err(Error::TooLarge { bytes, limit: self.size_limit });
+        };
+        let bytes = bytes(rows as f64, cols as f64);
+        self.admit(bytes)?;
+        if bytes >= isize::MAX as f64 || rows.max(cols) > isize::MAX as usize {
+            return Err(Error::OutOfMemory { bytes });
+        }
+        Ok([rows, cols])
+    }
 }

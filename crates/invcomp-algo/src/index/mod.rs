@@ -1,11 +1,13 @@
 //! Index sets: the increasing k-tuples that label a compound's rows and columns, and their signs.
 
 mod count;
+mod labels;
 mod set;
 mod sets;
 
 pub(crate) use count::{Shape, approximate_binomial, base};
 pub use count::{binomial, fitting_shapes, side};
+pub use labels::index_sets;
 pub(crate) use set::{
     advance, checkered, complement, for_each, is_odd, is_subset, replace, signed, sums,
 };

@@ -3,7 +3,7 @@
 use invcomp_traits::{Matrix, try_vec};
 
 use super::count::binomial;
-use crate::error::Result;
+use crate::call::Result;
 
 /// Steps to the next subset of 0..n in lexicographic order. Returns how many of its first indices
 /// stayed, or at the last `None`, with no change.

@@ -4,7 +4,7 @@ use invcomp_traits::try_vec;
 
 use super::count::binomial;
 use super::set::{advance, complement, for_each, is_subset};
-use crate::error::{Error, Result};
+use crate::call::{Error, Result};
 
 /// The k-subsets of {0, …, n − 1} in lexicographic order. Set number r labels row r of a compound.
 #[derive(Clone, Debug)]
@@ -88,7 +88,8 @@ impl IndexSets {
 
     /// The set with a number that is known to be valid.
     pub(crate) fn set(&self, rank: usize) -> Vec<usize> {
-        let (mut after, mut i) = (self.len - 1 - rank, 0);
+        let mut after = self.len - 1 - rank;
+        let mut i = 0;
         let element = |p| {
             while self.later(p, i) > after {
                 i += 1;

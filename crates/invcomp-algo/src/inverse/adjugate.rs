@@ -6,10 +6,8 @@ use invcomp_traits::{Scalar, linalg};
 
 use super::problem::{Proposal, singular};
 use super::verdict;
-use crate::choices::Method;
-use crate::error::Result;
+use crate::call::{Context, Method, Result};
 use crate::forward::{self, Scaled};
-use crate::settings::Context;
 
 /// The power of det M is applied only as a power of two, which keeps the result in range. The rest
 /// of it, and the root of unity, are left to the scaling that all methods share.

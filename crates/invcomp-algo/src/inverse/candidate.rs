@@ -5,11 +5,9 @@ use std::f64::consts::{E, PI, TAU};
 use invcomp_traits::{Complex64, Matrix, Scalar, linalg};
 
 use super::problem::Anchor;
-use crate::error::Result;
-use crate::forward::nearest_integer;
+use crate::call::{Context, Result};
+use crate::dense::{self, nearest_integer};
 use crate::index::signed;
-use crate::settings::Context;
-use crate::small;
 
 /// Entries within ε to this power of integers, relative to the largest, are tried as integers. A wrong
 /// guess costs only a pass over M.
@@ -55,10 +53,8 @@ impl<T: Scalar> Candidate<T> {
     pub(crate) fn family([left, right]: &[Matrix<T>; 2], anchor: &Anchor<T>) -> Option<Self> {
         let k = anchor.rows.len();
         let all: Vec<usize> = (0..k).collect();
-        let (u, v) = (
-            small::divide(left, &left.select(&anchor.rows, &all))?,
-            small::divide(right, &right.select(&anchor.cols, &all))?,
-        );
+        let u = dense::divide(left, &left.select(&anchor.rows, &all))?;
+        let v = dense::divide(right, &right.select(&anchor.cols, &all))?;
         let e = anchor.value.exponent()?;
         let d = anchor.value.widen().ldexp(-e);
         let (size, whole) = root(d.norm(), e, k);
@@ -84,7 +80,8 @@ impl<T: Scalar> Candidate<T> {
 
 /// (x·2ᵉ)^(1/k) as a factor near 1 and a power of two, for x near 1.
 fn root(x: f64, e: i32, k: usize) -> (f64, i32) {
-    let (whole, rest) = (e.div_euclid(k as i32), e.rem_euclid(k as i32));
+    let whole = e.div_euclid(k as i32);
+    let rest = e.rem_euclid(k as i32);
     (((x.log2() + f64::from(rest)) / k as f64).exp2(), whole)
 }
 

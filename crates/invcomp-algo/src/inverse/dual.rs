@@ -4,12 +4,10 @@ use invcomp_traits::{Scalar, linalg};
 
 use super::problem::{Proposal, singular};
 use super::{svd, verdict};
-use crate::choices::Method;
-use crate::error::Result;
+use crate::call::{Context, Method, Result};
+use crate::dense;
 use crate::forward::Scaled;
 use crate::index::{self, Shape, signed};
-use crate::settings::Context;
-use crate::small;
 
 /// The SVD method gives A⁻ᵀ up to a factor, which absorbs the unknown det A and its sign.
 pub(super) fn propose<T: Scalar>(
@@ -35,6 +33,6 @@ pub(super) fn propose<T: Scalar>(
     if verdict::rank(&sigma, n, T::EPSILON * sigma[0]) < sigma.len() {
         return Err(singular(Method::Dual));
     }
-    let unique = proposal.unique.and_then(|inverse| small::inverse(&inverse.transpose()));
+    let unique = proposal.unique.and_then(|inverse| dense::inverse(&inverse.transpose()));
     Ok(Proposal { unique, faint: None, family: None, decisive: proposal.decisive })
 }

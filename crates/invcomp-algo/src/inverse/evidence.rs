@@ -7,13 +7,11 @@ use super::finding::{Finding, Trial};
 use super::problem::{Anchor, Entries, Proposal};
 use super::sample;
 use super::verdict::{self, Fit, NEAR_MISS, Standard, Verdict};
-use crate::error::Result;
+use crate::call::{Context, Result};
+use crate::dense::{self, Units};
 use crate::fit::{Stop, Target};
 use crate::forward::{self, Demand, Scaled};
 use crate::index::{Shape, signed};
-use crate::settings::Context;
-use crate::small;
-use crate::units::Units;
 
 /// A miss by more than this is far from any compound, and gets no least-squares fit.
 const WORTH_A_FIT: f64 = 0.1;
@@ -132,7 +130,7 @@ impl<T: Scalar> Inquiry<'_, T> {
         // An integer matrix whose compound is M exactly cannot be improved upon.
         if matches!(self.check, Check::Full(_))
             && !trial.fit.family
-            && self.anchor.value == forward::nearest_integer(self.anchor.value)
+            && self.anchor.value == dense::nearest_integer(self.anchor.value)
             && let Some(integers) = trial.candidate.integer_neighbour()
             && self.residual(&integers, &trial, Demand::Entries)? == 0.0
         {
@@ -146,7 +144,8 @@ impl<T: Scalar> Inquiry<'_, T> {
 
     /// The residual of `a`, which is the trial's matrix but for rounding.
     fn residual(&self, a: &Matrix<T>, trial: &Trial<T>, demand: Demand) -> Result<f64> {
-        let (settings, k) = (self.context.settings, self.shape.k);
+        let settings = self.context.settings;
+        let k = self.shape.k;
         let negated = trial.fit.negated;
         let sums = match self.check {
             Check::Full(m) => {
@@ -156,7 +155,8 @@ impl<T: Scalar> Inquiry<'_, T> {
                 forward::compare_in_units(settings, a.view(), k, Scaled { negated, ..m }, units)
             }
             Check::Sampled => {
-                let (entries, anchor) = (self.entries, &self.anchor);
+                let entries = self.entries;
+                let anchor = &self.anchor;
                 return sample::residual(
                     entries,
                     anchor,
@@ -178,7 +178,8 @@ impl<T: Scalar> Inquiry<'_, T> {
         else {
             return Ok(());
         };
-        let (k, negated) = (self.shape.k, start.fit.negated);
+        let k = self.shape.k;
+        let negated = start.fit.negated;
         let target =
             Target::new(self.context, Scaled { negated, ..m }, k, self.anchor.value.size())?;
         let fit = target.descend(&start.candidate.matrix, REFINEMENTS)?;
@@ -194,11 +195,12 @@ impl<T: Scalar> Inquiry<'_, T> {
     /// The family of A's best approximation of rank k. Its own minor fixes the scale, and not the
     /// noisy anchor.
     fn nearest_family(&self, a: &Matrix<T>, negated: bool) -> Result<Option<Candidate<T>>> {
-        let (svd, k) = (linalg::svd(self.context.backend, a.view())?, self.shape.k);
+        let svd = linalg::svd(self.context.backend, a.view())?;
+        let k = self.shape.k;
         let left = svd.u.view().columns(0..k).to_matrix().scale_columns(|p| T::of(svd.s[p]));
         let right = svd.v.view().columns(0..k).to_matrix().map(T::conjugated);
         let block = (&left * &right.transpose()).select(&self.anchor.rows, &self.anchor.cols);
-        let value = signed(small::determinant(block).value(), negated);
+        let value = signed(dense::determinant(block).value(), negated);
         Ok(Candidate::family(&[left, right], &Anchor { value, ..self.anchor.clone() }))
     }
 }

@@ -2,13 +2,12 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use crate::error::{Error, Result, require};
-use crate::settings::Settings;
-use crate::{scan, small};
+use crate::call::{Error, Result, Settings, require};
+use crate::dense::{self, scan};
 
 /// k rows of an n×k matrix that are well conditioned, or `None` if its rank is below k.
 fn pivot_rows<T: Scalar>(u: MatRef<'_, T>) -> Option<Vec<usize>> {
-    let pivots = small::eliminate(&mut u.to_matrix(), u.nrows(), u.ncols());
+    let pivots = dense::eliminate(&mut u.to_matrix(), u.nrows(), u.ncols());
     pivots.into_iter().map(|pivot| (!pivot.value.is_zero()).then_some(pivot.row)).collect()
 }
 
@@ -38,7 +37,7 @@ pub fn member<T: Scalar>(
         format!("T must be {k}×{k}, not {}×{}", t.nrows(), t.ncols())
     })?;
     scan::largest(&Settings::default(), t)?;
-    let det = small::determinant(t.to_matrix()).value::<T>();
+    let det = dense::determinant(t.to_matrix()).value::<T>();
     require((det - T::one()).magnitude() <= T::EPSILON.sqrt(), || {
         format!("det T must be 1, not {det}")
     })?;
@@ -54,14 +53,17 @@ pub fn contains<T: Scalar>(
     tolerance: f64,
 ) -> bool {
     let misfit = || {
-        let (rows, cols, all) =
-            (pivot_rows(u)?, pivot_rows(v)?, (0..u.ncols()).collect::<Vec<_>>());
-        let (u, v, b) = (u.to_matrix(), v.to_matrix(), b.to_matrix());
+        let rows = pivot_rows(u)?;
+        let cols = pivot_rows(v)?;
+        let all = (0..u.ncols()).collect::<Vec<_>>();
+        let u = u.to_matrix();
+        let v = v.to_matrix();
+        let b = b.to_matrix();
         // B[I, J] = U[I, :]·T·V[J, :]ᵀ.
-        let half = small::divide(&b.select(&rows, &cols), &v.select(&cols, &all).transpose())?;
-        let t = small::divide(&half.transpose(), &u.select(&rows, &all).transpose())?.transpose();
+        let half = dense::divide(&b.select(&rows, &cols), &v.select(&cols, &all).transpose())?;
+        let t = dense::divide(&half.transpose(), &u.select(&rows, &all).transpose())?.transpose();
         let distance = (&(&(&u * &t) * &v.transpose()) - &b).norm() / b.norm();
-        Some([distance, (small::determinant(t).value::<T>() - T::one()).magnitude()])
+        Some([distance, (dense::determinant(t).value::<T>() - T::one()).magnitude()])
     };
     let comparable = (b.nrows(), b.ncols()) == (u.nrows(), v.nrows()) && b.max_size().is_finite();
     comparable && misfit().is_some_and(|errors| errors.iter().all(|&error| error <= tolerance))

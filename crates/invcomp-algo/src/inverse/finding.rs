@@ -5,12 +5,9 @@ use invcomp_traits::Scalar;
 use super::candidate::{Candidate, principal};
 use super::report::{Preimage, Report};
 use super::verdict::{self, Fit, Standard};
-use crate::choices::{Method, Verify};
-use crate::error::Result;
+use crate::call::{Context, Method, Reason, Rejection, Result, Verify};
 use crate::fit::Stop;
 use crate::index::Shape;
-use crate::rejection::{Reason, Rejection};
-use crate::settings::Context;
 
 /// The solutions and the report, or the "no".
 pub(super) type Answer<T> = Result<(Preimage<T>, Report)>;
@@ -89,7 +86,8 @@ impl<T: Scalar> Finding<T> {
 
     /// In the caller's order of index sets.
     pub(super) fn answer(self, context: Context<'_, T>, shape: Shape, method: Method) -> Answer<T> {
-        let (Shape { n, m, k }, standard) = (shape, self.standard);
+        let Shape { n, m, k } = shape;
+        let standard = self.standard;
         let backend = context.backend.name();
         let verify = if standard.sampled { Verify::Sampled } else { Verify::Full };
         let no = |reason, residual| Rejection {

@@ -3,6 +3,7 @@
 
 mod adjugate;
 pub(crate) mod candidate;
+pub mod cautions;
 mod dual;
 mod evidence;
 pub mod exact;
@@ -16,6 +17,7 @@ mod sample;
 mod solve;
 mod svd;
 mod verdict;
+pub mod wedge;
 
 use std::cell::RefCell;
 
@@ -27,15 +29,14 @@ use problem::{Anchor, Entries, Stored, singular};
 pub use report::{Preimage, Report};
 pub use svd::singular_values_from_products;
 
-use crate::choices::{Method, Order, Verify};
-use crate::error::{Error, Result, require};
+use crate::call::{Context, Error, Method, Order, Result, Settings, Verify, require};
+use crate::dense::scan;
 use crate::index::{self, Shape};
-use crate::scan;
-use crate::settings::{Context, Settings};
 
 /// All A with C_k(A) = M.
 pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) -> Answer<T> {
-    let (settings, shape) = (context.settings, Shape::of(m.shape(), k)?);
+    let settings = context.settings;
+    let shape = Shape::of(m.shape(), k)?;
     let method = choose_method(context, shape)?;
     if settings.exact {
         return exact::of_floats(context, m, k);

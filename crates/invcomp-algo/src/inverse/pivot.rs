@@ -18,9 +18,9 @@
 use invcomp_traits::{Matrix, Scalar};
 
 use super::problem::{Anchor, Around, Entries, Proposal, Swap};
-use crate::error::Result;
+use crate::call::Result;
+use crate::dense;
 use crate::index::{Shape, complement};
-use crate::small;
 
 /// The search moves to a neighbour in one index set when that is this many times larger.
 const GAIN: f64 = 1.5;
@@ -78,9 +78,12 @@ fn climb<T: Scalar>(
     anchor: &mut Anchor<T>,
 ) -> Result<()> {
     let outside = |anchor: &Anchor<T>| [complement(&anchor.rows, n), complement(&anchor.cols, m)];
-    let (mut around, mut others, mut idle) = (Around::new(entries, anchor), outside(anchor), 0);
+    let mut around = Around::new(entries, anchor);
+    let mut others = outside(anchor);
+    let mut idle = 0;
     for turn in (0..2 * k).cycle() {
-        let (side, p) = (turn / k, turn % k);
+        let side = turn / k;
+        let p = turn % k;
         let mut best = ([None; 2], GAIN * anchor.value.size());
         for &i in &others[side] {
             let mut swaps = [None; 2];
@@ -93,7 +96,9 @@ fn climb<T: Scalar>(
         idle += 1;
         if best.0[side].is_some() {
             *anchor = anchor.moved(entries, best.0)?;
-            (around, others, idle) = (Around::new(entries, anchor), outside(anchor), 0);
+            around = Around::new(entries, anchor);
+            others = outside(anchor);
+            idle = 0;
         } else if idle == 2 * k {
             break;
         }
@@ -128,10 +133,11 @@ impl<'a, T: Scalar> Frame<'a, T> {
         anchor: &'a Anchor<T>,
     ) -> Result<Self> {
         let outside = [complement(&anchor.rows, n), complement(&anchor.cols, m)];
-        let (mut bases, mut around) =
-            ([Matrix::zeros(n, k), Matrix::zeros(m, k)], Around::new(entries, anchor));
+        let mut bases = [Matrix::zeros(n, k), Matrix::zeros(m, k)];
+        let mut around = Around::new(entries, anchor);
         for p in 0..k {
-            (bases[0][(anchor.rows[p], p)], bases[1][(anchor.cols[p], p)]) = (T::one(), T::one());
+            bases[0][(anchor.rows[p], p)] = T::one();
+            bases[1][(anchor.cols[p], p)] = T::one();
             for &i in &outside[0] {
                 bases[0][(i, p)] = around.get([Some((p, i)), None])?.over(anchor.value);
             }
@@ -220,7 +226,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
     fn assemble(mut self, cross: Option<Cross<T>>) -> Result<Proposal<T>> {
         let mut proposal = Proposal { unique: None, faint: None, family: None, decisive: true };
         if let Some(Cross { s, g, faint }) = cross
-            && let Some(left) = small::divide(&self.bases[0], &g)
+            && let Some(left) = dense::divide(&self.bases[0], &g)
             && (left.view().max_size() * T::EPSILON < NEARLY_SINGULAR
                 || self.has_rank_one(&s, &g)?)
         {

@@ -2,8 +2,7 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use crate::choices::{Method, Order};
-use crate::error::{Error, Result};
+use crate::call::{Error, Method, Order, Result};
 use crate::index::{self, IndexSets, Neighbours, Shape, signed};
 
 /// M[I, J] for increasing index sets. It fails on an entry that is not finite.
@@ -83,7 +82,8 @@ impl<'a, T: Scalar> Around<'a, T> {
                     swaps[side]
                         .map_or((places[side], false), |(p, i)| neighbours[side].replaced(p, i))
                 };
-                let ((row, odd_row), (col, odd_col)) = (place(0), place(1));
+                let (row, odd_row) = place(0);
+                let (col, odd_col) = place(1);
                 Ok(signed(m.at(row, col)?, odd_row != odd_col))
             }
             Self::Function(entry, anchor, probe) => {
@@ -121,7 +121,8 @@ impl<'a, T: Scalar> Stored<'a, T> {
     /// The entry at this place in lexicographic order.
     #[inline]
     fn at(&self, row: usize, col: usize) -> Result<T> {
-        let (value, (row, col)) = (self.view.get(row, col), self.position(row, col));
+        let value = self.view.get(row, col);
+        let (row, col) = self.position(row, col);
         if value.size().is_finite() { Ok(value) } else { Err(Error::NonFinite { row, col }) }
     }
 

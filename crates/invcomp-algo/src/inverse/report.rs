@@ -2,7 +2,7 @@
 
 use invcomp_traits::Matrix;
 
-use crate::choices::{Method, Verify};
+use crate::call::{Method, Verify};
 
 /// The solutions of C_k(A) = M.
 #[derive(Clone, Debug)]

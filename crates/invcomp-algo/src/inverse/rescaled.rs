@@ -12,8 +12,8 @@ use super::evidence::{Check, Inquiry, NearMiss};
 use super::finding::{Finding, InUnits};
 use super::pivot;
 use super::problem::{Anchor, Entries, Proposal};
-use crate::error::Result;
-use crate::units::Units;
+use crate::call::Result;
+use crate::dense::Units;
 
 /// An error estimate below ε to this power is at the level of rounding, and units cannot improve it.
 const ROUNDING_LEVEL: f64 = 0.7;

@@ -4,9 +4,9 @@ use fastrand::Rng;
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
 use super::problem::{Anchor, Entries};
-use crate::error::{Error, Result};
+use crate::call::{Error, Result};
+use crate::dense;
 use crate::index::{Shape, complement, replace, signed};
-use crate::small;
 
 /// Entries in each half of the sampled check.
 const CHECKS: usize = 64;
@@ -58,10 +58,11 @@ pub(super) fn residual<T: Scalar>(
     let mut rng = Rng::with_seed(!seed);
     let e = anchor.value.exponent().unwrap_or(0);
     let miss = |rows: &[usize], cols: &[usize]| -> Result<f64> {
-        let minor = small::determinant(a.select(rows, cols)).ldexp(-e).value::<Complex64>();
+        let minor = dense::determinant(a.select(rows, cols)).ldexp(-e).value::<Complex64>();
         Ok((signed(minor, negated) - entries.get(rows, cols)?.widen().ldexp(-e)).norm_sqr())
     };
-    let (mut far, mut near) = (0.0, 0.0);
+    let mut far = 0.0;
+    let mut near = 0.0;
     for check in 0..CHECKS {
         far += miss(&random_set(&mut rng, n, k), &random_set(&mut rng, m, k))?;
         let mut wander = |set: &[usize], n: usize| {

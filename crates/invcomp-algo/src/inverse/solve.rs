@@ -6,14 +6,11 @@ use super::evidence::{Check, Inquiry, NearMiss};
 use super::finding::Finding;
 use super::problem::{Anchor, Entries, Proposal, Stored};
 use super::{adjugate, dual, pivot, rescaled, sample, svd};
-use crate::choices::{Method, Order, Verify};
-use crate::error::{Error, Result};
+use crate::call::{Context, Error, Method, Order, Reason, Result, Verify};
+use crate::dense::Units;
+use crate::dense::scan::{self, Largest};
 use crate::forward::{self, Scaled};
 use crate::index::Shape;
-use crate::rejection::Reason;
-use crate::scan::{self, Largest};
-use crate::settings::Context;
-use crate::units::Units;
 
 /// From this many entries on, a pass over M to find the largest costs more than a local search.
 const WORTH_A_SEARCH: f64 = (1 << 18) as f64;
@@ -61,7 +58,8 @@ pub(super) fn from_largest<T: Scalar>(
     near_miss: NearMiss,
 ) -> Result<Finding<T>> {
     let entries = Entries::Stored(stored);
-    let (shape, m) = (stored.shape, Scaled::new(stored.view, largest.size));
+    let shape = stored.shape;
+    let m = Scaled::new(stored.view, largest.size);
     let anchor = stored.anchor(largest.row, largest.col);
     let inquiry = Inquiry { context, shape, anchor, entries, check: check(context, m) };
     let proposal = pivot::propose(entries, shape, &inquiry.anchor)?;

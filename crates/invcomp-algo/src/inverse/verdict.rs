@@ -1,9 +1,9 @@
 //! The verdict, as a pure function of the evidence. docs/methods.md has the same table.
 
-use crate::rejection::Reason;
+use crate::call::Reason;
 
 /// An error estimate below this means that M determines A.
-const DETERMINED: f64 = 0.1;
+pub(super) const DETERMINED: f64 = 0.1;
 
 /// The error estimate is this many times its first-order value.
 const SAFETY: f64 = 10.0;

@@ -5,13 +5,12 @@ mod starts;
 use invcomp_traits::{MatRef, Matrix, Scalar};
 use starts::{nudged, pivot_candidates};
 
-use crate::error::{Error, Result, require};
+use crate::call::{Context, Error, Result, require};
+use crate::dense::scan;
 use crate::fit::{Nearest, Stop, Target};
 use crate::forward::Scaled;
 use crate::index::Shape;
 use crate::inverse::candidate::principal;
-use crate::scan;
-use crate::settings::Context;
 
 /// Up to this residual the pivot method starts in the right basin, and no other start is tried.
 const LIGHT_NOISE: f64 = 0.01;
@@ -23,7 +22,8 @@ pub fn nearest<T: Scalar>(
     k: usize,
     start: Option<MatRef<'_, T>>,
 ) -> Result<Nearest<Matrix<T>>> {
-    let (settings, shape) = (context.settings, Shape::of(m.shape(), k)?);
+    let settings = context.settings;
+    let shape = Shape::of(m.shape(), k)?;
     settings.refuse_exact("nearest")?;
     settings.result_shape::<T>((shape.n, 1), (shape.m, 1))?;
     if let Some(start) = start {

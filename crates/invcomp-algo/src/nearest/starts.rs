@@ -2,16 +2,14 @@
 
 use invcomp_traits::{Complex64, MatRef, Matrix, Scalar, linalg};
 
-use crate::choices::Order;
-use crate::error::Result;
-use crate::fit::rotate;
+use crate::call::{Context, Order, Result};
+use crate::dense::scan::{self, Largest};
 use crate::forward::Scaled;
+use crate::gradient::rotate;
 use crate::index::{self, IndexSets, Shape, signed};
 use crate::inverse::candidate::Candidate;
 use crate::inverse::pivot;
 use crate::inverse::problem::{Entries, Stored};
-use crate::scan::{self, Largest};
-use crate::settings::Context;
 
 /// The pivot method's candidates for a nonzero M in lexicographic order.
 pub(super) fn pivot_candidates<T: Scalar>(
@@ -42,7 +40,8 @@ fn right_vectors<T: Scalar>(
     n: usize,
     k: usize,
 ) -> Result<Matrix<T>> {
-    let (sets, mut gram) = (IndexSets::new(n, k)?, Matrix::<T>::zeros(n, n));
+    let sets = IndexSets::new(n, k)?;
+    let mut gram = Matrix::<T>::zeros(n, n);
     index::for_each(n, k - 1, |core| {
         let star = sets.extensions(core);
         for (i, j) in
@@ -84,7 +83,8 @@ pub(super) fn in_rotated_bases<T: Scalar>(
 /// A with seeded noise of about a percent. A symmetric M, such as −I, can hold the other starts at
 /// a saddle point.
 pub(super) fn nudged<T: Scalar>(a: &Matrix<T>, seed: u64) -> Matrix<T> {
-    let (mut rng, size) = (fastrand::Rng::with_seed(seed), 0.01 * a.view().max_size());
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let size = 0.01 * a.view().max_size();
     let mut noise = || T::narrow(Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5) * size);
     Matrix::from_fn(a.nrows(), a.ncols(), |i, j| a[(i, j)] + noise())
 }

@@ -6,7 +6,7 @@ use fearless_simd::SimdFloatElement;
 use fearless_simd::prelude::*;
 use invcomp_traits::Scalar;
 
-use crate::arithmetic::Arithmetic;
+use crate::ring::Arithmetic;
 
 /// As many scalars as a register has lanes. No operation fuses a multiplication with an addition,
 /// so every instruction set gives the same bits.

@@ -6,6 +6,9 @@ mod tiles;
 pub(crate) use lanes::{InLanes, Lanes, Pack};
 pub(crate) use tiles::{Place, Writer, for_each_row, total, zeros};
 
+/// The lanes of the widest vector.
+pub(crate) const WIDEST: usize = 16;
+
 /// Defines `name::<T>(level, arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
 /// `L` of the scalar `T` and the instruction set `level`.
 ///

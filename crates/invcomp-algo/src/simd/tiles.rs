@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use invcomp_traits::{MatMut, MatRef, Scalar, try_vec};
 
 use super::lanes::{Lanes, Square, transpose};
-use crate::error::Result;
+use crate::call::Result;
 
 /// A tile's place in the matrix: its first row, its first column, and the lanes in use.
 #[derive(Clone, Copy)]
@@ -63,7 +63,8 @@ impl<L: Lanes> Writer<L> {
     #[inline(always)]
     pub(crate) fn write(&mut self, out: &mut MatMut<'_, L::Scalar>, place: Place, tile: &[L]) {
         let Place { row, col, lanes, next } = place;
-        let (side, zero) = (L::LEN / L::PARTS, self.zero.parts()[0]);
+        let side = L::LEN / L::PARTS;
+        let zero = self.zero.parts()[0];
         let squares = squares::<L>(tile.len(), out.strides()[0]);
         let uncovered = if squares.len() == 0 { tile } else { &[] };
         let mut scalars = [L::Scalar::of(0.0); 16];
@@ -78,7 +79,8 @@ impl<L: Lanes> Writer<L> {
             }
         }
         for (start, _) in squares {
-            let (columns, mut overflow) = (to_columns(&tile[start..start + side]), zero);
+            let columns = to_columns(&tile[start..start + side]);
+            let mut overflow = zero;
             for (lane, &column) in columns[..L::LEN].iter().enumerate() {
                 if lane < lanes {
                     let column = column + zero;
@@ -106,7 +108,8 @@ pub(crate) fn for_each_row<L: Lanes>(
     len: usize,
     mut visit: impl FnMut(usize, L),
 ) {
-    let (side, squares) = (L::LEN / L::PARTS, squares::<L>(len, m.strides()[0]));
+    let side = L::LEN / L::PARTS;
+    let squares = squares::<L>(len, m.strides()[0]);
     let column = |lane: usize| place.col + if lane < place.lanes { lane } else { 0 };
     if squares.len() == 0 {
         let across = m.transposed();

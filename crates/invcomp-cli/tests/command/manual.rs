@@ -43,8 +43,9 @@ fn the_manual_shows_what_its_commands_print_and_draw() {
         folder.put(example, &shipped(example));
     }
     assert_eq!(
-        ["README.md", "docs/exact.md", "docs/positivity.md"].map(|page| replay(&folder, page)),
-        [1, 2, 4]
+        ["README.md", "docs/command.md", "docs/exact.md", "docs/positivity.md"]
+            .map(|page| replay(&folder, page)),
+        [2, 1, 3, 4]
     );
     for picture in ["docs/system.svg", "docs/realized.svg"] {
         assert_eq!(

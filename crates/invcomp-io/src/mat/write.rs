@@ -58,7 +58,8 @@ fn parts<T: Scalar>() -> (usize, u32) {
 pub(crate) fn write<T: Scalar>(out: &mut dyn Write, name: &str, a: MatRef<'_, T>) -> Result<()> {
     let (class, kind) =
         if Precision::of::<T>().single { (SINGLE_CLASS, SINGLE) } else { (DOUBLE_CLASS, DOUBLE) };
-    let (count, (parts, flag)) = (a.nrows() * a.ncols(), parts::<T>());
+    let count = a.nrows() * a.ncols();
+    let (parts, flag) = parts::<T>();
     start(out, name, [class | flag, 0], a.shape(), parts * padded(count * size_of::<T::Real>()))?;
     (0..parts).try_for_each(|p| {
         element(out, kind, count, a.entries().map(|x| bytemuck::cast_slice::<T, T::Real>(&[x])[p]))
@@ -71,7 +72,9 @@ pub(crate) fn write_sparse<T: Scalar>(
     name: &str,
     a: Columns<'_, T>,
 ) -> Result<()> {
-    let (count, size, (parts, flag)) = (a.values.len(), a.starts.len() - 1, parts::<T>());
+    let count = a.values.len();
+    let size = a.starts.len() - 1;
+    let (parts, flag) = parts::<T>();
     let bytes = padded(4 * count) + padded(4 * (size + 1)) + parts * padded(8 * count);
     start(out, name, [SPARSE_CLASS | flag, count.max(1) as u32], [size; 2], bytes)?;
     for indices in [a.rows, a.starts] {

@@ -124,7 +124,8 @@ pub(crate) fn read(
 ) -> Result<Contents> {
     let mut data = bytes;
     let header = Header::read(&mut data)?;
-    let (shape, entry) = (header.shape()?, header.entry()?);
+    let shape = header.shape()?;
+    let entry = header.entry()?;
     if (data.len() as u64) < header.data_len()? {
         return Err(cut_off());
     }
@@ -153,9 +154,10 @@ pub(crate) fn write_header<T: Scalar>(
     [nrows, ncols]: [usize; 2],
     column_major: bool,
 ) -> std::io::Result<()> {
-    let (endian, kind) =
-        (if NATIVE_BIG_ENDIAN { '>' } else { '<' }, if T::IS_COMPLEX { 'c' } else { 'f' });
-    let (size, fortran) = (size_of::<T>(), if column_major { "True" } else { "False" });
+    let endian = if NATIVE_BIG_ENDIAN { '>' } else { '<' };
+    let kind = if T::IS_COMPLEX { 'c' } else { 'f' };
+    let size = size_of::<T>();
+    let fortran = if column_major { "True" } else { "False" };
     let dictionary = format!(
         "{{'descr': '{endian}{kind}{size}', 'fortran_order': {fortran}, 'shape': ({nrows}, {ncols}), }}"
     );

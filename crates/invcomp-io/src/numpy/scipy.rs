@@ -71,7 +71,8 @@ impl Arrays<'_, '_> {
 /// The entries of an array whose first axis runs fastest, with the last running fastest.
 fn by_rows(data: &[u8], dimensions: &[usize], entry: Entry) -> Vec<u8> {
     let source = |at: usize| {
-        let (mut rest, mut source) = (at, 0);
+        let mut rest = at;
+        let mut source = 0;
         for &len in dimensions.iter().rev() {
             source = source * len + rest % len;
             rest /= len;
@@ -98,7 +99,8 @@ pub(super) fn read(
 
     match (layout, &header.dimensions[..]) {
         (Layout::Columns, [_]) => {
-            let (starts, rows) = (arrays.indices("indptr")?, arrays.indices("indices")?);
+            let starts = arrays.indices("indptr")?;
+            let rows = arrays.indices("indices")?;
             let positions = sparse::positions(ncols, &starts, &rows)?;
             sparse::assemble(reader, builder, positions, values)
         }
@@ -106,7 +108,8 @@ pub(super) fn read(
         (Layout::Rows, [_, block @ ..]) => {
             let block = matrix_shape(block).filter(|block| !block.contains(&0));
             let [height, width] = block.ok_or_else(bad_index)?;
-            let (starts, columns) = (arrays.indices("indptr")?, arrays.indices("indices")?);
+            let starts = arrays.indices("indptr")?;
+            let columns = arrays.indices("indices")?;
             let within = move |[column, row]: [usize; 2]| {
                 let left = column.min(ncols).saturating_mul(width);
                 (0..height).flat_map(move |i| {

@@ -35,7 +35,8 @@ fn list<'a, 'b>(
     path: Path<'_>,
     blocks: &'b [Block<'a>],
 ) -> Result<()> {
-    let (block, mut nested) = (&blocks[0], &blocks[1..]);
+    let block = &blocks[0];
+    let mut nested = &blocks[1..];
     let mut members = std::iter::from_fn(|| split_off(&mut nested));
     match block.kind() {
         _ if path.is_too_deep() => listing.other(&path, "nested too deeply"),
@@ -62,7 +63,8 @@ fn list_cells<'a, 'b, 'c>(
     blocks: &'b [Block<'a>],
     path: impl Fn(usize, &[usize]) -> Path<'c>,
 ) -> Result<()> {
-    let (dimensions, mut nested) = (blocks[0].dimensions().unwrap_or_default(), &blocks[1..]);
+    let dimensions = blocks[0].dimensions().unwrap_or_default();
+    let mut nested = &blocks[1..];
     let cells = std::iter::from_fn(|| split_off(&mut nested));
     cells.enumerate().try_for_each(|(at, cell)| list(listing, path(at, &dimensions), cell))
 }
@@ -95,10 +97,12 @@ fn load(
     block: &Block<'_>,
 ) -> Result<Contents> {
     let is = |word: &str| block.kind().split(' ').any(|found| found == word);
-    let (precision, listed) =
-        (Precision { single: is("float"), complex: is("complex") }, block.get("ndims").is_some());
+    let precision = Precision { single: is("float"), complex: is("complex") };
+    let listed = block.get("ndims").is_some();
     let data = &block.data[usize::from(listed)..];
-    let (sparse, permutation, diagonal) = (is("sparse"), is("permutation"), is("diagonal"));
+    let sparse = is("sparse");
+    let permutation = is("permutation");
+    let diagonal = is("diagonal");
     let by_columns = block.get("orient") == Some("c");
     // The lines expected, and the entries on each.
     let (claimed, width) = if sparse {

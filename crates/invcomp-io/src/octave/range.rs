@@ -14,7 +14,9 @@ pub(super) struct Range {
 impl Range {
     pub(super) fn of(mut fields: Fields<'_>) -> Option<Self> {
         let mut next = || Some(fields.real(Numbers::Rounded).ok()?.to_f64());
-        let (base, limit, step) = (next()?, next()?, next()?);
+        let base = next()?;
+        let limit = next()?;
+        let step = next()?;
         // With no step, the count stands in the place of the limit.
         if step == 0.0 {
             return Some(Self { base, limit: base, step, count: limit as usize });

@@ -133,7 +133,8 @@ impl Plan {
 
     /// The rest of row i, if its labels are like those of the first.
     fn after_labels<'a>(&self, i: usize, text: &'a str) -> Option<&'a str> {
-        let (mut pieces, mut end) = (self.pieces(text), 0);
+        let mut pieces = self.pieces(text);
+        let mut end = 0;
         for (j, &kind) in self.labels.iter().enumerate() {
             let piece = pieces.next()?;
             let cell = Cell::new(piece, 0, 0);
@@ -170,7 +171,8 @@ impl Plan {
 
 /// The first lines. If the very first is too long to hold as cells, its start alone.
 fn sample(text: &str) -> Vec<Line<'_>> {
-    let (mut lines, mut bytes) = (Vec::new(), 0);
+    let mut lines = Vec::new();
+    let mut bytes = 0;
     for (line, text) in filled_lines(text).take(SAMPLE_LINES) {
         if lines.is_empty() && text.len() > SAMPLE_BYTES {
             let start = &text.as_bytes()[..LARGE];

@@ -75,7 +75,8 @@ pub(super) fn without_comment(line: &str) -> &str {
     {
         return line;
     }
-    let (mut quoted, start) = (false, line.len() - line.trim_start().len());
+    let mut quoted = false;
+    let start = line.len() - line.trim_start().len();
     for (at, c) in line.char_indices() {
         quoted ^= c == '"';
         let (before, rest) = line.split_at(at);
@@ -104,7 +105,9 @@ pub(super) fn pieces(
 ) -> impl Iterator<Item = &str> {
     let last_quote = memchr::memrchr(b'"', line.as_bytes()).unwrap_or(0);
     let last_closing = memchr::memrchr3(b')', b']', b'}', line.as_bytes()).unwrap_or(0);
-    let (mut at, mut quoted, mut enclosed) = (0, false, false);
+    let mut at = 0;
+    let mut quoted = false;
+    let mut enclosed = false;
     line.split(move |c: char| {
         match c {
             '"' => (quoted, enclosed) = (!quoted && at < last_quote, false),

@@ -230,7 +230,8 @@ fn frame_a_table(line: &[Cell<'_>], body: &[Row<'_>]) -> bool {
 /// Whether these lines of a header tell all columns from `first` on apart. An empty cell repeats the
 /// one to its left, as where a spreadsheet has merged them.
 fn tell_apart(headers: &[&Row<'_>], first: usize, width: usize) -> bool {
-    let (mut seen, mut key) = (HashSet::new(), vec![""; headers.len()]);
+    let mut seen = HashSet::new();
+    let mut key = vec![""; headers.len()];
     (first..width).all(|j| {
         for (label, header) in key.iter_mut().zip(headers) {
             *label =
@@ -261,7 +262,8 @@ fn count_numeric_headers(head: &[Row<'_>], rows: &[Row<'_>], width: usize) -> us
     }
     // Below a header, a row of numbers is data, whatever it lacks.
     let follows_header = head.last().is_some_and(|header| header.len() == width && width > 1);
-    let (corner, blanks) = (&first[0], leading_blanks(first));
+    let corner = &first[0];
+    let blanks = leading_blanks(first);
     let numbered = counts(column(body, 0));
     let is_header = if are_strings(first)
         && (are_bare(body) || !column(body, 0).any(|cell| cell.quoted))

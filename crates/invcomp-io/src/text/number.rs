@@ -174,7 +174,8 @@ impl Style {
     }
 
     fn decimal(self, text: &str) -> Result<Real, Fault> {
-        let ((mark, other), at) = (self.decimal.marks(), text.find(['e', 'E', 'd', 'D']));
+        let (mark, other) = self.decimal.marks();
+        let at = text.find(['e', 'E', 'd', 'D']);
         let (digits, exponent) = at.map_or((text, "0"), |at| (&text[..at], &text[at + 1..]));
         if digits.contains(other) {
             let (whole, rest) = digits.split_once(mark).unwrap_or((digits, ""));

@@ -94,7 +94,8 @@ fn check_last_column(lines: &[Line<'_>], rows: &[Row<'_>], delimiter: char) -> R
     let Some(first @ 1..) = rows.iter().position(|row| row.iter().any(Cell::is_value)) else {
         return Ok(());
     };
-    let (header, row) = (&rows[first - 1], &rows[first]);
+    let header = &rows[first - 1];
+    let row = &rows[first];
     if header.len() == row.len() + 1
         && text_of(lines, row).trim_end_matches(' ').ends_with(delimiter)
     {

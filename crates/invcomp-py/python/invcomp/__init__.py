@@ -89,6 +89,8 @@ _Verify: TypeAlias = Literal["full", "sampled"]
 _Method: TypeAlias = Literal["auto", "pivot", "svd", "adjugate", "dual"]
 
 _DEFAULTS = Options()[:5]
+_COMPOUND = Operation.Compound
+_INVERT_ONE = Operation.InvertOne
 
 
 def _of_a(operation: Operation, a: ArrayLike, k: int, options: Options) -> Array:
@@ -97,7 +99,7 @@ def _of_a(operation: Operation, a: ArrayLike, k: int, options: Options) -> Array
     if options.exact and not _exact.are_floats(a):
         return _exact.forward(operation, a, k, options)
     if operation == Operation.Compound:
-        return stacked([a], lambda a: _native.compound(a, k, options))
+        return stacked([a], lambda a: _native.run(operation, [a], k, options))
     return run(operation, [a], k, options).matrices()
 
 
@@ -120,7 +122,7 @@ def compound(
         and a.ndim == 2
         and (exact, order, max_bytes) == (False, "lex", MAX_BYTES)
     ):
-        result = _native.compound(a, count(k, "k"), None)
+        result: Array | None = _native.run(_COMPOUND, [a], count(k, "k"), None)
         if result is not None:
             return result
     options = Options(order=order, max_bytes=max_bytes, exact=bool(exact))
@@ -153,8 +155,8 @@ def additive_compound(
         raise InputError("a sparse array holds floats, so exact=True needs floats too")
     from scipy.sparse import csr_array
 
-    values, *indices = _native.additive_compound_sparse(
-        one_matrix(numeric(a)), count(k, "k"), options
+    values, *indices = _native.run(
+        Operation.Sparse, [one_matrix(numeric(a))], count(k, "k"), options
     )
     columns, starts = (index.view(np.intp) for index in indices)
     return csr_array((values, columns, starts), shape=(len(starts) - 1,) * 2)
@@ -208,7 +210,7 @@ def compound_gradient(
            [-2.,  1.]])
     """
     k, options = count(k, "k"), Options(order=order, max_bytes=count(max_bytes, "max_bytes"))
-    return stacked([a, w], lambda a, w: _native.compound_gradient(a, k, w, options))
+    return stacked([a, w], lambda a, w: _native.run(Operation.Gradient, [a, w], k, options))
 
 
 def _exact_options(options: Options) -> Options:
@@ -271,8 +273,8 @@ def invert(
     """
     k, given = count(k, "k"), (tol, method, verify, order, max_bytes)
     # One plain array with the default options is spared all conversions.
-    if type(m) is np.ndarray and not (exact or complex) and given == _DEFAULTS:
-        fields = _native.invert(m, k, None)
+    if type(m) is np.ndarray and m.ndim == 2 and not (exact or complex) and given == _DEFAULTS:
+        fields = _native.run(_INVERT_ONE, [m], k, None)
         if fields is not None:
             return Inverse._named(fields)
     options = Options(*given)

@@ -123,7 +123,6 @@ class Inverse:
 
     def contains(self, b: ArrayLike, *, tol: float | None = None) -> Any:
         """Whether b is a member of a family."""
-        tol = float(np.finfo(self.matrix.dtype).eps) ** 0.5 if tol is None else tol
         return run(Operation.Contains, [*self._factors(), b], self.k, Options(tol=tol)).fields(
             bool
         )[0]

@@ -1,6 +1,8 @@
 //! Single entries of a compound of floats: forced zeros, integers, and correct rounding.
 
-use invcomp::{Complex64, Error, MatRef, Matrix, Order, Scalar, Solver, adjugate, compound, wedge};
+use invcomp::{
+    Caution, Complex64, Error, MatRef, Matrix, Order, Scalar, Solver, adjugate, compound, wedge,
+};
 use testkit::{Kind, Random, diagonal, error, exact_compound, rows};
 
 use crate::{Number, each_scalar, shapes};
@@ -113,9 +115,9 @@ fn past_the_work_limit_integers_are_known_to_be_inexact() {
     let mut a = random.integers::<f64>(400, 400, 1 << 30);
     let sum: Vec<f64> = a.col(0).iter().zip(a.col(1)).map(|(x, y)| x + y).collect();
     a.col_mut(2).copy_from_slice(&sum);
-    let accuracy = Solver::new(()).accuracy(&a, 400);
-    assert!(accuracy.too_long_for_exact && accuracy.error > 1e-3, "{accuracy:?}");
-    assert_eq!(Solver::new(()).accuracy(&Kind::Pascal.make::<f64>(20, 20, 0), 20).error, 0.0);
+    let cautions = |a: &Matrix<f64>| Solver::new(()).compound_cautions(a, a.nrows()).unwrap();
+    assert!(matches!(cautions(&a)[..], [Caution::IntegersRounded, Caution::FewDigits(0..3)]));
+    assert_eq!(cautions(&Kind::Pascal.make(20, 20, 0)), []);
 }
 
 #[test]

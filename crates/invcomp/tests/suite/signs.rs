@@ -223,8 +223,9 @@ fn the_pattern_shows_each_sign_in_its_place() {
         let (solver, a) = (Solver::new(()).order(order), Random::new(1).integers::<f64>(n, m, 1));
         let compound = solver.compound(&a, 2).unwrap();
         for cells in [100, 8] {
-            let pattern =
-                solver.sign_pattern(&solver.exact_from_floats(&a).unwrap(), 2, cells).unwrap();
+            let pattern = solver
+                .exact_sign_pattern(&solver.exact_from_floats(&a).unwrap(), 2, cells)
+                .unwrap();
             let mut expected = pattern.map(|_| [false; 3]);
             for (i, j) in
                 (0..compound.nrows()).flat_map(|i| (0..compound.ncols()).map(move |j| (i, j)))

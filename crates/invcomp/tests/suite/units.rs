@@ -1,6 +1,6 @@
 //! What must not depend on the units of rows and columns, or on the method.
 
-use invcomp::{Complex64, Error, Matrix, Method, Order, Reason, Solver, Verify, compound};
+use invcomp::{Caution, Complex64, Error, Matrix, Method, Order, Reason, Solver, Verify, compound};
 use testkit::{Random, error, error_up_to_root, exact_compound, singular_values};
 
 use crate::{Number, invert, shapes};
@@ -140,13 +140,14 @@ fn a_compound_is_accurate_in_the_units_of_each_entry_and_raises_no_alarm() {
             |m: Matrix<f64>| Matrix::from_fn(m.nrows(), m.ncols(), |i, j| m[(i, j)] / unit(i, j));
         let wrong =
             error(&without_units(compound(&a, k).unwrap()), &without_units(exact_compound(&a, k)));
-        let estimate = Solver::new(()).accuracy(&a, k).error;
-        assert!(wrong < 1e-11 && estimate < 1e-10, "{n}×{m}, k = {k}: {wrong:e}, {estimate:e}");
+        assert!(wrong < 1e-11, "{n}×{m}, k = {k}: {wrong:e}");
+        assert_eq!(Solver::new(()).compound_cautions(&a, k).unwrap(), []);
     }
     let hilbert = testkit::Kind::Hilbert.make::<f64>(10, 10, 0);
-    let (estimate, sigma) =
-        (Solver::new(()).accuracy(&hilbert, 9).error, singular_values(&hilbert));
-    assert!((1e-8..100.0 * f64::EPSILON * sigma[0] / sigma[8]).contains(&estimate), "{estimate:e}");
+    let sigma = singular_values(&hilbert);
+    let cautions = Solver::new(()).compound_cautions(&hilbert, 9).unwrap();
+    let [Caution::FewDigits(digits)] = cautions[..] else { panic!("{cautions:?}") };
+    assert!(0.1f64.powi(digits as i32) < 100.0 * f64::EPSILON * sigma[0] / sigma[8], "{digits}");
 }
 
 #[test]

@@ -7,14 +7,12 @@ use invcomp_traits::{Matrix, Rational};
 use num_traits::Zero;
 
 use super::given::Given;
-use crate::arithmetic::operators;
-use crate::error::Result;
+use crate::call::{Result, Settings};
 use crate::exact::fractions::{Fractions, common_denominator};
 use crate::exact::integers::determinant;
 use crate::exact::rationals;
 use crate::index::{self, Shape, complement, signed};
-use crate::settings::Settings;
-use crate::small;
+use crate::ring::{self, operators};
 
 /// M around its nonzero entry d = M[I, J].
 pub(super) struct Frame<'a> {
@@ -28,7 +26,8 @@ pub(super) struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub(super) fn new(given: &'a Given<'a>, at: usize) -> Self {
-        let (Shape { n, m, k }, height) = (given.shape, given.m.nrows());
+        let Shape { n, m, k } = given.shape;
+        let height = given.m.nrows();
         let inside = [given.sets[0].set(at % height), given.sets[1].set(at / height)];
         let empty = || Matrix::from_fn(0, 0, |_, _| Rational::zero());
         let mut frame = Self { given, d: given.entry(at), inside, bases: [empty(), empty()] };
@@ -42,7 +41,8 @@ impl<'a> Frame<'a> {
 
     /// M̃[I(p→i), J(q→j)], for the swaps (p, i) and (q, j). It is 0 if an index would repeat.
     fn ratio(&self, swaps: [(usize, usize); 2]) -> Rational {
-        let (mut ranks, mut odd) = ([0; 2], false);
+        let mut ranks = [0; 2];
+        let mut odd = false;
         for (side, (p, i)) in swaps.into_iter().enumerate() {
             let mut set = self.inside[side].clone();
             if set[p] != i && set.contains(&i) {
@@ -69,7 +69,7 @@ impl<'a> Frame<'a> {
         let (row, column) = entries.find(|&(row, column)| !self.t(row, column).is_zero())?;
         let corner = self.t(row, column);
         let g = Matrix::from_fn(k, k, |q, p| &self.t(row, (q, p)) / &corner);
-        let left = small::divide_in(operators(), &self.bases[0], &g)?;
+        let left = ring::divide_in(operators(), &self.bases[0], &g)?;
         let mut a = times_transpose(&left, &self.bases[1]);
         outside().for_each(|place| a[place] = &a[place] + &self.t(place, column));
         Some(a)

@@ -4,15 +4,12 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use invcomp_traits::{Matrix, Rational};
 
-use crate::choices::Order;
-use crate::error::Result;
+use crate::call::{Minor, Order, Result, Settings};
 use crate::exact::fractions::Fractions;
 use crate::exact::integers::Minors;
 use crate::exact::rationals;
 use crate::index::{IndexSets, Shape};
 use crate::parallel;
-use crate::rejection::Minor;
-use crate::settings::Settings;
 
 /// M, read in lexicographic order.
 pub(super) struct Given<'a> {
@@ -50,7 +47,8 @@ impl<'a> Given<'a> {
         a: &Matrix<Rational>,
         radicand: &RBig,
     ) -> Result<Option<(usize, f64)>> {
-        let ([height, width], k) = (self.m.shape(), self.shape.k);
+        let [height, width] = self.m.shape();
+        let k = self.shape.k;
         let fractions = Fractions::real(a);
         let mut denominators = fractions.of_compound(k, height)?;
         denominators.iter_mut().for_each(|q| *q *= radicand.denominator());

@@ -14,23 +14,20 @@ use frame::{Frame, times_transpose};
 use given::Given;
 use invcomp_traits::{MatRef, Matrix, Rational, Scalar, linalg};
 use num_traits::{One, Zero};
-pub use result::{Inverse, Over};
+pub use result::Inverse;
 
-use super::candidate::principal;
-use super::finding::Answer;
-use super::report::{Preimage, Report};
-use crate::choices::{Method, Verify};
-use crate::error::Result;
+use crate::call::{Context, Method, Reason, Rejection, Result, Settings, Verify};
 use crate::exact::rationals;
 use crate::index::Shape;
-use crate::rejection::{Reason, Rejection};
-use crate::settings::{Context, Settings};
+use crate::inverse::candidate::principal;
+use crate::inverse::finding::Answer;
+use crate::inverse::report::{Preimage, Report};
 
 /// All A with C_k(A) = M.
-pub fn invert(settings: &Settings, m: &Matrix<Rational>, k: usize, over: Over) -> Result<Inverse> {
+pub fn invert(settings: &Settings, m: &Matrix<Rational>, k: usize) -> Result<Inverse> {
     let shape = Shape::of(m.shape(), k)?;
     settings.result_shape::<Rational>((shape.n, 1), (shape.m, 1))?;
-    let in_order = |order| solve(&Given::new(m, shape, order)?, settings, over);
+    let in_order = |order| solve(&Given::new(m, shape, order)?, settings);
     let mut no = match in_order(settings.order)? {
         Ok(found) => return Ok(found),
         Err(no) => no,
@@ -47,9 +44,9 @@ pub(super) fn of_floats<T: Scalar>(
     m: MatRef<'_, T>,
     k: usize,
 ) -> Answer<T> {
-    let over = if T::IS_COMPLEX { Over::Complex } else { Over::Reals };
-    let found = invert(context.settings, &rationals::of_floats(context.settings, m)?, k, over)?;
-    let a = found.rounded::<T>()?;
+    let settings = &Settings { complex: T::IS_COMPLEX, ..context.settings.clone() };
+    let found = invert(settings, &rationals::of_floats(settings, m)?, k)?;
+    let a = found.to_floats::<T>()?;
     let sigma = linalg::singular_values(context.backend, a.view())?;
     let report = Report {
         n: a.nrows(),
@@ -74,7 +71,7 @@ pub(super) fn of_floats<T: Scalar>(
 }
 
 /// The answer, or the "no", in one order of the index sets.
-fn solve(given: &Given<'_>, settings: &Settings, over: Over) -> Result<Result<Inverse, Rejection>> {
+fn solve(given: &Given<'_>, settings: &Settings) -> Result<Result<Inverse, Rejection>> {
     let Shape { n, m, k } = given.shape;
     let plain = |matrix, rank| Inverse { matrix, radicand: One::one(), factors: None, rank, k };
     let Some(at) = (0..given.m.as_slice().len()).find(|&at| !given.entry(at).is_zero()) else {
@@ -103,7 +100,7 @@ fn solve(given: &Given<'_>, settings: &Settings, over: Over) -> Result<Result<In
             witness: Some(given.minor(at)),
             ..no(Reason::Mismatch, residual)
         }));
-    } else if over == Over::Reals && found.radicand.0.sign() == Sign::Negative {
+    } else if !settings.complex && found.radicand.0.sign() == Sign::Negative {
         return Ok(Err(no(Reason::ComplexOnly, 0.0)));
     }
     found.matrix = given.order.arrange(found.matrix);

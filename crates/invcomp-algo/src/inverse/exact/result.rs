@@ -6,7 +6,7 @@ use dashu_int::Sign;
 use invcomp_traits::{Complex64, Matrix, Rational, Scalar};
 use num_traits::One;
 
-use crate::error::{Error, Result};
+use crate::call::{Error, Result, require};
 use crate::exact::rationals;
 
 /// Every A with C_k(A) = M, exactly: A = `radicand`^(1/k)·`matrix`.
@@ -36,9 +36,10 @@ impl Inverse {
         }
     }
 
-    /// A in floating point, with each entry of a real one rounded once.
-    #[doc(hidden)]
-    pub fn rounded<T: Scalar>(&self) -> Result<Matrix<T>> {
+    /// A itself in floating point, with each entry of a real one rounded once. A negative radicand
+    /// needs a complex type.
+    pub fn to_floats<T: Scalar>(&self) -> Result<Matrix<T>> {
+        require(T::IS_COMPLEX || self.radicand >= 0.into(), || "A is complex".into())?;
         let size = |x: &Rational| match self.radicand.is_one() {
             true => x.round::<T>().abs(),
             false => {
@@ -53,12 +54,4 @@ impl Inverse {
         let a = self.matrix.map(|x| T::narrow(root * (x.0.sign() * size(&x))) + T::zero());
         if a.is_finite() { Ok(a) } else { Err(Error::Overflow) }
     }
-}
-
-/// The numbers that A may hold.
-#[derive(Clone, Copy, PartialEq)]
-#[allow(missing_docs)]
-pub enum Over {
-    Reals,
-    Complex,
 }

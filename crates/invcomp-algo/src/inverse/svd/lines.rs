@@ -2,7 +2,7 @@
 
 use invcomp_traits::{LinalgBackend, Matrix, Scalar, Svd, linalg};
 
-use crate::error::Result;
+use crate::call::Result;
 
 /// Orthonormal bases of mutually orthogonal subspaces, each spanned by some of the lines sought.
 ///
@@ -45,7 +45,8 @@ impl<T: Scalar> Pieces<T> {
         for piece in std::mem::take(&mut self.pieces) {
             beyond = &beyond - &(&piece * &(&piece.adjoint() * &beyond));
             let Svd { s, v, .. } = linalg::svd(backend, (&subspace.adjoint() * &piece).view())?;
-            let (rotated, shared) = (&piece * &v, inside(&s));
+            let rotated = &piece * &v;
+            let shared = inside(&s);
             for part in
                 [0..shared, shared..rotated.ncols()].into_iter().filter(|part| !part.is_empty())
             {

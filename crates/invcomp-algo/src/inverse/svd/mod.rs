@@ -11,14 +11,13 @@ use invcomp_traits::{Complex64, Matrix, Scalar, Svd, linalg};
 use lines::Pieces;
 pub use spectrum::singular_values_from_products;
 
-use super::problem::Proposal;
-use super::verdict;
 use crate::apply;
-use crate::error::Result;
+use crate::call::{Context, Result};
 use crate::forward::{self, Scaled};
 use crate::index::{Shape, approximate_binomial};
-use crate::settings::Context;
-use crate::wedge::WedgeMatrix;
+use crate::inverse::problem::Proposal;
+use crate::inverse::verdict;
+use crate::inverse::wedge::WedgeMatrix;
 
 /// Preconditioners to try before giving up on separating M's singular values.
 const ATTEMPTS: usize = 3;
@@ -43,7 +42,8 @@ pub(super) fn propose<T: Scalar>(
     let Shape { n, k, .. } = shape;
     let wedges =
         [WedgeMatrix::new::<T>(settings, n, k)?, WedgeMatrix::new::<T>(settings, shape.m, k)?];
-    let (m, mut rng) = (m.to_matrix()?, Rng::with_seed(settings.seed));
+    let m = m.to_matrix()?;
+    let mut rng = Rng::with_seed(settings.seed);
     let mut attempt = 0;
     loop {
         attempt += 1;
@@ -52,8 +52,8 @@ pub(super) fn propose<T: Scalar>(
         let svd = linalg::svd(backend, conditioned.view())?;
 
         // The leading pair spans the family, if M has rank one.
-        let (left, right) =
-            (wedges[0].kernel(backend, svd.u.col(0))?, wedges[1].kernel(backend, svd.v.col(0))?);
+        let left = wedges[0].kernel(backend, svd.u.col(0))?;
+        let right = wedges[1].kernel(backend, svd.v.col(0))?;
         let family = Some([&q_inverse * &left.basis, right.basis.map(T::conjugated)]);
         // It is a pair of wedges in any compound. Wedin's theorem bounds how far noise can turn it.
         let noise = settings.tolerance::<T>()? * m.norm() * (0.5 * k as f64).exp();
@@ -110,7 +110,8 @@ fn singular_vectors<T: Scalar>(
     Shape { n, m, k }: Shape,
 ) -> Result<(Option<[Matrix<T>; 2]>, bool)> {
     let (mut left, mut right) = (Pieces::new(n), Pieces::new(m));
-    let (mut crowded, mut defective) = (false, 0);
+    let mut crowded = false;
+    let mut defective = 0;
     for i in 0..visible {
         context.settings.checkpoint()?;
         if !left.is_refined_by(&wedges[0].of(svd.u.col(i))?, k) {

@@ -2,9 +2,9 @@
 
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
-use crate::error::{Result, require};
+use crate::call::{Result, require};
+use crate::dense;
 use crate::index::{self, IndexSets, Neighbours, complement};
-use crate::small;
 
 /// λ with Π_{i∈I} λ_i = z_I, up to one common phase. `None` if z does not determine them.
 ///
@@ -37,8 +37,8 @@ pub(super) fn factors(z: &[Complex64], r: usize, k: usize) -> Result<Option<Vec<
     // The sizes then solve log|z| = L·log|λ| by least squares, each row weighted by its product.
     // Only a small correction is left, so the normal equations will do, with a ridge that keeps it
     // out of the directions which the weights hardly see.
-    let (mut normal, mut misfit) =
-        (Matrix::identity(r).map(|x: f64| x * f64::EPSILON.sqrt()), Matrix::zeros(1, r));
+    let mut normal = Matrix::identity(r).map(|x: f64| x * f64::EPSILON.sqrt());
+    let mut misfit = Matrix::zeros(1, r);
     for (set, z_set) in sets.iter().zip(z) {
         let error = z_set.norm().ln() - ln_product(&lambda, &set);
         if error.is_finite() {
@@ -50,7 +50,7 @@ pub(super) fn factors(z: &[Complex64], r: usize, k: usize) -> Result<Option<Vec<
             }
         }
     }
-    Ok(small::divide(&misfit, &normal)
+    Ok(dense::divide(&misfit, &normal)
         .map(|x| lambda.iter().zip(x.as_slice()).map(|(lambda, x)| lambda * x.exp()).collect()))
 }
 

@@ -79,7 +79,8 @@ pub(super) fn load_sparse(
     }
     let rows = indices("ir")?;
     let values = part("data")?;
-    let (entry, data) = (entry(&values)?, raw(options, &values)?);
+    let entry = entry(&values)?;
+    let data = raw(options, &values)?;
     let positions = sparse::positions(shape[1], &starts, &rows)?;
     let builder = Builder::new(options, shape, entry.precision())?;
     sparse::assemble(reader, builder, positions, entry.decode(&data, options.numbers))

@@ -203,7 +203,8 @@ impl<'a> Scanner<'a> {
         start: usize,
         more: &mut impl Iterator<Item = Line<'a>>,
     ) -> Result<Cell<'a>> {
-        let (mut end, mut skip) = ((first.0, 1), start);
+        let mut end = (first.0, 1);
+        let mut skip = start;
         for (line, text) in std::iter::once(first).chain(more) {
             let continued = text.trim_end().strip_suffix("...").filter(|_| self.continues);
             let broken = text.trim_end().strip_suffix('\\');
@@ -212,7 +213,8 @@ impl<'a> Scanner<'a> {
             if skip == 0 && self.nested && text.starts_with('>') {
                 skip = 1;
             }
-            let (mut word, mut parentheses) = (None, 0usize);
+            let mut word = None;
+            let mut parentheses = 0usize;
             let characters = (1..).zip(text.char_indices().chain([(text.len(), ' ')]));
             for (column, (at, c)) in characters.skip_while(|(_, (at, _))| *at < skip) {
                 parentheses =

@@ -62,7 +62,8 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
         return Ok(None);
     }
     let source = Source::of(&print.lines);
-    let (mut listing, mut done) = (Listing::new(reader.options), 0);
+    let mut listing = Listing::new(reader.options);
+    let mut done = 0;
     while let Some(environment) = source.environment(done)? {
         let name = source.check_surroundings(done, &environment)?;
         let rows = source.rows(&environment);
@@ -167,7 +168,8 @@ impl Source {
     }
 
     fn rows(&self, environment: &Environment<'_>) -> Vec<Row<'static>> {
-        let (mut rows, mut at) = (Vec::new(), environment.body_start);
+        let mut rows = Vec::new();
+        let mut at = environment.body_start;
         for text in environment.body.split("\\\\") {
             let line = self.line(at + text.len() - text.trim_start().len().max(1).min(text.len()));
             at += text.len() + 2;
@@ -204,7 +206,8 @@ fn without_option(text: &str) -> &str {
 /// A formula as one would type it: `- \frac{2 i}{3}` is `- 2 i/3`.
 fn plain(text: &str) -> String {
     let is_digit_next = |rest: &str| rest.trim_start().starts_with(|c: char| c.is_ascii_digit());
-    let (mut out, mut rest) = (String::new(), text);
+    let mut out = String::new();
+    let mut rest = text;
     while let Some((before, after)) = rest.split_once('\\') {
         out += before;
         let name_len = after.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(after.len());

@@ -50,7 +50,8 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
     {
         let Some((strip, after)) = after.split_at_checked(height) else { break };
         let divided = ends_at_a_blank(strips[strips.len() - 1], dashes);
-        let (indent, width) = (dashes.len() - dashes.trim_start().len(), dashes.trim_end().len());
+        let indent = dashes.len() - dashes.trim_start().len();
+        let width = dashes.trim_end().len();
         for ((row, (_, above)), (_, text)) in
             joined.iter_mut().zip(strips[strips.len() - 1]).zip(strip)
         {
@@ -86,7 +87,8 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
 
 /// Macaulay2 cuts through a number only where the right half of a strip has no blank column.
 fn ends_at_a_blank(strip: &[Line<'_>], dashes: &str) -> bool {
-    let (width, len) = (dashes.trim_end().len(), dashes.trim().len());
+    let width = dashes.trim_end().len();
+    let len = dashes.trim().len();
     let is_blank = |at: usize| {
         strip.iter().all(|(_, text)| text.as_bytes().get(at).is_none_or(|&byte| byte == b' '))
     };

@@ -48,7 +48,8 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
 
     let mut rows: Vec<Row<'_>> = Vec::new();
     for block in lines.chunk_by(|_, (_, next)| columns(next).is_none()) {
-        let (line, heading) = (block[0].0, columns(block[0].1));
+        let line = block[0].0;
+        let heading = columns(block[0].1);
         let done = rows.first().map_or(0, Vec::len);
         let cells = block[usize::from(heading.is_some())..].iter().map(|&line| spaced(line));
         grid::append(&mut rows, cells.collect(), line)?;

@@ -82,7 +82,8 @@ impl<'a> Block<'a> {
         if !(is_indented || has_names && !words(lines[first - 1]).iter().any(is_entry)) {
             return None;
         }
-        let (row, last_header) = (words(lines[first]), first - 1 - usize::from(has_names));
+        let row = words(lines[first]);
+        let last_header = first - 1 - usize::from(has_names);
         let header = words(lines[last_header]);
         let is_headed =
             |word: &Word<'_>| header.binary_search_by_key(&word.end, |head| head.end).is_ok();

@@ -49,7 +49,8 @@ pub(super) fn are_in<'a>(mut lines: impl Iterator<Item = Line<'a>>) -> bool {
 /// The one answer that holds numbers or, with no such answer, what was typed.
 pub(super) fn output<'a>(reader: &mut Reader<'_>, lines: Vec<Line<'a>>) -> Result<Vec<Line<'a>>> {
     let (mut input, mut answers): (Vec<Line<'a>>, Vec<Vec<Line<'a>>>) = (Vec::new(), Vec::new());
-    let (mut open, mut answer) = (0, Vec::new());
+    let mut open = 0;
+    let mut answer = Vec::new();
     for (line, text) in lines {
         let continued = (open > 0)
             .then(|| text.trim_start().trim_start_matches("...").trim_start_matches(['.', ':']));

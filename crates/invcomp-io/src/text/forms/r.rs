@@ -60,7 +60,8 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
         is_row(below.1) && !(is_row(above.1) && restarts(below.1))
     };
 
-    let (mut rows, mut headers) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut headers = Vec::new();
     for block in lines[first.saturating_sub(1)..=last].chunk_by(same_block) {
         let (header, body) = block.split_at(usize::from(!is_row(block[0].1)));
         let done = rows.first().map_or(0, Vec::len);

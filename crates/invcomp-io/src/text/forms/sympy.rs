@@ -153,7 +153,8 @@ fn flatten(lines: &[Vec<char>]) -> Result<String, String> {
         [above, middle, below] => [above, middle, below],
         _ => return Err(unknown()),
     };
-    let (mut flat, mut at) = (String::new(), 0);
+    let mut flat = String::new();
+    let mut at = 0;
     for run in middle.chunk_by(|a, b| BAR.contains(a) == BAR.contains(b)) {
         let span = at..at + run.len();
         at = span.end;

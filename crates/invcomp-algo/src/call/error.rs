@@ -1,0 +1,181 @@
+//! Every way in which a call can fail.
+
+use std::fmt;
+
+use invcomp_traits::{BackendError, OutOfMemory};
+
+use super::choices::Method;
+use super::rejection::Rejection;
+
+/// Why there is no result. Positions in fields count from 0, and in messages from 1.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// M is not a compound, within the tolerance.
+    #[error("not a compound: {0}")]
+    NotCompound(Box<Rejection>),
+    /// No matrix was found within the tolerance, but rounding errors may be to blame.
+    #[error("inconclusive: {0}")]
+    Inconclusive(Box<Rejection>),
+    /// An entry is NaN or infinite.
+    #[error("the entry in row {}, column {} (counting from 1) is NaN or infinite", row + 1, col + 1)]
+    #[non_exhaustive]
+    NonFinite {
+        /// Its row.
+        row: usize,
+        /// Its column.
+        col: usize,
+    },
+    /// The function that stands for M returned NaN or an infinity.
+    #[error("the function is NaN or infinite at the index sets {rows:?} and {cols:?}")]
+    #[non_exhaustive]
+    NonFiniteMinor {
+        /// The row set it was given.
+        rows: Vec<usize>,
+        /// The column set it was given.
+        cols: Vec<usize>,
+    },
+    /// A dimension of M is C(n, k) for no n.
+    #[error("{len} {what} fit no n for k = {k}; nearest: {}", Fits(*k, nearest))]
+    #[non_exhaustive]
+    Shape {
+        /// `"rows"`, `"columns"` or `"entries"`.
+        what: &'static str,
+        /// How many there are.
+        len: usize,
+        /// The order asked for.
+        k: usize,
+        /// The nearest pairs (n, C(n, k)) below and above.
+        nearest: Vec<(usize, usize)>,
+    },
+    /// An argument is outside its range, or does not match another.
+    #[error("{0}")]
+    InvalidArgument(String),
+    /// The method asked for does not apply to this M.
+    #[error("the {method} method does not apply: {why}")]
+    #[non_exhaustive]
+    NotApplicable {
+        /// The method.
+        method: Method,
+        /// What it needs.
+        why: &'static str,
+    },
+    /// A vector is not a wedge of k vectors.
+    #[error("the vector is not a wedge of k vectors: its relative defect is {defect:.1e}")]
+    #[non_exhaustive]
+    NotDecomposable {
+        /// The largest ‖x ∧ z‖/‖z‖ of a unit vector x in the best subspace.
+        defect: f64,
+    },
+    /// The search of an implicit M met only zeros.
+    #[error(
+        "no nonzero entry among the {tried} tried: M may be zero or sparse; give a nonzero starting entry"
+    )]
+    #[non_exhaustive]
+    NoNonzeroEntry {
+        /// How many entries were read.
+        tried: usize,
+    },
+    /// The result, or the workspace of exact arithmetic, would exceed the size limit.
+    #[error("this needs {}, over the size limit of {}", Bytes(*bytes), Bytes(*limit as f64))]
+    #[non_exhaustive]
+    TooLarge {
+        /// The result's size, which may be beyond any integer type.
+        bytes: f64,
+        /// The limit in bytes.
+        limit: u64,
+    },
+    /// The system refused memory.
+    #[error("could not allocate {}", Bytes(*bytes))]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size asked for.
+        bytes: f64,
+    },
+    /// An entry of the result is too large for the scalar type.
+    #[error("the result overflows the floating-point range; scale the input down")]
+    Overflow,
+    /// Every entry of the result is too small for the scalar type.
+    #[error("the whole result underflows the floating-point range; scale the input up")]
+    Underflow,
+    /// One matrix of a batch failed. If several do, this is the first.
+    #[error("matrix {} of the batch (counting from 1): {cause}", index + 1)]
+    #[non_exhaustive]
+    InBatch {
+        /// Its place.
+        index: usize,
+        /// Its error.
+        cause: Box<Error>,
+    },
+    /// The caller cancelled, through `Solver::cancel_when`.
+    #[error("the call was cancelled")]
+    Cancelled,
+    /// The backend failed.
+    #[error("the backend failed: {0}")]
+    Backend(#[from] BackendError),
+}
+
+impl Error {
+    pub(crate) fn in_batch(self, index: usize) -> Self {
+        match self {
+            Self::Cancelled => self,
+            _ => Self::InBatch { index, cause: Box::new(self) },
+        }
+    }
+
+    /// The details of a "no": `Some` for [`Error::NotCompound`] and [`Error::Inconclusive`].
+    pub fn rejection(&self) -> Option<&Rejection> {
+        match self {
+            Self::NotCompound(rejection) | Self::Inconclusive(rejection) => Some(rejection),
+            _ => None,
+        }
+    }
+}
+
+impl Rejection {
+    pub(crate) fn into_error(self, certain: bool) -> Error {
+        if certain {
+            Error::NotCompound(Box::new(self))
+        } else {
+            Error::Inconclusive(Box::new(self))
+        }
+    }
+}
+
+impl From<OutOfMemory> for Error {
+    fn from(OutOfMemory(bytes): OutOfMemory) -> Self {
+        Self::OutOfMemory { bytes: bytes as f64 }
+    }
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Fails with [`Error::InvalidArgument`] unless the condition holds.
+pub fn require(condition: bool, complaint: impl FnOnce() -> String) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::InvalidArgument(complaint())) }
+}
+
+struct Fits<'a>(usize, &'a [(usize, usize)]);
+
+impl fmt::Display for Fits<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let fits: Vec<_> =
+            self.1.iter().map(|(n, len)| format!("C({n}, {}) = {len}", self.0)).collect();
+        f.write_str(&fits.join(" and "))
+    }
+}
+
+struct Bytes(f64);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let power = (self.0.log2() / 10.0) as usize;
+        match ["bytes", "KiB", "MiB", "GiB", "TiB"].get(power) {
+            Some(unit) => {
+                write!(f, "{} {unit}", (self.0 / 1024f64.powi(power as i32) * 10.0).round() / 10.0)
+            }
+            None if self.0.is_finite() => write!(f, "{:.1e} bytes", self.0),
+            None => f.write_str("more than 1e308 bytes"),
+        }
+    }
+}

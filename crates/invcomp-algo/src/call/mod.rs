@@ -1,0 +1,14 @@
+//! What a caller has asked for, and every way in which a call can fail or fall short.
+
+mod caution;
+mod choices;
+mod error;
+mod rejection;
+mod settings;
+
+pub use caution::Caution;
+pub use choices::{Method, Order, Verify};
+pub(crate) use error::Result;
+pub use error::{Error, require};
+pub use rejection::{Minor, Reason, Rejection};
+pub use settings::{Context, Progress, Settings};

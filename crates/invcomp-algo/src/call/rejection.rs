@@ -1,0 +1,154 @@
+//! What is said when M is not found to be a compound.
+
+use std::fmt;
+
+use super::choices::{Method, Order, Verify};
+
+/// The details of a "no".
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rejection {
+    /// The rows that A would have.
+    pub n: usize,
+    /// The columns that A would have.
+    pub m: usize,
+    /// The order of the compound.
+    pub k: usize,
+    /// The cause.
+    pub reason: Reason,
+    /// The least relative residual of the matrices tried. For [`Reason::ComplexOnly`], that of the
+    /// complex solution.
+    pub residual: f64,
+    /// The tolerance that was in force.
+    pub tolerance: f64,
+    /// The method that was used.
+    pub method: Method,
+    /// The name of the backend.
+    pub backend: &'static str,
+    /// The check that was made.
+    pub verify: Verify,
+    /// The other order of the index sets, if M is a compound of its own scalar type in that one.
+    pub other_order: Option<Order>,
+    /// From exact arithmetic: an entry of M that the only candidate misses. The tolerance is then 0,
+    /// and the residual is the relative miss at that entry.
+    pub witness: Option<Minor>,
+}
+
+/// The place of a minor in A, and so of an entry in its compound.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Minor {
+    /// Its rows, increasing and counted from 0.
+    pub rows: Vec<usize>,
+    /// Its columns, likewise.
+    pub cols: Vec<usize>,
+}
+
+/// In words, where indices count from 1.
+impl fmt::Display for Minor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list =
+            |set: &[usize]| set.iter().map(|i| (i + 1).to_string()).collect::<Vec<_>>().join(", ");
+        let plural = if self.rows.len() == 1 { "" } else { "s" };
+        write!(
+            f,
+            "row{plural} {{{}}} and column{plural} {{{}}}",
+            list(&self.rows),
+            list(&self.cols)
+        )
+    }
+}
+
+impl Rejection {
+    /// From a full check with no tolerance, method or backend.
+    pub(crate) fn new([n, m]: [usize; 2], k: usize, reason: Reason, residual: f64) -> Self {
+        Self {
+            n,
+            m,
+            k,
+            reason,
+            residual,
+            tolerance: 0.0,
+            method: Method::Auto,
+            backend: "none",
+            verify: Verify::Full,
+            other_order: None,
+            witness: None,
+        }
+    }
+
+    /// Notes that M is a compound in the other order. Complex solutions in this one still count.
+    pub(crate) fn point_to(&mut self, other: Order) {
+        self.other_order = Some(other);
+        if self.reason != Reason::ComplexOnly {
+            self.reason = Reason::OtherOrder(other);
+        }
+    }
+}
+
+/// The cause of a "no".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The best matrix found does not reproduce M.
+    Mismatch,
+    /// M is real and k even, and only complex matrices have this compound.
+    ComplexOnly,
+    /// M is a compound in this order of the index sets, which is not the one asked for.
+    OtherOrder(Order),
+    /// The residual is above the tolerance, but no larger than rounding errors can make it.
+    Rounding,
+    /// The method cannot resolve this M, which may be a compound all the same.
+    Unresolved,
+}
+
+impl Reason {
+    /// A stable name for programs: `mismatch`, `complex_only`, `other_order`, `rounding` or
+    /// `unresolved`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mismatch => "mismatch",
+            Self::ComplexOnly => "complex_only",
+            Self::OtherOrder(_) => "other_order",
+            Self::Rounding => "rounding",
+            Self::Unresolved => "unresolved",
+        }
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.reason {
+            Reason::Mismatch if self.witness.is_some() => {
+                write!(
+                    f,
+                    "the only {}×{} matrix that M allows does not reproduce it",
+                    self.n, self.m
+                )
+            }
+            Reason::Mismatch => {
+                write!(f, "the best {}×{} matrix found does not reproduce M", self.n, self.m)
+            }
+            Reason::ComplexOnly => write!(f, "M is the compound of a complex matrix only"),
+            Reason::OtherOrder(order) => {
+                write!(f, "M is a compound in {order} order, not in {} order", order.other())
+            }
+            Reason::Rounding => write!(f, "rounding errors alone can explain the miss"),
+            Reason::Unresolved if self.method == Method::Pivot => {
+                write!(f, "a sample cannot decide so near a miss")
+            }
+            Reason::Unresolved => {
+                write!(f, "the {} method cannot resolve this M; the pivot method may", self.method)
+            }
+        }?;
+        if let (Reason::ComplexOnly, Some(order)) = (self.reason, self.other_order) {
+            write!(f, ", though in {order} order it is that of a real one")?;
+        }
+        match &self.witness {
+            Some(witness) => write!(f, " (see the entry for {witness}, counting from 1)"),
+            None => {
+                write!(f, " (residual {:.1e}, tolerance {:.1e})", self.residual, self.tolerance)
+            }
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Gauss–Jordan elimination of a large matrix, nearly all in matrix products.
+//!
+//! Complete pivoting must see the whole matrix at each step, and so waits on memory. This takes the rows
+//! in their order, a panel at a time, and pivots among the columns only. It gives up unless the result
+//! shows that to have been good enough.
+
+use fearless_simd::Level;
+use invcomp_traits::{Matrix, Scalar};
+
+use crate::ring::Pivot;
+use crate::simd::{Lanes, dispatched};
+
+/// With fewer steps than this, complete pivoting is quick enough.
+const LARGE: usize = 96;
+
+/// Steps in a panel.
+const PANEL: usize = 32;
+
+/// The vectors of rows, and the columns, that are updated together in registers.
+const HIGH: usize = 3;
+const WIDE: usize = 4;
+
+/// A pivot below ε to this power of the largest shows a matrix near lower rank.
+const LEAST_PIVOT: f64 = 0.4;
+
+/// Complete pivoting would leave the searched rows near 1. Each digit more is one that may be lost.
+const LARGEST_ENTRY: f64 = 300.0;
+
+/// Does what [`gauss_jordan`](crate::ring::gauss_jordan) does, or else nothing.
+pub(crate) fn attempt<T: Scalar>(
+    w: &mut Matrix<T>,
+    searched: usize,
+    steps: usize,
+) -> Option<Vec<Pivot<T>>> {
+    if steps < LARGE {
+        return None;
+    }
+    let [nrows, ncols] = w.shape();
+    let mut padded =
+        Matrix::try_zeros(nrows.next_multiple_of(16 * HIGH), ncols.next_multiple_of(WIDE)).ok()?;
+    (0..ncols).for_each(|j| padded.col_mut(j)[..nrows].copy_from_slice(w.col(j)));
+    let pivots = eliminate(Level::new(), &mut padded, steps)?;
+
+    let sizes = || pivots.iter().map(|pivot| pivot.value.size());
+    let is_regular = sizes().fold(f64::INFINITY, f64::min)
+        > T::EPSILON.powf(LEAST_PIVOT) * sizes().fold(0.0, f64::max);
+    let is_tame = |pivot: &Pivot<T>| {
+        padded.col(pivot.col)[steps..searched].iter().all(|x| x.size() <= LARGEST_ENTRY)
+    };
+    if !(is_regular && pivots.iter().all(is_tame)) {
+        return None;
+    }
+    (0..ncols).for_each(|j| w.col_mut(j).copy_from_slice(&padded.col(j)[..nrows]));
+    Some(pivots)
+}
+
+dispatched! {
+    /// `None` at a zero pivot.
+    fn eliminate(w: &mut Matrix<T>, steps: usize) -> Option<Vec<Pivot<T>>> = eliminate_in_lanes;
+}
+
+#[inline(always)]
+fn eliminate_in_lanes<L: Lanes>(
+    simd: L::Simd,
+    w: &mut Matrix<L::Scalar>,
+    steps: usize,
+) -> Option<Vec<Pivot<L::Scalar>>> {
+    let [nrows, ncols] = w.shape();
+    let zero = L::Scalar::of(0.0);
+    let one = L::Scalar::of(1.0);
+    let mut pivots = Vec::new();
+    let mut used = vec![false; ncols];
+    for first in (0..steps).step_by(PANEL) {
+        let height = PANEL.min(steps - first);
+        let mut panel = Matrix::from_fn(ncols, height, |j, s| w[(first + s, j)]);
+        for s in 0..height {
+            let (col, value) = exchange(&mut panel, s, &mut used)?;
+            pivots.push(Pivot { row: first + s, col, value });
+        }
+        // The panel is now the F for which W becomes W + W[:, P]·F, once its pivots' columns P are zero.
+        let taken = &pivots[first..];
+        let factors = panel.transpose();
+        let mut blocks: Vec<(usize, Vec<[L; HIGH]>)> = Vec::new();
+        for top in (0..nrows).step_by(HIGH * L::LEN) {
+            let rows = top..top + HIGH * L::LEN;
+            if taken.iter().any(|pivot| w.col(pivot.col)[rows.clone()].iter().any(|&x| x != zero)) {
+                let mut block = Vec::with_capacity(height);
+                taken
+                    .iter()
+                    .for_each(|pivot| block.push(load::<L>(simd, &w.col(pivot.col)[top..])));
+                blocks.push((top, block));
+            }
+        }
+        taken.iter().for_each(|pivot| w.col_mut(pivot.col).fill(zero));
+        for (columns, factors) in w
+            .as_mut_slice()
+            .chunks_exact_mut(WIDE * nrows)
+            .zip(factors.as_slice().chunks_exact(WIDE * height))
+        {
+            for (top, block) in &blocks {
+                add_product(simd, &mut columns[*top..], nrows, block, factors);
+            }
+        }
+        (0..ncols).for_each(|j| w.col_mut(j)[first..first + height].fill(zero));
+        taken.iter().for_each(|pivot| w[(pivot.row, pivot.col)] = one);
+    }
+    Some(pivots)
+}
+
+/// One step on the panel, which holds its rows as columns. Row s, which would become a unit vector,
+/// keeps the multiples of the pivot's column that the step adds to the others.
+#[inline(always)]
+fn exchange<T: Scalar>(panel: &mut Matrix<T>, s: usize, used: &mut [bool]) -> Option<(usize, T)> {
+    let mut col = 0;
+    let mut largest = 0.0;
+    for (j, x) in panel.col(s).iter().enumerate() {
+        if !used[j] && x.size() > largest {
+            (col, largest) = (j, x.size());
+        }
+    }
+    if largest == 0.0 {
+        return None;
+    }
+    used[col] = true;
+    let value = std::mem::replace(&mut panel[(col, s)], -T::one());
+    let mut multiples = panel.col(s).to_vec();
+    for x in &mut multiples {
+        *x = -x.over(value);
+    }
+    for other in 0..panel.ncols() {
+        let factor = std::mem::replace(&mut panel[(col, other)], T::zero());
+        for (x, &multiple) in panel.col_mut(other).iter_mut().zip(&multiples) {
+            *x += factor * multiple;
+        }
+    }
+    panel.col_mut(s).copy_from_slice(&multiples);
+    Some((col, value))
+}
+
+#[inline(always)]
+fn load<L: Lanes>(simd: L::Simd, column: &[L::Scalar]) -> [L; HIGH] {
+    let mut vectors = [L::zero(simd); HIGH];
+    for (vector, entries) in vectors.iter_mut().zip(column[..HIGH * L::LEN].chunks_exact(L::LEN)) {
+        *vector = L::load(simd, entries);
+    }
+    vectors
+}
+
+/// C ← C + block·F for `WIDE` columns, which lie `stride` apart in C and one after another in F.
+#[inline(always)]
+fn add_product<L: Lanes>(
+    simd: L::Simd,
+    c: &mut [L::Scalar],
+    stride: usize,
+    block: &[[L; HIGH]],
+    f: &[L::Scalar],
+) {
+    let mut sums = [[L::zero(simd); HIGH]; WIDE];
+    let f: [&[L::Scalar]; WIDE] = std::array::from_fn(|j| &f[j * block.len()..][..block.len()]);
+    for (s, vectors) in block.iter().enumerate() {
+        for (sums, f) in sums.iter_mut().zip(f) {
+            let factor = L::splat(simd, f[s]);
+            for (sum, &vector) in sums.iter_mut().zip(vectors) {
+                *sum = *sum + vector * factor;
+            }
+        }
+    }
+    for (j, sums) in sums.iter().enumerate() {
+        for (&sum, entries) in
+            sums.iter().zip(c[j * stride..][..HIGH * L::LEN].chunks_exact_mut(L::LEN))
+        {
+            (L::load(simd, entries) + sum).store(entries);
+        }
+    }
+}

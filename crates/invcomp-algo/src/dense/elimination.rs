@@ -1,0 +1,61 @@
+//! Elimination, division, determinants and rotations.
+
+use invcomp_traits::{Determinant, Matrix, Scalar, equilibrate};
+
+use super::blocked;
+use crate::ring::{Pivot, floats, gauss_jordan, quotient, subtract_in};
+
+/// [`gauss_jordan`] in floating point, by a quicker way if the matrix is large and allows it.
+pub(crate) fn eliminate<T: Scalar>(
+    w: &mut Matrix<T>,
+    searched: usize,
+    steps: usize,
+) -> Vec<Pivot<T>> {
+    blocked::attempt(w, searched, steps)
+        .unwrap_or_else(|| gauss_jordan(floats(), w, searched, steps))
+}
+
+/// y ← y − factor·x.
+#[inline]
+pub(crate) fn subtract<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {
+    subtract_in(floats(), y, &factor, x);
+}
+
+/// X·B⁻¹ for a square B, or `None` if B is singular or the quotient overflows.
+pub(crate) fn divide<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T>> {
+    quotient(floats(), x, b, |w, k| eliminate(w, k, k)).filter(Matrix::is_finite)
+}
+
+/// B⁻¹, or `None` if there is none.
+pub(crate) fn inverse<T: Scalar>(b: &Matrix<T>) -> Option<Matrix<T>> {
+    divide(&Matrix::identity(b.nrows()), b)
+}
+
+/// The determinant, by LU with partial pivoting, whatever the units of the rows and columns.
+pub(crate) fn determinant<T: Scalar>(mut b: Matrix<T>) -> Determinant {
+    let k = b.nrows();
+    let exponent = equilibrate(&mut b);
+    let mut swaps = 0;
+    for p in 0..k {
+        let largest =
+            (p..k).fold(p, |best, j| if b[(p, j)].size() > b[(p, best)].size() { j } else { best });
+        let (column, later) = b.as_mut_slice()[p * k..].split_at_mut(k);
+        if largest > p {
+            column.swap_with_slice(&mut later[(largest - p - 1) * k..][..k]);
+            swaps += 1;
+        }
+        for other in later.chunks_exact_mut(k).filter(|other| !other[p].is_zero()) {
+            let factor = other[p].over(column[p]);
+            subtract(&mut other[p..], factor, &column[p..]);
+        }
+    }
+    Determinant::from_lu((0..k).map(|p| b[(p, p)]), swaps).ldexp(exponent)
+}
+
+/// The rotation with determinant 1 that takes (x, y) to (0, r), unless x is zero already.
+pub(crate) fn givens<T: Scalar>(x: T, y: T) -> Option<[[T; 2]; 2]> {
+    let e = -x.exponent()?.max(y.exponent().unwrap_or(i32::MIN));
+    let (x, y) = (x.widen().ldexp(e), y.widen().ldexp(e));
+    let r = (x.norm_sqr() + y.norm_sqr()).sqrt();
+    Some([[y, -x], [x.conj(), y.conj()]].map(|row| row.map(|z| T::narrow(z / r))))
+}

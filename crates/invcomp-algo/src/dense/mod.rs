@@ -1,0 +1,16 @@
+//! Linear algebra in floating point on matrices of A's size, where a call to a backend would cost more than
+//! the work, or where no backend offers it.
+
+mod blocked;
+mod eigenvalues;
+mod elimination;
+pub(crate) mod scan;
+mod sizes;
+mod units;
+
+pub(crate) use eigenvalues::eigenvalues;
+pub(crate) use elimination::{determinant, divide, eliminate, givens, inverse, subtract};
+pub(crate) use sizes::{
+    are_integers, hadamard, is_extreme, line_sizes, log2_hadamard, log2_norm, nearest_integer,
+};
+pub(crate) use units::Units;

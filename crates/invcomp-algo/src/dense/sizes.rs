@@ -1,0 +1,64 @@
+//! How large the entries of a matrix are, and how large its minors can be.
+
+use invcomp_traits::{Matrix, Scalar};
+
+/// The nearest (Gaussian) integer.
+pub(crate) fn nearest_integer<T: Scalar>(x: T) -> T {
+    let z = x.widen();
+    T::narrow(invcomp_traits::Complex64::new(z.re.round(), z.im.round())) + T::zero()
+}
+
+#[inline(always)]
+pub(crate) fn are_integers<T: Scalar>(entries: &[T]) -> bool {
+    entries.iter().all(|&x| nearest_integer(x) == x)
+}
+
+/// log₂ of Hadamard's bound on the k×k minors.
+pub(crate) fn log2_hadamard<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
+    hadamard(&a.map(|x| x.magnitude().log2()), k)
+}
+
+/// Whether the units of A's rows and columns span over half the exponent range. A vector scaled
+/// as a whole could then lose entries to underflow.
+pub(crate) fn is_extreme<T: Scalar>(a: &Matrix<T>) -> bool {
+    let spread = |sizes: &[f64]| {
+        let exponents = || sizes.iter().filter_map(|size| size.exponent());
+        exponents().max().zip(exponents().min()).map_or(0, |(high, low)| high - low)
+    };
+    let sizes = line_sizes(a);
+    let (rows, columns) = sizes.split_at(a.nrows());
+    spread(rows) + spread(columns) > T::MAX_EXP / 2
+}
+
+/// The size of the largest entry in each row, and then in each column, of a finite A.
+pub(crate) fn line_sizes<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
+    let mut sizes = vec![0.0; a.nrows() + a.ncols()];
+    let (rows, columns) = sizes.split_at_mut(a.nrows());
+    for (j, column) in columns.iter_mut().enumerate() {
+        for (row, size) in rows.iter_mut().zip(a.col(j).iter().map(|x| x.size())) {
+            *row = size.max(*row);
+            *column = size.max(*column);
+        }
+    }
+    sizes
+}
+
+/// log₂ of the Euclidean norm of numbers that are given by their log₂.
+pub(crate) fn log2_norm(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+    let top = logs.clone().fold(f64::NEG_INFINITY, f64::max);
+    if top == f64::NEG_INFINITY {
+        return top;
+    }
+    top + logs.map(|log| (2.0 * (log - top)).exp2()).sum::<f64>().log2() / 2.0
+}
+
+/// log₂ of Hadamard's bound on the k×k minors, from log₂ of the size of each entry.
+pub(crate) fn hadamard(logs: &Matrix<f64>, k: usize) -> f64 {
+    let by_columns = |logs: &Matrix<f64>| {
+        let norm = |j| log2_norm(logs.col(j).iter().copied());
+        let mut norms: Vec<f64> = (0..logs.ncols()).map(norm).collect();
+        norms.sort_unstable_by(|a, b| b.total_cmp(a));
+        norms[..k].iter().sum::<f64>()
+    };
+    by_columns(logs).min(by_columns(&logs.transpose()))
+}

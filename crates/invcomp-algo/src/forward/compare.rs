@@ -1,0 +1,89 @@
+//! C_k(A) − M for a given M: its norm, in one pass and with no second M.
+
+use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
+
+use super::route::{Columns, Demand};
+use super::sums::Sums;
+use crate::call::{Result, Settings};
+use crate::dense::Units;
+use crate::index::{self, signed};
+use crate::parallel;
+
+/// A matrix in lexicographic order, to be read as ±2^exponent times its entries.
+#[derive(Clone, Copy)]
+pub(crate) struct Scaled<'a, T> {
+    pub(crate) entries: MatRef<'a, T>,
+    pub(crate) exponent: i32,
+    pub(crate) negated: bool,
+}
+
+impl<'a, T: Scalar> Scaled<'a, T> {
+    /// Scales a matrix whose largest entry has this size, unless its squares are safe as they are.
+    pub(crate) fn new(entries: MatRef<'a, T>, size: f64) -> Self {
+        let e = size.exponent().filter(|e| e.abs() > T::MAX_EXP / 8).unwrap_or(0);
+        Self { entries, exponent: (-e).clamp(2 - T::MAX_EXP, T::MAX_EXP - 2), negated: false }
+    }
+
+    pub(crate) fn factor(self) -> f64 {
+        signed(1.0.ldexp(self.exponent), self.negated)
+    }
+
+    /// A copy of the scaled matrix.
+    pub(crate) fn to_matrix(self) -> Result<Matrix<T>> {
+        let mut copy = Matrix::try_zeros(self.entries.nrows(), self.entries.ncols())?;
+        let factor = T::of(self.factor());
+        MatMut::of(&mut copy).fill_with(|i, j| self.entries.get(i, j) * factor);
+        Ok(copy)
+    }
+}
+
+/// Compares C_k(A) with M in one pass, holding neither. Both are scaled as M is.
+pub(crate) fn compare<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    m: Scaled<'_, T>,
+    demand: Demand,
+) -> Result<Sums> {
+    let (columns, transposed) = Columns::along(m.entries.strides(), a, k, m.exponent, demand)?;
+    let entries = if transposed { m.entries.transposed() } else { m.entries };
+    let compare = |first, panel| columns.compare(settings, first, panel, m.factor());
+    Ok(parallel::map_panels(settings, "verifying", entries, compare)?.into_iter().sum())
+}
+
+/// The same for M without the units of the matrix whose compound it is. The exponent of M is unused.
+pub(crate) fn compare_in_units<T: Scalar>(
+    settings: &Settings,
+    b: MatRef<'_, T>,
+    k: usize,
+    m: Scaled<'_, T>,
+    units: &Units,
+) -> Result<Sums> {
+    let (columns, transposed) = Columns::along(m.entries.strides(), b, k, 0, Demand::Norm)?;
+    let entries = if transposed { m.entries.transposed() } else { m.entries };
+    let mut exponents = [index::sums(&units.rows, k)?, index::sums(&units.cols, k)?];
+    if transposed {
+        exponents.reverse();
+    }
+    let compare = |first: usize, panel| {
+        let panel = divided(panel, &exponents[0], &exponents[1][first..])?;
+        columns.compare(settings, first, panel.view(), signed(1.0, m.negated))
+    };
+    Ok(parallel::map_panels(settings, "verifying", entries, compare)?.into_iter().sum())
+}
+
+/// A copy of a k-th compound without the units of the matrix whose compound it is.
+pub(crate) fn without_units<T: Scalar>(
+    m: MatRef<'_, T>,
+    k: usize,
+    units: &Units,
+) -> Result<Matrix<T>> {
+    divided(m, &index::sums(&units.rows, k)?, &index::sums(&units.cols, k)?)
+}
+
+/// Entry (i, j) over 2^(`rows[i]` + `cols[j]`).
+fn divided<T: Scalar>(m: MatRef<'_, T>, rows: &[i32], cols: &[i32]) -> Result<Matrix<T>> {
+    let mut copy = Matrix::try_zeros(m.nrows(), m.ncols())?;
+    MatMut::of(&mut copy).fill_with(|i, j| m.get(i, j).ldexp(-rows[i] - cols[j]));
+    Ok(copy)
+}

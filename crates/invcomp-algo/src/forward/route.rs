@@ -1,0 +1,193 @@
+//! Chooses how the columns of a compound are computed, and shares them out among threads.
+
+use fearless_simd::Level;
+use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
+
+use super::cost::{Cost, Route};
+use super::maximal::{self, Walk};
+use super::rounded::{Prospective, Rounded};
+use super::sums::Sums;
+use super::tiled::{self, Plan};
+use crate::call::{Error, Result, Settings};
+use crate::dense::{are_integers, is_extreme, log2_hadamard};
+use crate::index::approximate_binomial;
+use crate::parallel;
+
+/// Columns no longer than this stay in cache when they are read or written across their stride.
+const SHORT_COLUMN: f64 = 256.0;
+
+/// The most work that integers get for exact minors unless these are asked for. It is counted from
+/// the shape and the digits, in steps of about a nanosecond, so it is the same on every machine.
+const PATIENCE: f64 = 1.5e9;
+
+/// How right each minor must be.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Demand {
+    /// In norm.
+    Norm,
+    /// Also exactly zero where the pattern of A forces that, and exact if A holds integers.
+    Entries,
+    /// Exact, and then rounded once.
+    Exact,
+}
+
+impl Demand {
+    /// What a result for the caller must meet.
+    pub(super) fn of(settings: &Settings) -> Self {
+        if settings.exact { Self::Exact } else { Self::Entries }
+    }
+}
+
+/// Computes columns of 2^exponent·C_k(A), for 1 ≤ k ≤ min(n, m).
+#[allow(
+    clippy::large_enum_variant,
+    reason = "there is one for each call, and mostly the large one"
+)]
+pub(super) enum Columns<T> {
+    Wedges(Plan<T>),
+    /// The maximal minors, as one row whichever way they lie.
+    Walk(Walk<T>),
+    Rounded(Box<Rounded>),
+}
+
+/// The way to a compound, before its tables are built.
+pub(super) enum Way {
+    Wedges(Route),
+    Rounded(Box<Prospective>),
+}
+
+impl Way {
+    pub(super) fn choose<T: Scalar>(a: &Matrix<T>, k: usize, demand: Demand) -> Self {
+        let route = Cost::new(a.nrows(), a.ncols(), k).route();
+        let rounded = || Box::new(Prospective::new(a.view(), k));
+        if demand != Demand::Norm && are_integers(a.as_slice()) {
+            let bits = log2_hadamard(a, k);
+            // Laplace expansion is exact while every partial sum is an integer that fits.
+            let fits = bits + (k as f64).log2() < f64::from(T::DIGITS);
+            // Its tables for one long run of minors would be larger than the result.
+            let is_long_run =
+                maximal::suits(a.shape(), k) && k > 2 && a.nrows().max(a.ncols()) > 2 * k + 4;
+            if fits && (route == Route::Direct && !is_long_run || maximal::can_be_exact(a, k)) {
+                return Self::Wedges(Route::Laplace);
+            }
+            // Minors that fit a double take one prime, and are exact however many there are.
+            let rounded = rounded();
+            if bits < f64::from(f64::MANTISSA_DIGITS) || rounded.nanoseconds() <= PATIENCE {
+                return Self::Rounded(rounded);
+            }
+        }
+        if demand == Demand::Exact || is_extreme(a) {
+            Self::Rounded(rounded())
+        } else {
+            Self::Wedges(route)
+        }
+    }
+}
+
+impl<T: Scalar> Columns<T> {
+    pub(super) fn new(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Result<Self> {
+        let a = a.to_matrix();
+        Ok(match Way::choose(&a, k, demand) {
+            Way::Rounded(prospective) => Self::Rounded(Box::new(prospective.prepare(exponent)?)),
+            Way::Wedges(route) => {
+                let walk = match route {
+                    _ if k < a.nrows().min(a.ncols()) => None,
+                    Route::Laplace => Walk::exact(&a, k, exponent),
+                    _ => Walk::new(&a, exponent, demand != Demand::Norm),
+                };
+                if let Some(walk) = walk {
+                    return Ok(Self::Walk(walk));
+                }
+                let mut plan = Plan::new(a, k, exponent, route)?;
+                if demand != Demand::Norm {
+                    plan.keep_zeros(k);
+                }
+                Self::Wedges(plan)
+            }
+        })
+    }
+
+    /// The columns of C_k(A) or of its transpose, whichever suits these strides, and whether it is the
+    /// transpose.
+    pub(super) fn along(
+        strides: [isize; 2],
+        a: MatRef<'_, T>,
+        k: usize,
+        exponent: i32,
+        demand: Demand,
+    ) -> Result<(Self, bool)> {
+        let [n, m] = a.shape();
+        let transposed = by_rows(n, m, k, strides);
+        let columns = Self::new(if transposed { a.transposed() } else { a }, k, exponent, demand)?;
+        // Maximal minors are one row whichever way they lie, since only a row is cut into jobs.
+        let transposed = if matches!(columns, Self::Walk(_)) { n > m } else { transposed };
+        Ok((columns, transposed))
+    }
+
+    fn job_width(&self, column_len: usize) -> usize {
+        match self {
+            Self::Wedges(_) | Self::Walk(_) => parallel::job_width(column_len),
+            Self::Rounded(rounded) => rounded.job_width(),
+        }
+    }
+
+    /// Writes the columns from `first` on into `out`.
+    pub(super) fn store(
+        &self,
+        settings: &Settings,
+        first: usize,
+        out: MatMut<'_, T>,
+    ) -> Result<()> {
+        let width = self.job_width(out.nrows());
+        let jobs = (first..).step_by(width).zip(out.panels(width));
+        parallel::map(settings, "computing", jobs, |(first, mut out)| match self {
+            Self::Wedges(plan) => tiled::store(Level::new(), plan, first, out),
+            Self::Walk(walk) => {
+                walk.store(first, out);
+                Ok(())
+            }
+            Self::Rounded(rounded) => {
+                let minor = rounded.columns::<T>(settings, first..first + out.ncols())?;
+                let mut finite = true;
+                out.fill_with(|i, j| {
+                    let minor = minor(i, j);
+                    finite &= minor.size().is_finite();
+                    minor
+                });
+                if finite { Ok(()) } else { Err(Error::Overflow) }
+            }
+        })?;
+        Ok(())
+    }
+
+    /// Compares the columns from `first` on with `scale`·`m`, on one thread.
+    pub(super) fn compare(
+        &self,
+        settings: &Settings,
+        first: usize,
+        m: MatRef<'_, T>,
+        scale: f64,
+    ) -> Result<Sums> {
+        match self {
+            Self::Wedges(plan) => tiled::compare(Level::new(), plan, first, m, scale),
+            Self::Walk(walk) => Ok(walk.compare(first, m, scale)),
+            Self::Rounded(rounded) => {
+                let minor = rounded.columns::<T>(settings, first..first + m.ncols())?;
+                let places = (0..m.ncols()).flat_map(|j| (0..m.nrows()).map(move |i| (i, j)));
+                Ok(places.map(|(i, j)| Sums::of(minor(i, j), m.get(i, j) * T::of(scale))).sum())
+            }
+        }
+    }
+}
+
+/// Whether to compute the rows of a compound with these strides, as the columns of C_k(Aᵀ).
+pub(crate) fn by_rows(n: usize, m: usize, k: usize, [down, across]: [isize; 2]) -> bool {
+    let rows_are_adjacent = across.abs() < down.abs();
+    let (n, m) = if rows_are_adjacent { (m, n) } else { (n, m) };
+    if n == m || approximate_binomial(n.min(m), k) > SHORT_COLUMN {
+        return rows_are_adjacent;
+    }
+    // A few long columns leave lanes idle and need large tables. Many short ones must each be loaded.
+    let strided = 2.0 * approximate_binomial(n, k) * approximate_binomial(m, k);
+    rows_are_adjacent != (Cost::new(m, n, k).least() + strided < Cost::new(n, m, k).least())
+}

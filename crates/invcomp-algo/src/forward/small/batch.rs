@@ -1,0 +1,155 @@
+//! Many small matrices, with one in each lane.
+
+use fearless_simd::prelude::*;
+use invcomp_traits::{MatMut, Matrix, Scalar};
+
+use super::{Bounds, Source, Stack, Tame, second_minors};
+use crate::call::Result;
+use crate::forward::tiled::Vectors;
+use crate::forward::zeros::Bits;
+use crate::index::{Shape, advance};
+use crate::ring::recurrence::Wedges;
+use crate::simd::{Lanes, Place, Writer, dispatched, zeros};
+
+/// Puts the matrices from `first` on into one lane each, column after column.
+#[inline(always)]
+pub(crate) fn gather<L: Lanes>(
+    source: Source<'_, '_, L::Scalar>,
+    first: usize,
+    lanes: usize,
+    slots: &mut [L],
+) {
+    for lane in 0..lanes {
+        let a = source(first + lane);
+        let mut i = 0;
+        let mut j = 0;
+        for slot in slots.iter_mut() {
+            slot.set(lane, a.get(i, j));
+            (i, j) = if i + 1 < a.nrows() { (i + 1, j) } else { (0, j + 1) };
+        }
+    }
+}
+
+/// Some matrices in lanes.
+pub(crate) struct Group<L: Lanes> {
+    /// Their entries, column after column.
+    pub(crate) entries: Vec<L>,
+    /// For each lane in use, `None` if its matrix is not tame. Its entries are then zero.
+    pub(crate) kinds: Vec<Option<Tame>>,
+    copy: Vec<L::Scalar>,
+}
+
+impl<L: Lanes> Group<L> {
+    #[inline(always)]
+    pub(crate) fn new(simd: L::Simd, len: usize) -> Result<Self> {
+        Ok(Self {
+            entries: zeros(simd, len)?,
+            kinds: Vec::new(),
+            copy: vec![L::Scalar::of(0.0); len],
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn load(
+        &mut self,
+        simd: L::Simd,
+        source: Source<'_, '_, L::Scalar>,
+        first: usize,
+        lanes: usize,
+        bounds: Bounds,
+    ) {
+        gather(source, first, lanes, &mut self.entries);
+        let plain = bounds.plain_lanes(simd, &self.entries);
+        self.kinds.clear();
+        self.kinds.resize(lanes, Some(Tame { integer: false, has_zero: false }));
+        for lane in (0..lanes).filter(|lane| plain >> lane & 1 == 0) {
+            self.copy.iter_mut().zip(&self.entries).for_each(|(x, slot)| *x = slot.get(lane));
+            self.kinds[lane] = bounds.classify(&self.copy);
+            if self.kinds[lane].is_none() {
+                self.entries.iter_mut().for_each(|slot| slot.set(lane, L::Scalar::of(0.0)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn lend(&self, set: &[usize], to: &mut Vectors<'_, L>) {
+        let n = to.n;
+        for (vector, &j) in to.vectors.chunks_exact_mut(n).zip(set) {
+            vector.iter_mut().zip(&self.entries[j * n..]).for_each(|(slot, &x)| *slot = x);
+        }
+        to.prepare(L::LEN, 0, None);
+    }
+}
+
+dispatched! {
+    /// Writes the compound of matrix j, column after column, into column j of `out`, which is adjacent in
+    /// memory either way round. Returns the matrices that need the general route, and have not been written.
+    pub(crate) fn compounds(stack: &Stack, source: Source<'_, '_, T>, out: MatMut<'_, T>)
+        -> Result<Vec<usize>> = compounds_in_lanes;
+}
+
+#[inline(always)]
+fn compounds_in_lanes<L: Lanes>(
+    simd: L::Simd,
+    stack: &Stack,
+    source: Source<'_, '_, L::Scalar>,
+    out: MatMut<'_, L::Scalar>,
+) -> Result<Vec<usize>> {
+    let Shape { n, m, k } = stack.shape;
+    let backwards = out.strides()[0] < 0;
+    let mut out = if backwards { out.upside_down() } else { out };
+    let mut group = Group::<L>::new(simd, n * m)?;
+    let mut minors = zeros::<L>(simd, out.nrows())?;
+    let mut vectors = Vectors::new(simd, n, &stack.levels, false)?;
+    let mut writer = Writer::<L>::new(simd);
+    let mut supports = Wedges::new(Bits, &stack.levels)?;
+    let mut pattern = Matrix::from_fn(n, m, |_, _| 0);
+    let mut set = vec![0; k];
+    let mut left = Vec::new();
+    for col in (0..out.ncols()).step_by(L::LEN) {
+        let lanes = L::LEN.min(out.ncols() - col);
+        group.load(simd, source, col, lanes, stack.bounds);
+        // Integers must not be eliminated, and other matrices must from the third vector on.
+        vectors.eliminate = k > 2 && group.kinds.iter().flatten().any(|kind| !kind.integer);
+        let is_left =
+            |kind: Option<Tame>| kind.is_none_or(|kind| kind.integer && vectors.eliminate);
+        left.extend((0..lanes).filter(|&lane| is_left(group.kinds[lane])).map(|lane| col + lane));
+        let keep_zeros =
+            vectors.eliminate && group.kinds.iter().flatten().any(|kind| kind.has_zero);
+        if keep_zeros {
+            for (lanes, x) in pattern.as_mut_slice().iter_mut().zip(&group.entries) {
+                *lanes = x.size().simd_gt(L::constant(simd, 0.0)).to_bitmask().into();
+            }
+        }
+
+        let len = stack.levels[k - 1].len;
+        if k == 2 {
+            second_minors(
+                &group.entries,
+                n,
+                #[inline(always)]
+                |row, col, minor| minors[row + col * len] = minor,
+            );
+        } else {
+            set.iter_mut().zip(0..).for_each(|(j, first)| *j = first);
+            let mut kept = 0;
+            for column in minors.chunks_exact_mut(len) {
+                group.lend(&set, &mut vectors);
+                vectors.finish(&mut vectors.last_terms(), column);
+                if keep_zeros {
+                    for (x, &lanes) in
+                        column.iter_mut().zip(supports.of(kept, |l| pattern.col(set[l])))
+                    {
+                        *x = x.only_in(SimdMask::from_bitmask(simd, lanes as u64), L::zero(simd));
+                    }
+                }
+                kept = advance(&mut set, m).unwrap_or(0);
+            }
+        }
+        if backwards {
+            minors.reverse();
+        }
+        writer.write(&mut out, Place { row: 0, col, lanes, next: (0, col + L::LEN) }, &minors);
+    }
+    Ok(left)
+}

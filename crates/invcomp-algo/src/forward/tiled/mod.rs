@@ -1,0 +1,16 @@
+//! The general route: each vector lane computes one column of the compound, a tile at a time.
+//!
+//! A [`Plan`] holds the tables. [`load`] fills the lanes with columns of A, [`vectors`] eliminates and
+//! wedges them, and [`tiles`] takes the last step and meets memory.
+
+mod load;
+mod plan;
+#[cfg(test)]
+mod tests;
+mod tiles;
+mod vectors;
+
+pub(crate) use load::Panel;
+pub(crate) use plan::Plan;
+pub(crate) use tiles::{compare, store};
+pub(crate) use vectors::Vectors;

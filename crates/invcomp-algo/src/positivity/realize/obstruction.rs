@@ -1,0 +1,222 @@
+//! Proofs that no coordinates make A k-positive.
+//!
+//! t_p = tr C_k(Aᵖ) is the same in all coordinates. If s·C_k(N) ≥ 0 for a sign s, then so are its
+//! powers, and with their traces τ_p = sᵖ·t_p,
+//!
+//! ```text
+//! τ_p ≥ 0,    τ_pᵠ ≤ C(n,k)^(q−1)·τ_pq    (Johnson, Loewy and London).
+//! ```
+//!
+//! The t_p are computed exactly, from A's characteristic polynomial by Newton's identities.
+
+use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::{RBig, Relaxed};
+use invcomp_traits::{Matrix, Scalar};
+
+use crate::call::{Result, Settings};
+use crate::exact::{characteristic, dyadic};
+use crate::index::{binomial, signed};
+
+/// The exact characteristic polynomial takes time of order n⁴. No proof is tried for a larger n.
+const LARGEST: usize = 48;
+
+/// The highest p, unless t_p would have more bits than the second number.
+const POWERS: usize = 120;
+const BITS: usize = 40_000;
+
+/// A failed inequality counts only if it fails by much the same in this many copies of A, whose entries
+/// differ by this many ε of the largest. Otherwise rounding may have made a good matrix fail it.
+const COPIES: u64 = 2;
+const WOBBLE: f64 = 8.0;
+
+#[derive(Clone, Copy, PartialEq)]
+struct Inequality {
+    /// Whether s = −1.
+    negated: bool,
+    p: usize,
+    /// 1 stands for τ_p ≥ 0.
+    q: usize,
+}
+
+/// The traces of 2⁻ᵉ·A, a matrix of integers.
+struct Traces {
+    k: usize,
+    count: IBig,
+    e: i32,
+    /// The coefficients of the characteristic polynomial.
+    elementary: Vec<IBig>,
+    /// tr A⁰ (unused), tr A, tr A², …, as far as they have been needed.
+    power_sums: Vec<IBig>,
+    /// t₀ (unused), t₁, t₂, …, likewise.
+    t: Vec<IBig>,
+}
+
+impl Traces {
+    fn new(settings: &Settings, a: &Matrix<f64>, k: usize) -> Result<Self> {
+        let e = last_bit(a);
+        let elementary =
+            characteristic::of_integers(settings, &a.map(|x| dyadic::to_integer(x, e)))?;
+        let count = binomial(a.nrows(), k).expect("n is small").into();
+        Ok(Self { k, count, e, elementary, power_sums: vec![IBig::ZERO], t: vec![IBig::ZERO] })
+    }
+
+    /// Computes t₁ to t_p.
+    fn extend(&mut self, settings: &Settings, p: usize) -> Result<()> {
+        for j in self.power_sums.len()..=p * self.k {
+            settings.checkpoint()?;
+            let term = |(i, e): (usize, &IBig)| {
+                signed(if i == j { e * j } else { e * &self.power_sums[j - i] }, i % 2 == 0)
+            };
+            let next = self.elementary.iter().enumerate().take(j + 1).skip(1).map(term).sum();
+            self.power_sums.push(next);
+        }
+        // t_p is the k-th elementary symmetric polynomial of the p-th powers of the eigenvalues.
+        for p in self.t.len()..=p {
+            let mut e = vec![IBig::ONE];
+            for j in 1..=self.k {
+                settings.checkpoint()?;
+                let term =
+                    |i: usize| signed(&e[j - i] * &self.power_sums[i * p], i.is_multiple_of(2));
+                e.push((1..=j).map(term).sum::<IBig>() / j);
+            }
+            self.t.extend(e.pop());
+        }
+        Ok(())
+    }
+
+    /// It is negative if the inequality fails. It is in the units of A, and so a fraction.
+    fn slack(
+        &mut self,
+        settings: &Settings,
+        Inequality { negated, p, q }: Inequality,
+    ) -> Result<Relaxed> {
+        self.extend(settings, p * q)?;
+        let tau = |p: usize| signed(self.t[p].clone(), negated && p % 2 == 1);
+        let whole =
+            if q == 1 { tau(p) } else { self.count.pow(q - 1) * tau(p * q) - tau(p).pow(q) };
+        let bits = self.e.unsigned_abs() as usize * p * q * self.k;
+        Ok(match self.e {
+            ..0 => Relaxed::from_parts(whole, UBig::ONE << bits),
+            _ => (whole << bits).into(),
+        })
+    }
+
+    /// t_p of A itself, for people to read.
+    fn shown(&self, p: usize) -> String {
+        let bits = f64::from(self.e) * (p * self.k) as f64;
+        let t = &self.t[p];
+        if t.is_zero() {
+            return "0".into();
+        }
+        let length = t.unsigned_abs().bit_len();
+        let mantissa =
+            RBig::from_parts(t.clone(), (IBig::ONE << length).unsigned_abs()).to_f64_fast();
+        let log = mantissa.abs().log10() + (bits + length as f64) * 2f64.log10();
+        match log.floor() {
+            power @ -3.0..6.0 => format!(
+                "{:.*}",
+                (3.0 - power).max(0.0) as usize,
+                10f64.powf(log).copysign(mantissa)
+            ),
+            power => format!("{:.3}e{power}", 10f64.powf(log - power).copysign(mantissa)),
+        }
+    }
+
+    fn explain(&self, Inequality { negated, p, q }: Inequality) -> String {
+        let k = self.k;
+        let low = self.shown(p);
+        let high = self.shown(p * q);
+        let (class, wrong) = if negated && p % 2 == 1 {
+            ("nonpositive", "positive")
+        } else {
+            ("nonnegative", "negative")
+        };
+        match q {
+            1 if p == 1 => format!("t(1) = {low} is {wrong}, so C_{k}(N) is not {class}"),
+            1 if p % 2 == 1 => format!(
+                "t({p}) = {low} is {wrong}, so C_{k}(N)^{p} is not {class}, and neither is C_{k}(N)"
+            ),
+            1 => format!(
+                "t({p}) = {low} is negative, while an even power of a matrix of one sign is nonnegative"
+            ),
+            _ => format!(
+                "t({p}) = {low} and t({pq}) = {high} break the inequality |t({p})|^{q} ≤ {count}^{r}·|t({pq})| of Johnson, \
+                 Loewy and London, which holds for a {count}×{count} matrix of one sign",
+                pq = p * q,
+                count = self.count,
+                r = q - 1,
+            ),
+        }
+    }
+}
+
+/// The largest e for which 2⁻ᵉ·A is a matrix of integers.
+fn last_bit(a: &Matrix<f64>) -> i32 {
+    a.as_slice().iter().filter_map(|&x| dyadic::last_bit(x)).min().unwrap_or(0)
+}
+
+/// A with each entry changed by a few rounding errors of the largest, 2^`top`.
+fn wobbled(a: &Matrix<f64>, top: i32, epsilon: f64, seed: u64) -> Matrix<f64> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    Matrix::from_fn(a.nrows(), a.ncols(), |i, j| {
+        let by = (WOBBLE * epsilon * (2.0 * rng.f64() - 1.0)) as f32;
+        let moved = a[(i, j)] + f64::from(by).ldexp(top);
+        if moved.is_finite() { moved } else { a[(i, j)] }
+    })
+}
+
+/// A proof in words, if one is found. `epsilon` is that of the floats that A was given in.
+pub(super) fn proof(
+    settings: &Settings,
+    a: &Matrix<f64>,
+    k: usize,
+    epsilon: f64,
+) -> Result<Option<String>> {
+    let Some(top) = a.view().max_size().exponent().filter(|_| a.nrows() <= LARGEST) else {
+        return Ok(None);
+    };
+    let copies: Vec<Matrix<f64>> = (0..COPIES).map(|seed| wobbled(a, top, epsilon, seed)).collect();
+    let e = copies.iter().chain([a]).map(last_bit).min().unwrap_or(0);
+    let powers = (BITS / (k * (top - e + 1) as usize)).clamp(2, POWERS);
+
+    // The copies come first. They have no tiny entries, and so their numbers are short.
+    let mut traces: Vec<Traces> = Vec::new();
+    let mut fails = |inequality: Inequality| -> Result<bool> {
+        let mut slacks = Vec::new();
+        for (at, matrix) in copies.iter().chain([a]).enumerate() {
+            if traces.len() == at {
+                traces.push(Traces::new(settings, matrix, k)?);
+            }
+            slacks.push(traces[at].slack(settings, inequality)?);
+            if slacks[at] >= Relaxed::ZERO {
+                return Ok(false);
+            }
+        }
+        let own = slacks.pop().expect("A was the last");
+        Ok(slacks.iter().all(|slack| (slack - &own).abs() * IBig::from(16) < -&own))
+    };
+    // By the highest power that they need, and there τ ≥ 0 first.
+    let mut first_to_fail = |negated| -> Result<Option<Inequality>> {
+        for high in 1..=powers {
+            for q in (1..=high).filter(|&q| high.is_multiple_of(q)) {
+                let inequality = Inequality { negated, p: high / q, q };
+                if fails(inequality)? {
+                    return Ok(Some(inequality));
+                }
+            }
+        }
+        Ok(None)
+    };
+    let is_for_both = |inequality: Inequality| inequality.q > 1 || inequality.p.is_multiple_of(2);
+    let Some(plus) = first_to_fail(false)? else { return Ok(None) };
+    let minus = if is_for_both(plus) { Some(plus) } else { first_to_fail(true)? };
+    let Some((minus, own)) = minus.zip(traces.last()) else { return Ok(None) };
+    let reasons = match is_for_both(minus) {
+        true => own.explain(minus),
+        false => format!("{}; and {}", own.explain(plus), own.explain(minus)),
+    };
+    Ok(Some(format!(
+        "t(p) = tr C_{k}(A^p) is the same for every N that is similar to A. Here {reasons}"
+    )))
+}

@@ -1,0 +1,13 @@
+//! The signs of minors, in exact arithmetic. [`classify`] tries the shortcuts, which have a file each, and
+//! comes to the [`enumeration`] of all minors only if none applies.
+
+mod classify;
+mod contiguous;
+mod elimination;
+mod enumeration;
+mod fragility;
+mod neville;
+mod report;
+
+pub use classify::{all_signs, is_totally_positive, sign_pattern, signs};
+pub use report::{AllSigns, Sign, SignSet, Signs, Strictness, Witnesses};

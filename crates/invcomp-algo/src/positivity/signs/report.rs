@@ -1,0 +1,150 @@
+//! What is said about the signs of minors.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use crate::call::{Error, Minor};
+
+/// The signs that the minors of one order have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sign {
+    /// All are positive.
+    Positive,
+    /// Some are positive, and the others zero.
+    Nonnegative,
+    /// All are negative.
+    Negative,
+    /// Some are negative, and the others zero.
+    Nonpositive,
+    /// All are zero.
+    Zero,
+    /// Some are positive and some negative.
+    Mixed,
+}
+
+impl Sign {
+    /// A stable name for programs: `positive`, `nonnegative`, `negative`, `nonpositive`, `zero` or
+    /// `mixed`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Positive => "positive",
+            Self::Nonnegative => "nonnegative",
+            Self::Negative => "negative",
+            Self::Nonpositive => "nonpositive",
+            Self::Zero => "zero",
+            Self::Mixed => "mixed",
+        }
+    }
+
+    pub(super) fn is_nonnegative(self) -> bool {
+        matches!(self, Self::Positive | Self::Nonnegative | Self::Zero)
+    }
+
+    pub(super) fn is_strict(self) -> bool {
+        matches!(self, Self::Positive | Self::Negative)
+    }
+}
+
+impl fmt::Display for Sign {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A minor of each sign that occurs. Beside a positive and a negative one, a zero may go unnoticed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Witnesses {
+    /// A minor above zero.
+    pub positive: Option<Minor>,
+    /// A minor that is zero.
+    pub zero: Option<Minor>,
+    /// A minor below zero.
+    pub negative: Option<Minor>,
+}
+
+impl Witnesses {
+    /// Keeps a minor that compares so with zero, if it is the first to.
+    pub(super) fn note(&mut self, sign: Ordering, minor: impl FnOnce() -> Minor) {
+        match sign {
+            Ordering::Greater => &mut self.positive,
+            Ordering::Equal => &mut self.zero,
+            Ordering::Less => &mut self.negative,
+        }
+        .get_or_insert_with(minor);
+    }
+
+    pub(super) fn extend(&mut self, more: Self) {
+        for (sign, minor) in more.each() {
+            self.note(sign, || minor.clone());
+        }
+    }
+
+    pub(super) fn each(&self) -> impl Iterator<Item = (Ordering, &Minor)> {
+        let all = [
+            (Ordering::Greater, &self.positive),
+            (Ordering::Equal, &self.zero),
+            (Ordering::Less, &self.negative),
+        ];
+        all.into_iter().filter_map(|(sign, minor)| Some((sign, minor.as_ref()?)))
+    }
+
+    /// The class, if no other signs occur than these.
+    pub(super) fn sign(&self) -> Sign {
+        match (&self.positive, &self.zero, &self.negative) {
+            (Some(_), _, Some(_)) => Sign::Mixed,
+            (Some(_), None, None) => Sign::Positive,
+            (Some(_), Some(_), None) => Sign::Nonnegative,
+            (None, None, Some(_)) => Sign::Negative,
+            (None, Some(_), Some(_)) => Sign::Nonpositive,
+            (None, _, None) => Sign::Zero,
+        }
+    }
+}
+
+/// The signs of the minors of one order, proven for the numbers as they were given.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Signs {
+    /// The order.
+    pub k: usize,
+    /// The class. A is k-positive unless it is [`Sign::Mixed`].
+    pub sign: Sign,
+    /// A minor of each sign.
+    pub witnesses: Witnesses,
+    /// The witnesses that are so small that rounding A to floats may have given them their sign.
+    pub fragile: Vec<Minor>,
+}
+
+/// The signs of the minors of every order.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AllSigns {
+    /// From k = 1 on. An order that only too many minors could settle is [`Error::TooLarge`].
+    pub orders: Vec<Result<Signs, Error>>,
+    /// Whether all minors are positive.
+    pub totally_positive: bool,
+    /// Whether none is negative.
+    pub totally_nonnegative: bool,
+}
+
+/// Whether zero counts as positive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Strictness {
+    /// It does not: total positivity.
+    Strict,
+    /// It does: total nonnegativity.
+    Weak,
+}
+
+/// The signs that occur among some minors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SignSet {
+    /// Whether one is above zero.
+    pub positive: bool,
+    /// Whether one is zero.
+    pub zero: bool,
+    /// Whether one is below zero.
+    pub negative: bool,
+}

@@ -1,0 +1,106 @@
+//! Elimination in any field.
+
+use invcomp_traits::Matrix;
+
+use super::arithmetic::{Arithmetic, Field};
+
+/// One step of an elimination.
+pub(crate) struct Pivot<E> {
+    pub(crate) row: usize,
+    pub(crate) col: usize,
+    pub(crate) value: E,
+}
+
+/// Gauss–Jordan elimination with complete pivoting, by column operations.
+///
+/// Each step takes the largest entry among the first `searched` rows and the columns not yet used,
+/// scales its column to make it 1, and clears the rest of its row. A zero pivot is reported as such
+/// and then taken as 1.
+pub(crate) fn gauss_jordan<F: Field>(
+    field: F,
+    w: &mut Matrix<F::Element>,
+    searched: usize,
+    steps: usize,
+) -> Vec<Pivot<F::Element>> {
+    let mut rows: Vec<usize> = (0..searched).collect();
+    let mut cols: Vec<usize> = (0..w.ncols()).collect();
+    let mut unit = Vec::with_capacity(w.nrows());
+    let step = |_| {
+        let (p, q) = best_pivot(field, w, &rows, &cols);
+        let (row, col) = (rows.remove(p), cols.remove(q));
+        let value = w[(row, col)].clone();
+        let divide =
+            field.divider(if field.size(&value) == 0.0 { field.one() } else { value.clone() });
+        unit.clear();
+        unit.extend(w.col(col).iter().map(divide));
+        unit[row] = field.one();
+        for other in (0..w.ncols()).filter(|&other| other != col) {
+            let factor = w[(row, other)].clone();
+            if field.size(&factor) != 0.0 {
+                subtract_in(field, w.col_mut(other), &factor, &unit);
+            }
+        }
+        w.col_mut(col).clone_from_slice(&unit);
+        Pivot { row, col, value }
+    };
+    (0..steps).map(step).collect()
+}
+
+/// The places within `rows` and `cols` of the largest entry, or in an exact field of any nonzero one.
+fn best_pivot<F: Field>(
+    field: F,
+    w: &Matrix<F::Element>,
+    rows: &[usize],
+    cols: &[usize],
+) -> (usize, usize) {
+    let mut best = (0, 0);
+    let mut largest = 0.0;
+    for (q, column) in cols.iter().map(|&j| w.col(j)).enumerate() {
+        for (p, size) in rows.iter().map(|&i| field.size(&column[i])).enumerate() {
+            if size > largest {
+                (best, largest) = ((p, q), size);
+            }
+        }
+        if F::EXACT && largest > 0.0 {
+            break;
+        }
+    }
+    best
+}
+
+/// y ← y − factor·x.
+#[inline(always)]
+pub(crate) fn subtract_in<A: Arithmetic>(
+    ring: A,
+    y: &mut [A::Element],
+    factor: &A::Element,
+    x: &[A::Element],
+) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y = ring.sub(y, &ring.mul(factor, x)));
+}
+
+/// X·B⁻¹ for a square B, or `None` if B is singular.
+pub(crate) fn quotient<F: Field>(
+    field: F,
+    x: &Matrix<F::Element>,
+    b: &Matrix<F::Element>,
+    eliminate: impl FnOnce(&mut Matrix<F::Element>, usize) -> Vec<Pivot<F::Element>>,
+) -> Option<Matrix<F::Element>> {
+    let k = b.nrows();
+    let entry = |i: usize, j| if i < k { &b[(i, j)] } else { &x[(i - k, j)] }.clone();
+    let mut stacked = Matrix::from_fn(k + x.nrows(), k, entry);
+    let mut pivots = eliminate(&mut stacked, k);
+    pivots.sort_by_key(|pivot| pivot.row);
+    let invertible = pivots.iter().all(|pivot| field.size(&pivot.value) != 0.0);
+    invertible
+        .then(|| Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, pivots[j].col)].clone()))
+}
+
+/// The same in an exact field.
+pub(crate) fn divide_in<F: Field>(
+    field: F,
+    x: &Matrix<F::Element>,
+    b: &Matrix<F::Element>,
+) -> Option<Matrix<F::Element>> {
+    quotient(field, x, b, |w, k| gauss_jordan(field, w, k, k))
+}

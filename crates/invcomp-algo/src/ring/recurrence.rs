@@ -1,0 +1,172 @@
+//! The wedge recurrence, over any ring. One step is w = u ∧ v, for a wedge u of l − 1 vectors and a vector v.
+//!
+//! w[I] = Σ_p ±v[I_p]·u[I ∖ I_p]. In lexicographic order the sets that differ only in their last
+//! index form a run. Along a run, each term is a constant times consecutive entries of u or of v.
+
+use invcomp_traits::{Matrix, try_vec};
+
+use super::arithmetic::Arithmetic;
+use crate::call::{Error, Result};
+use crate::index::{self, IndexSets};
+
+/// Where the factors of one term lie at the start of a run.
+#[derive(Clone, Copy)]
+pub(crate) struct Term {
+    pub(crate) v: u32,
+    pub(crate) u: u32,
+}
+
+/// The table for one l.
+pub(crate) struct Level {
+    /// l, the number of terms in each run. The signs alternate, ending in +. The last term moves
+    /// along v, to its end, and the others along u.
+    pub(crate) order: usize,
+    /// C(n, l).
+    pub(crate) len: usize,
+    pub(crate) terms: Vec<Term>,
+}
+
+impl Level {
+    /// The tables for the wedges of 1 to `depth` vectors of length n.
+    pub(crate) fn up_to(n: usize, depth: usize) -> Result<Vec<Self>> {
+        (1..=depth).map(|order| Self::new(n, order)).collect()
+    }
+
+    fn new(n: usize, order: usize) -> Result<Self> {
+        let lower = IndexSets::new(n, order - 1)?;
+        let count = index::approximate_binomial(n - 1, order - 1).round() * order as f64;
+        if lower.len().max(n) > u32::MAX as usize {
+            return Err(Error::OutOfMemory { bytes: count * size_of::<Term>() as f64 });
+        }
+        let mut terms = try_vec(count as usize)?;
+        let mut len = 0;
+        index::for_each(n - 1, order - 1, |prefix| {
+            let start = prefix.last().map_or(0, |last| last + 1);
+            let element = |p: usize| *prefix.get(p).unwrap_or(&start);
+            terms.extend((0..order).map(|p| {
+                let without = (0..order - 1).map(|q| element(if q < p { q } else { q + 1 }));
+                Term { v: element(p) as u32, u: lower.rank_of(without) as u32 }
+            }));
+            len += n - start;
+        });
+        Ok(Self { order, len, terms })
+    }
+}
+
+/// The wedges of the first 0, 1, 2, … vectors, one for each level and one before them all.
+pub(crate) struct Wedges<'a, A: Arithmetic> {
+    ring: A,
+    levels: &'a [Level],
+    /// The first is a scalar that multiplies all the others. It starts as 1.
+    pub(crate) partial: Vec<Vec<A::Element>>,
+}
+
+impl<'a, A: Arithmetic> Wedges<'a, A> {
+    #[inline(always)]
+    pub(crate) fn new(ring: A, levels: &'a [Level]) -> Result<Self> {
+        let mut partial = vec![vec![ring.one()]];
+        for level in levels {
+            partial.push(Matrix::try_filled(level.len, 1, ring.zero())?.into_vec());
+        }
+        Ok(Self { ring, levels, partial })
+    }
+
+    /// The wedge of `vector(0)`, `vector(1)`, …. The first `kept` are those of the last call.
+    #[inline(always)]
+    pub(crate) fn of<'v>(
+        &mut self,
+        kept: usize,
+        vector: impl Fn(usize) -> &'v [A::Element],
+    ) -> &[A::Element]
+    where
+        A::Element: 'v,
+    {
+        for (l, level) in self.levels.iter().enumerate().skip(kept) {
+            let (lower, higher) = self.partial.split_at_mut(l + 1);
+            wedge(self.ring, l + 1, &mut &level.terms[..], &lower[l], vector(l), &mut higher[0]);
+        }
+        &self.partial[self.levels.len()]
+    }
+}
+
+/// Computes runs of u ∧ v for as long as they fit into `w`, takes them off the front of `terms`,
+/// and returns how many entries it wrote.
+#[inline(always)]
+pub(crate) fn wedge<A: Arithmetic>(
+    ring: A,
+    order: usize,
+    terms: &mut &[Term],
+    u: &[A::Element],
+    v: &[A::Element],
+    w: &mut [A::Element],
+) -> usize {
+    // With the order a constant, the coefficients of a run stay in registers.
+    ring.run(
+        #[inline(always)]
+        || match order {
+            _ if !A::QUICK => runs::<A, 1>(ring, order, terms, u, v, w),
+            2 => runs::<A, 2>(ring, 2, terms, u, v, w),
+            3 => runs::<A, 3>(ring, 3, terms, u, v, w),
+            4 => runs::<A, 4>(ring, 4, terms, u, v, w),
+            5 => runs::<A, 5>(ring, 5, terms, u, v, w),
+            6 => runs::<A, 6>(ring, 6, terms, u, v, w),
+            7 => runs::<A, 7>(ring, 7, terms, u, v, w),
+            8 => runs::<A, 8>(ring, 8, terms, u, v, w),
+            _ => runs::<A, 1>(ring, order, terms, u, v, w),
+        },
+    )
+}
+
+/// Sums the first `FUSED` terms of each run in one pass, and any others in a pass each.
+#[inline(always)]
+fn runs<A: Arithmetic, const FUSED: usize>(
+    ring: A,
+    order: usize,
+    terms: &mut &[Term],
+    u: &[A::Element],
+    v: &[A::Element],
+    w: &mut [A::Element],
+) -> usize {
+    let mut done = 0;
+    let mut left = *terms;
+    while let Some((run, rest)) = left.split_at_checked(order) {
+        let len = v.len() - run[order - 1].v as usize;
+        let Some(w) = w[done..].get_mut(..len) else { break };
+        // Copies of the constants stay in registers, where references would be read for each entry.
+        let mut fused = [const { None }; FUSED];
+        for (p, term) in fused.iter_mut().enumerate() {
+            let (constant, entries) = factors(run, p, len, u, v);
+            *term = Some((constant.clone(), entries));
+        }
+        for (t, w) in w.iter_mut().enumerate() {
+            let Some((constant, entries)) = &fused[0] else { break };
+            let mut sum = ring.mul(constant, &entries[t]);
+            for term in &fused[1..] {
+                let Some((constant, entries)) = term else { break };
+                sum = ring.sub(&ring.mul(constant, &entries[t]), &sum);
+            }
+            *w = sum;
+        }
+        for p in FUSED..order {
+            let (constant, entries) = factors(run, p, len, u, v);
+            for (w, entry) in w.iter_mut().zip(entries) {
+                *w = ring.sub(&ring.mul(constant, entry), w);
+            }
+        }
+        (done, left) = (done + len, rest);
+    }
+    *terms = left;
+    done
+}
+
+/// Term p of a run: its constant, and the `len` entries that it multiplies.
+#[inline(always)]
+fn factors<'a, E>(run: &[Term], p: usize, len: usize, u: &'a [E], v: &'a [E]) -> (&'a E, &'a [E]) {
+    let at_u = run[p].u as usize;
+    let at_v = run[p].v as usize;
+    if p + 1 < run.len() {
+        (&v[at_v], &u[at_u..at_u + len])
+    } else {
+        (&u[at_u], &v[at_v..at_v + len])
+    }
+}
