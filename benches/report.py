@@ -257,7 +257,7 @@ def main() -> None:
         "\n## Single entries\n",
         *entry_tables(times),
         "\n## k-positive realisation\n",
-        "Strictly k-positive matrices, hidden by a Gaussian similarity. One thread.\n",
+        "Systems that have a k-positive form, hidden by a Gaussian similarity. One thread.\n",
         sys.stdin.read().strip(),
         "\n## Other operations\n",
         "In f64. The command runs on all threads, and the rest on one.\n",

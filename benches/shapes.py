@@ -100,6 +100,20 @@ def batches() -> Iterator[Row]:
             )
 
 
+def log_norms() -> Iterator[Row]:
+    import numpy as np
+
+    import invcomp
+
+    a = gaussian(100_000, 6, 6)
+    symmetric = (a + a.mT) / 2
+    ours: dict[str, Work] = {
+        f"100000×6×6, k = 3: `log_norm`, p = {p}": partial(invcomp.log_norm, a, 3, p)
+        for p in (1, 2)
+    }
+    yield from against("`numpy.linalg.eigvalsh`", partial(np.linalg.eigvalsh, symmetric), ours, 3)
+
+
 def rotate(u: Any, k: int, x: Any) -> Any:
     import invcomp
 
@@ -138,7 +152,7 @@ def rotations() -> Iterator[Row]:
 
 
 def common() -> list[Row]:
-    return [*single_matrices(), *batches(), *rotations()]
+    return [*single_matrices(), *batches(), *log_norms(), *rotations()]
 
 
 class Cell(NamedTuple):

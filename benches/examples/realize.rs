@@ -1,54 +1,92 @@
-//! How often, and how quickly, `realize` finds a k-positive form that a similarity hides. It prints the
-//! rows of a table.
+//! How often, and how quickly, `realize` finds a k-positive form that a similarity hides. It prints a table.
 
 use std::time::Instant;
 
-use invcomp::{Faer, Realization, Solver};
-use testkit::hidden_k_positive;
+use invcomp::{Error, Faer, Matrix, Realization, Solver};
+use testkit::{Plant, hidden_k_positive};
 
-const SHAPES: [(usize, usize); 12] = [
-    (4, 1),
-    (4, 2),
-    (4, 3),
-    (5, 2),
-    (6, 1),
-    (6, 2),
-    (6, 3),
-    (7, 4),
-    (8, 2),
-    (8, 3),
-    (8, 4),
-    (10, 2),
-];
-const TRIALS: u64 = 40;
+type Case = (Matrix<f64>, usize);
 
 fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
 }
 
-fn main() -> Result<(), invcomp::Error> {
-    println!(
-        "| (n, k) | found | impossible | median seconds | most seconds | median condition of P |"
-    );
-    println!("| --- | --- | --- | --- | --- | --- |");
-    for (n, k) in SHAPES {
-        let (mut seconds, mut conditions, mut impossible) = (Vec::new(), Vec::new(), 0);
-        for seed in 0..TRIALS {
-            let a = hidden_k_positive(n, k, seed);
-            let started = Instant::now();
-            match Solver::new(Faer).parallel(false).realize(&a, k)? {
-                Realization::Found { condition, .. } => conditions.push(condition),
-                Realization::Impossible { .. } => impossible += 1,
-                _ => {}
-            }
-            seconds.push(started.elapsed().as_secs_f64());
+fn row(
+    kind: &str,
+    shapes: &str,
+    continuous: bool,
+    cases: impl Iterator<Item = Case>,
+) -> Result<(), Error> {
+    let solver = Solver::new(Faer).parallel(false).continuous(continuous);
+    let mut milliseconds = Vec::new();
+    let mut conditions = Vec::new();
+    let mut impossible = 0;
+    for (a, k) in cases {
+        let started = Instant::now();
+        match solver.realize(&a, k)? {
+            Realization::Found { condition, .. } => conditions.push(condition),
+            Realization::Impossible { .. } => impossible += 1,
+            _ => {}
         }
-        let (found, most) = (conditions.len(), seconds.iter().copied().fold(0.0, f64::max));
-        let (seconds, condition) = (median(seconds), median(conditions));
-        println!(
-            "| ({n}, {k}) | {found} of {TRIALS} | {impossible} | {seconds:.3} | {most:.3} | {condition:.0} |"
-        );
+        milliseconds.push(1e3 * started.elapsed().as_secs_f64());
+    }
+    let time = if continuous { "continuous" } else { "discrete" };
+    let rate = format!("{} of {}", conditions.len(), milliseconds.len());
+    let most = milliseconds.iter().copied().fold(0.0, f64::max);
+    let [typical, condition] = [milliseconds, conditions].map(median);
+    println!(
+        "| {time} | {kind} | {shapes} | {rate} | {impossible} | {typical:.1} | {most:.0} | {condition:.0} |"
+    );
+    Ok(())
+}
+
+/// The seeds go through all the sizes, and through all orders below n or only k = 1.
+fn of_plant(plant: Plant, sizes: &[usize], any_order: bool, trials: usize) -> Result<(), Error> {
+    let case = |seed: usize| {
+        let n = sizes[seed % sizes.len()];
+        let k = if any_order { 1 + seed / sizes.len() % (n - 1) } else { 1 };
+        (plant.hidden(n, k, seed as u64), k)
+    };
+    let shapes = format!(
+        "n = {} to {}, {}",
+        sizes[0],
+        sizes[sizes.len() - 1],
+        if any_order { "any k" } else { "k = 1" }
+    );
+    row(&format!("{plant:?}"), &shapes, plant.is_continuous(), (0..trials).map(case))
+}
+
+fn main() -> Result<(), Error> {
+    println!(
+        "| Time | Kind | Shape | found | impossible | median ms | most ms | median condition of P |"
+    );
+    println!("{}|", "| --- ".repeat(8));
+    for plant in Plant::LOOPS {
+        of_plant(plant, &[4, 6, 8, 12], true, 80)?;
+        of_plant(plant, &[20, 30], true, 40)?;
+    }
+    of_plant(Plant::Metzler, &[4, 6, 8, 12], false, 40)?;
+    for plant in Plant::OF_ANY_ORDER.into_iter().chain(Plant::NONNEGATIVE) {
+        of_plant(plant, &[4, 5, 6, 7, 8], Plant::OF_ANY_ORDER.contains(&plant), 60)?;
+    }
+    for (n, k) in [(4, 2), (6, 1), (6, 3), (8, 2), (8, 4), (10, 2)] {
+        row(
+            "no zeros",
+            &format!("({n}, {k})"),
+            false,
+            (0..40).map(|seed| (hidden_k_positive(n, k, seed), k)),
+        )?;
+    }
+    for (plant, n, k) in
+        [(Plant::SampledLoop, 12, 2), (Plant::GaussianKernel, 20, 2), (Plant::Sparse, 30, 1)]
+    {
+        row(
+            &format!("{plant:?}"),
+            &format!("({n}, {k})"),
+            false,
+            (0..10).map(|seed| (plant.hidden(n, k, seed), k)),
+        )?;
     }
     Ok(())
 }

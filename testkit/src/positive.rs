@@ -26,8 +26,13 @@ pub fn hidden_k_positive(n: usize, k: usize, seed: u64) -> Matrix<f64> {
         let kept = lengths.filter(keeps_its_sign).map(|length| 0.9 * length).find(keeps_its_sign);
         matrix = kept.map_or(matrix.clone(), moved);
     }
-    let s = random.gaussian::<f64>(n, n);
-    &(&s * &matrix) * &inverse(&s)
+    hidden(&matrix, &mut random)
+}
+
+/// S·N·S⁻¹ for a Gaussian S.
+pub(crate) fn hidden(matrix: &Matrix<f64>, random: &mut Random) -> Matrix<f64> {
+    let s = random.gaussian::<f64>(matrix.nrows(), matrix.nrows());
+    &(&s * matrix) * &inverse(&s)
 }
 
 /// n points on the trigonometric moment curve in k dimensions, in order, with weights.

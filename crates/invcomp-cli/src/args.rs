@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use invcomp::{Method, Solver, Verify};
+use invcomp::{Method, Norm, Solver, Verify};
 use invcomp_io::Array;
 
 use crate::backend::Backend;
@@ -74,16 +74,22 @@ pub(crate) enum Command {
     #[command(after_help = "Examples:
   invcomp signs A.csv
   invcomp signs A.csv -k 2 --plot signs.svg
+  invcomp signs jacobian.csv -k 2 --continuous
 
-Exit status: 0 if no order is mixed, and 1 if one is.")]
+Exit status: 0 if A is k-positive for each k that is asked about, and else 1.")]
     Signs(SignsArgs),
-    /// Coordinates in which x(t+1) = A·x(t) is k-positive: N = P⁻¹·A·P with k×k minors of one sign
+    /// Coordinates in which x(t+1) = A·x(t), or ẋ = A·x, is k-positive: N = P⁻¹·A·P
     #[command(after_help = "Examples:
   invcomp realize A.csv -k 2
-  invcomp realize A.mat -k 3 -o N.mat --transform P.mat
+  invcomp realize A.mat -k 3 --continuous -o N.mat --transform P.mat
 
 Exit status: 0 found; 1 impossible, or not found.")]
     Realize(RealizeArgs),
+    /// The logarithmic norm of the k-th additive compound: is ẋ = A·x k-contracting?
+    #[command(after_help = "Examples:
+  invcomp log-norm jacobian.csv -k 2
+  invcomp log-norm jacobian.csv -k 2 --norm inf --json")]
+    LogNorm(LogNormArgs),
     /// A script that completes invcomp's arguments in your shell
     #[command(after_help = "Examples:
   source <(invcomp completions bash)
@@ -201,8 +207,11 @@ pub(crate) struct SignsArgs {
     /// Read a decimal as it is written, and not as the nearest double: 0.1 is 1/10
     #[arg(long)]
     pub(crate) exact: bool,
+    /// The system is ẋ = A·x: check the entries off the diagonal of the additive compound
+    #[arg(long)]
+    pub(crate) continuous: bool,
     /// Draw the signs of the k-th compound
-    #[arg(long, value_name = "OUT.svg", requires = "k")]
+    #[arg(long, value_name = "OUT.svg", requires = "k", conflicts_with = "continuous")]
     pub(crate) plot: Option<PathBuf>,
 }
 
@@ -210,6 +219,9 @@ pub(crate) struct SignsArgs {
 pub(crate) struct RealizeArgs {
     #[command(flatten)]
     pub(crate) main: MainArgs,
+    /// The system is ẋ = A·x
+    #[arg(long)]
+    pub(crate) continuous: bool,
     /// Write P here
     #[arg(long, value_name = "P")]
     pub(crate) transform: Option<PathBuf>,
@@ -219,6 +231,21 @@ pub(crate) struct RealizeArgs {
     /// The seed of the search
     #[arg(long, value_name = "S", default_value = "0")]
     pub(crate) seed: u64,
+}
+
+#[derive(Args)]
+pub(crate) struct LogNormArgs {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// The order: the dimension of the volumes
+    #[arg(short)]
+    pub(crate) k: usize,
+    /// The vector norm
+    #[arg(long, default_value = "2", value_parser = one_of::<Norm>(&["1", "2", "inf"]))]
+    pub(crate) norm: Norm,
+    /// Print one JSON object on standard output
+    #[arg(long)]
+    pub(crate) json: bool,
 }
 
 #[derive(Args)]

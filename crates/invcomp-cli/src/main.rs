@@ -7,6 +7,7 @@ mod forward;
 mod input;
 mod interrupt;
 mod inverse;
+mod log_norm;
 mod output;
 mod plot;
 mod progress;
@@ -41,6 +42,7 @@ fn main() -> ExitCode {
         Command::Check(args) => inverse::check(&args),
         Command::Signs(args) => signs::run(&args),
         Command::Realize(args) => realize::run(&args),
+        Command::LogNorm(args) => log_norm::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     interrupt::obey_any_signal();

@@ -13,7 +13,7 @@ use crate::output::{Destination, Written, aligned, commit, print, tell};
 use crate::progress::during;
 use crate::report::{self, SHOWN_ENTRIES};
 
-const ROUNDED: &str = "these signs are those of A's own fractions. Only text holds them, and rounding may change a sign";
+const ROUNDED: &str = "These signs are those of A's own fractions. Only text holds them, and rounding may change a sign";
 
 pub(crate) fn run(args: &RealizeArgs) -> Result {
     let for_n = Destination::new(args.main.output.as_deref())?;
@@ -37,14 +37,16 @@ fn realize<T: Scalar>(
     [for_n, for_p]: [Destination<'_>; 2],
 ) -> Result {
     let k = args.main.k;
-    let solver = solver.seed(args.seed);
+    let solver = solver.seed(args.seed).continuous(args.continuous);
+    let property =
+        format!("{k}-positive{}", if args.continuous { " in continuous time" } else { "" });
     let outcome = during("searching", || solver.exact_realize(&a, k))?;
     let mut json = json!({
         "verdict": outcome.verdict(), "n": a.nrows(), "k": k, "matrix": null, "transform": null,
         "sign": null, "residual": null, "condition": null, "message": null,
     });
     let text = match &outcome {
-        Realization::Found { matrix, transform, sign, residual, condition, .. } => {
+        Realization::Found { matrix, transform, sign, residual, condition, message, .. } => {
             let n = exact::to_floats::<T>(matrix)?;
             let p = exact::to_floats::<T>(transform)?;
             json["matrix"] = report::rows(&n);
@@ -52,15 +54,22 @@ fn realize<T: Scalar>(
             json["sign"] = sign.name().into();
             json["residual"] = json!(residual);
             json["condition"] = json!(condition);
+            let what = match args.continuous {
+                true => format!("The entries off the diagonal of N^[{k}]"),
+                false => format!("Its minors of order {k}"),
+            };
             let mut text = format!(
-                "Found: N = P⁻¹·A·P is {k}-positive. Its minors of order {k} are all {sign}, which is proven.\n  \
-                 residual        {residual:.1e}\n  condition of P  {condition:.1e}"
+                "Found: N = P⁻¹·A·P is {property}. {what} are all {sign}, which is proven."
             );
             let needs_fractions = solver.exact_from_floats(&n)? != *matrix;
-            if needs_fractions {
-                json["message"] = ROUNDED.into();
-                text += &format!("\nNote: {ROUNDED}.");
+            let remarks: Vec<&str> =
+                message.as_deref().into_iter().chain(needs_fractions.then_some(ROUNDED)).collect();
+            if !remarks.is_empty() {
+                json["message"] = remarks.join(". ").into();
+                text += &format!("\n{}.", remarks.join(". "));
             }
+            text +=
+                &format!("\n  residual        {residual:.1e}\n  condition of P  {condition:.1e}");
             let file_of_n = match for_n {
                 Destination(None) if args.json => None,
                 _ if needs_fractions && for_n.is_text() => spell(matrix, for_n)?,
@@ -79,7 +88,7 @@ fn realize<T: Scalar>(
         }
         Realization::Impossible { message, .. } => {
             json["message"] = message.as_str().into();
-            format!("Impossible: no coordinates make A {k}-positive.\nProof: {message}.")
+            format!("Impossible: no coordinates make A {property}.\nProof: {message}.")
         }
         Realization::NotFound { message, .. } => {
             json["message"] = message.as_str().into();

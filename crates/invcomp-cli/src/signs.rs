@@ -4,6 +4,7 @@ use std::path::Path;
 
 use invcomp::exact::Rational;
 use invcomp::{AllSigns, Error, Matrix, Sign, Signs, Solver, Witnesses};
+use invcomp_io::with_store;
 use serde_json::{Value, json};
 
 use crate::args::SignsArgs;
@@ -24,16 +25,39 @@ pub(crate) fn run(args: &SignsArgs) -> Result {
             )));
         }
     }
+    if args.continuous && !args.exact {
+        // Rounding changes the sign of no entry.
+        let solver = args.input.solver(()).continuous(true);
+        return with_store!(args.input.read(false)?, a => match args.k {
+            Some(k) => one_order(args, &solver.signs(&a.view(), k)?, false),
+            None => every_order(args, &solver.all_signs(&a.view())?, &[]),
+        });
+    }
     let Given { a, solver, .. } = args.input.as_given((), args.exact, "signs")?;
+    let solver = solver.continuous(args.continuous);
+    // For each order, whether the answer would be yes in continuous time.
+    let continuous = solver.clone().continuous(true).exact_all_signs(&a).map(|all| all.orders);
+    let would_be: Vec<bool> =
+        continuous.iter().flatten().flatten().map(Signs::is_k_positive).collect();
     let Some(k) = args.k else {
-        return every_order(&during("checking signs", || solver.exact_all_signs(&a))?, args.json);
+        return every_order(
+            args,
+            &during("checking signs", || solver.exact_all_signs(&a))?,
+            &would_be,
+        );
     };
     let signs = during("checking signs", || solver.exact_signs(&a, k))?;
-    let printed = if args.json { print(&to_json(&signs)) } else { print(&in_words(&signs)) };
+    let answer = one_order(args, &signs, would_be.get(k - 1) == Some(&true));
     if let Some(path) = &args.plot {
         draw(args, &solver, &a, &signs, path)?;
     }
-    if signs.sign == Sign::Mixed { Err(Failure::No) } else { printed }
+    answer
+}
+
+fn one_order(args: &SignsArgs, signs: &Signs, would_be: bool) -> Result {
+    let printed =
+        if args.json { print(&to_json(signs)) } else { print(&in_words(args, signs, would_be)) };
+    if signs.is_k_positive() { printed } else { Err(Failure::No) }
 }
 
 fn draw(
@@ -49,10 +73,10 @@ fn draw(
         .map_err(Failure::in_file(path))
 }
 
-fn every_order(all: &AllSigns, json: bool) -> Result {
+fn every_order(args: &SignsArgs, all: &AllSigns, would_be: &[bool]) -> Result {
     let orders = || (1..).zip(&all.orders);
     let refusal = |error: &Error| format!("only all its minors can settle it, and {error}");
-    let printed = if json {
+    let printed = if args.json {
         let orders = orders().map(|(k, order): (usize, _)| match order {
             Ok(signs) => to_json(signs),
             Err(error) => json!({
@@ -67,14 +91,14 @@ fn every_order(all: &AllSigns, json: bool) -> Result {
     } else {
         let mut lines: Vec<String> = orders()
             .map(|(k, order)| match order {
-                Ok(signs) => in_words(signs),
+                Ok(signs) => in_words(args, signs, would_be.get(k - 1) == Some(&true)),
                 Err(error) => format!("Order {k}: not decided: {}.", refusal(error)),
             })
             .collect();
-        lines.push(overall(all).into());
+        lines.push(overall(all, args.continuous).into());
         print(&lines.join("\n"))
     };
-    if all.orders.iter().flatten().any(|signs| signs.sign == Sign::Mixed) {
+    if all.orders.iter().flatten().any(|signs| !signs.is_k_positive()) {
         return Err(Failure::No);
     }
     all.orders
@@ -83,11 +107,19 @@ fn every_order(all: &AllSigns, json: bool) -> Result {
         .map_or(printed, |error| Err(error.into()))
 }
 
-fn overall(all: &AllSigns) -> &'static str {
+fn overall(all: &AllSigns, continuous: bool) -> &'static str {
     let each = |fits: fn(Sign) -> bool| {
         all.orders.iter().all(|order| order.as_ref().is_ok_and(|signs| fits(signs.sign)))
     };
-    if all.totally_positive {
+    if continuous {
+        match (all.totally_positive, all.totally_nonnegative) {
+            (true, _) => "exp(t·A) is totally positive for every t > 0.",
+            (_, true) => {
+                "exp(t·A) is totally nonnegative for every t > 0, but not totally positive."
+            }
+            _ => "exp(t·A) is not totally nonnegative for small t > 0.",
+        }
+    } else if all.totally_positive {
         "A is totally positive."
     } else if all.totally_nonnegative {
         "A is totally nonnegative, but not totally positive."
@@ -122,7 +154,35 @@ fn to_json(signs: &Signs) -> Value {
     })
 }
 
-fn in_words(Signs { k, sign, witnesses, fragile, .. }: &Signs) -> String {
+/// `would_be` is whether the answer is yes in continuous time.
+fn in_words(args: &SignsArgs, signs: &Signs, would_be: bool) -> String {
+    let k = signs.k;
+    if args.continuous {
+        return in_continuous_words(signs);
+    } else if would_be && !signs.is_k_positive() {
+        return format!(
+            "{}\n  But ẋ = A·x is {k}-positive: for continuous time, add --continuous.",
+            in_discrete_words(signs)
+        );
+    }
+    in_discrete_words(signs)
+}
+
+fn in_continuous_words(Signs { k, sign, witnesses, entry, .. }: &Signs) -> String {
+    let verb = if entry.is_some() { "is not" } else { "is" };
+    let mut text =
+        format!("Order {k}: {sign} off the diagonal of A^[{k}]. ẋ = A·x {verb} {k}-positive.");
+    if let Some(((i, j), minor)) = entry.zip(witnesses.negative.as_ref()) {
+        text += &format!(
+            "\n  negative  {minor}, from A({}, {}): the entry in row {0}, column {1}",
+            i + 1,
+            j + 1
+        );
+    }
+    text
+}
+
+fn in_discrete_words(Signs { k, sign, witnesses, fragile, .. }: &Signs) -> String {
     let (verb, strictly) = match sign {
         Sign::Mixed => ("is not", ""),
         Sign::Positive | Sign::Negative => ("is", "strictly "),

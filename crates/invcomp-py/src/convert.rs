@@ -29,6 +29,7 @@ pub(crate) enum Operation {
     InvertAdditive,
     IsCompound,
     Nearest,
+    LogNorm,
     Member,
     Contains,
 }
@@ -58,6 +59,8 @@ pub(crate) struct Options {
     max_bytes: u64,
     pub(crate) max_iterations: usize,
     pub(crate) exact: bool,
+    pub(crate) continuous: bool,
+    pub(crate) norm: String,
 }
 
 /// The library's own defaults.
@@ -71,6 +74,8 @@ impl Default for Options {
             max_bytes: 8 << 30,
             max_iterations: 200,
             exact: false,
+            continuous: false,
+            norm: String::new(),
         }
     }
 }
@@ -88,6 +93,7 @@ impl Options {
             .size_limit(self.max_bytes)
             .max_iterations(self.max_iterations)
             .exact(self.exact)
+            .continuous(self.continuous)
             .parallel(IMPORTER.get() == Some(&std::process::id()));
         Ok(self.tol.into_iter().fold(solver, Solver::tolerance))
     }
@@ -108,7 +114,9 @@ pub(crate) fn raise(py: Python<'_>, error: &Error) -> PyErr {
     let class = match error {
         Error::NotCompound(_) => "NotCompoundError",
         Error::Inconclusive(_) | Error::NoNonzeroEntry { .. } => "InconclusiveError",
-        Error::TooLarge { .. } | Error::OutOfMemory { .. } => "SizeError",
+        Error::TooLarge { .. } | Error::OutOfMemory { .. } | Error::TooMuchWork { .. } => {
+            "SizeError"
+        }
         Error::Overflow | Error::Underflow => "RangeError",
         Error::Backend(_) => "Error",
         _ => "InputError",

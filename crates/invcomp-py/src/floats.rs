@@ -3,12 +3,13 @@
 //! Several arrays must have one dtype, and the same leading axes.
 
 use invcomp::{
-    Batch, Complex32, Complex64, Error, Family, Inverse, MatRef, Matrix, Scalar, Solver, Sparse,
+    Batch, Complex32, Complex64, Error, Family, Inverse, MatRef, Matrix, Norm, Scalar, Solver,
+    Sparse,
 };
 use numpy::ndarray::Array2;
 use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::types::{PyDict, PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::arrays::{Backend, Number, Stack};
@@ -22,30 +23,33 @@ use crate::table::{Table, check, word};
 pub(crate) fn run<'py>(
     py: Python<'py>,
     operation: Operation,
-    arrays: Vec<Bound<'py, PyAny>>,
+    arrays: &Bound<'py, PyList>,
     k: usize,
     options: Option<Options>,
 ) -> PyResult<Option<Bound<'py, PyAny>>> {
     let types = [run_as::<f64>, run_as::<Complex64>, run_as::<f32>, run_as::<Complex32>];
-    types.iter().find_map(|run| run(py, operation, &arrays, k, options.as_ref())).transpose()
+    types.iter().find_map(|run| run(py, operation, arrays, k, options.as_ref())).transpose()
 }
 
 fn run_as<'py, T: Number>(
     py: Python<'py>,
     operation: Operation,
-    arrays: &[Bound<'py, PyAny>],
+    arrays: &Bound<'py, PyList>,
     k: usize,
     options: Option<&Options>,
 ) -> Option<PyResult<Bound<'py, PyAny>>> {
-    let stacks: Vec<Stack<T>> = arrays.iter().map(Stack::of).collect::<Option<_>>()?;
+    let stacks: Vec<Stack<T>> =
+        arrays.iter().map(|array| Stack::of(&array)).collect::<Option<_>>()?;
     let length = Length::of_floats(operation, &stacks, k, options);
     let solver = match length {
         Length::Instant => Ok(Solver::new(T::BACKEND).parallel(false)),
         _ => options.unwrap_or(&Options::default()).solver_on(T::BACKEND),
     };
     let tolerance = options.and_then(|options| options.tol);
+    let norm = options.and_then(|options| options.norm.parse().ok()).unwrap_or_default();
+    let task = Task { operation, k, tolerance, norm };
     let leading = stacks[0].leading();
-    let work = move |solver: &Solver<_>| compute(operation, solver, &stacks, k, tolerance);
+    let work = move |solver: &Solver<_>| compute(task, solver, &stacks);
     Some(calls::run(py, solver, length, work).and_then(|outcome| outcome.into_python(py, leading)))
 }
 
@@ -79,13 +83,21 @@ impl<T: Number> Outcome<T> {
     }
 }
 
-fn compute<T: Number>(
+/// An operation, with the arguments that are no arrays.
+#[derive(Clone, Copy)]
+struct Task {
     operation: Operation,
-    solver: &Solver<Backend<T>>,
-    stacks: &[Stack<T>],
     k: usize,
     tolerance: Option<f64>,
+    norm: Norm,
+}
+
+fn compute<T: Number>(
+    task: Task,
+    solver: &Solver<Backend<T>>,
+    stacks: &[Stack<T>],
 ) -> Result<Outcome<T>, Error> {
+    let Task { operation, k, .. } = task;
     let len = stacks[0].len();
     let is_one = stacks[0].axes.is_empty();
     Ok(match (operation, stacks) {
@@ -109,8 +121,7 @@ fn compute<T: Number>(
             let made = operation.result_entries(stacks[0].shape, k);
             let entries = stacks.iter().map(Stack::entries).fold(made, usize::max);
             let mut all = Table::default();
-            let work =
-                |table: &mut _, at| add_row(operation, solver, stacks, at, k, tolerance, table);
+            let work = |table: &mut _, at| add_row(task, solver, stacks, at, table);
             solver.fold_batch(len, entries, work, |more| all.extend(more, len, solver))?;
             Outcome::Table(all)
         }
@@ -165,12 +176,10 @@ pub(crate) fn fields<'py, T: Number>(
 
 /// Adds the result for the matrices with this number.
 fn add_row<T: Number>(
-    operation: Operation,
+    Task { operation, k, tolerance, norm }: Task,
     solver: &Solver<Backend<T>>,
     stacks: &[Stack<T>],
     at: usize,
-    k: usize,
-    tolerance: Option<f64>,
     table: &mut Table<T>,
 ) -> Result<(), Error> {
     let first = &stacks[0].get(at);
@@ -197,6 +206,7 @@ fn add_row<T: Number>(
                 [fit.distance, fit.residual, fit.iterations as f64, word(fit.stop.name())];
             table.push(Some(&fit.matrix), numbers);
         }
+        (Operation::LogNorm, [_]) => table.push(None, [solver.log_norm(first, k, norm)?]),
         (Operation::Member, [_, v, t]) => table.push(Some(&family(v)?.member(&t.get(at))?), []),
         (Operation::Contains, [_, v, b]) => {
             let contains = match tolerance {

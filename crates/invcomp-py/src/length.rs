@@ -47,6 +47,7 @@ impl Length {
             None if factorised <= TINY && touched <= FEW => return Self::Instant,
             Some(options) if options.max_iterations > Options::default().max_iterations => 0,
             Some(options) if options.exact => TINY,
+            Some(options) if operation == Operation::LogNorm && options.norm != "2" => SMALL / 2,
             Some(options) if operation == Operation::Nearest || options.method != "auto" => SMALL,
             _ => MEDIUM,
         };

@@ -65,7 +65,7 @@ fn fields<'py>(py: Python<'py>, signs: &Signs) -> PyResult<Bound<'py, PyAny>> {
         witnesses.set_item(name, witness.as_ref().map(|at| minor(py, at)).transpose()?)?;
     }
     let fragile = signs.fragile.iter().map(|at| minor(py, at)).collect::<PyResult<Vec<_>>>()?;
-    (signs.k, signs.sign.name(), witnesses, fragile).into_bound_py_any(py)
+    (signs.k, signs.sign.name(), witnesses, fragile, signs.entry).into_bound_py_any(py)
 }
 
 #[pyfunction]
@@ -75,7 +75,14 @@ pub(crate) fn signs<'py>(
     k: usize,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    fields(py, &a.run(py, &options, move |solver, a| solver.exact_signs(a, k))?)
+    // In continuous time floats need no conversion, and this is as quick as reading them.
+    let signs = match (&a, options.solver()) {
+        (Given::Double(a), Ok(solver)) if options.continuous => {
+            solver.signs(&a.as_array(), k).map_err(|error| raise(py, &error))
+        }
+        _ => a.run(py, &options, move |solver, a| solver.exact_signs(a, k)),
+    };
+    fields(py, &signs?)
 }
 
 /// The fields of `AllSigns`, with `None` for an order that was refused.
@@ -123,14 +130,20 @@ pub(crate) fn realize<'py>(
     let verdict = outcome.verdict();
     let none = None::<f64>;
     match outcome {
-        Realization::Found { matrix, transform, sign, residual, condition, .. } => {
-            (verdict, array(py, &matrix)?, array(py, &transform)?, sign.name(), residual, condition)
-                .into_bound_py_any(py)
-        }
+        Realization::Found { matrix, transform, sign, residual, condition, message, .. } => (
+            verdict,
+            array(py, &matrix)?,
+            array(py, &transform)?,
+            sign.name(),
+            residual,
+            condition,
+            message,
+        )
+            .into_bound_py_any(py),
         Realization::Impossible { message, .. } | Realization::NotFound { message, .. } => {
             (verdict, none, none, none, none, none, message).into_bound_py_any(py)
         }
-        _ => (verdict,).into_bound_py_any(py),
+        _ => (verdict, none, none, none, none, none, none).into_bound_py_any(py),
     }
 }
 

@@ -19,6 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import invcomp
 
 PACKAGE = Path(__file__).parents[1]
+ROOT = PACKAGE.parents[1]
 DTYPES = ["f4", "f8", "c8", "c16"]
 
 
@@ -37,6 +38,7 @@ def test_docstrings_and_manual():
         doctest.testmod(invcomp),
         doctest.testmod(invcomp._positivity),
         doctest.testfile(str(PACKAGE / "README.md"), module_relative=False),
+        doctest.testfile(str(ROOT / "docs/positivity.md"), module_relative=False, encoding="utf-8"),
     ):
         assert outcome.attempted > 0 and outcome.failed == 0
 

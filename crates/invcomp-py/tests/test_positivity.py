@@ -54,8 +54,35 @@ def test_realize(dtype):
     assert (no.verdict, no.matrix) == ("impossible", None) and "tr C_1" in no.message
 
 
-@pytest.mark.parametrize("a", [[[1j]], [[np.nan]], np.ones((2, 1, 1)), [1], np.ones((0, 0))])
+@pytest.mark.parametrize("a", [[[1j]], [[np.nan]], [1], np.ones((0, 0))])
 def test_bad_input(a):
     for operation in invcomp.signs, invcomp.realize:
         with pytest.raises(invcomp.InputError):
             operation(a, 1)
+
+
+def test_a_grid_of_jacobians_is_a_batch():
+    gains = np.array([[-5.0, 0.0], [-1.0, 2.0]])
+    grid = np.eye(4, k=-1) - np.eye(4) + gains[..., None, None] * np.eye(4, k=3)
+    found = pickle.loads(pickle.dumps(invcomp.signs(grid, 2, continuous=True)))
+    assert found.is_k_positive.tolist() == [[True, True], [True, False]]
+    assert found.entry[1, 1] == (0, 3) and found.witnesses["negative"][0, 0] is None
+    assert invcomp.signs(grid, continuous=True).totally_nonnegative.tolist() == [[0, 1], [0, 0]]
+    assert invcomp.signs(grid, 4).sign[0].tolist() == ["positive", "positive"]
+
+    forms = invcomp.realize(grid, 2, continuous=True)
+    assert forms.verdict.tolist() == [["found", "found"], ["found", "impossible"]]
+    assert np.isnan(forms.matrix[1, 1]).all() and "τ" in forms.message[1, 1]
+    assert invcomp.realize(grid[:0], 2, continuous=True).matrix.shape == (0, 2, 4, 4)
+
+    m = invcomp.additive_compound(grid, 2)
+    assert_allclose(invcomp.log_norm(grid, 2), np.linalg.eigvalsh(m + m.mT)[..., -1] / 2)
+    off = np.abs(m) * (1 - np.eye(6)) + m * np.eye(6)
+    assert_allclose(invcomp.log_norm(grid, 2, 1), off.sum(-2).max(-1))
+    assert_allclose(invcomp.log_norm(grid, 2, np.inf), off.sum(-1).max(-1))
+
+
+@pytest.mark.parametrize("p", [0, 3, "2", -np.inf, None, [2]])
+def test_a_bad_norm(p):
+    with pytest.raises(invcomp.InputError, match="p must be"):
+        invcomp.log_norm(np.eye(2), 1, p)

@@ -167,25 +167,44 @@ impl<B> Solver<B> {
         M: AsMatrix<Owned: Send> + Sync,
         B: LinalgBackend<M::Scalar> + Sync,
     {
+        self.map_batch(m, |solver, m| solver.invert(m, k))
+    }
+
+    /// Any operation on each matrix, over all threads. Each has its own answer, or its own error.
+    ///
+    /// ```
+    /// let jacobian = |x: f64| invcomp::Matrix::from_fn(3, 3, |i, j| if i == j { x - 2.0 } else { 0.0 });
+    /// let grid = [0.0, 0.5, 1.0].map(jacobian);
+    /// let norms = invcomp::Solver::new(()).map_batch(&grid, |solver, a| solver.log_norm(a, 2, invcomp::Norm::Two));
+    /// assert_eq!(norms, [Ok(-4.0), Ok(-3.0), Ok(-2.0)]);
+    /// ```
+    pub fn map_batch<M: AsMatrix + Sync, R: Send>(
+        &self,
+        matrices: &[M],
+        work: impl Fn(&Solver<&B>, &M) -> Result<R, Error> + Sync,
+    ) -> Vec<Result<R, Error>>
+    where
+        B: Sync,
+    {
         let quiet = Solver { backend: &self.backend, settings: self.settings.quiet() };
-        let [nrows, ncols] = m.first().map_or([0, 0], |m| m.as_mat_ref().shape());
-        let mut answers = Vec::with_capacity(m.len());
-        let invert = |some: &mut Vec<_>, at: usize| {
-            some.push(quiet.invert(&m[at], k));
+        let len = matrices.len();
+        let [nrows, ncols] = matrices.first().map_or([0, 0], |a| a.as_mat_ref().shape());
+        let mut answers = Vec::with_capacity(len);
+        let answer = |some: &mut Vec<_>, at: usize| {
+            some.push(work(&quiet, &matrices[at]));
             Ok(())
         };
         let keep = |some| {
             answers.extend(some);
             Ok(())
         };
-        if let Err(cancelled) = self.fold_batch(m.len(), nrows.saturating_mul(ncols), invert, keep)
-        {
-            answers.resize_with(m.len(), || Err(cancelled.clone()));
+        if let Err(cancelled) = self.fold_batch(len, nrows.saturating_mul(ncols), answer, keep) {
+            answers.resize_with(len, || Err(cancelled.clone()));
         }
         answers
     }
 
-    /// Runs any operation on a batch, over all threads, until the first failure: [`Error::InBatch`].
+    /// The same for a batch that no slice holds, until the first failure: [`Error::InBatch`].
     ///
     /// `work` is called with each number below `len`, and adds its result to an `S`. There is one `S` for
     /// each stretch of numbers, and `take` gets them in order. `entries` is the size of one matrix, from

@@ -51,8 +51,8 @@ pub use invcomp_algo::positivity::{
     AllSigns, Realization, Sign, SignSet, Signs, Strictness, Witnesses,
 };
 pub use invcomp_algo::{
-    Caution, Error, IndexSets, Method, Minor, Nearest, Order, Progress, Reason, Rejection, Report,
-    Stop, Verify, binomial, fitting_shapes,
+    Caution, Error, IndexSets, Method, Minor, Nearest, Norm, Order, Progress, Reason, Rejection,
+    Report, Stop, Verify, binomial, fitting_shapes,
 };
 #[cfg(feature = "faer")]
 pub use invcomp_faer::Faer;
@@ -69,7 +69,7 @@ pub use invcomp_ndarray::NdarrayLinalg;
 pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scalar};
 pub use inverse::{Family, Inverse};
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
-pub use positivity::{all_signs, is_totally_positive, realize, signs};
+pub use positivity::{all_signs, is_totally_positive, log_norm, realize, signs};
 pub use solver::Solver;
 
 // Naming the crate is what links its provider.

@@ -6,8 +6,8 @@ use invcomp_algo::positivity as algo;
 use crate::exact::{Rational, to_floats};
 use crate::native::copy;
 use crate::{
-    AllSigns, AsMatrix, DefaultBackend, Error, LinalgBackend, Matrix, Realization, Signs, Solver,
-    Strictness,
+    AllSigns, AsMatrix, DefaultBackend, Error, LinalgBackend, Matrix, Norm, Realization, Signs,
+    Solver, Strictness,
 };
 
 /// The signs of the k×k minors of a real A, with a witness for each. A is *k-positive* unless they are
@@ -15,7 +15,7 @@ use crate::{
 ///
 /// The answer is exact for the floats given, with no tolerance, and the compound is never stored. If
 /// only all the minors can settle it and they would be over the size limit, that is
-/// [`Error::TooLarge`].
+/// [`Error::TooLarge`]. For ẋ = A·x, see [`Solver::continuous`].
 ///
 /// ```
 /// let a = invcomp::MatRef::row_major(&[-1.0, -1.0, 0.0, 1.0, 0.0, -1.0, -1.0, 1.0, 1.0], 3, 3)?;
@@ -58,7 +58,8 @@ pub fn is_totally_positive<M: AsMatrix + ?Sized>(
 }
 
 /// Coordinates in which x(t+1) = A·x(t) is k-positive: P with C_k(P⁻¹·A·P) of one sign, for a real
-/// square A. It is I if A is k-positive already. The search is seeded by [`Solver::seed`].
+/// square A. It is I if A is k-positive already. The search is seeded by [`Solver::seed`]. For
+/// ẋ = A·x, see [`Solver::continuous`].
 ///
 /// ```
 /// # #[cfg(feature = "faer")] {
@@ -78,6 +79,24 @@ pub fn realize<M: AsMatrix<Owned: DefaultBackend<Backend: LinalgBackend<f64>>> +
     Solver::<<M::Owned as DefaultBackend>::Backend>::default().realize(a, k)
 }
 
+/// The logarithmic norm μ of the k-th additive compound of a square A, without that compound. If it is negative,
+/// ẋ = A·x is *k-contracting*: it shrinks k-dimensional volumes at least as e^(μ·t) does.
+///
+/// [`Norm::Two`] takes time of order n³. The others take a search among the sets of k states, which ends with
+/// [`Error::TooMuchWork`] after some seconds. A value that may be negative only by rounding is returned as 0.
+///
+/// ```
+/// use invcomp::{MatRef, Norm, log_norm};
+///
+/// let saddle = MatRef::row_major(&[1.0, 2.0, 0.0, -2.0, -3.0, 0.0, 0.0, 0.0, -4.0], 3, 3)?;
+/// assert_eq!([log_norm(&saddle, 1, Norm::Two)?, log_norm(&saddle, 2, Norm::Two)?], [1.0, -2.0]);
+/// assert_eq!(log_norm(&saddle, 2, Norm::One)?, -1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn log_norm<M: AsMatrix + ?Sized>(a: &M, k: usize, norm: Norm) -> Result<f64, Error> {
+    Solver::new(()).log_norm(a, k, norm)
+}
+
 /// The signs of minors.
 impl<B> Solver<B> {
     /// The numbers that the floats are, and a solver that knows their precision.
@@ -91,12 +110,18 @@ impl<B> Solver<B> {
 
     /// See [`signs`].
     pub fn signs<M: AsMatrix + ?Sized>(&self, a: &M, k: usize) -> Result<Signs, Error> {
+        if self.settings.continuous {
+            return algo::Bands::of_floats(&self.settings, a.as_mat_ref())?.signs(k);
+        }
         let (solver, a) = self.exactly(a)?;
         solver.exact_signs(&a, k)
     }
 
     /// See [`all_signs`].
     pub fn all_signs<M: AsMatrix + ?Sized>(&self, a: &M) -> Result<AllSigns, Error> {
+        if self.settings.continuous {
+            return Ok(algo::Bands::of_floats(&self.settings, a.as_mat_ref())?.all_signs());
+        }
         let (solver, a) = self.exactly(a)?;
         solver.exact_all_signs(&a)
     }
@@ -109,6 +134,16 @@ impl<B> Solver<B> {
         strictness: Strictness,
     ) -> Result<bool, Error> {
         self.exact_is_totally_positive(&self.exact_from_floats(a)?, order, strictness)
+    }
+
+    /// See [`log_norm`].
+    pub fn log_norm<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+        norm: Norm,
+    ) -> Result<f64, Error> {
+        invcomp_algo::additive::log_norm(&self.settings, a.as_mat_ref(), k, norm)
     }
 
     /// See [`realize`].

@@ -91,6 +91,23 @@ impl<B> Solver<B> {
         self.with(|settings| settings.exact = exact)
     }
 
+    /// Whether [`signs`](crate::signs) and [`realize`](crate::realize) concern ẋ = A·x, and not x(t+1) = A·x(t).
+    /// Default: false.
+    ///
+    /// That system is k-positive if the additive compound has no negative entry off its diagonal. Its signs take
+    /// time of order n².
+    ///
+    /// ```
+    /// let feedback = invcomp::MatRef::row_major(&[-1.0, 0.0, -9.0, 1.0, -1.0, 0.0, 0.0, 1.0, -1.0], 3, 3)?;
+    /// let solver = invcomp::Solver::new(()).continuous(true);
+    /// assert!(solver.signs(&feedback, 2)?.is_k_positive());
+    /// assert_eq!(solver.signs(&feedback, 1)?.entry, Some((0, 2)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn continuous(self, continuous: bool) -> Self {
+        self.with(|settings| settings.continuous = continuous)
+    }
+
     /// Whether [`Solver::exact_invert`] may answer with a complex A, through a negative radicand. Default:
     /// false. For floats, their type decides.
     pub fn complex(self, complex: bool) -> Self {

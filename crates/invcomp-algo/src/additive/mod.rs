@@ -1,13 +1,16 @@
-//! The additive compound `A^[k]` = d/dt C_k(I + t·A) at t = 0, and its inverse.
+//! The additive compound `A^[k]` = d/dt C_k(I + t·A) at t = 0: dense or sparse, its inverse, and its
+//! logarithmic norms.
 //!
 //! Entry (J, J) is Σ_{j∈J} `A[j,j]`, entry (J(p→i), J) is ±`A[i, J_p]`, and all others are zero.
 
 mod dense;
+mod heaviest;
 mod inverse;
+mod log_norm;
 mod sparse;
 mod terms;
 
 pub use dense::{compound, over_ring};
 pub use inverse::{AdditiveInverse, invert, invert_exactly};
+pub use log_norm::log_norm;
 pub use sparse::{Sparse, apply, sparse, sparse_columns};
-pub(crate) use terms::for_each_term;

@@ -43,6 +43,19 @@ pub enum Order {
     Colex,
 }
 
+/// The vector norm that a logarithmic norm belongs to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Norm {
+    /// The sum of the sizes of the entries.
+    One,
+    /// The Euclidean length.
+    #[default]
+    Two,
+    /// The size of the largest entry.
+    Infinity,
+}
+
 /// The names that the command and Python use.
 macro_rules! names {
     ($type:ident: $($variant:ident = $name:literal),*) => {
@@ -64,6 +77,7 @@ macro_rules! names {
 
 names!(Method: Auto = "auto", Pivot = "pivot", Svd = "svd", Adjugate = "adjugate", Dual = "dual");
 names!(Verify: Full = "full", Sampled = "sampled");
+names!(Norm: One = "1", Two = "2", Infinity = "inf");
 names!(Order: Lex = "lex", Colex = "colex");
 
 /// C_k(A) in colexicographic order, read backwards, is the lexicographic compound of A read

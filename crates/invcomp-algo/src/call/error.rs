@@ -85,6 +85,15 @@ pub enum Error {
         /// The limit in bytes.
         limit: u64,
     },
+    /// The search for a logarithmic norm in the 1- or ∞-norm has passed its limit.
+    #[error(
+        "this norm needs a search among sets of k states, which was not done after its limit of {steps:e} steps; the 2-norm has no such limit"
+    )]
+    #[non_exhaustive]
+    TooMuchWork {
+        /// The limit.
+        steps: u64,
+    },
     /// The system refused memory.
     #[error("could not allocate {}", Bytes(*bytes))]
     #[non_exhaustive]

@@ -7,7 +7,7 @@ mod rejection;
 mod settings;
 
 pub use caution::Caution;
-pub use choices::{Method, Order, Verify};
+pub use choices::{Method, Norm, Order, Verify};
 pub(crate) use error::Result;
 pub use error::{Error, require};
 pub use rejection::{Minor, Reason, Rejection};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use invcomp_traits::{LinalgBackend, Matrix, Scalar, probe};
 
-use super::choices::{Method, Order, Verify};
+use super::choices::{Method, Norm, Order, Verify};
 use super::error::{Error, Result, require};
 
 /// `FromStr`, by the names that the command and Python use.
@@ -24,7 +24,7 @@ macro_rules! parse_by_name {
     )*};
 }
 
-parse_by_name!(Method, Verify, Order);
+parse_by_name!(Method, Verify, Order, Norm);
 
 /// The caller's settings and backend.
 #[derive(Clone, Copy)]
@@ -60,6 +60,7 @@ pub struct Settings {
     pub max_iterations: usize,
     pub exact: bool,
     pub complex: bool,
+    pub continuous: bool,
     /// The bits of the floats that rational input may have been rounded to.
     pub input_digits: Option<i32>,
     pub parallel: bool,
@@ -79,6 +80,7 @@ impl Default for Settings {
             max_iterations: 200,
             exact: false,
             complex: false,
+            continuous: false,
             input_digits: None,
             parallel: true,
             progress: None,
@@ -124,6 +126,11 @@ impl Settings {
     /// Refuses an operation that has no exact form, if that was asked for.
     pub(crate) fn refuse_exact(&self, operation: &str) -> Result<()> {
         require(!self.exact, || format!("{operation} has no exact form"))
+    }
+
+    /// The same for continuous time.
+    pub(crate) fn refuse_continuous(&self, operation: &str) -> Result<()> {
+        require(!self.continuous, || format!("{operation} is for discrete time only"))
     }
 
     /// Fails if the caller has cancelled.

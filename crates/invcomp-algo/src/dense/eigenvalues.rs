@@ -1,69 +1,114 @@
-//! The eigenvalues of a small matrix, by the shifted QR iteration. No backend offers them.
+//! The eigenvalues of a real matrix, by Francis's QR iteration with two shifts. No backend offers them.
 
-use invcomp_traits::{Complex64, Matrix, Scalar};
+use std::ops::Range;
 
-use super::givens;
+use invcomp_traits::{Complex64, Matrix};
 
-/// Steps allowed for each eigenvalue. It usually takes two or three.
-const STEPS: usize = 200;
+use crate::call::{Result, Settings};
 
-/// Every so many steps, the shift is thrown off, in case the iteration is going round in a cycle.
+/// Steps allowed for each eigenvalue. It usually takes two.
+const STEPS: usize = 300;
+
+/// Every so many steps, the shifts are thrown off, in case the iteration is going round in a cycle.
 const KICK: usize = 10;
 
-/// By decreasing size, or `None` if the iteration does not converge. The entries must be near 1.
-pub(crate) fn eigenvalues(a: &Matrix<f64>) -> Option<Vec<Complex64>> {
-    let mut h = a.map(f64::widen);
+/// By decreasing size, with complex ones in exact pairs. `None` if the iteration does not converge. The
+/// entries must not be far from 1.
+pub(crate) fn eigenvalues(settings: &Settings, a: &Matrix<f64>) -> Result<Option<Vec<Complex64>>> {
     let n = a.nrows();
-    let negligible = f64::EPSILON * a.norm();
+    let mean = mean_diagonal(a);
+    let mut h = shifted(a, mean);
+    let negligible = f64::EPSILON * h.norm();
     for j in 0..n {
-        (j + 2..n).rev().for_each(|i| rotate(&mut h, n, i, |h| [h[(i - 1, j)], h[(i, j)]]));
+        settings.checkpoint()?;
+        clear_column(&mut h, 0..n, j, n);
     }
-    for last in (1..n).rev() {
-        let mut steps = 1..=STEPS;
-        while h[(last, last - 1)].norm() > negligible {
-            let first = (1..last).rfind(|&i| h[(i, i - 1)].norm() <= negligible).unwrap_or(0);
-            let kick = if steps.next()? % KICK == 0 { h[(last, last - 1)].norm() } else { 0.0 };
-            let shift = wilkinson(&h, last) + Complex64::new(0.7, 0.4) * kick;
-            // The first rotation makes a bulge, which the others chase off the bottom.
-            rotate(&mut h, last + 1, first + 1, |h| {
-                [h[(first, first)] - shift, h[(first + 1, first)]]
+    let mut values = Vec::new();
+    let mut steps = 0;
+    while let Some(last) = (n - values.len()).checked_sub(1) {
+        let first = (1..=last).rfind(|&i| h[(i, i - 1)].abs() <= negligible).unwrap_or(0);
+        if last - first < 2 {
+            values.extend(if first == last {
+                vec![h[(last, last)].into()]
+            } else {
+                pair(&h, last).into()
             });
-            for i in first + 2..=last {
-                rotate(&mut h, last + 1, i, |h| [h[(i - 1, i - 2)], h[(i, i - 2)]]);
-            }
+            steps = 0;
+            continue;
         }
+        steps += 1;
+        settings.checkpoint()?;
+        let kick = h[(last, last - 1)].abs() + h[(last - 1, last - 2)].abs();
+        let shifts = match steps {
+            STEPS => return Ok(None),
+            _ if steps % KICK == 0 => {
+                [0.4, -0.4].map(|im| h[(last, last)] + Complex64::new(0.7, im) * kick)
+            }
+            _ => pair(&h, last),
+        };
+        step(&mut h, first..last + 1, shifts);
     }
-    let mut values: Vec<Complex64> = (0..n).map(|i| h[(i, i)]).collect();
+    values.iter_mut().for_each(|z| *z += mean);
     values.sort_by(|x, y| y.norm().total_cmp(&x.norm()));
-    Some(values)
+    Ok(Some(values))
 }
 
-/// H ← G·H·Gᴴ in its leading block, for the rotation of coordinates i − 1 and i that clears the second
-/// entry of a pair.
-fn rotate(
-    h: &mut Matrix<Complex64>,
-    size: usize,
-    i: usize,
-    pair: impl Fn(&Matrix<Complex64>) -> [Complex64; 2],
-) {
-    let [kept, cleared] = pair(h);
-    let Some([[p, q], [r, s]]) = givens(cleared, kept) else { return };
-    for j in 0..size {
-        let (x, y) = (h[(i, j)], h[(i - 1, j)]);
-        h[(i, j)] = p * x + q * y;
-        h[(i - 1, j)] = r * x + s * y;
-    }
-    for j in 0..size {
-        let (x, y) = (h[(j, i)], h[(j, i - 1)]);
-        h[(j, i)] = p.conj() * x + q.conj() * y;
-        h[(j, i - 1)] = r.conj() * x + s.conj() * y;
+/// The mean of the eigenvalues.
+pub(crate) fn mean_diagonal(a: &Matrix<f64>) -> f64 {
+    (0..a.nrows()).map(|i| a[(i, i)]).sum::<f64>() / a.nrows() as f64
+}
+
+/// A − shift·I.
+pub(crate) fn shifted(a: &Matrix<f64>, shift: f64) -> Matrix<f64> {
+    Matrix::from_fn(a.nrows(), a.ncols(), |i, j| if i == j { a[(i, j)] - shift } else { a[(i, j)] })
+}
+
+/// Turns the first column of (H − s₁)·(H − s₂) onto the first axis. That makes a bulge below the
+/// subdiagonal, which is then chased off the bottom of the block.
+fn step(h: &mut Matrix<f64>, block: Range<usize>, shifts: [Complex64; 2]) {
+    let f = block.start;
+    let [d1, d2] = shifts.map(|shift| h[(f, f)] - shift);
+    let x = (d1 * d2).re + h[(f, f + 1)] * h[(f + 1, f)];
+    let y = h[(f + 1, f)] * ((d1 + d2).re + h[(f + 1, f + 1)] - h[(f, f)]);
+    let z = h[(f + 1, f)] * h[(f + 2, f + 1)];
+    let y = rotate(h, block.clone(), f + 2, [y, z]);
+    rotate(h, block.clone(), f + 1, [x, y]);
+    for j in block.clone() {
+        clear_column(h, block.clone(), j, block.end.min(j + 4));
     }
 }
 
-/// The eigenvalue of the 2×2 block that ends at `last` which is nearer to its last entry.
-fn wilkinson(h: &Matrix<Complex64>, last: usize) -> Complex64 {
+/// Clears column j below the subdiagonal, where it has entries down to row `end`.
+fn clear_column(h: &mut Matrix<f64>, block: Range<usize>, j: usize, end: usize) {
+    for i in (j + 2..end).rev() {
+        rotate(h, block.clone(), i, [h[(i - 1, j)], h[(i, j)]]);
+        h[(i, j)] = 0.0;
+    }
+}
+
+/// H ← G·H·Gᵀ within the block, for the rotation of coordinates i − 1 and i that takes (x, y) to (r, 0).
+/// Returns r.
+fn rotate(h: &mut Matrix<f64>, block: Range<usize>, i: usize, [x, y]: [f64; 2]) -> f64 {
+    if y == 0.0 {
+        return x;
+    }
+    let r = x.hypot(y);
+    let [cosine, sine] = [x / r, y / r];
+    let turned = |x: f64, y: f64| (cosine * x + sine * y, cosine * y - sine * x);
+    for j in block.clone() {
+        (h[(i - 1, j)], h[(i, j)]) = turned(h[(i - 1, j)], h[(i, j)]);
+    }
+    for j in block {
+        (h[(j, i - 1)], h[(j, i)]) = turned(h[(j, i - 1)], h[(j, i)]);
+    }
+    r
+}
+
+/// The eigenvalues of the 2×2 block that ends at `last`.
+fn pair(h: &Matrix<f64>, last: usize) -> [Complex64; 2] {
     let half = (h[(last - 1, last - 1)] - h[(last, last)]) / 2.0;
-    let root = (half * half + h[(last - 1, last)] * h[(last, last - 1)]).sqrt();
-    h[(last, last)]
-        + if (half + root).norm() < (half - root).norm() { half + root } else { half - root }
+    let square = half * half + h[(last - 1, last)] * h[(last, last - 1)];
+    let root =
+        if square < 0.0 { Complex64::new(0.0, (-square).sqrt()) } else { square.sqrt().into() };
+    [root, -root].map(|root| h[(last, last)] + half + root)
 }

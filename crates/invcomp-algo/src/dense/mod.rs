@@ -4,12 +4,14 @@
 mod blocked;
 mod eigenvalues;
 mod elimination;
+mod hermitian;
 pub(crate) mod scan;
 mod sizes;
 mod units;
 
-pub(crate) use eigenvalues::eigenvalues;
+pub(crate) use eigenvalues::{eigenvalues, mean_diagonal, shifted};
 pub(crate) use elimination::{determinant, divide, eliminate, givens, inverse, subtract};
+pub(crate) use hermitian::hermitian_eigenvalues;
 pub(crate) use sizes::{
     are_integers, hadamard, is_extreme, line_sizes, log2_hadamard, log2_norm, nearest_integer,
 };

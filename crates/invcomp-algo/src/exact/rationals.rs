@@ -12,13 +12,18 @@ use crate::call::{Error, Result, Settings, require};
 use crate::dense::scan;
 use crate::ring::{Field, gauss_jordan, operators};
 
+/// Refuses an entry that is not finite, or not real.
+pub(crate) fn check_real<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Result<()> {
+    scan::largest(settings, m)?;
+    require(!T::IS_COMPLEX || m.entries().all(|x| x.widen().im == 0.0), || {
+        "this needs a real matrix, but an entry has an imaginary part".into()
+    })
+}
+
 /// The numbers that these floats are. They must be finite and real.
 pub fn of_floats<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Result<Matrix<Rational>> {
     settings.admit(m.nrows() as f64 * m.ncols() as f64 * size_of::<Rational>() as f64)?;
-    scan::largest(settings, m)?;
-    require(m.entries().all(|x| x.widen().im == 0.0), || {
-        "this needs a real matrix, but an entry has an imaginary part".into()
-    })?;
+    check_real(settings, m)?;
     let mut exact = Matrix::try_filled(m.nrows(), m.ncols(), Rational::default())?;
     for (exact, x) in exact.as_mut_slice().iter_mut().zip(m.entries()) {
         *exact = Rational::from_f64(x.widen().re).unwrap_or_default();

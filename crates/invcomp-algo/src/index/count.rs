@@ -74,6 +74,13 @@ pub fn fitting_shapes(nrows: usize, ncols: usize) -> Vec<(usize, usize, usize)> 
         .collect()
 }
 
+/// Refuses a k for which there are no minors.
+pub(crate) fn check_order([n, m]: [usize; 2], k: usize) -> Result<()> {
+    require((1..=n.min(m)).contains(&k), || {
+        format!("k must be from 1 to {} for a {n}×{m} matrix, not {k}", n.min(m))
+    })
+}
+
 /// The n of an n×n matrix.
 pub fn side([nrows, ncols]: [usize; 2], purpose: &str) -> Result<usize> {
     require(nrows == ncols, || format!("{purpose} needs a square matrix, not {nrows}×{ncols}"))?;

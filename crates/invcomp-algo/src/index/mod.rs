@@ -5,7 +5,7 @@ mod labels;
 mod set;
 mod sets;
 
-pub(crate) use count::{Shape, approximate_binomial, base};
+pub(crate) use count::{Shape, approximate_binomial, base, check_order};
 pub use count::{binomial, fitting_shapes, side};
 pub use labels::index_sets;
 pub(crate) use set::{

@@ -6,6 +6,6 @@ mod signs;
 
 pub use realize::{Realization, realize};
 pub use signs::{
-    AllSigns, Sign, SignSet, Signs, Strictness, Witnesses, all_signs, is_totally_positive,
+    AllSigns, Bands, Sign, SignSet, Signs, Strictness, Witnesses, all_signs, is_totally_positive,
     sign_pattern, signs,
 };

@@ -39,13 +39,15 @@ fn the_manual_shows_what_its_commands_print_and_draw() {
     for name in ["docs", "examples"] {
         std::fs::create_dir(folder.0.path().join(name)).unwrap();
     }
-    for example in ["examples/paper.csv", "examples/system.csv"] {
+    for example in
+        ["examples/loop.csv", "examples/paper.csv", "examples/reactor.csv", "examples/system.csv"]
+    {
         folder.put(example, &shipped(example));
     }
     assert_eq!(
         ["README.md", "docs/command.md", "docs/exact.md", "docs/positivity.md"]
             .map(|page| replay(&folder, page)),
-        [2, 1, 3, 4]
+        [3, 1, 3, 9]
     );
     for picture in ["docs/system.svg", "docs/realized.svg"] {
         assert_eq!(

@@ -78,10 +78,9 @@ fn realize_has_its_keys_and_its_exit_status() {
     let no = folder.pipe(SYSTEM, "realize - -k 1 --json -o none.csv").expect(1, &[]).json();
     assert!(no["verdict"] == "impossible" && no["matrix"].is_null() && no["message"].is_string());
     assert!(!folder.0.path().join("none.csv").exists());
-    // Two cycles, with their coordinates mixed.
-    folder
-        .pipe("0 1 0 0\n1 0 0 0\n0 0 1 1\n0 0 0 -1", "realize - -k 1")
-        .expect(1, &["proves nothing"]);
+    // Its eigenvalues pass every test, and yet no nonnegative matrix has them.
+    let spectrum = "3 0 0 0 0\n0 3 0 0 0\n0 0 -2 0 0\n0 0 0 -2 0\n0 0 0 0 -2";
+    folder.pipe(spectrum, "realize - -k 1").expect(1, &["proves nothing"]);
     folder.pipe("1 2 3\n4 5 6", "realize - -k 1").expect(2, &["square"]);
     folder.pipe("[1i]", "realize - -k 1").expect(2, &["real matrix"]);
     folder
@@ -106,4 +105,31 @@ fn the_workspace_of_signs_counts_against_the_limit() {
     let identity =
         format!("%%MatrixMarket matrix coordinate pattern general\n600 600 600\n{diagonal}");
     Folder::new().pipe(&identity, "signs - -k 1 --max-size 30MB").expect(2, &["--max-size"]);
+}
+
+#[test]
+fn continuous_time_has_its_words_keys_and_exit_status() {
+    let folder = Folder::new();
+    let goodwin = "-1 0 0 -5\n1 -1 0 0\n0 1 -1 0\n0 0 1 -1";
+    assert!(folder.pipe(goodwin, "signs - -k 2").expect(1, &[]).out.contains("--continuous"));
+    assert!(!folder.pipe(goodwin, "signs - -k 1").out.contains("--continuous"));
+    for flag in ["", " --exact"] {
+        let yes = folder
+            .pipe(goodwin, &format!("signs - -k 2 --continuous --json{flag}"))
+            .expect(0, &[])
+            .json();
+        assert!(yes["sign"] == "nonnegative" && yes["witnesses"]["negative"].is_null());
+    }
+    assert!(folder.pipe(goodwin, "signs - --continuous").expect(1, &[]).out.contains("A(1, 4)"));
+    folder.pipe("0 -1\n-1 0", "signs - -k 1 --continuous").expect(1, &[]);
+    folder.pipe("1 2 3\n4 5 6", "signs - -k 1 --continuous").expect(2, &["square"]);
+    folder.pipe("[1i]", "signs - --continuous").expect(2, &["real matrix"]);
+    folder.pipe(goodwin, "realize - -k 3 --continuous").expect(1, &["Proof"]);
+
+    let norm = folder.pipe(goodwin, "log-norm - -k 2 --norm inf --json").expect(0, &[]).json();
+    assert_eq!(norm, json!({"k": 2, "norm": "inf", "value": 4.0}));
+    assert!(
+        folder.pipe("[-1 1i; 1i -2]", "log-norm - -k 1").expect(0, &[]).out.contains("is negative")
+    );
+    folder.pipe(goodwin, "log-norm - -k 2 --norm 3").expect(2, &["inf"]);
 }

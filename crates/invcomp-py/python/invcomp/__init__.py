@@ -48,7 +48,7 @@ from ._errors import (
     SizeError,
 )
 from ._native import Operation
-from ._positivity import AllSigns, Realization, Signs, is_totally_positive, realize, signs
+from ._positivity import AllSigns, Realization, Signs, is_totally_positive, log_norm, realize, signs
 from ._results import AdditiveInverse, ExactInverse, Inverse, Nearest
 
 __version__ = _native.__version__
@@ -79,6 +79,7 @@ __all__ = [
     "invert_fn",
     "is_compound",
     "is_totally_positive",
+    "log_norm",
     "nearest",
     "realize",
     "signs",

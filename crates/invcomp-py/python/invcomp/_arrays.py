@@ -30,6 +30,8 @@ class Options(NamedTuple):
     max_bytes: int = MAX_BYTES
     max_iterations: int = MAX_ITERATIONS
     exact: bool = False
+    continuous: bool = False
+    norm: str = "2"
 
 
 def count(value: SupportsIndex, name: str) -> int:

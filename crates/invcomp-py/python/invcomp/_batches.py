@@ -29,13 +29,30 @@ class Batch(NamedTuple):
         # An empty batch holds one stand-in, for the shape and type of its items.
         return (stacked if all(self.shape) else stacked[:0]).reshape(self.shape + stacked.shape[1:])
 
+    def objects(self, items: list[Any]) -> Any:
+        """The same, for items that must not become axes."""
+        array = np.empty(len(items), object)
+        for at, item in enumerate(items):
+            array[at] = item
+        return restore(array, self.shape, ()) if self.shape else items[0]
+
+    def padded(self, items: list[Any], shape: tuple[int, ...]) -> Any:
+        """The same, for arrays of this shape. In a batch, NaN stands for None."""
+        if not self.shape:
+            return items[0]
+        dtype = next((np.asarray(item).dtype for item in items if item is not None), float)
+        return self.stack([np.full(shape, np.nan, dtype) if x is None else x for x in items])
+
+    def columns(self) -> list[list[Any]]:
+        return [list(field) for field in zip(*self.results, strict=True)]
+
     def whole(self) -> Any:
         """The results, when each is one array or one bool."""
         return self.stack(self.results)
 
     def fields(self) -> list[Any]:
         """The results, when each is a tuple, field by field."""
-        return [self.stack(list(field)) for field in zip(*self.results, strict=True)]
+        return [self.stack(field) for field in self.columns()]
 
 
 class Table(NamedTuple):
@@ -134,6 +151,6 @@ def run(
     order = count(k, "k")
     count(options.max_bytes, "max_bytes")
     shape, fields = broadcast(
-        inputs, lambda *arrays: _native.run(operation, arrays, order, options), complex=complex
+        inputs, lambda *arrays: _native.run(operation, [*arrays], order, options), complex=complex
     )
     return Table(shape, *fields)

@@ -56,6 +56,6 @@ class RangeError(Error, ArithmeticError):
 
 
 class SizeError(Error, MemoryError):
-    """The result is over ``max_bytes``, or the system refused the memory."""
+    """The result is over ``max_bytes``, the system refused the memory, or `log_norm` gave up."""
 
     __module__ = "invcomp"

@@ -26,6 +26,7 @@ class Operation:
     InvertAdditive: Operation
     IsCompound: Operation
     Nearest: Operation
+    LogNorm: Operation
     Member: Operation
     Contains: Operation
 
@@ -45,7 +46,7 @@ def invert_exactly(m: Rows, k: int, complex: bool, options: Options) -> tuple[An
 def invert_additive_exactly(m: Rows, k: int, options: Options) -> tuple[Any, ...]: ...
 def is_compound_exactly(m: Rows, k: int, complex: bool, options: Options) -> bool: ...
 def index_sets(n: int, k: int, options: Options) -> NDArray[np.uintp]: ...
-def run(operation: Operation, arrays: Sequence[Array], k: int, options: Options | None) -> Any: ...
+def run(operation: Operation, arrays: list[Array], k: int, options: Options | None) -> Any: ...
 def invert_fn(
     entry: Callable[[tuple[int, ...], tuple[int, ...]], complex],
     shape: tuple[int, int],

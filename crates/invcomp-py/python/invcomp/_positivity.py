@@ -1,6 +1,7 @@
-"""The signs of minors, and coordinates in which those of one order agree."""
+"""k-positivity and k-contraction. For a batch, each field of a result gains its leading axes."""
 
 import math
+import numbers
 from dataclasses import dataclass
 from typing import Any, overload
 
@@ -8,13 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _exact, _native
-from ._arrays import MAX_BYTES, Array, Options, as_array, count, distinct, numeric, one_matrix
-from ._errors import InputError, Minor, SizeError
+from ._arrays import MAX_BYTES, Array, Options, as_array, count, distinct, numeric
+from ._batches import Batch, run
+from ._errors import InputError, SizeError
+from ._native import Operation
 from ._results import describe
 
 # What an entry takes on its way to Rust as an object, and what is allowed whatever the limit.
 _OBJECT_BYTES = 128
 _ORDINARY_BYTES = 16 << 20
+
+_NORMS: dict[object, str] = {1: "1", 2: "2", math.inf: "inf"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,14 +28,31 @@ class Signs:
 
     __module__ = "invcomp"
     k: int
-    sign: str
+    sign: Any
     """``"positive"``, ``"nonnegative"``, ``"negative"``, ``"nonpositive"``, ``"zero"`` or
-    ``"mixed"``. A is k-positive unless it is mixed."""
-    witnesses: dict[str, Minor | None]
-    """A minor for each of ``"positive"``, ``"zero"`` and ``"negative"`` that occurs. In a mixed
-    order, a zero may go unnoticed."""
-    fragile: list[Minor]
+    ``"mixed"``. A is k-positive unless it is mixed. In continuous time it is that of the entries
+    off the diagonal of the additive compound, and none may be negative."""
+    witnesses: dict[str, Any]
+    """A `Minor`, or None, for each of ``"positive"``, ``"zero"`` and ``"negative"``. In a
+    mixed order, a zero may go unnoticed."""
+    fragile: Any
     """The witnesses that are so small that rounding A to floats may have given them their sign."""
+    entry: Any = None
+    """In continuous time, the row and column of the entry of A that is to blame, or None."""
+
+    @property
+    def is_k_positive(self) -> Any:
+        """Whether A is k-positive, in discrete or continuous time as was asked."""
+        is_blameless = (
+            np.equal(self.entry, np.array(None)) if np.ndim(self.sign) else self.entry is None
+        )
+        return (self.sign != "mixed") & is_blameless
+
+    @classmethod
+    def _of(cls, batch: Batch) -> "Signs":
+        k, sign, witnesses, fragile, entry = batch.columns()
+        by_name = {name: batch.objects([x[name] for x in witnesses]) for name in witnesses[0]}
+        return cls(k[0], batch.stack(sign), by_name, batch.objects(fragile), batch.objects(entry))
 
     def __repr__(self) -> str:
         return describe(self)
@@ -43,8 +65,9 @@ class AllSigns:
     __module__ = "invcomp"
     orders: list[Signs | None]
     """From k = 1 on. None stands for an order that only too many minors could settle."""
-    totally_positive: bool
-    totally_nonnegative: bool
+    totally_positive: Any
+    """In continuous time, whether exp(t·A) is, for every t > 0."""
+    totally_nonnegative: Any
 
     def __repr__(self) -> str:
         return describe(self)
@@ -52,24 +75,24 @@ class AllSigns:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Realization:
-    """Whether some coordinates make A k-positive. What does not apply is None."""
+    """Whether some coordinates make A k-positive. What does not apply is None, or in a batch NaN."""
 
     __module__ = "invcomp"
-    verdict: str
+    verdict: Any
     """``"found"``, ``"impossible"``, or ``"not_found"``, which proves nothing."""
     matrix: Array | None = None
     """N, with ``a @ transform = transform @ matrix``. Its signs are proven. It holds floats, unless
     it is made of A's own fractions and rounding them would change a sign."""
     transform: Array | None = None
     """P, whose columns are the new axes."""
-    sign: str | None = None
+    sign: Any = None
     """That of the minors of N, as in `Signs`."""
-    residual: float | None = None
+    residual: Any = None
     """The Frobenius norm of A·P − P·N, over those of A and P."""
-    condition: float | None = None
+    condition: Any = None
     """The ratio of P's largest singular value to its least."""
-    message: str | None = None
-    """The proof that it is impossible, or what was tried."""
+    message: Any = None
+    """The proof that it is impossible, what was tried, or that P only relabels the states."""
 
     def __repr__(self) -> str:
         return describe(self)
@@ -99,11 +122,20 @@ def _given(matrix: Array) -> Any:
 
 
 @overload
-def signs(a: ArrayLike, k: int, *, max_bytes: int = MAX_BYTES) -> Signs: ...
+def signs(
+    a: ArrayLike, k: int, *, continuous: bool = False, max_bytes: int = MAX_BYTES
+) -> Signs: ...
 @overload
-def signs(a: ArrayLike, k: None = None, *, max_bytes: int = MAX_BYTES) -> AllSigns: ...
-def signs(a: ArrayLike, k: int | None = None, *, max_bytes: int = MAX_BYTES) -> Signs | AllSigns:
-    """The signs of the k-by-k minors of one real matrix, or without k those of every order.
+def signs(
+    a: ArrayLike, k: None = None, *, continuous: bool = False, max_bytes: int = MAX_BYTES
+) -> AllSigns: ...
+def signs(
+    a: ArrayLike, k: int | None = None, *, continuous: bool = False, max_bytes: int = MAX_BYTES
+) -> Signs | AllSigns:
+    """The signs of the k-by-k minors of a real matrix, or without k those of every order.
+
+    They say whether ``x[t + 1] = a @ x[t]`` is k-positive. For ``dx/dt = a @ x``, pass
+    `continuous`: they are then those of the additive compound, off its diagonal.
 
     The answer is exact for the floats, integers or fractions given, and the compound is never
     stored. If only all the minors can settle it and they would be over `max_bytes`, that raises
@@ -112,13 +144,28 @@ def signs(a: ArrayLike, k: int | None = None, *, max_bytes: int = MAX_BYTES) -> 
     >>> found = signs([[-1, -1, 0], [1, 0, -1], [-1, 1, 1]], 2)
     >>> found.sign, found.witnesses["negative"]
     ('mixed', Minor(rows=(0, 2), cols=(0, 1)))
+    >>> feedback = [[-1, 0, -9], [1, -1, 0], [0, 1, -1]]
+    >>> signs(feedback, 2, continuous=True).is_k_positive, signs(feedback, 1, continuous=True).entry
+    (True, (0, 2))
     """
-    given = _given(one_matrix(_real(a, max_bytes)))
-    options = Options(max_bytes=count(max_bytes, "max_bytes"))
+    entries = _real(a, max_bytes)
+    options = Options(max_bytes=max_bytes, continuous=bool(continuous))
     if k is not None:
-        return Signs(*_native.signs(given, count(k, "k"), options))
-    orders, *totally = _native.all_signs(given, options)
-    return AllSigns([order and Signs(*order) for order in orders], *totally)
+        order = count(k, "k")
+        return Signs._of(
+            _exact.each_matrix(
+                entries, options, lambda a, share: _native.signs(_given(a), order, share)
+            )
+        )
+    batch = _exact.each_matrix(
+        entries, options, lambda a, share: _native.all_signs(_given(a), share)
+    )
+    of_matrices, *totally = batch.columns()
+    orders = [
+        None if None in order else Signs._of(Batch(batch.shape, list(order)))
+        for order in zip(*of_matrices, strict=True)
+    ]
+    return AllSigns(orders, *map(batch.stack, totally))
 
 
 def is_totally_positive(
@@ -140,19 +187,50 @@ def is_totally_positive(
     ).whole()
 
 
-def realize(a: ArrayLike, k: int, *, seed: int = 0, max_bytes: int = MAX_BYTES) -> Realization:
-    """Coordinates in which ``x[t + 1] = a @ x[t]`` is k-positive, for one real square matrix.
+def realize(
+    a: ArrayLike, k: int, *, continuous: bool = False, seed: int = 0, max_bytes: int = MAX_BYTES
+) -> Realization:
+    """Coordinates in which ``x[t + 1] = a @ x[t]`` is k-positive, for a real square matrix.
 
     They are the columns of a P for which the k-by-k minors of ``inv(P) @ a @ P`` have one sign.
+    With `continuous`, the system is ``dx/dt = a @ x``.
 
     >>> a = [[0, 0.9, 0], [-0.9, 0, 0], [0, 0, -0.1]]
     >>> realize(a, 2).sign, realize(a, 1).verdict
     ('positive', 'impossible')
     """
-    entries = one_matrix(_real(a, max_bytes))
-    if entries.dtype == object and not all(map(_exact.is_rational, entries.flat)):
+    entries = _real(a, max_bytes)
+    if entries.dtype == object and not all(map(_exact.is_rational, distinct(entries).flat)):
         entries = _real(numeric(entries), max_bytes)
-    options = Options(max_bytes=count(max_bytes, "max_bytes"))
-    return Realization(
-        *_native.realize(_given(entries), count(k, "k"), count(seed, "seed"), options)
+    order = count(k, "k")
+    start = count(seed, "seed")
+    batch = _exact.each_matrix(
+        entries,
+        Options(max_bytes=max_bytes, continuous=bool(continuous)),
+        lambda a, share: _native.realize(_given(a), order, start, share),
     )
+    verdict, matrix, transform, sign, residual, condition, message = batch.columns()
+    return Realization(
+        batch.stack(verdict),
+        batch.padded(matrix, entries.shape[-2:]),
+        batch.padded(transform, entries.shape[-2:]),
+        batch.objects(sign),
+        batch.padded(residual, ()),
+        batch.padded(condition, ()),
+        batch.objects(message),
+    )
+
+
+def log_norm(a: ArrayLike, k: int, p: float = 2) -> Any:
+    """The logarithmic norm of the k-th additive compound, for p = 1, 2 or ``numpy.inf``.
+
+    If it is negative, ``dx/dt = a @ x`` is k-contracting. A value that may be negative only by
+    rounding is returned as 0. The compound is not formed, but p = 1 and ``inf`` take a search among
+    the sets of k states, which raises `SizeError` after some seconds.
+
+    >>> log_norm(np.diag([1, -3, -4]), 2)
+    -2.0
+    """
+    if not (isinstance(p, numbers.Real) and p in _NORMS):
+        raise InputError(f"p must be 1, 2 or numpy.inf, not {p!r}")
+    return run(Operation.LogNorm, [a], k, Options(norm=_NORMS[p])).fields(float)[0]

@@ -27,9 +27,7 @@ def describe(result: Any, hidden: tuple[str, ...] = ()) -> str:
 def _factor(batch: Batch, factors: list[Array | None]) -> Any:
     """One factor of each family in a batch, and NaN for other verdicts. None with no family."""
     model = next((factor for factor in factors if factor is not None), None)
-    if model is None:
-        return None
-    return batch.stack([np.full_like(model, np.nan) if x is None else x for x in factors])
+    return None if model is None else batch.padded(factors, model.shape)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -153,7 +151,7 @@ class ExactInverse:
 
     @classmethod
     def _of(cls, batch: Batch, k: int) -> "ExactInverse":
-        *columns, us, vs = (list(column) for column in zip(*batch.results, strict=True))
+        *columns, us, vs = batch.columns()
         matrix, radicand, verdict, rank = map(batch.stack, columns)
         n, m = matrix.shape[-2:]
         return cls(matrix, radicand, verdict, rank, _factor(batch, us), _factor(batch, vs), n, m, k)

@@ -67,4 +67,9 @@ fn in_the_proof_that_no_coordinates_will_do() {
     let turning = testkit::rows::<f64, 3>(&[[0.0, 1.0, 1e-300], [-1.0, 0.0, 0.0], [0.0, 0.0, 0.1]]);
     assert_eq!(Solver::new(Faer).realize(&turning, 1).unwrap().verdict(), "impossible");
     heeds_each_request(|solver| solver.realize(&turning, 1));
+    let feedback = testkit::Plant::EqualRates.hidden(5, 2, 0);
+    for k in 1..4 {
+        heeds_each_request(|solver| solver.continuous(true).realize(&feedback, k));
+    }
+    heeds_each_request(|solver| solver.log_norm(&feedback, 2, invcomp::Norm::Two));
 }

@@ -2,12 +2,14 @@
 
 mod backends;
 mod cancelling;
+mod continuous;
 mod entries;
 mod exact;
 mod forward;
 mod implicit;
 mod index;
 mod invert;
+mod log_norm;
 mod methods;
 mod nearest;
 mod paper;

@@ -1,7 +1,7 @@
 //! k-positive realisations, held against exact minors.
 
 use invcomp::{Complex64, Error, Matrix, Realization, Scalar, Sign};
-use testkit::{Random, diagonal, exact_compound, hidden_k_positive, rows, singular_values};
+use testkit::{Plant, Random, diagonal, exact_compound, hidden_k_positive, rows, singular_values};
 
 use crate::Number;
 
@@ -135,4 +135,53 @@ fn the_seed_repeats_the_answer_and_bad_input_is_refused() {
         refusals.iter().all(|error| matches!(error, Some(Error::InvalidArgument(_)))),
         "{refusals:?}"
     );
+}
+
+#[test]
+fn hidden_plants_with_zeros_are_found() {
+    for plant in Plant::OF_ANY_ORDER.into_iter().chain(Plant::NONNEGATIVE) {
+        for (n, k) in [(4, 1), (4, 2), (5, 3), (6, 1), (6, 4)] {
+            if k == 1 || Plant::OF_ANY_ORDER.contains(&plant) {
+                found(&plant.hidden(n, k, n as u64), k);
+            }
+        }
+    }
+    found(&diagonal::<f64>(2, 2, &[1.0, -1.0]), 1);
+    found(&diagonal::<f64>(4, 4, &[6.0, -1.0, -2.0, -3.0]), 1);
+}
+
+#[test]
+fn states_that_were_only_shuffled_are_put_back() {
+    let mut random = Random::new(5);
+    for (plant, n, k) in [
+        (Plant::GaussianKernel, 7, 2),
+        (Plant::GaussianKernel, 6, 4),
+        (Plant::Loop, 9, 4),
+        (Plant::Leslie, 8, 1),
+    ] {
+        let a = plant.plain(n, k, &mut random);
+        let mut states: Vec<(usize, f64)> =
+            (0..n).map(|i| (i, if i % 3 == 0 { -1.0 } else { 1.0 })).collect();
+        random.0.shuffle(&mut states);
+        let shuffled =
+            Matrix::from_fn(n, n, |i, j| states[i].1 * states[j].1 * a[(states[i].0, states[j].0)]);
+        assert!(
+            found(&shuffled, k).1.as_slice().iter().all(|x| [0.0, 1.0].contains(&x.abs())),
+            "{plant:?}"
+        );
+    }
+}
+
+#[test]
+fn a_fault_near_the_identity_is_proven_too() {
+    let plant = rows::<f64, 4>(&[
+        [0.0; 4],
+        [0.0, -0.1, 1.0, 0.0],
+        [0.0, -1.0, -0.1, 0.0],
+        [0.0, 0.0, 0.0, -3.0],
+    ]);
+    for (step, k) in [(1e-2, 1), (1e-6, 1), (1e-4, 2)] {
+        let sampled = &Matrix::identity(4) - &plant.map(|x| -step * x);
+        assert_eq!(realize(&in_other_coordinates(&sampled, 1), k).verdict(), "impossible");
+    }
 }

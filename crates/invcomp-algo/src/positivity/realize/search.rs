@@ -1,22 +1,20 @@
-//! Looks for coordinates in which all minors of order k have one strict sign.
+//! Looks for coordinates in which the minors of order k have one sign.
 //!
-//! Levenberg–Marquardt on r = min(M − margin, 0), for M = ±C_k(N), with the step
-//! N ← (I + X)⁻¹·N·(I + X). So N stays similar to A, and nothing is projected. The derivative of M along
-//! X is M·X^[k] − X^[k]·M, where the additive compound of a unit X is very sparse.
+//! Levenberg–Marquardt on r = min(M − margin, 0), for M = ±C_k(N), with the step N ← (I + X)⁻¹·N·(I + X). So N stays
+//! similar to A, and nothing is projected. That step changes N by N·X − X·N, and a minor by the cofactors of its k²
+//! entries. Conjugate gradients need only such products, for the minors that are below the margin.
 
-use std::f64::consts::PI;
+use invcomp_traits::Matrix;
 
-use fastrand::Rng;
-use invcomp_traits::{Matrix, linalg};
-
-use crate::additive::for_each_term;
-use crate::call::{Context, Error, Result};
+use super::problem::Problem;
+use super::similar::Similar;
+use crate::call::{Error, Result, Settings};
 use crate::index::{IndexSets, signed};
 use crate::{dense, forward};
 
 /// The margins of one descent, over C(n, k). A positive matrix with spectral radius 1 has entries of
 /// about that size. A wide margin finds the way, and a narrow one may be all that there is room for.
-const MARGINS: [f64; 4] = [1e-2, 1e-4, 1e-6, 1e-9];
+const MARGINS: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-9, 0.0];
 
 /// A narrower margin must leave less than this share of the cost, or it was not the obstacle.
 const NARROWING: f64 = 0.2;
@@ -26,123 +24,139 @@ const PATIENCE: usize = 10;
 const STALLED: f64 = 0.98;
 const MOST_STEPS: usize = 500;
 
-/// Steps towards a normal matrix, which end sooner if one leaves this share of the norm.
-const NORMALISING_STEPS: usize = 2000;
-const NORMAL_ENOUGH: f64 = 0.9999;
+/// Conjugate gradients end when the gradient has shrunk by this factor, or after the most steps.
+const ACCURACY: f64 = 1e-3;
+const MOST_ITERATIONS: usize = 100;
 
-/// N = P⁻¹·A·P.
-#[derive(Clone)]
-pub(super) struct Similar {
-    pub(super) n: Matrix<f64>,
-    pub(super) p: Matrix<f64>,
+/// The operations that a search may spend: some seconds' worth. It gets the fewest starts whatever they cost.
+const BUDGET: f64 = 6e9;
+const STARTS: std::ops::RangeInclusive<usize> = 4..=120;
+
+/// The share of that which is spent on bettering a solution that has zeros.
+const TO_BETTER: f64 = 0.2;
+
+/// The search stops at this many solutions, and the best conditioned is kept.
+const CHOICE: usize = 3;
+
+/// What is searched for: M = `factor`·C_k(N + `shift`·I) with no negative entry.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    pub(super) k: usize,
+    /// It gives M the spectral radius 1.
+    pub(super) factor: f64,
+    /// In continuous time, where k is 1 and the diagonal is free, this makes the slowest mode the largest.
+    pub(super) shift: Option<f64>,
 }
 
-impl Similar {
-    pub(super) fn to(a: &Matrix<f64>) -> Self {
-        Self { n: a.clone(), p: Matrix::identity(a.nrows()) }
-    }
-
-    /// E⁻¹·N·E, unless E is singular.
-    pub(super) fn by(&self, e: &Matrix<f64>) -> Option<Self> {
-        let n = dense::divide(&(&self.n * e).transpose(), &e.transpose())?.transpose();
-        Some(Self { n, p: &self.p * e })
-    }
-
-    /// Down the gradient of ‖N‖ among similar matrices, where the normal ones are the minima.
-    pub(super) fn towards_normal(mut self) -> Self {
-        for _ in 0..NORMALISING_STEPS {
-            let n = &self.n;
-            let norm = self.n.norm();
-            let departure = &(&n.transpose() * n) - &(n * &n.transpose());
-            let e = &Matrix::identity(n.nrows()) - &departure.map(|x| x / (2.0 * norm * norm));
-            match self.by(&e) {
-                Some(next) if next.n.norm() < NORMAL_ENOUGH * norm => self = next,
-                _ => break,
-            }
+/// Offers the problem what it finds for each goal in turn, and returns the number of starts.
+pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
+    let context = problem.context;
+    let Some(&Goal { k, shift, .. }) = goals.first() else { return Ok(0) };
+    let mut search = Search::new(context.settings, problem.b.nrows(), k)?;
+    let given = Similar::to(&dense::shifted(&problem.b, -shift.unwrap_or(0.0)));
+    let normal = given.clone().towards_normal(context.settings)?;
+    let mut found = usize::from(problem.is_solved());
+    let mut most = if problem.is_solved() { CHOICE } else { *STARTS.end() };
+    let mut start = 0;
+    while start < most && found < CHOICE {
+        // With a solution in hand, even the first starts must be affordable.
+        search.budget = if problem.best.is_some() { TO_BETTER * BUDGET } else { f64::INFINITY };
+        if search.work > search.budget || (search.work > BUDGET && start >= *STARTS.start()) {
+            break;
         }
-        self
-    }
-
-    /// In coordinates where the singular vectors, from the first on, are waves of rising frequency with
-    /// random signs. The first k waves span a subspace whose Plücker coordinates share a sign, so for a
-    /// normal N the dominant part of C_k(N) has one sign from the start.
-    pub(super) fn in_waves(
-        &self,
-        context: Context<'_, f64>,
-        k: usize,
-        rng: &mut Rng,
-    ) -> Result<Option<Self>> {
-        let size = self.n.nrows();
-        let mut waves = Matrix::from_fn(size, size, |i, j| {
-            let doubled_frequency = j + (j + k + 1) % 2;
-            let angle = PI * (doubled_frequency * i) as f64 / size as f64;
-            if doubled_frequency == j && j > 0 { angle.sin() } else { angle.cos() }
-        });
-        for wave in waves.as_mut_slice().chunks_exact_mut(size) {
-            let length = signed(wave.iter().map(|x| x * x).sum::<f64>().sqrt(), rng.bool());
-            wave.iter_mut().for_each(|x| *x /= length);
+        problem.caller.report("searching", start, most)?;
+        let from = match start / goals.len() {
+            // If A is nearly k-positive, this finds a P near I.
+            0 => Some(given.clone()),
+            turn if turn % 2 == 1 => normal.in_waves(context, k, &mut problem.rng)?,
+            _ => normal.turned(context, &mut problem.rng)?,
+        };
+        let goal = goals[start % goals.len()];
+        let end = from
+            .map(|from| search.descend(goal, from, problem.prefers_strict))
+            .transpose()?
+            .flatten();
+        start += 1;
+        // N is computed afresh, without the rounding errors of all the steps.
+        let Some(proposal) = end.and_then(|end| Similar::to(&problem.b).by(&end.p)) else {
+            continue;
+        };
+        let tidy = with_zeros(goal, &proposal, problem.noise() * problem.b.norm());
+        let is_tidy = tidy.n == proposal.n;
+        if (problem.offer(&tidy)? || !is_tidy && problem.offer(&proposal)?) && problem.is_solved() {
+            found += 1;
+            most = most.min(start + CHOICE);
         }
-        Ok(self.by(&(&linalg::svd(context.backend, self.n.view())?.u * &waves.transpose())))
     }
-
-    /// In random orthonormal coordinates.
-    pub(super) fn turned(&self, context: Context<'_, f64>, rng: &mut Rng) -> Result<Option<Self>> {
-        let size = self.n.nrows();
-        let random = Matrix::from_fn(size, size, |_, _| rng.f64() - 0.5);
-        let svd = linalg::svd(context.backend, random.view())?;
-        Ok(self.by(&(&svd.u * &svd.v.transpose())))
-    }
+    problem.caller.report("searching", most, most)?;
+    Ok(start)
 }
 
-/// The term ±X[i, j] in row `other` of some column of X^[k].
-struct Term {
-    other: usize,
-    i: usize,
-    j: usize,
-    odd: bool,
+/// The same, with zeros for the entries that are within rounding of it, or are minors of the wrong sign.
+fn with_zeros(goal: Goal, Similar { n, p }: &Similar, noise: f64) -> Similar {
+    let entry = |i: usize, j: usize| {
+        let is_wrong =
+            goal.k == 1 && n[(i, j)] * goal.factor < 0.0 && !(i == j && goal.shift.is_some());
+        if is_wrong || n[(i, j)].abs() <= noise { 0.0 } else { n[(i, j)] }
+    };
+    Similar { n: Matrix::from_fn(n.nrows(), n.ncols(), entry), p: p.clone() }
 }
 
-pub(super) struct Search<'a> {
-    context: Context<'a, f64>,
+struct Search<'a> {
+    settings: &'a Settings,
     k: usize,
-    /// M = `factor`·C_k(N) has the dominant eigenvalue 1.
-    factor: f64,
-    /// The terms of each column of X^[k], which are those of the same row for Xᵀ.
-    terms: Vec<Vec<Term>>,
+    /// For each index set, each of its k indices and the number of the set without it.
+    faces: Vec<(usize, usize)>,
+    /// Roughly the operations so far, and where a descent is cut short.
+    work: f64,
+    budget: f64,
+}
+
+/// The minors that are below the margin, to first order.
+struct Linear {
+    residuals: Vec<f64>,
+    /// For each, the place in N and the cofactor of each of its k² entries.
+    terms: Vec<(usize, f64)>,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(context: Context<'a, f64>, n: usize, k: usize, factor: f64) -> Result<Self> {
-        let sets = IndexSets::new(n, k)?;
-        let of_column = |col| {
-            let mut terms = Vec::new();
-            for_each_term(&sets, n, col, |other, i, j, odd| terms.push(Term { other, i, j, odd }));
-            terms
+    fn new(settings: &'a Settings, n: usize, k: usize) -> Result<Self> {
+        let [len, _] = settings.result_shape::<f64>((n, k), (n, k))?;
+        settings.reserve((len * len) as f64 * (k * k * size_of::<(usize, f64)>()) as f64)?;
+        let lower = &IndexSets::new(n, k - 1)?;
+        let faces_of = |set: Vec<usize>| {
+            (0..k)
+                .map(move |p| (set[p], lower.rank_of(set.iter().copied().filter(|&i| i != set[p]))))
         };
-        Ok(Self { context, k, factor, terms: (0..sets.len()).map(of_column).collect() })
+        let faces = IndexSets::new(n, k)?.iter().flat_map(faces_of).collect();
+        Ok(Self { settings, k, faces, work: 0.0, budget: f64::INFINITY })
     }
 
-    /// Roughly the operations in one step.
-    pub(super) fn step_cost(&self, n: usize) -> f64 {
-        let len = self.terms.len() as f64;
-        let terms = self.terms[0].len() as f64;
-        len * len * (terms * terms + 20.0) + (n as f64).powi(6) / 3.0 + 1e4
-    }
-
-    /// M, unless it is out of range.
-    fn compound(&self, point: &Similar) -> Result<Option<Matrix<f64>>> {
-        match forward::owned(self.context.settings, point.n.view(), self.k, 0) {
-            Err(Error::Overflow) => Ok(None),
-            m => Ok(Some(m?.map(|x| x * self.factor))),
+    /// M, unless it is out of range. An entry that is free is infinite.
+    fn compound(&mut self, goal: Goal, point: &Similar) -> Result<Option<Matrix<f64>>> {
+        let mut m = match forward::owned(self.settings, point.n.view(), self.k, 0) {
+            Err(Error::Overflow) => return Ok(None),
+            m => m?.map(|x| x * goal.factor),
+        };
+        if goal.shift.is_some() {
+            (0..m.nrows()).for_each(|i| m[(i, i)] = f64::INFINITY);
         }
+        self.work += 10.0 * (m.as_slice().len() + point.n.nrows().pow(3)) as f64 + 1e4;
+        Ok(Some(m))
     }
 
-    /// Descends from one start until all entries have their sign.
-    pub(super) fn descend(&self, mut point: Similar) -> Result<Option<Similar>> {
+    /// Descends from one start until all entries have their sign, or nearly.
+    fn descend(
+        &mut self,
+        goal: Goal,
+        mut point: Similar,
+        has_room: bool,
+    ) -> Result<Option<Similar>> {
+        let len = self.faces.len() / self.k;
         let mut last_cost = f64::INFINITY;
-        for margin in MARGINS {
-            let cost = self.push(&mut point, margin / self.terms.len() as f64)?;
-            if cost == 0.0 {
+        for margin in &MARGINS[if has_room { 0 } else { MARGINS.len() - 1 }..] {
+            let cost = self.push(goal, &mut point, margin / len as f64)?;
+            if cost == 0.0 || *margin == 0.0 {
                 return Ok(Some(point));
             } else if cost > NARROWING * last_cost {
                 break;
@@ -153,30 +167,33 @@ impl<'a> Search<'a> {
     }
 
     /// Moves the point towards entries above the margin. Returns ‖r‖², or 0 once all are positive.
-    fn push(&self, point: &mut Similar, margin: f64) -> Result<f64> {
+    fn push(&mut self, goal: Goal, point: &mut Similar, margin: f64) -> Result<f64> {
         let cost = |m: &Matrix<f64>| {
             m.as_slice().iter().map(|x| (x - margin).min(0.0).powi(2)).sum::<f64>()
         };
-        let Some(mut m) = self.compound(point)? else { return Ok(f64::INFINITY) };
-        let size = point.n.nrows();
-        let (mut normal, mut gradient) = self.linearise(&m, margin, size)?;
-        let mut damping = (0..size * size).map(|i| normal[(i, i)]).fold(0.0, f64::max) / 100.0;
+        let Some(mut m) = self.compound(goal, point)? else { return Ok(f64::INFINITY) };
+        let mut linear = self.linearise(goal, point, &m, margin)?;
+        let mut damping = linear.scale(&point.n) / 100.0;
         let mut costs = vec![cost(&m)];
         for step in 0..MOST_STEPS {
-            if m.as_slice().iter().all(|&x| x > margin / 100.0) {
+            if m.as_slice()
+                .iter()
+                .all(|&x| x > margin / 100.0 - f64::EPSILON * f64::from(margin == 0.0))
+            {
                 return Ok(0.0);
-            } else if step >= PATIENCE && costs[step] > STALLED * costs[step - PATIENCE] {
+            } else if self.work > self.budget
+                || step >= PATIENCE && costs[step] > STALLED * costs[step - PATIENCE]
+            {
                 break;
             }
-            self.context.settings.checkpoint()?;
-            let x = solve_damped(&normal, damping, &gradient);
-            let e = Matrix::from_fn(size, size, |i, j| f64::from(i == j) - x[i + j * size]);
-            let trial = point.by(&e);
-            let trial_m = trial.as_ref().map(|trial| self.compound(trial)).transpose()?.flatten();
+            let x = self.solve(&linear, &point.n, damping)?;
+            let trial = point.by(&(&Matrix::identity(x.nrows()) - &x));
+            let trial_m =
+                trial.as_ref().map(|trial| self.compound(goal, trial)).transpose()?.flatten();
             match trial.zip(trial_m).filter(|(_, trial_m)| cost(trial_m) < costs[step]) {
                 Some(better) => {
                     (*point, m) = better;
-                    (normal, gradient) = self.linearise(&m, margin, size)?;
+                    linear = self.linearise(goal, point, &m, margin)?;
                     damping /= 3.0;
                 }
                 None => damping *= 5.0,
@@ -186,53 +203,87 @@ impl<'a> Search<'a> {
         Ok(cost(&m))
     }
 
-    /// JᵀJ and Jᵀr, over the entries that are below the margin. The unknown X[i, j] has number i + j·n.
-    fn linearise(&self, m: &Matrix<f64>, margin: f64, n: usize) -> Result<(Matrix<f64>, Vec<f64>)> {
-        let mut normal = Matrix::try_zeros(n * n, n * n)?;
-        let mut gradient = vec![0.0; n * n];
-        let mut derivatives = Vec::new();
-        for (row, col) in (0..m.ncols()).flat_map(|col| (0..m.nrows()).map(move |row| (row, col))) {
-            let residual = m[(row, col)] - margin;
-            if residual >= 0.0 {
-                continue;
-            }
-            let right =
-                self.terms[col].iter().map(|t| (t.i + t.j * n, signed(m[(row, t.other)], t.odd)));
-            let left =
-                self.terms[row].iter().map(|t| (t.j + t.i * n, signed(m[(t.other, col)], !t.odd)));
-            derivatives.clear();
-            derivatives.extend(right.chain(left));
-            for &(unknown, derivative) in &derivatives {
-                gradient[unknown] += derivative * residual;
-                let column = normal.col_mut(unknown);
-                derivatives.iter().for_each(|&(other, x)| column[other] += derivative * x);
+    fn linearise(
+        &self,
+        goal: Goal,
+        point: &Similar,
+        m: &Matrix<f64>,
+        margin: f64,
+    ) -> Result<Linear> {
+        let n = point.n.nrows();
+        let lower = forward::owned(self.settings, point.n.view(), self.k - 1, 0)?;
+        let mut linear = Linear { residuals: Vec::new(), terms: Vec::new() };
+        for (col, of_col) in self.faces.chunks_exact(self.k).enumerate() {
+            for (&minor, of_row) in
+                m.col(col).iter().zip(self.faces.chunks_exact(self.k)).filter(|(x, _)| **x < margin)
+            {
+                linear.residuals.push(minor - margin);
+                for (q, &(j, across)) in of_col.iter().enumerate() {
+                    let term = |(p, &(i, down)): (usize, &(usize, usize))| {
+                        (i + j * n, signed(goal.factor * lower[(down, across)], (p + q) % 2 == 1))
+                    };
+                    linear.terms.extend(of_row.iter().enumerate().map(term));
+                }
             }
         }
-        Ok((normal, gradient))
+        Ok(linear)
+    }
+
+    /// (JᵀJ + damping·I)⁻¹·Jᵀr, by conjugate gradients.
+    fn solve(&mut self, linear: &Linear, n: &Matrix<f64>, damping: f64) -> Result<Matrix<f64>> {
+        let transposed = &n.transpose();
+        let dot = |x: &Matrix<f64>, y: &Matrix<f64>| {
+            x.as_slice().iter().zip(y.as_slice()).map(|(x, y)| x * y).sum::<f64>()
+        };
+        let mut x = Matrix::zeros(n.nrows(), n.nrows());
+        let mut left =
+            commutator(transposed, &linear.spread(n.nrows(), |at, _| linear.residuals[at]));
+        let mut direction = left.clone();
+        let mut square = dot(&left, &left);
+        let enough = ACCURACY * ACCURACY * square;
+        for _ in 0..MOST_ITERATIONS {
+            self.settings.checkpoint()?;
+            self.work += (2 * n.nrows().pow(3) + 3 * linear.terms.len() + 1000) as f64;
+            let change = commutator(n, &direction);
+            let of_minor = |_, terms: &[(usize, f64)]| {
+                terms.iter().map(|&(at, c)| c * change.as_slice()[at]).sum()
+            };
+            let mut image = commutator(transposed, &linear.spread(n.nrows(), of_minor));
+            dense::subtract(image.as_mut_slice(), -damping, direction.as_slice());
+            let length = square / dot(&direction, &image);
+            dense::subtract(x.as_mut_slice(), -length, direction.as_slice());
+            dense::subtract(left.as_mut_slice(), length, image.as_slice());
+            let before = std::mem::replace(&mut square, dot(&left, &left));
+            if square <= enough || !square.is_finite() {
+                break;
+            }
+            direction = &left - &direction.map(|x| -x * square / before);
+        }
+        Ok(x)
     }
 }
 
-/// (H + damping·I)⁻¹·g by Cholesky's method. It is not finite if the damping is too weak.
-fn solve_damped(h: &Matrix<f64>, damping: f64, g: &[f64]) -> Vec<f64> {
-    let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
-    let mut l = h.clone();
-    let mut x = g.to_vec();
-    let len = g.len();
-    for j in 0..len {
-        let (earlier, later) = l.as_mut_slice().split_at_mut(j * len);
-        let column = &mut later[j..len];
-        column[0] += damping;
-        earlier
-            .chunks_exact(len)
-            .for_each(|before| dense::subtract(column, before[j], &before[j..]));
-        let root = column[0].sqrt();
-        column.iter_mut().for_each(|entry| *entry /= root);
-        x[j] /= root;
-        let (solved, rest) = x.split_at_mut(j + 1);
-        dense::subtract(rest, solved[j], &column[1..]);
+impl Linear {
+    /// The sum over the minors of `weight(number, terms)` times their derivatives by N.
+    fn spread(&self, n: usize, weight: impl Fn(usize, &[(usize, f64)]) -> f64) -> Matrix<f64> {
+        let mut sum = Matrix::zeros(n, n);
+        let each = self.terms.len() / self.residuals.len().max(1);
+        for (number, terms) in self.terms.chunks_exact(each.max(1)).enumerate() {
+            let weight = weight(number, terms);
+            terms.iter().for_each(|&(at, cofactor)| sum.as_mut_slice()[at] += weight * cofactor);
+        }
+        sum
     }
-    for j in (0..len).rev() {
-        x[j] = (x[j] - dot(&l.col(j)[j + 1..], &x[j + 1..])) / l[(j, j)];
+
+    /// Roughly the mean of the diagonal of JᵀJ.
+    fn scale(&self, n: &Matrix<f64>) -> f64 {
+        let cofactors: f64 = self.terms.iter().map(|(_, c)| c * c).sum();
+        2.0 * cofactors * dense::shifted(n, dense::mean_diagonal(n)).norm().powi(2)
+            / n.nrows().pow(3) as f64
     }
-    x
+}
+
+/// N·X − X·N.
+fn commutator(n: &Matrix<f64>, x: &Matrix<f64>) -> Matrix<f64> {
+    &(n * x) - &(x * n)
 }

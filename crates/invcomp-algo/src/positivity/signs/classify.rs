@@ -13,15 +13,16 @@ use dashu_int::IBig;
 use invcomp_traits::{Integer, Matrix, Rational};
 
 use super::contiguous::Contiguous;
+use super::continuous::Bands;
 use super::elimination::Elimination;
 use super::enumeration::Enumeration;
 use super::fragility::Rounding;
 use super::neville::is_totally_nonnegative;
 use super::report::{AllSigns, Sign, SignSet, Signs, Strictness, Witnesses};
-use crate::call::{Error, Minor, Order, Result, Settings, require};
+use crate::call::{Error, Minor, Order, Result, Settings};
 use crate::exact::fractions::Fractions;
 use crate::exact::integers::{Whole, bytes, determinant};
-use crate::index::{complement, signed};
+use crate::index::{check_order, complement, signed};
 
 /// Eliminations in a random order that look for a second sign, before all minors are gone through.
 const TRIES: usize = 8;
@@ -35,13 +36,6 @@ const COPIES: f64 = 14.0;
 /// A class, or else the refusal to go through all the minors that alone could settle it.
 type Settled<T> = Result<T, Error>;
 
-pub(super) fn check_order(a: &Matrix<Rational>, k: usize) -> Result<()> {
-    let [n, m] = a.shape();
-    require((1..=n.min(m)).contains(&k), || {
-        format!("k must be from 1 to {} for a {n}×{m} matrix, not {k}", n.min(m))
-    })
-}
-
 /// A with each row times a positive number, which changes no sign.
 fn cleared(settings: &Settings, a: &Matrix<Rational>) -> Result<Matrix<IBig>> {
     let each = size_of::<IBig>() as f64;
@@ -53,13 +47,19 @@ fn cleared(settings: &Settings, a: &Matrix<Rational>) -> Result<Matrix<IBig>> {
 
 /// The signs of the minors of order k.
 pub fn signs(settings: &Settings, a: &Matrix<Rational>, k: usize) -> Result<Signs> {
-    check_order(a, k)?;
+    if settings.continuous {
+        return Bands::of_rationals(settings, a)?.signs(k);
+    }
+    check_order(a.shape(), k)?;
     let witnesses = Classifier::new(settings, cleared(settings, a)?).witnesses(k)??;
     Ok(Rounding::of(settings, a).judge(k, witnesses))
 }
 
 /// The signs of every order.
 pub fn all_signs(settings: &Settings, a: &Matrix<Rational>) -> Result<AllSigns> {
+    if settings.continuous {
+        return Ok(Bands::of_rationals(settings, a)?.all_signs());
+    }
     let mut classifier = Classifier::new(settings, cleared(settings, a)?);
     let rounding = Rounding::of(settings, a);
     let mut orders = Vec::new();
@@ -84,6 +84,7 @@ pub fn is_totally_positive(
     order: Option<usize>,
     strictness: Strictness,
 ) -> Result<bool> {
+    settings.refuse_continuous("is_totally_positive")?;
     let mut classifier = Classifier::new(settings, cleared(settings, a)?);
     let last = order.unwrap_or(usize::MAX).min(classifier.highest_order());
     if strictness == Strictness::Strict {
@@ -115,7 +116,8 @@ pub fn sign_pattern(
     k: usize,
     cells: usize,
 ) -> Result<Matrix<SignSet>> {
-    check_order(a, k)?;
+    settings.refuse_continuous("a picture of signs")?;
+    check_order(a.shape(), k)?;
     let whole = settings.order.arrange(cleared(settings, a)?);
     Enumeration::new(settings, Enumeration::prospect(&whole, k), whole.shape())?
         .pattern(settings, cells.max(1))

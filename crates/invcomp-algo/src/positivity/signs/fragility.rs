@@ -31,7 +31,7 @@ impl<'a> Rounding<'a> {
         };
         let minors = witnesses.each().map(|(_, minor)| minor);
         let fragile = minors.filter(is_fragile).cloned().collect();
-        Signs { k, sign: witnesses.sign(), witnesses, fragile }
+        Signs { k, sign: witnesses.sign(), witnesses, fragile, entry: None }
     }
 }
 

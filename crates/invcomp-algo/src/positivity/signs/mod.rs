@@ -1,8 +1,10 @@
 //! The signs of minors, in exact arithmetic. [`classify`] tries the shortcuts, which have a file each, and
-//! comes to the [`enumeration`] of all minors only if none applies.
+//! comes to the [`enumeration`] of all minors only if none applies. In `continuous` time, the
+//! signs of A's own entries decide.
 
 mod classify;
 mod contiguous;
+mod continuous;
 mod elimination;
 mod enumeration;
 mod fragility;
@@ -10,4 +12,5 @@ mod neville;
 mod report;
 
 pub use classify::{all_signs, is_totally_positive, sign_pattern, signs};
+pub use continuous::Bands;
 pub use report::{AllSigns, Sign, SignSet, Signs, Strictness, Witnesses};

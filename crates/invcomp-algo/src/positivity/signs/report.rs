@@ -40,7 +40,7 @@ impl Sign {
         matches!(self, Self::Positive | Self::Nonnegative | Self::Zero)
     }
 
-    pub(super) fn is_strict(self) -> bool {
+    pub(crate) fn is_strict(self) -> bool {
         matches!(self, Self::Positive | Self::Negative)
     }
 }
@@ -108,12 +108,22 @@ impl Witnesses {
 pub struct Signs {
     /// The order.
     pub k: usize,
-    /// The class. A is k-positive unless it is [`Sign::Mixed`].
+    /// The class. A is k-positive unless it is [`Sign::Mixed`]. In continuous time it is that of the entries
+    /// off the diagonal of the additive compound, and none may be negative.
     pub sign: Sign,
     /// A minor of each sign.
     pub witnesses: Witnesses,
     /// The witnesses that are so small that rounding A to floats may have given them their sign.
     pub fragile: Vec<Minor>,
+    /// In continuous time, the row and column of the entry of A that makes the negative witness.
+    pub entry: Option<(usize, usize)>,
+}
+
+impl Signs {
+    /// Whether A is k-positive, in discrete or continuous time as was asked.
+    pub fn is_k_positive(&self) -> bool {
+        self.sign != Sign::Mixed && self.entry.is_none()
+    }
 }
 
 /// The signs of the minors of every order.
@@ -122,7 +132,7 @@ pub struct Signs {
 pub struct AllSigns {
     /// From k = 1 on. An order that only too many minors could settle is [`Error::TooLarge`].
     pub orders: Vec<Result<Signs, Error>>,
-    /// Whether all minors are positive.
+    /// Whether all minors are positive. In continuous time, those of exp(t·A) for every t > 0.
     pub totally_positive: bool,
     /// Whether none is negative.
     pub totally_nonnegative: bool,

@@ -1,4 +1,4 @@
-//! Proofs that no coordinates make A k-positive.
+//! Inequalities among the traces of powers, in discrete time.
 //!
 //! t_p = tr C_k(Aᵖ) is the same in all coordinates. If s·C_k(N) ≥ 0 for a sign s, then so are its
 //! powers, and with their traces τ_p = sᵖ·t_p,
@@ -9,11 +9,12 @@
 //!
 //! The t_p are computed exactly, from A's characteristic polynomial by Newton's identities.
 
-use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
+use dashu_int::ops::Abs;
 use dashu_int::{IBig, UBig};
-use dashu_ratio::{RBig, Relaxed};
+use dashu_ratio::Relaxed;
 use invcomp_traits::{Matrix, Scalar};
 
+use super::{MARGIN, last_bit, shown};
 use crate::call::{Result, Settings};
 use crate::exact::{characteristic, dyadic};
 use crate::index::{binomial, signed};
@@ -24,11 +25,6 @@ const LARGEST: usize = 48;
 /// The highest p, unless t_p would have more bits than the second number.
 const POWERS: usize = 120;
 const BITS: usize = 40_000;
-
-/// A failed inequality counts only if it fails by much the same in this many copies of A, whose entries
-/// differ by this many ε of the largest. Otherwise rounding may have made a good matrix fail it.
-const COPIES: u64 = 2;
-const WOBBLE: f64 = 8.0;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Inequality {
@@ -53,12 +49,19 @@ struct Traces {
 }
 
 impl Traces {
-    fn new(settings: &Settings, a: &Matrix<f64>, k: usize) -> Result<Self> {
+    fn new(settings: &Settings, a: &Matrix<f64>, k: usize, exponent: i32) -> Result<Self> {
         let e = last_bit(a);
         let elementary =
             characteristic::of_integers(settings, &a.map(|x| dyadic::to_integer(x, e)))?;
         let count = binomial(a.nrows(), k).expect("n is small").into();
-        Ok(Self { k, count, e, elementary, power_sums: vec![IBig::ZERO], t: vec![IBig::ZERO] })
+        Ok(Self {
+            k,
+            count,
+            e: e + exponent,
+            elementary,
+            power_sums: vec![IBig::ZERO],
+            t: vec![IBig::ZERO],
+        })
     }
 
     /// Computes t₁ to t_p.
@@ -104,23 +107,7 @@ impl Traces {
 
     /// t_p of A itself, for people to read.
     fn shown(&self, p: usize) -> String {
-        let bits = f64::from(self.e) * (p * self.k) as f64;
-        let t = &self.t[p];
-        if t.is_zero() {
-            return "0".into();
-        }
-        let length = t.unsigned_abs().bit_len();
-        let mantissa =
-            RBig::from_parts(t.clone(), (IBig::ONE << length).unsigned_abs()).to_f64_fast();
-        let log = mantissa.abs().log10() + (bits + length as f64) * 2f64.log10();
-        match log.floor() {
-            power @ -3.0..6.0 => format!(
-                "{:.*}",
-                (3.0 - power).max(0.0) as usize,
-                10f64.powf(log).copysign(mantissa)
-            ),
-            power => format!("{:.3}e{power}", 10f64.powf(log - power).copysign(mantissa)),
-        }
+        shown(&self.t[p].clone().into(), f64::from(self.e) * (p * self.k) as f64)
     }
 
     fn explain(&self, Inequality { negated, p, q }: Inequality) -> String {
@@ -151,32 +138,17 @@ impl Traces {
     }
 }
 
-/// The largest e for which 2⁻ᵉ·A is a matrix of integers.
-fn last_bit(a: &Matrix<f64>) -> i32 {
-    a.as_slice().iter().filter_map(|&x| dyadic::last_bit(x)).min().unwrap_or(0)
-}
-
-/// A with each entry changed by a few rounding errors of the largest, 2^`top`.
-fn wobbled(a: &Matrix<f64>, top: i32, epsilon: f64, seed: u64) -> Matrix<f64> {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    Matrix::from_fn(a.nrows(), a.ncols(), |i, j| {
-        let by = (WOBBLE * epsilon * (2.0 * rng.f64() - 1.0)) as f32;
-        let moved = a[(i, j)] + f64::from(by).ldexp(top);
-        if moved.is_finite() { moved } else { a[(i, j)] }
-    })
-}
-
-/// A proof in words, if one is found. `epsilon` is that of the floats that A was given in.
+/// A proof in words, if one is found. The copies are those of `a`, and A is 2^`exponent` times a matrix similar to it.
 pub(super) fn proof(
     settings: &Settings,
     a: &Matrix<f64>,
+    copies: &[Matrix<f64>],
     k: usize,
-    epsilon: f64,
+    exponent: i32,
 ) -> Result<Option<String>> {
     let Some(top) = a.view().max_size().exponent().filter(|_| a.nrows() <= LARGEST) else {
         return Ok(None);
     };
-    let copies: Vec<Matrix<f64>> = (0..COPIES).map(|seed| wobbled(a, top, epsilon, seed)).collect();
     let e = copies.iter().chain([a]).map(last_bit).min().unwrap_or(0);
     let powers = (BITS / (k * (top - e + 1) as usize)).clamp(2, POWERS);
 
@@ -186,7 +158,7 @@ pub(super) fn proof(
         let mut slacks = Vec::new();
         for (at, matrix) in copies.iter().chain([a]).enumerate() {
             if traces.len() == at {
-                traces.push(Traces::new(settings, matrix, k)?);
+                traces.push(Traces::new(settings, matrix, k, exponent)?);
             }
             slacks.push(traces[at].slack(settings, inequality)?);
             if slacks[at] >= Relaxed::ZERO {
@@ -194,7 +166,7 @@ pub(super) fn proof(
             }
         }
         let own = slacks.pop().expect("A was the last");
-        Ok(slacks.iter().all(|slack| (slack - &own).abs() * IBig::from(16) < -&own))
+        Ok(slacks.iter().all(|slack| (slack - &own).abs() * IBig::from(MARGIN as u8) < -&own))
     };
     // By the highest power that they need, and there τ ≥ 0 first.
     let mut first_to_fail = |negated| -> Result<Option<Inequality>> {

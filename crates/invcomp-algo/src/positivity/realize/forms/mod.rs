@@ -1,0 +1,107 @@
+//! Matrices of simple shapes that have given eigenvalues. Most have exact zeros, which a search can hardly reach.
+//!
+//! These are only proposals. Those that are not similar to A, or not k-positive, fail the problem's check.
+
+mod companion;
+mod feedback;
+mod jordan;
+mod sampled;
+
+use invcomp_traits::Matrix;
+
+use super::modes::{self, Jordan};
+use super::problem::Problem;
+use super::similar::Similar;
+use super::spectrum::Spectrum;
+use crate::call::Result;
+
+/// No further form is tried once P has a condition number below this.
+const GOOD_ENOUGH: f64 = 1e4;
+
+/// Offers the forms of order k for each reading of B's eigenvalues.
+pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) -> Result<()> {
+    let context = problem.context;
+    let is_discrete = !context.settings.continuous;
+    for spectrum in readings {
+        let mut matcher = Matcher { spectrum, of_b: None };
+        let values = spectrum.values();
+        if spectrum.is_real() && !is_done(problem) {
+            let proposal = matcher.of_b(problem)?.map(jordan::form);
+            proposal.map(|proposal| problem.offer(&proposal)).transpose()?;
+            matcher.offer(problem, || Ok(Some(jordan::cascade(&values))))?;
+        }
+        let least_rate = is_discrete.then_some(0.0);
+        matcher.offer(problem, || feedback::fit(context, &values, k, least_rate))?;
+        if is_discrete {
+            matcher.offer(problem, || sampled::form(context, &values, k))?;
+            matcher.offer(problem, || Ok((k == 1).then(|| companion::form(&values)).flatten()))?;
+        }
+    }
+    Ok(())
+}
+
+fn is_done(problem: &Problem<'_>) -> bool {
+    problem.best.as_ref().is_some_and(|best| best.condition < GOOD_ENOUGH)
+}
+
+/// Finds the coordinates for forms with one spectrum.
+struct Matcher<'a> {
+    spectrum: &'a Spectrum,
+    /// Made when it is first needed.
+    of_b: Option<Option<Jordan>>,
+}
+
+impl Matcher<'_> {
+    fn jordan(&self, problem: &Problem<'_>, of: &Matrix<f64>) -> Result<Option<Jordan>> {
+        // Each further vector of a chain is less accurate than the one before.
+        let negligible = problem.noise().powf(0.75) * of.norm();
+        Jordan::of(problem.context.settings, of, self.spectrum, negligible)
+    }
+
+    fn of_b(&mut self, problem: &Problem<'_>) -> Result<Option<&Jordan>> {
+        if self.of_b.is_none() {
+            self.of_b = Some(self.jordan(problem, &problem.b)?);
+        }
+        Ok(self.of_b.as_ref().and_then(Option::as_ref))
+    }
+
+    fn offer(
+        &mut self,
+        problem: &mut Problem<'_>,
+        form: impl FnOnce() -> Result<Option<Matrix<f64>>>,
+    ) -> Result<()> {
+        let Some(n) = (!is_done(problem)).then(form).transpose()?.flatten() else { return Ok(()) };
+        let of_n = self.jordan(problem, &n)?;
+        if let Some(p) =
+            self.of_b(problem)?.zip(of_n).and_then(|(of_b, of_n)| of_b.matched_to(&of_n))
+        {
+            problem.offer(&Similar { n: n.clone(), p })?;
+        }
+        if !is_done(problem) {
+            let p = modes::by_recurrence(&problem.b, &n, &mut problem.rng);
+            problem.offer(&Similar { n, p })?;
+        }
+        Ok(())
+    }
+}
+
+/// Leja's order, in which each number is as far as it can be from those before it. It keeps the products
+/// of A − x_i, and so the axes of a chain, of moderate size.
+fn in_leja_order(mut numbers: Vec<f64>) -> Vec<f64> {
+    numbers.sort_by(|x, y| y.total_cmp(x));
+    for at in 1..numbers.len() {
+        let distance = |&i: &usize| {
+            numbers[..at].iter().map(|x| (x - numbers[i]).abs().max(1e-9).ln()).sum::<f64>()
+        };
+        let furthest = (at..numbers.len()).max_by(|i, j| distance(i).total_cmp(&distance(j)));
+        numbers.swap(at, furthest.unwrap_or(at));
+    }
+    numbers
+}
+
+/// A chain of states with these rates, in which each drives the next by `gain`.
+fn chain(rates: &[f64], gain: f64) -> Matrix<f64> {
+    Matrix::from_fn(rates.len(), rates.len(), |i, j| {
+        if i == j { rates[i] } else { f64::from(i == j + 1) * gain }
+    })
+}

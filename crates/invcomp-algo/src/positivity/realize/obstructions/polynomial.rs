@@ -1,0 +1,100 @@
+//! B's characteristic polynomial p, with no error.
+
+use dashu_int::IBig;
+use dashu_int::ops::EstimatedLog2;
+use invcomp_traits::{Complex64, Matrix, Scalar};
+
+use super::last_bit;
+use crate::call::{Result, Settings};
+use crate::dense::log2_norm;
+use crate::exact::integers::{Whole, determinant};
+use crate::exact::{characteristic, dyadic};
+
+/// Points are multiples of 2 to this power.
+const GRID: i32 = -60;
+
+/// The nearest point at which p can be evaluated.
+pub(super) fn on_grid(z: Complex64) -> Complex64 {
+    let [re, im] = [z.re, z.im].map(|x| x.ldexp(-GRID).round().ldexp(GRID));
+    Complex64::new(re, im)
+}
+
+/// The polynomial of 2⁻ᵉ·B, a matrix of integers, from its leading coefficient on.
+pub(super) struct Polynomial {
+    coefficients: Vec<IBig>,
+    pub(super) e: i32,
+}
+
+impl Polynomial {
+    pub(super) fn of(settings: &Settings, b: &Matrix<f64>) -> Result<Self> {
+        let e = last_bit(b).min(GRID);
+        Ok(Self {
+            coefficients: characteristic::of_integers(
+                settings,
+                &b.map(|x| dyadic::to_integer(-x, e)),
+            )?,
+            e,
+        })
+    }
+
+    /// The real and imaginary parts of 2⁻ⁿᵉ·p(z) and of 2⁻⁽ⁿ⁻¹⁾ᵉ·p′(z), for a z on the grid.
+    pub(super) fn at(&self, z: Complex64) -> [[IBig; 2]; 2] {
+        let [x, y] = [z.re, z.im].map(|part| dyadic::to_integer(part, self.e));
+        let horner = |[re, im]: &[IBig; 2], [a, b]: [&IBig; 2]| {
+            [re * &x - im * &y + a, re * &y + im * &x + b]
+        };
+        let [mut value, mut slope]: [[IBig; 2]; 2] = Default::default();
+        for coefficient in &self.coefficients {
+            slope = horner(&slope, value.each_ref());
+            value = horner(&value, [coefficient, &IBig::ZERO]);
+        }
+        [value, slope]
+    }
+
+    /// For distinct points z_j on the grid, radii within which they can be matched with the roots.
+    ///
+    /// The roots are the eigenvalues of diag(z) − 1·wᵀ, for w_j = p(z_j)/∏ (z_j − z_i). By Gershgorin's theorem
+    /// they lie in the discs of radius n·|w_j|, and each group of discs that touch holds as many as it has.
+    pub(super) fn radii(&self, points: &[Complex64]) -> Vec<f64> {
+        let n = points.len();
+        let radius = |j: usize| {
+            let [value, _] = self.at(points[j]);
+            let size = log2_norm(value.iter().map(|part| f64::from(part.log2_bounds().1)));
+            let apart: f64 =
+                (0..n).filter(|&i| i != j).map(|i| (points[j] - points[i]).norm().log2()).sum();
+            // The factor 2 covers the rounding here. Equal points give no bound.
+            (2.0 * n as f64 * (size + f64::from(self.e) * n as f64 - apart).exp2()).size()
+        };
+        let own: Vec<f64> = (0..n).map(radius).collect();
+        let mut groups: Vec<usize> = (0..n).collect();
+        for (i, j) in (0..n).flat_map(|j| (0..j).map(move |i| (i, j))) {
+            if (points[i] - points[j]).norm() <= own[i] + own[j] {
+                let [kept, joined] = [groups[i], groups[j]];
+                groups.iter_mut().filter(|group| **group == joined).for_each(|group| *group = kept);
+            }
+        }
+        let reach = |j: usize| {
+            let group = (0..n).filter(|&i| groups[i] == groups[j]);
+            group.map(|i| (points[j] - points[i]).norm() + own[i]).fold(0.0, f64::max)
+        };
+        (0..n).map(reach).collect()
+    }
+}
+
+/// Whether some eigenvalue has two independent eigenvectors. That is so if I, B, …, Bⁿ⁻¹ are linearly dependent,
+/// and so if the matrix of their inner products is singular.
+pub(super) fn is_derogatory(settings: &Settings, b: &Matrix<f64>) -> Result<bool> {
+    let n = b.nrows();
+    let e = last_bit(b);
+    let whole = b.map(|x| dyadic::to_integer(x, e));
+    let mut powers = vec![Matrix::from_fn(n, n, |i, j| IBig::from(i == j))];
+    for at in 1..n {
+        let entry = |i, j| (0..n).map(|l| &whole[(i, l)] * &powers[at - 1][(l, j)]).sum();
+        let next = settings.tabulate([n, n], entry)?;
+        powers.push(next);
+    }
+    let inner = |i: usize, j: usize| {
+        powers[i].as_slice().iter().zip(powers[j].as_slice()).map(|(x, y)| x * y).sum()
+    };
+    Ok(determinant(settings, Whole(vec![settings.tabulate([n, n], inner)?]))?[0].is_zero())
+}

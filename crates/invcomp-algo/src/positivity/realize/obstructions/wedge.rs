@@ -1,0 +1,128 @@
+//! Where the eigenvalues of an L×L matrix with no negative entry off its diagonal can lie.
+//!
+//! One is real and has none to its right: ρ (Perron and Frobenius). Seen from ρ, each of the others is at least π/L
+//! from the vertical (Dmitriev and Dynkin). If the diagonal is nonnegative too, none is larger than ρ. Unlike the
+//! traces, this sees a fault near the identity as well as anywhere.
+
+use std::f64::consts::PI;
+
+use invcomp_traits::{Complex64, Scalar};
+
+use super::polynomial::{Polynomial, on_grid};
+use super::{MARGIN, Spectra};
+use crate::call::Result;
+use crate::index::{self, binomial, signed};
+use crate::positivity::realize::problem::Problem;
+
+/// The most eigenvalues of a compound that are listed.
+const MOST: usize = 1 << 20;
+
+/// An eigenvalue is within this disc.
+#[derive(Clone, Copy)]
+struct Disc {
+    centre: Complex64,
+    radius: f64,
+}
+
+/// The eigenvalue that lies furthest out of bounds, and the largest that may be real.
+type Fault = (Complex64, Option<f64>);
+
+fn fault(discs: &[Disc], bounds_the_size: bool) -> Option<Fault> {
+    let real = discs.iter().filter(|disc| disc.centre.im.abs() <= disc.radius);
+    let Some(rho) = real.map(|disc| disc.centre.re + disc.radius).reduce(f64::max) else {
+        return Some((discs[0].centre, None));
+    };
+    let (sine, cosine) = (PI / discs.len() as f64).sin_cos();
+    let excess = |disc: &&Disc| {
+        let outside_wedge = disc.centre.im.abs() * sine - (rho - disc.centre.re) * cosine;
+        let outside_circle = if bounds_the_size { disc.centre.norm() - rho } else { f64::MIN };
+        outside_wedge.max(outside_circle) - disc.radius
+    };
+    let worst = discs.iter().max_by(|x, y| excess(x).total_cmp(&excess(y)))?;
+    (excess(&worst) > 0.0).then_some((worst.centre, Some(rho)))
+}
+
+/// What `test` says of discs that hold B's eigenvalues, and those of its copies with a margin.
+fn proven<R>(
+    problem: &Problem<'_>,
+    [own, copies @ ..]: &Spectra,
+    test: impl Fn(&[Disc]) -> Option<R>,
+) -> Result<Option<R>> {
+    let disc = |(j, &z): (usize, &Complex64)| {
+        let moved = |copy: &Vec<Complex64>| {
+            copy.iter().map(|w| (w - z).norm()).fold(f64::INFINITY, f64::min)
+        };
+        let radius = MARGIN * copies.iter().map(moved).fold(problem.noise(), f64::max);
+        // Equal eigenvalues are set a little apart.
+        Disc { centre: on_grid(z + (j as f64).ldexp(-48)), radius }
+    };
+    let mut discs: Vec<Disc> = own.iter().enumerate().map(disc).collect();
+    if test(&discs).is_none() {
+        return Ok(None);
+    }
+    let centres: Vec<Complex64> = discs.iter().map(|disc| disc.centre).collect();
+    let radii = Polynomial::of(problem.context.settings, &problem.b)?.radii(&centres);
+    discs.iter_mut().zip(radii).for_each(|(disc, radius)| disc.radius += radius);
+    Ok(discs.iter().all(|disc| disc.radius.is_finite()).then(|| test(&discs)).flatten())
+}
+
+/// `unit` takes the numbers to the units of A.
+fn explain((z, rho): Fault, unit: f64, len: usize, of: &str) -> String {
+    let number = |x: f64| format!("{:?}", format!("{:.7e}", x * unit).parse().unwrap_or(x));
+    let Some(rho) = rho else { return format!("{of} has no real eigenvalue") };
+    format!(
+        "no real eigenvalue of {of} is above {}, and {} ± {}i is out of bounds for a matrix of size {len}",
+        number(rho),
+        number(z.re),
+        number(z.im.abs())
+    )
+}
+
+const RULE: &str = "has a real eigenvalue ρ with none to its right, and none within the angle π/size of the vertical \
+                    through ρ (Perron and Frobenius; Dmitriev and Dynkin)";
+
+pub(super) fn of_metzler(problem: &Problem<'_>, spectra: &Spectra) -> Result<Option<String>> {
+    let (dual, of) = match problem.is_negated {
+        true => (
+            "for k = n − 1, −A must be similar to a matrix with no negative entry off its diagonal. Such a matrix",
+            "−A",
+        ),
+        false => ("a matrix with no negative entry off its diagonal", "A"),
+    };
+    let unit = 1.0.ldexp(problem.exponent);
+    let fault = proven(problem, spectra, |discs| fault(discs, false))?;
+    Ok(fault
+        .map(|fault| format!("{dual} {RULE}. But {}", explain(fault, unit, problem.b.nrows(), of))))
+}
+
+/// The eigenvalues of C_k(A) are the products of k of A's.
+pub(super) fn of_compound(problem: &Problem<'_>, spectra: &Spectra) -> Result<Option<String>> {
+    let k = problem.k;
+    let Some(len) = binomial(problem.b.nrows(), k).filter(|&len| len <= MOST) else {
+        return Ok(None);
+    };
+    let times = |x: Disc, y: &Disc| {
+        let centre = x.centre * y.centre;
+        let radius = x.radius * (y.centre.norm() + y.radius) + x.centre.norm() * y.radius;
+        Disc {
+            centre,
+            radius: radius + 8.0 * f64::EPSILON * (centre.norm() + radius) + f64::MIN_POSITIVE,
+        }
+    };
+    let for_sign = |discs: &[Disc], negated: bool| {
+        let one = Disc { centre: signed(1.0, negated).into(), radius: 0.0 };
+        let mut products = Vec::with_capacity(len);
+        index::for_each(discs.len(), k, |set| {
+            products.push(set.iter().map(|&j| &discs[j]).fold(one, times))
+        });
+        fault(&products, true)
+    };
+    let faults =
+        proven(problem, spectra, |discs| for_sign(discs, false).zip(for_sign(discs, true)))?;
+    let unit = 1.0.ldexp(problem.exponent * k as i32);
+    Ok(faults.map(|(plus, minus)| {
+        let plus = explain(plus, unit, len, &format!("C_{k}(A)"));
+        let minus = explain(minus, unit, len, &format!("−C_{k}(A)"));
+        format!("a nonnegative matrix {RULE}, nor any larger than ρ. But {plus}; and {minus}")
+    }))
+}
