@@ -1,7 +1,7 @@
 """Times the Python peers, and writes docs/benchmarks.md and its chart from criterion's results.
 
-`cargo xtask bench` runs it, with criterion's folder and the built command as arguments, and the
-table of realisations on standard input.
+`cargo xtask bench` runs it, with criterion's folder, the built command and the MATLAB package as
+arguments, and the table of realisations on standard input.
 """
 
 import itertools
@@ -21,6 +21,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import in_octave
 import reading
 import shapes
 import singular
@@ -232,6 +233,7 @@ def main() -> None:
     # The libraries read their number of threads once, so the default gets a process of its own.
     with ProcessPoolExecutor(1) as pool:
         threaded = pool.submit(shapes.common).result()
+        octave = pool.submit(in_octave.lines, sys.argv[3]).result()
         worst = pool.submit(shapes.sweep).result()
     os.environ.update(RAYON_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     common = [
@@ -262,6 +264,9 @@ def main() -> None:
         "\n## Other operations\n",
         "In f64. The command runs on all threads, and the rest on one.\n",
         *ratio_table(times),
+        "\n## Octave\n",
+        "Default threads.\n",
+        *octave,
         "\n## Reading text\n",
         "Gaussian numbers, as `numpy.savetxt` writes them. Memory is beside the mapped file.\n",
         *reading.lines(sys.argv[2]),

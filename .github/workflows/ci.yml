@@ -40,6 +40,8 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
+      - run: brew install octave gfortran
+        if: runner.os == 'macOS'
       - run: cargo xtask test
 
   wheels:

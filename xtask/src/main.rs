@@ -1,8 +1,10 @@
 //! Development tasks: `cargo xtask help`.
 
+mod c;
 mod features;
 mod imports;
 mod lint;
+mod matlab;
 mod python;
 mod release;
 mod shell;
@@ -14,14 +16,17 @@ use std::process::ExitCode;
 use shell::{Result, cargo, has_openblas, run};
 
 const HELP: &str = "\
-cargo xtask test                 all tests: Rust, the quick cross-check, Python
+cargo xtask install-c --prefix DIR    the C library, with its header, for pkg-config and CMake
+cargo xtask matlab --out DIR          the package for MATLAB or Octave
+
+cargo xtask test                 all tests: Rust, the quick cross-check, C, Octave, Python
 cargo xtask lint                 rustfmt, clippy, rustdoc, import circles, ruff, mypy
 cargo xtask features             each feature alone, and the tests on older nalgebra and ndarray
 cargo xtask crosscheck [ARGS]    every method on every backend: --quick, --size N, --seed N
 cargo xtask bench [FILTER]       rewrites docs/benchmarks.md and its charts; FILTER runs only those
 cargo xtask release-check        installs and runs the committed tree, as a user would
 
-What needs OpenBLAS or Python is skipped without them, unless CI is set.
+What needs a tool that is missing is skipped, unless CI is set.
 INVCOMP_OPENBLAS=no leaves OpenBLAS out, even then.";
 
 /// The flags that give the `benches` crate every backend this machine can link.
@@ -40,13 +45,16 @@ fn bench(filter: &[String]) -> Result {
         .ok_or("the report needs Python")?;
     python.install_package("release")?;
     run(&mut cargo("build --release --package invcomp-cli"))?;
+    let package = shell::target().join("bench-matlab");
+    matlab::package(matlab::for_octave(""), &c::build()?, &package)?;
     let results = shell::fresh_folder(&shell::target().join("criterion"))?;
     run(criterion.env("CRITERION_HOME", &results))?;
     let realisations = results.join("realize.md");
     let realize = format!("run --release {} --example realize", backend_flags()?);
     run(cargo(&realize).stdout(File::create(&realisations)?))?;
     let mut report = python.command("benches/report.py");
-    run(report.arg(results).arg(shell::built_command("release")).stdin(File::open(realisations)?))
+    report.arg(results).arg(shell::built_command("release")).arg(package);
+    run(report.stdin(File::open(realisations)?))
 }
 
 fn main() -> ExitCode {
@@ -54,6 +62,11 @@ fn main() -> ExitCode {
     let mut totals = None;
     let result = match args.split_first().map(|(task, rest)| (task.as_str(), rest)) {
         Some(("test", [])) => test::run_all(totals.insert(test::Totals::default())),
+        Some(("install-c", [flag, prefix])) if flag == "--prefix" => {
+            c::build().and_then(|built| c::install(&built, prefix.as_ref()))
+        }
+        Some(("matlab", [flag, out])) if flag == "--out" => matlab::compiler()
+            .and_then(|compiler| matlab::package(compiler, &c::build()?, out.as_ref())),
         Some(("features", [])) => features::run_all(),
         Some(("lint", [])) => lint::run_all(),
         Some(("crosscheck", rest)) => backend_flags().and_then(|flags| {

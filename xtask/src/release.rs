@@ -5,6 +5,8 @@ use std::process::Command;
 
 use crate::python::Environment;
 use crate::shell::{Result, cargo, command, fresh_folder, has_openblas, read, root, run, target};
+use crate::test::Totals;
+use crate::{c, matlab};
 
 /// A project that is tied to one library: the example that is its `main`, our features, and its own
 /// dependency. Those that need OpenBLAS come last.
@@ -49,7 +51,7 @@ pub(crate) fn check() -> Result {
     let (mut patch, version) = ("[patch.crates-io]\n".to_string(), env!("CARGO_PKG_VERSION"));
     for name in root().join("crates").read_dir()? {
         let name = name?.file_name().to_string_lossy().into_owned();
-        if name != "invcomp-py" {
+        if !["invcomp-c", "invcomp-py"].contains(&&*name) {
             run(command("tar", "-xzf")
                 .arg(target().join(format!("package/{name}-{version}.crate")))
                 .current_dir(&outside))?;
@@ -65,6 +67,7 @@ pub(crate) fn check() -> Result {
         run_user(&cargo_outside, &outside, &format!("version = {version:?}"), user)
     })?;
 
+    run_c_and_octave(&cargo_outside, &outside)?;
     if let Some(tools) = Environment::for_development()? {
         run_python(&outside, Path::new(&format!("git+{url}#subdirectory=crates/invcomp-py")))?;
         run_python(&outside, &tools.maturin("build --release")?)?;
@@ -111,6 +114,19 @@ fn run_user(
         return Err(format!("a project with `{other}` gets a second copy of it").into());
     }
     read(cargo("run --quiet").current_dir(folder)).map(drop)
+}
+
+/// Installs both from a clone, with the commands that the manual gives.
+fn run_c_and_octave(cargo: &dyn Fn(&str) -> Command, outside: &Path) -> Result {
+    let [clone, prefix, package] = ["clone", "prefix", "matlab"].map(|name| outside.join(name));
+    run(command("git", "clone --quiet .").arg(&clone))?;
+    run(cargo("xtask install-c --prefix").arg(&prefix).current_dir(&clone))?;
+    c::test(&prefix, &mut Totals::default())?;
+    if matlab::has_octave()? {
+        run(cargo("xtask matlab --out").arg(&package).current_dir(&clone))?;
+        run(&mut matlab::octave(&package, "run_tests"))?;
+    }
+    Ok(())
 }
 
 fn run_python(outside: &Path, package: &Path) -> Result {

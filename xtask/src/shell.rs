@@ -91,6 +91,15 @@ pub(crate) fn skip(what: &str) -> Result {
     Ok(())
 }
 
+/// Whether a program runs. If not, what needs it counts as a skip.
+pub(crate) fn has_tool(program: &str, needed_for: &str, packages: &str) -> Result<bool> {
+    let found = succeeds(&mut command(program, "--version"));
+    if !found {
+        skip(&format!("{needed_for}: there is no {program}. On Debian: apt install {packages}"))?;
+    }
+    Ok(found)
+}
+
 pub(crate) fn print_skips() {
     SKIPS.lock().iter().flat_map(|skips| skips.iter()).for_each(|what| eprintln!("SKIPPED {what}"));
 }

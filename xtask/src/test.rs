@@ -4,7 +4,10 @@ use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
 use crate::python::Environment;
-use crate::shell::{Result, Selection, built_command, command, describe, run, target};
+use crate::shell::{
+    Result, Selection, built_command, command, describe, fresh_folder, run, target,
+};
+use crate::{c, matlab};
 
 /// The tests that have run, as their harnesses report them.
 #[derive(Default)]
@@ -15,7 +18,7 @@ pub(crate) struct Totals {
 }
 
 impl Totals {
-    /// Adds the counts in the last line of a Rust harness, or of pytest.
+    /// Adds the counts in the last line of a Rust harness, of pytest, or of our own for C and Octave.
     fn note(&mut self, line: &str) {
         if !line.starts_with("test result:") && !line.starts_with(|c: char| c.is_ascii_digit()) {
             return;
@@ -31,7 +34,7 @@ impl Totals {
         }
     }
 
-    fn run(&mut self, harness: &mut Command) -> Result {
+    pub(crate) fn run(&mut self, harness: &mut Command) -> Result {
         eprintln!("$ {}", describe(harness));
         let mut child = harness.stdout(Stdio::piped()).spawn()?;
         for line in BufReader::new(child.stdout.take().ok_or("no output")?).lines() {
@@ -67,6 +70,14 @@ pub(crate) fn run_all(totals: &mut Totals) -> Result {
         run(command(target().join("debug/examples").join(example), "").stdout(Stdio::null()))?;
     }
     run(&mut command(target().join("debug/examples/crosscheck"), "--quick"))?;
+
+    // Nothing is installed for C on other systems.
+    if cfg!(unix) {
+        let prefix = fresh_folder(&target().join("c"))?;
+        c::install(&target().join("debug"), &prefix)?;
+        c::test(&prefix, totals)?;
+        matlab::test(&target().join("debug"), totals)?;
+    }
 
     let Some(python) = python else { return Ok(()) };
     if builds_the_binding {

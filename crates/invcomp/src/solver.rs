@@ -194,6 +194,55 @@ impl<B> Solver<B> {
         unsafe { self.build(shape, |out| algo::compound(&self.settings, a, k, out)) }
     }
 
+    /// Writes C_k(A) into memory of your own, row after row. After a failure, its contents are of no use.
+    ///
+    /// ```
+    /// let a = invcomp::MatRef::row_major(&[1.0, 2.0, 0.0, 0.0, 1.0, 3.0, 4.0, 0.0, 1.0], 3, 3)?;
+    /// let solver = invcomp::Solver::new(());
+    /// let mut m = [0.0; 9];
+    /// solver.compound_into_rows(&a, 2, &mut m)?;
+    /// assert_eq!(m[..3], [1.0, 3.0, 6.0]);
+    /// solver.compound_into_columns(&a, 2, &mut m)?;
+    /// assert_eq!(m[..3], [1.0, -8.0, -4.0]);
+    /// assert!(solver.compound_into_rows(&a, 2, &mut m[1..]).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn compound_into_rows<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+        out: &mut [M::Scalar],
+    ) -> Result<(), Error> {
+        let a = a.as_mat_ref();
+        algo::compound(&self.settings, a, k, self.as_compound(a.transposed(), k, out)?.transposed())
+    }
+
+    /// The same, column after column.
+    pub fn compound_into_columns<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        k: usize,
+        out: &mut [M::Scalar],
+    ) -> Result<(), Error> {
+        let a = a.as_mat_ref();
+        algo::compound(&self.settings, a, k, self.as_compound(a, k, out)?)
+    }
+
+    fn as_compound<'a, T: Scalar>(
+        &self,
+        a: MatRef<'_, T>,
+        k: usize,
+        out: &'a mut [T],
+    ) -> Result<MatMut<'a, T>, Error> {
+        let shape = self.settings.result_shape::<T>((a.nrows(), k), (a.ncols(), k))?;
+        let len = shape[0] * shape[1];
+        algo::require(out.len() == len, || {
+            format!("the compound has {len} entries, but there is room for {}", out.len())
+        })?;
+        // SAFETY: the slice has these entries, and is borrowed for as long.
+        Ok(unsafe { MatMut::fresh(out.as_mut_ptr(), shape, shape[0]) })
+    }
+
     /// Hands C_k(A) to `sink` in consecutive blocks of whole rows, so that it need not fit in
     /// memory. The size limit still applies to the whole.
     ///

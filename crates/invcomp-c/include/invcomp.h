@@ -1,0 +1,219 @@
+/* invcomp: the matrix C_k(A) of all k-by-k minors of A, and the way back from it to A.
+ *
+ * Memory. You own every matrix. The library keeps no pointer to one after a call.
+ * Status. INVCOMP_OK is 0, a "no" is positive, and an error is negative. After either of those
+ *   the outputs hold nothing of use, and invcomp_message() says what happened.
+ * Shapes. An output must have the inputs' type and exactly the result's shape. If not, the status
+ *   is INVCOMP_WRONG_BUFFER before any work is done, and the report has the "rows" and "cols"
+ *   that are needed. So an output of 0 by 0 asks for the shape.
+ * Threads. Any function may be called from any thread at any time, also on one context, but
+ *   for invcomp_free. To read reports, give each thread a context of its own.
+ * Indices count from 0.
+ * Later releases only add functions, statuses, types, options and fields.
+ */
+#ifndef INVCOMP_H
+#define INVCOMP_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Status ---- */
+
+enum {
+    INVCOMP_OK = 0,
+    INVCOMP_NOT_COMPOUND = 1,   /* No matrix has this compound. */
+    INVCOMP_INCONCLUSIVE = 2,   /* None was found, but rounding may be to blame. */
+    INVCOMP_IMPOSSIBLE = 3,     /* No coordinates make A k-positive. */
+    INVCOMP_NOT_FOUND = 4,      /* None were found, which proves nothing. */
+    INVCOMP_BAD_INPUT = -1,     /* A null pointer, a NaN, a bad shape, k or option. */
+    INVCOMP_WRONG_BUFFER = -2,  /* An output has the wrong shape or type, or is too short. */
+    INVCOMP_TOO_LARGE = -3,     /* Over "max_bytes" or a limit of work, or out of memory. */
+    INVCOMP_RANGE = -4,         /* The result overflows, or underflows as a whole. */
+    INVCOMP_CANCELLED = -5,     /* The callback asked for it. */
+    INVCOMP_NO_FIELD = -6,      /* The report has no such field. */
+    INVCOMP_INTERNAL = -7       /* A fault in the library. */
+};
+
+/* In words, in UTF-8, the last status other than INVCOMP_OK that this thread got.
+ * The next such status overwrites it. Positions in it count from 1. It is never null. */
+const char *invcomp_message(void);
+
+/* The version of the library, such as "0.1.0". */
+const char *invcomp_version(void);
+
+/* ---- Matrices ---- */
+
+enum {
+    INVCOMP_FLOAT = 1,
+    INVCOMP_DOUBLE = 2,
+    INVCOMP_COMPLEX_FLOAT = 3,  /* The real part and then the imaginary, as in C and Fortran. */
+    INVCOMP_COMPLEX_DOUBLE = 4,
+    INVCOMP_INDEX = 5,          /* size_t; for outputs only. */
+    INVCOMP_TEXT = 6            /* char, ending in a zero; for outputs only. */
+};
+
+/* An input. Entry (i, j) is data[i * row_stride + j * col_stride], where strides count entries
+ * and may be negative or zero. So the strides are (cols, 1) for a C array, and (1, lda) for a
+ * Fortran array. `data` may be null if there are no entries. */
+typedef struct invcomp_matrix {
+    const void *data;
+    int type;
+    size_t rows, cols;
+    ptrdiff_t row_stride, col_stride;
+} invcomp_matrix;
+
+/* An output, laid out in the same way. Its rows, or else its columns, must not interleave.
+ * It may overlap an input. */
+typedef struct invcomp_buffer {
+    void *data;
+    int type;
+    size_t rows, cols;
+    ptrdiff_t row_stride, col_stride;
+} invcomp_buffer;
+
+/* The binomial coefficient: the rows of C_k(A) for an A of n rows. SIZE_MAX if it overflows. */
+size_t invcomp_binomial(size_t n, size_t k);
+
+/* ---- Options ---- */
+
+/* Holds options, and the report of the last computation. A computation also takes a null
+ * context, which has the default options and keeps no report. */
+typedef struct invcomp_context invcomp_context;
+
+/* A context with the default options. */
+invcomp_context *invcomp_new(void);
+
+/* Frees a context that no call is using. It does nothing for null. */
+void invcomp_free(invcomp_context *context);
+
+/* Sets an option. A switch is 0 or 1.
+ *   "tol"             the largest relative residual to accept; by default sqrt(epsilon)
+ *   "max_bytes"       the largest result or workspace; by default 8 GiB
+ *   "max_iterations"  for each start of invcomp_nearest; by default 200
+ *   "seed"            of all random choices; by default 0
+ *   "exact"           round each minor only once, and invert with no tolerance; by default 0
+ *   "continuous"      the system is dx/dt = A x, and not x(t+1) = A x(t); by default 0
+ *   "parallel"        use RAYON_NUM_THREADS threads, or all cores; by default 1. A process that
+ *                     was forked from one that had called the library uses one thread. */
+int invcomp_set_number(invcomp_context *context, const char *name, double value);
+
+/* Sets an option. The first value is the default.
+ *   "order"   of the index sets: "lex" or "colex"
+ *   "verify"  how much of M is checked: "full" or "sampled"
+ *   "method"  of inversion: "auto", "pivot", "svd", "adjugate" or "dual" */
+int invcomp_set_text(invcomp_context *context, const char *name, const char *value);
+
+/* A computation ends with INVCOMP_CANCELLED once cancelled(data) is not 0. That is asked every
+ * few milliseconds, from several threads at once, but not while one matrix is factorised.
+ * It must be quick, and must not throw or jump. Null removes it. */
+int invcomp_set_cancel(invcomp_context *context, int (*cancelled)(void *data), void *data);
+
+/* ---- Reports ----
+ * Each computation replaces the report. Its fields are listed below, with the computation.
+ * A field that does not apply is absent. A number is a double of 1 by 1, and a yes is 1. */
+
+/* Reads a field that is one number. */
+int invcomp_get_number(const invcomp_context *context, const char *name, double *value);
+
+/* Copies a field that is text, with its final zero, into `size` chars. */
+int invcomp_get_text(const invcomp_context *context, const char *name, char *text, size_t size);
+
+/* Gives `field` the type and shape of a field, with column-major strides and null data. */
+int invcomp_describe(const invcomp_context *context, const char *name, invcomp_buffer *field);
+
+/* Copies any field into a buffer of its type and shape. */
+int invcomp_get(const invcomp_context *context, const char *name, const invcomp_buffer *field);
+
+/* ---- From A ---- */
+
+/* C_k(A), of C(rows, k) by C(cols, k). It is written in place if its entries are adjacent, row
+ * after row or column after column. All other outputs are computed first and then copied. */
+int invcomp_compound(invcomp_context *context, const invcomp_matrix *a, size_t k,
+                     const invcomp_buffer *result);
+
+/* det(A) C_k(inv(A)), continued to singular A. It has the shape of C_k(A). */
+int invcomp_adjugate(invcomp_context *context, const invcomp_matrix *a, size_t k,
+                     const invcomp_buffer *result);
+
+/* A^[k], whose exponential is C_k(exp(A)). It has the shape of C_k(A). */
+int invcomp_additive_compound(invcomp_context *context, const invcomp_matrix *a, size_t k,
+                              const invcomp_buffer *result);
+
+/* A^[k] in compressed columns, which are left in the report as the column vectors
+ * "col_starts" and "row_indices", of indices, and "values". */
+int invcomp_additive_compound_sparse(invcomp_context *context, const invcomp_matrix *a, size_t k);
+
+/* Y = C_k(A) X, without forming C_k(A). X has the type of A. */
+int invcomp_apply(invcomp_context *context, const invcomp_matrix *a, size_t k,
+                  const invcomp_matrix *x, const invcomp_buffer *y);
+
+/* Y = A^[k] X, likewise. */
+int invcomp_apply_additive(invcomp_context *context, const invcomp_matrix *a, size_t k,
+                           const invcomp_matrix *x, const invcomp_buffer *y);
+
+/* The labels of a compound's rows: C(n, k) by k indices, with one set in each row. */
+int invcomp_index_sets(invcomp_context *context, size_t n, size_t k, const invcomp_buffer *sets);
+
+/* ---- Back to A ----
+ * A is n by m, where M is C(n, k) by C(m, k). M is read where it lies. A real M gets a real A.
+ * After a "no", the report has the texts "verdict" ("not_compound" or "inconclusive"),
+ * "reason", "message", "method", "verify" and "backend", and the numbers "residual",
+ * "tolerance", "n", "m" and "k". */
+
+/* An A with C_k(A) = M, verified. The report has:
+ *   "verdict"          "unique" (up to a k-th root of unity), "family" or "zero"
+ *   "u", "v"           a family is U T V^T, for any T with det(T) = 1
+ *   "residual"         the distance from C_k(A) to M, relative, in the Frobenius norm
+ *   "condition"        a relative change in M moves A by about this many times as much
+ *   "error_estimate"   an estimate from above of the relative error of A
+ *   "singular_values"  those of A, as a column of doubles
+ *   "refined"          whether it took a least-squares fit to meet the tolerance
+ * and "rank", "n", "m", "k", "method", "verify" and "backend". */
+int invcomp_invert(invcomp_context *context, const invcomp_matrix *m, size_t k,
+                   const invcomp_buffer *a);
+
+/* Sets *answer to 1 if M is a k-th compound, and to 0 if it is not or if its shape fits none.
+ * Where that cannot be decided, the status is INVCOMP_INCONCLUSIVE. */
+int invcomp_is_compound(invcomp_context *context, const invcomp_matrix *m, size_t k, int *answer);
+
+/* The A whose compound is nearest to M: a local minimum, from `start` unless that is null.
+ * The report has "distance", "residual", "iterations", and "stop": "exact", "local_minimum",
+ * "iteration_limit", or "diverging" if there may be no nearest compound. */
+int invcomp_nearest(invcomp_context *context, const invcomp_matrix *m, size_t k,
+                    const invcomp_matrix *start, const invcomp_buffer *a);
+
+/* An A with A^[k] = M. The report has "residual", and "unique", which is 0 for k = n > 1.
+ * The "verdict" is then "family", and otherwise "unique". */
+int invcomp_invert_additive(invcomp_context *context, const invcomp_matrix *m, size_t k,
+                            const invcomp_buffer *a);
+
+/* ---- k-positivity and k-contraction ---- */
+
+/* Sets *is_k_positive, with proof, for a real A. The report concerns the minors of order k, or
+ * with "continuous" the entries off the diagonal of A^[k]:
+ *   "sign"     "positive", "nonnegative", "negative", "nonpositive", "zero" or "mixed"
+ *   "positive", "zero", "negative"
+ *              a witness: 2 by k indices, with its rows above its columns
+ *   "fragile"  the witnesses whose sign may come from rounding A, one above the other
+ *   "entry"    in continuous time, the entry of A that is to blame: 1 by 2 indices */
+int invcomp_signs(invcomp_context *context, const invcomp_matrix *a, size_t k, int *is_k_positive);
+
+/* A k-positive N = inv(P) A P, for a real square A. The report has "verdict" ("found",
+ * "impossible" or "not_found") and "message", which states any proof. If N was found, it also
+ * has the "sign" of N, the relative "residual" of A P = P N, and the "condition" of P. */
+int invcomp_realize(invcomp_context *context, const invcomp_matrix *a, size_t k,
+                    const invcomp_buffer *n, const invcomp_buffer *p);
+
+/* The logarithmic norm of A^[k], for p = 1, 2 or INFINITY. If it is negative, dx/dt = A x is
+ * k-contracting. */
+int invcomp_log_norm(invcomp_context *context, const invcomp_matrix *a, size_t k, double p,
+                     double *value);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,75 @@
+function [first, second, info] = run(operation, k, options, fields, varargin)
+%RUN Call the gateway on one or two arrays, in their common class, and give the results their pages.
+limit = 8 * 2^30;
+if isfield(options, 'max_bytes')
+    limit = options.max_bytes;
+end
+is_complex = isfield(options, 'complex') && options.complex;
+names = fieldnames(options);
+pairs = [names, struct2cell(options)]';
+pairs = pairs(:, ~cellfun(@(name) any(strcmp(name, {'additive', 'complex', 'p', 'sparse', 'start'})), names));
+if isfield(options, 'p')
+    p = {options.p};
+else
+    p = {};
+end
+
+pages = 1;
+precision = 'double';
+for at = 1:numel(varargin)
+    given = varargin{at};
+    check(given, limit);
+    is_complex = is_complex || ~isreal(given);
+    if isa(given, 'single') && ~strcmp(operation, 'sparse')
+        precision = 'single';
+    end
+    shape = size(given);
+    if numel(shape) > 2 && ~isequal(pages, 1) && ~isequal(pages, shape(3:end))
+        error('invcomp:input', 'the two arrays must have the same pages, or one must be a matrix');
+    elseif numel(shape) > 2
+        pages = shape(3:end);
+    end
+end
+
+try
+    arrays = cellfun(@(x) feval(precision, full(x)), varargin, 'UniformOutput', false);
+    % Octave makes a complex array real again when it can, so this conversion comes last.
+    if ~is_complex
+        [first, second, info] = invcomp.internal.gateway(operation, k, limit, pairs, fields, arrays{:}, p{:});
+    elseif isscalar(arrays)
+        [first, second, info] = invcomp.internal.gateway(operation, k, limit, pairs, fields, complex(arrays{1}), p{:});
+    else
+        [first, second, info] = invcomp.internal.gateway(operation, k, limit, pairs, fields, complex(arrays{1}), complex(arrays{2}));
+    end
+catch failure
+    % The host's own failures get one of our identifiers too.
+    identifier = failure.identifier;
+    if ~strncmp(identifier, 'invcomp:', 8)
+        kinds = {'invcomp:size', 'invcomp:input'};
+        identifier = kinds{1 + isempty(regexpi(failure.message, 'memory|allocate|exceeds', 'once'))};
+    end
+    error(identifier, '%s', regexprep(failure.message, '^gateway: ', ''));
+end
+
+if any(strcmp(operation, {'is_compound', 'log_norm', 'signs'}))
+    first = reshape(first, [pages, 1]);
+elseif numel(pages) > 1
+    first = reshape(first, [size(first, 1), size(first, 2), pages]);
+end
+if numel(pages) > 1 && ~isempty(second)
+    second = reshape(second, size(first));
+end
+if ~isempty(fields)
+    info = reshape(info, [pages, 1]);
+end
+end
+
+function check(array, limit)
+if ~(isnumeric(array) || islogical(array))
+    error('invcomp:input', 'expected a numeric or logical array, not one of class %s', class(array));
+elseif issparse(array) && 8 * prod(size(array)) > limit %#ok<PSIZE> NUMEL may overflow.
+    error('invcomp:size', 'in full, this sparse matrix is over the size limit, max_bytes');
+elseif isinteger(array) && intmax(class(array)) > 2^53 && any(abs(array(:)) > cast(2^53, class(array)))
+    error('invcomp:input', 'an integer is beyond 2^53; if it may be rounded, pass double() of the array');
+end
+end

@@ -1,0 +1,38 @@
+function [A, info] = invert(varargin)
+%INVERT The matrix whose k-th compound is M.
+%   A = invcomp.invert(M, k) is verified against M. If there is none, that is
+%   an error. For even k, -A is a solution too. Pages M(:, :, i) are a batch.
+%
+%   [A, info] = invcomp.invert(M, k) gives A = [] in place of that error, or in
+%   a batch a page of NaN. info has one element for each page:
+%     verdict         'unique' (up to a k-th root of unity), 'family', 'zero',
+%                     'not_compound' or 'inconclusive'
+%     reason, message why there is no A
+%     u, v            a family is u * T * v.' for any T with det(T) = 1
+%     residual        the relative distance from the compound of A to M
+%     condition       how much a relative change in M is magnified in A
+%     error_estimate  an estimate from above of the relative error of A
+%   and rank, singular_values, refined, n, m, k, method, verify and backend.
+%
+%   Options, as name-value pairs:
+%     tol      the largest residual to accept, by default sqrt(eps)
+%     complex  true looks for a complex A even if M is real
+%     exact    true allows for no rounding in M, and proves the verdict
+%     verify   'full' (the default), or 'sampled' to check only some entries
+%     method   'auto', 'pivot', or the paper's: 'svd', 'adjugate' and 'dual'
+%     order, max_bytes  as in invcomp.compound
+%
+%   Example:
+%     [A, info] = invcomp.invert(invcomp.compound(magic(5), 3), 3)
+%     assert(isequal(A, magic(5)))
+%
+%   See also invcomp.compound, invcomp.nearest, invcomp.is_compound.
+[M, k, options] = invcomp.internal.parse(varargin, {'M', 'k'}, ...
+    {'tol', 'complex', 'exact', 'verify', 'method', 'order', 'max_bytes'});
+fields = {};
+if nargout > 1
+    fields = {'verdict', 'rank', 'residual', 'condition', 'error_estimate', 'singular_values', 'verify', ...
+              'refined', 'u', 'v', 'n', 'm', 'k', 'method', 'backend', 'reason', 'message'};
+end
+[A, ~, info] = invcomp.internal.run('invert', k, options, fields, M);
+end
