@@ -24,7 +24,8 @@ def seconds(package: str, n: int, k: int, works: list[str], rounds: int) -> list
         f"for r = 1:{rounds} {turn} end; printf('%g ', median(t));"
     )
     octave = ["octave-cli", "--norc", "--no-history", "--path", package, "--path", str(TESTS)]
-    return [float(word) for word in subprocess.check_output([*octave, "--eval", code]).split()]
+    printed = subprocess.check_output([*octave, "--eval", code], stdin=subprocess.DEVNULL)
+    return [float(word) for word in printed.split()]
 
 
 def lines(package: str) -> list[str]:
@@ -41,8 +42,8 @@ def lines(package: str) -> list[str]:
         copy, *octave = seconds(package, n, k, ["X = M; X(1) = 0", *ours], 11)
         a = gaussian(n, n)
         m = invcomp.compound(a, k)
-        works = {"to": partial(invcomp.compound, a, k), "from": partial(invcomp.invert, m, k)}
-        python = race({**works, "copy": m.copy}, 11)
+        there, back = partial(invcomp.compound, a, k), partial(invcomp.invert, m, k)
+        python = race({"to": there, "from": back, "copy": m.copy}, 11)
         times = [octave[0], python["to"], octave[1], python["from"], python["copy"]]
         large.append([f"({n}, {k})", *(f"{time / copy:.2f}" for time in times)])
     return [*table(small), "\nIn copies of M, as Octave makes them.\n", *table(large)]

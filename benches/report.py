@@ -21,7 +21,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import building
 import in_octave
+import picture
 import reading
 import shapes
 import singular
@@ -234,7 +236,7 @@ def main() -> None:
     with ProcessPoolExecutor(1) as pool:
         threaded = pool.submit(shapes.common).result()
         octave = pool.submit(in_octave.lines, sys.argv[3]).result()
-        worst = pool.submit(shapes.sweep).result()
+        worst = pool.submit(picture.sweep).result()
     os.environ.update(RAYON_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     common = [
         [row.work, row.peer, f"{row.ratio:.3g}", f"{alone.ratio:.3g}"]
@@ -242,7 +244,7 @@ def main() -> None:
     ]
     time_python(times)
     draw_chart(times)
-    shapes.draw(worst, DOCS / "shapes.png")
+    picture.draw(worst, DOCS / "shapes.png")
     page = [
         "# Benchmarks\n",
         f"Written by `cargo xtask bench` on {machine()}.",
@@ -254,7 +256,8 @@ def main() -> None:
         "\n## Common shapes\n",
         "From Python: invcomp's time over that of a peer or a limit. Above 1, invcomp is slower.\n",
         *table([["Work", "Beside", "default threads", "one thread"], *common]),
-        "\nEvery k for which M has 1 to 100 MB; default threads. A small copy stays in cache.\n",
+        "\nEvery k for which M has 1 to 100 MB, on default threads. The unit is the time for each",
+        "entry of a copy of 100 MB.\n",
         "![Copies of M for each n and m](shapes.png)",
         "\n## Single entries\n",
         *entry_tables(times),
@@ -274,6 +277,9 @@ def main() -> None:
         "Milliseconds, on one thread. The kernel is that of one wedge matrix, by the backend's own",
         "method and by the trait's default.\n",
         *backend_table(times),
+        "\n## Building\n",
+        "Processor-seconds of a release build, with only the `nalgebra` feature.\n",
+        *building.lines(),
     ]
     (DOCS / "benchmarks.md").write_text("\n".join(page) + "\n", encoding="utf-8")
 

@@ -3,19 +3,14 @@
 Run alone, it prints its table for the current number of threads.
 """
 
-import itertools
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from timing import race, table
 
 Work = Callable[[], object]
-
-SIDES = [2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 34, 45, 60, 80, 110, 150, 200, 280, 400]
-MEGABYTE = 1e6 / 8
 
 
 class Row(NamedTuple):
@@ -60,7 +55,8 @@ def single_matrices() -> Iterator[Row]:
     import invcomp
 
     maximal = [(3, 420, 3), (420, 3, 3), (5, 62, 5), (6, 44, 6), (44, 6, 6), (10, 26, 10)]
-    for n, m, k in [*maximal, (7, 100, 3), (26, 26, 3), (14, 14, 7)]:
+    below = [(6, 46, 5), (46, 6, 5), (10, 23, 9), (12, 22, 11), (14, 25, 14)]
+    for n, m, k in [*maximal, *below, (7, 100, 3), (26, 26, 3), (14, 14, 7)]:
         a = gaussian(n, m)
         yield from against(
             "a copy of M", invcomp.compound(a, k).copy, both_ways(f"{n}×{m}, k = {k}", a, k)
@@ -153,50 +149,6 @@ def rotations() -> Iterator[Row]:
 
 def common() -> list[Row]:
     return [*single_matrices(), *batches(), *log_norms(), *rotations()]
-
-
-class Cell(NamedTuple):
-    copies: float
-    k: int
-
-
-def sweep() -> dict[str, dict[tuple[int, int], Cell]]:
-    """For each n and m, the k at which each operation takes the most copies of M."""
-    import invcomp
-
-    worst: dict[str, dict[tuple[int, int], Cell]] = {"compound": {}, "inversion": {}}
-    for n, m in itertools.product(SIDES, SIDES):
-        for k in range(2, min(n, m) + 1):
-            if MEGABYTE <= math.comb(n, k) * math.comb(m, k) <= 100 * MEGABYTE:
-                # Scaled so that the minors of a high order stay in range.
-                a = gaussian(n, m) / math.sqrt(k / math.e)
-                for name, _, copies in against(
-                    "copy", invcomp.compound(a, k).copy, both_ways("", a, k), 2
-                ):
-                    cells = worst[name.removeprefix(": ")]
-                    cells[n, m] = max(cells.get((n, m), Cell(0, 0)), Cell(copies, k))
-    return worst
-
-
-def draw(worst: dict[str, dict[tuple[int, int], Cell]], path: Path) -> None:
-    import matplotlib.pyplot as plt
-    from matplotlib.colors import LogNorm
-
-    figure, panels = plt.subplots(1, 2, figsize=(15, 7.4), layout="constrained")
-    for axes, (name, cells) in zip(panels, worst.items(), strict=True):
-        grid = [[cells.get((n, m), Cell(math.nan, 0)).copies for m in SIDES] for n in SIDES]
-        image = axes.imshow(grid, cmap="cividis_r", norm=LogNorm(1, 100), interpolation="none")
-        for (n, m), (copies, k) in cells.items():
-            ink = "white" if copies > 10 else "black"
-            text = f"{copies:.0f}\nk={k}" if copies >= 9.95 else f"{copies:.1f}\nk={k}"
-            axes.text(
-                SIDES.index(m), SIDES.index(n), text, ha="center", va="center", size=6, color=ink
-            )
-        axes.set_xticks(range(len(SIDES)), SIDES)
-        axes.set_yticks(range(len(SIDES)), SIDES)
-        axes.set(xlabel="m", ylabel="n", title=f"{name}: copies of M at the worst k")
-    figure.colorbar(image, ax=panels, shrink=0.6, label="copies of M")
-    figure.savefig(path, dpi=100)
 
 
 if __name__ == "__main__":

@@ -60,8 +60,11 @@ pub(crate) fn install(built: &Path, prefix: &Path) -> Result {
     Ok(())
 }
 
+/// For a library that was built with the whole workspace, whose other backends it holds but never calls.
+pub(crate) const DROP_UNUSED: &str = if IS_MACOS { "-Wl,-dead_strip" } else { "-Wl,--gc-sections" };
+
 /// Builds and runs programs against an installation.
-pub(crate) fn test(prefix: &Path, totals: &mut Totals) -> Result {
+pub(crate) fn test(prefix: &Path, link_flags: &str, totals: &mut Totals) -> Result {
     if !(has_tool("cc", "the C tests", "gcc")?
         && has_tool("pkg-config", "the C tests", "pkg-config")?)
     {
@@ -74,7 +77,7 @@ pub(crate) fn test(prefix: &Path, totals: &mut Totals) -> Result {
         let mut ask = command("pkg-config", &format!("--cflags --libs {link} invcomp"));
         // Relative paths hold no blanks.
         let found = read(ask.env("PKG_CONFIG_PATH", "../lib/pkgconfig").current_dir(&folder))?;
-        let mut compile = command(compiler, &format!("{WARNINGS} {flags}"));
+        let mut compile = command(compiler, &format!("{WARNINGS} {flags} {link_flags}"));
         compile.current_dir(&folder).arg(root().join(source)).args(found.split_whitespace());
         run(compile.args(["-pthread", "-lm", "-o"]).arg(&program))?;
         Ok(program)
@@ -109,7 +112,8 @@ pub(crate) fn test(prefix: &Path, totals: &mut Totals) -> Result {
     }
     if has_tool("cmake", "the CMake package", "cmake make")? {
         let mut configure = command("cmake", "-S examples/c -B");
-        read(configure.arg(&folder).env("CMAKE_PREFIX_PATH", prefix).env("CFLAGS", WARNINGS))?;
+        configure.arg(&folder).env("CMAKE_PREFIX_PATH", prefix);
+        read(configure.env("CFLAGS", WARNINGS).env("LDFLAGS", link_flags))?;
         read(command("cmake", "--build").arg(&folder))?;
         for program in ["invert", "invert_static"].map(|name| folder.join(name)) {
             let mut program = if has_valgrind {

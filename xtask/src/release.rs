@@ -121,7 +121,7 @@ fn run_c_and_octave(cargo: &dyn Fn(&str) -> Command, outside: &Path) -> Result {
     let [clone, prefix, package] = ["clone", "prefix", "matlab"].map(|name| outside.join(name));
     run(command("git", "clone --quiet .").arg(&clone))?;
     run(cargo("xtask install-c --prefix").arg(&prefix).current_dir(&clone))?;
-    c::test(&prefix, &mut Totals::default())?;
+    c::test(&prefix, "", &mut Totals::default())?;
     if matlab::has_octave()? {
         run(cargo("xtask matlab --out").arg(&package).current_dir(&clone))?;
         run(&mut matlab::octave(&package, "run_tests"))?;

@@ -75,7 +75,7 @@ pub(crate) fn run_all(totals: &mut Totals) -> Result {
     if cfg!(unix) {
         let prefix = fresh_folder(&target().join("c"))?;
         c::install(&target().join("debug"), &prefix)?;
-        c::test(&prefix, totals)?;
+        c::test(&prefix, c::DROP_UNUSED, totals)?;
         matlab::test(&target().join("debug"), totals)?;
     }
 

@@ -1,15 +1,13 @@
 //! Named results. Each is a matrix: a number is 1×1, and a text a column of bytes.
 
 use std::any::Any;
-use std::ffi::c_char;
 
 use invcomp::Matrix;
 
-use crate::context::Context;
 use crate::matrix::{Array, Entry, column};
-use crate::status::{Failure, Out, Result, Status, Text, guard, required};
+use crate::status::Result;
 
-trait Field: Any + Send {
+pub(crate) trait Field: Any + Send {
     fn describe(&self) -> Array;
     fn copy_to(&self, buffer: &Array) -> Result;
 }
@@ -28,6 +26,10 @@ impl<T: Entry> Field for Matrix<T> {
 pub(crate) struct Report(Vec<(&'static str, Box<dyn Field>)>);
 
 impl Report {
+    pub(crate) fn field(&self, name: &str) -> Option<&dyn Field> {
+        self.0.iter().find(|field| field.0 == name).map(|field| field.1.as_ref())
+    }
+
     pub(crate) fn matrix<T: Entry>(&mut self, name: &'static str, value: Matrix<T>) -> &mut Self {
         self.0.push((name, Box::new(value)));
         self
@@ -44,77 +46,4 @@ impl Report {
     pub(crate) fn text(&mut self, name: &'static str, value: impl std::fmt::Display) -> &mut Self {
         self.matrix(name, column(format!("{value}\0").into_bytes()))
     }
-}
-
-fn with_field(
-    context: Option<&Context>,
-    name: Text,
-    work: impl FnOnce(&dyn Field) -> Result,
-) -> Status {
-    guard(|| {
-        let name = name.read("name")?;
-        let state = required(context, "context")?.lock();
-        match state.report.0.iter().find(|field| field.0 == name) {
-            Some((_, field)) => work(field.as_ref()),
-            None => Err(Failure(Status::NoField, format!("the report has no field '{name}'"))),
-        }
-    })
-}
-
-fn entries<T: Entry>(field: &dyn Field) -> Option<&[T]> {
-    (field as &dyn Any).downcast_ref().map(Matrix::as_slice)
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn invcomp_get_number(
-    context: Option<&Context>,
-    name: Text,
-    value: Out<'_, f64>,
-) -> Status {
-    with_field(context, name, |field| {
-        let Some(&[number]) = entries(field) else {
-            return Err(Failure(Status::WrongBuffer, "this field is not one number".into()));
-        };
-        required(value, "value")?.write(number);
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn invcomp_get_text(
-    context: Option<&Context>,
-    name: Text,
-    text: *mut c_char,
-    size: usize,
-) -> Status {
-    with_field(context, name, |field| match entries::<u8>(field) {
-        None => Err(Failure(Status::WrongBuffer, "this field is not text".into())),
-        Some(bytes) if bytes.len() > size => Err(Failure(
-            Status::WrongBuffer,
-            format!("this text needs {} chars, not {size}", bytes.len()),
-        )),
-        Some(bytes) => {
-            let text = required(std::ptr::NonNull::new(text), "text")?;
-            // SAFETY: the caller has promised `size` chars.
-            unsafe { text.as_ptr().copy_from_nonoverlapping(bytes.as_ptr().cast(), bytes.len()) };
-            Ok(())
-        }
-    })
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn invcomp_describe(
-    context: Option<&Context>,
-    name: Text,
-    buffer: Out<'_, Array>,
-) -> Status {
-    with_field(context, name, |field| {
-        required(buffer, "field")?.write(field.describe());
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn invcomp_get(context: Option<&Context>, name: Text, buffer: Option<&Array>) -> Status {
-    with_field(context, name, |field| field.copy_to(required(buffer, "field")?))
 }

@@ -11,8 +11,8 @@
 use std::ops::Range;
 
 use dashu_int::ops::BitTest;
+use fearless_simd::Level as Instructions;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level as Instructions, dispatch};
 use invcomp_traits::{Matrix, Scalar};
 
 use super::dyadic;
@@ -21,6 +21,7 @@ use crate::call::Result;
 use crate::index::{IndexSets, Shape, advance, approximate_binomial};
 use crate::ring::recurrence::{Level, Wedges, wedge};
 use crate::ring::{Arithmetic, InParts};
+use crate::simd::dispatch;
 
 /// Numbers are kept between 2 to the power of minus and plus this.
 const RANGE: usize = 1000;

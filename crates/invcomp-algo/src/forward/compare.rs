@@ -3,6 +3,7 @@
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use super::route::{Columns, Demand};
+use super::small;
 use super::sums::Sums;
 use crate::call::{Result, Settings};
 use crate::dense::Units;
@@ -45,6 +46,12 @@ pub(crate) fn compare<T: Scalar>(
     m: Scaled<'_, T>,
     demand: Demand,
 ) -> Result<Sums> {
+    let mut sums = Sums::default();
+    let add =
+        |row, col, minor| sums = sums + Sums::of(minor, signed(m.entries.get(row, col), m.negated));
+    if k == 2 && m.exponent == 0 && demand != Demand::Exact && small::second_compound(a, add) {
+        return Ok(sums);
+    }
     let (columns, transposed) = Columns::along(m.entries.strides(), a, k, m.exponent, demand)?;
     let entries = if transposed { m.entries.transposed() } else { m.entries };
     let compare = |first, panel| columns.compare(settings, first, panel, m.factor());

@@ -58,7 +58,10 @@ pub fn compound<T: Scalar>(
 ) -> Result<()> {
     let ordered = settings.order.view(a);
     let mut out = settings.order.target(out);
-    if k == 2 && !settings.exact && small::second_compound(ordered, &mut out) {
+    if k == 2
+        && !settings.exact
+        && small::second_compound(ordered, |row, col, minor| out.set(row, col, minor + T::zero()))
+    {
         return Ok(());
     }
     check(settings, a, k)?;

@@ -1,7 +1,7 @@
 //! The compound in floating point: stored, streamed, or compared with a given M.
 //!
 //! Column J of C_k(A) is the wedge of A's columns J. [`route`] chooses how to compute it: [`tiled`] in
-//! general, [`maximal`] for k = min(n, m), and [`rounded`] where each minor must be exact. [`small`]
+//! general, [`maximal`] for k at or just below min(n, m), and [`rounded`] where each minor must be exact. [`small`]
 //! matrices skip the choice. On every route, [`zeros`] keeps the zeros that A forces.
 
 mod accuracy;
@@ -12,6 +12,7 @@ pub(crate) mod cost;
 pub(crate) mod maximal;
 mod rounded;
 mod route;
+mod sink;
 pub(crate) mod small;
 mod sums;
 pub(crate) mod tiled;

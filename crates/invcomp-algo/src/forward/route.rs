@@ -4,8 +4,10 @@ use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use super::cost::{Cost, Route};
+use super::maximal::abreast::{self, Walks};
 use super::maximal::{self, Walk};
 use super::rounded::{Prospective, Rounded};
+use super::sink::Target;
 use super::sums::Sums;
 use super::tiled::{self, Plan};
 use crate::call::{Error, Result, Settings};
@@ -47,6 +49,8 @@ pub(super) enum Columns<T> {
     Wedges(Plan<T>),
     /// The maximal minors, as one row whichever way they lie.
     Walk(Walk<T>),
+    /// A few long rows.
+    Walks(Walks<T>),
     Rounded(Box<Rounded>),
 }
 
@@ -86,6 +90,21 @@ impl Way {
 
 impl<T: Scalar> Columns<T> {
     pub(super) fn new(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Result<Self> {
+        Self::of_walks(a, k, exponent, demand)
+            .map_or_else(|| Self::of_others(a, k, exponent, demand), Ok)
+    }
+
+    fn of_walks(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Option<Self> {
+        let a = Walks::<T>::suit(a.shape(), k).then(|| a.to_matrix())?;
+        match Way::choose(&a, k, demand) {
+            Way::Wedges(Route::Direct | Route::Dual) => {
+                Walks::new(&a, k, exponent, demand != Demand::Norm).map(Self::Walks)
+            }
+            _ => None,
+        }
+    }
+
+    fn of_others(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Result<Self> {
         let a = a.to_matrix();
         Ok(match Way::choose(&a, k, demand) {
             Way::Rounded(prospective) => Self::Rounded(Box::new(prospective.prepare(exponent)?)),
@@ -117,8 +136,14 @@ impl<T: Scalar> Columns<T> {
         demand: Demand,
     ) -> Result<(Self, bool)> {
         let [n, m] = a.shape();
+        if let Some(walks) =
+            Self::of_walks(if n > m { a.transposed() } else { a }, k, exponent, demand)
+        {
+            return Ok((walks, n > m));
+        }
         let transposed = by_rows(n, m, k, strides);
-        let columns = Self::new(if transposed { a.transposed() } else { a }, k, exponent, demand)?;
+        let columns =
+            Self::of_others(if transposed { a.transposed() } else { a }, k, exponent, demand)?;
         // Maximal minors are one row whichever way they lie, since only a row is cut into jobs.
         let transposed = if matches!(columns, Self::Walk(_)) { n > m } else { transposed };
         Ok((columns, transposed))
@@ -126,7 +151,7 @@ impl<T: Scalar> Columns<T> {
 
     fn job_width(&self, column_len: usize) -> usize {
         match self {
-            Self::Wedges(_) | Self::Walk(_) => parallel::job_width(column_len),
+            Self::Wedges(_) | Self::Walk(_) | Self::Walks(_) => parallel::job_width(column_len),
             Self::Rounded(rounded) => rounded.job_width(),
         }
     }
@@ -141,11 +166,13 @@ impl<T: Scalar> Columns<T> {
         let width = self.job_width(out.nrows());
         let jobs = (first..).step_by(width).zip(out.panels(width));
         parallel::map(settings, "computing", jobs, |(first, mut out)| match self {
-            Self::Wedges(plan) => tiled::store(Level::new(), plan, first, out),
-            Self::Walk(walk) => {
-                walk.store(first, out);
-                Ok(())
+            Self::Wedges(plan) => {
+                tiled::send(Level::new(), plan, first, Target::Store(out)).map(drop)
             }
+            Self::Walks(walks) => {
+                abreast::send(Level::new(), walks, first, Target::Store(out)).map(drop)
+            }
+            Self::Walk(walk) => walk.store(first, out),
             Self::Rounded(rounded) => {
                 let minor = rounded.columns::<T>(settings, first..first + out.ncols())?;
                 let mut finite = true;
@@ -169,8 +196,11 @@ impl<T: Scalar> Columns<T> {
         scale: f64,
     ) -> Result<Sums> {
         match self {
-            Self::Wedges(plan) => tiled::compare(Level::new(), plan, first, m, scale),
-            Self::Walk(walk) => Ok(walk.compare(first, m, scale)),
+            Self::Wedges(plan) => tiled::send(Level::new(), plan, first, Target::Compare(m, scale)),
+            Self::Walks(walks) => {
+                abreast::send(Level::new(), walks, first, Target::Compare(m, scale))
+            }
+            Self::Walk(walk) => walk.compare(first, m, scale),
             Self::Rounded(rounded) => {
                 let minor = rounded.columns::<T>(settings, first..first + m.ncols())?;
                 let places = (0..m.ncols()).flat_map(|j| (0..m.nrows()).map(move |i| (i, j)));

@@ -1,8 +1,9 @@
 //! The gradient of a weighted sum of minors, which is right where minors are singular too.
 //!
-//! Each route of the compound is run backwards: [`tiled`], [`maximal`] and [`small`]. For k near n, the
-//! weights are [`rotated`] into A's singular bases instead.
+//! Each route of the compound is run backwards: [`tiled`], [`maximal`] and [`small`]. For k near n, a
+//! square A goes by the [`complement`], and for others the weights are [`rotated`] into A's singular bases.
 
+mod complement;
 mod maximal;
 pub(crate) mod rotated;
 pub(crate) mod small;
@@ -49,9 +50,14 @@ pub fn compound_gradient<T: Scalar>(
     }
     let e = typical_exponent(a, k);
     let a: Matrix<T> = settings.order.view(a).to_matrix().map(|x| x.ldexp(-e));
-    let gradient = match maximal::gradient(settings, &a, k, w)? {
-        Some(gradient) => gradient,
-        None => by_adjoint(context, &a, k, w)?,
+    let backwards = Scaled { entries: w.entries.reversed(), ..w };
+    let of_low_order = |x: &Matrix<T>| by_adjoint(context, x, n - k, backwards);
+    let gradient = if let Some(gradient) = maximal::gradient(settings, &a, k, w)? {
+        gradient
+    } else if let Some(gradient) = complement::gradient(context, &a, k, of_low_order)? {
+        gradient
+    } else {
+        by_adjoint(context, &a, k, w)?
     };
     let gradient = gradient.map(|x| x.ldexp(e * (k as i32 - 1) - w.exponent) + T::zero());
     settings.order.target(out).copy_from(gradient.view());

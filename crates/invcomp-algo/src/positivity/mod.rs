@@ -1,4 +1,4 @@
-//! k-positivity: [`signs`](mod@signs) proves or refutes it, and [`realize`](mod@realize) looks for coordinates in which
+//! k-positivity: `signs` proves or refutes it, and `realize` looks for coordinates in which
 //! it holds.
 
 mod realize;

@@ -9,6 +9,25 @@ pub(crate) use tiles::{Place, Writer, for_each_row, total, zeros};
 /// The lanes of the widest vector.
 pub(crate) const WIDEST: usize = 16;
 
+/// fearless_simd's `dispatch!`, without a copy of the work for SSE4.2, which gains next to nothing over SSE2.
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $work:expr) => {{
+        let level: fearless_simd::Level = $level;
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!(level, $simd => $work);
+        #[cfg(target_arch = "x86_64")]
+        let result = if let Some($simd) = level.as_avx512() {
+            fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work)
+        } else if let Some($simd) = level.as_avx2() {
+            fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work)
+        } else {
+            let $simd = fearless_simd::Level::baseline().as_sse2().expect("x86-64 has SSE2");
+            $work
+        };
+        result
+    }};
+}
+
 /// Defines `name::<T>(level, arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
 /// `L` of the scalar `T` and the instruction set `level`.
 ///
@@ -26,9 +45,9 @@ macro_rules! dispatched {
         ) -> $result {
             use std::any::Any;
 
-            use fearless_simd::{Level, SimdFloatElement, dispatch};
+            use fearless_simd::{Level, SimdFloatElement};
             use invcomp_traits::{Complex32, Complex64, Scalar};
-            use $crate::simd::Pack;
+            use $crate::simd::{Pack, dispatch};
 
             struct Entry<T: Scalar>(fn(Level, $($type),*) -> $result);
 
@@ -50,4 +69,4 @@ macro_rules! dispatched {
     };
 }
 
-pub(crate) use dispatched;
+pub(crate) use {dispatch, dispatched};

@@ -74,6 +74,8 @@ impl<L: Lanes> Writer<L> {
             if lanes == L::LEN && out.strides()[1] == 1 {
                 out.prefetch(row + i, col + 2 * L::LEN);
                 out.reborrow().transposed().set_run(col, row + i, &scalars[..L::LEN]);
+            } else if out.strides()[1] == 1 {
+                out.reborrow().transposed().set_run(col, row + i, &scalars[..lanes]);
             } else {
                 (0..lanes).for_each(|lane| out.set(row + i, col + lane, scalars[lane]));
             }

@@ -75,7 +75,7 @@ class AllSigns:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Realization:
-    """Whether some coordinates make A k-positive. What does not apply is None, or in a batch NaN."""
+    """Whether some coordinates make A k-positive. What does not apply is None, or NaN."""
 
     __module__ = "invcomp"
     verdict: Any

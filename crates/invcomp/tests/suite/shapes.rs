@@ -53,6 +53,82 @@ fn maximal_minors_in_every_layout() {
     }
 }
 
+/// These shapes have walks abreast: for rows, with annihilators for k above m/2, and for the tails of one walk.
+#[test]
+fn a_few_long_rows_in_every_layout() {
+    fn run<T: Number>() {
+        for (seed, (n, m, k)) in
+            (0..).zip([(3, 95, 2), (6, 20, 4), (10, 15, 9), (8, 20, 8), (12, 20, 12)])
+        {
+            let mut random = Random::new(seed);
+            let dense = random.gaussian::<T>(n, m);
+            let repeated =
+                Matrix::from_fn(n, m, |i, j| dense[(i, j % (m - 2))] * T::of(f64::from(j != 3)));
+            let graded = dense.scale_columns(|j| T::of(if j % 9 == 1 { 1e-12 } else { 1.0 }));
+            for wide in [repeated, graded, dense] {
+                let expected = lu_compound(&wide.map(T::widen), k);
+                let colex = Solver::new(())
+                    .order(Order::Colex)
+                    .compound(&wide.clone().reversed(), k)
+                    .unwrap();
+                let mut by_rows = Matrix::zeros(expected.ncols(), expected.nrows());
+                Solver::new(()).compound_into_rows(&wide, k, by_rows.as_mut_slice()).unwrap();
+                let tall = compound(&wide.transpose(), k).unwrap();
+                for found in [
+                    compound(&wide, k).unwrap(),
+                    tall.transpose(),
+                    colex.reversed(),
+                    by_rows.transpose(),
+                ] {
+                    assert!(error(&found.map(T::widen), &expected) < 25.0 * T::EPSILON, "{n}×{m}");
+                }
+                let mut spoilt = tall.clone();
+                spoilt[(tall.nrows() - 2, tall.ncols() - 1)] += T::of(0.1 * tall.norm());
+                assert!(
+                    T::solver().is_compound(&tall, k).unwrap()
+                        && T::solver().invert(&spoilt, k).is_err()
+                );
+            }
+        }
+    }
+    each_scalar!(run);
+    let banded = Random::new(1).gaussian::<f64>(5, 20);
+    let banded = Matrix::from_fn(5, 20, |i, j| if j / 4 < i { 0.0 } else { banded[(i, j)] });
+    assert!(has_the_same_zeros(&compound(&banded, 4).unwrap(), &exact_compound(&banded, 4)));
+}
+
+#[test]
+fn the_gradient_for_k_near_n_at_any_rank() {
+    fn run<T: Number>() {
+        let [n, k] = [12, 9];
+        for (rank, rest) in [(12, 0.0), (11, 0.0), (10, 1e-7), (9, 0.05), (8, 0.0), (7, 0.0)] {
+            let mut random = Random::new(rank as u64);
+            let sigma: Vec<f64> =
+                (0..n).map(|i| if i < rank { 2.0 - 0.14 * i as f64 } else { rest }).collect();
+            let a = random.with_spectrum::<T>(n, n, &sigma);
+            let w = random.gaussian::<T>(220, 220);
+            let gradient = T::solver().compound_gradient(&a, k, &w).unwrap();
+            let sum = |a: &Matrix<Complex64>| -> Complex64 {
+                lu_compound(a, k)
+                    .as_slice()
+                    .iter()
+                    .zip(w.as_slice())
+                    .map(|(x, y)| x * y.widen())
+                    .sum()
+            };
+            // A minor is affine along any matrix of rank one.
+            let along = &random.gaussian::<Complex64>(n, 1) * &random.gaussian(1, n);
+            let expected = sum(&Matrix::from_fn(n, n, |i, j| a[(i, j)].widen() + along[(i, j)]))
+                - sum(&a.map(T::widen));
+            let found: Complex64 =
+                gradient.as_slice().iter().zip(along.as_slice()).map(|(x, y)| x.widen() * y).sum();
+            let scale = sigma[..k - 2].iter().product::<f64>() * w.norm() * along.norm();
+            assert!((found - expected).norm() < 25.0 * T::EPSILON * scale, "rank {rank}");
+        }
+    }
+    each_scalar!(run);
+}
+
 #[test]
 fn maximal_minors_of_integers_are_exact_at_any_rank() {
     fn run<T: Number>() {

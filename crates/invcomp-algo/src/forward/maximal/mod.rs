@@ -7,15 +7,21 @@
 //!
 //! For k above m/2 the walk is over the m − k [annihilators](crate::ring::annihilators), and runs backwards.
 //! For small integers the elimination is Bareiss's, in which every number is a minor, and so exact.
+//!
+//! For k just below min(n, m), a few such walks run [`abreast`]. So do the [`tails`] of a single one.
 
+pub(super) mod abreast;
+mod along;
 mod depth_first;
+mod tails;
 
-pub(crate) use depth_first::eliminate_column;
+pub(crate) use along::eliminate_column;
 
 use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use self::depth_first::visit;
+use self::along::visit;
+use crate::call::Result;
 use crate::dense::{line_sizes, log2_hadamard};
 use crate::forward::annihilators::Dual;
 use crate::forward::sums::{Sums, distance};
@@ -141,7 +147,7 @@ impl<T: Scalar> Walk<T> {
     }
 
     /// Writes the minors from `first` on into a row.
-    pub(crate) fn store(&self, first: usize, out: MatMut<'_, T>) {
+    pub(crate) fn store(&self, first: usize, out: MatMut<'_, T>) -> Result<()> {
         let out = if self.reversed.is_some() { out.reversed() } else { out };
         let len = out.ncols();
         let backwards = out.strides()[1] < 0;
@@ -157,11 +163,11 @@ impl<T: Scalar> Walk<T> {
             } else {
                 (at..).zip(minors).for_each(|(at, minor)| out.set(at, 0, *minor));
             }
-        });
+        })
     }
 
     /// Compares the minors from `first` on with `scale` times a row.
-    pub(crate) fn compare(&self, first: usize, m: MatRef<'_, T>, scale: f64) -> Sums {
+    pub(crate) fn compare(&self, first: usize, m: MatRef<'_, T>, scale: f64) -> Result<Sums> {
         let m = if self.reversed.is_some() { m.reversed() } else { m };
         let first = self.start(first, m.ncols());
         let mut sums = Sums::default();
@@ -177,7 +183,7 @@ impl<T: Scalar> Walk<T> {
                 &copy
             });
             sums = sums + distance(Level::new(), minors, given, scale);
-        });
-        sums
+        })?;
+        Ok(sums)
     }
 }

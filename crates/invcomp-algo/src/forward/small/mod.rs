@@ -6,7 +6,7 @@ pub(crate) mod batch;
 use std::ops::{Mul, Sub};
 
 use fearless_simd::prelude::*;
-use invcomp_traits::{MatMut, MatRef, Scalar};
+use invcomp_traits::{MatRef, Scalar};
 
 use crate::call::Result;
 use crate::dense::are_integers;
@@ -79,8 +79,11 @@ impl Bounds {
     }
 }
 
-/// Writes C₂(A) and returns true, if A is small and tame.
-pub(crate) fn second_compound<T: Scalar>(a: MatRef<'_, T>, out: &mut MatMut<'_, T>) -> bool {
+/// Calls `put(row, column, minor)` for all of C₂(A) and returns true, if A is small and tame.
+pub(crate) fn second_compound<T: Scalar>(
+    a: MatRef<'_, T>,
+    put: impl FnMut(usize, usize, T),
+) -> bool {
     const SIDE: usize = 6;
     let [n, m] = a.shape();
     if n.max(m) > SIDE || n == 0 {
@@ -91,7 +94,7 @@ pub(crate) fn second_compound<T: Scalar>(a: MatRef<'_, T>, out: &mut MatMut<'_, 
     if Bounds::new::<T>(2).classify(&entries[..n * m]).is_none() {
         return false;
     }
-    second_minors(&entries[..n * m], n, |row, col, minor| out.set(row, col, minor + T::zero()));
+    second_minors(&entries[..n * m], n, put);
     true
 }
 

@@ -29,14 +29,20 @@ impl<'a, L: Lanes> Panel<'a, L> {
     /// Moves on to the next `lanes` columns, and wedges all their vectors but the last.
     #[inline(always)]
     pub(crate) fn load(&mut self, lanes: usize) {
-        let factors = match &self.plan.dual {
-            Some(dual) => Some(self.load_annihilators(dual, lanes)),
-            None => {
-                self.load_columns(lanes);
-                None
-            }
-        };
-        self.loaded.prepare(lanes, self.plan.exponent, factors.as_ref());
+        // As a function of its own, this is compiled once for the compound and its gradient.
+        self.loaded.simd.vectorize(
+            #[inline(always)]
+            || {
+                let factors = match &self.plan.dual {
+                    Some(dual) => Some(self.load_annihilators(dual, lanes)),
+                    None => {
+                        self.load_columns(lanes);
+                        None
+                    }
+                };
+                self.loaded.prepare(lanes, self.plan.exponent, factors.as_ref());
+            },
+        );
     }
 
     /// Index sets that differ only in their last index are loaded together.

@@ -8,17 +8,15 @@ use super::plan::Plan;
 use super::tiles;
 use crate::dense::scan;
 use crate::forward::cost::Route;
+use crate::forward::sink::Target;
 
 fn instruction_sets() -> Vec<Level> {
     let best = Level::new();
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let between = [best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)];
-    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-    let between = [None];
-    [Level::fallback(), Level::baseline(), best]
-        .into_iter()
-        .chain(between.into_iter().flatten())
-        .collect()
+    #[cfg(target_arch = "x86_64")]
+    let between = best.as_avx2().map(Level::Avx2);
+    #[cfg(not(target_arch = "x86_64"))]
+    let between = None;
+    [Level::baseline(), best].into_iter().chain(between).collect()
 }
 
 fn check<T: Scalar>(kinds: &[Kind]) {
@@ -35,9 +33,10 @@ fn check<T: Scalar>(kinds: &[Kind]) {
             let label = format!("{kind:?} {n}×{m}, k = {k}, {route:?}");
             let mut results = instruction_sets().into_iter().map(|level| {
                 let mut out = Matrix::zeros(exact.nrows(), exact.ncols());
-                tiles::store(level, &plan, 0, MatMut::of(&mut out)).unwrap();
-                let against_double =
-                    tiles::compare(level, &plan, 0, out.view(), 2.0).unwrap().residual();
+                tiles::send(level, &plan, 0, Target::Store(MatMut::of(&mut out))).unwrap();
+                let against_double = tiles::send(level, &plan, 0, Target::Compare(out.view(), 2.0))
+                    .unwrap()
+                    .residual();
                 assert!(
                     out.norm() < 1e-15 || (against_double - 0.5).abs() < 1e-5,
                     "{label}, {level:?}"

@@ -1,0 +1,201 @@
+//! A few long rows of a compound, each by a walk in a lane of its own. It is chosen for k just below the shorter
+//! side, where the tables of the recurrence would be as large as the result.
+//!
+//! The rows of A in one index set make a k×m matrix, whose maximal minors are one row of the compound. All such
+//! walks choose the same columns. Only their pivots differ, so each lane swaps its own into the last row.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use invcomp_traits::{Matrix, Scalar};
+
+use super::Walk;
+use super::depth_first::{Output, Steps, walk};
+use crate::call::Result;
+use crate::forward::sink::{Sink, TILE_BYTES, Target};
+use crate::forward::sums::Sums;
+use crate::index::{self, approximate_binomial, signed};
+use crate::simd::{Lanes, dispatched, zeros};
+
+/// A shorter row does not pay for setting its walk up.
+const SHORTEST_ROW: f64 = 4096.0;
+
+/// One walk for each row of 2^exponent·C_k(A). They have one shape and direction.
+pub(crate) struct Walks<T>(Vec<Walk<T>>);
+
+impl<T: Scalar> Walks<T> {
+    pub(crate) fn suit([n, m]: [usize; 2], k: usize) -> bool {
+        // With more rows, the recurrence has long enough columns to be quicker.
+        let most_rows = (3.5 * (k as f64).powi(2)).min(128.0);
+        (2..n).contains(&k)
+            && approximate_binomial(n, k) <= most_rows
+            && approximate_binomial(m, k) >= SHORTEST_ROW
+    }
+
+    /// `None` unless each row has a walk, and none has zeros to keep.
+    pub(crate) fn new(a: &Matrix<T>, k: usize, exponent: i32, keep_zeros: bool) -> Option<Self> {
+        let columns = Vec::from_iter(0..a.ncols());
+        let mut walks = Vec::new();
+        index::for_each(a.nrows(), k, |rows| {
+            walks.push(
+                Walk::new(&a.select(rows, &columns), exponent, keep_zeros)
+                    .filter(|walk| walk.supports.is_none()),
+            );
+        });
+        walks.into_iter().collect::<Option<_>>().map(Self)
+    }
+}
+
+dispatched! {
+    /// Sends the columns from `first` on to the target.
+    pub(crate) fn send(walks: &Walks<T>, first: usize, target: Target<'_, T>) -> Result<Sums> = send_in_lanes;
+}
+
+#[inline(always)]
+fn send_in_lanes<L: Lanes>(
+    simd: L::Simd,
+    Walks(walks): &Walks<L::Scalar>,
+    first: usize,
+    target: Target<'_, L::Scalar>,
+) -> Result<Sums> {
+    let [_, len] = target.shape();
+    let start = walks[0].start(first, len);
+    let mut abreast = Abreast::<L>::new(simd, [walks[0].rows.ncols(), walks[0].m])?;
+    let mut sink = Sink::new(simd, target.transposed(), walks[0].reversed.is_some());
+    for (row, group) in (0..).step_by(L::LEN).zip(walks.chunks(L::LEN)) {
+        for (lane, walk) in group.iter().enumerate() {
+            abreast.load(lane, |i, j| walk.rows[(j, i)], walk.factor);
+        }
+        abreast.run(start..start + len, &mut |done, tile| sink.take(tile, done, row));
+    }
+    sink.finish()
+}
+
+/// A walk over a k×m matrix in each lane.
+pub(super) struct Abreast<L: Lanes> {
+    simd: L::Simd,
+    shape: [usize; 2],
+    /// At each depth, the rows that are left, column after column, and the product of the pivots.
+    columns: Vec<Vec<L>>,
+    factors: Vec<L>,
+    /// Room for what an elimination takes of the pivot's row from each other one, and for the minors.
+    multiples: Vec<L>,
+    tile: Vec<L>,
+}
+
+impl<L: Lanes> Abreast<L> {
+    const STRETCH: usize = TILE_BYTES / size_of::<L>();
+
+    #[inline(never)]
+    pub(super) fn new(simd: L::Simd, shape @ [k, m]: [usize; 2]) -> Result<Self> {
+        Ok(Self {
+            simd,
+            shape,
+            columns: (2..=k).rev().map(|left| zeros(simd, left * m)).collect::<Result<_>>()?,
+            factors: zeros(simd, k)?,
+            multiples: zeros(simd, k)?,
+            tile: zeros(simd, Self::STRETCH + 2 * m)?,
+        })
+    }
+
+    /// Gives a lane its matrix, and a factor for its minors.
+    #[inline(always)]
+    pub(super) fn load(
+        &mut self,
+        lane: usize,
+        entry: impl Fn(usize, usize) -> L::Scalar,
+        factor: L::Scalar,
+    ) {
+        self.factors[0].set(lane, factor);
+        for (j, column) in self.columns[0].chunks_exact_mut(self.shape[0]).enumerate() {
+            column.iter_mut().enumerate().for_each(|(i, lanes)| lanes.set(lane, entry(i, j)));
+        }
+    }
+
+    /// Calls `take(place within the range, minors)` for one tile after another.
+    #[inline(never)]
+    pub(super) fn run(&mut self, range: Range<usize>, take: &mut dyn FnMut(usize, &mut [L])) {
+        let mut tile = std::mem::take(&mut self.tile);
+        let out = Output::new(range, Self::STRETCH, &mut tile, take);
+        self.simd.vectorize(
+            #[inline(always)]
+            || walk(self, self.shape, out),
+        );
+        self.tile = tile;
+    }
+
+    #[inline(always)]
+    fn eliminate_with(&mut self, left: usize, depth: usize, j: usize) {
+        let simd = self.simd;
+        let last = left - 1;
+        let (above, below) = self.columns.split_at_mut(depth + 1);
+        let (chosen, later) = above[depth][j * left..].split_at(left);
+        let multiples = &mut self.multiples[..last];
+
+        let mut pivot = chosen[last];
+        let mut pivot_at = L::constant(simd, last as f64);
+        for (i, entry) in chosen[..last].iter().enumerate() {
+            let larger = entry.size().simd_gt(pivot.size());
+            pivot = entry.only_in(larger, pivot);
+            pivot_at = larger.select(L::constant(simd, i as f64), pivot_at);
+        }
+        let sign = pivot_at.simd_eq(L::constant(simd, last as f64)).select(
+            L::constant(simd, signed(1.0, last % 2 == 1)),
+            L::constant(simd, signed(1.0, left % 2 == 1)),
+        );
+        self.factors[depth + 1] = self.factors[depth] * pivot.scale(sign);
+
+        let is_zero = pivot.size().simd_eq(L::constant(simd, 0.0));
+        let pivot = L::splat(simd, L::Scalar::of(1.0)).only_in(is_zero, pivot);
+        for (i, multiple) in multiples.iter_mut().enumerate() {
+            let entry =
+                chosen[last].only_in(pivot_at.simd_eq(L::constant(simd, i as f64)), chosen[i]);
+            *multiple = match L::PARTS {
+                1 => entry.over(pivot),
+                _ => entry.unscale(pivot.size()).over(pivot.unscale(pivot.size())),
+            };
+        }
+        for (column, rest) in
+            later.chunks_exact(left).zip(below[0][(j + 1) * last..].chunks_exact_mut(last))
+        {
+            let mut top = column[last];
+            for i in 0..last {
+                let is_pivot = pivot_at.simd_eq(L::constant(simd, i as f64));
+                top = column[i].only_in(is_pivot, top);
+                rest[i] = column[last].only_in(is_pivot, column[i]);
+            }
+            for (entry, &multiple) in rest.iter_mut().zip(&*multiples) {
+                *entry = *entry - multiple * top;
+            }
+        }
+    }
+}
+
+impl<L: Lanes> Steps for Abreast<L> {
+    type Minor = L;
+
+    #[inline(always)]
+    fn eliminate(&mut self, depth: usize, j: usize) {
+        // Most steps have few rows left. With their number a constant, a column stays in registers.
+        match self.shape[0] - depth {
+            3 => self.eliminate_with(3, depth, j),
+            4 => self.eliminate_with(4, depth, j),
+            5 => self.eliminate_with(5, depth, j),
+            left => self.eliminate_with(left, depth, j),
+        }
+    }
+
+    #[inline(always)]
+    fn last_two(&mut self, depth: usize, firsts: Range<usize>, mut minors: &mut [L]) {
+        let factor = self.factors[depth];
+        let (columns, _) = self.columns[depth].as_chunks();
+        for j in firsts {
+            let [x, y] = columns[j];
+            let (run, rest) = minors.split_at_mut(columns.len() - 1 - j);
+            for (minor, &[upper, lower]) in run.iter_mut().zip(&columns[j + 1..]) {
+                *minor = factor * (x * lower - y * upper);
+            }
+            minors = rest;
+        }
+    }
+}
