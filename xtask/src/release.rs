@@ -45,6 +45,7 @@ pub(crate) fn check() -> Result {
     users
         .iter()
         .try_for_each(|user| run_user(&cargo_outside, &outside, &format!("git = {url:?}"), user))?;
+    run_c_and_octave(&cargo_outside, &outside)?;
 
     // The packages depend on one another by version, so a patch stands in for the registry.
     run(&mut cargo("package --workspace --no-verify"))?;
@@ -67,7 +68,6 @@ pub(crate) fn check() -> Result {
         run_user(&cargo_outside, &outside, &format!("version = {version:?}"), user)
     })?;
 
-    run_c_and_octave(&cargo_outside, &outside)?;
     if let Some(tools) = Environment::for_development()? {
         run_python(&outside, Path::new(&format!("git+{url}#subdirectory=crates/invcomp-py")))?;
         run_python(&outside, &tools.maturin("build --release")?)?;
