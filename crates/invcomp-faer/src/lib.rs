@@ -1,6 +1,8 @@
 //! The faer backend of invcomp, and views of
 //! faer's matrices. Use it through `invcomp`'s `faer` feature.
 
+mod tiny;
+
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
@@ -13,7 +15,7 @@ use invcomp_traits::{
 };
 
 /// The backend that calls faer: pure Rust, and on the calling thread whatever faer's global
-/// parallelism is.
+/// parallelism is. Singular values up to 4×4 it finds itself, which is quicker than calling.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Faer;
 
@@ -30,7 +32,10 @@ macro_rules! backend {
             }
 
             fn singular_values(&self, a: Prepared<$scalar>) -> Result<Vec<f64>, BackendError> {
-                Ok(decompose_or_widen::<$scalar, $double>(&a, Vectors::Neither)?.s)
+                match tiny::singular_values::<$scalar, $double>(&a) {
+                    Some(values) => Ok(values),
+                    None => Ok(decompose_or_widen::<$scalar, $double>(&a, Vectors::Neither)?.s),
+                }
             }
 
             fn kernel(&self, a: Prepared<$scalar>, dimension: usize) -> Result<Kernel<$scalar>, BackendError> {

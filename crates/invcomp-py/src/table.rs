@@ -56,7 +56,7 @@ impl<T: Number> Table<T> {
     ) {
         if let Some(matrix) = matrix {
             self.shape = matrix.shape();
-            self.entries.extend(by_rows(matrix.view()));
+            by_rows(matrix.view()).for_each(|x| self.entries.push(x));
         }
         self.numbers.extend(numbers);
         self.len += 1;

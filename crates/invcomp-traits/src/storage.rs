@@ -1,6 +1,7 @@
 //! Fresh memory for results: taken without aborting, and written once.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use crate::view::Grid;
 use crate::{MatRef, Scalar};
@@ -91,6 +92,13 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         Self::on(Grid { ptr, shape, strides: [1, col_stride as isize] })
     }
 
+    /// Over whole columns of this length, one after another.
+    #[inline]
+    pub fn over(entries: &'a mut [T], nrows: usize) -> Self {
+        let shape = [nrows, entries.len() / nrows];
+        Self::on(Grid { ptr: entries.as_mut_ptr(), shape, strides: [1, nrows as isize] })
+    }
+
     pub(crate) fn on(grid: Grid<T>) -> Self {
         Self { grid, borrow: PhantomData }
     }
@@ -141,6 +149,10 @@ impl<'a, T: Scalar> MatMut<'a, T> {
 
     pub fn reversed(self) -> Self {
         Self::on(self.grid.reversed())
+    }
+
+    pub fn columns(self, range: Range<usize>) -> Self {
+        Self::on(self.grid.columns(range))
     }
 
     /// Disjoint panels of `width` columns; the last may be narrower.

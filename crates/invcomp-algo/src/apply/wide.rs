@@ -4,7 +4,7 @@ use invcomp_traits::{MatMut, MatRef};
 
 use super::factored::Factored;
 use crate::call::{Error, Result};
-use crate::simd::{Lanes, Place, Writer, dispatched, for_each_row, zeros};
+use crate::simd::{Lanes, Place, Writer, dispatched, subtract, zeros};
 
 /// Rows that meet memory at a time.
 const TILE: usize = 256;
@@ -19,32 +19,18 @@ fn apply_in_lanes<L: Lanes>(
     simd: L::Simd,
     factored: &Factored<L::Scalar>,
     x: MatRef<'_, L::Scalar>,
-    out: MatMut<'_, L::Scalar>,
+    mut out: MatMut<'_, L::Scalar>,
 ) -> Result<()> {
     let len = factored.lens[1];
-    let x_backwards = x.strides()[0] < 0;
-    let out_backwards = out.strides()[0] < 0;
-    let x = if x_backwards { x.upside_down() } else { x };
-    let mut out = if out_backwards { out.upside_down() } else { out };
     let mut rows = zeros::<L>(simd, len)?;
     let mut writer = Writer::<L>::new(simd);
     for col in (0..x.ncols()).step_by(L::LEN) {
         let lanes = L::LEN.min(x.ncols() - col);
         let place = |row: usize| Place { row, col, lanes, next: (row + TILE, col) };
-        let (padding, given) = rows.split_at_mut(len - x.nrows());
-        padding.fill(L::zero(simd));
+        rows.fill(L::zero(simd));
+        let given = &mut rows[len - x.nrows()..];
         for (row, tile) in (0..).step_by(TILE).zip(given.chunks_mut(TILE)) {
-            for_each_row(
-                simd,
-                x,
-                place(row),
-                tile.len(),
-                #[inline(always)]
-                |i, entry: L| tile[i] = entry,
-            );
-        }
-        if x_backwards {
-            given.reverse();
+            subtract(simd, tile, x, place(row), -1.0);
         }
 
         for step in &factored.steps {
@@ -70,10 +56,7 @@ fn apply_in_lanes<L: Lanes>(
             }
         }
 
-        let result = &mut rows[len - out.nrows()..];
-        if out_backwards {
-            result.reverse();
-        }
+        let result = &rows[len - out.nrows()..];
         for (row, tile) in (0..).step_by(TILE).zip(result.chunks(TILE)) {
             writer.write(&mut out, place(row), tile);
         }

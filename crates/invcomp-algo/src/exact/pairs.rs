@@ -21,7 +21,7 @@ use crate::call::Result;
 use crate::index::{IndexSets, Shape, advance, approximate_binomial};
 use crate::ring::recurrence::{Level, Wedges, wedge};
 use crate::ring::{Arithmetic, InParts};
-use crate::simd::dispatch;
+use crate::simd::{dispatch, is_worth_unrolling};
 
 /// Numbers are kept between 2 to the power of minus and plus this.
 const RANGE: usize = 1000;
@@ -188,7 +188,7 @@ struct InPairs<S>(S);
 
 impl<S: Simd> Arithmetic for InPairs<S> {
     type Element = Pair<S>;
-    const QUICK: bool = true;
+    const QUICK: bool = is_worth_unrolling::<S>();
 
     #[inline(always)]
     fn zero(self) -> Pair<S> {

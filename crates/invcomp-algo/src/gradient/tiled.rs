@@ -11,8 +11,11 @@ use crate::forward::cost::{Cost, Route};
 use crate::forward::tiled::{Panel, Plan, Vectors};
 use crate::index::advance;
 use crate::ring::recurrence::Level;
-use crate::simd::{Lanes, Place, dispatched, for_each_row, total, zeros};
+use crate::simd::{Lanes, Place, dispatched, subtract, vectorized, zeros};
 use crate::{dense, parallel};
+
+/// Single precision must not add up more terms than this before it hands over to double.
+const TERMS: usize = 256;
 
 /// What R is, for a given matrix M.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +33,6 @@ pub(super) struct Derivatives<L> {
 }
 
 impl<L: Lanes> Derivatives<L> {
-    #[inline(always)]
     pub(super) fn new(of: &Vectors<'_, L>) -> Result<Self> {
         let mut by_wedge = vec![zeros(of.simd, 1)?];
         for level in &of.levels[..of.levels.len() - 1] {
@@ -40,34 +42,36 @@ impl<L: Lanes> Derivatives<L> {
     }
 
     /// Finds those by the vectors as they were loaded, from the columns `r` of R.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn find(&mut self, of: &Vectors<'_, L>, r: &[L]) {
-        let simd = of.simd;
-        let n = of.n;
-        let k = of.levels.len();
-        self.by_vector.fill(L::zero(simd));
-        for l in (0..k).rev() {
-            let (lower, higher) = self.by_wedge.split_at_mut(l + 1);
-            let (by_v, by_later) = self.by_vector[l * n..].split_at_mut(n);
-            lower[l].fill(L::zero(simd));
-            let by_w = higher.first().map_or(r, Vec::as_slice);
-            unwedge(
-                simd,
-                &of.levels[l],
-                by_w,
-                (&of.wedges.partial[l], &mut lower[l]),
-                (&of.vectors[l * n..][..n], by_v),
-            );
-            // Undo the elimination and the scaling, for which the later vectors are ready.
-            for (by_other, step) in by_later.chunks_exact(n).zip(&of.steps[l * k + l + 1..]) {
-                for (x, &y) in by_v.iter_mut().zip(by_other) {
-                    *x = *x - step.conj() * y;
+        vectorized!(of.simd, {
+            let simd = of.simd;
+            let n = of.n;
+            let k = of.levels.len();
+            self.by_vector.fill(L::zero(simd));
+            for l in (0..k).rev() {
+                let (lower, higher) = self.by_wedge.split_at_mut(l + 1);
+                let (by_v, by_later) = self.by_vector[l * n..].split_at_mut(n);
+                lower[l].fill(L::zero(simd));
+                let by_w = higher.first().map_or(r, Vec::as_slice);
+                unwedge(
+                    simd,
+                    &of.levels[l],
+                    by_w,
+                    (&of.wedges.partial[l], &mut lower[l]),
+                    (&of.vectors[l * n..][..n], by_v),
+                );
+                // Undo the elimination and the scaling, for which the later vectors are ready.
+                for (by_other, step) in by_later.chunks_exact(n).zip(&of.steps[l * k + l + 1..]) {
+                    for (x, &y) in by_v.iter_mut().zip(by_other) {
+                        *x = *x - step.conj() * y;
+                    }
+                }
+                for x in by_v {
+                    *x = *x * of.steps[l * k + l];
                 }
             }
-            for x in by_v {
-                *x = *x * of.steps[l * k + l];
-            }
-        }
+        })
     }
 }
 
@@ -101,7 +105,10 @@ fn share_in_lanes<L: Lanes>(
             Weights::Residual => _ = panel.loaded.finish(&mut panel.loaded.last_terms(), &mut r),
             Weights::Given => r.fill(L::zero(simd)),
         }
-        squares += subtract(simd, &mut r, m, (col, lanes), scale);
+        for (row, tile) in (0..).step_by(TERMS).zip(r.chunks_mut(TERMS)) {
+            let place = Place { row, col, lanes, next: (row + TERMS, col) };
+            squares += subtract(simd, tile, m, place, scale)[0];
+        }
         derivatives.find(&panel.loaded, &r);
         for lane in 0..lanes {
             for (&j, by_v) in set.iter().zip(derivatives.by_vector.chunks_exact(n)) {
@@ -111,37 +118,6 @@ fn share_in_lanes<L: Lanes>(
         }
     }
     Ok((squares, gradient))
-}
-
-/// w ← w − `scale`·`m`, on whole columns. Returns ‖w‖².
-#[inline(always)]
-fn subtract<L: Lanes>(
-    simd: L::Simd,
-    w: &mut [L],
-    m: MatRef<'_, L::Scalar>,
-    (col, lanes): (usize, usize),
-    scale: f64,
-) -> f64 {
-    // Single precision must not add up more terms than this before it hands over to double.
-    const TERMS: usize = 256;
-    let factor = L::constant(simd, scale);
-    let mut squares = 0.0;
-    for (row, w) in (0..).step_by(TERMS).zip(w.chunks_mut(TERMS)) {
-        let mut sum = L::constant(simd, 0.0);
-        for_each_row(
-            simd,
-            m,
-            Place { row, col, lanes, next: (row + TERMS, col) },
-            w.len(),
-            #[inline(always)]
-            |i, given: L| {
-                w[i] = w[i] - given.scale(factor);
-                sum += w[i].norm_sqr();
-            },
-        );
-        squares += total::<L>(sum, lanes);
-    }
-    squares
 }
 
 /// Given the derivative by w = u ∧ v, adds to those by u and by v.

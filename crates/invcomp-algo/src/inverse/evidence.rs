@@ -48,15 +48,18 @@ pub(super) struct Inquiry<'a, T> {
 struct Evidence<T> {
     standard: Standard,
     trials: Vec<Trial<T>>,
+    /// Those of the trials.
+    fits: Vec<Fit>,
 }
 
 impl<T> Evidence<T> {
-    fn fits(&self) -> Vec<Fit> {
-        self.trials.iter().map(|trial| trial.fit).collect()
+    fn add(&mut self, trial: Trial<T>) {
+        self.fits.push(trial.fit);
+        self.trials.push(trial);
     }
 
     fn verdict(&self) -> Verdict {
-        verdict::judge(self.standard, &self.fits())
+        verdict::judge(self.standard, &self.fits)
     }
 }
 
@@ -75,7 +78,7 @@ impl<T: Scalar> Inquiry<'_, T> {
             decisive: proposal.decisive,
             sampled: matches!(self.check, Check::Sampled),
         };
-        let mut evidence = Evidence { standard, trials: Vec::new() };
+        let mut evidence = Evidence { standard, trials: Vec::new(), fits: Vec::new() };
         let unique = match &proposal.unique {
             Some(multiple) => Candidate::unique(self.context, multiple, &self.anchor)?,
             None => None,
@@ -85,7 +88,7 @@ impl<T: Scalar> Inquiry<'_, T> {
         if near_miss == NearMiss::Refine && evidence.verdict().accepted().is_err() {
             self.refine(&mut evidence)?;
         }
-        let residual = verdict::least_residual(&evidence.fits());
+        let residual = verdict::least_residual(&evidence.fits);
         let outcome = evidence.verdict().accepted().map(|fit| evidence.trials.swap_remove(fit));
         Ok(Finding { standard, outcome, residual })
     }
@@ -101,17 +104,17 @@ impl<T: Scalar> Inquiry<'_, T> {
     ) -> Result<()> {
         let mut unique = unique.map(|candidate| self.prepare(candidate, refined)).transpose()?;
         if let Some(credible) = unique.take_if(|trial| evidence.standard.is_credible(&trial.fit)) {
-            evidence.trials.push(self.verify(credible)?);
+            evidence.add(self.verify(credible)?);
         }
         if !evidence.verdict().is_final()
             && let Some(family) = family()
         {
-            evidence.trials.push(self.verify(self.prepare(family, refined)?)?);
+            evidence.add(self.verify(self.prepare(family, refined)?)?);
         }
         if !evidence.verdict().is_final()
             && let Some(doubtful) = unique
         {
-            evidence.trials.push(self.verify(doubtful)?);
+            evidence.add(self.verify(doubtful)?);
         }
         Ok(())
     }
@@ -172,7 +175,7 @@ impl<T: Scalar> Inquiry<'_, T> {
     /// Adds the candidates of a least-squares fit from the best so far.
     fn refine(&self, evidence: &mut Evidence<T>) -> Result<()> {
         let reach = WORTH_A_FIT.max(NEAR_MISS * evidence.standard.tolerance);
-        let best = verdict::best(&evidence.fits()).map(|best| &evidence.trials[best]);
+        let best = verdict::best(&evidence.fits).map(|best| &evidence.trials[best]);
         let (Check::Full(m), Some(start)) =
             (self.check, best.filter(|best| best.fit.residual <= reach))
         else {

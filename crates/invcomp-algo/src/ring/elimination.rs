@@ -89,11 +89,11 @@ pub(crate) fn quotient<F: Field>(
     let k = b.nrows();
     let entry = |i: usize, j| if i < k { &b[(i, j)] } else { &x[(i - k, j)] }.clone();
     let mut stacked = Matrix::from_fn(k + x.nrows(), k, entry);
-    let mut pivots = eliminate(&mut stacked, k);
-    pivots.sort_by_key(|pivot| pivot.row);
-    let invertible = pivots.iter().all(|pivot| field.size(&pivot.value) != 0.0);
-    invertible
-        .then(|| Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, pivots[j].col)].clone()))
+    let mut col_of_row = vec![0; k];
+    for Pivot { row, col, value } in eliminate(&mut stacked, k) {
+        col_of_row[row] = (field.size(&value) != 0.0).then_some(col)?;
+    }
+    Some(Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, col_of_row[j])].clone()))
 }
 
 /// The same in an exact field.

@@ -62,7 +62,6 @@ pub(crate) struct Wedges<'a, A: Arithmetic> {
 }
 
 impl<'a, A: Arithmetic> Wedges<'a, A> {
-    #[inline(always)]
     pub(crate) fn new(ring: A, levels: &'a [Level]) -> Result<Self> {
         let mut partial = vec![vec![ring.one()]];
         for level in levels {
@@ -91,7 +90,7 @@ impl<'a, A: Arithmetic> Wedges<'a, A> {
 
 /// Computes runs of u ∧ v for as long as they fit into `w`, takes them off the front of `terms`,
 /// and returns how many entries it wrote.
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn wedge<A: Arithmetic>(
     ring: A,
     order: usize,
@@ -103,7 +102,7 @@ pub(crate) fn wedge<A: Arithmetic>(
     // With the order a constant, the coefficients of a run stay in registers.
     ring.run(
         #[inline(always)]
-        || match order {
+        move || match order {
             _ if !A::QUICK => runs::<A, 1>(ring, order, terms, u, v, w),
             2 => runs::<A, 2>(ring, 2, terms, u, v, w),
             3 => runs::<A, 3>(ring, 3, terms, u, v, w),

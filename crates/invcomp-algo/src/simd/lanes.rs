@@ -6,6 +6,7 @@ use fearless_simd::SimdFloatElement;
 use fearless_simd::prelude::*;
 use invcomp_traits::Scalar;
 
+use super::{WIDEST, is_worth_unrolling};
 use crate::ring::Arithmetic;
 
 /// As many scalars as a register has lanes. No operation fuses a multiplication with an addition,
@@ -226,7 +227,7 @@ impl<T: Scalar<Real: SimdFloatElement>, S: Simd, const PARTS: usize> Mul for Pac
 }
 
 /// A square of real numbers, one register to a row. Only the first `Lanes::LEN` rows count.
-pub(crate) type Square<L> = [<L as Lanes>::Vector; 16];
+type Square<L> = [<L as Lanes>::Vector; WIDEST];
 
 /// The transpose, by log₂(LEN) perfect shuffles.
 #[inline(always)]
@@ -246,7 +247,7 @@ pub(crate) struct InLanes<L: Lanes>(pub(crate) L::Simd);
 
 impl<L: Lanes> Arithmetic for InLanes<L> {
     type Element = L;
-    const QUICK: bool = true;
+    const QUICK: bool = is_worth_unrolling::<L::Simd>();
 
     #[inline(always)]
     fn zero(self) -> L {

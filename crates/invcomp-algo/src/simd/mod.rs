@@ -1,13 +1,36 @@
 //! Vector lanes, and the choice of vector instructions at run time.
+//!
+//! Code that is generic over [`Lanes`] is compiled a dozen times, for four scalars on three instruction sets, and
+//! again at each place where it is inlined. So a function is one of three kinds:
+//!
+//! - A step of an inner loop is `#[inline(always)]`. It has vector instructions only if its caller does.
+//! - A loop with several callers is `#[inline(never)]`, and its body is [`vectorized!`].
+//! - What sets up, or is rare, is an ordinary function, and generic over the scalar alone where it can be.
 
 mod lanes;
 mod tiles;
 
 pub(crate) use lanes::{InLanes, Lanes, Pack};
-pub(crate) use tiles::{Place, Writer, for_each_row, total, zeros};
+pub(crate) use tiles::{Place, Writer, subtract, total, zeros};
 
 /// The lanes of the widest vector.
 pub(crate) const WIDEST: usize = 16;
+
+/// Whether to compile a loop once for each of its common lengths. SSE2 serves too few processors for that.
+pub(crate) const fn is_worth_unrolling<S: fearless_simd::Simd>() -> bool {
+    !cfg!(target_arch = "x86_64") || size_of::<S::f64s>() > 16
+}
+
+/// Runs a block with the instruction set of `simd` enabled.
+macro_rules! vectorized {
+    ($simd:expr, $work:expr) => {
+        fearless_simd::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            move || $work,
+        )
+    };
+}
 
 /// fearless_simd's `dispatch!`, without a copy of the work for SSE4.2, which gains next to nothing over SSE2.
 macro_rules! dispatch {
@@ -17,9 +40,9 @@ macro_rules! dispatch {
         let result = fearless_simd::dispatch!(level, $simd => $work);
         #[cfg(target_arch = "x86_64")]
         let result = if let Some($simd) = level.as_avx512() {
-            fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work)
+            $crate::simd::vectorized!($simd, $work)
         } else if let Some($simd) = level.as_avx2() {
-            fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work)
+            $crate::simd::vectorized!($simd, $work)
         } else {
             let $simd = fearless_simd::Level::baseline().as_sse2().expect("x86-64 has SSE2");
             $work
@@ -51,17 +74,18 @@ macro_rules! dispatched {
 
             struct Entry<T: Scalar>(fn(Level, $($type),*) -> $result);
 
-            const fn entry<T: Scalar<Real: SimdFloatElement>, const PARTS: usize>() -> Entry<T> {
-                Entry(|level, $($argument),*| {
-                    dispatch!(level, simd => $kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
-                })
+            fn run<T: Scalar<Real: SimdFloatElement>, const PARTS: usize>(
+                level: Level,
+                $($argument: $type),*
+            ) -> $result {
+                dispatch!(level, simd => $kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
             }
 
             static TABLE: [&(dyn Any + Sync); 4] = [
-                &entry::<f64, 1>(),
-                &entry::<Complex64, 2>(),
-                &entry::<f32, 1>(),
-                &entry::<Complex32, 2>(),
+                &Entry(run::<f64, 1>),
+                &Entry(run::<Complex64, 2>),
+                &Entry(run::<f32, 1>),
+                &Entry(run::<Complex32, 2>),
             ];
             let entry = TABLE.iter().find_map(|&entry| (entry as &dyn Any).downcast_ref::<Entry<T>>());
             entry.expect("Scalar is sealed").0(level, $($argument),*)
@@ -69,4 +93,4 @@ macro_rules! dispatched {
     };
 }
 
-pub(crate) use {dispatch, dispatched};
+pub(crate) use {dispatch, dispatched, vectorized};

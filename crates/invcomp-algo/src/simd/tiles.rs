@@ -1,12 +1,14 @@
 //! Between a matrix in memory and a tile, which has one of its columns in each lane.
 //!
 //! Where the columns are adjacent in memory, squares are transposed in registers, so that memory sees
-//! a few sequential streams.
+//! a few sequential streams. Otherwise each entry of the tile is a row. If that is not one vector in memory,
+//! some rows at a time pass through a *stage*: a load straight after a store of another size would wait for it.
 
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatMut, MatRef, Scalar, try_vec};
 
-use super::lanes::{Lanes, Square, transpose};
+use super::lanes::{Lanes, transpose};
+use super::{WIDEST, vectorized};
 use crate::call::Result;
 
 /// A tile's place in the matrix: its first row, its first column, and the lanes in use.
@@ -20,35 +22,86 @@ pub(crate) struct Place {
     pub(crate) next: (usize, usize),
 }
 
-#[inline(always)]
 pub(crate) fn zeros<L: Lanes>(simd: L::Simd, len: usize) -> Result<Vec<L>> {
     let mut zeros = try_vec(len)?;
     zeros.resize(len, L::zero(simd));
     Ok(zeros)
 }
 
-/// The entries that make a square: row `lane` of the result is a stretch of that lane's column.
-#[inline(always)]
-fn to_columns<L: Lanes>(entries: &[L]) -> Square<L> {
-    let mut square = [entries[0].parts()[0]; 16];
-    for (i, row) in square[..L::LEN].iter_mut().enumerate() {
-        *row = entries[i / L::PARTS].parts()[i % L::PARTS];
-    }
-    transpose::<L>(square)
+/// The squares that cover a tile whose columns are adjacent in memory, either way round.
+#[derive(Clone, Copy)]
+struct Squares {
+    /// The entries of the tile, and of one square.
+    len: usize,
+    side: usize,
+    /// Whether the matrix runs against memory. It is then turned upside down, and each square too.
+    backwards: bool,
 }
 
-/// Where the squares that cover a tile start, and how many of its entries each shares with the one
-/// before. Only the last shares any. There are none if the tile is short or its columns are strided.
-#[inline(always)]
-fn squares<L: Lanes>(len: usize, stride: isize) -> impl ExactSizeIterator<Item = (usize, usize)> {
-    let side = L::LEN / L::PARTS;
-    let count = if stride == 1 && len >= side { len.div_ceil(side) } else { 0 };
-    (0..count).map(move |s| ((s * side).min(len - side), (s * side + side).saturating_sub(len)))
+impl Squares {
+    /// `None` if the tile is short or its columns are strided.
+    #[inline(always)]
+    fn of<L: Lanes>(tile: &[L], stride: isize) -> Option<Self> {
+        let (len, side) = (tile.len(), L::LEN / L::PARTS);
+        (stride.abs() == 1 && len >= side).then_some(Self { len, side, backwards: stride < 0 })
+    }
+
+    /// The tile's place once a matrix of this height runs forwards.
+    #[inline(always)]
+    fn place(self, place: Place, nrows: usize) -> Place {
+        let turned =
+            |row: usize| if self.backwards { nrows.saturating_sub(row + self.len) } else { row };
+        Place { row: turned(place.row), next: (turned(place.next.0), place.next.1), ..place }
+    }
+
+    /// For each square: where it starts in memory and in the tile, and how many entries it shares with the one
+    /// before. Only the last shares any.
+    #[inline(always)]
+    fn starts(self) -> impl Iterator<Item = (usize, usize, usize)> {
+        let last = self.len - self.side;
+        (0..self.len.div_ceil(self.side)).map(move |square| {
+            let start = last.min(square * self.side);
+            (start, if self.backwards { last - start } else { start }, square * self.side - start)
+        })
+    }
+
+    /// Which entry of a square comes at place i in memory.
+    #[inline(always)]
+    fn entry(self, i: usize) -> usize {
+        if self.backwards { self.side - 1 - i } else { i }
+    }
+}
+
+/// Scalars on the stage.
+const STAGE: usize = 256;
+
+/// Copies the top of each column of one matrix, as far as both reach, to the other.
+#[inline(never)]
+fn copy_tops<T: Scalar>(from: MatRef<'_, T>, mut to: MatMut<'_, T>) {
+    /// Two pieces of constant length, which may overlap, take a move each and no call.
+    fn in_pieces<T: Scalar, const PIECE: usize>(
+        from: MatRef<'_, T>,
+        mut to: MatMut<'_, T>,
+        len: usize,
+    ) {
+        for j in 0..from.ncols() {
+            let column = from.column_slice(j).unwrap_or_default();
+            to.set_run(0, j, &column[..PIECE]);
+            to.set_run(len - PIECE, j, &column[len - PIECE..len]);
+        }
+    }
+    let len = from.nrows().min(to.nrows());
+    match (len, from.strides()[0], to.strides()[0]) {
+        (8..=16, 1, 1) => in_pieces::<T, 8>(from, to, len),
+        (4..8, 1, 1) => in_pieces::<T, 4>(from, to, len),
+        (2..4, 1, 1) => in_pieces::<T, 2>(from, to, len),
+        _ => (0..from.ncols()).for_each(|j| (0..len).for_each(|i| to.set(i, j, from.get(i, j)))),
+    }
 }
 
 /// Writes tiles, and notes whether they were finite.
 pub(crate) struct Writer<L: Lanes> {
-    zero: L,
+    simd: L::Simd,
     /// The sum of 0·x, which is zero unless an x overflowed.
     probe: L::Vector,
 }
@@ -56,43 +109,18 @@ pub(crate) struct Writer<L: Lanes> {
 impl<L: Lanes> Writer<L> {
     #[inline(always)]
     pub(crate) fn new(simd: L::Simd) -> Self {
-        Self { zero: L::zero(simd), probe: L::constant(simd, 0.0) }
+        Self { simd, probe: L::constant(simd, 0.0) }
     }
 
     /// Adding zero on the way turns −0 into 0.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn write(&mut self, out: &mut MatMut<'_, L::Scalar>, place: Place, tile: &[L]) {
-        let Place { row, col, lanes, next } = place;
-        let side = L::LEN / L::PARTS;
-        let zero = self.zero.parts()[0];
-        let squares = squares::<L>(tile.len(), out.strides()[0]);
-        let uncovered = if squares.len() == 0 { tile } else { &[] };
-        let mut scalars = [L::Scalar::of(0.0); 16];
-        for (i, &entry) in uncovered.iter().enumerate() {
-            (entry + self.zero).store(&mut scalars[..L::LEN]);
-            self.probe += (entry.parts()[0] * zero) + (entry.parts()[L::PARTS - 1] * zero);
-            if lanes == L::LEN && out.strides()[1] == 1 {
-                out.prefetch(row + i, col + 2 * L::LEN);
-                out.reborrow().transposed().set_run(col, row + i, &scalars[..L::LEN]);
-            } else if out.strides()[1] == 1 {
-                out.reborrow().transposed().set_run(col, row + i, &scalars[..lanes]);
-            } else {
-                (0..lanes).for_each(|lane| out.set(row + i, col + lane, scalars[lane]));
-            }
-        }
-        for (start, _) in squares {
-            let columns = to_columns(&tile[start..start + side]);
-            let mut overflow = zero;
-            for (lane, &column) in columns[..L::LEN].iter().enumerate() {
-                if lane < lanes {
-                    let column = column + zero;
-                    out.prefetch(next.0 + start, next.1 + lane);
-                    out.set_run(row + start, col + lane, bytemuck::cast_slice(column.as_slice()));
-                    overflow += column * zero;
-                }
-            }
-            self.probe += overflow;
-        }
+        vectorized!(self.simd, {
+            self.probe += match Squares::of(tile, out.strides()[0]) {
+                None => write_rows(self.simd, out.reborrow(), place, tile),
+                Some(squares) => write_squares(self.simd, out.reborrow(), squares, place, tile),
+            };
+        })
     }
 
     #[inline(always)]
@@ -101,56 +129,156 @@ impl<L: Lanes> Writer<L> {
     }
 }
 
-/// Calls `visit(i, row i)` for each of the `len` rows of a tile of `m`. Unused lanes repeat the first.
+/// Writes a tile row by row. Returns the sum of 0·x.
 #[inline(always)]
-pub(crate) fn for_each_row<L: Lanes>(
+fn write_rows<L: Lanes>(
     simd: L::Simd,
+    out: MatMut<'_, L::Scalar>,
+    Place { row, col, lanes, .. }: Place,
+    tile: &[L],
+) -> L::Vector {
+    let zero = L::constant(simd, 0.0);
+    let mut probe = zero;
+    let mut rows = out.columns(col..col + lanes).transposed();
+    let mut stage = [L::Scalar::of(0.0); STAGE];
+    let is_direct = lanes == L::LEN && rows.strides()[0] == 1;
+    for (first, entries) in (row..).step_by(STAGE / L::LEN).zip(tile.chunks(STAGE / L::LEN)) {
+        for (i, &entry) in entries.iter().enumerate() {
+            let scalars = &mut stage[i * L::LEN..][..L::LEN];
+            (entry + L::zero(simd)).store(scalars);
+            probe += (entry.parts()[0] * zero) + (entry.parts()[L::PARTS - 1] * zero);
+            if is_direct {
+                rows.prefetch(2 * L::LEN, first + i);
+                rows.set_run(0, first + i, scalars);
+            }
+        }
+        if !is_direct {
+            let staged = MatRef::column_major(&stage, L::LEN, STAGE / L::LEN).expect("it is full");
+            let to = rows.reborrow().columns(first..first + entries.len());
+            copy_tops(staged.columns(0..entries.len()), to);
+        }
+    }
+    probe
+}
+
+/// Writes a tile into adjacent columns. Returns the sum of 0·x.
+#[inline(always)]
+fn write_squares<L: Lanes>(
+    simd: L::Simd,
+    out: MatMut<'_, L::Scalar>,
+    squares: Squares,
+    place: Place,
+    tile: &[L],
+) -> L::Vector {
+    let Place { row, col, lanes, next } = squares.place(place, out.nrows());
+    let mut out = if squares.backwards { out.upside_down() } else { out };
+    let zero = L::constant(simd, 0.0);
+    let mut probe = zero;
+    for (start, in_tile, _) in squares.starts() {
+        let entries = &tile[in_tile..][..squares.side];
+        let mut square = [zero; WIDEST];
+        for (i, row) in square[..L::LEN].iter_mut().enumerate() {
+            *row = entries[squares.entry(i / L::PARTS)].parts()[i % L::PARTS];
+        }
+        let columns = transpose::<L>(square);
+        let mut overflow = zero;
+        for (lane, &column) in columns[..L::LEN].iter().enumerate() {
+            if lane < lanes {
+                let column = column + zero;
+                out.prefetch(next.0 + start, next.1 + lane);
+                out.set_run(row + start, col + lane, bytemuck::cast_slice(column.as_slice()));
+                overflow += column * zero;
+            }
+        }
+        probe += overflow;
+    }
+    probe
+}
+
+/// Takes `scale`·`m` from a tile. Returns the squared norms of what is left, and of what was taken.
+#[inline(never)]
+pub(crate) fn subtract<L: Lanes>(
+    simd: L::Simd,
+    tile: &mut [L],
     m: MatRef<'_, L::Scalar>,
     place: Place,
-    len: usize,
-    mut visit: impl FnMut(usize, L),
-) {
-    let side = L::LEN / L::PARTS;
-    let squares = squares::<L>(len, m.strides()[0]);
-    let column = |lane: usize| place.col + if lane < place.lanes { lane } else { 0 };
-    if squares.len() == 0 {
-        let across = m.transposed();
-        for i in 0..len {
-            if let Some(row) = across.column_slice(place.row + i).filter(|_| place.lanes == L::LEN)
-            {
-                m.prefetch(place.row + i, place.col + 2 * L::LEN);
-                visit(i, L::load(simd, &row[place.col..][..L::LEN]));
-                continue;
+    scale: f64,
+) -> [f64; 2] {
+    vectorized!(simd, {
+        let factor = L::constant(simd, scale);
+        let mut left = L::constant(simd, 0.0);
+        let mut taken = left;
+        let subtract = {
+            #[inline(always)]
+            |entry: &mut L, given: L| {
+                let given = given.scale(factor);
+                *entry = *entry - given;
+                left += entry.norm_sqr();
+                taken += given.norm_sqr();
             }
-            let mut entry = L::zero(simd);
-            for lane in 0..L::LEN {
-                entry.set(lane, m.get(place.row + i, column(lane)));
-            }
-            visit(i, entry);
+        };
+        match Squares::of(tile, m.strides()[0]) {
+            None => read_rows(simd, m, place, tile, subtract),
+            Some(squares) => read_squares(simd, m, squares, place, tile, subtract),
         }
-        return;
+        [total::<L>(left, place.lanes), total::<L>(taken, place.lanes)]
+    })
+}
+
+/// Calls `visit` on each entry of a tile and its row of `m`. An unused lane is zero.
+#[inline(always)]
+fn read_rows<L: Lanes>(
+    simd: L::Simd,
+    m: MatRef<'_, L::Scalar>,
+    Place { row, col, lanes, next }: Place,
+    tile: &mut [L],
+    mut visit: impl FnMut(&mut L, L),
+) {
+    let rows = m.columns(col..col + lanes).transposed();
+    let mut stage = [L::Scalar::of(0.0); STAGE];
+    let is_direct = lanes == L::LEN && rows.strides()[0] == 1;
+    for (first, entries) in (0..).step_by(STAGE / L::LEN).zip(tile.chunks_mut(STAGE / L::LEN)) {
+        let mut given = rows.columns(row + first..row + first + entries.len());
+        if !is_direct {
+            copy_tops(given, MatMut::over(&mut stage, L::LEN));
+            given = MatRef::column_major(&stage, L::LEN, STAGE / L::LEN).expect("it is full");
+        }
+        for (i, entry) in entries.iter_mut().enumerate() {
+            m.prefetch(next.0 + first + i, next.1 + L::LEN);
+            visit(entry, L::load(simd, &given.column_slice(i).unwrap_or_default()[..L::LEN]));
+        }
     }
-    let mut columns: [&[L::Real]; 16] = [&[]; 16];
+}
+
+/// The same for adjacent columns. An unused lane repeats the first.
+#[inline(always)]
+fn read_squares<L: Lanes>(
+    simd: L::Simd,
+    m: MatRef<'_, L::Scalar>,
+    squares: Squares,
+    place: Place,
+    tile: &mut [L],
+    mut visit: impl FnMut(&mut L, L),
+) {
+    let Place { row, col, lanes, next } = squares.place(place, m.nrows());
+    let m = if squares.backwards { m.upside_down() } else { m };
+    let mut columns: [&[L::Real]; WIDEST] = [&[]; WIDEST];
     for (lane, reals) in columns[..L::LEN].iter_mut().enumerate() {
-        *reals = bytemuck::cast_slice(
-            &m.column_slice(column(lane)).unwrap_or_default()[place.row..][..len],
-        );
+        let column = m.column_slice(col + if lane < lanes { lane } else { 0 });
+        *reals = bytemuck::cast_slice(&column.unwrap_or_default()[row..][..tile.len()]);
     }
-    for (start, shared) in squares {
-        let mut square = [L::constant(simd, 0.0); 16];
+    for (start, in_tile, shared) in squares.starts() {
+        let mut square = [L::constant(simd, 0.0); WIDEST];
         for (lane, (row, reals)) in square[..L::LEN].iter_mut().zip(columns).enumerate() {
-            m.prefetch(place.next.0 + start, place.next.1 + lane);
+            m.prefetch(next.0 + start, next.1 + lane);
             *row = L::Vector::from_slice(simd, &reals[start * L::PARTS..][..L::LEN]);
         }
         let rows = transpose::<L>(square);
-        // With constant bounds, the usual case stays in registers.
-        if shared == 0 {
-            for i in 0..side {
-                visit(start + i, L::from_parts(|p| rows[i * L::PARTS + p]));
-            }
-        } else {
-            for i in shared..side {
-                visit(start + i, L::from_parts(|p| rows[i * L::PARTS + p]));
+        // With constant bounds, the rows stay in registers.
+        let entries = &mut tile[in_tile..][..squares.side];
+        for i in 0..squares.side {
+            if i >= shared {
+                visit(&mut entries[squares.entry(i)], L::from_parts(|p| rows[i * L::PARTS + p]));
             }
         }
     }

@@ -15,7 +15,7 @@ use crate::call::Result;
 use crate::forward::sink::{Sink, TILE_BYTES, Target};
 use crate::forward::sums::Sums;
 use crate::index::{self, approximate_binomial, signed};
-use crate::simd::{Lanes, dispatched, zeros};
+use crate::simd::{Lanes, dispatched, is_worth_unrolling, vectorized, zeros};
 
 /// A shorter row does not pay for setting its walk up.
 const SHORTEST_ROW: f64 = 4096.0;
@@ -117,10 +117,8 @@ impl<L: Lanes> Abreast<L> {
     pub(super) fn run(&mut self, range: Range<usize>, take: &mut dyn FnMut(usize, &mut [L])) {
         let mut tile = std::mem::take(&mut self.tile);
         let out = Output::new(range, Self::STRETCH, &mut tile, take);
-        self.simd.vectorize(
-            #[inline(always)]
-            || walk(self, self.shape, out),
-        );
+        let steps = &mut *self;
+        vectorized!(steps.simd, walk(steps, steps.shape, out));
         self.tile = tile;
     }
 
@@ -178,6 +176,7 @@ impl<L: Lanes> Steps for Abreast<L> {
     fn eliminate(&mut self, depth: usize, j: usize) {
         // Most steps have few rows left. With their number a constant, a column stays in registers.
         match self.shape[0] - depth {
+            left if !is_worth_unrolling::<L::Simd>() => self.eliminate_with(left, depth, j),
             3 => self.eliminate_with(3, depth, j),
             4 => self.eliminate_with(4, depth, j),
             5 => self.eliminate_with(5, depth, j),

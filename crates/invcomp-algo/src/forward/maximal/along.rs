@@ -27,20 +27,13 @@ fn visit_in_lanes<L: Lanes>(
     range: Range<usize>,
     take: &mut dyn FnMut(usize, &mut [L::Scalar]),
 ) -> Result<()> {
+    let mut steps = Along::<L>::new(simd, walk)?;
     let [stride, k] = walk.rows.shape();
-    let has_tails = !walk.exact && walk.supports.is_none() && tails::suit([k, walk.m]);
-    let [stretch, longest] =
-        if has_tails { [tails::STRETCH, stride.max(tails::LONGEST)] } else { [STRETCH, stride] };
-    let mut buffer = vec![L::Scalar::of(0.0); stretch.min(range.len()) + 2 * longest];
-    let mut steps = Along::<L> {
-        tails: has_tails.then(|| Tails::new(simd)).transpose()?,
-        simd,
-        walk,
-        rows: (0..k - 1).map(|depth| walk.rows.as_slice()[depth * stride..].to_vec()).collect(),
-        factors: vec![walk.factor; k],
-        divisors: vec![L::Scalar::of(1.0); k],
-        matching: walk.supports.as_ref().map(|supports| Matching::new(supports, k)),
+    let [stretch, longest] = match steps.tails {
+        Some(_) => [tails::STRETCH, stride.max(tails::LONGEST)],
+        None => [STRETCH, stride],
     };
+    let mut buffer = vec![L::Scalar::of(0.0); stretch.min(range.len()) + 2 * longest];
     depth_first::walk(&mut steps, [k, walk.m], Output::new(range, stretch, &mut buffer, take));
     Ok(())
 }
@@ -55,6 +48,22 @@ struct Along<'a, L: Lanes> {
     divisors: Vec<L::Scalar>,
     matching: Option<Matching<'a>>,
     tails: Option<Tails<L>>,
+}
+
+impl<'a, L: Lanes> Along<'a, L> {
+    fn new(simd: L::Simd, walk: &'a Walk<L::Scalar>) -> Result<Self> {
+        let k = walk.rows.ncols();
+        let has_tails = !walk.exact && walk.supports.is_none() && tails::suit([k, walk.m]);
+        Ok(Self {
+            tails: if has_tails { Some(Tails::new(simd)?) } else { None },
+            simd,
+            walk,
+            rows: walk.rows_at_each_depth(),
+            factors: vec![walk.factor; k],
+            divisors: vec![L::Scalar::of(1.0); k],
+            matching: walk.supports.as_ref().map(|supports| Matching::new(supports, k)),
+        })
+    }
 }
 
 impl<L: Lanes> Steps for Along<'_, L> {

@@ -141,6 +141,12 @@ impl<T: Scalar> Walk<T> {
         })
     }
 
+    /// Room for the rows that are left at each depth. Those of the first are in place.
+    fn rows_at_each_depth(&self) -> Vec<Vec<T>> {
+        let [stride, k] = self.rows.shape();
+        (0..k - 1).map(|depth| self.rows.as_slice()[depth * stride..].to_vec()).collect()
+    }
+
     /// Where the walk meets the first of `len` minors from `first` on.
     fn start(&self, first: usize, len: usize) -> usize {
         self.reversed.map_or(first, |all| all - first - len)

@@ -9,10 +9,10 @@ use crate::forward::tiled::Vectors;
 use crate::forward::zeros::Bits;
 use crate::index::{Shape, advance};
 use crate::ring::recurrence::Wedges;
-use crate::simd::{Lanes, Place, Writer, dispatched, zeros};
+use crate::simd::{Lanes, Place, Writer, dispatched, vectorized, zeros};
 
 /// Puts the matrices from `first` on into one lane each, column after column.
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn gather<L: Lanes>(
     source: Source<'_, '_, L::Scalar>,
     first: usize,
@@ -40,7 +40,6 @@ pub(crate) struct Group<L: Lanes> {
 }
 
 impl<L: Lanes> Group<L> {
-    #[inline(always)]
     pub(crate) fn new(simd: L::Simd, len: usize) -> Result<Self> {
         Ok(Self {
             entries: zeros(simd, len)?,
@@ -49,7 +48,7 @@ impl<L: Lanes> Group<L> {
         })
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn load(
         &mut self,
         simd: L::Simd,
@@ -58,17 +57,19 @@ impl<L: Lanes> Group<L> {
         lanes: usize,
         bounds: Bounds,
     ) {
-        gather(source, first, lanes, &mut self.entries);
-        let plain = bounds.plain_lanes(simd, &self.entries);
-        self.kinds.clear();
-        self.kinds.resize(lanes, Some(Tame { integer: false, has_zero: false }));
-        for lane in (0..lanes).filter(|lane| plain >> lane & 1 == 0) {
-            self.copy.iter_mut().zip(&self.entries).for_each(|(x, slot)| *x = slot.get(lane));
-            self.kinds[lane] = bounds.classify(&self.copy);
-            if self.kinds[lane].is_none() {
-                self.entries.iter_mut().for_each(|slot| slot.set(lane, L::Scalar::of(0.0)));
+        vectorized!(simd, {
+            gather(source, first, lanes, &mut self.entries);
+            let plain = bounds.plain_lanes(simd, &self.entries);
+            self.kinds.clear();
+            self.kinds.resize(lanes, Some(Tame { integer: false, has_zero: false }));
+            for lane in (0..lanes).filter(|lane| plain >> lane & 1 == 0) {
+                self.copy.iter_mut().zip(&self.entries).for_each(|(x, slot)| *x = slot.get(lane));
+                self.kinds[lane] = bounds.classify(&self.copy);
+                if self.kinds[lane].is_none() {
+                    self.entries.iter_mut().for_each(|slot| slot.set(lane, L::Scalar::of(0.0)));
+                }
             }
-        }
+        })
     }
 
     #[inline(always)]
@@ -82,8 +83,8 @@ impl<L: Lanes> Group<L> {
 }
 
 dispatched! {
-    /// Writes the compound of matrix j, column after column, into column j of `out`, which is adjacent in
-    /// memory either way round. Returns the matrices that need the general route, and have not been written.
+    /// Writes the compound of matrix j, column after column, into column j of `out`. Returns the matrices
+    /// that need the general route, and have not been written.
     pub(crate) fn compounds(stack: &Stack, source: Source<'_, '_, T>, out: MatMut<'_, T>)
         -> Result<Vec<usize>> = compounds_in_lanes;
 }
@@ -93,11 +94,9 @@ fn compounds_in_lanes<L: Lanes>(
     simd: L::Simd,
     stack: &Stack,
     source: Source<'_, '_, L::Scalar>,
-    out: MatMut<'_, L::Scalar>,
+    mut out: MatMut<'_, L::Scalar>,
 ) -> Result<Vec<usize>> {
     let Shape { n, m, k } = stack.shape;
-    let backwards = out.strides()[0] < 0;
-    let mut out = if backwards { out.upside_down() } else { out };
     let mut group = Group::<L>::new(simd, n * m)?;
     let mut minors = zeros::<L>(simd, out.nrows())?;
     let mut vectors = Vectors::new(simd, n, &stack.levels, false)?;
@@ -145,9 +144,6 @@ fn compounds_in_lanes<L: Lanes>(
                 }
                 kept = advance(&mut set, m).unwrap_or(0);
             }
-        }
-        if backwards {
-            minors.reverse();
         }
         writer.write(&mut out, Place { row: 0, col, lanes, next: (0, col + L::LEN) }, &minors);
     }

@@ -9,7 +9,7 @@ use crate::call::Result;
 use crate::forward::annihilators::Dual;
 use crate::index::advance;
 use crate::ring::annihilators::Scratch;
-use crate::simd::{Lanes, WIDEST};
+use crate::simd::{Lanes, WIDEST, vectorized};
 
 pub(crate) struct Panel<'a, L: Lanes> {
     plan: &'a Plan<L::Scalar>,
@@ -20,7 +20,6 @@ pub(crate) struct Panel<'a, L: Lanes> {
 }
 
 impl<'a, L: Lanes> Panel<'a, L> {
-    #[inline(always)]
     pub(crate) fn new(simd: L::Simd, plan: &'a Plan<L::Scalar>, first: usize) -> Result<Self> {
         let loaded = Vectors::new(simd, plan.a.nrows(), &plan.levels, plan.eliminate)?;
         Ok(Self { plan, next: plan.columns.set(first), scratch: Scratch::new(), loaded })
@@ -29,64 +28,61 @@ impl<'a, L: Lanes> Panel<'a, L> {
     /// Moves on to the next `lanes` columns, and wedges all their vectors but the last.
     #[inline(always)]
     pub(crate) fn load(&mut self, lanes: usize) {
-        // As a function of its own, this is compiled once for the compound and its gradient.
-        self.loaded.simd.vectorize(
-            #[inline(always)]
-            || {
-                let factors = match &self.plan.dual {
-                    Some(dual) => Some(self.load_annihilators(dual, lanes)),
-                    None => {
-                        self.load_columns(lanes);
-                        None
-                    }
-                };
-                self.loaded.prepare(lanes, self.plan.exponent, factors.as_ref());
-            },
-        );
+        if let Some(dual) = &self.plan.dual {
+            let factors = self.load_annihilators(dual, lanes);
+            self.loaded.prepare(lanes, self.plan.exponent, Some(&factors));
+        } else {
+            self.load_columns(lanes);
+            self.loaded.prepare(lanes, self.plan.exponent, None);
+        }
     }
 
     /// Index sets that differ only in their last index are loaded together.
-    #[inline(always)]
+    #[inline(never)]
     fn load_columns(&mut self, lanes: usize) {
-        let Plan { a, rows, .. } = self.plan;
-        let simd = self.loaded.simd;
-        let [n, m] = a.shape();
-        let last = self.next.len() - 1;
-        let mut lane = 0;
-        while lane < lanes {
-            let from_here = SimdMask::from_bitmask(simd, u64::MAX << lane);
-            let (shared, own) = self.loaded.vectors.split_at_mut(last * n);
-            for (vector, &j) in shared.chunks_exact_mut(n).zip(&self.next) {
-                for (slot, &x) in vector.iter_mut().zip(a.col(j)) {
-                    *slot = L::splat(simd, x).only_in(from_here, *slot);
+        vectorized!(self.loaded.simd, {
+            let Plan { a, rows, .. } = self.plan;
+            let simd = self.loaded.simd;
+            let [n, m] = a.shape();
+            let last = self.next.len() - 1;
+            let mut lane = 0;
+            while lane < lanes {
+                let from_here = SimdMask::from_bitmask(simd, u64::MAX << lane);
+                let (shared, own) = self.loaded.vectors.split_at_mut(last * n);
+                for (vector, &j) in shared.chunks_exact_mut(n).zip(&self.next) {
+                    for (slot, &x) in vector.iter_mut().zip(a.col(j)) {
+                        *slot = L::splat(simd, x).only_in(from_here, *slot);
+                    }
                 }
+                let j = self.next[last];
+                for (slot, row) in own.iter_mut().zip(rows.as_slice().chunks_exact(rows.nrows())) {
+                    *slot = L::load(simd, &row[WIDEST + j - lane..][..L::LEN])
+                        .only_in(from_here, *slot);
+                }
+                let count = (m - j).min(lanes - lane);
+                self.next[last] += count - 1;
+                advance(&mut self.next, m);
+                lane += count;
             }
-            let j = self.next[last];
-            for (slot, row) in own.iter_mut().zip(rows.as_slice().chunks_exact(rows.nrows())) {
-                *slot =
-                    L::load(simd, &row[WIDEST + j - lane..][..L::LEN]).only_in(from_here, *slot);
-            }
-            let count = (m - j).min(lanes - lane);
-            self.next[last] += count - 1;
-            advance(&mut self.next, m);
-            lane += count;
-        }
+        })
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn load_annihilators(&mut self, dual: &Dual<L::Scalar>, lanes: usize) -> Factors<L::Scalar> {
-        let [n, m] = self.plan.a.shape();
-        let mut factors = [(L::Scalar::of(1.0), 0); 16];
-        for (lane, factor) in factors[..lanes].iter_mut().enumerate() {
-            *factor = dual.annihilate(&self.next, &mut self.scratch);
-            for (q, slots) in self.loaded.vectors.chunks_exact_mut(n).enumerate() {
-                slots
-                    .iter_mut()
-                    .zip(self.scratch.annihilator(q))
-                    .for_each(|(slot, &x)| slot.set(lane, x));
+        vectorized!(self.loaded.simd, {
+            let [n, m] = self.plan.a.shape();
+            let mut factors = [(L::Scalar::of(1.0), 0); 16];
+            for (lane, factor) in factors[..lanes].iter_mut().enumerate() {
+                *factor = dual.annihilate(&self.next, &mut self.scratch);
+                for (q, slots) in self.loaded.vectors.chunks_exact_mut(n).enumerate() {
+                    slots
+                        .iter_mut()
+                        .zip(self.scratch.annihilator(q))
+                        .for_each(|(slot, &x)| slot.set(lane, x));
+                }
+                advance(&mut self.next, m);
             }
-            advance(&mut self.next, m);
-        }
-        factors
+            factors
+        })
     }
 }

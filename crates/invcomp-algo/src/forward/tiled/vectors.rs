@@ -5,7 +5,7 @@ use invcomp_traits::Scalar;
 
 use crate::call::Result;
 use crate::ring::recurrence::{Level, Term, Wedges, wedge};
-use crate::simd::{InLanes, Lanes, zeros};
+use crate::simd::{InLanes, Lanes, vectorized, zeros};
 
 /// For each lane, a number as (mantissa, exponent).
 pub(crate) type Factors<T> = [(T, i32); 16];
@@ -27,7 +27,6 @@ pub(crate) struct Vectors<'a, L: Lanes> {
 }
 
 impl<'a, L: Lanes> Vectors<'a, L> {
-    #[inline(always)]
     pub(crate) fn new(
         simd: L::Simd,
         n: usize,
@@ -47,36 +46,39 @@ impl<'a, L: Lanes> Vectors<'a, L> {
     }
 
     /// Gets ready for the wedge of the vectors, times 2^exponent and any factors, in the first lanes.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn prepare(
         &mut self,
         lanes: usize,
         exponent: i32,
         factors: Option<&Factors<L::Scalar>>,
     ) {
-        let simd = self.simd;
-        let n = self.n;
-        let (exponents, vanished) = self.reduce();
-        let exponents = exponents + L::constant(simd, exponent.into());
-        let is_normal = exponents.abs().simd_lt(L::constant(simd, (L::Scalar::MAX_EXP - 2).into()));
-        let scalar = &mut self.wedges.partial[0][0];
-        *scalar = L::zero(simd);
-        if factors.is_none() && is_normal.all_true() {
-            let in_use =
-                <L::Vector as SimdBase<L::Simd>>::Mask::from_bitmask(simd, (1 << lanes) - 1);
-            scalar.parts_mut()[0] =
-                in_use.select(power_of_two::<L>(simd, exponents), L::constant(simd, 0.0));
-        } else {
-            for lane in 0..lanes {
-                let (mantissa, more) =
-                    factors.map_or((L::Scalar::of(1.0), 0), |factors| factors[lane]);
-                let exponent = more + exponents[lane].widen().re as i32;
-                // A wedge that is exactly zero must not meet an infinite factor.
-                let cap = if vanished.test(lane) { L::Scalar::MAX_EXP / 2 } else { i32::MAX };
-                scalar.set(lane, mantissa.ldexp(exponent.min(cap)));
+        vectorized!(self.simd, {
+            let simd = self.simd;
+            let n = self.n;
+            let (exponents, vanished) = self.reduce();
+            let exponents = exponents + L::constant(simd, exponent.into());
+            let is_normal =
+                exponents.abs().simd_lt(L::constant(simd, (L::Scalar::MAX_EXP - 2).into()));
+            let scalar = &mut self.wedges.partial[0][0];
+            *scalar = L::zero(simd);
+            if factors.is_none() && is_normal.all_true() {
+                let in_use =
+                    <L::Vector as SimdBase<L::Simd>>::Mask::from_bitmask(simd, (1 << lanes) - 1);
+                scalar.parts_mut()[0] =
+                    in_use.select(power_of_two::<L>(simd, exponents), L::constant(simd, 0.0));
+            } else {
+                for lane in 0..lanes {
+                    let (mantissa, more) =
+                        factors.map_or((L::Scalar::of(1.0), 0), |factors| factors[lane]);
+                    let exponent = more + exponents[lane].widen().re as i32;
+                    // A wedge that is exactly zero must not meet an infinite factor.
+                    let cap = if vanished.test(lane) { L::Scalar::MAX_EXP / 2 } else { i32::MAX };
+                    scalar.set(lane, mantissa.ldexp(exponent.min(cap)));
+                }
             }
-        }
-        self.wedges.of(0, |l| &self.vectors[l * n..][..n]);
+            self.wedges.of(0, |l| &self.vectors[l * n..][..n]);
+        })
     }
 
     /// The terms of the last step of the recurrence.
