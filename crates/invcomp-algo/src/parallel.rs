@@ -115,6 +115,10 @@ pub(crate) fn map_panels<'a, T: Scalar, R: Send>(
     work: impl Fn(usize, MatRef<'a, T>) -> Result<R> + Send + Sync,
 ) -> Result<Vec<R>> {
     let width = job_width(m.nrows());
+    if (1..=width).contains(&m.ncols()) {
+        settings.checkpoint()?;
+        return Ok(vec![work(0, m)?]);
+    }
     let firsts = (0..m.ncols()).step_by(width);
     map(settings, stage, firsts, |first| {
         work(first, m.columns(first..m.ncols().min(first + width)))

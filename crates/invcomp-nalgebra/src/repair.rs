@@ -1,5 +1,6 @@
 //! Checks an SVD, and mends a wrong one by one-sided Jacobi rotations.
 
+use invcomp_traits::sort::descending;
 use invcomp_traits::{BackendError, Scalar};
 
 use super::library::{ComplexField, DMatrix};
@@ -82,8 +83,7 @@ fn rotate<T: Scalar>(x: &mut DMatrix<T>, p: usize, q: usize, cosine: T, sine: T)
 /// U comes from a QR factorisation of W, longest column first, which also completes it where
 /// columns of W vanish.
 fn normalise<T: Scalar + ComplexField>(w: &DMatrix<T>, s: &[f64], v: &DMatrix<T>) -> Factors<T> {
-    let mut order: Vec<usize> = (0..s.len()).collect();
-    order.sort_by(|&i, &j| s[j].total_cmp(&s[i]));
+    let order = descending(s);
     let mut directions = w.select_columns(&order);
     for (mut column, &j) in directions.column_iter_mut().zip(&order) {
         column *= T::of(if s[j] > T::EPSILON * T::EPSILON { 1.0 / s[j] } else { 0.0 });

@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use crate::sort::descending;
 use crate::{Determinant, Matrix, Scalar};
 
 /// The factorisations that invcomp asks of a library.
@@ -122,13 +123,6 @@ impl<T: Scalar> Kernel<T> {
 /// Whether these may be n singular values.
 pub(crate) fn is_spectrum(s: &[f64], n: usize) -> bool {
     s.len() == n && s.iter().all(|s| (0.0..f64::INFINITY).contains(s))
-}
-
-/// The places of the values, from the largest on.
-pub(crate) fn descending(s: &[f64]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..s.len()).collect();
-    order.sort_by(|&i, &j| s[j].total_cmp(&s[i]));
-    order
 }
 
 /// Why a factorisation was not made.

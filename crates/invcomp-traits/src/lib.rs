@@ -12,6 +12,8 @@ mod lapack;
 pub mod linalg;
 mod matrix;
 mod scalar;
+#[doc(hidden)]
+pub mod sort;
 mod storage;
 mod view;
 
@@ -26,5 +28,5 @@ pub use matrix::Matrix;
 pub use num_complex::{Complex32, Complex64};
 pub use scalar::Scalar;
 #[doc(hidden)]
-pub use storage::{MatMut, OutOfMemory, build_vec, probe, try_vec};
+pub use storage::{MatMut, OutOfMemory, build_vec, probe, try_filled, try_vec};
 pub use view::{LayoutError, MatRef};

@@ -5,7 +5,8 @@
 //! infinity with [`BackendError::NonFinite`].
 
 pub use crate::backend::Kernel;
-use crate::backend::{descending, is_spectrum};
+use crate::backend::is_spectrum;
+use crate::sort::{descending, sort_descending};
 use crate::{
     BackendError, Determinant, LinalgBackend, MatRef, Matrix, Prepared, Scalar, Svd, equilibrate,
 };
@@ -46,7 +47,7 @@ pub fn singular_values<T: Scalar>(
     let mut s = backend.singular_values(tall)?;
     ensure(backend, is_spectrum(&s, n))?;
     s.iter_mut().for_each(|s| *s = s.ldexp(exponent));
-    s.sort_by(|a, b| b.total_cmp(a));
+    sort_descending(&mut s);
     Ok(s)
 }
 

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut, Mul, Sub};
 
 use crate::view::Grid;
-use crate::{LayoutError, MatMut, MatRef, OutOfMemory, Scalar, try_vec};
+use crate::{LayoutError, MatMut, MatRef, OutOfMemory, Scalar, try_filled};
 
 /// An owned matrix, stored column after column with no gaps, as LAPACK wants it. Its entries
 /// are a [`Scalar`] or, for exact arithmetic, the elements of any ring.
@@ -130,10 +130,7 @@ impl<T: Clone> Matrix<T> {
 
     /// The matrix with `value` everywhere, for sizes that the system may refuse.
     pub fn try_filled(nrows: usize, ncols: usize, value: T) -> Result<Self, OutOfMemory> {
-        let len = nrows.saturating_mul(ncols);
-        let mut data = try_vec(len)?;
-        data.resize(len, value);
-        Ok(Self { data, nrows, ncols })
+        Ok(Self { data: try_filled(nrows.saturating_mul(ncols), value)?, nrows, ncols })
     }
 }
 

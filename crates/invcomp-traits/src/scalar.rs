@@ -72,7 +72,8 @@ pub trait Scalar:
     #[inline]
     fn size(self) -> f64 {
         let z = self.widen();
-        if z.is_nan() { f64::INFINITY } else { z.re.abs().max(z.im.abs()) }
+        let size = if Self::IS_COMPLEX { z.re.abs().max(z.im.abs()) } else { z.re.abs() };
+        if z.is_nan() { f64::INFINITY } else { size }
     }
 
     /// The e with 2ᵉ ≤ size < 2ᵉ⁺¹, or `None` for zero.

@@ -25,6 +25,14 @@ pub fn try_vec<T>(len: usize) -> Result<Vec<T>, OutOfMemory> {
     Ok(vec)
 }
 
+/// A vector of `len` copies of a value.
+#[inline(never)]
+pub fn try_filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>, OutOfMemory> {
+    let mut vec = try_vec(len)?;
+    vec.resize(len, value);
+    Ok(vec)
+}
+
 /// Whether the system would give this many bytes now. It stands before work that takes them in pieces,
 /// none of which can report a failure.
 pub fn probe(bytes: f64) -> Result<(), OutOfMemory> {

@@ -5,6 +5,7 @@
 //! *promise* no more than its gain less half of those, and r indices no more than the r best promises.
 
 use invcomp_traits::Matrix;
+use invcomp_traits::sort::sort_descending;
 
 use crate::call::{Error, Result, Settings};
 
@@ -54,7 +55,8 @@ fn least_shares(weights: &Matrix<f64>, size: usize) -> Matrix<f64> {
     let mut sorted = Vec::new();
     for j in (0..weights.ncols()).filter(|_| size > 1) {
         weights.col(j).clone_into(&mut sorted);
-        sorted.sort_unstable_by(f64::total_cmp);
+        sort_descending(&mut sorted);
+        sorted.reverse();
         (1..size).for_each(|r| shares[(r, j)] = shares[(r - 1, j)] + sorted[r - 1] / 2.0);
     }
     shares

@@ -4,11 +4,13 @@
 //! in their order, a panel at a time, and pivots among the columns only. It gives up unless the result
 //! shows that to have been good enough.
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 use invcomp_traits::{Matrix, Scalar};
 
 use crate::ring::Pivot;
-use crate::simd::{Lanes, dispatched};
+use crate::simd::{Lanes, dispatched, zeros};
 
 /// With fewer steps than this, complete pivoting is quick enough.
 const LARGE: usize = 96;
@@ -66,13 +68,12 @@ fn eliminate_in_lanes<L: Lanes>(
     steps: usize,
 ) -> Option<Vec<Pivot<L::Scalar>>> {
     let [nrows, ncols] = w.shape();
-    let zero = L::Scalar::of(0.0);
-    let one = L::Scalar::of(1.0);
     let mut pivots = Vec::new();
     let mut used = vec![false; ncols];
+    let mut room = zeros::<L>(simd, nrows / L::LEN * PANEL).ok()?;
     for first in (0..steps).step_by(PANEL) {
         let height = PANEL.min(steps - first);
-        let mut panel = Matrix::from_fn(ncols, height, |j, s| w[(first + s, j)]);
+        let mut panel = rows_as_columns(w, first..first + height);
         for s in 0..height {
             let (col, value) = exchange(&mut panel, s, &mut used)?;
             pivots.push(Pivot { row: first + s, col, value });
@@ -80,31 +81,50 @@ fn eliminate_in_lanes<L: Lanes>(
         // The panel is now the F for which W becomes W + W[:, P]·F, once its pivots' columns P are zero.
         let taken = &pivots[first..];
         let factors = panel.transpose();
-        let mut blocks: Vec<(usize, Vec<[L; HIGH]>)> = Vec::new();
-        for top in (0..nrows).step_by(HIGH * L::LEN) {
-            let rows = top..top + HIGH * L::LEN;
-            if taken.iter().any(|pivot| w.col(pivot.col)[rows.clone()].iter().any(|&x| x != zero)) {
-                let mut block = Vec::with_capacity(height);
-                taken
-                    .iter()
-                    .for_each(|pivot| block.push(load::<L>(simd, &w.col(pivot.col)[top..])));
-                blocks.push((top, block));
+        let tops = nonzero_blocks(w, taken, HIGH * L::LEN);
+        let (blocks, _) = room.as_chunks_mut();
+        for (block, &top) in blocks.chunks_exact_mut(height).zip(&tops) {
+            for (vectors, pivot) in block.iter_mut().zip(taken) {
+                *vectors = load::<L>(simd, &w.col(pivot.col)[top..]);
             }
         }
-        taken.iter().for_each(|pivot| w.col_mut(pivot.col).fill(zero));
+        taken.iter().for_each(|pivot| w.col_mut(pivot.col).fill(L::Scalar::of(0.0)));
         for (columns, factors) in w
             .as_mut_slice()
             .chunks_exact_mut(WIDE * nrows)
             .zip(factors.as_slice().chunks_exact(WIDE * height))
         {
-            for (top, block) in &blocks {
-                add_product(simd, &mut columns[*top..], nrows, block, factors);
+            for (block, &top) in blocks.chunks_exact(height).zip(&tops) {
+                add_product(simd, &mut columns[top..], nrows, block, factors);
             }
         }
-        (0..ncols).for_each(|j| w.col_mut(j)[first..first + height].fill(zero));
-        taken.iter().for_each(|pivot| w[(pivot.row, pivot.col)] = one);
+        set_unit_rows(w, taken);
     }
     Some(pivots)
+}
+
+#[inline(never)]
+fn rows_as_columns<T: Scalar>(w: &Matrix<T>, rows: Range<usize>) -> Matrix<T> {
+    w.view().transposed().columns(rows).to_matrix()
+}
+
+/// The first row of each block of this height in which a pivot's column is not zero.
+#[inline(never)]
+fn nonzero_blocks<T: Scalar>(w: &Matrix<T>, pivots: &[Pivot<T>], height: usize) -> Vec<usize> {
+    let is_nonzero = |&top: &usize| {
+        pivots.iter().any(|pivot| w.col(pivot.col)[top..][..height].iter().any(|x| !x.is_zero()))
+    };
+    (0..w.nrows()).step_by(height).filter(is_nonzero).collect()
+}
+
+/// Makes the row of each pivot a unit vector.
+#[inline(never)]
+fn set_unit_rows<T: Scalar>(w: &mut Matrix<T>, pivots: &[Pivot<T>]) {
+    for j in 0..w.ncols() {
+        for pivot in pivots {
+            w[(pivot.row, j)] = if pivot.col == j { T::one() } else { T::zero() };
+        }
+    }
 }
 
 /// One step on the panel, which holds its rows as columns. Row s, which would become a unit vector,

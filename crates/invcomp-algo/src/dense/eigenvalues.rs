@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Complex64, Matrix};
 
 use crate::call::{Result, Settings};
@@ -49,8 +50,7 @@ pub(crate) fn eigenvalues(settings: &Settings, a: &Matrix<f64>) -> Result<Option
         step(&mut h, first..last + 1, shifts);
     }
     values.iter_mut().for_each(|z| *z += mean);
-    values.sort_by(|x, y| y.norm().total_cmp(&x.norm()));
-    Ok(Some(values))
+    Ok(Some(descending_by(&values, |z| z.norm())))
 }
 
 /// The mean of the eigenvalues.

@@ -1,6 +1,7 @@
 //! The eigenvalues of a Hermitian matrix: Householder's reflections make it tridiagonal, and the QR
 //! iteration does the rest.
 
+use invcomp_traits::sort::sort_descending;
 use invcomp_traits::{BackendError, Matrix, Scalar};
 
 use crate::call::{Result, Settings};
@@ -24,7 +25,7 @@ pub(crate) fn hermitian_eigenvalues<T: Scalar>(
         squares.push(reflect(&mut column[j + 1..], later, n, &mut image[j + 1..]));
     }
     diagonalise(&mut diagonal, &mut squares)?;
-    diagonal.sort_unstable_by(|x, y| y.total_cmp(x));
+    sort_descending(&mut diagonal);
     Ok(diagonal)
 }
 

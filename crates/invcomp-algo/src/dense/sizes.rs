@@ -1,5 +1,6 @@
 //! How large the entries of a matrix are, and how large its minors can be.
 
+use invcomp_traits::sort::sort_descending;
 use invcomp_traits::{Matrix, Scalar};
 
 /// The nearest (Gaussian) integer.
@@ -57,7 +58,7 @@ pub(crate) fn hadamard(logs: &Matrix<f64>, k: usize) -> f64 {
     let by_columns = |logs: &Matrix<f64>| {
         let norm = |j| log2_norm(logs.col(j).iter().copied());
         let mut norms: Vec<f64> = (0..logs.ncols()).map(norm).collect();
-        norms.sort_unstable_by(|a, b| b.total_cmp(a));
+        sort_descending(&mut norms);
         norms[..k].iter().sum::<f64>()
     };
     by_columns(logs).min(by_columns(&logs.transpose()))

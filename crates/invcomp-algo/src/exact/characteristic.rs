@@ -15,6 +15,7 @@ use crate::ring::{Arithmetic, Field, subtract_in};
 /// By Berkowitz's method, with no division and about n⁴/4 products. Bordering a block B by a column c,
 /// a row r and a corner a multiplies its polynomial by
 /// λ + a − r·(λI + B)⁻¹·c = λ + a − r·c/λ + r·B·c/λ² − ….
+#[inline(never)]
 pub(crate) fn coefficients<A: Arithmetic>(ring: A, a: &Matrix<A::Element>) -> Vec<A::Element> {
     let row_times = |i: usize, x: &[A::Element]| {
         let products = x.iter().enumerate().map(|(j, x)| ring.mul(&a[(i, j)], x));

@@ -35,7 +35,6 @@ impl<T: Scalar> Dual<T> {
     }
 
     /// Leaves Y for the columns `set` in `scratch`, and returns ±c as (mantissa, exponent).
-    #[inline(always)]
     pub(crate) fn annihilate(&self, set: &[usize], scratch: &mut Scratch<T>) -> (T, i32) {
         let odd = self.tableau.annihilate(floats(), set, scratch);
         let (mantissa, mut exponent) = self.factor.parts();

@@ -3,6 +3,7 @@
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use super::route::{Columns, Demand};
+use super::sink::Target;
 use super::small;
 use super::sums::Sums;
 use crate::call::{Result, Settings};
@@ -54,7 +55,7 @@ pub(crate) fn compare<T: Scalar>(
     }
     let (columns, transposed) = Columns::along(m.entries.strides(), a, k, m.exponent, demand)?;
     let entries = if transposed { m.entries.transposed() } else { m.entries };
-    let compare = |first, panel| columns.compare(settings, first, panel, m.factor());
+    let compare = |first, panel| columns.send(settings, first, Target::Compare(panel, m.factor()));
     Ok(parallel::map_panels(settings, "verifying", entries, compare)?.into_iter().sum())
 }
 
@@ -74,7 +75,7 @@ pub(crate) fn compare_in_units<T: Scalar>(
     }
     let compare = |first: usize, panel| {
         let panel = divided(panel, &exponents[0], &exponents[1][first..])?;
-        columns.compare(settings, first, panel.view(), signed(1.0, m.negated))
+        columns.send(settings, first, Target::Compare(panel.view(), signed(1.0, m.negated)))
     };
     Ok(parallel::map_panels(settings, "verifying", entries, compare)?.into_iter().sum())
 }

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use invcomp_traits::{Complex64, MatRef, Scalar};
 
-use crate::call::{Result, Settings};
+use super::sink::Target;
+use super::sums::Sums;
+use crate::call::{Error, Result, Settings};
 use crate::exact::certified::{Certified, Prospect};
 use crate::exact::dyadic::{self, Dyadic};
 use crate::exact::pairs::Question;
@@ -53,8 +55,34 @@ impl Rounded {
         self.minors.job_width()
     }
 
+    /// Sends the columns from `first` on to the target.
+    pub(super) fn send<T: Scalar>(
+        &self,
+        settings: &Settings,
+        first: usize,
+        target: Target<'_, T>,
+    ) -> Result<Sums> {
+        let [nrows, ncols] = target.shape();
+        let minor = self.columns::<T>(settings, first..first + ncols)?;
+        match target {
+            Target::Store(mut out) => {
+                let mut finite = true;
+                out.fill_with(|i, j| {
+                    let minor = minor(i, j);
+                    finite &= minor.size().is_finite();
+                    minor
+                });
+                if finite { Ok(Sums::default()) } else { Err(Error::Overflow) }
+            }
+            Target::Compare(m, scale) => {
+                let places = (0..ncols).flat_map(|j| (0..nrows).map(move |i| (i, j)));
+                Ok(places.map(|(i, j)| Sums::of(minor(i, j), m.get(i, j) * T::of(scale))).sum())
+            }
+        }
+    }
+
     /// Some columns, as a function of the place within them. A minor that overflows is infinite.
-    pub(super) fn columns<T: Scalar>(
+    fn columns<T: Scalar>(
         &self,
         settings: &Settings,
         columns: Range<usize>,

@@ -10,7 +10,7 @@ use super::rounded::{Prospective, Rounded};
 use super::sink::Target;
 use super::sums::Sums;
 use super::tiled::{self, Plan};
-use crate::call::{Error, Result, Settings};
+use crate::call::{Result, Settings};
 use crate::dense::{are_integers, is_extreme, log2_hadamard};
 use crate::index::approximate_binomial;
 use crate::parallel;
@@ -165,47 +165,22 @@ impl<T: Scalar> Columns<T> {
     ) -> Result<()> {
         let width = self.job_width(out.nrows());
         let jobs = (first..).step_by(width).zip(out.panels(width));
-        parallel::map(settings, "computing", jobs, |(first, mut out)| match self {
-            Self::Wedges(plan) => {
-                tiled::send(Level::new(), plan, first, Target::Store(out)).map(drop)
-            }
-            Self::Walks(walks) => {
-                abreast::send(Level::new(), walks, first, Target::Store(out)).map(drop)
-            }
-            Self::Walk(walk) => walk.store(first, out),
-            Self::Rounded(rounded) => {
-                let minor = rounded.columns::<T>(settings, first..first + out.ncols())?;
-                let mut finite = true;
-                out.fill_with(|i, j| {
-                    let minor = minor(i, j);
-                    finite &= minor.size().is_finite();
-                    minor
-                });
-                if finite { Ok(()) } else { Err(Error::Overflow) }
-            }
-        })?;
-        Ok(())
+        let store = |(first, out)| self.send(settings, first, Target::Store(out));
+        parallel::map(settings, "computing", jobs, store).map(drop)
     }
 
-    /// Compares the columns from `first` on with `scale`·`m`, on one thread.
-    pub(super) fn compare(
+    /// Sends the columns from `first` on to the target, on one thread.
+    pub(super) fn send(
         &self,
         settings: &Settings,
         first: usize,
-        m: MatRef<'_, T>,
-        scale: f64,
+        target: Target<'_, T>,
     ) -> Result<Sums> {
         match self {
-            Self::Wedges(plan) => tiled::send(Level::new(), plan, first, Target::Compare(m, scale)),
-            Self::Walks(walks) => {
-                abreast::send(Level::new(), walks, first, Target::Compare(m, scale))
-            }
-            Self::Walk(walk) => walk.compare(first, m, scale),
-            Self::Rounded(rounded) => {
-                let minor = rounded.columns::<T>(settings, first..first + m.ncols())?;
-                let places = (0..m.ncols()).flat_map(|j| (0..m.nrows()).map(move |i| (i, j)));
-                Ok(places.map(|(i, j)| Sums::of(minor(i, j), m.get(i, j) * T::of(scale))).sum())
-            }
+            Self::Wedges(plan) => tiled::send(Level::new(), plan, first, target),
+            Self::Walks(walks) => abreast::send(Level::new(), walks, first, target),
+            Self::Walk(walk) => walk.send(first, target),
+            Self::Rounded(rounded) => rounded.send(settings, first, target),
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::simd::{Lanes, Place, Writer, subtract};
 /// A tile fits the first-level cache.
 pub(super) const TILE_BYTES: usize = 16 << 10;
 
+/// Sending minors there gives the sums of a comparison, which are zero after a store.
 pub(crate) enum Target<'a, T> {
     Store(MatMut<'a, T>),
     /// With this multiple of M.
@@ -68,7 +69,6 @@ impl<'a, L: Lanes> Sink<'a, L> {
         }
     }
 
-    /// The sums of a comparison, which are zero after a store.
     pub(super) fn finish(self) -> Result<Sums> {
         if self.writer.was_finite() { Ok(self.sums) } else { Err(Error::Overflow) }
     }

@@ -12,6 +12,7 @@ pub(crate) mod tiled;
 pub(crate) use rotated::rotate;
 pub(crate) use tiled::Weights;
 
+use invcomp_traits::sort::descending_by;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use crate::call::{Context, Error, Result, require};
@@ -94,7 +95,7 @@ pub(crate) fn of_residual<T: Scalar>(
 /// The mean exponent of the k largest columns. Without it, the larger minors are near 1.
 fn typical_exponent<T: Scalar>(a: MatRef<'_, T>, k: usize) -> i32 {
     let of_column = |j: usize| a.columns(j..j + 1).max_size().exponent();
-    let mut exponents: Vec<i32> = (0..a.ncols()).filter_map(of_column).collect();
-    exponents.sort_unstable();
-    exponents.iter().rev().take(k).sum::<i32>() / k.min(exponents.len()).max(1) as i32
+    let exponents: Vec<i32> = (0..a.ncols()).filter_map(of_column).collect();
+    let largest: i32 = descending_by(&exponents, f64::from).iter().take(k).sum();
+    largest / k.min(exponents.len()).max(1) as i32
 }

@@ -131,7 +131,7 @@ pub(crate) struct Neighbours<'a> {
 
 impl<'a> Neighbours<'a> {
     pub(crate) fn new(sets: &'a IndexSets, set: Vec<usize>) -> Self {
-        let mut neighbours = Self { sets, set, sums: vec![[0; 3]; sets.k + 1] };
+        let mut neighbours = Self { sets, set, sums: Vec::with_capacity(sets.k + 1) };
         neighbours.add_up();
         neighbours
     }
@@ -144,14 +144,15 @@ impl<'a> Neighbours<'a> {
 
     fn add_up(&mut self) {
         let IndexSets { n, k, .. } = *self.sets;
+        self.sums.clear();
+        self.sums.push([0; 3]);
         for (t, &i) in self.set.iter().enumerate() {
             // No neighbour has an index in a position where it cannot stand.
             let at = |p: usize| {
                 if p < k && (p..=n - k + p).contains(&i) { self.sets.later(p, i) } else { 0 }
             };
             let terms = [at(t), at(t.wrapping_sub(1)), at(t + 1)];
-            self.sums[t + 1] =
-                std::array::from_fn(|way| self.sums[t][way].wrapping_add(terms[way]));
+            self.sums.push(std::array::from_fn(|way| self.sums[t][way].wrapping_add(terms[way])));
         }
     }
 

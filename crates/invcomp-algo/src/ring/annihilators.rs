@@ -83,7 +83,6 @@ impl<E: Clone> Tableau<E> {
 
     /// Leaves Y for the columns `set` in `scratch`. The factor ±c is the product of the tableau's
     /// pivots and the scratch's, negated if this returns true.
-    #[inline(always)]
     pub(crate) fn annihilate<F: Field<Element = E>>(
         &self,
         field: F,
@@ -120,7 +119,6 @@ impl<E: Clone> Tableau<E> {
     }
 
     /// Copies the rows still in play, which are those that own no column of the set.
-    #[inline(always)]
     fn gather(&self, set: &[usize], scratch: &mut Scratch<E>) {
         let Scratch { rows, width, labels, uncleared, permutation } = scratch;
         let (n, m) = (self.rows.ncols(), self.owner.len());

@@ -89,7 +89,7 @@ pub(crate) fn quotient<F: Field>(
     let k = b.nrows();
     let entry = |i: usize, j| if i < k { &b[(i, j)] } else { &x[(i - k, j)] }.clone();
     let mut stacked = Matrix::from_fn(k + x.nrows(), k, entry);
-    let mut col_of_row = vec![0; k];
+    let mut col_of_row = Vec::from_iter(0..k);
     for Pivot { row, col, value } in eliminate(&mut stacked, k) {
         col_of_row[row] = (field.size(&value) != 0.0).then_some(col)?;
     }

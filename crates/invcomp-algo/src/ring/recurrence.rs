@@ -3,7 +3,7 @@
 //! w[I] = Σ_p ±v[I_p]·u[I ∖ I_p]. In lexicographic order the sets that differ only in their last
 //! index form a run. Along a run, each term is a constant times consecutive entries of u or of v.
 
-use invcomp_traits::{Matrix, try_vec};
+use invcomp_traits::{try_filled, try_vec};
 
 use super::arithmetic::Arithmetic;
 use crate::call::{Error, Result};
@@ -63,9 +63,9 @@ pub(crate) struct Wedges<'a, A: Arithmetic> {
 
 impl<'a, A: Arithmetic> Wedges<'a, A> {
     pub(crate) fn new(ring: A, levels: &'a [Level]) -> Result<Self> {
-        let mut partial = vec![vec![ring.one()]];
+        let mut partial = vec![try_filled(1, ring.one())?];
         for level in levels {
-            partial.push(Matrix::try_filled(level.len, 1, ring.zero())?.into_vec());
+            partial.push(try_filled(level.len, ring.zero())?);
         }
         Ok(Self { ring, levels, partial })
     }

@@ -5,7 +5,7 @@
 //! some rows at a time pass through a *stage*: a load straight after a store of another size would wait for it.
 
 use fearless_simd::prelude::*;
-use invcomp_traits::{MatMut, MatRef, Scalar, try_vec};
+use invcomp_traits::{MatMut, MatRef, Scalar, try_filled};
 
 use super::lanes::{Lanes, transpose};
 use super::{WIDEST, vectorized};
@@ -22,10 +22,9 @@ pub(crate) struct Place {
     pub(crate) next: (usize, usize),
 }
 
+#[inline(never)]
 pub(crate) fn zeros<L: Lanes>(simd: L::Simd, len: usize) -> Result<Vec<L>> {
-    let mut zeros = try_vec(len)?;
-    zeros.resize(len, L::zero(simd));
-    Ok(zeros)
+    Ok(try_filled(len, L::zero(simd))?)
 }
 
 /// The squares that cover a tile whose columns are adjacent in memory, either way round.

@@ -64,7 +64,7 @@ fn send_in_lanes<L: Lanes>(
     let mut sink = Sink::new(simd, target.transposed(), walks[0].reversed.is_some());
     for (row, group) in (0..).step_by(L::LEN).zip(walks.chunks(L::LEN)) {
         for (lane, walk) in group.iter().enumerate() {
-            abreast.load(lane, |i, j| walk.rows[(j, i)], walk.factor);
+            abreast.load(lane, walk.rows.as_slice(), walk.rows.nrows(), walk.factor);
         }
         abreast.run(start..start + len, &mut |done, tile| sink.take(tile, done, row));
     }
@@ -86,29 +86,36 @@ pub(super) struct Abreast<L: Lanes> {
 impl<L: Lanes> Abreast<L> {
     const STRETCH: usize = TILE_BYTES / size_of::<L>();
 
-    #[inline(never)]
     pub(super) fn new(simd: L::Simd, shape @ [k, m]: [usize; 2]) -> Result<Self> {
+        let mut columns = Vec::new();
+        for left in (2..=k).rev() {
+            columns.push(zeros(simd, left * m)?);
+        }
         Ok(Self {
             simd,
             shape,
-            columns: (2..=k).rev().map(|left| zeros(simd, left * m)).collect::<Result<_>>()?,
+            columns,
             factors: zeros(simd, k)?,
             multiples: zeros(simd, k)?,
             tile: zeros(simd, Self::STRETCH + 2 * m)?,
         })
     }
 
-    /// Gives a lane its matrix, and a factor for its minors.
-    #[inline(always)]
+    /// Gives a lane its matrix, whose rows start `stride` apart, and a factor for its minors.
+    #[inline(never)]
     pub(super) fn load(
         &mut self,
         lane: usize,
-        entry: impl Fn(usize, usize) -> L::Scalar,
+        rows: &[L::Scalar],
+        stride: usize,
         factor: L::Scalar,
     ) {
+        let [k, m] = self.shape;
         self.factors[0].set(lane, factor);
-        for (j, column) in self.columns[0].chunks_exact_mut(self.shape[0]).enumerate() {
-            column.iter_mut().enumerate().for_each(|(i, lanes)| lanes.set(lane, entry(i, j)));
+        for i in 0..k {
+            for (j, &x) in rows[i * stride..][..m].iter().enumerate() {
+                self.columns[0][j * k + i].set(lane, x);
+            }
         }
     }
 

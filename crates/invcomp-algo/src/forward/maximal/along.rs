@@ -124,7 +124,7 @@ impl<L: Lanes> Steps for Along<'_, L> {
         let [stride, k] = self.walk.rows.shape();
         let rows = &self.rows[depth][self.walk.m - tails::WIDTH..];
         if let Some(tails) = &mut self.tails {
-            tails.add(k - depth, |i, t| rows[i * stride + t], self.factors[depth], at, minors);
+            tails.add(k - depth, (rows, stride), self.factors[depth], at, minors);
         }
     }
 

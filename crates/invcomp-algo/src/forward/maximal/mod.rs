@@ -18,12 +18,14 @@ mod tails;
 pub(crate) use along::eliminate_column;
 
 use fearless_simd::Level;
+use invcomp_traits::sort::descending_by;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use self::along::visit;
 use crate::call::Result;
 use crate::dense::{line_sizes, log2_hadamard};
 use crate::forward::annihilators::Dual;
+use crate::forward::sink::Target;
 use crate::forward::sums::{Sums, distance};
 use crate::forward::zeros::may_force_zeros;
 use crate::index::binomial;
@@ -122,10 +124,9 @@ impl<T: Scalar> Walk<T> {
         let rows = with_margin(tall, |i| -exponents[i]);
 
         let exponent = exponent + exponents.iter().sum::<i32>();
-        let mut sizes: Vec<i32> =
+        let sizes: Vec<i32> =
             line_sizes(&rows)[..m].iter().filter_map(|size| size.exponent()).collect();
-        sizes.sort_unstable();
-        let least: i32 = sizes.iter().take(k).sum();
+        let least: i32 = descending_by(&sizes, f64::from).iter().rev().take(k).sum();
         // A minor is at most k!·2ᵏ, and what it loses to underflow must be below its rounding error.
         let fits = exponent + (k * (k.ilog2() as usize + 2)) as i32 + 4 < T::MAX_EXP
             && exponent.min(0) + least > T::DIGITS - T::MAX_EXP;
@@ -152,8 +153,15 @@ impl<T: Scalar> Walk<T> {
         self.reversed.map_or(first, |all| all - first - len)
     }
 
-    /// Writes the minors from `first` on into a row.
-    pub(crate) fn store(&self, first: usize, out: MatMut<'_, T>) -> Result<()> {
+    /// Sends the minors from `first` on to a target of one row.
+    pub(super) fn send(&self, first: usize, target: Target<'_, T>) -> Result<Sums> {
+        match target {
+            Target::Store(out) => self.store(first, out).map(|()| Sums::default()),
+            Target::Compare(m, scale) => self.compare(first, m, scale),
+        }
+    }
+
+    fn store(&self, first: usize, out: MatMut<'_, T>) -> Result<()> {
         let out = if self.reversed.is_some() { out.reversed() } else { out };
         let len = out.ncols();
         let backwards = out.strides()[1] < 0;
@@ -172,8 +180,7 @@ impl<T: Scalar> Walk<T> {
         })
     }
 
-    /// Compares the minors from `first` on with `scale` times a row.
-    pub(crate) fn compare(&self, first: usize, m: MatRef<'_, T>, scale: f64) -> Result<Sums> {
+    fn compare(&self, first: usize, m: MatRef<'_, T>, scale: f64) -> Result<Sums> {
         let m = if self.reversed.is_some() { m.reversed() } else { m };
         let first = self.start(first, m.ncols());
         let mut sums = Sums::default();

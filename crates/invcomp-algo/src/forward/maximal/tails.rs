@@ -28,24 +28,24 @@ pub(super) fn suit([k, m]: [usize; 2]) -> bool {
 
 impl<L: Lanes> Tails<L> {
     pub(super) fn new(simd: L::Simd) -> Result<Self> {
-        (3..=WIDTH)
-            .map(|left| Ok((Abreast::new(simd, [left, WIDTH])?, Vec::new())))
-            .collect::<Result<_>>()
-            .map(Self)
+        let mut tails = Vec::new();
+        for left in 3..=WIDTH {
+            tails.push((Abreast::new(simd, [left, WIDTH])?, Vec::new()));
+        }
+        Ok(Self(tails))
     }
 
     /// Takes on the minors of these rows, times a factor. They will be in `minors` from `at` on.
-    #[inline(always)]
     pub(super) fn add(
         &mut self,
         left: usize,
-        entry: impl Fn(usize, usize) -> L::Scalar,
+        (rows, stride): (&[L::Scalar], usize),
         factor: L::Scalar,
         at: usize,
         minors: &mut [L::Scalar],
     ) {
         let (walks, places) = &mut self.0[left - 3];
-        walks.load(places.len(), entry, factor);
+        walks.load(places.len(), rows, stride, factor);
         places.push(at);
         if places.len() == L::LEN {
             self.run(left, minors);
@@ -56,6 +56,7 @@ impl<L: Lanes> Tails<L> {
         (3..=WIDTH).for_each(|left| self.run(left, minors));
     }
 
+    #[inline(never)]
     fn run(&mut self, left: usize, minors: &mut [L::Scalar]) {
         let (walks, places) = &mut self.0[left - 3];
         if places.is_empty() {

@@ -67,22 +67,19 @@ impl<'a, L: Lanes> Panel<'a, L> {
         })
     }
 
-    #[inline(never)]
     fn load_annihilators(&mut self, dual: &Dual<L::Scalar>, lanes: usize) -> Factors<L::Scalar> {
-        vectorized!(self.loaded.simd, {
-            let [n, m] = self.plan.a.shape();
-            let mut factors = [(L::Scalar::of(1.0), 0); 16];
-            for (lane, factor) in factors[..lanes].iter_mut().enumerate() {
-                *factor = dual.annihilate(&self.next, &mut self.scratch);
-                for (q, slots) in self.loaded.vectors.chunks_exact_mut(n).enumerate() {
-                    slots
-                        .iter_mut()
-                        .zip(self.scratch.annihilator(q))
-                        .for_each(|(slot, &x)| slot.set(lane, x));
-                }
-                advance(&mut self.next, m);
+        let [n, m] = self.plan.a.shape();
+        let mut factors = [(L::Scalar::of(1.0), 0); 16];
+        for (lane, factor) in factors[..lanes].iter_mut().enumerate() {
+            *factor = dual.annihilate(&self.next, &mut self.scratch);
+            for (q, slots) in self.loaded.vectors.chunks_exact_mut(n).enumerate() {
+                slots
+                    .iter_mut()
+                    .zip(self.scratch.annihilator(q))
+                    .for_each(|(slot, &x)| slot.set(lane, x));
             }
-            factors
-        })
+            advance(&mut self.next, m);
+        }
+        factors
     }
 }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Matrix, Scalar, try_vec};
 
 use crate::call::Result;
@@ -26,8 +27,8 @@ pub(crate) struct Graph {
 impl Graph {
     pub(crate) fn new<T: Scalar>(a: &Matrix<T>) -> Self {
         let [n, m] = a.shape();
-        let mut by_demand: Vec<usize> = (0..n).collect();
-        by_demand.sort_by_cached_key(|&i| (0..m).filter(|&j| !a[(i, j)].is_zero()).count());
+        let demand = |i: usize| (0..m).filter(|&j| !a[(i, j)].is_zero()).count();
+        let by_demand = descending_by(&Vec::from_iter(0..n), |i| -(demand(i) as f64));
         let mut starts = vec![0];
         let mut rows = Vec::new();
         for j in 0..m {

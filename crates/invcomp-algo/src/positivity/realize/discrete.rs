@@ -1,5 +1,6 @@
 //! x(t+1) = A·x(t), where C_k(N) must have one sign.
 
+use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Complex64, Matrix};
 
 use super::problem::Problem;
@@ -22,8 +23,7 @@ pub(super) fn solve(mut problem: Problem<'_>) -> Result<Realization<Matrix<f64>>
         return Ok(problem.outcome("the eigenvalues could not be computed"));
     };
     let readings = Spectrum::readings(&problem.b, &values, problem.noise());
-    let mut by_size = readings[0].values();
-    by_size.sort_by(|x, y| y.norm().total_cmp(&x.norm()));
+    let by_size = descending_by(&readings[0].values(), |z| z.norm());
     // By Perron's theorem, a compound with no zero has one eigenvalue that is larger than the others.
     problem.prefers_strict = by_size[k].norm() < (1.0 - GAP) * by_size[k - 1].norm();
 

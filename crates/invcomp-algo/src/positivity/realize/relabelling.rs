@@ -4,6 +4,7 @@
 //! the states that agree with all the edges. In between, the graph must be one cycle or some paths. In discrete
 //! time the same is tried, and then other orders, as far as the minors are few.
 
+use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Matrix, Rational, Scalar};
 
 use crate::call::{Error, Result, Settings};
@@ -66,10 +67,7 @@ pub(super) fn find(
         a[(i, j)].cmp(&zero).then(a[(j, i)].cmp(&zero)) as i8 * i8::from(i != j)
     });
     let [plus, minus] = [1, -1].map(|sign| along_the_edges(&edges, sign));
-    let in_place = |mut states: States| {
-        states.sort_unstable();
-        states
-    };
+    let in_place = |states: States| descending_by(&states, |(i, _)| -(i as f64));
     let alternating =
         |states: States| states.into_iter().map(|(i, flip)| (i, flip != (i % 2 == 1))).collect();
     let candidates = match k {
@@ -102,8 +100,8 @@ fn relabelled<E: Clone>(
 /// The states depth first, from the end of a path if there is one, and flipped so that each edge taken has this sign.
 fn along_the_edges(edges: &Matrix<i8>, sign: i8) -> States {
     let n = edges.nrows();
-    let mut roots: Vec<usize> = (0..n).collect();
-    roots.sort_by_cached_key(|&i| edges.col(i).iter().filter(|&&edge| edge != 0).count() > 1);
+    let is_end = |i: usize| edges.col(i).iter().filter(|&&edge| edge != 0).count() <= 1;
+    let roots = descending_by(&Vec::from_iter(0..n), |i| is_end(i).into());
     let mut is_reached = vec![false; n];
     let mut states = Vec::new();
     let mut waiting: States = roots.into_iter().rev().map(|i| (i, false)).collect();

@@ -1,5 +1,6 @@
 //! The eigenvalues, and which of them rounding may have split from one.
 
+use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Complex64, Matrix};
 
 use crate::dense;
@@ -56,10 +57,8 @@ impl Spectrum {
                 modes.push(Mode { value, count: group.len() });
             }
         }
-        modes.sort_by(|x, y| {
-            y.value.re.total_cmp(&x.value.re).then(y.value.im.total_cmp(&x.value.im))
-        });
-        Self(modes)
+        let modes = descending_by(&modes, |mode| mode.value.im);
+        Self(descending_by(&modes, |mode| mode.value.re))
     }
 
     pub(super) fn is_real(&self) -> bool {

@@ -5,6 +5,7 @@
 //! Its characteristic polynomial is ∏ (λ − a_i) − s·τ, for τ = gⁿ. So the a_i must be the roots of p + s·τ, for A's
 //! polynomial p. They are fitted and not solved for: with equal rates, rounding leaves no τ with real roots.
 
+use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Complex64, Matrix, Svd, linalg};
 
 use super::{chain, in_leja_order};
@@ -62,10 +63,10 @@ pub(super) fn fit(
 /// A τ > 0 for which p + s·τ has real roots, or nearly. It must not be negative at a maximum of p, nor positive
 /// at a minimum.
 fn middle_of_window(context: Context<'_, f64>, roots: &[Complex64], s: f64) -> Result<Option<f64>> {
-    let Some(mut turns) = eigenvalues(context.settings, &derivative_matrix(roots))? else {
+    let Some(turns) = eigenvalues(context.settings, &derivative_matrix(roots))? else {
         return Ok(None);
     };
-    turns.sort_by(|x, y| y.re.total_cmp(&x.re));
+    let turns = descending_by(&turns, |z| z.re);
     let [mut low, mut high] = [0.0, f64::INFINITY];
     for (at, &turn) in turns.iter().enumerate() {
         let bound = -s * polynomial(roots, turn)[0].re;

@@ -8,6 +8,7 @@ mod jordan;
 mod sampled;
 
 use invcomp_traits::Matrix;
+use invcomp_traits::sort::sort_descending;
 
 use super::modes::{self, Jordan};
 use super::problem::Problem;
@@ -88,7 +89,7 @@ impl Matcher<'_> {
 /// Leja's order, in which each number is as far as it can be from those before it. It keeps the products
 /// of A − x_i, and so the axes of a chain, of moderate size.
 fn in_leja_order(mut numbers: Vec<f64>) -> Vec<f64> {
-    numbers.sort_by(|x, y| y.total_cmp(x));
+    sort_descending(&mut numbers);
     for at in 1..numbers.len() {
         let distance = |&i: &usize| {
             numbers[..at].iter().map(|x| (x - numbers[i]).abs().max(1e-9).ln()).sum::<f64>()
