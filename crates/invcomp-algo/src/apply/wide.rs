@@ -4,7 +4,7 @@ use invcomp_traits::{MatMut, MatRef};
 
 use super::factored::Factored;
 use crate::call::{Error, Result};
-use crate::simd::{Lanes, Place, Writer, dispatched, subtract, zeros};
+use crate::simd::{Lanes, Place, Writer, difference, dispatched, zeros};
 
 /// Rows that meet memory at a time.
 const TILE: usize = 256;
@@ -30,7 +30,7 @@ fn apply_in_lanes<L: Lanes>(
         rows.fill(L::zero(simd));
         let given = &mut rows[len - x.nrows()..];
         for (row, tile) in (0..).step_by(TILE).zip(given.chunks_mut(TILE)) {
-            subtract(simd, tile, x, place(row), -1.0);
+            difference(simd, tile, x, place(row), -1.0, true);
         }
 
         for step in &factored.steps {

@@ -4,7 +4,7 @@ use invcomp_traits::{MatMut, MatRef};
 
 use super::sums::Sums;
 use crate::call::{Error, Result};
-use crate::simd::{Lanes, Place, Writer, subtract};
+use crate::simd::{Lanes, Place, Writer, difference};
 
 /// A tile fits the first-level cache.
 pub(super) const TILE_BYTES: usize = 16 << 10;
@@ -63,7 +63,7 @@ impl<'a, L: Lanes> Sink<'a, L> {
         match &mut self.target {
             Target::Store(out) => self.writer.write(out, place, tile),
             Target::Compare(m, scale) => {
-                let [difference, m] = subtract(self.simd, tile, *m, place, *scale);
+                let [difference, m] = difference(self.simd, tile, *m, place, *scale, false);
                 self.sums = self.sums + Sums { difference, m };
             }
         }

@@ -11,7 +11,7 @@ use crate::forward::cost::{Cost, Route};
 use crate::forward::tiled::{Panel, Plan, Vectors};
 use crate::index::advance;
 use crate::ring::recurrence::Level;
-use crate::simd::{Lanes, Place, dispatched, subtract, vectorized, zeros};
+use crate::simd::{Lanes, Place, difference, dispatched, vectorized, zeros};
 use crate::{dense, parallel};
 
 /// Single precision must not add up more terms than this before it hands over to double.
@@ -107,7 +107,7 @@ fn share_in_lanes<L: Lanes>(
         }
         for (row, tile) in (0..).step_by(TERMS).zip(r.chunks_mut(TERMS)) {
             let place = Place { row, col, lanes, next: (row + TERMS, col) };
-            squares += subtract(simd, tile, m, place, scale)[0];
+            squares += difference(simd, tile, m, place, scale, true)[0];
         }
         derivatives.find(&panel.loaded, &r);
         for lane in 0..lanes {

@@ -1,6 +1,6 @@
 //! Numbering of index sets.
 
-use invcomp_traits::try_vec;
+use invcomp_traits::{try_filled, try_vec};
 
 use super::count::binomial;
 use super::set::{advance, complement, for_each, is_subset};
@@ -23,8 +23,7 @@ impl IndexSets {
         let too_many = || Error::InvalidArgument(format!("C({n}, {k}) is too large to count"));
         let len = binomial(n, k).ok_or_else(too_many)?;
         let width = if k <= n && k > 0 { n - k + 1 } else { 0 };
-        let mut later = try_vec(k.saturating_mul(width))?;
-        later.resize(k * width, 0);
+        let mut later = try_filled(k.saturating_mul(width), 0)?;
         // Pascal's rule, from the last position and the largest element down.
         for at in (0..later.len()).rev().filter(|at| at % width + 1 < width) {
             later[at] = later[at + 1] + later.get(at + width).unwrap_or(&1);

@@ -11,7 +11,7 @@ mod lanes;
 mod tiles;
 
 pub(crate) use lanes::{InLanes, Lanes, Pack};
-pub(crate) use tiles::{Place, Writer, subtract, total, zeros};
+pub(crate) use tiles::{Place, Writer, difference, total, zeros};
 
 /// The lanes of the widest vector.
 pub(crate) const WIDEST: usize = 16;

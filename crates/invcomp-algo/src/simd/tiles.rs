@@ -194,14 +194,15 @@ fn write_squares<L: Lanes>(
     probe
 }
 
-/// Takes `scale`·`m` from a tile. Returns the squared norms of what is left, and of what was taken.
+/// The squared norms of a tile less `scale`·`m`, and of `scale`·`m`. The tile becomes that difference if `keep`.
 #[inline(never)]
-pub(crate) fn subtract<L: Lanes>(
+pub(crate) fn difference<L: Lanes>(
     simd: L::Simd,
     tile: &mut [L],
     m: MatRef<'_, L::Scalar>,
     place: Place,
     scale: f64,
+    keep: bool,
 ) -> [f64; 2] {
     vectorized!(simd, {
         let factor = L::constant(simd, scale);
@@ -211,8 +212,11 @@ pub(crate) fn subtract<L: Lanes>(
             #[inline(always)]
             |entry: &mut L, given: L| {
                 let given = given.scale(factor);
-                *entry = *entry - given;
-                left += entry.norm_sqr();
+                let difference = *entry - given;
+                if keep {
+                    *entry = difference;
+                }
+                left += difference.norm_sqr();
                 taken += given.norm_sqr();
             }
         };
@@ -243,6 +247,7 @@ fn read_rows<L: Lanes>(
             given = MatRef::column_major(&stage, L::LEN, STAGE / L::LEN).expect("it is full");
         }
         for (i, entry) in entries.iter_mut().enumerate() {
+            m.prefetch(next.0 + first + i, next.1);
             m.prefetch(next.0 + first + i, next.1 + L::LEN);
             visit(entry, L::load(simd, &given.column_slice(i).unwrap_or_default()[..L::LEN]));
         }
