@@ -107,14 +107,25 @@ pub(crate) fn in_rounds<J: Send, R: Send>(
     Ok(())
 }
 
-/// `work(first column, panel)` on panels of whole columns of `m`.
+/// `work(first column, panel)` on panels of whole columns of `m`, each as wide as a usual job.
 pub(crate) fn map_panels<'a, T: Scalar, R: Send>(
     settings: &Settings,
     stage: &'static str,
     m: MatRef<'a, T>,
     work: impl Fn(usize, MatRef<'a, T>) -> Result<R> + Send + Sync,
 ) -> Result<Vec<R>> {
-    let width = job_width(m.nrows());
+    map_panels_of(job_width(m.nrows()), settings, stage, m, work)
+}
+
+/// The same on panels of this width.
+pub(crate) fn map_panels_of<'a, T: Scalar, R: Send>(
+    width: usize,
+    settings: &Settings,
+    stage: &'static str,
+    m: MatRef<'a, T>,
+    work: impl Fn(usize, MatRef<'a, T>) -> Result<R> + Send + Sync,
+) -> Result<Vec<R>> {
+    // A small matrix would spend longer on the lists of jobs than on its work.
     if (1..=width).contains(&m.ncols()) {
         settings.checkpoint()?;
         return Ok(vec![work(0, m)?]);

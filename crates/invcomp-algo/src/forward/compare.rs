@@ -55,8 +55,7 @@ pub(crate) fn compare<T: Scalar>(
     }
     let (columns, transposed) = Columns::along(m.entries.strides(), a, k, m.exponent, demand)?;
     let entries = if transposed { m.entries.transposed() } else { m.entries };
-    let compare = |first, panel| columns.send(settings, first, Target::Compare(panel, m.factor()));
-    Ok(parallel::map_panels(settings, "verifying", entries, compare)?.into_iter().sum())
+    compare_columns(settings, &columns, entries, m.factor(), None)
 }
 
 /// The same for M without the units of the matrix whose compound it is. The exponent of M is unused.
@@ -73,11 +72,25 @@ pub(crate) fn compare_in_units<T: Scalar>(
     if transposed {
         exponents.reverse();
     }
+    compare_columns(settings, &columns, entries, signed(1.0, m.negated), Some(&exponents))
+}
+
+/// Compares with `scale`·`m`, [`divided`] by any exponents of its rows and columns.
+fn compare_columns<T: Scalar>(
+    settings: &Settings,
+    columns: &Columns<T>,
+    m: MatRef<'_, T>,
+    scale: f64,
+    exponents: Option<&[Vec<i32>; 2]>,
+) -> Result<Sums> {
     let compare = |first: usize, panel| {
-        let panel = divided(panel, &exponents[0], &exponents[1][first..])?;
-        columns.send(settings, first, Target::Compare(panel.view(), signed(1.0, m.negated)))
+        let copy =
+            exponents.map(|[rows, cols]| divided(panel, rows, &cols[first..])).transpose()?;
+        let panel = copy.as_ref().map_or(panel, Matrix::view);
+        columns.send(settings, first, Target::Compare(panel, scale))
     };
-    Ok(parallel::map_panels(settings, "verifying", entries, compare)?.into_iter().sum())
+    let width = columns.job_width(m.nrows());
+    Ok(parallel::map_panels_of(width, settings, "verifying", m, compare)?.into_iter().sum())
 }
 
 /// A copy of a k-th compound without the units of the matrix whose compound it is.

@@ -149,9 +149,11 @@ impl<T: Scalar> Columns<T> {
         Ok((columns, transposed))
     }
 
-    fn job_width(&self, column_len: usize) -> usize {
+    pub(super) fn job_width(&self, column_len: usize) -> usize {
         match self {
-            Self::Wedges(_) | Self::Walk(_) | Self::Walks(_) => parallel::job_width(column_len),
+            Self::Wedges(_) | Self::Walk(_) => parallel::job_width(column_len),
+            // Each group of lanes passes over the job's part of M, which should stay in the second-level cache.
+            Self::Walks(_) => parallel::job_width(4 * column_len),
             Self::Rounded(rounded) => rounded.job_width(),
         }
     }
