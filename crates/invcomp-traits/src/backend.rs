@@ -1,5 +1,6 @@
 //! The contract between invcomp and a linear-algebra library.
 
+use std::fmt;
 use std::ops::Deref;
 
 use crate::sort::descending;
@@ -126,19 +127,28 @@ pub(crate) fn is_spectrum(s: &[f64], n: usize) -> bool {
 }
 
 /// Why a factorisation was not made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BackendError {
     /// The input holds a NaN or an infinity.
-    #[error("the matrix to factor is not finite")]
     NonFinite,
     /// The input's shape does not suit the operation.
-    #[error("the matrix to factor has the wrong shape")]
     Shape,
     /// The iteration limit was reached.
-    #[error("the SVD did not converge")]
     NoConvergence,
     /// The library failed in some other way, or broke the contract.
-    #[error("{0}")]
     Failed(String),
 }
+
+impl fmt::Display for BackendError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NonFinite => "the matrix to factor is not finite",
+            Self::Shape => "the matrix to factor has the wrong shape",
+            Self::NoConvergence => "the SVD did not converge",
+            Self::Failed(how) => how,
+        })
+    }
+}
+
+impl std::error::Error for BackendError {}

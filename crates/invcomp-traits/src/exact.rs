@@ -46,19 +46,31 @@ pub struct Integer(#[doc(hidden)] pub IBig);
 pub struct Rational(#[doc(hidden)] pub RBig);
 
 /// Why a text is no [`Integer`] or [`Rational`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ParseNumberError {
     /// It is not spelled as one.
-    #[error("the text is not a finite number of this kind")]
     Syntax,
     /// It is a fraction with the denominator 0.
-    #[error("the denominator is zero")]
     ZeroDenominator,
     /// Its power of ten is beyond ±100 000.
-    #[error("the exponent is beyond ±{MAX_EXPONENT}, which is too many digits to spell out")]
     Exponent,
 }
+
+impl fmt::Display for ParseNumberError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Syntax => f.write_str("the text is not a finite number of this kind"),
+            Self::ZeroDenominator => f.write_str("the denominator is zero"),
+            Self::Exponent => write!(
+                f,
+                "the exponent is beyond ±{MAX_EXPONENT}, which is too many digits to spell out"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for ParseNumberError {}
 
 impl Integer {
     /// From two's complement with the least significant byte first, which other libraries of big

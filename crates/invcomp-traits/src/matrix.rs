@@ -27,7 +27,10 @@ impl<T> Matrix<T> {
     pub fn from_fn(nrows: usize, ncols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
         let mut data = Vec::with_capacity(nrows * ncols);
         for j in 0..if nrows == 0 { 0 } else { ncols } {
-            data.extend((0..nrows).map(|i| entry(i, j)));
+            // `extend` would compile several iterators anew for each caller.
+            for i in 0..nrows {
+                data.push(entry(i, j));
+            }
         }
         Self { data, nrows, ncols }
     }
@@ -72,7 +75,7 @@ impl<T> Matrix<T> {
 impl<T: Scalar> Matrix<T> {
     /// The zero matrix.
     pub fn zeros(nrows: usize, ncols: usize) -> Self {
-        Self::from_fn(nrows, ncols, |_, _| T::zero())
+        Self { data: vec![T::zero(); nrows * ncols], nrows, ncols }
     }
 
     /// The identity matrix.

@@ -1,18 +1,27 @@
 //! A borrowed matrix in any layout.
 
+use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use crate::Scalar;
 
 /// The shape and strides asked for do not fit the slice.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("a slice of {len} entries does not fit a {nrows}×{ncols} matrix in this layout")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LayoutError {
     len: usize,
     nrows: usize,
     ncols: usize,
 }
+
+impl fmt::Display for LayoutError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { len, nrows, ncols } = self;
+        write!(f, "a slice of {len} entries does not fit a {nrows}×{ncols} matrix in this layout")
+    }
+}
+
+impl std::error::Error for LayoutError {}
 
 impl LayoutError {
     pub(crate) fn unless_filled(len: usize, nrows: usize, ncols: usize) -> Result<(), Self> {

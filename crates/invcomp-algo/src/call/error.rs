@@ -8,17 +8,14 @@ use super::choices::Method;
 use super::rejection::Rejection;
 
 /// Why there is no result. Positions in fields count from 0, and in messages from 1.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Error {
     /// M is not a compound, within the tolerance.
-    #[error("not a compound: {0}")]
     NotCompound(Box<Rejection>),
     /// No matrix was found within the tolerance, but rounding errors may be to blame.
-    #[error("inconclusive: {0}")]
     Inconclusive(Box<Rejection>),
     /// An entry is NaN or infinite.
-    #[error("the entry in row {}, column {} (counting from 1) is NaN or infinite", row + 1, col + 1)]
     #[non_exhaustive]
     NonFinite {
         /// Its row.
@@ -27,7 +24,6 @@ pub enum Error {
         col: usize,
     },
     /// The function that stands for M returned NaN or an infinity.
-    #[error("the function is NaN or infinite at the index sets {rows:?} and {cols:?}")]
     #[non_exhaustive]
     NonFiniteMinor {
         /// The row set it was given.
@@ -36,7 +32,6 @@ pub enum Error {
         cols: Vec<usize>,
     },
     /// A dimension of M is C(n, k) for no n.
-    #[error("{len} {what} fit no n for k = {k}; nearest: {}", Fits(*k, nearest))]
     #[non_exhaustive]
     Shape {
         /// `"rows"`, `"columns"` or `"entries"`.
@@ -49,10 +44,8 @@ pub enum Error {
         nearest: Vec<(usize, usize)>,
     },
     /// An argument is outside its range, or does not match another.
-    #[error("{0}")]
     InvalidArgument(String),
     /// The method asked for does not apply to this M.
-    #[error("the {method} method does not apply: {why}")]
     #[non_exhaustive]
     NotApplicable {
         /// The method.
@@ -61,23 +54,18 @@ pub enum Error {
         why: &'static str,
     },
     /// A vector is not a wedge of k vectors.
-    #[error("the vector is not a wedge of k vectors: its relative defect is {defect:.1e}")]
     #[non_exhaustive]
     NotDecomposable {
         /// The largest ‖x ∧ z‖/‖z‖ of a unit vector x in the best subspace.
         defect: f64,
     },
     /// The search of an implicit M met only zeros.
-    #[error(
-        "no nonzero entry among the {tried} tried: M may be zero or sparse; give a nonzero starting entry"
-    )]
     #[non_exhaustive]
     NoNonzeroEntry {
         /// How many entries were read.
         tried: usize,
     },
     /// The result, or the workspace of exact arithmetic, would exceed the size limit.
-    #[error("this needs {}, over the size limit of {}", Bytes(*bytes), Bytes(*limit as f64))]
     #[non_exhaustive]
     TooLarge {
         /// The result's size, which may be beyond any integer type.
@@ -86,29 +74,22 @@ pub enum Error {
         limit: u64,
     },
     /// The search for a logarithmic norm in the 1- or ∞-norm has passed its limit.
-    #[error(
-        "this norm needs a search among sets of k states, which was not done after its limit of {steps:e} steps; the 2-norm has no such limit"
-    )]
     #[non_exhaustive]
     TooMuchWork {
         /// The limit.
         steps: u64,
     },
     /// The system refused memory.
-    #[error("could not allocate {}", Bytes(*bytes))]
     #[non_exhaustive]
     OutOfMemory {
         /// The size asked for.
         bytes: f64,
     },
     /// An entry of the result is too large for the scalar type.
-    #[error("the result overflows the floating-point range; scale the input down")]
     Overflow,
     /// Every entry of the result is too small for the scalar type.
-    #[error("the whole result underflows the floating-point range; scale the input up")]
     Underflow,
     /// One matrix of a batch failed. If several do, this is the first.
-    #[error("matrix {} of the batch (counting from 1): {cause}", index + 1)]
     #[non_exhaustive]
     InBatch {
         /// Its place.
@@ -117,11 +98,74 @@ pub enum Error {
         cause: Box<Error>,
     },
     /// The caller cancelled, through `Solver::cancel_when`.
-    #[error("the call was cancelled")]
     Cancelled,
     /// The backend failed.
-    #[error("the backend failed: {0}")]
-    Backend(#[from] BackendError),
+    Backend(BackendError),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotCompound(rejection) => write!(f, "not a compound: {rejection}"),
+            Self::Inconclusive(rejection) => write!(f, "inconclusive: {rejection}"),
+            Self::NonFinite { row, col } => write!(
+                f,
+                "the entry in row {}, column {} (counting from 1) is NaN or infinite",
+                row + 1,
+                col + 1
+            ),
+            Self::NonFiniteMinor { rows, cols } => {
+                write!(f, "the function is NaN or infinite at the index sets {rows:?} and {cols:?}")
+            }
+            Self::Shape { what, len, k, nearest } => {
+                write!(f, "{len} {what} fit no n for k = {k}; nearest: {}", Fits(*k, nearest))
+            }
+            Self::InvalidArgument(complaint) => f.write_str(complaint),
+            Self::NotApplicable { method, why } => {
+                write!(f, "the {method} method does not apply: {why}")
+            }
+            Self::NotDecomposable { defect } => write!(
+                f,
+                "the vector is not a wedge of k vectors: its relative defect is {defect:.1e}"
+            ),
+            Self::NoNonzeroEntry { tried } => write!(
+                f,
+                "no nonzero entry among the {tried} tried: M may be zero or sparse; give a nonzero starting entry"
+            ),
+            Self::TooLarge { bytes, limit } => write!(
+                f,
+                "this needs {}, over the size limit of {}",
+                Bytes(*bytes),
+                Bytes(*limit as f64)
+            ),
+            Self::TooMuchWork { steps } => write!(
+                f,
+                "this norm needs a search among sets of k states, which was not done after its limit of \
+                 {steps:e} steps; the 2-norm has no such limit"
+            ),
+            Self::OutOfMemory { bytes } => write!(f, "could not allocate {}", Bytes(*bytes)),
+            Self::Overflow => {
+                f.write_str("the result overflows the floating-point range; scale the input down")
+            }
+            Self::Underflow => f.write_str(
+                "the whole result underflows the floating-point range; scale the input up",
+            ),
+            Self::InBatch { index, cause } => {
+                write!(f, "matrix {} of the batch (counting from 1): {cause}", index + 1)
+            }
+            Self::Cancelled => f.write_str("the call was cancelled"),
+            Self::Backend(cause) => write!(f, "the backend failed: {cause}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Backend(cause) => Some(cause),
+            _ => None,
+        }
+    }
 }
 
 impl Error {
@@ -148,6 +192,12 @@ impl Rejection {
         } else {
             Error::Inconclusive(Box::new(self))
         }
+    }
+}
+
+impl From<BackendError> for Error {
+    fn from(cause: BackendError) -> Self {
+        Self::Backend(cause)
     }
 }
 

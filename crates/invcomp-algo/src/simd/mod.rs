@@ -8,6 +8,8 @@
 //! - What sets up, or is rare, is an ordinary function, and generic over the scalar alone where it can be.
 
 mod lanes;
+#[cfg(test)]
+pub(crate) mod tests;
 mod tiles;
 
 pub(crate) use lanes::{InLanes, Lanes, Pack};

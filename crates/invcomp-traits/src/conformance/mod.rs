@@ -6,6 +6,8 @@
 
 mod cases;
 
+use std::fmt;
+
 use crate::{BackendError, LinalgBackend, Matrix, Scalar, Svd, linalg};
 use cases::Case;
 
@@ -13,15 +15,22 @@ use cases::Case;
 const THRESHOLD: f64 = 50.0;
 
 /// What a backend got wrong: one line for each check, with the matrix's shape, type and seed.
-#[derive(Clone, thiserror::Error)]
-#[error("{} conformance checks failed:\n{}", .0.len(), .0.join("\n"))]
+#[derive(Clone)]
 pub struct Failures(Vec<String>);
 
-impl std::fmt::Debug for Failures {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        std::fmt::Display::fmt(self, f)
+impl fmt::Display for Failures {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} conformance checks failed:\n{}", self.0.len(), self.0.join("\n"))
     }
 }
+
+impl fmt::Debug for Failures {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Failures {}
 
 /// Runs the suite on one backend for one scalar type.
 pub fn check<T: Scalar>(backend: &dyn LinalgBackend<T>) -> Result<(), Failures> {

@@ -183,7 +183,9 @@ impl<L: Lanes> Steps for Abreast<L> {
     fn eliminate(&mut self, depth: usize, j: usize) {
         // Most steps have few rows left. With their number a constant, a column stays in registers.
         match self.shape[0] - depth {
-            left if !is_worth_unrolling::<L::Simd>() => self.eliminate_with(left, depth, j),
+            left if const { !is_worth_unrolling::<L::Simd>() } => {
+                self.eliminate_with(left, depth, j)
+            }
             3 => self.eliminate_with(3, depth, j),
             4 => self.eliminate_with(4, depth, j),
             5 => self.eliminate_with(5, depth, j),

@@ -1,6 +1,5 @@
 //! What the public functions choose for themselves: each route, on each instruction set.
 
-use fearless_simd::Level;
 use invcomp_traits::{Complex32, Complex64, MatMut, Matrix, Scalar};
 use testkit::{Kind, error, exact_compound, singular_values};
 
@@ -9,15 +8,7 @@ use super::tiles;
 use crate::dense::scan;
 use crate::forward::cost::Route;
 use crate::forward::sink::Target;
-
-fn instruction_sets() -> Vec<Level> {
-    let best = Level::new();
-    #[cfg(target_arch = "x86_64")]
-    let between = best.as_avx2().map(Level::Avx2);
-    #[cfg(not(target_arch = "x86_64"))]
-    let between = None;
-    [Level::baseline(), best].into_iter().chain(between).collect()
-}
+use crate::simd::tests::instruction_sets;
 
 fn check<T: Scalar>(kinds: &[Kind]) {
     let shapes =
