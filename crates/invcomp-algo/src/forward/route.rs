@@ -89,13 +89,20 @@ impl Way {
 }
 
 impl<T: Scalar> Columns<T> {
+    /// For columns that are adjacent in memory.
     pub(super) fn new(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Result<Self> {
-        Self::of_walks(a, k, exponent, demand)
+        Self::of_walks(a, k, exponent, demand, true)
             .map_or_else(|| Self::of_others(a, k, exponent, demand), Ok)
     }
 
-    fn of_walks(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Option<Self> {
-        let a = Walks::<T>::suit(a.shape(), k).then(|| a.to_matrix())?;
+    fn of_walks(
+        a: MatRef<'_, T>,
+        k: usize,
+        exponent: i32,
+        demand: Demand,
+        strided: bool,
+    ) -> Option<Self> {
+        let a = Walks::<T>::suit(a.shape(), k, strided).then(|| a.to_matrix())?;
         match Way::choose(&a, k, demand) {
             Way::Wedges(Route::Direct | Route::Dual) => {
                 Walks::new(&a, k, exponent, demand != Demand::Norm).map(Self::Walks)
@@ -136,9 +143,9 @@ impl<T: Scalar> Columns<T> {
         demand: Demand,
     ) -> Result<(Self, bool)> {
         let [n, m] = a.shape();
-        if let Some(walks) =
-            Self::of_walks(if n > m { a.transposed() } else { a }, k, exponent, demand)
-        {
+        let wide = if n > m { a.transposed() } else { a };
+        let strided = (n > m) == (strides[1].abs() < strides[0].abs());
+        if let Some(walks) = Self::of_walks(wide, k, exponent, demand, strided) {
             return Ok((walks, n > m));
         }
         let transposed = by_rows(n, m, k, strides);

@@ -24,12 +24,15 @@ const SHORTEST_ROW: f64 = 4096.0;
 pub(crate) struct Walks<T>(Vec<Walk<T>>);
 
 impl<T: Scalar> Walks<T> {
-    pub(crate) fn suit([n, m]: [usize; 2], k: usize) -> bool {
-        // With more rows, the recurrence has long enough columns to be quicker.
-        let most_rows = (3.5 * (k as f64).powi(2)).min(128.0);
-        (2..n).contains(&k)
-            && approximate_binomial(n, k) <= most_rows
-            && approximate_binomial(m, k) >= SHORTEST_ROW
+    /// The compound is `strided` if its columns are adjacent in memory, and not its rows.
+    pub(crate) fn suit([n, m]: [usize; 2], k: usize, strided: bool) -> bool {
+        let row = approximate_binomial(m, k);
+        // With more rows, the recurrence is quicker. But it passes over long strided rows many times, while a
+        // walk can stop anywhere and let the other rows catch up in cache.
+        let (slope, cap) =
+            if strided && row >= 2.0 * SHORTEST_ROW { (9.0, 256.0) } else { (3.5, 128.0) };
+        let most_rows = f64::min(slope * (k as f64).powi(2), cap);
+        (2..n).contains(&k) && approximate_binomial(n, k) <= most_rows && row >= SHORTEST_ROW
     }
 
     /// `None` unless each row has a walk, and none has zeros to keep.

@@ -101,11 +101,13 @@ impl<L: Lanes> Steps for Along<'_, L> {
         let divisor = L::splat(simd, self.divisors[depth]);
         for j in firsts {
             let (x, y) = (L::splat(simd, upper[j]), L::splat(simd, lower[j]));
-            for t in (j + 1..m).step_by(L::LEN) {
-                let run = x * L::load(simd, &lower[t..][..L::LEN])
-                    - y * L::load(simd, &upper[t..][..L::LEN]);
+            let len = (m - 1 - j).next_multiple_of(L::LEN);
+            let (upper, lower) = (&upper[j + 1..][..len], &lower[j + 1..][..len]);
+            let columns = upper.chunks_exact(L::LEN).zip(lower.chunks_exact(L::LEN));
+            for (minors, (upper, lower)) in minors[..len].chunks_exact_mut(L::LEN).zip(columns) {
+                let run = x * L::load(simd, lower) - y * L::load(simd, upper);
                 let run = if exact { run.over(divisor) } else { run };
-                (factor * run + L::zero(simd)).store(&mut minors[t - j - 1..][..L::LEN]);
+                (factor * run + L::zero(simd)).store(minors);
             }
             if let Some(matching) = &mut self.matching {
                 matching.clear_forced(depth, j, minors);
