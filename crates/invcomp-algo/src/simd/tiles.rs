@@ -170,7 +170,12 @@ fn write_squares<L: Lanes>(
     tile: &[L],
 ) -> L::Vector {
     let Place { row, col, lanes, next } = squares.place(place, out.nrows());
-    let mut out = if squares.backwards { out.upside_down() } else { out };
+    let out = if squares.backwards { out.upside_down() } else { out };
+    // With the tile's own part of the matrix, bounds are checked here and not in the loop.
+    let mut out =
+        out.columns(col..col + lanes).transposed().columns(row..row + squares.len).transposed();
+    assert!(out.strides()[0] == 1);
+    let ahead = (next.0.wrapping_sub(row), next.1.wrapping_sub(col));
     let zero = L::constant(simd, 0.0);
     let mut probe = zero;
     for (start, in_tile, _) in squares.starts() {
@@ -184,8 +189,8 @@ fn write_squares<L: Lanes>(
         for (lane, &column) in columns[..L::LEN].iter().enumerate() {
             if lane < lanes {
                 let column = column + zero;
-                out.prefetch(next.0 + start, next.1 + lane);
-                out.set_run(row + start, col + lane, bytemuck::cast_slice(column.as_slice()));
+                out.prefetch(ahead.0.wrapping_add(start), ahead.1.wrapping_add(lane));
+                out.set_run(start, lane, bytemuck::cast_slice(column.as_slice()));
                 overflow += column * zero;
             }
         }
