@@ -12,38 +12,44 @@ BARE = """fn main() {
     let a = nalgebra::DMatrix::from_fn(3, 3, |i, j| 1.0 / (1 + i + j) as f64);
     println!("{}", a.singular_values());
 }"""
+NALGEBRAS = {
+    "default": "'0.35'",
+    "`std` only": "{ version = '0.35', default-features = false, features = ['std'] }",
+}
 
 
-def cost(main: str, dependency: str) -> list[str]:
+def spent() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def cost(main: str, dependencies: str) -> list[float]:
+    """Seconds for a clean build and for a rebuild, and megabytes of binary."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "src").mkdir()
         (folder / "Cargo.toml").write_text(
-            f'[package]\nname = "user"\nedition = "2024"\n[dependencies]\n'
-            f'nalgebra = "0.35"\n{dependency}'
+            f'[package]\nname = "user"\nedition = "2024"\n[dependencies]\n{dependencies}'
         )
-        cells = []
+        seconds = []
         for _ in "clean", "again":
             (folder / "src" / "main.rs").write_text(main)
-            before = os.times()
+            before = spent()
             build = ["cargo", "build", "--quiet", "--release", "--jobs=1", "--target-dir=target"]
             subprocess.run(build, cwd=folder, check=True)
-            after = os.times()
-            seconds = (
-                after.children_user
-                + after.children_system
-                - before.children_user
-                - before.children_system
-            )
-            cells.append(f"{seconds:.1f}")
-        return [*cells, f"{(folder / 'target' / 'release' / 'user').stat().st_size / 1e6:.1f}"]
+            seconds.append(spent() - before)
+        return [*seconds, (folder / "target" / "release" / "user").stat().st_size / 1e6]
 
 
 def lines() -> list[str]:
     example = (CRATE / "examples" / "nalgebra.rs").read_text()
     ours = f"invcomp = {{ path = '{CRATE}', default-features = false, features = ['nalgebra'] }}"
-    head = ["A nalgebra program", "clean build", "rebuild", "binary, MB"]
-    return table([head, ["alone", *cost(BARE, "")], ["with invcomp", *cost(example, ours)]])
+    rows = [["nalgebra's features", "Program", "clean build", "rebuild", "binary, MB"]]
+    for features, nalgebra in NALGEBRAS.items():
+        for name, main, more in ("alone", BARE, ""), ("with invcomp", example, ours):
+            costs = cost(main, f"nalgebra = {nalgebra}\n{more}")
+            rows.append([features, name, *(f"{x:.1f}" for x in costs)])
+    return table(rows)
 
 
 if __name__ == "__main__":

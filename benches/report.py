@@ -223,7 +223,7 @@ def machine() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     text = cpuinfo.read_text() if cpuinfo.exists() else ""
     name = re.search(r"model name\s*: (.*)", text)
-    vectors = " with AVX-512" if "avx512f" in text else ""
+    vectors = " with AVX-512" if "avx512f" in text else " with AVX2" if "avx2" in text else ""
     rust = subprocess.check_output(["rustc", "--version"], text=True).split()[1]
     processor = name[1] if name else platform.machine()
     return f"{os.cpu_count()} cores of {processor}{vectors}, {platform.system()}, Rust {rust}"

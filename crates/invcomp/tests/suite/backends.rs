@@ -1,8 +1,12 @@
 //! The conformance suite on each backend, and each library's matrices in and out.
 
 use invcomp::backend::{BackendError, Determinant, Kernel, Prepared, Svd, conformance};
-use invcomp::{AsMatrix, Complex32, Complex64, Faer, LinalgBackend, MatRef, Matrix, Solver};
+use invcomp::{
+    AsMatrix, Complex32, Complex64, Faer, LinalgBackend, MatRef, Matrix, Scalar, Solver,
+};
 use testkit::{Random, exact_compound};
+
+use crate::each_scalar;
 
 fn conforms<
     B: LinalgBackend<f32> + LinalgBackend<f64> + LinalgBackend<Complex32> + LinalgBackend<Complex64>,
@@ -68,6 +72,28 @@ fn faer() {
     let wide = faer::Mat::<f64>::ones(2, 20);
     let within = |bytes| Solver::new(()).size_limit(bytes).compound(&wide, 2).is_ok();
     assert!(within(190 * 64) && !within(190 * 64 - 1));
+}
+
+#[test]
+fn faer_finds_the_singular_values_of_tiny_matrices() {
+    fn run<T: Scalar>()
+    where
+        Faer: LinalgBackend<T>,
+    {
+        let spectra =
+            [[1.0; 4], [3.0, 2.0, 2.0, 0.0], [1.0, 1e-3, 1e-6, 1e-9], [1.0, 0.0, 0.0, 0.0]];
+        for (seed, sigma) in (0..400).zip(spectra.iter().cycle()) {
+            let (n, m) = (1 + seed / 4 % 4, 1 + seed / 16 % 4);
+            let sigma = &sigma[..n.min(m)];
+            let a = Random::new(seed as u64).with_spectrum::<T>(n, m, sigma);
+            let found = invcomp::backend::singular_values(&Faer, a.view()).unwrap();
+            assert_eq!(found.len(), sigma.len());
+            for (found, known) in found.iter().zip(sigma) {
+                assert!((found - known).abs() < 16.0 * T::EPSILON * sigma[0], "seed {seed}");
+            }
+        }
+    }
+    each_scalar!(run);
 }
 
 macro_rules! nalgebra {

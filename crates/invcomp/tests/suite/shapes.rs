@@ -58,7 +58,7 @@ fn maximal_minors_in_every_layout() {
 fn a_few_long_rows_in_every_layout() {
     fn run<T: Number>() {
         for (seed, (n, m, k)) in
-            (0..).zip([(3, 95, 2), (6, 20, 4), (10, 15, 9), (8, 20, 8), (12, 20, 12)])
+            (0..).zip([(3, 95, 2), (7, 38, 3), (6, 20, 4), (10, 15, 9), (8, 20, 8), (12, 20, 12)])
         {
             let mut random = Random::new(seed);
             let dense = random.gaussian::<T>(n, m);
