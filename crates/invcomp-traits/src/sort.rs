@@ -1,5 +1,5 @@
 //! Sorting, from the largest on. Each type and comparison that `sort_by` meets is compiled anew, and at
-//! length, so all crates come here.
+//! length, so the crates share these.
 
 /// Sorts the values.
 pub fn sort_descending(values: &mut [f64]) {
