@@ -75,7 +75,7 @@ impl<T> Matrix<T> {
 impl<T: Scalar> Matrix<T> {
     /// The zero matrix.
     pub fn zeros(nrows: usize, ncols: usize) -> Self {
-        Self { data: vec![T::zero(); nrows * ncols], nrows, ncols }
+        Self { data: vec![T::zero(); nrows.saturating_mul(ncols)], nrows, ncols }
     }
 
     /// The identity matrix.
