@@ -7,7 +7,8 @@ pub(super) struct Case<T> {
     pub(super) name: String,
     pub(super) matrix: Matrix<T>,
     pub(super) spectrum: Option<Vec<f64>>,
-    pub(super) determinant: Option<Determinant>,
+    /// A number and an e. The determinant is that number times 2ᵉ, and its error counts beside 2ᵉ.
+    pub(super) determinant: Option<(Complex64, i32)>,
 }
 
 impl<T: Scalar> Case<T> {
@@ -21,17 +22,79 @@ impl<T: Scalar> Case<T> {
     }
 
     fn with_determinant(self, det: f64) -> Self {
-        Self { determinant: Some(Determinant::from_lu([det], 0)), ..self }
+        Self { determinant: Some(Determinant::from_lu([det], 0).parts()), ..self }
+    }
+
+    /// A small square matrix, whose determinant is known by expansion, beside Hadamard's bound on it.
+    fn expanded(name: &str, matrix: Matrix<T>) -> Self {
+        let wide = matrix.map(T::widen);
+        let norms = (0..wide.ncols()).map(|j| wide.view().columns(j..j + 1).to_matrix().norm());
+        let e = norms.product::<f64>().exponent().unwrap_or(0);
+        let determinant = Some((expansion(&wide).ldexp(-e), e));
+        Self { name: name.into(), matrix, spectrum: None, determinant }
     }
 
     fn scaled(self, e: i32) -> Self {
         Self {
             name: format!("{} × 2^{e}", self.name),
             spectrum: self.spectrum.map(|s| s.iter().map(|s| s.ldexp(e)).collect()),
-            determinant: self.determinant.map(|det| det.ldexp(e * self.matrix.nrows() as i32)),
+            determinant: self.determinant.map(|(det, f)| (det, f + e * self.matrix.nrows() as i32)),
             matrix: self.matrix.map(|x| x.ldexp(e)),
         }
     }
+}
+
+/// The determinant by Laplace's expansion, which neither pivots nor divides.
+fn expansion(a: &Matrix<Complex64>) -> Complex64 {
+    let Some(rest) = a.nrows().checked_sub(1) else { return Complex64::ONE };
+    let minor = |i: usize| Matrix::from_fn(rest, rest, |p, q| a[(p + usize::from(p >= i), q + 1)]);
+    (0..=rest).rev().fold(Complex64::ZERO, |later, i| a[(i, 0)] * expansion(&minor(i)) - later)
+}
+
+/// A random number of size 1: a sign, or for a complex type any phase.
+fn phase<T: Scalar>(rng: &mut fastrand::Rng) -> Complex64 {
+    match T::IS_COMPLEX {
+        true => Complex64::cis(std::f64::consts::TAU * rng.f64()),
+        false => if rng.bool() { 1.0 } else { -1.0 }.into(),
+    }
+}
+
+/// Matrices whose determinants need pivoting, or are tiny and not zero.
+pub(super) fn pivoting<T: Scalar>() -> Vec<Case<T>> {
+    let mut cases = Vec::new();
+    for (n, seed) in (2..=6).flat_map(|n| (0..8).map(move |seed| (n, seed))) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let a = Matrix::from_fn(n, n, |_, _| T::narrow(phase::<T>(rng) * (0.5 + rng.f64())));
+        // Each pivot but the last is at one time zero, or tiny.
+        let p = seed as usize % (n - 1);
+        for (name, factor) in [("a zero pivot", 0.0), ("a tiny pivot", T::EPSILON.powf(0.75))] {
+            let of_pivot = |i: usize, j: usize| if i <= p && j == p { factor } else { 1.0 };
+            let matrix = Matrix::from_fn(n, n, |i, j| a[(i, j)] * T::of(of_pivot(i, j)));
+            cases.push(Case::expanded(&format!("{name}, seed {seed}"), matrix.transpose()));
+            cases.push(Case::expanded(&format!("{name}, seed {seed}"), matrix));
+        }
+    }
+    for (n, seed) in [3, 4, 7, 33, 70].into_iter().flat_map(|n| (0..4).map(move |seed| (n, seed))) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut rows: Vec<usize> = (0..n).collect();
+        rng.shuffle(&mut rows);
+        let mut case = Case::plain(&format!("a permutation, seed {seed}"), n, n, |_, _| 0.0);
+        let mut det = Complex64::ONE;
+        for (j, &i) in rows.iter().enumerate() {
+            case.matrix[(i, j)] = T::narrow(phase::<T>(rng));
+            let passed = rows[..j].iter().filter(|&&earlier| earlier > i).count();
+            det *= case.matrix[(i, j)].widen() * (-1f64).powi(passed as i32);
+        }
+        cases.push(Case { determinant: Some((det, 0)), ..case });
+    }
+    if T::IS_COMPLEX {
+        let imaginary = |i, j| T::narrow(if i == j { Complex64::ZERO } else { Complex64::I });
+        cases.push(Case::expanded("imaginary", Matrix::from_fn(3, 3, imaginary)));
+    }
+    let nearly_one = 1.0 + T::EPSILON.ldexp(10);
+    let nearly_singular = |i, j| T::of(if (i, j) == (1, 1) { nearly_one } else { 1.0 });
+    cases.push(Case::expanded("nearly singular", Matrix::from_fn(2, 2, nearly_singular)));
+    cases
 }
 
 /// Matrices on which some library is known to go wrong.
@@ -87,15 +150,17 @@ pub(super) fn generated<T: Scalar>() -> Vec<Case<T>> {
     for seed in 0..200 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (m, n) = (rng.usize(2..7), rng.usize(2..7));
-        let integers = Matrix::from_fn(m, n, |_, _| f64::from(rng.i8(-2..=2)));
-        cases.push(Case::plain(&format!("small integers, seed {seed}"), m, n, |i, j| {
-            integers[(i, j)]
-        }));
+        let integers = Matrix::from_fn(m, n, |_, _| T::of(rng.i8(-2..=2).into()));
+        let name = format!("small integers, seed {seed}");
+        cases.push(match m == n {
+            true => Case::expanded(&name, integers),
+            false => Case { name, matrix: integers, spectrum: None, determinant: None },
+        });
     }
     cases
 }
 
-/// diag(σ) between an even number of random reflections, which keep the determinant.
+/// diag(σ) with random phases, between an even number of random reflections, which keep the determinant.
 fn with_spectrum<T: Scalar>(
     name: &str,
     m: usize,
@@ -105,8 +170,8 @@ fn with_spectrum<T: Scalar>(
 ) -> Case<T> {
     let spectrum: Vec<f64> = (0..m.min(n)).map(|i| sigma(i, m.min(n))).collect();
     let mut rng = fastrand::Rng::with_seed(seed);
-    let mut a =
-        Matrix::from_fn(m, n, |i, j| Complex64::from(if i == j { spectrum[i] } else { 0.0 }));
+    let diagonal: Vec<Complex64> = spectrum.iter().map(|s| phase::<T>(&mut rng) * s).collect();
+    let mut a = Matrix::from_fn(m, n, |i, j| if i == j { diagonal[i] } else { Complex64::ZERO });
     for _ in 0..4 {
         let mut entry = |_, _| T::narrow(Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5)).widen();
         let w = Matrix::from_fn(a.nrows(), 1, &mut entry);
@@ -117,7 +182,7 @@ fn with_spectrum<T: Scalar>(
     Case {
         name: format!("{name}, seed {seed}"),
         matrix: a.map(T::narrow),
-        determinant: well_conditioned.then(|| Determinant::from_lu(spectrum.iter().copied(), 0)),
+        determinant: well_conditioned.then(|| Determinant::from_lu(diagonal, 0).parts()),
         spectrum: Some(spectrum),
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! As in LAPACK's tests, each check is a ratio such as ‖A − U·S·Vᴴ‖/(‖A‖·max(m, n)·ε) that must
 //! stay under 50. The matrices have set spectra and shapes from 0×0, lie near overflow and
-//! underflow too, and include each one on which a supported library is known to fail.
+//! underflow too, and include each one on which a supported library is known to fail. Determinants
+//! have signs and phases, and some need pivoting.
 
 mod cases;
 
@@ -35,7 +36,8 @@ impl std::error::Error for Failures {}
 /// Runs the suite on one backend for one scalar type.
 pub fn check<T: Scalar>(backend: &dyn LinalgBackend<T>) -> Result<(), Failures> {
     let mut failures = Vec::new();
-    for case in cases::known_faults().into_iter().chain(cases::generated()) {
+    let cases = [cases::known_faults, cases::pivoting, cases::generated];
+    for case in cases.into_iter().flat_map(|cases| cases()) {
         let label = format!("{}×{} {}", case.matrix.nrows(), case.matrix.ncols(), case.name);
         match ratios(backend, &case) {
             Err(error) => failures.push(format!("{label}: {error}")),
@@ -90,8 +92,7 @@ fn ratios<T: Scalar>(
     if let Some(spectrum) = &case.spectrum {
         ratios.push(("known singular values", distance(&s, spectrum)));
     }
-    if let Some(known) = case.determinant {
-        let (mantissa, exponent) = known.parts();
+    if let Some((mantissa, exponent)) = case.determinant {
         let det =
             linalg::determinant(backend, a.view())?.ldexp(-exponent).value::<crate::Complex64>();
         ratios.push(("known determinant", (det - mantissa).norm() / unit));
