@@ -11,20 +11,24 @@ use crate::reader::Reader;
 use crate::text::{Fields, format_number, lines};
 use crate::value::{Real, Value};
 
-const BANNER: &str = "%%matrixmarket";
-
-pub(crate) fn recognises(text: &str) -> bool {
-    // Some writers leave out one of the two percent signs.
-    let word = text.trim_start().strip_prefix('%').map(|rest| rest.trim_start_matches('%'));
-    word.and_then(|word| word.get(..BANNER.len() - 2))
-        .is_some_and(|word| word.eq_ignore_ascii_case(&BANNER[2..]))
+/// The line of the banner, whatever stands above it.
+pub(crate) fn first_line(text: &str) -> Option<usize> {
+    let is_banner = |(line, content): &(usize, &str)| {
+        // Some writers leave out one of the two percent signs, or add a blank.
+        let Some(rest) = content.trim_start().strip_prefix('%') else { return false };
+        let mut words = rest.trim_start_matches('%').split_whitespace();
+        let mut next_is = |word: &str| words.next().is_some_and(|x| x.eq_ignore_ascii_case(word));
+        // Further down, a comment may merely mention the format.
+        next_is("MatrixMarket") && (*line == 1 || next_is("matrix") || next_is("vector"))
+    };
+    memchr::memchr(b'%', text.as_bytes())?;
+    lines(text).find(is_banner).map(|(line, _)| line)
 }
 
-pub(crate) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
-    let mut lines = lines(text).filter(|(_, line)| !line.trim().is_empty());
-    let (first, banner) =
-        lines.next().map(|(number, line)| (number, line.to_ascii_lowercase())).unwrap_or_default();
-    let words: Vec<&str> = banner.split_whitespace().collect();
+pub(crate) fn read(reader: &mut Reader<'_>, text: &str, first: usize) -> Result<Contents> {
+    let mut lines = lines(text).skip(first - 1).filter(|(_, line)| !line.trim().is_empty());
+    let banner = lines.next().map(|(_, line)| line.to_ascii_lowercase()).unwrap_or_default();
+    let words: Vec<&str> = banner.trim_start().trim_start_matches('%').split_whitespace().collect();
     let choice = |at: usize, known: &[&str]| match words.get(at) {
         Some(word) if known.contains(word) => Ok(*word),
         word => Err(Error::at(

@@ -138,9 +138,11 @@ fn by_format(reader: &mut Reader<'_>, bytes: &[u8], map: Option<&Arc<Mmap>>) -> 
 
 fn by_text(reader: &mut Reader<'_>, bytes: &[u8]) -> Result<Contents> {
     let text = text::decode(reader.options, bytes)?;
-    if market::recognises(&text) {
-        market::read(reader, &text)
-    } else if octave::recognises(&text) {
+    if let Some(first) = market::first_line(&text) {
+        text::skip_above(reader, &text, first)?;
+        market::read(reader, &text, first)
+    } else if let Some(first) = octave::first_line(&text) {
+        text::skip_above(reader, &text, first)?;
         octave::read(reader, &text)
     } else {
         let contents = text::read(reader, &text);

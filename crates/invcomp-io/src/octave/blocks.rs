@@ -34,12 +34,11 @@ impl Block<'_> {
     }
 
     pub(super) fn dimensions(&self) -> Option<Vec<usize>> {
-        match (self.count("ndims"), self.count("size")) {
-            (Some(ndims), _) => self
-                .data
-                .first()
-                .cloned()
-                .and_then(|mut line| (0..ndims).map(|_| line.count().ok()).collect()),
+        match (self.get("ndims"), self.count("size")) {
+            (Some(_), _) => {
+                let mut line = self.data.first()?.clone();
+                (0..self.count("ndims")?).map(|_| line.count().ok()).collect()
+            }
             _ if RANGES.contains(&self.kind()) => Some(vec![1, self.range()?.count]),
             (_, Some(size)) => Some(vec![size; 2]),
             _ if self.kind().ends_with("scalar") || self.kind() == "bool" => Some(vec![1, 1]),

@@ -15,16 +15,24 @@ use crate::variables::{Choice, Listing, Path};
 /// What a line takes in a [`Block`], with room for the list of them to grow.
 const LINE_BYTES: u64 = 2 * size_of::<Fields<'_>>() as u64;
 
-pub(crate) fn recognises(text: &str) -> bool {
-    let header = lines(text)
+/// The line that names the first variable, whatever stands above it.
+pub(crate) fn first_line(text: &str) -> Option<usize> {
+    memchr::memchr2(b'#', b'%', text.as_bytes())?;
+    let rest = lines(text).skip_while(|(_, line)| !matches!(keyword(line), Some(("name", _))));
+    let (first, _) = rest.clone().next()?;
+    let header = rest
         .map(|(_, line)| line.trim())
-        .take_while(|line| line.is_empty() || line.starts_with(['#', '%']));
-    let keys: Vec<&str> = header.clone().filter_map(keyword).map(|(key, _)| key).collect();
-    keys.windows(3).any(|keys| {
+        .take_while(|line| line.is_empty() || line.starts_with(['#', '%']))
+        .filter_map(keyword);
+    let keys: Vec<&str> = header.clone().map(|(key, _)| key).collect();
+    let has_a_size = keys.windows(3).any(|keys| {
         keys[..2] == ["name", "type"]
             && ["rows", "ndims", "nnz", "size", "elements"].contains(&keys[2])
-    }) || header.filter_map(keyword).any(|(key, kind)| key == "type" && RANGES.contains(&kind))
-        || (text.trim_start().starts_with("# Created by Octave") && keys.contains(&"name"))
+    });
+    let is_octaves = has_a_size
+        || header.clone().any(|(key, kind)| key == "type" && RANGES.contains(&kind))
+        || lines(text).take(first).any(|(_, line)| line.trim().starts_with("# Created by Octave"));
+    is_octaves.then_some(first)
 }
 
 type Found<'a, 'b, 'c> = Listing<'c, &'b Block<'a>>;

@@ -36,7 +36,7 @@ pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Attempt> {
     let body = || filled_lines(text).skip_while(|&(line, _)| line < plan.first_line);
     let width = body().next().map_or(0, |line| plan.count_numbers(line));
     // The claim of a ragged text is no reason to take memory, nor to name the limit.
-    let height = body().count();
+    let (height, last) = body().fold((0, 0), |(height, _), (line, _)| (height + 1usize, line));
     if width == 0 || height.saturating_mul(width) > text.len() {
         return Ok(Attempt::Stopped(None));
     }
@@ -47,6 +47,7 @@ pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Attempt> {
         }
     }
     *reader = trial;
+    table::mention_empty_rows(reader, text, plan.first_line..=last, [height, width]);
     Ok(Attempt::Read(builder.finish(reader)))
 }
 

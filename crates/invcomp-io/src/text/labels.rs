@@ -167,8 +167,10 @@ fn leading_blanks(row: &[Cell<'_>]) -> usize {
 /// Removes the columns on the left that are empty throughout, and returns their number.
 fn remove_margin<'a>(head: &mut [Row<'a>], rows: &mut [Row<'a>], width: usize) -> usize {
     let header = head.last().filter(|header| header.len() == width);
-    let margin = rows.iter().chain(header).map(|row| leading_blanks(row)).min().unwrap_or(0);
-    let indented = head.iter_mut().filter(|row| leading_blanks(row) >= margin);
+    // A row keeps a cell, even if all are empty.
+    let indent = |row: &Row<'_>| leading_blanks(row).min(row.len() - 1);
+    let margin = rows.iter().chain(header).map(indent).min().unwrap_or(0);
+    let indented = head.iter_mut().filter(|row| indent(row) >= margin);
     rows.iter_mut().chain(indented).for_each(|row| drop(row.drain(..margin)));
     margin
 }

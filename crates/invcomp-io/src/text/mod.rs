@@ -35,6 +35,11 @@ pub(crate) fn read_table(reader: &mut Reader<'_>, text: &str) -> Result<Contents
     read_after(|_, _| Ok(None), reader, text)
 }
 
+/// Skips the titles and comments above the line at which a format's own header starts.
+pub(crate) fn skip_above(reader: &mut Reader<'_>, text: &str, first: usize) -> Result<()> {
+    lines(text).take(first - 1).try_for_each(|line| grid::skip(reader, &[line]))
+}
+
 fn read_after(
     forms: fn(&mut Reader<'_>, &str) -> Result<Option<Contents>>,
     reader: &mut Reader<'_>,
@@ -47,6 +52,6 @@ fn read_after(
     reader.options.reserve(cells::memory(text)).map_err(|too_large| fault.unwrap_or(too_large))?;
     match forms(reader, text)? {
         Some(contents) => Ok(contents),
-        None => table::read(reader, &cells::filled_lines(text).collect::<Vec<_>>()),
+        None => table::read_whole(reader, text),
     }
 }

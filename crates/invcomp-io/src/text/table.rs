@@ -1,6 +1,9 @@
 //! A table with one row to a line: finds the delimiter, and cuts the lines by it.
 
-use super::cells::{Cell, Line, Row, delimited, pieces, spaced};
+use std::ops::RangeInclusive;
+
+use super::cells::{Cell, Line, Row, delimited, filled_lines, pieces, spaced};
+use super::encoding::lines;
 use super::number::{SAY_WHICH, Style, is_number};
 use super::{grid, labels};
 use crate::contents::Contents;
@@ -21,6 +24,41 @@ pub(super) struct Layout<'a> {
 pub(super) fn read(reader: &mut Reader<'_>, lines: &[Line<'_>]) -> Result<Contents> {
     let Layout { rows, style, .. } = lay_out(reader, lines)?;
     convert(reader, &rows, style)
+}
+
+/// A text that is a table and nothing else.
+pub(super) fn read_whole(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
+    let Layout { rows, style, .. } = lay_out(reader, &filled_lines(text).collect::<Vec<_>>())?;
+    let contents = convert(reader, &rows, style)?;
+    mention_empty_rows(
+        reader,
+        text,
+        rows[0][0].line..=rows[rows.len() - 1][0].line,
+        contents.shape(),
+    );
+    Ok(contents)
+}
+
+/// An empty row among the lines of a table of this shape may stand for entries that are missing. A line
+/// with no delimiter is such a row only in a single column.
+pub(super) fn mention_empty_rows(
+    reader: &mut Reader<'_>,
+    text: &str,
+    span: RangeInclusive<usize>,
+    [height, width]: [usize; 2],
+) {
+    if span.clone().count() == height {
+        return;
+    }
+    let is_filler = |c: char| c.is_whitespace() || ",;|".contains(c);
+    let is_empty_row =
+        |text: &str| text.chars().all(is_filler) && (width == 1 || text.contains(|c| c != ' '));
+    let mut empty = lines(text).filter(|(line, text)| span.contains(line) && is_empty_row(text));
+    let Some((first, _)) = empty.next() else { return };
+    reader.notes.push(match empty.count() {
+        0 => format!("skipped line {first}, an empty row inside the table"),
+        more => format!("skipped line {first} and {more} more empty rows inside the table"),
+    });
 }
 
 /// For a table whose cells are set apart by marks of its own.

@@ -86,6 +86,7 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
             _ => found.push((name.into(), rows)),
         }
     }
+    name_the_nameless(&mut found, &print.lines);
     let mut listing = Listing::new(reader.options);
     for (name, rows) in found {
         let shape = [rows.len(), rows.first().map_or(0, Vec::len)];
@@ -93,6 +94,18 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
     }
     let rows = listing.pick(reader)?.place;
     grid::convert(reader, &rows, Style::CODE).map(Some)
+}
+
+/// Among several matrices, one with no name goes by its place, or by its letter in the system that SciPy or
+/// python-control has printed.
+fn name_the_nameless(found: &mut [(String, Vec<Row<'_>>)], lines: &[Line<'_>]) {
+    let count = found.len();
+    let is_system = count == 4 && lines.iter().any(|(_, text)| text.contains("StateSpace"));
+    for (at, (name, _)) in found.iter_mut().enumerate() {
+        if name.is_empty() && count > 1 {
+            *name = if is_system { ["A", "B", "C", "D"][at].into() } else { (at + 1).to_string() };
+        }
+    }
 }
 
 /// After braces, `// Inverse` is no comment.

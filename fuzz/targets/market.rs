@@ -1,0 +1,4 @@
+//! Matrix Market.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| invcomp_fuzz::read(b"%%MatrixMarket matrix ", bytes));

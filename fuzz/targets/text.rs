@@ -1,0 +1,4 @@
+//! Tables and printed matrices.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| invcomp_fuzz::read(b"", bytes));
