@@ -12,7 +12,7 @@ pub use exact::exact_compound;
 pub use fractions::{Fraction, fraction_minor, fractions};
 use invcomp_traits::{Complex64, Matrix, Scalar};
 pub use kinds::Kind;
-pub use plants::{Plant, additive_compound, has_real_roots};
+pub use plants::{Plant, additive_compound, characteristic, has_real_roots};
 pub use positive::hidden_k_positive;
 pub use random::Random;
 

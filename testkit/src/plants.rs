@@ -139,12 +139,18 @@ pub fn additive_compound<T: invcomp_traits::Scalar>(a: &Matrix<T>, k: usize) -> 
     sum
 }
 
-/// Whether det(λ − A), plus one of these constants, has n different real roots, by Sturm's theorem.
-pub fn has_real_roots(a: &Matrix<Fraction>, mut constants: impl Iterator<Item = Fraction>) -> bool {
+/// The coefficients of det(λ − A), from the leading one on.
+pub fn characteristic(a: &Matrix<Fraction>) -> Vec<Fraction> {
     let n = a.nrows();
     let negated = a.map(|x| -x);
     let coefficient = |j| subsets(n, j).iter().map(|set| fraction_minor(&negated, set, set)).sum();
-    let p: Vec<Fraction> = (0..=n).map(coefficient).collect();
+    (0..=n).map(coefficient).collect()
+}
+
+/// Whether det(λ − A), plus one of these constants, has n different real roots, by Sturm's theorem.
+pub fn has_real_roots(a: &Matrix<Fraction>, mut constants: impl Iterator<Item = Fraction>) -> bool {
+    let n = a.nrows();
+    let p = characteristic(a);
     let slope: Vec<Fraction> =
         (0..n).map(|j| &p[j] * Fraction::from_integer((n - j).into())).collect();
     constants.any(|constant| {

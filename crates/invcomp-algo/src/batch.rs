@@ -69,7 +69,8 @@ pub fn compounds<T: Scalar>(
 ) -> Result<()> {
     let [n, m] = a.shape;
     let [nrows, ncols] = compound_shape(settings, &a, k)?;
-    let small = if settings.exact { None } else { Stack::new::<T>(Shape { n: m, m: n, k })? };
+    let small =
+        if settings.exact { None } else { Stack::new::<T>(settings, Shape { n: m, m: n, k })? };
     let quiet = settings.quiet();
     let together = |first: usize, out: MatMut<'_, T>| {
         let transposed = |at| settings.order.view((a.get)(first + at)).transposed();
@@ -91,7 +92,7 @@ pub fn gradients<T: Scalar>(
     gradient::check_weights(a.shape, k, w.shape)?;
     let [n, m] = a.shape;
     let in_lanes = settings.order == Order::Lex && !settings.exact;
-    let small = if in_lanes { Stack::new::<T>(Shape { n: m, m: n, k })? } else { None };
+    let small = if in_lanes { Stack::new::<T>(settings, Shape { n: m, m: n, k })? } else { None };
     let quiet = settings.quiet();
     let together = |first: usize, out: MatMut<'_, T>| {
         let [a, w] = [a, w].map(|x| move |at| (x.get)(first + at).transposed());

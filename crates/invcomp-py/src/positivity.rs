@@ -108,9 +108,11 @@ pub(crate) fn is_totally_positive(
     order: Option<usize>,
     strict: bool,
     options: Options,
-) -> PyResult<bool> {
+) -> PyResult<(bool, Vec<String>)> {
     let strictness = if strict { Strictness::Strict } else { Strictness::Weak };
-    a.run(py, &options, move |solver, a| solver.exact_is_totally_positive(a, order, strictness))
+    let answer =
+        a.run(py, &options, move |solver, a| solver.exact_total_positivity(a, order, strictness))?;
+    Ok((answer.holds, answer.cautions.iter().map(ToString::to_string).collect()))
 }
 
 /// The fields of `Realization`.

@@ -25,7 +25,7 @@ pub use num_traits::{One, Zero};
 use crate::solver::is_solved;
 use crate::{
     AdditiveInverse, AllSigns, AsMatrix, Caution, Error, LinalgBackend, Matrix, Realization,
-    Scalar, SignSet, Signs, Solver, Strictness,
+    Scalar, SignSet, Signs, Solver, Strictness, TotalPositivity,
 };
 
 /// C_k(A), in polynomial time for each entry, whatever k.
@@ -210,7 +210,25 @@ impl<B> Solver<B> {
         order: Option<usize>,
         strictness: Strictness,
     ) -> Result<bool, Error> {
-        algo::positivity::is_totally_positive(&self.settings, a, order, strictness)
+        Ok(self.exact_total_positivity(a, order, strictness)?.holds)
+    }
+
+    /// The same, with a caution if the [input's precision](Solver::input_precision) may have decided it.
+    ///
+    /// ```
+    /// let solver = invcomp::Solver::new(()).input_precision::<f64>();
+    /// let rank_one = solver.exact_from_floats(&invcomp::MatRef::row_major(&[0.1, 0.3, 0.3, 0.9], 2, 2)?)?;
+    /// let answer = solver.exact_total_positivity(&rank_one, None, invcomp::Strictness::Strict)?;
+    /// assert!(answer.holds && answer.cautions == [invcomp::Caution::RoundingDecides]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn exact_total_positivity(
+        &self,
+        a: &Matrix<Rational>,
+        order: Option<usize>,
+        strictness: Strictness,
+    ) -> Result<TotalPositivity, Error> {
+        algo::positivity::total_positivity(&self.settings, a, order, strictness)
     }
 
     /// A picture of the signs in C_k(A), with at most `cells` each way. A cell tells which signs occur among

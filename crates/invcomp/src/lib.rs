@@ -48,7 +48,7 @@ pub use batch::{Batch, compound_batch, compound_gradient_batch, invert_batch};
 pub use functions::*;
 pub use invcomp_algo::additive::{AdditiveInverse, Sparse};
 pub use invcomp_algo::positivity::{
-    AllSigns, Realization, Sign, SignSet, Signs, Strictness, Witnesses,
+    AllSigns, Realization, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses,
 };
 pub use invcomp_algo::{
     Caution, Error, IndexSets, Method, Minor, Nearest, Norm, Order, Progress, Reason, Rejection,

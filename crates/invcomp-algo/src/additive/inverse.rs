@@ -44,6 +44,7 @@ fn size_of_a<E>(settings: &Settings, shape: [usize; 2], k: usize) -> Result<usiz
 
 /// The A whose additive compound is nearest to the matrix with these entries.
 fn least_squares<F: Field>(
+    settings: &Settings,
     field: F,
     (n, k): (usize, usize),
     entry: impl Fn(usize, usize) -> F::Element,
@@ -52,6 +53,7 @@ fn least_squares<F: Field>(
     let sets = IndexSets::new(n, k)?;
     let mut sums = Matrix::from_fn(n, n, |_, _| field.zero());
     for col in 0..sets.len() {
+        settings.checkpoint()?;
         for_each_term(&sets, n, col, |row, i, j, odd| {
             sums[(i, j)] = field.add(&sums[(i, j)], &field.signed(entry(row, col), odd));
         });
@@ -92,7 +94,8 @@ pub fn invert<T: Scalar>(
     let by_rows = m.strides()[0].abs() != 1;
     let m = if by_rows { scaled.entries.transposed() } else { scaled.entries };
     let entry = |row, col| m.get(row, col).widen() * factor;
-    let a = least_squares(floats(), (n, k), entry, |count| Complex64::from(count as f64))?;
+    let a =
+        least_squares(settings, floats(), (n, k), entry, |count| Complex64::from(count as f64))?;
     let a = a.map(T::narrow);
 
     let sets = IndexSets::new(n, k)?;
@@ -133,9 +136,16 @@ pub fn invert_exactly(
     let order = settings.order;
     let sets = IndexSets::new(n, k)?;
     let entry = |row, col| &m[(order.position(row, sets.len()), order.position(col, sets.len()))];
-    let a = least_squares(operators(), (n, k), |row, col| entry(row, col).clone(), Rational::from)?;
+    let a = least_squares(
+        settings,
+        operators(),
+        (n, k),
+        |row, col| entry(row, col).clone(),
+        Rational::from,
+    )?;
     let mut column = vec![Rational::zero(); sets.len()];
     for col in 0..sets.len() {
+        settings.checkpoint()?;
         fill_column(operators(), &sets, &a, col, &mut column);
         if let Some(row) = (0..sets.len()).find(|&row| column[row] != *entry(row, col)) {
             let miss = rationals::relative_distance(&column[row].0, &entry(row, col).0);

@@ -41,6 +41,7 @@ struct Rows<T> {
     sets: IndexSets,
     /// For each row of A, the columns of its nonzero entries off the diagonal.
     nonzero: Vec<Vec<usize>>,
+    most_entries: f64,
     exact_sums: bool,
 }
 
@@ -49,11 +50,19 @@ impl<T: Scalar> Rows<T> {
         let n = side(a.shape(), "the additive compound")?;
         settings.result_shape::<T>((n, k), (1, 1))?;
         scan::largest(settings, a)?;
+        let most_entries = most_entries(a, k);
         let a = settings.order.view(a).to_matrix();
         let nonzero =
             (0..n).map(|i| (0..n).filter(|&j| j != i && !a[(i, j)].is_zero()).collect()).collect();
         let exact_sums = needs_exact_sums(settings, &a);
-        Ok(Self { a, order: settings.order, sets: IndexSets::new(n, k)?, nonzero, exact_sums })
+        Ok(Self {
+            a,
+            order: settings.order,
+            sets: IndexSets::new(n, k)?,
+            nonzero,
+            most_entries,
+            exact_sums,
+        })
     }
 
     /// Calls `visit(row, its (column, value) pairs)` for these rows, counted in the caller's order. The
@@ -105,30 +114,31 @@ impl<T: Scalar> Rows<T> {
     /// How many rows make a job, when each entry costs this many operations.
     fn height(&self, cost: usize) -> usize {
         parallel::job_width(
-            cost.saturating_mul(self.most_entries() as usize / self.sets.len().max(1) + 1),
+            cost.saturating_mul(self.most_entries as usize / self.sets.len().max(1) + 1),
         )
     }
+}
 
-    /// Each entry off the diagonal of A stands in C(n − 2, k − 1) places.
-    fn most_entries(&self) -> f64 {
-        let n = self.a.nrows();
-        let k = self.sets.k();
-        let places = n
-            .checked_sub(2)
-            .zip(k.checked_sub(1))
-            .map_or(0.0, |(n, k)| approximate_binomial(n, k).round());
-        self.sets.len() as f64 + places * self.nonzero.iter().map(Vec::len).sum::<usize>() as f64
-    }
+/// Each entry off the diagonal of a square A stands in C(n − 2, k − 1) places.
+fn most_entries<T: Scalar>(a: MatRef<'_, T>, k: usize) -> f64 {
+    let n = a.nrows();
+    let in_column = |j: usize| (0..n).filter(|&i| i != j && !a.get(i, j).is_zero()).count();
+    let places = match (0..n).map(in_column).sum::<usize>() {
+        count if count == 0 || k == 0 => 0.0,
+        count => count as f64 * approximate_binomial(n - 2, k - 1).round(),
+    };
+    approximate_binomial(n, k).round() + places
 }
 
 /// `A^[k]` in compressed rows.
 pub fn sparse<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<Sparse<T>> {
     const ROWS_A_REPORT: usize = 1 << 14;
+    let n = side(a.shape(), "the additive compound")?;
+    let most = most_entries(a, k);
+    let starts = approximate_binomial(n, k).round() * size_of::<usize>() as f64;
+    settings.admit(most * size_of::<(usize, T)>() as f64 + starts)?;
     let rows = Rows::new(settings, a, k)?;
     let len = rows.sets.len();
-    let most = rows.most_entries();
-    settings
-        .admit(most * size_of::<(usize, T)>() as f64 + len as f64 * size_of::<usize>() as f64)?;
     let mut all = Sparse {
         row_starts: try_vec(len + 1)?,
         columns: try_vec(most as usize)?,

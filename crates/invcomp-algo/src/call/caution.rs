@@ -16,6 +16,8 @@ pub enum Caution {
     NoiseUnseen,
     /// M is a compound in the other order of index sets too, of a different matrix.
     FitsOtherOrder,
+    /// The answer rests on a minor so small that rounding A to floats may have given it its sign.
+    RoundingDecides,
 }
 
 impl fmt::Display for Caution {
@@ -32,6 +34,9 @@ impl fmt::Display for Caution {
                  size in all of M cannot be seen: multiply its level by the condition"
             }
             Self::FitsOtherOrder => "M is a compound in the other order of index sets too, of a different matrix",
+            Self::RoundingDecides => {
+                "the answer rests on a minor so small that rounding A to floats may have given it its sign"
+            }
         })
     }
 }

@@ -141,7 +141,7 @@ impl Settings {
         }
     }
 
-    /// A matrix whose entries are slow to compute, with a checkpoint before each column.
+    /// A matrix whose entries are slow to compute, with a checkpoint before each.
     pub(crate) fn tabulate<E>(
         &self,
         [nrows, ncols]: [usize; 2],
@@ -149,8 +149,10 @@ impl Settings {
     ) -> Result<Matrix<E>> {
         let mut entries = Vec::with_capacity(nrows * ncols);
         for j in 0..ncols {
-            self.checkpoint()?;
-            entries.extend((0..nrows).map(|i| entry(i, j)));
+            for i in 0..nrows {
+                self.checkpoint()?;
+                entries.push(entry(i, j));
+            }
         }
         Ok(Matrix::column_major(entries, nrows, ncols).expect("the entries have this shape"))
     }

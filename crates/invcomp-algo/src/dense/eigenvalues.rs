@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use invcomp_traits::sort::descending_by;
-use invcomp_traits::{Complex64, Matrix};
+use invcomp_traits::{Complex64, Matrix, Scalar};
 
 use crate::call::{Result, Settings};
 
@@ -13,13 +13,21 @@ const STEPS: usize = 300;
 /// Every so many steps, the shifts are thrown off, in case the iteration is going round in a cycle.
 const KICK: usize = 10;
 
-/// By decreasing size, with complex ones in exact pairs. `None` if the iteration does not converge. The
-/// entries must not be far from 1.
+/// From this many steps on, an entry is negligible beside the whole matrix, and not only beside its neighbours.
+const PATIENCE: usize = 30;
+
+/// By decreasing size, with complex ones in exact pairs. `None` if the iteration does not converge. If the
+/// entries fall off from the upper left corner, small eigenvalues mostly keep their digits too.
 pub(crate) fn eigenvalues(settings: &Settings, a: &Matrix<f64>) -> Result<Option<Vec<Complex64>>> {
     let n = a.nrows();
-    let mean = mean_diagonal(a);
-    let mut h = shifted(a, mean);
-    let negligible = f64::EPSILON * h.norm();
+    // Near a multiple of I, taking that off is exact, and leaves more digits for the rest.
+    let mean = (0..n).map(|i| a[(i, i)] / n as f64).sum::<f64>();
+    let is_near = (0..n).all(|i| (a[(i, i)] - mean).abs() <= mean.abs() / 2.0);
+    let mean = if is_near { mean } else { 0.0 };
+    let h = shifted(a, mean);
+    let e = h.view().max_size().exponent().unwrap_or(0);
+    let mut h = h.map(|x| x.ldexp(-e));
+    let norm = h.norm();
     for j in 0..n {
         settings.checkpoint()?;
         clear_column(&mut h, 0..n, j, n);
@@ -27,7 +35,15 @@ pub(crate) fn eigenvalues(settings: &Settings, a: &Matrix<f64>) -> Result<Option
     let mut values = Vec::new();
     let mut steps = 0;
     while let Some(last) = (n - values.len()).checked_sub(1) {
-        let first = (1..=last).rfind(|&i| h[(i, i - 1)].abs() <= negligible).unwrap_or(0);
+        let floor = if steps < PATIENCE { f64::MIN_POSITIVE.sqrt() } else { norm };
+        let splits = |&i: &usize| {
+            let beside = h[(i, i)].abs() + h[(i - 1, i - 1)].abs();
+            h[(i, i - 1)].abs() <= f64::EPSILON * beside.max(floor)
+        };
+        let first = (1..=last).rfind(splits).unwrap_or(0);
+        if first > 0 {
+            h[(first, first - 1)] = 0.0;
+        }
         if last - first < 2 {
             values.extend(if first == last {
                 vec![h[(last, last)].into()]
@@ -49,7 +65,7 @@ pub(crate) fn eigenvalues(settings: &Settings, a: &Matrix<f64>) -> Result<Option
         };
         step(&mut h, first..last + 1, shifts);
     }
-    values.iter_mut().for_each(|z| *z += mean);
+    values.iter_mut().for_each(|z| *z = z.ldexp(e) + mean);
     Ok(Some(descending_by(&values, |z| z.norm())))
 }
 
@@ -61,6 +77,20 @@ pub(crate) fn mean_diagonal(a: &Matrix<f64>) -> f64 {
 /// A − shift·I.
 pub(crate) fn shifted(a: &Matrix<f64>, shift: f64) -> Matrix<f64> {
     Matrix::from_fn(a.nrows(), a.ncols(), |i, j| if i == j { a[(i, j)] - shift } else { a[(i, j)] })
+}
+
+/// The matrix with these square blocks on its diagonal.
+pub(crate) fn direct_sum(blocks: &[Matrix<f64>]) -> Matrix<f64> {
+    let n = blocks.iter().map(Matrix::nrows).sum();
+    let mut sum = Matrix::zeros(n, n);
+    let mut first = 0;
+    for block in blocks {
+        for j in 0..block.ncols() {
+            sum.col_mut(first + j)[first..][..block.nrows()].copy_from_slice(block.col(j));
+        }
+        first += block.nrows();
+    }
+    sum
 }
 
 /// Turns the first column of (H − s₁)·(H − s₂) onto the first axis. That makes a bulge below the
@@ -107,8 +137,13 @@ fn rotate(h: &mut Matrix<f64>, block: Range<usize>, i: usize, [x, y]: [f64; 2]) 
 /// The eigenvalues of the 2×2 block that ends at `last`.
 fn pair(h: &Matrix<f64>, last: usize) -> [Complex64; 2] {
     let half = (h[(last - 1, last - 1)] - h[(last, last)]) / 2.0;
-    let square = half * half + h[(last - 1, last)] * h[(last, last - 1)];
-    let root =
-        if square < 0.0 { Complex64::new(0.0, (-square).sqrt()) } else { square.sqrt().into() };
-    [root, -root].map(|root| h[(last, last)] + half + root)
+    let product = h[(last - 1, last)] * h[(last, last - 1)];
+    let square = half * half + product;
+    if square <= 0.0 {
+        return [1.0, -1.0]
+            .map(|sign| Complex64::new(h[(last, last)] + half, sign * (-square).sqrt()));
+    }
+    // Each eigenvalue is the nearer entry of the diagonal and a correction, in which nothing cancels.
+    let correction = product / (half + square.sqrt().copysign(half));
+    [h[(last - 1, last - 1)] + correction, h[(last, last)] - correction].map(Complex64::from)
 }

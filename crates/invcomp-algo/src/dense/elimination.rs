@@ -1,5 +1,7 @@
 //! Elimination, division, determinants and rotations.
 
+use std::convert::Infallible;
+
 use invcomp_traits::{Determinant, Matrix, Scalar, equilibrate};
 
 use super::blocked;
@@ -11,8 +13,10 @@ pub(crate) fn eliminate<T: Scalar>(
     searched: usize,
     steps: usize,
 ) -> Vec<Pivot<T>> {
-    blocked::attempt(w, searched, steps)
-        .unwrap_or_else(|| gauss_jordan(floats(), w, searched, steps))
+    blocked::attempt(w, searched, steps).unwrap_or_else(|| {
+        let Ok(pivots) = gauss_jordan(floats(), w, searched, steps, || Ok::<(), Infallible>(()));
+        pivots
+    })
 }
 
 /// y ← y − factor·x.
@@ -23,7 +27,8 @@ pub(crate) fn subtract<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {
 
 /// X·B⁻¹ for a square B, or `None` if B is singular or the quotient overflows.
 pub(crate) fn divide<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T>> {
-    quotient(floats(), x, b, |w, k| eliminate(w, k, k)).filter(Matrix::is_finite)
+    let Ok(quotient) = quotient(floats(), x, b, |w, k| Ok::<_, Infallible>(eliminate(w, k, k)));
+    quotient.filter(Matrix::is_finite)
 }
 
 /// B⁻¹, or `None` if there is none.

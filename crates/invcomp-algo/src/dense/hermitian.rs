@@ -9,12 +9,19 @@ use crate::call::{Result, Settings};
 /// Steps allowed for each eigenvalue. Wilkinson's shift always converges, mostly in two.
 const STEPS: usize = 60;
 
-/// In decreasing order. Only the lower triangle is read, and its entries must not be far from 1.
+/// A matrix is scaled unless its largest entry is within this many bits of 1.
+const MODERATE: i32 = 8;
+
+/// In decreasing order. Only the lower triangle is read, and the upper one must be no larger.
 pub(crate) fn hermitian_eigenvalues<T: Scalar>(
     settings: &Settings,
     mut h: Matrix<T>,
 ) -> Result<Vec<f64>> {
     let n = h.nrows();
+    let e = h.view().max_size().exponent().filter(|e| e.abs() > MODERATE).unwrap_or(0);
+    if e != 0 {
+        h = h.map(|x| x.ldexp(-e));
+    }
     let mut diagonal = Vec::with_capacity(n);
     let mut squares = Vec::with_capacity(n);
     let mut image = vec![T::zero(); n];
@@ -26,6 +33,7 @@ pub(crate) fn hermitian_eigenvalues<T: Scalar>(
     }
     diagonalise(&mut diagonal, &mut squares)?;
     sort_descending(&mut diagonal);
+    diagonal.iter_mut().for_each(|x| *x = x.ldexp(e));
     Ok(diagonal)
 }
 
@@ -71,11 +79,19 @@ fn reflect<T: Scalar>(v: &mut [T], later: &mut [T], n: usize, image: &mut [T]) -
 fn diagonalise(d: &mut [f64], squares: &mut [f64]) -> Result<()> {
     let norm_sqr: f64 = d.iter().zip(&*squares).map(|(x, square)| x * x + 2.0 * square).sum();
     let negligible = norm_sqr * (f64::EPSILON / 4.0).powi(2);
+    // An entry that is below the rounding of its neighbours on the diagonal cannot move a shift, and would stay.
+    let splits = |d: &[f64], squares: &[f64], i: usize| {
+        squares[i] <= negligible.max((f64::EPSILON * (d[i].abs() + d[i + 1].abs())).powi(2))
+    };
+    let failure = || BackendError::Failed("the symmetric QR iteration did not converge".into());
     for last in (1..d.len()).rev() {
         let mut steps = 0..STEPS;
-        while squares[last - 1] > negligible {
-            steps.next().ok_or(BackendError::NoConvergence)?;
-            let first = (0..last).rfind(|&i| squares[i] <= negligible).map_or(0, |i| i + 1);
+        while !splits(d, squares, last - 1) {
+            steps.next().ok_or_else(failure)?;
+            let first = (0..last).rfind(|&i| splits(d, squares, i)).map_or(0, |i| i + 1);
+            if first > 0 {
+                squares[first - 1] = 0.0;
+            }
             let half = (d[last - 1] - d[last]) / 2.0;
             let root = (half * half + squares[last - 1]).sqrt().copysign(half);
             let shift = d[last] - squares[last - 1] / (half + root);

@@ -1,15 +1,19 @@
 //! Linear algebra in floating point on matrices of A's size, where a call to a backend would cost more than
 //! the work, or where no backend offers it.
 
+mod balance;
 mod blocked;
 mod eigenvalues;
 mod elimination;
 mod hermitian;
 pub(crate) mod scan;
 mod sizes;
+#[cfg(test)]
+mod tests;
 mod units;
 
-pub(crate) use eigenvalues::{eigenvalues, mean_diagonal, shifted};
+pub(crate) use balance::Balance;
+pub(crate) use eigenvalues::{direct_sum, eigenvalues, mean_diagonal, shifted};
 pub(crate) use elimination::{determinant, divide, eliminate, givens, inverse, subtract};
 pub(crate) use hermitian::hermitian_eigenvalues;
 pub(crate) use sizes::{

@@ -36,10 +36,12 @@ impl Prospect {
     }
 
     /// To ask for values, the entries must be doubles, but for their range.
-    pub(crate) fn prepare(self, question: Question) -> Result<Certified> {
+    pub(crate) fn prepare(self, settings: &Settings, question: Question) -> Result<Certified> {
         let Self { whole, shape: Shape { n, m, k }, estimate, shift, .. } = self;
         Ok(Certified {
-            pairs: shift.map(|shift| Pairs::new(&whole, k, shift, question)).transpose()?,
+            pairs: shift
+                .map(|shift| Pairs::new(settings, &whole, k, shift, question))
+                .transpose()?,
             one_minor: Estimate::new(Shape { n: k, m: k, k }, whole.0.len(), estimate.bits),
             rows: IndexSets::new(n, k)?,
             columns: IndexSets::new(m, k)?,
@@ -81,11 +83,11 @@ impl Certified {
     }
 
     /// What pairs of doubles can tell.
-    pub(crate) fn attempt(&self, columns: Range<usize>) -> Result<Block> {
+    pub(crate) fn attempt(&self, settings: &Settings, columns: Range<usize>) -> Result<Block> {
         let height = self.rows.len() * self.whole.0.len();
         let mut parts = Matrix::try_filled(height, columns.len(), f64::NAN)?;
         let Some(pairs) = &self.pairs else { return Ok(Block { columns, parts, exponent: 0 }) };
-        pairs.fill(columns.clone(), parts.as_mut_slice())?;
+        pairs.fill(settings, columns.clone(), parts.as_mut_slice())?;
         Ok(Block { columns, parts, exponent: pairs.exponent })
     }
 
@@ -110,7 +112,9 @@ impl Certified {
         let in_doubt = parts.iter().filter(|part| part.is_nan()).count();
         let share = columns.len() as f64 / self.columns.len() as f64;
         if in_doubt as f64 * self.one_minor.nanoseconds >= share * self.estimate.nanoseconds {
-            let minors = self.minors.get_or_init(|| Minors::new(self.whole.clone(), self.estimate));
+            let minors = self
+                .minors
+                .get_or_init(|| Minors::new(settings, self.whole.clone(), self.estimate));
             let mut at = 0;
             return minors.as_ref().map_err(Clone::clone)?.for_each(
                 settings,

@@ -16,7 +16,11 @@ use crate::ring::{Arithmetic, Field, subtract_in};
 /// a row r and a corner a multiplies its polynomial by
 /// λ + a − r·(λI + B)⁻¹·c = λ + a − r·c/λ + r·B·c/λ² − ….
 #[inline(never)]
-pub(crate) fn coefficients<A: Arithmetic>(ring: A, a: &Matrix<A::Element>) -> Vec<A::Element> {
+pub(crate) fn coefficients<A: Arithmetic>(
+    settings: &Settings,
+    ring: A,
+    a: &Matrix<A::Element>,
+) -> Result<Vec<A::Element>> {
     let row_times = |i: usize, x: &[A::Element]| {
         let products = x.iter().enumerate().map(|(j, x)| ring.mul(&a[(i, j)], x));
         products.fold(ring.zero(), |sum, product| ring.add(&sum, &product))
@@ -27,6 +31,7 @@ pub(crate) fn coefficients<A: Arithmetic>(ring: A, a: &Matrix<A::Element>) -> Ve
         let mut series = vec![a[(size, size)].clone()];
         let mut power = a.col(size)[..size].to_vec();
         for step in 0..size {
+            settings.checkpoint()?;
             if step > 0 {
                 power = (0..size).map(|i| row_times(i, &power)).collect();
             }
@@ -40,7 +45,7 @@ pub(crate) fn coefficients<A: Arithmetic>(ring: A, a: &Matrix<A::Element>) -> Ve
             }
         }
     }
-    e
+    Ok(e)
 }
 
 /// The same for integers, from about n³ products modulo each of enough primes.
@@ -55,7 +60,8 @@ pub(crate) fn of_integers(settings: &Settings, a: &Matrix<IBig>) -> Result<Vec<I
         residues.push(of_hessenberg(prime, &hessenberg(prime, reduced)));
     }
     let mut e = Vec::new();
-    moduli.combine(residues, &mut |found| e.extend(found.iter_mut().map(std::mem::take)));
+    moduli
+        .combine(settings, residues, &mut |found| e.extend(found.iter_mut().map(std::mem::take)))?;
     Ok(e)
 }
 

@@ -43,13 +43,13 @@ fn lexicographic<R: Ring>(settings: &Settings, a: &Matrix<R>, k: usize) -> Resul
     }
     let shape = Shape { n, m, k };
     let (kind, products) = Kind::in_ring(shape);
-    let route = Route::new(shape, kind)?;
+    let route = Route::new(settings, shape, kind)?;
     let mut result = Matrix::try_filled(nrows, ncols, R::zero())?;
     let mut slots = result.as_mut_slice().iter_mut();
     let width = (STRETCH / products * ncols as f64).ceil() as usize;
     for first in (0..ncols).step_by(width.clamp(1, ncols)) {
         let end = ncols.min(first + width.max(1));
-        route.in_ring(operators(), a, first..end, |minors: &[R]| {
+        route.in_ring(settings, operators(), a, first..end, |minors: &[R]| {
             minors.iter().zip(&mut slots).for_each(|(minor, slot)| slot.clone_from(minor));
         })?;
         settings.report("computing", end, ncols)?;
@@ -142,13 +142,13 @@ fn by_primes<N: Number>(
     [nrows, ncols]: [usize; 2],
 ) -> Result<Matrix<N>> {
     let parts: Vec<_> = (0..N::PARTS).map(|p| a.map(|x| x.part(p))).collect();
-    let fractions = Fractions::new(&parts);
+    let fractions = Fractions::new(settings, &parts)?;
     let estimate = fractions.whole.estimate(k);
     let digits = (estimate.bits + fractions.denominator_bits(k)) / 8.0 * N::PARTS as f64;
     settings.admit(nrows as f64 * ncols as f64 * (size_of::<N>() as f64 + digits))?;
 
     let denominators = fractions.of_compound(k, nrows)?;
-    let minors = Minors::new(fractions.whole, estimate)?;
+    let minors = Minors::new(settings, fractions.whole, estimate)?;
     let mut result = Matrix::try_filled(nrows, ncols, <N as Zero>::zero())?;
     let width = estimate.job_width();
     let jobs = (0..).step_by(width).zip(result.as_mut_slice().chunks_mut(width * nrows));

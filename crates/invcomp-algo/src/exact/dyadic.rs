@@ -25,6 +25,11 @@ pub(crate) fn last_bit(x: f64) -> Option<i32> {
     split(x).map(|(_, exponent)| exponent)
 }
 
+/// The largest e for which A/2ᵉ is a matrix of integers.
+pub(crate) fn last_bit_of(a: &Matrix<f64>) -> i32 {
+    a.as_slice().iter().filter_map(|&x| last_bit(x)).min().unwrap_or(0)
+}
+
 /// Entry (i, j) of A is that of `whole` times 2^(`rows[i]` + `cols[j]`).
 pub(crate) struct Dyadic {
     pub(crate) whole: Whole,

@@ -6,7 +6,7 @@ use dashu_ratio::RBig;
 use invcomp_traits::{Matrix, Rational, try_vec};
 
 use super::integers::Whole;
-use crate::call::Result;
+use crate::call::{Result, Settings};
 use crate::index;
 
 /// A = diag(`denominators`)⁻¹·`whole`.
@@ -23,22 +23,22 @@ pub(crate) fn common_denominator<'a>(numbers: impl Iterator<Item = &'a RBig>) ->
 
 impl Fractions {
     /// From the real part of A, and any imaginary part.
-    pub(crate) fn new(parts: &[Matrix<RBig>]) -> Self {
+    pub(crate) fn new(settings: &Settings, parts: &[Matrix<RBig>]) -> Result<Self> {
         let [n, m] = parts[0].shape();
-        let of_row = |i: usize| {
+        let of_row = |_, i: usize| {
             common_denominator(parts.iter().flat_map(|part| (0..m).map(move |j| &part[(i, j)])))
         };
-        let denominators: Vec<UBig> = (0..n).map(of_row).collect();
+        let denominators: Vec<UBig> = settings.tabulate([1, n], of_row)?.into_vec();
         let cleared = |part: &Matrix<RBig>| {
-            Matrix::from_fn(n, m, |i, j| -> IBig {
+            settings.tabulate([n, m], |i, j| -> IBig {
                 part[(i, j)].numerator() * (&denominators[i] / part[(i, j)].denominator())
             })
         };
-        Self { whole: Whole(parts.iter().map(cleared).collect()), denominators }
+        Ok(Self { whole: Whole(parts.iter().map(cleared).collect::<Result<_>>()?), denominators })
     }
 
-    pub(crate) fn real(a: &Matrix<Rational>) -> Self {
-        Self::new(&[a.map(|x| x.0)])
+    pub(crate) fn real(settings: &Settings, a: &Matrix<Rational>) -> Result<Self> {
+        Self::new(settings, &[a.map(|x| x.0)])
     }
 
     /// The most bits in the denominator of a k×k minor.

@@ -136,8 +136,8 @@ pub(crate) struct Minors {
 }
 
 impl Minors {
-    pub(crate) fn new(a: Whole, estimate: Estimate) -> Result<Self> {
-        let route = Route::new(estimate.shape, estimate.kind)?;
+    pub(crate) fn new(settings: &Settings, a: Whole, estimate: Estimate) -> Result<Self> {
+        let route = Route::new(settings, estimate.shape, estimate.kind)?;
         Ok(Self {
             a,
             numbers: estimate.numbers,
@@ -172,7 +172,7 @@ impl Minors {
             let low_word =
                 |x: &IBig| u64::try_from(x & IBig::from(u64::MAX)).expect("it has 64 bits");
             let a = self.entries::<_, PARTS>(low_word);
-            return self.route.in_ring(InParts(Words), &a, columns, |minors| {
+            return self.route.in_ring(settings, InParts(Words), &a, columns, |minors| {
                 numbers.clear();
                 numbers.extend(minors.as_flattened().iter().map(|&part| IBig::from(part as i64)));
                 emit(&mut numbers);
@@ -180,7 +180,7 @@ impl Minors {
         }
         let Some(moduli) = &self.moduli else {
             let a = self.entries::<_, PARTS>(|x| Integer(x.clone()));
-            return self.route.in_ring(InParts(operators()), &a, columns, |minors| {
+            return self.route.in_ring(settings, InParts(operators()), &a, columns, |minors| {
                 numbers.clear();
                 numbers.extend(minors.as_flattened().iter().map(|part| part.0.clone()));
                 emit(&mut numbers);
@@ -189,7 +189,7 @@ impl Minors {
         let modulo = |&prime: &Prime| -> Result<Vec<u64>> {
             let a = self.entries::<_, PARTS>(|x| prime.of(x));
             let mut residues = try_vec(columns.len() * self.route.rows.len() * PARTS)?;
-            self.route.in_field(InParts(prime), &a, columns.clone(), |minors| {
+            self.route.in_field(settings, InParts(prime), &a, columns.clone(), |minors| {
                 residues.extend_from_slice(minors.as_flattened());
             })?;
             Ok(residues)
@@ -200,14 +200,9 @@ impl Minors {
         {
             parallel::map(settings, "computing", moduli.primes.iter(), modulo)
         } else {
-            moduli
-                .primes
-                .iter()
-                .map(|prime| settings.checkpoint().and_then(|()| modulo(prime)))
-                .collect()
+            moduli.primes.iter().map(modulo).collect()
         };
-        moduli.combine(residues?, emit);
-        Ok(())
+        moduli.combine(settings, residues?, emit)
     }
 
     fn entries<E: Clone, const PARTS: usize>(&self, of: impl Fn(&IBig) -> E) -> Matrix<[E; PARTS]> {
@@ -220,7 +215,7 @@ impl Minors {
 pub(crate) fn determinant(settings: &Settings, a: Whole) -> Result<Vec<IBig>> {
     let estimate = a.estimate(a.0[0].nrows());
     let mut parts = Vec::new();
-    Minors::new(a, estimate)?.for_each(settings, 0..1, &mut |found| {
+    Minors::new(settings, a, estimate)?.for_each(settings, 0..1, &mut |found| {
         parts.extend(found.iter_mut().map(std::mem::take))
     })?;
     Ok(parts)

@@ -17,7 +17,7 @@ use invcomp_traits::{Matrix, Scalar};
 
 use super::dyadic;
 use super::integers::Whole;
-use crate::call::Result;
+use crate::call::{Result, Settings};
 use crate::index::{IndexSets, Shape, advance, approximate_binomial};
 use crate::ring::recurrence::{Level, Wedges, wedge};
 use crate::ring::{Arithmetic, InParts};
@@ -76,7 +76,13 @@ impl Pairs {
         (shift * k <= RANGE && each < RANGE).then_some(shift + spare)
     }
 
-    pub(super) fn new(whole: &Whole, k: usize, shift: usize, question: Question) -> Result<Self> {
+    pub(super) fn new(
+        settings: &Settings,
+        whole: &Whole,
+        k: usize,
+        shift: usize,
+        question: Question,
+    ) -> Result<Self> {
         let [n, m] = whole.0[0].shape();
         let rounded = |x| dyadic::round::<f64>(&x, -(shift as i32));
         let is_double = |x: &dashu_int::IBig| x.to_f64().error_ref().is_none();
@@ -93,7 +99,7 @@ impl Pairs {
         Ok(Self {
             a: whole.0.iter().map(|part| part.map(rounded)).collect(),
             exponent,
-            levels: Level::up_to(n, k)?,
+            levels: Level::up_to(settings, n, k)?,
             columns: IndexSets::new(m, k)?,
             question,
             error,
@@ -102,10 +108,19 @@ impl Pairs {
     }
 
     /// Writes the minors of these columns, part after part of each, and NaN for one that is in doubt.
-    pub(super) fn fill(&self, columns: Range<usize>, out: &mut [f64]) -> Result<()> {
+    pub(super) fn fill(
+        &self,
+        settings: &Settings,
+        columns: Range<usize>,
+        out: &mut [f64],
+    ) -> Result<()> {
         match self.a.len() {
-            1 => dispatch!(Instructions::new(), simd => self.fill_in::<_, 1>(simd, columns, out)),
-            _ => dispatch!(Instructions::new(), simd => self.fill_in::<_, 2>(simd, columns, out)),
+            1 => {
+                dispatch!(Instructions::new(), simd => self.fill_in::<_, 1>(simd, settings, columns, out))
+            }
+            _ => {
+                dispatch!(Instructions::new(), simd => self.fill_in::<_, 2>(simd, settings, columns, out))
+            }
         }
     }
 
@@ -114,6 +129,7 @@ impl Pairs {
     fn fill_in<S: Simd, const PARTS: usize>(
         &self,
         simd: S,
+        settings: &Settings,
         columns: Range<usize>,
         out: &mut [f64],
     ) -> Result<()> {
@@ -134,10 +150,11 @@ impl Pairs {
                 }
                 advance(&mut set, m);
             }
-            let u = wedges.of(0, |l| &vectors[l * n..][..n]);
+            let u = wedges.in_pieces(settings, 0, |l| &vectors[l * n..][..n])?;
             let mut terms = &last.terms[..];
             let mut done = 0;
             while done < last.len {
+                settings.checkpoint()?;
                 let filled = wedge(ring, k, &mut terms, u, &vectors[(k - 1) * n..], &mut tile);
                 for pair in tile[..filled].as_flattened_mut() {
                     pair.high = self.answer(simd, *pair);

@@ -25,8 +25,11 @@ pub fn of_floats<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Result<Mat
     settings.admit(m.nrows() as f64 * m.ncols() as f64 * size_of::<Rational>() as f64)?;
     check_real(settings, m)?;
     let mut exact = Matrix::try_filled(m.nrows(), m.ncols(), Rational::default())?;
-    for (exact, x) in exact.as_mut_slice().iter_mut().zip(m.entries()) {
-        *exact = Rational::from_f64(x.widen().re).unwrap_or_default();
+    for j in 0..m.ncols() {
+        settings.checkpoint()?;
+        for (i, exact) in exact.col_mut(j).iter_mut().enumerate() {
+            *exact = Rational::from_f64(m.get(i, j).widen().re).unwrap_or_default();
+        }
     }
     Ok(exact)
 }
@@ -48,17 +51,21 @@ pub(crate) fn relative_distance(x: &RBig, y: &RBig) -> f64 {
 }
 
 /// The rank. A full one shows modulo a prime already, nearly always.
-pub(crate) fn rank(a: &Matrix<Rational>) -> usize {
-    fn rank_in<F: Field>(field: F, mut a: Matrix<F::Element>) -> usize {
+pub(crate) fn rank(settings: &Settings, a: &Matrix<Rational>) -> Result<usize> {
+    fn rank_in<F: Field>(
+        settings: &Settings,
+        field: F,
+        mut a: Matrix<F::Element>,
+    ) -> Result<usize> {
         let [n, m] = a.shape();
-        let pivots = gauss_jordan(field, &mut a, n, n.min(m));
-        pivots.iter().filter(|pivot| field.size(&pivot.value) != 0.0).count()
+        let pivots = gauss_jordan(field, &mut a, n, n.min(m), || settings.checkpoint())?;
+        Ok(pivots.iter().filter(|pivot| field.size(&pivot.value) != 0.0).count())
     }
     let prime = primes(1)[0];
-    let whole = Fractions::real(a).whole;
-    match rank_in(prime, whole.0[0].map(|x| prime.of(&x))) {
-        full if full == a.nrows().min(a.ncols()) => full,
-        _ => rank_in(operators(), a.clone()),
+    let whole = Fractions::real(settings, a)?.whole;
+    match rank_in(settings, prime, whole.0[0].map(|x| prime.of(&x)))? {
+        full if full == a.nrows().min(a.ncols()) => Ok(full),
+        _ => rank_in(settings, operators(), a.clone()),
     }
 }
 

@@ -5,6 +5,7 @@
 use dashu_int::{IBig, Sign, Word};
 
 use super::prime::{BITS, Prime, primes};
+use crate::call::{Result, Settings};
 use crate::ring::Arithmetic;
 
 /// Numbers that are worked on together: enough to hide the latency of a product, and few enough to
@@ -35,15 +36,20 @@ impl Moduli {
 
     /// Hands `emit` the numbers that are `residues[i][0]`, `residues[i][1]`, … modulo prime i, some
     /// at a time.
-    pub(super) fn combine(&self, mut residues: Vec<Vec<u64>>, emit: &mut dyn FnMut(&mut [IBig])) {
+    pub(super) fn combine(
+        &self,
+        settings: &Settings,
+        mut residues: Vec<Vec<u64>>,
+        emit: &mut dyn FnMut(&mut [IBig]),
+    ) -> Result<()> {
         let len = residues[0].len();
         let mut words = Vec::new();
         let mut numbers = Vec::new();
         for start in (0..len).step_by(TOGETHER) {
             let range = start..len.min(start + TOGETHER);
             let mut slots: Vec<_> = residues.iter_mut().map(|r| &mut r[range.clone()]).collect();
-            self.to_digits(&mut slots);
-            let signs = self.to_limbs(&mut slots);
+            self.to_digits(settings, &mut slots)?;
+            let signs = self.to_limbs(settings, &mut slots)?;
             numbers.clear();
             for (at, &sign) in signs[..range.len()].iter().enumerate() {
                 let halves = |limb: u64| {
@@ -55,11 +61,13 @@ impl Moduli {
             }
             emit(&mut numbers);
         }
+        Ok(())
     }
 
     /// Overwrites residues with digits.
-    fn to_digits(&self, slots: &mut [&mut [u64]]) {
+    fn to_digits(&self, settings: &Settings, slots: &mut [&mut [u64]]) -> Result<()> {
         for (i, (prime, reciprocal)) in self.primes.iter().zip(&self.reciprocals).enumerate() {
+            settings.checkpoint()?;
             // What the digits so far add up to modulo this prime, by Horner's rule. A plain number
             // times an element is a plain number, and it need not be reduced first.
             let mut known = [0; TOGETHER];
@@ -74,11 +82,12 @@ impl Moduli {
                 *x = prime.sub(&prime.mul(x, &plain), &prime.mul(known, reciprocal));
             }
         }
+        Ok(())
     }
 
     /// Overwrites digits with the limbs of |x|, from the least significant on, and returns the signs.
     /// For a negative x, the complements p − 1 − d of the digits are those of |x| − 1.
-    fn to_limbs(&self, slots: &mut [&mut [u64]]) -> [Sign; TOGETHER] {
+    fn to_limbs(&self, settings: &Settings, slots: &mut [&mut [u64]]) -> Result<[Sign; TOGETHER]> {
         let top = slots.len() - 1;
         let mut flips = [0; TOGETHER];
         for (flip, &digit) in flips.iter_mut().zip(slots[top].iter()) {
@@ -86,6 +95,7 @@ impl Moduli {
         }
         // The limbs so far are in the slots above i. Times p_i, plus digit i, they move down by one.
         for (i, &Prime { p, .. }) in self.primes.iter().enumerate().rev() {
+            settings.checkpoint()?;
             let complement = p + u64::from(i == 0);
             for (digit, flip) in slots[i].iter_mut().zip(&flips) {
                 *digit = (*digit ^ flip).wrapping_add(complement & flip);
@@ -99,6 +109,6 @@ impl Moduli {
                 }
             }
         }
-        flips.map(|flip| Sign::from(flip != 0))
+        Ok(flips.map(|flip| Sign::from(flip != 0)))
     }
 }

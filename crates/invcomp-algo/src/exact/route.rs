@@ -5,7 +5,7 @@ use std::ops::Range;
 use invcomp_traits::Matrix;
 
 use super::characteristic;
-use crate::call::Result;
+use crate::call::{Result, Settings};
 use crate::index::{IndexSets, Shape, advance, approximate_binomial};
 use crate::ring::annihilators::{Scratch, Tableau};
 use crate::ring::recurrence::{Level, Wedges};
@@ -71,7 +71,7 @@ pub(super) struct Route {
 }
 
 impl Route {
-    pub(super) fn new(Shape { n, m, k }: Shape, kind: Kind) -> Result<Self> {
+    pub(super) fn new(settings: &Settings, Shape { n, m, k }: Shape, kind: Kind) -> Result<Self> {
         let depth = match kind {
             Kind::Direct => k,
             Kind::Dual => n - k,
@@ -81,13 +81,14 @@ impl Route {
             kind,
             rows: IndexSets::new(n, k)?,
             columns: IndexSets::new(m, k)?,
-            levels: Level::up_to(n, depth)?,
+            levels: Level::up_to(settings, n, depth)?,
         })
     }
 
     /// Hands `emit` the entries of these columns, in order. The route must not be the dual one.
     pub(super) fn in_ring<A: Arithmetic>(
         &self,
+        settings: &Settings,
         ring: A,
         a: &Matrix<A::Element>,
         columns: Range<usize>,
@@ -98,10 +99,11 @@ impl Route {
         let mut kept = 0;
         for _ in columns {
             if self.kind == Kind::Direct {
-                emit(wedges.of(kept, |l| a.col(set[l])));
+                emit(wedges.in_pieces(settings, kept, |l| a.col(set[l]))?);
             } else {
                 for rows in self.rows.iter() {
-                    emit(&characteristic::coefficients(ring, &a.select(&rows, &set))[set.len()..]);
+                    let block = a.select(&rows, &set);
+                    emit(&characteristic::coefficients(settings, ring, &block)?[set.len()..]);
                 }
             }
             kept = advance(&mut set, a.ncols()).unwrap_or(0);
@@ -112,17 +114,20 @@ impl Route {
     /// The same by any route.
     pub(super) fn in_field<F: Field>(
         &self,
+        settings: &Settings,
         field: F,
         a: &Matrix<F::Element>,
         columns: Range<usize>,
         mut emit: impl FnMut(&[F::Element]),
     ) -> Result<()> {
         if self.kind != Kind::Dual {
-            return self.in_ring(field, a, columns, emit);
+            return self.in_ring(settings, field, a, columns, emit);
         }
         let mut set = self.columns.set(columns.start);
-        let tableau =
-            Tableau::new(field, a, set.len(), |w| gauss_jordan(field, w, a.ncols(), set.len()));
+        let mut rows = Tableau::start(field, a, set.len());
+        let pivots =
+            gauss_jordan(field, &mut rows, a.ncols(), set.len(), || settings.checkpoint())?;
+        let tableau = Tableau::new(rows, pivots, a.ncols());
         let times = |product: F::Element, pivot: &F::Element| field.mul(&product, pivot);
         let shared = tableau.pivots.iter().map(|pivot| &pivot.value).fold(field.one(), times);
         let mut wedges = Wedges::new(field, &self.levels)?;
@@ -132,7 +137,9 @@ impl Route {
             let odd = tableau.annihilate(field, &set, &mut scratch);
             wedges.partial[0][0] = field.signed(scratch.pivots().fold(shared.clone(), times), odd);
             column.clear();
-            column.extend(wedges.of(0, |q| scratch.annihilator(q)).iter().rev().cloned());
+            column.extend(
+                wedges.in_pieces(settings, 0, |q| scratch.annihilator(q))?.iter().rev().cloned(),
+            );
             emit(&column);
             advance(&mut set, a.ncols());
         }

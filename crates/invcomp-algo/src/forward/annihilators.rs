@@ -18,8 +18,9 @@ impl<T: Scalar> Dual<T> {
     pub(crate) fn new(a: &Matrix<T>, k: usize) -> Self {
         let [n, m] = a.shape();
         let e = a.view().max_size().exponent().unwrap_or(0);
-        let mut tableau =
-            Tableau::new(floats(), &a.map(|x| x.ldexp(-e)), k, |w| eliminate(w, m, k));
+        let mut rows = Tableau::start(floats(), &a.map(|x| x.ldexp(-e)), k);
+        let pivots = eliminate(&mut rows, m, k);
+        let mut tableau = Tableau::new(rows, pivots, m);
         let mut is_pivot_row = vec![false; n];
         tableau.pivots.iter().for_each(|pivot| is_pivot_row[pivot.col] = true);
         // As if A had been divided by its last pivot, which balances B⁻¹ against the Schur complement.

@@ -53,7 +53,8 @@ pub(crate) fn compare<T: Scalar>(
     if k == 2 && m.exponent == 0 && demand != Demand::Exact && small::second_compound(a, add) {
         return Ok(sums);
     }
-    let (columns, transposed) = Columns::along(m.entries.strides(), a, k, m.exponent, demand)?;
+    let (columns, transposed) =
+        Columns::along(settings, m.entries.strides(), a, k, m.exponent, demand)?;
     let entries = if transposed { m.entries.transposed() } else { m.entries };
     compare_columns(settings, &columns, entries, m.factor(), None)
 }
@@ -66,7 +67,8 @@ pub(crate) fn compare_in_units<T: Scalar>(
     m: Scaled<'_, T>,
     units: &Units,
 ) -> Result<Sums> {
-    let (columns, transposed) = Columns::along(m.entries.strides(), b, k, 0, Demand::Norm)?;
+    let (columns, transposed) =
+        Columns::along(settings, m.entries.strides(), b, k, 0, Demand::Norm)?;
     let entries = if transposed { m.entries.transposed() } else { m.entries };
     let mut exponents = [index::sums(&units.rows, k)?, index::sums(&units.cols, k)?];
     if transposed {

@@ -44,7 +44,8 @@ fn store<T: Scalar>(
         out.copy_from(a);
         Ok(())
     } else {
-        let (columns, transposed) = Columns::along(out.strides(), a, k, exponent, demand)?;
+        let (columns, transposed) =
+            Columns::along(settings, out.strides(), a, k, exponent, demand)?;
         columns.store(settings, 0, if transposed { out.transposed() } else { out })
     }
 }
@@ -126,7 +127,7 @@ fn row_blocks<T: Scalar, E: From<Error>>(
     }
     let order = settings.order;
     let quiet = settings.quiet();
-    let rows = Columns::new(order.view(a).transposed(), k, 0, Demand::of(settings))?;
+    let rows = Columns::new(settings, order.view(a).transposed(), k, 0, Demand::of(settings))?;
     let height = (BLOCK_ENTRIES / ncols).max(1).next_multiple_of(parallel::job_width(ncols));
     let mut block = Matrix::zeros(0, 0);
     for start in (0..nrows).step_by(height) {

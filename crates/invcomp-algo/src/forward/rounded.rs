@@ -33,9 +33,9 @@ impl Prospective {
         self.prospect.nanoseconds
     }
 
-    pub(super) fn prepare(self, exponent: i32) -> Result<Rounded> {
+    pub(super) fn prepare(self, settings: &Settings, exponent: i32) -> Result<Rounded> {
         let Self { prospect, k, rows, cols } = self;
-        let minors = prospect.prepare(Question::Value)?;
+        let minors = prospect.prepare(settings, Question::Value)?;
         Ok(Rounded { minors, row_exponents: index::sums(&rows, k)?, cols, exponent })
     }
 }
@@ -92,7 +92,7 @@ impl Rounded {
             |j| self.minors.columns.set(j).iter().fold(self.exponent, |e, &j| e + self.cols[j]);
         let col_exponents: Vec<i32> = columns.clone().map(of_column).collect();
 
-        let mut block = self.minors.attempt(columns.clone())?;
+        let mut block = self.minors.attempt(settings, columns.clone())?;
         for (j, col_exponent) in col_exponents.iter().enumerate() {
             let minors = block.parts.col_mut(j).chunks_exact_mut(each);
             for (minor, row_exponent) in minors.zip(&self.row_exponents) {

@@ -90,9 +90,15 @@ impl Way {
 
 impl<T: Scalar> Columns<T> {
     /// For columns that are adjacent in memory.
-    pub(super) fn new(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Result<Self> {
+    pub(super) fn new(
+        settings: &Settings,
+        a: MatRef<'_, T>,
+        k: usize,
+        exponent: i32,
+        demand: Demand,
+    ) -> Result<Self> {
         Self::of_walks(a, k, exponent, demand, true)
-            .map_or_else(|| Self::of_others(a, k, exponent, demand), Ok)
+            .map_or_else(|| Self::of_others(settings, a, k, exponent, demand), Ok)
     }
 
     fn of_walks(
@@ -111,10 +117,18 @@ impl<T: Scalar> Columns<T> {
         }
     }
 
-    fn of_others(a: MatRef<'_, T>, k: usize, exponent: i32, demand: Demand) -> Result<Self> {
+    fn of_others(
+        settings: &Settings,
+        a: MatRef<'_, T>,
+        k: usize,
+        exponent: i32,
+        demand: Demand,
+    ) -> Result<Self> {
         let a = a.to_matrix();
         Ok(match Way::choose(&a, k, demand) {
-            Way::Rounded(prospective) => Self::Rounded(Box::new(prospective.prepare(exponent)?)),
+            Way::Rounded(prospective) => {
+                Self::Rounded(Box::new(prospective.prepare(settings, exponent)?))
+            }
             Way::Wedges(route) => {
                 let walk = match route {
                     _ if k < a.nrows().min(a.ncols()) => None,
@@ -124,7 +138,7 @@ impl<T: Scalar> Columns<T> {
                 if let Some(walk) = walk {
                     return Ok(Self::Walk(walk));
                 }
-                let mut plan = Plan::new(a, k, exponent, route)?;
+                let mut plan = Plan::new(settings, a, k, exponent, route)?;
                 if demand != Demand::Norm {
                     plan.keep_zeros(k);
                 }
@@ -136,6 +150,7 @@ impl<T: Scalar> Columns<T> {
     /// The columns of C_k(A) or of its transpose, whichever suits these strides, and whether it is the
     /// transpose.
     pub(super) fn along(
+        settings: &Settings,
         strides: [isize; 2],
         a: MatRef<'_, T>,
         k: usize,
@@ -149,8 +164,13 @@ impl<T: Scalar> Columns<T> {
             return Ok((walks, n > m));
         }
         let transposed = by_rows(n, m, k, strides);
-        let columns =
-            Self::of_others(if transposed { a.transposed() } else { a }, k, exponent, demand)?;
+        let columns = Self::of_others(
+            settings,
+            if transposed { a.transposed() } else { a },
+            k,
+            exponent,
+            demand,
+        )?;
         // Maximal minors are one row whichever way they lie, since only a row is cut into jobs.
         let transposed = if matches!(columns, Self::Walk(_)) { n > m } else { transposed };
         Ok((columns, transposed))

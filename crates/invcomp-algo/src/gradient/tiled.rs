@@ -176,7 +176,7 @@ pub(crate) fn residual_gradient<T: Scalar>(
 ) -> Result<(f64, Matrix<T>)> {
     let transposed = by_rows(a.nrows(), a.ncols(), k, m.entries.strides());
     let [a, entries] = [a, m.entries].map(|x| if transposed { x.transposed() } else { x });
-    let plan = Plan::new(a.to_matrix(), k, exponent, Route::Direct)?;
+    let plan = Plan::new(settings, a.to_matrix(), k, exponent, Route::Direct)?;
     let panels = parallel::map_panels(settings, "fitting", entries, |first, panel| {
         share(fearless_simd::Level::new(), &plan, first, panel, m.factor(), weights)
     })?;

@@ -71,10 +71,6 @@ impl IndexSets {
         Ok(permutation)
     }
 
-    pub(crate) fn k(&self) -> usize {
-        self.k
-    }
-
     fn later(&self, p: usize, i: usize) -> usize {
         self.later[p * (self.n - self.k) + i]
     }

@@ -45,8 +45,8 @@ pub fn of_rationals(
 ) -> Result<Vec<Caution>> {
     let a = &found.matrix;
     let has_root = || {
-        Ok(settings.complex
-            || exact::compound(&Settings::default(), a, a.nrows())?[(0, 0)] > 0.into())
+        let unlimited = &Settings { size_limit: u64::MAX, ..settings.quiet() };
+        Ok(settings.complex || exact::compound(unlimited, a, a.nrows())?[(0, 0)] > 0.into())
     };
     let differ = |[x, y]: [(usize, usize); 2]| m[x] != m[y];
     Ok(Vec::from_iter(other_order([a.shape(), m.shape()], found.k, found.rank, has_root, differ)?))

@@ -6,6 +6,6 @@ mod signs;
 
 pub use realize::{Realization, realize};
 pub use signs::{
-    AllSigns, Bands, Sign, SignSet, Signs, Strictness, Witnesses, all_signs, is_totally_positive,
-    sign_pattern, signs,
+    AllSigns, Bands, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses, all_signs,
+    sign_pattern, signs, total_positivity,
 };

@@ -58,22 +58,20 @@ impl<E> Scratch<E> {
 }
 
 impl<E: Clone> Tableau<E> {
-    /// `eliminate` takes k steps on the first m rows of its argument.
-    pub(crate) fn new<F: Field<Element = E>>(
-        field: F,
-        a: &Matrix<E>,
-        k: usize,
-        eliminate: impl FnOnce(&mut Matrix<E>) -> Vec<Pivot<E>>,
-    ) -> Self {
+    /// The transpose of [A, I], on whose first m rows k steps are to be taken.
+    pub(crate) fn start<F: Field<Element = E>>(field: F, a: &Matrix<E>, k: usize) -> Matrix<E> {
         let [n, m] = a.shape();
         let width = if k < n { m + n } else { m };
         // The alternating signs supply (−1)^ΣIᶜ, the part of the sign that depends on I.
-        let mut rows = Matrix::from_fn(width, n, |j, i| match j.checked_sub(m) {
+        Matrix::from_fn(width, n, |j, i| match j.checked_sub(m) {
             None => a[(i, j)].clone(),
             Some(j) if j == i => field.signed(field.one(), i % 2 == 1),
             Some(_) => field.zero(),
-        });
-        let pivots = eliminate(&mut rows);
+        })
+    }
+
+    /// From what those steps have left, for an A with m columns.
+    pub(crate) fn new(rows: Matrix<E>, pivots: Vec<Pivot<E>>, m: usize) -> Self {
         let mut owner = vec![None; m];
         for pivot in &pivots {
             owner[pivot.row] = Some(pivot.col);

@@ -15,17 +15,19 @@ pub(crate) struct Pivot<E> {
 ///
 /// Each step takes the largest entry among the first `searched` rows and the columns not yet used,
 /// scales its column to make it 1, and clears the rest of its row. A zero pivot is reported as such
-/// and then taken as 1.
-pub(crate) fn gauss_jordan<F: Field>(
+/// and then taken as 1. `checkpoint` is called before each column operation, and may end the work.
+pub(crate) fn gauss_jordan<F: Field, Stop>(
     field: F,
     w: &mut Matrix<F::Element>,
     searched: usize,
     steps: usize,
-) -> Vec<Pivot<F::Element>> {
+    checkpoint: impl Fn() -> Result<(), Stop>,
+) -> Result<Vec<Pivot<F::Element>>, Stop> {
     let mut rows: Vec<usize> = (0..searched).collect();
     let mut cols: Vec<usize> = (0..w.ncols()).collect();
     let mut unit = Vec::with_capacity(w.nrows());
-    let step = |_| {
+    let mut pivots = Vec::with_capacity(steps);
+    for _ in 0..steps {
         let (p, q) = best_pivot(field, w, &rows, &cols);
         let (row, col) = (rows.remove(p), cols.remove(q));
         let value = w[(row, col)].clone();
@@ -37,13 +39,14 @@ pub(crate) fn gauss_jordan<F: Field>(
         for other in (0..w.ncols()).filter(|&other| other != col) {
             let factor = w[(row, other)].clone();
             if field.size(&factor) != 0.0 {
+                checkpoint()?;
                 subtract_in(field, w.col_mut(other), &factor, &unit);
             }
         }
         w.col_mut(col).clone_from_slice(&unit);
-        Pivot { row, col, value }
-    };
-    (0..steps).map(step).collect()
+        pivots.push(Pivot { row, col, value });
+    }
+    Ok(pivots)
 }
 
 /// The places within `rows` and `cols` of the largest entry, or in an exact field of any nonzero one.
@@ -80,27 +83,21 @@ pub(crate) fn subtract_in<A: Arithmetic>(
 }
 
 /// X·B⁻¹ for a square B, or `None` if B is singular.
-pub(crate) fn quotient<F: Field>(
+pub(crate) fn quotient<F: Field, Stop>(
     field: F,
     x: &Matrix<F::Element>,
     b: &Matrix<F::Element>,
-    eliminate: impl FnOnce(&mut Matrix<F::Element>, usize) -> Vec<Pivot<F::Element>>,
-) -> Option<Matrix<F::Element>> {
+    eliminate: impl FnOnce(&mut Matrix<F::Element>, usize) -> Result<Vec<Pivot<F::Element>>, Stop>,
+) -> Result<Option<Matrix<F::Element>>, Stop> {
     let k = b.nrows();
     let entry = |i: usize, j| if i < k { &b[(i, j)] } else { &x[(i - k, j)] }.clone();
     let mut stacked = Matrix::from_fn(k + x.nrows(), k, entry);
     let mut col_of_row = Vec::from_iter(0..k);
-    for Pivot { row, col, value } in eliminate(&mut stacked, k) {
-        col_of_row[row] = (field.size(&value) != 0.0).then_some(col)?;
+    for Pivot { row, col, value } in eliminate(&mut stacked, k)? {
+        if field.size(&value) == 0.0 {
+            return Ok(None);
+        }
+        col_of_row[row] = col;
     }
-    Some(Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, col_of_row[j])].clone()))
-}
-
-/// The same in an exact field.
-pub(crate) fn divide_in<F: Field>(
-    field: F,
-    x: &Matrix<F::Element>,
-    b: &Matrix<F::Element>,
-) -> Option<Matrix<F::Element>> {
-    quotient(field, x, b, |w, k| gauss_jordan(field, w, k, k))
+    Ok(Some(Matrix::from_fn(x.nrows(), k, |i, j| stacked[(k + i, col_of_row[j])].clone())))
 }

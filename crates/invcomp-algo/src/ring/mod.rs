@@ -11,4 +11,4 @@ pub(crate) mod recurrence;
 
 pub use arithmetic::Ring;
 pub(crate) use arithmetic::{Arithmetic, Field, InParts, Words, floats, from_parts, operators};
-pub(crate) use elimination::{Pivot, divide_in, gauss_jordan, quotient, subtract_in};
+pub(crate) use elimination::{Pivot, gauss_jordan, quotient, subtract_in};

@@ -6,8 +6,11 @@
 use invcomp_traits::{try_filled, try_vec};
 
 use super::arithmetic::Arithmetic;
-use crate::call::{Error, Result};
+use crate::call::{Error, Result, Settings};
 use crate::index::{self, IndexSets};
+
+/// Entries of a quick ring, or runs of a table, between two checkpoints.
+const PIECE: usize = 1 << 16;
 
 /// Where the factors of one term lie at the start of a run.
 #[derive(Clone, Copy)]
@@ -28,11 +31,11 @@ pub(crate) struct Level {
 
 impl Level {
     /// The tables for the wedges of 1 to `depth` vectors of length n.
-    pub(crate) fn up_to(n: usize, depth: usize) -> Result<Vec<Self>> {
-        (1..=depth).map(|order| Self::new(n, order)).collect()
+    pub(crate) fn up_to(settings: &Settings, n: usize, depth: usize) -> Result<Vec<Self>> {
+        (1..=depth).map(|order| Self::new(settings, n, order)).collect()
     }
 
-    fn new(n: usize, order: usize) -> Result<Self> {
+    fn new(settings: &Settings, n: usize, order: usize) -> Result<Self> {
         let lower = IndexSets::new(n, order - 1)?;
         let count = index::approximate_binomial(n - 1, order - 1).round() * order as f64;
         if lower.len().max(n) > u32::MAX as usize {
@@ -40,7 +43,11 @@ impl Level {
         }
         let mut terms = try_vec(count as usize)?;
         let mut len = 0;
-        index::for_each(n - 1, order - 1, |prefix| {
+        let mut prefix = Vec::from_iter(0..order - 1);
+        for run in 1usize.. {
+            if run.is_multiple_of(PIECE) {
+                settings.checkpoint()?;
+            }
             let start = prefix.last().map_or(0, |last| last + 1);
             let element = |p: usize| *prefix.get(p).unwrap_or(&start);
             terms.extend((0..order).map(|p| {
@@ -48,7 +55,10 @@ impl Level {
                 Term { v: element(p) as u32, u: lower.rank_of(without) as u32 }
             }));
             len += n - start;
-        });
+            if index::advance(&mut prefix, n - 1).is_none() {
+                break;
+            }
+        }
         Ok(Self { order, len, terms })
     }
 }
@@ -85,6 +95,31 @@ impl<'a, A: Arithmetic> Wedges<'a, A> {
             wedge(self.ring, l + 1, &mut &level.terms[..], &lower[l], vector(l), &mut higher[0]);
         }
         &self.partial[self.levels.len()]
+    }
+
+    /// The same with checkpoints, for rings in which one wedge may take long.
+    pub(crate) fn in_pieces<'v>(
+        &mut self,
+        settings: &Settings,
+        kept: usize,
+        vector: impl Fn(usize) -> &'v [A::Element],
+    ) -> Result<&[A::Element]>
+    where
+        A::Element: 'v,
+    {
+        for (l, level) in self.levels.iter().enumerate().skip(kept) {
+            let (lower, higher) = self.partial.split_at_mut(l + 1);
+            // A piece has room for the longest run.
+            let piece = vector(l).len().max(if A::QUICK { PIECE } else { 1 });
+            let mut terms = &level.terms[..];
+            let mut done = 0;
+            while done < level.len {
+                settings.checkpoint()?;
+                let room = &mut higher[0][done..level.len.min(done + piece)];
+                done += wedge(self.ring, l + 1, &mut terms, &lower[l], vector(l), room);
+            }
+        }
+        Ok(&self.partial[self.levels.len()])
     }
 }
 

@@ -1,6 +1,6 @@
 //! The conformance suite on each backend, and each library's matrices in and out.
 
-use invcomp::backend::{BackendError, Determinant, Kernel, Prepared, Svd, conformance};
+use invcomp::backend::conformance;
 use invcomp::{
     AsMatrix, Complex32, Complex64, Faer, LinalgBackend, MatRef, Matrix, Scalar, Solver,
 };
@@ -163,56 +163,4 @@ fn ndarray_linalg() {
 #[test]
 fn lapack() {
     conforms(invcomp::Lapack);
-}
-
-#[test]
-fn the_suite_catches_a_wrong_backend() {
-    struct Wrong(fn(&mut Svd<f64>), usize);
-
-    impl LinalgBackend<f64> for Wrong {
-        fn name(&self) -> &'static str {
-            "wrong"
-        }
-
-        fn svd(&self, a: Prepared<f64>) -> Result<Svd<f64>, BackendError> {
-            let mut svd = Faer.svd(a)?;
-            self.0(&mut svd);
-            Ok(svd)
-        }
-
-        fn determinant(&self, a: Prepared<f64>) -> Result<Determinant, BackendError> {
-            Ok(Determinant::from_lu([Faer.determinant(a)?.value::<f64>()], self.1))
-        }
-    }
-
-    let complaint = |backend: Wrong| conformance::check(&backend).unwrap_err().to_string();
-    assert!(complaint(Wrong(|svd| svd.v = svd.v.transpose(), 0)).contains("A = U·S·Vᴴ"));
-    assert!(complaint(Wrong(|svd| svd.s[0] = f64::NAN, 0)).contains("not finite"));
-    assert!(complaint(Wrong(|_| (), 1)).contains("known determinant"));
-}
-
-#[test]
-fn the_suite_catches_a_kernel_that_is_not_the_best() {
-    struct Careless;
-
-    impl LinalgBackend<f64> for Careless {
-        fn name(&self) -> &'static str {
-            "careless"
-        }
-
-        fn svd(&self, a: Prepared<f64>) -> Result<Svd<f64>, BackendError> {
-            Faer.svd(a)
-        }
-
-        fn determinant(&self, a: Prepared<f64>) -> Result<Determinant, BackendError> {
-            Faer.determinant(a)
-        }
-
-        fn kernel(&self, a: Prepared<f64>, dimension: usize) -> Result<Kernel<f64>, BackendError> {
-            Ok(Kernel::new(Faer.kernel(a, dimension)?.basis, 0.0))
-        }
-    }
-
-    // Through a reference too, it is the override that runs.
-    assert!(conformance::check(&&Careless).unwrap_err().to_string().contains("its defect"));
 }

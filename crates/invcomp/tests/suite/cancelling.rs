@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use invcomp::exact::{Integer, Rational};
-use invcomp::{Error, Faer, Matrix, Method, Solver, Strictness};
+use invcomp::{Complex64, Error, Faer, Matrix, Method, Solver, Strictness};
 use testkit::Random;
 
 /// Says yes at just one of the times that the call asks, for each such time.
@@ -72,4 +72,24 @@ fn in_the_proof_that_no_coordinates_will_do() {
         heeds_each_request(|solver| solver.continuous(true).realize(&feedback, k));
     }
     heeds_each_request(|solver| solver.log_norm(&feedback, 2, invcomp::Norm::Two));
+}
+
+/// Exact work on a matrix that is not small must ask often. Counting the questions needs no clock.
+#[test]
+fn each_stage_of_exact_work_asks() {
+    let times = |call: &dyn Fn(Solver<Faer>) -> bool| {
+        let asked = Arc::new(AtomicUsize::new(0));
+        let counter = Arc::clone(&asked);
+        assert!(call(
+            Solver::new(Faer)
+                .exact(true)
+                .cancel_when(move || counter.fetch_add(1, SeqCst) == usize::MAX)
+        ));
+        asked.load(SeqCst)
+    };
+    let n = 13;
+    let a = Random::new(3).gaussian::<f64>(n, n).map(|x| (x * 1e14).round());
+    // Eliminating and multiplying take n² operations on columns each, and there is a wedge for each prime and column.
+    assert!(times(&|solver| solver.invert(&a.map(Complex64::from), n - 1).is_ok()) > 2 * n * n);
+    assert!(times(&|solver| solver.compound(&a, n - 2).is_ok()) > 5 * n * (n - 1) / 2);
 }

@@ -195,6 +195,14 @@ fn the_extremes_get_a_search_and_their_own_proof() {
 }
 
 #[test]
+fn beyond_the_reach_of_a_proof_the_limit_is_named() {
+    let outcome = solver().realize(&Random::new(1).gaussian::<f64>(201, 201), 2).unwrap();
+    assert!(
+        matches!(outcome, Realization::NotFound { message, .. } if message.contains("n ≤ 200"))
+    );
+}
+
+#[test]
 fn bad_input_is_refused_and_the_diagonal_is_free() {
     let wide = Matrix::<f64>::zeros(2, 3);
     let complex = Matrix::from_fn(2, 2, |_, _| Complex64::I);

@@ -1,7 +1,7 @@
 //! Logarithmic norms, against those of the additive compound itself.
 
 use invcomp::{Error, Matrix, Norm, Scalar, Solver, log_norm};
-use testkit::{Random, additive_compound, rows, singular_values};
+use testkit::{Fraction, Random, additive_compound, rows, singular_values};
 
 use crate::each_scalar;
 
@@ -59,6 +59,53 @@ fn the_search_finds_the_best_of_many_sets_and_settles_ties() {
     let impatient = Solver::new(())
         .cancel_when(move || times.fetch_add(1, std::sync::atomic::Ordering::SeqCst) > 5);
     assert_eq!(impatient.log_norm(&hard, 50, Norm::One), Err(Error::Cancelled));
+}
+
+/// Entries of very different sizes that cancel in each column, against sums of fractions.
+#[test]
+fn cancelling_columns_get_their_true_sums() {
+    let mut random = Random::new(5);
+    for (n, k) in [(5, 1), (4, 2), (5, 3), (6, 2), (4, 4)].repeat(60) {
+        let huge = [1e16, 1e40, 1e300][random.0.usize(..3)];
+        let sizes = [0.0, 0.1, 1.0, 3.0, 1e-300, huge];
+        let mut a = Matrix::from_fn(n, n, |i, j| f64::from(i != j) * sizes[random.0.usize(..6)]);
+        (0..n)
+            .for_each(|j| a[(j, j)] = -a.col(j).iter().sum::<f64>() - f64::from(random.0.u8(..3)));
+        let exact = &a.map(|x| Fraction::from_float(x).unwrap());
+        let sum = |set: &Vec<usize>| -> Fraction {
+            let column = |&j: &usize| {
+                (0..n).filter(move |i| *i == j || !set.contains(i)).map(move |i| &exact[(i, j)])
+            };
+            set.iter().flat_map(column).sum()
+        };
+        let best = testkit::subsets(n, k).iter().map(sum).max().unwrap();
+        for found in [log_norm(&a, k, Norm::One), log_norm(&a.transpose(), k, Norm::Infinity)] {
+            let miss = (Fraction::from_float(found.unwrap()).unwrap() - &best)
+                * Fraction::from_integer(1_000_000_000.into());
+            assert!(&miss * &miss <= &best * &best, "{a:?}, k = {k}");
+        }
+    }
+    let mut a = testkit::diagonal(5, 5, &[-1.0; 4]);
+    a.col_mut(4).copy_from_slice(&[1e16, 1.0, 1.0, 1.0, -10000000000000002.0]);
+    assert_eq!(log_norm(&a, 1, Norm::One), Ok(1.0));
+    let stiff = testkit::diagonal::<f64>(2, 2, &[-1e300, -1e-300]);
+    assert_eq!(
+        [Norm::One, Norm::Two].map(|norm| log_norm(&stiff, 1, norm)),
+        [Ok(-1e-300), Ok(-1e-300)]
+    );
+}
+
+#[test]
+fn equal_eigenvalues_are_no_obstacle() {
+    let near = |a: &Matrix<f64>, k, known: f64| {
+        assert!((log_norm(a, k, Norm::Two).unwrap() - known).abs() < 1e-14)
+    };
+    near(&rows(&[[-0.6, 0.0, 1.0], [1.0, -0.6, 0.0], [0.0, 1.0, -0.6]]), 2, -0.7);
+    near(&rows(&[[-1.0, 1e-16], [1e-16, -1.0]]), 1, -1.0);
+    for (sine, cosine) in (0..400).map(|step| f64::from(step).sin_cos()) {
+        let q = rows(&[[cosine, -sine], [sine, cosine]]);
+        near(&(&(&q * &rows(&[[-1.0, 1.0], [-1.0, -1.0]])) * &q.transpose()), 1, -1.0);
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod exact;
 mod forward;
 mod implicit;
 mod index;
+mod invariance;
 mod invert;
 mod log_norm;
 mod methods;
@@ -19,6 +20,7 @@ mod related;
 mod shapes;
 mod signs;
 mod units;
+mod wrong_backends;
 
 use invcomp::{Error, Faer, Inverse, LinalgBackend, Matrix, Reason, Scalar, Solver};
 

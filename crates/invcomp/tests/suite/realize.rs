@@ -185,3 +185,32 @@ fn a_fault_near_the_identity_is_proven_too() {
         assert_eq!(realize(&in_other_coordinates(&sampled, 1), k).verdict(), "impossible");
     }
 }
+
+#[test]
+fn parts_that_nearly_coincide_and_periods_are_found() {
+    for values in [
+        &[1.0, -1.0, 0.999999, -0.999999][..],
+        &[1.0, -0.9999999, 0.999999, -0.999998, 0.5],
+        &[1.0, -1.0, 0.9999, -0.9999, 0.9998, -0.5, -0.4998],
+    ] {
+        let a = diagonal(values.len(), values.len(), values);
+        found(&a, 1);
+        found(&in_other_coordinates(&a, 1), 1);
+    }
+    let ring = rows::<f64, 6>(&[
+        [2.0, 0.0, 0.0, 0.0, 0.0, 1.0],
+        [2.0, -1.0, 1.0, 1.0, -1.0, 1.0],
+        [0.0, 1.0, 1.0, 1.0, -1.0, 1.0],
+        [0.0, 0.0, 2.0, -1.0, 1.0, 1.0],
+        [0.0, 0.0, 0.0, 1.0, 1.0, 1.0],
+        [0.0, 0.0, 0.0, 0.0, 2.0, -2.0],
+    ]);
+    found(&ring, 1);
+    for (period, seed) in [2, 3].repeat(4).into_iter().zip(0..) {
+        let weights = Random::new(seed).gaussian::<f64>(3 * period, 3 * period);
+        let passes_on = |i: usize, j: usize| f64::from(i % period == (j + 1) % period);
+        let a =
+            Matrix::from_fn(3 * period, 3 * period, |i, j| passes_on(i, j) * weights[(i, j)].abs());
+        found(&in_other_coordinates(&a, seed), 1);
+    }
+}

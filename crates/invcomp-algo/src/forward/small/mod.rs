@@ -8,7 +8,7 @@ use std::ops::{Mul, Sub};
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatRef, Scalar};
 
-use crate::call::Result;
+use crate::call::{Result, Settings};
 use crate::dense::are_integers;
 use crate::index::{Shape, approximate_binomial};
 use crate::ring::recurrence::Level;
@@ -135,7 +135,10 @@ pub(crate) type Source<'s, 'a, T> = &'s dyn Fn(usize) -> MatRef<'a, T>;
 
 impl Stack {
     /// `None` if the matrices are not small.
-    pub(crate) fn new<T: Scalar>(shape @ Shape { n, m, k }: Shape) -> Result<Option<Self>> {
+    pub(crate) fn new<T: Scalar>(
+        settings: &Settings,
+        shape @ Shape { n, m, k }: Shape,
+    ) -> Result<Option<Self>> {
         if !(2..=n.min(m)).contains(&k) || shape.entries() > MOST_ENTRIES {
             return Ok(None);
         }
@@ -143,6 +146,6 @@ impl Stack {
         if for_a_column * approximate_binomial(m, k) > MOST_PRODUCTS || n > MOST_ROWS {
             return Ok(None);
         }
-        Ok(Some(Self { shape, levels: Level::up_to(n, k)?, bounds: Bounds::new::<T>(k) }))
+        Ok(Some(Self { shape, levels: Level::up_to(settings, n, k)?, bounds: Bounds::new::<T>(k) }))
     }
 }

@@ -2,7 +2,7 @@
 
 use invcomp_traits::{Matrix, Scalar};
 
-use crate::call::Result;
+use crate::call::{Result, Settings};
 use crate::forward::annihilators::Dual;
 use crate::forward::cost::Route;
 use crate::forward::zeros::{self, Graph, Word};
@@ -29,7 +29,13 @@ pub(crate) struct Plan<T> {
 
 impl<T: Scalar> Plan<T> {
     /// For 1 ≤ k ≤ min(n, m).
-    pub(crate) fn new(a: Matrix<T>, k: usize, exponent: i32, route: Route) -> Result<Self> {
+    pub(crate) fn new(
+        settings: &Settings,
+        a: Matrix<T>,
+        k: usize,
+        exponent: i32,
+        route: Route,
+    ) -> Result<Self> {
         let [n, m] = a.shape();
         let depth = if route == Route::Dual { n - k } else { k };
         let in_row = |j: usize, i| {
@@ -40,7 +46,7 @@ impl<T: Scalar> Plan<T> {
             exponent,
             columns: IndexSets::new(m, k)?,
             dual: (route == Route::Dual).then(|| Dual::new(&a, k)),
-            levels: Level::up_to(n, depth)?,
+            levels: Level::up_to(settings, n, depth)?,
             // Only from the third vector on can cancellation cost more than rounding A does.
             eliminate: depth > 2 && route != Route::Laplace,
             graph: None,

@@ -20,7 +20,7 @@ fn check<T: Scalar>(kinds: &[Kind]) {
         let exact = exact_compound(&a, k);
         let sigma = singular_values(&a);
         for route in [Route::Direct, Route::Dual] {
-            let plan = Plan::new(a.clone(), k, 0, route).unwrap();
+            let plan = Plan::new(&Default::default(), a.clone(), k, 0, route).unwrap();
             let label = format!("{kind:?} {n}×{m}, k = {k}, {route:?}");
             let mut results = instruction_sets().into_iter().map(|level| {
                 let mut out = Matrix::zeros(exact.nrows(), exact.ncols());

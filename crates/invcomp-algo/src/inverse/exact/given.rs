@@ -49,11 +49,11 @@ impl<'a> Given<'a> {
     ) -> Result<Option<(usize, f64)>> {
         let [height, width] = self.m.shape();
         let k = self.shape.k;
-        let fractions = Fractions::real(a);
+        let fractions = Fractions::real(settings, a)?;
         let mut denominators = fractions.of_compound(k, height)?;
         denominators.iter_mut().for_each(|q| *q *= radicand.denominator());
         let estimate = fractions.whole.estimate(k);
-        let minors = Minors::new(fractions.whole, estimate)?;
+        let minors = Minors::new(settings, fractions.whole, estimate)?;
 
         let miss_at = |at: usize, numerator: &mut IBig, denominator: &UBig| {
             if !radicand.numerator().is_one() {

@@ -46,7 +46,7 @@ pub(super) fn of_floats<T: Scalar>(
 ) -> Answer<T> {
     let settings = &Settings { complex: T::IS_COMPLEX, ..context.settings.clone() };
     let found = invert(settings, &rationals::of_floats(settings, m)?, k)?;
-    let a = found.to_floats::<T>()?;
+    let a = found.rounded::<T>(settings)?;
     let sigma = linalg::singular_values(context.backend, a.view())?;
     let report = Report {
         n: a.nrows(),
@@ -78,17 +78,20 @@ fn solve(given: &Given<'_>, settings: &Settings) -> Result<Result<Inverse, Rejec
         return Ok(Ok(plain(Matrix::try_filled(n, m, Rational::zero())?, 0)));
     };
     if k == 1 {
-        return Ok(Ok(plain(given.m.clone(), rationals::rank(given.m))));
+        return Ok(Ok(plain(given.m.clone(), rationals::rank(settings, given.m)?)));
     }
-    let frame = Frame::new(given, at);
-    let mut found = match frame.multiple() {
+    let frame = Frame::new(settings, given, at)?;
+    let mut found = match frame.multiple()? {
         Some(multiple) => {
-            let (matrix, radicand) = frame.scale(settings, &multiple)?;
+            let (matrix, radicand) = frame.scale(&multiple)?;
             Inverse { radicand, ..plain(matrix, 0) }
         }
         None => {
             let [u, v] = frame.family();
-            Inverse { factors: Some([u.clone(), v.clone()]), ..plain(times_transpose(&u, &v), k) }
+            Inverse {
+                factors: Some([u.clone(), v.clone()]),
+                ..plain(times_transpose(settings, &u, &v)?, k)
+            }
         }
     };
     let no = |reason, residual| Rejection {
@@ -108,15 +111,15 @@ fn solve(given: &Given<'_>, settings: &Settings) -> Result<Result<Inverse, Rejec
         *factors = factors.each_ref().map(|factor| given.order.arrange_vectors(factor));
         return Ok(Ok(found));
     }
-    if k.is_multiple_of(2) && leads_with_a_negative(&found.matrix) {
+    if k.is_multiple_of(2) && leads_with_a_negative(settings, &found.matrix)? {
         found.matrix = found.matrix.map(|x| -x);
     }
-    Ok(Ok(Inverse { rank: rationals::rank(&found.matrix), ..found }))
+    Ok(Ok(Inverse { rank: rationals::rank(settings, &found.matrix)?, ..found }))
 }
 
 /// Whether [`principal`] would negate this matrix, which is not zero.
-fn leads_with_a_negative(a: &Matrix<Rational>) -> bool {
+fn leads_with_a_negative(settings: &Settings, a: &Matrix<Rational>) -> Result<bool> {
     let largest = a.as_slice().iter().map(|x| x.0.clone().abs()).max().unwrap_or(RBig::ONE);
-    let floats = a.map(|x| (x.0 / &largest).to_f64_fast());
-    principal(floats.clone(), 2) != floats
+    let floats = settings.tabulate(a.shape(), |i, j| (&a[(i, j)].0 / &largest).to_f64_fast())?;
+    Ok(principal(floats.clone(), 2) != floats)
 }

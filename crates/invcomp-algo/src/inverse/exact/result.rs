@@ -6,7 +6,7 @@ use dashu_int::Sign;
 use invcomp_traits::{Complex64, Matrix, Rational, Scalar};
 use num_traits::One;
 
-use crate::call::{Error, Result, require};
+use crate::call::{Error, Result, Settings, require};
 use crate::exact::rationals;
 
 /// Every A with C_k(A) = M, exactly: A = `radicand`^(1/k)·`matrix`.
@@ -39,6 +39,10 @@ impl Inverse {
     /// A itself in floating point, with each entry of a real one rounded once. A negative radicand
     /// needs a complex type.
     pub fn to_floats<T: Scalar>(&self) -> Result<Matrix<T>> {
+        self.rounded(&Settings::default())
+    }
+
+    pub(super) fn rounded<T: Scalar>(&self, settings: &Settings) -> Result<Matrix<T>> {
         require(T::IS_COMPLEX || self.radicand >= 0.into(), || "A is complex".into())?;
         let size = |x: &Rational| match self.radicand.is_one() {
             true => x.round::<T>().abs(),
@@ -51,7 +55,8 @@ impl Inverse {
             Sign::Negative if self.k == 2 => Complex64::I,
             Sign::Negative => Complex64::cis(PI / self.k as f64),
         };
-        let a = self.matrix.map(|x| T::narrow(root * (x.0.sign() * size(&x))) + T::zero());
+        let entry = |x: &Rational| T::narrow(root * (x.0.sign() * size(x))) + T::zero();
+        let a = settings.tabulate(self.matrix.shape(), |i, j| entry(&self.matrix[(i, j)]))?;
         if a.is_finite() { Ok(a) } else { Err(Error::Overflow) }
     }
 }

@@ -1,38 +1,40 @@
 //! x(t+1) = A·x(t), where C_k(N) must have one sign.
 
+use invcomp_traits::Complex64;
 use invcomp_traits::sort::descending_by;
-use invcomp_traits::{Complex64, Matrix};
 
+use super::balanced::Balanced;
+use super::forms::{self, Cyclic};
 use super::problem::Problem;
-use super::report::Realization;
 use super::search::{self, Goal};
 use super::spectrum::{Spectrum, symmetric_sums};
-use super::{forms, obstructions};
 use crate::call::{Error, Result};
-use crate::dense::eigenvalues;
 
 /// Eigenvalues that agree in size within this are taken to be equal in size.
 const GAP: f64 = 1e-9;
 
-pub(super) fn solve(mut problem: Problem<'_>) -> Result<Realization<Matrix<f64>>> {
+/// Offers the problem what it finds, and returns what was tried, in words.
+pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
     let k = problem.k;
-    if let Some(message) = obstructions::discrete(&problem)? {
-        return Ok(Realization::Impossible { message });
-    }
-    let Some(values) = eigenvalues(problem.context.settings, &problem.b)? else {
-        return Ok(problem.outcome("the eigenvalues could not be computed"));
+    let Some(values) = problem.eigenvalues()? else {
+        return Ok("the eigenvalues could not be computed".into());
     };
-    let readings = Spectrum::readings(&problem.b, &values, problem.noise());
+    let mut readings = Spectrum::readings(&problem.b, &values, problem.balanced.noise());
     let by_size = descending_by(&readings[0].values(), |z| z.norm());
     // By Perron's theorem, a compound with no zero has one eigenvalue that is larger than the others.
     problem.prefers_strict = by_size[k].norm() < (1.0 - GAP) * by_size[k - 1].norm();
 
-    forms::offer(&mut problem, &readings, k)?;
-    problem.negate();
-    forms::offer(&mut problem, &readings.iter().map(Spectrum::negated).collect::<Vec<_>>(), k)?;
-    problem.negate();
+    // Once for each sign.
+    for _ in 0..2 {
+        forms::offer(problem, &readings, k)?;
+        if k == 1 && problem.best.is_none() {
+            offer_cyclic(problem, &readings[0])?;
+        }
+        problem.negate();
+        readings = readings.iter().map(Spectrum::negated).collect();
+    }
     if problem.best.is_some() && !problem.prefers_strict {
-        return Ok(problem.outcome(""));
+        return Ok(String::new());
     }
 
     let dominant: Complex64 = by_size[..k].iter().product();
@@ -50,9 +52,20 @@ pub(super) fn solve(mut problem: Problem<'_>) -> Result<Realization<Matrix<f64>>
         .filter(|factor| factor.is_finite())
         .map(|factor| Goal { k, factor, shift: None })
         .collect();
-    let starts = match search::run(&mut problem, &goals) {
+    let starts = match search::run(problem, &goals) {
         Err(Error::TooLarge { .. } | Error::OutOfMemory { .. }) if problem.best.is_some() => 0,
         starts => starts?,
     };
-    Ok(problem.outcome(&format!("no simple form fits, and the search failed from {starts} starts")))
+    Ok(search::in_words(starts))
+}
+
+/// If the eigenvalues have a period, this solves the smaller problem of one round.
+fn offer_cyclic(problem: &mut Problem<'_>, spectrum: &Spectrum) -> Result<()> {
+    let Some(cyclic) = Cyclic::of(spectrum, problem.balanced.noise()) else { return Ok(()) };
+    let settings = problem.context.settings;
+    let balanced = Balanced::new(settings, &cyclic.round)?;
+    let mut round = Problem::new(problem.context, settings, &balanced, 1);
+    propose(&mut round)?;
+    let form = round.best.map(|solution| cyclic.form(&solution.matrix));
+    forms::offer_one(problem, spectrum, form)
 }

@@ -1,10 +1,12 @@
 //! Coordinates in which a system is k-positive: N = P⁻¹·A·P with C_k(N) of one sign, or in continuous time
 //! with no negative entry off the diagonal of `N^[k]`.
 //!
-//! A [`relabelling`] of the states is tried first. Then [`discrete`] or [`continuous`] looks for one of the
-//! [`obstructions`], tries the [`forms`] that A's eigenvalues allow, and falls back on the [`search`]. Those only
-//! propose: the [`problem`] rounds each proposal, proves its signs and measures its residual.
+//! A [`relabelling`] of the states is tried first. All else works on the [`balanced`] matrix, so that the given units and
+//! order do not matter. Unless one of the [`obstructions`] rules N out, [`discrete`] or [`continuous`] tries the [`forms`]
+//! that A's eigenvalues allow, and falls back on the [`search`]. Those only propose: a [`solution`] has been rounded,
+//! has its signs proven, and has been held against A.
 
+mod balanced;
 mod continuous;
 mod discrete;
 mod forms;
@@ -15,11 +17,13 @@ mod relabelling;
 mod report;
 mod search;
 mod similar;
+mod solution;
 mod spectrum;
 
 use invcomp_traits::{Matrix, Rational, Scalar};
 pub use report::Realization;
 
+use self::balanced::Balanced;
 use self::problem::Problem;
 use self::relabelling::Relabelled;
 use crate::call::{Context, Result, Settings};
@@ -53,12 +57,38 @@ pub fn realize(
             message,
         });
     }
+    let is_lost = |(x, float): (&Rational, &f64)| *float == 0.0 && !x.0.is_zero();
+    if a.as_slice().iter().zip(floats.as_slice()).any(is_lost) {
+        return Ok(Realization::not_found(
+            "an entry of A is too small for floats, in which the work is done",
+        ));
+    }
+    of_floats(context, &floats, k)?.try_map(|x| rationals::of_floats(settings, x.view()))
+}
+
+fn of_floats(
+    context: Context<'_, f64>,
+    a: &Matrix<f64>,
+    k: usize,
+) -> Result<Realization<Matrix<f64>>> {
+    let settings = context.settings;
+    if let Some(no) = obstructions::before_any_work(settings, a, k)? {
+        return Ok(no);
+    }
+    let balanced = Balanced::new(settings, a)?;
+    if let Some(no) = obstructions::find(settings, &balanced, k)? {
+        return Ok(no);
+    }
     // The many small steps report no progress of their own.
     let quiet = &settings.quiet();
-    let problem = Problem::new(Context { settings: quiet, ..context }, settings, &floats, k)?;
-    let outcome =
-        if settings.continuous { continuous::solve(problem) } else { discrete::solve(problem) };
-    outcome?.try_map(|x| rationals::of_floats(settings, x.view()))
+    let propose = if settings.continuous { continuous::propose } else { discrete::propose };
+    let mut problem = Problem::new(Context { settings: quiet, ..context }, settings, &balanced, k);
+    let tried = propose(&mut problem)?;
+    if let Some(mut again) = problem.in_given_units() {
+        propose(&mut again)?;
+        again.best.into_iter().for_each(|solution| problem.keep(solution));
+    }
+    Ok(problem.outcome(&obstructions::with_any_limit(tried, a.nrows())))
 }
 
 /// In the precision of the input. The work is in double precision either way.

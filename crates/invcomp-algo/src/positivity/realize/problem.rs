@@ -1,44 +1,30 @@
-//! A in good units, and the check that every proposal gets.
+//! The matrix for which proposals are made, and the best that has passed.
 
 use fastrand::Rng;
-use invcomp_traits::{Matrix, Scalar, linalg};
+use invcomp_traits::{Complex64, Matrix, Scalar};
 
+use super::balanced::Balanced;
 use super::report::Realization;
 use super::similar::Similar;
-use crate::call::{Context, Error, Result, Settings};
-use crate::dense;
-use crate::exact::rationals;
+use super::solution::Solution;
+use crate::call::{Context, Result, Settings};
 use crate::index::signed;
-use crate::positivity::signs::{Sign, signs};
 
-/// The residual may be ε to this power.
-const RESIDUAL: f64 = 2.0 / 3.0;
+/// No better P is sought once one has a condition number below this.
+const GOOD_ENOUGH: f64 = 1e4;
 
-/// The errors that A may bring with it are ε to this power, beside its largest entry. That allows for an A that
-/// was itself computed, as by a change of coordinates with a condition number of some thousands.
-const NOISE: f64 = 0.75;
+/// The given units are worth a try if they make A at most this many times as large as it is when balanced.
+const TOLERABLE: f64 = 64.0;
 
-/// Matrices of A's size, in doubles, that may be held at one time.
-const COPIES: f64 = 40.0;
-
-/// A proposal that has passed, for A itself.
-pub(super) struct Solution {
-    matrix: Matrix<f64>,
-    transform: Matrix<f64>,
-    sign: Sign,
-    residual: f64,
-    pub(super) condition: f64,
-}
-
-/// A = ±2^`exponent`·D·B·D⁻¹, for D = diag(2^`units`) and a balanced B with entries near 1.
 pub(super) struct Problem<'a> {
     pub(super) context: Context<'a, f64>,
     /// The caller's settings, for reports of progress.
     pub(super) caller: &'a Settings,
     pub(super) k: usize,
+    pub(super) balanced: &'a Balanced,
+    /// ±S⁻¹·B·S, for the balanced B and S = diag(`scales`).
     pub(super) b: Matrix<f64>,
-    pub(super) exponent: i32,
-    units: Vec<i32>,
+    scales: Vec<f64>,
     pub(super) is_negated: bool,
     /// Whether a solution with no zero minor is better than any with one.
     pub(super) prefers_strict: bool,
@@ -47,44 +33,50 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
+    /// In the true balanced units. The matrix is then the same but for rounding, whatever units A came in, and so
+    /// is the luck of a search.
     pub(super) fn new(
         context: Context<'a, f64>,
         caller: &'a Settings,
-        a: &Matrix<f64>,
+        balanced: &'a Balanced,
         k: usize,
-    ) -> Result<Self> {
-        let n = a.nrows();
-        caller.reserve(COPIES * size_of_val(a.as_slice()) as f64)?;
-        let units = balance(caller, a)?;
-        let size = |(i, j): (usize, usize)| Some(a[(i, j)].exponent()? + units[j] - units[i]);
-        let exponent = (0..n * n).filter_map(|at| size((at % n, at / n))).max().unwrap_or(0);
-        let b = Matrix::from_fn(n, n, |i, j| a[(i, j)].ldexp(units[j] - units[i] - exponent));
-        let rng = Rng::with_seed(caller.seed);
-        Ok(Self {
+    ) -> Self {
+        Self::in_units(context, caller, balanced, k, balanced.remainders.clone())
+    }
+
+    fn in_units(
+        context: Context<'a, f64>,
+        caller: &'a Settings,
+        balanced: &'a Balanced,
+        k: usize,
+        scales: Vec<f64>,
+    ) -> Self {
+        let n = scales.len();
+        Self {
             context,
             caller,
             k,
-            b,
-            exponent,
-            units,
+            balanced,
+            b: Matrix::from_fn(n, n, |i, j| balanced.b[(i, j)] * (scales[j] / scales[i])),
+            scales,
             is_negated: false,
             prefers_strict: false,
-            rng,
+            rng: Rng::with_seed(caller.seed),
             best: None,
-        })
+        }
     }
 
-    fn is_single(&self) -> bool {
-        self.caller.input_digits == Some(<f32 as Scalar>::DIGITS)
-    }
-
-    fn epsilon(&self) -> f64 {
-        if self.is_single() { f32::EPSILON.into() } else { f64::EPSILON }
-    }
-
-    /// How far an entry of B may be from the one that was meant.
-    pub(super) fn noise(&self) -> f64 {
-        self.epsilon().powf(NOISE)
+    /// The same in A's own units, if the solution is ill-conditioned in those and they are not to blame. Balancing
+    /// moves the units far where A is triangular but for rounding.
+    pub(super) fn in_given_units(&self) -> Option<Self> {
+        let Self { context, caller, balanced, k, .. } = *self;
+        let scales = balanced.units.iter().map(|&unit| 1.0.ldexp(-unit)).collect();
+        let given = Self::in_units(context, caller, balanced, k, scales);
+        let is_worthwhile = self.best.is_some()
+            && !self.is_well_conditioned()
+            && balanced.units.iter().any(|unit| f64::from(unit.abs()) > TOLERABLE.log2())
+            && given.b.view().max_size() <= TOLERABLE * self.b.view().max_size();
+        is_worthwhile.then_some(given)
     }
 
     /// Goes on with −B. In discrete time that is as good as B. In continuous time, reversing every other axis
@@ -94,110 +86,54 @@ impl<'a> Problem<'a> {
         self.is_negated ^= true;
     }
 
+    pub(super) fn eigenvalues(&self) -> Result<Option<Vec<Complex64>>> {
+        self.balanced.eigenvalues(self.context.settings, &self.b)
+    }
+
+    /// The change of coordinates that puts the states back into A's order.
+    pub(super) fn given_order(&self) -> Matrix<f64> {
+        let states = &self.balanced.states;
+        Matrix::from_fn(states.len(), states.len(), |i, j| f64::from(states[i] == j))
+    }
+
     /// Whether the best solution so far could only be bettered in its condition.
     pub(super) fn is_solved(&self) -> bool {
         self.best.as_ref().is_some_and(|best| !self.falls_short(best))
+    }
+
+    pub(super) fn is_well_conditioned(&self) -> bool {
+        self.best.as_ref().is_some_and(|best| best.condition < GOOD_ENOUGH)
     }
 
     fn falls_short(&self, solution: &Solution) -> bool {
         self.prefers_strict && !solution.sign.is_strict()
     }
 
-    /// Checks a proposal for B, and keeps it if it is the best so far. Returns whether it passed.
-    pub(super) fn offer(&mut self, proposal: &Similar) -> Result<bool> {
-        let Some(solution) = self.check(proposal)? else { return Ok(false) };
+    /// Checks a proposal, and keeps it if it is the best so far. Returns whether it passed.
+    pub(super) fn offer(&mut self, Similar { n, p }: &Similar) -> Result<bool> {
+        let size = n.nrows();
+        let is_reversed = |j: usize| self.is_negated && self.caller.continuous && j % 2 == 1;
+        let n = Matrix::from_fn(size, size, |i, j| {
+            signed(n[(i, j)], self.is_negated ^ is_reversed(i) ^ is_reversed(j))
+        });
+        let p =
+            Matrix::from_fn(size, size, |i, j| signed(self.scales[i] * p[(i, j)], is_reversed(j)));
+        let solution = Solution::of(self.context, self.balanced, self.k, &Similar { n, p })?;
+        Ok(solution.map(|solution| self.keep(solution)).is_some())
+    }
+
+    pub(super) fn keep(&mut self, solution: Solution) {
         let rank = |solution: &Solution| (self.falls_short(solution), solution.condition);
         if self.best.as_ref().is_none_or(|best| rank(&solution) < rank(best)) {
             self.best = Some(solution);
         }
-        Ok(true)
     }
 
     /// The best solution, or else what was tried.
     pub(super) fn outcome(self, tried: &str) -> Realization<Matrix<f64>> {
         let Some(Solution { matrix, transform, sign, residual, condition }) = self.best else {
-            return Realization::NotFound {
-                message: format!("{tried}. That proves nothing: such coordinates may exist"),
-            };
+            return Realization::not_found(tried);
         };
         Realization::Found { matrix, transform, sign, residual, condition, message: None }
     }
-
-    fn check(&self, Similar { n, p }: &Similar) -> Result<Option<Solution>> {
-        let size = n.nrows();
-        let in_units = |x: &Matrix<f64>, sign: i32| {
-            Matrix::from_fn(size, size, |i, j| x[(i, j)].ldexp(sign * self.units[i]))
-        };
-        let rounded = |x: f64| if self.is_single() { f64::from(x as f32) + 0.0 } else { x + 0.0 };
-        // Axes of length 1 make P about as well conditioned as scaling them can, and change no sign.
-        let p = in_units(p, 1);
-        let alternates = self.is_negated && self.caller.continuous;
-        let length = |j: usize| {
-            signed(p.view().columns(j..j + 1).to_matrix().norm(), alternates && j % 2 == 1)
-        };
-        let lengths: Vec<f64> = (0..size).map(length).collect();
-        let p = Matrix::from_fn(size, size, |i, j| rounded(p[(i, j)] / lengths[j]));
-        let n = Matrix::from_fn(size, size, |i, j| {
-            rounded((n[(i, j)] * (lengths[i] / lengths[j])).ldexp(self.exponent))
-        });
-        if !(n.is_finite() && p.is_finite()) {
-            return Ok(None);
-        }
-
-        let balanced_p = in_units(&p, -1);
-        let miss = &(&self.b * &balanced_p) - &(&balanced_p * &n.map(|x| x.ldexp(-self.exponent)));
-        let a =
-            Matrix::from_fn(size, size, |i, j| self.b[(i, j)].ldexp(self.units[i] - self.units[j]));
-        let residual = in_units(&miss, 1).norm() / (a.norm() * p.norm());
-        // A nearly singular P has a small residual with any N. But N is similar to B − miss·P⁻¹ exactly.
-        let is_near = |change: Matrix<f64>| change.norm() <= self.epsilon().sqrt() * self.b.norm();
-        if !(residual <= self.epsilon().powf(RESIDUAL)
-            && dense::divide(&miss, &balanced_p).is_some_and(is_near))
-        {
-            return Ok(None);
-        }
-
-        let settings = self.context.settings;
-        let matrix = n.map(|x| signed(x, self.is_negated) + 0.0);
-        let sign = match signs(settings, &rationals::of_floats(settings, matrix.view())?, self.k) {
-            Ok(signs) if signs.is_k_positive() => signs.sign,
-            Ok(_) | Err(Error::TooLarge { .. }) => return Ok(None),
-            Err(error) => return Err(error),
-        };
-        let sigma = linalg::singular_values(self.context.backend, p.view())?;
-        Ok(Some(Solution {
-            matrix,
-            transform: p,
-            sign,
-            residual,
-            condition: sigma[0] / sigma[size - 1],
-        }))
-    }
-}
-
-/// Osborne's balancing: units for the states in which each row is about as large as its column.
-fn balance(settings: &Settings, a: &Matrix<f64>) -> Result<Vec<i32>> {
-    /// A smaller imbalance than this many bits is left, since it may be no matter of units.
-    const WORTH: i32 = 6;
-    const SWEEPS: usize = 100;
-    let n = a.nrows();
-    let mut units = vec![0; n];
-    for _ in 0..SWEEPS {
-        settings.checkpoint()?;
-        let before = units.clone();
-        for i in 0..n {
-            let size = |i: usize, j: usize| Some(a[(i, j)].exponent()? + units[j] - units[i]);
-            let largest_in_row = (0..n).filter_map(|j| size(i, j)).max();
-            let largest_in_column = (0..n).filter_map(|j| size(j, i)).max();
-            let excess =
-                largest_in_row.zip(largest_in_column).map_or(0, |(row, column)| row - column);
-            if excess.abs() >= WORTH {
-                units[i] += excess / 2;
-            }
-        }
-        if units == before {
-            break;
-        }
-    }
-    Ok(units)
 }

@@ -5,9 +5,10 @@
 //! time the same is tried, and then other orders, as far as the minors are few.
 
 use invcomp_traits::sort::descending_by;
-use invcomp_traits::{Matrix, Rational, Scalar};
+use invcomp_traits::{Matrix, Rational};
 
 use crate::call::{Error, Result, Settings};
+use crate::dense::Balance;
 use crate::forward;
 use crate::index::{approximate_binomial, signed};
 use crate::positivity::signs::{Sign, signs};
@@ -124,8 +125,6 @@ fn by_insertion<R>(
 ) -> Result<Option<R>> {
     let n = a.nrows();
     let cost = |len: usize| approximate_binomial(len, k).powi(2) + 500.0;
-    let e = a.view().max_size().exponent().unwrap_or(0);
-    let a = &a.map(|x| x.ldexp(-e));
     // The minors, as −1, 0 and 1.
     let signs_of = |block: &Matrix<f64>| -> Result<Matrix<i8>> {
         let m = forward::owned(&settings.quiet(), block.view(), k, 0)?;
@@ -138,6 +137,8 @@ fn by_insertion<R>(
     {
         return Ok(None);
     }
+    // A change of units changes no sign, but it does change which minors seem negligible.
+    let a = &Balance::of(settings, a)?.exactly(a).0;
     // No relabelling changes a minor on the diagonal, or the product of two that mirror each other.
     let all = signs_of(a)?;
     let diagonal: Vec<i8> = (0..all.nrows()).map(|i| all[(i, i)]).collect();

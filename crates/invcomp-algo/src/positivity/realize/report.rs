@@ -47,6 +47,12 @@ impl<M> Realization<M> {
         }
     }
 
+    pub(super) fn not_found(tried: &str) -> Self {
+        Self::NotFound {
+            message: format!("{tried}. That proves nothing: such coordinates may exist"),
+        }
+    }
+
     #[doc(hidden)]
     pub fn try_map<N>(self, convert: impl Fn(M) -> Result<N>) -> Result<Realization<N>> {
         Ok(match self {

@@ -67,7 +67,7 @@ pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
         problem.caller.report("searching", start, most)?;
         let from = match start / goals.len() {
             // If A is nearly k-positive, this finds a P near I.
-            0 => Some(given.clone()),
+            0 => given.by(&problem.given_order()),
             turn if turn % 2 == 1 => normal.in_waves(context, k, &mut problem.rng)?,
             _ => normal.turned(context, &mut problem.rng)?,
         };
@@ -81,7 +81,7 @@ pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
         let Some(proposal) = end.and_then(|end| Similar::to(&problem.b).by(&end.p)) else {
             continue;
         };
-        let tidy = with_zeros(goal, &proposal, problem.noise() * problem.b.norm());
+        let tidy = with_zeros(goal, &proposal, problem.balanced.noise() * problem.b.norm());
         let is_tidy = tidy.n == proposal.n;
         if (problem.offer(&tidy)? || !is_tidy && problem.offer(&proposal)?) && problem.is_solved() {
             found += 1;
@@ -90,6 +90,10 @@ pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
     }
     problem.caller.report("searching", most, most)?;
     Ok(start)
+}
+
+pub(super) fn in_words(starts: usize) -> String {
+    format!("no simple form fits, and the search failed from {starts} starts")
 }
 
 /// The same, with zeros for the entries that are within rounding of it, or are minors of the wrong sign.

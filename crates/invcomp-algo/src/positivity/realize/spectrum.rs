@@ -4,6 +4,7 @@ use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Complex64, Matrix};
 
 use crate::dense;
+use crate::index::signed;
 
 /// An eigenvalue, which stands for its conjugate too, and its multiplicity.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +22,7 @@ impl Spectrum {
     ///
     /// Noise moves an eigenvalue with a full set of eigenvectors by about as much. A defective one it splits into
     /// a ring, which is far wider but has nearly the same sums of powers. The first reading joins such rings.
+    /// The last joins nothing, for slow modes that are below the noise of the fast ones.
     pub(super) fn readings(b: &Matrix<f64>, values: &[Complex64], noise: f64) -> Vec<Self> {
         let noise = noise * b.norm();
         let is_ring = |group: &[Complex64], mean: Complex64| {
@@ -29,10 +31,16 @@ impl Spectrum {
                 |p| group.iter().map(|z| ((z - mean) / scale).powu(p)).sum::<Complex64>();
             (2..=group.len() as u32).all(|p| power_sum(p).norm() * scale <= noise)
         };
-        let is_point =
-            |group: &[Complex64], mean: Complex64| group.iter().all(|z| (z - mean).norm() <= noise);
-        let mut readings =
-            vec![Self::grouped(values, noise, &is_ring), Self::grouped(values, noise, &is_point)];
+        let are_within = |noise: f64| {
+            move |group: &[Complex64], mean: Complex64| {
+                group.iter().all(|z| (z - mean).norm() <= noise)
+            }
+        };
+        let mut readings = vec![
+            Self::grouped(values, noise, &is_ring),
+            Self::grouped(values, noise, &are_within(noise)),
+            Self::grouped(values, 0.0, &are_within(0.0)),
+        ];
         readings.dedup();
         readings
     }
@@ -126,26 +134,25 @@ pub(super) fn polynomial(roots: &[Complex64], z: Complex64) -> [Complex64; 2] {
     [roots.iter().map(|root| z - root).product(), roots.iter().map(|root| (z - root).inv()).sum()]
 }
 
+/// The real matrix with these eigenvalues on its diagonal, and each conjugate pair in a 2×2 block.
+pub(super) fn real_form(values: &[Complex64]) -> Matrix<f64> {
+    let block = |z: &Complex64| {
+        let size = if z.im > 0.0 { 2 } else { 1 };
+        Matrix::from_fn(size, size, |i, j| if i == j { z.re } else { signed(z.im, i > j) })
+    };
+    dense::direct_sum(&values.iter().filter(|z| z.im >= 0.0).map(block).collect::<Vec<_>>())
+}
+
 /// A real matrix whose eigenvalues are the roots of p′, for roots of p that come in conjugate pairs.
 ///
 /// If D has the roots of p on its diagonal, or in 2×2 blocks, and u is all ones, then uᵀ·(z − D)⁻¹·u = p′/p. So
 /// the roots of p′ are the eigenvalues of D in the space orthogonal to u.
 pub(super) fn derivative_matrix(roots: &[Complex64]) -> Matrix<f64> {
     let n = roots.len();
-    let mut d = Matrix::zeros(n, n);
-    let mut at = 0;
-    for z in roots.iter().filter(|z| z.im >= 0.0) {
-        d[(at, at)] = z.re;
-        if z.im > 0.0 {
-            at += 1;
-            [d[(at, at)], d[(at - 1, at)], d[(at, at - 1)]] = [z.re, z.im, -z.im];
-        }
-        at += 1;
-    }
     // Helmert's orthonormal basis of that space.
     let basis = Matrix::from_fn(n, n - 1, |i, j| {
         let ones = (j + 1) as f64;
         (f64::from(i <= j) - f64::from(i == j + 1) * ones) / (ones * (ones + 1.0)).sqrt()
     });
-    &basis.transpose() * &(&d * &basis)
+    &basis.transpose() * &(&real_form(roots) * &basis)
 }

@@ -18,8 +18,8 @@ use super::elimination::Elimination;
 use super::enumeration::Enumeration;
 use super::fragility::Rounding;
 use super::neville::is_totally_nonnegative;
-use super::report::{AllSigns, Sign, SignSet, Signs, Strictness, Witnesses};
-use crate::call::{Error, Minor, Order, Result, Settings};
+use super::report::{AllSigns, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses};
+use crate::call::{Caution, Error, Minor, Order, Result, Settings};
 use crate::exact::fractions::Fractions;
 use crate::exact::integers::{Whole, bytes, determinant};
 use crate::index::{check_order, complement, signed};
@@ -40,7 +40,7 @@ type Settled<T> = Result<T, Error>;
 fn cleared(settings: &Settings, a: &Matrix<Rational>) -> Result<Matrix<IBig>> {
     let each = size_of::<IBig>() as f64;
     settings.reserve(COPIES * each * a.as_slice().len() as f64)?;
-    let whole = Fractions::real(a).whole.0.remove(0);
+    let whole = Fractions::real(settings, a)?.whole.0.remove(0);
     settings.reserve(COPIES * bytes(&whole))?;
     Ok(whole)
 }
@@ -78,35 +78,36 @@ pub fn all_signs(settings: &Settings, a: &Matrix<Rational>) -> Result<AllSigns> 
 }
 
 /// Whether the minors of all orders, or of those up to `order`, are positive.
-pub fn is_totally_positive(
+pub fn total_positivity(
     settings: &Settings,
     a: &Matrix<Rational>,
     order: Option<usize>,
     strictness: Strictness,
-) -> Result<bool> {
+) -> Result<TotalPositivity> {
     settings.refuse_continuous("is_totally_positive")?;
     let mut classifier = Classifier::new(settings, cleared(settings, a)?);
     let last = order.unwrap_or(usize::MAX).min(classifier.highest_order());
-    if strictness == Strictness::Strict {
-        for k in 1..=last {
-            if classifier.condense(k)?.sign() != Sign::Positive {
-                return Ok(false);
+    let holds = match strictness {
+        Strictness::Strict => classifier.first_fault(last, strictness)?.is_none(),
+        Strictness::Weak => classifier.is_nonnegative_up_to(last)?,
+    };
+    let rounding = Rounding::of(settings, a);
+    let mut cautions = Vec::new();
+    if rounding.is_likely() && last > 0 {
+        // A "no" rests on one minor, and a "yes" is least sure of the largest.
+        let is_doubtful = match classifier.first_fault(last, strictness)? {
+            Some(minor) => rounding.may_have_decided(&minor),
+            None => {
+                holds
+                    && classifier
+                        .condense(last)?
+                        .each()
+                        .any(|(_, minor)| rounding.may_have_decided(minor))
             }
-        }
-        return Ok(true);
-    } else if last == classifier.highest_order() {
-        return is_totally_nonnegative(settings, &classifier.a);
+        };
+        cautions.extend(is_doubtful.then_some(Caution::RoundingDecides));
     }
-    let mut refusal = None;
-    for k in 1..=last {
-        match classifier.witnesses(k)? {
-            Ok(witnesses) if !witnesses.sign().is_nonnegative() => return Ok(false),
-            Ok(_) => {}
-            // A higher order may still say no.
-            Err(error) => refusal = refusal.or(Some(error)),
-        }
-    }
-    refusal.map_or(Ok(true), Err)
+    Ok(TotalPositivity { holds, cautions })
 }
 
 /// Which signs occur in each part of C_k(A), when it is cut into at most `cells` stretches each way.
@@ -171,6 +172,33 @@ impl<'a> Classifier<'a> {
             return Ok(Ok(witnesses));
         }
         self.go_through_all(k, witnesses)
+    }
+
+    /// A contiguous minor that is not positive, of the first order that has one, from the present one to the last.
+    fn first_fault(&mut self, last: usize, strictness: Strictness) -> Result<Option<Minor>> {
+        for k in self.contiguous.order()..=last {
+            let Witnesses { negative, zero, .. } = self.condense(k)?;
+            if let Some(minor) = negative.or(zero.filter(|_| strictness == Strictness::Strict)) {
+                return Ok(Some(minor));
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_nonnegative_up_to(&mut self, last: usize) -> Result<bool> {
+        if last == self.highest_order() {
+            return is_totally_nonnegative(self.settings, &self.a);
+        }
+        let mut refusal = None;
+        for k in 1..=last {
+            match self.witnesses(k)? {
+                Ok(witnesses) if !witnesses.sign().is_nonnegative() => return Ok(false),
+                Ok(_) => {}
+                // A higher order may still say no.
+                Err(error) => refusal = refusal.or(Some(error)),
+            }
+        }
+        refusal.map_or(Ok(true), Err)
     }
 
     /// The witnesses among the contiguous minors of order k.

@@ -30,7 +30,7 @@ impl Enumeration {
     pub(super) fn new(settings: &Settings, prospect: Prospect, [n, m]: [usize; 2]) -> Result<Self> {
         let k = prospect.shape.k;
         settings.result_shape::<f64>((n, k), (m, k))?;
-        Ok(Self { minors: prospect.prepare(Question::Sign)?, transposed: n > m })
+        Ok(Self { minors: prospect.prepare(settings, Question::Sign)?, transposed: n > m })
     }
 
     fn jobs(&self) -> impl ExactSizeIterator<Item = Range<usize>> {
@@ -46,7 +46,7 @@ impl Enumeration {
         columns: Range<usize>,
         mut visit: impl FnMut(usize, usize, Ordering),
     ) -> Result<()> {
-        let mut block = self.minors.attempt(columns.clone())?;
+        let mut block = self.minors.attempt(settings, columns.clone())?;
         self.minors.settle(settings, &mut block, &|_, _, exact| exact.signum().to_f64().value())?;
         for (j, col) in columns.enumerate() {
             for (row, &minor) in block.parts.col(j).iter().enumerate() {

@@ -24,13 +24,19 @@ impl<'a> Rounding<'a> {
         Self { a, digits: digits.filter(shows) }
     }
 
+    pub(super) fn is_likely(&self) -> bool {
+        self.digits.is_some()
+    }
+
+    /// Whether it may have given this minor its sign.
+    pub(super) fn may_have_decided(&self, Minor { rows, cols }: &Minor) -> bool {
+        self.digits.is_some_and(|digits| is_fragile(&self.a.select(rows, cols), digits))
+    }
+
     /// What these witnesses show, and which of them rounding may have made.
     pub(super) fn judge(&self, k: usize, witnesses: Witnesses) -> Signs {
-        let is_fragile = |Minor { rows, cols }: &&Minor| {
-            self.digits.is_some_and(|digits| is_fragile(&self.a.select(rows, cols), digits))
-        };
         let minors = witnesses.each().map(|(_, minor)| minor);
-        let fragile = minors.filter(is_fragile).cloned().collect();
+        let fragile = minors.filter(|minor| self.may_have_decided(minor)).cloned().collect();
         Signs { k, sign: witnesses.sign(), witnesses, fragile, entry: None }
     }
 }

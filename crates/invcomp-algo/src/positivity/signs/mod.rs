@@ -11,6 +11,6 @@ mod fragility;
 mod neville;
 mod report;
 
-pub use classify::{all_signs, is_totally_positive, sign_pattern, signs};
+pub use classify::{all_signs, sign_pattern, signs, total_positivity};
 pub use continuous::Bands;
-pub use report::{AllSigns, Sign, SignSet, Signs, Strictness, Witnesses};
+pub use report::{AllSigns, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses};

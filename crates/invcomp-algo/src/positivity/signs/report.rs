@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use crate::call::{Error, Minor};
+use crate::call::{Caution, Error, Minor};
 
 /// The signs that the minors of one order have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -136,6 +136,16 @@ pub struct AllSigns {
     pub totally_positive: bool,
     /// Whether none is negative.
     pub totally_nonnegative: bool,
+}
+
+/// Whether a matrix is totally positive, proven for the numbers as they were given.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TotalPositivity {
+    /// Whether it is.
+    pub holds: bool,
+    /// [`Caution::RoundingDecides`], if the answer may not be that for the numbers that were meant.
+    pub cautions: Vec<Caution>,
 }
 
 /// Whether zero counts as positive.

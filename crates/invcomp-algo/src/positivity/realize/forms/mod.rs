@@ -3,10 +3,12 @@
 //! These are only proposals. Those that are not similar to A, or not k-positive, fail the problem's check.
 
 mod companion;
+mod cyclic;
 mod feedback;
 mod jordan;
 mod sampled;
 
+pub(super) use cyclic::Cyclic;
 use invcomp_traits::Matrix;
 use invcomp_traits::sort::sort_descending;
 
@@ -16,9 +18,6 @@ use super::similar::Similar;
 use super::spectrum::Spectrum;
 use crate::call::Result;
 
-/// No further form is tried once P has a condition number below this.
-const GOOD_ENOUGH: f64 = 1e4;
-
 /// Offers the forms of order k for each reading of B's eigenvalues.
 pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) -> Result<()> {
     let context = problem.context;
@@ -26,7 +25,7 @@ pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) 
     for spectrum in readings {
         let mut matcher = Matcher { spectrum, of_b: None };
         let values = spectrum.values();
-        if spectrum.is_real() && !is_done(problem) {
+        if spectrum.is_real() && !problem.is_well_conditioned() {
             let proposal = matcher.of_b(problem)?.map(jordan::form);
             proposal.map(|proposal| problem.offer(&proposal)).transpose()?;
             matcher.offer(problem, || Ok(Some(jordan::cascade(&values))))?;
@@ -35,14 +34,22 @@ pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) 
         matcher.offer(problem, || feedback::fit(context, &values, k, least_rate))?;
         if is_discrete {
             matcher.offer(problem, || sampled::form(context, &values, k))?;
-            matcher.offer(problem, || Ok((k == 1).then(|| companion::form(&values)).flatten()))?;
+        }
+        if k == 1 {
+            matcher.offer(problem, || Ok(companion::whole(&values, is_discrete)))?;
+            matcher.offer(problem, || Ok(companion::in_blocks(&values, is_discrete)))?;
         }
     }
     Ok(())
 }
 
-fn is_done(problem: &Problem<'_>) -> bool {
-    problem.best.as_ref().is_some_and(|best| best.condition < GOOD_ENOUGH)
+/// Offers a form that was made elsewhere.
+pub(super) fn offer_one(
+    problem: &mut Problem<'_>,
+    spectrum: &Spectrum,
+    form: Option<Matrix<f64>>,
+) -> Result<()> {
+    Matcher { spectrum, of_b: None }.offer(problem, || Ok(form))
 }
 
 /// Finds the coordinates for forms with one spectrum.
@@ -55,7 +62,7 @@ struct Matcher<'a> {
 impl Matcher<'_> {
     fn jordan(&self, problem: &Problem<'_>, of: &Matrix<f64>) -> Result<Option<Jordan>> {
         // Each further vector of a chain is less accurate than the one before.
-        let negligible = problem.noise().powf(0.75) * of.norm();
+        let negligible = problem.balanced.noise().powf(0.75) * of.norm();
         Jordan::of(problem.context.settings, of, self.spectrum, negligible)
     }
 
@@ -71,14 +78,16 @@ impl Matcher<'_> {
         problem: &mut Problem<'_>,
         form: impl FnOnce() -> Result<Option<Matrix<f64>>>,
     ) -> Result<()> {
-        let Some(n) = (!is_done(problem)).then(form).transpose()?.flatten() else { return Ok(()) };
+        let Some(n) = (!problem.is_well_conditioned()).then(form).transpose()?.flatten() else {
+            return Ok(());
+        };
         let of_n = self.jordan(problem, &n)?;
         if let Some(p) =
             self.of_b(problem)?.zip(of_n).and_then(|(of_b, of_n)| of_b.matched_to(&of_n))
         {
             problem.offer(&Similar { n: n.clone(), p })?;
         }
-        if !is_done(problem) {
+        if !problem.is_well_conditioned() {
             let p = modes::by_recurrence(&problem.b, &n, &mut problem.rng);
             problem.offer(&Similar { n, p })?;
         }

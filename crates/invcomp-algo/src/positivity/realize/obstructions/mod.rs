@@ -3,6 +3,7 @@
 //! Each is exact for the floats given. But A may be a good matrix that rounding has spoilt. So a proof counts
 //! only if it holds by a wide margin over what changes in two copies of A, whose entries have been moved at random.
 
+mod moments;
 mod polynomial;
 mod traces;
 mod wedge;
@@ -12,70 +13,87 @@ use dashu_int::ops::EstimatedLog2;
 use dashu_ratio::Relaxed;
 use invcomp_traits::{Complex64, Matrix};
 
-use super::problem::Problem;
-use crate::call::Result;
-use crate::dense::eigenvalues;
-use crate::exact::dyadic;
-
-/// By how many times the change in the copies an inequality must fail.
-const MARGIN: f64 = 16.0;
+use super::balanced::Balanced;
+use super::report::Realization;
+use crate::call::{Result, Settings};
+use crate::index::signed;
 
 /// The exact characteristic polynomial takes time of order n⁴. No proof is tried for a larger n.
 const LARGEST: usize = 200;
 
-/// In discrete time.
-pub(super) fn discrete(problem: &Problem<'_>) -> Result<Option<String>> {
-    match traces::proof(
-        problem.context.settings,
-        &problem.b,
-        &copies(problem),
-        problem.k,
-        problem.exponent,
-    )? {
-        None => with_spectra(problem, wedge::of_compound),
-        proof => Ok(proof),
-    }
+/// B or −B, for a proof to work on.
+struct Evidence<'a> {
+    settings: &'a Settings,
+    balanced: &'a Balanced,
+    k: usize,
+    /// Only its blocks.
+    b: Matrix<f64>,
+    is_negated: bool,
+    /// Its computed eigenvalues, and those of its two copies.
+    spectra: [Vec<Complex64>; 3],
 }
 
-/// In continuous time, for k = 1.
-pub(super) fn of_metzler(problem: &Problem<'_>) -> Result<Option<String>> {
-    with_spectra(problem, wedge::of_metzler)
+fn is_between_the_extremes(settings: &Settings, n: usize, k: usize) -> bool {
+    settings.continuous && 1 < k && k + 1 < n
 }
 
-/// In continuous time, for 1 < k < n − 1.
-pub(super) fn of_loops(problem: &Problem<'_>) -> Result<Option<String>> {
-    with_spectra(problem, window::proof)
+/// For an A that is too large for a proof, and for which a few products show that further work would be in vain.
+pub(super) fn before_any_work<M>(
+    settings: &Settings,
+    a: &Matrix<f64>,
+    k: usize,
+) -> Result<Option<Realization<M>>> {
+    let n = a.nrows();
+    let is_hopeless = n > LARGEST
+        && is_between_the_extremes(settings, n, k)
+        && !moments::may_be_real(settings, a)?;
+    Ok(is_hopeless.then(|| unproven(n)))
 }
 
-fn copies(problem: &Problem<'_>) -> [Matrix<f64>; 2] {
-    [0, 1].map(|seed| {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        // Few digits keep the exact numbers short.
-        let mut change = || f64::from((problem.noise() * (2.0 * rng.f64() - 1.0)) as f32);
-        Matrix::from_fn(problem.b.nrows(), problem.b.ncols(), |i, j| problem.b[(i, j)] + change())
-    })
-}
-
-/// The computed eigenvalues of B, and of its two copies.
-type Spectra = [Vec<Complex64>; 3];
-
-fn with_spectra(
-    problem: &Problem<'_>,
-    proof: fn(&Problem<'_>, &Spectra) -> Result<Option<String>>,
-) -> Result<Option<String>> {
-    if problem.b.nrows() > LARGEST {
+/// The verdict, if B's eigenvalues rule a k-positive form out.
+pub(super) fn find<M>(
+    settings: &Settings,
+    balanced: &Balanced,
+    k: usize,
+) -> Result<Option<Realization<M>>> {
+    let n = balanced.b.nrows();
+    let between = is_between_the_extremes(settings, n, k);
+    if between && n > LARGEST {
         return Ok(None);
     }
-    let [first, second] = &copies(problem);
+    let is_negated = settings.continuous && k > 1 && !between;
+    let with_sign = |x: Matrix<f64>| x.map(|x| signed(x, is_negated));
+    let b = with_sign(balanced.block_diagonal());
+    let copies = balanced.copies().map(with_sign);
+    if !settings.continuous
+        && let Some(message) = traces::proof(settings, &b, &copies, k, balanced.exponent)?
+    {
+        return Ok(Some(Realization::Impossible { message }));
+    }
     let [own, first, second] =
-        [&problem.b, first, second].map(|b| eigenvalues(problem.context.settings, b));
+        [&b, &copies[0], &copies[1]].map(|x| balanced.eigenvalues(settings, x));
     let (Some(own), Some(first), Some(second)) = (own?, first?, second?) else { return Ok(None) };
-    proof(problem, &[own, first, second])
+    let evidence = Evidence { settings, balanced, k, b, is_negated, spectra: [own, first, second] };
+    let proof = match settings.continuous {
+        true if between => window::proof,
+        true => wedge::of_metzler,
+        false => wedge::of_compound,
+    };
+    let verdict =
+        |message| if n > LARGEST { unproven(n) } else { Realization::Impossible { message } };
+    Ok(proof(&evidence)?.map(verdict))
 }
 
-/// The largest e for which 2⁻ᵉ·A is a matrix of integers.
-fn last_bit(a: &Matrix<f64>) -> i32 {
-    a.as_slice().iter().filter_map(|&x| dyadic::last_bit(x)).min().unwrap_or(0)
+fn unproven<M>(n: usize) -> Realization<M> {
+    Realization::not_found(&with_any_limit("A's eigenvalues seem to rule it out".into(), n))
+}
+
+/// What was tried, and why no proof was, if n is the cause.
+pub(super) fn with_any_limit(tried: String, n: usize) -> String {
+    if n <= LARGEST {
+        return tried;
+    }
+    format!("n = {n} is over the limit for a proof, n ≤ {LARGEST}; {tried}")
 }
 
 /// x·2^`bits` to four digits, whatever its range.

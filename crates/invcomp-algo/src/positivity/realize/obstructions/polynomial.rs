@@ -4,7 +4,6 @@ use dashu_int::IBig;
 use dashu_int::ops::EstimatedLog2;
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
-use super::last_bit;
 use crate::call::{Result, Settings};
 use crate::dense::log2_norm;
 use crate::exact::integers::{Whole, determinant};
@@ -27,7 +26,7 @@ pub(super) struct Polynomial {
 
 impl Polynomial {
     pub(super) fn of(settings: &Settings, b: &Matrix<f64>) -> Result<Self> {
-        let e = last_bit(b).min(GRID);
+        let e = dyadic::last_bit_of(b).min(GRID);
         Ok(Self {
             coefficients: characteristic::of_integers(
                 settings,
@@ -85,7 +84,7 @@ impl Polynomial {
 /// and so if the matrix of their inner products is singular.
 pub(super) fn is_derogatory(settings: &Settings, b: &Matrix<f64>) -> Result<bool> {
     let n = b.nrows();
-    let e = last_bit(b);
+    let e = dyadic::last_bit_of(b);
     let whole = b.map(|x| dyadic::to_integer(x, e));
     let mut powers = vec![Matrix::from_fn(n, n, |i, j| IBig::from(i == j))];
     for at in 1..n {

@@ -14,10 +14,11 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::Relaxed;
 use invcomp_traits::{Matrix, Scalar};
 
-use super::{MARGIN, last_bit, shown};
+use super::shown;
 use crate::call::{Result, Settings};
 use crate::exact::{characteristic, dyadic};
 use crate::index::{binomial, signed};
+use crate::positivity::realize::balanced::MARGIN;
 
 /// The exact characteristic polynomial takes time of order n⁴. No proof is tried for a larger n.
 const LARGEST: usize = 48;
@@ -50,7 +51,7 @@ struct Traces {
 
 impl Traces {
     fn new(settings: &Settings, a: &Matrix<f64>, k: usize, exponent: i32) -> Result<Self> {
-        let e = last_bit(a);
+        let e = dyadic::last_bit_of(a);
         let elementary =
             characteristic::of_integers(settings, &a.map(|x| dyadic::to_integer(x, e)))?;
         let count = binomial(a.nrows(), k).expect("n is small").into();
@@ -149,10 +150,10 @@ pub(super) fn proof(
     let Some(top) = a.view().max_size().exponent().filter(|_| a.nrows() <= LARGEST) else {
         return Ok(None);
     };
-    let e = copies.iter().chain([a]).map(last_bit).min().unwrap_or(0);
+    let e = copies.iter().chain([a]).map(dyadic::last_bit_of).min().unwrap_or(0);
     let powers = (BITS / (k * (top - e + 1) as usize)).clamp(2, POWERS);
 
-    // The copies come first. They have no tiny entries, and so their numbers are short.
+    // The copies come first. They seldom have tiny entries, and so their numbers are short.
     let mut traces: Vec<Traces> = Vec::new();
     let mut fails = |inequality: Inequality| -> Result<bool> {
         let mut slacks = Vec::new();

@@ -9,10 +9,10 @@ use std::f64::consts::PI;
 use invcomp_traits::{Complex64, Scalar};
 
 use super::polynomial::{Polynomial, on_grid};
-use super::{MARGIN, Spectra};
+use super::{Evidence, LARGEST};
 use crate::call::Result;
 use crate::index::{self, binomial, signed};
-use crate::positivity::realize::problem::Problem;
+use crate::positivity::realize::balanced::MARGIN;
 
 /// The most eigenvalues of a compound that are listed.
 const MOST: usize = 1 << 20;
@@ -42,26 +42,26 @@ fn fault(discs: &[Disc], bounds_the_size: bool) -> Option<Fault> {
     (excess(&worst) > 0.0).then_some((worst.centre, Some(rho)))
 }
 
-/// What `test` says of discs that hold B's eigenvalues, and those of its copies with a margin.
-fn proven<R>(
-    problem: &Problem<'_>,
-    [own, copies @ ..]: &Spectra,
-    test: impl Fn(&[Disc]) -> Option<R>,
-) -> Result<Option<R>> {
+/// What `test` says of discs that hold B's eigenvalues, and those of its copies with a margin. For an n over
+/// [`LARGEST`] the discs are not checked, and this is no proof.
+fn proven<R>(evidence: &Evidence<'_>, test: impl Fn(&[Disc]) -> Option<R>) -> Result<Option<R>> {
+    let [own, copies @ ..] = &evidence.spectra;
     let disc = |(j, &z): (usize, &Complex64)| {
         let moved = |copy: &Vec<Complex64>| {
             copy.iter().map(|w| (w - z).norm()).fold(f64::INFINITY, f64::min)
         };
-        let radius = MARGIN * copies.iter().map(moved).fold(problem.noise(), f64::max);
+        let radius =
+            MARGIN * copies.iter().map(moved).fold(evidence.balanced.noise() * z.norm(), f64::max);
         // Equal eigenvalues are set a little apart.
         Disc { centre: on_grid(z + (j as f64).ldexp(-48)), radius }
     };
     let mut discs: Vec<Disc> = own.iter().enumerate().map(disc).collect();
-    if test(&discs).is_none() {
-        return Ok(None);
+    let in_floats = test(&discs);
+    if in_floats.is_none() || own.len() > LARGEST {
+        return Ok(in_floats);
     }
     let centres: Vec<Complex64> = discs.iter().map(|disc| disc.centre).collect();
-    let radii = Polynomial::of(problem.context.settings, &problem.b)?.radii(&centres);
+    let radii = Polynomial::of(evidence.settings, &evidence.b)?.radii(&centres);
     discs.iter_mut().zip(radii).for_each(|(disc, radius)| disc.radius += radius);
     Ok(discs.iter().all(|disc| disc.radius.is_finite()).then(|| test(&discs)).flatten())
 }
@@ -81,24 +81,25 @@ fn explain((z, rho): Fault, unit: f64, len: usize, of: &str) -> String {
 const RULE: &str = "has a real eigenvalue ρ with none to its right, and none within the angle π/size of the vertical \
                     through ρ (Perron and Frobenius; Dmitriev and Dynkin)";
 
-pub(super) fn of_metzler(problem: &Problem<'_>, spectra: &Spectra) -> Result<Option<String>> {
-    let (dual, of) = match problem.is_negated {
+pub(super) fn of_metzler(evidence: &Evidence<'_>) -> Result<Option<String>> {
+    let (dual, of) = match evidence.is_negated {
         true => (
             "for k = n − 1, −A must be similar to a matrix with no negative entry off its diagonal. Such a matrix",
             "−A",
         ),
         false => ("a matrix with no negative entry off its diagonal", "A"),
     };
-    let unit = 1.0.ldexp(problem.exponent);
-    let fault = proven(problem, spectra, |discs| fault(discs, false))?;
-    Ok(fault
-        .map(|fault| format!("{dual} {RULE}. But {}", explain(fault, unit, problem.b.nrows(), of))))
+    let unit = 1.0.ldexp(evidence.balanced.exponent);
+    let fault = proven(evidence, |discs| fault(discs, false))?;
+    Ok(fault.map(|fault| {
+        format!("{dual} {RULE}. But {}", explain(fault, unit, evidence.b.nrows(), of))
+    }))
 }
 
 /// The eigenvalues of C_k(A) are the products of k of A's.
-pub(super) fn of_compound(problem: &Problem<'_>, spectra: &Spectra) -> Result<Option<String>> {
-    let k = problem.k;
-    let Some(len) = binomial(problem.b.nrows(), k).filter(|&len| len <= MOST) else {
+pub(super) fn of_compound(evidence: &Evidence<'_>) -> Result<Option<String>> {
+    let k = evidence.k;
+    let Some(len) = binomial(evidence.b.nrows(), k).filter(|&len| len <= MOST) else {
         return Ok(None);
     };
     let times = |x: Disc, y: &Disc| {
@@ -117,9 +118,8 @@ pub(super) fn of_compound(problem: &Problem<'_>, spectra: &Spectra) -> Result<Op
         });
         fault(&products, true)
     };
-    let faults =
-        proven(problem, spectra, |discs| for_sign(discs, false).zip(for_sign(discs, true)))?;
-    let unit = 1.0.ldexp(problem.exponent * k as i32);
+    let faults = proven(evidence, |discs| for_sign(discs, false).zip(for_sign(discs, true)))?;
+    let unit = 1.0.ldexp(evidence.balanced.exponent * k as i32);
     Ok(faults.map(|(plus, minus)| {
         let plus = explain(plus, unit, len, &format!("C_{k}(A)"));
         let minus = explain(minus, unit, len, &format!("−C_{k}(A)"));

@@ -15,33 +15,34 @@ use dashu_ratio::Relaxed;
 use invcomp_traits::{Complex64, Scalar};
 
 use super::polynomial::{Polynomial, is_derogatory, on_grid};
-use super::{MARGIN, Spectra, shown};
+use super::{Evidence, shown};
 use crate::call::Result;
 use crate::dense::eigenvalues;
 use crate::index::signed;
-use crate::positivity::realize::problem::Problem;
+use crate::positivity::realize::balanced::MARGIN;
 use crate::positivity::realize::spectrum::{Spectrum, derivative_matrix, disc, polynomial};
 
 /// The distances from a root at which points are tried, for eigenvalues in the unit disc.
-const DISTANCES: [f64; 9] = [3.0, 1.0, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6];
+const DISTANCES: [f64; 13] =
+    [3.0, 1.0, 0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14];
 const DIRECTIONS: u8 = 8;
 
 /// A point, and its bound on τ once that is weakened by the margin.
 type Bound = (Complex64, f64);
 
-pub(super) fn proof(problem: &Problem<'_>, spectra: &Spectra) -> Result<Option<String>> {
-    let settings = problem.context.settings;
-    let is_even = problem.k.is_multiple_of(2);
-    let [above, below] = best_bounds(problem, spectra, signed(1.0, is_even))?;
+pub(super) fn proof(evidence: &Evidence<'_>) -> Result<Option<String>> {
+    let &Evidence { settings, ref spectra, .. } = evidence;
+    let is_even = evidence.k.is_multiple_of(2);
+    let [above, below] = best_bounds(evidence, signed(1.0, is_even))?;
     let below = below.filter(|&(_, low)| low > 0.0);
     let above = above.filter(|&(_, high)| high < below.map_or(0.0, |(_, low)| low));
     let has_repeats =
-        || Spectrum::readings(&problem.b, &spectra[0], problem.noise())[0].has_repeats();
+        || Spectrum::readings(&evidence.b, &spectra[0], evidence.balanced.noise())[0].has_repeats();
     if above.is_none() && !(below.is_some() && has_repeats()) {
         return Ok(None);
     }
 
-    let p = Polynomial::of(settings, &problem.b)?;
+    let p = Polynomial::of(settings, &evidence.b)?;
     // −u/v, in the units of the polynomial, if v has this sign.
     let exactly = |bound: Option<Bound>, sign: i8| {
         let (z, _) = bound?;
@@ -52,8 +53,8 @@ pub(super) fn proof(problem: &Problem<'_>, spectra: &Spectra) -> Result<Option<S
             .then(|| (z, Relaxed::from_parts(-u * sign, v.unsigned_abs())))
     };
     let in_words = |(z, bound): &(Complex64, Relaxed), relation: &str| {
-        let bits = f64::from(p.e + problem.exponent) * problem.b.nrows() as f64;
-        let z = z.ldexp(problem.exponent);
+        let bits = f64::from(p.e + evidence.balanced.exponent) * evidence.b.nrows() as f64;
+        let z = z.ldexp(evidence.balanced.exponent);
         format!("at z = {:?} + {:?}i that needs τ {relation} {}", z.re, z.im, shown(bound, bits))
     };
     let below = exactly(below, -1).filter(|(_, low)| *low > Relaxed::ZERO);
@@ -62,7 +63,7 @@ pub(super) fn proof(problem: &Problem<'_>, spectra: &Spectra) -> Result<Option<S
         (Some(above), Some(below)) if above.1 < below.1 => {
             format!("{}, and {}", in_words(&above, "≤"), in_words(&below, "≥"))
         }
-        (_, Some(_)) if is_derogatory(settings, &problem.b)? => {
+        (_, Some(_)) if is_derogatory(settings, &evidence.balanced.b)? => {
             return Ok(Some(
                 "for 1 < k < n − 1, a k-positive matrix has only real eigenvalues, or only one eigenvector for each. \
                  A has complex eigenvalues, and one with two independent eigenvectors"
@@ -79,8 +80,8 @@ pub(super) fn proof(problem: &Problem<'_>, spectra: &Spectra) -> Result<Option<S
 }
 
 /// The least bound on τ from above, and the largest from below.
-fn best_bounds(problem: &Problem<'_>, spectra: &Spectra, s: f64) -> Result<[Option<Bound>; 2]> {
-    let settings = problem.context.settings;
+fn best_bounds(evidence: &Evidence<'_>, s: f64) -> Result<[Option<Bound>; 2]> {
+    let &Evidence { settings, ref spectra, .. } = evidence;
     let (centre, radius) = disc(&spectra[0]);
     let mut best: [Option<Bound>; 2] = [None; 2];
     if radius == 0.0 {
@@ -98,7 +99,7 @@ fn best_bounds(problem: &Problem<'_>, spectra: &Spectra, s: f64) -> Result<[Opti
             .flat_map(|angle| DISTANCES.map(|distance| Complex64::from_polar(distance, angle)));
         for z in offsets
             .map(|offset| on_grid(centre + radius * (near + offset)))
-            .filter(|z| z.im > 1e-7 * radius)
+            .filter(|z| z.im > 8.0 * f64::EPSILON * radius)
         {
             let [own, copies @ ..] = roots.each_ref().map(|roots| {
                 let [p, slope] = polynomial(roots, (z - centre) / radius);
@@ -109,7 +110,13 @@ fn best_bounds(problem: &Problem<'_>, spectra: &Spectra, s: f64) -> Result<[Opti
             let [of_v, of_bound] = [0, 1].map(|at| {
                 MARGIN * copies.iter().map(|copy| (copy[at] - own[at]).size()).fold(0.0, f64::max)
             });
-            let bound = bound + of_bound.copysign(v);
+            // Near the real axis, rounding can move them more than the copies do.
+            let terms: f64 =
+                roots[0].iter().map(|root| radius / (z - centre - radius * root).norm()).sum();
+            let p = polynomial(&roots[0], (z - centre) / radius)[0].norm();
+            let rounding = MARGIN * f64::EPSILON * terms * p;
+            let of_v = of_v + rounding;
+            let bound = bound + (of_bound + rounding * (p + bound.abs()) / v.abs()).copysign(v);
             let side = &mut best[usize::from(v < 0.0)];
             if of_v < v.abs()
                 && bound.is_finite()

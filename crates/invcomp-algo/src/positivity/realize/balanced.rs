@@ -1,0 +1,153 @@
+//! A in units and in an order of the states that do not depend on the given ones, and how well it is known.
+
+use std::cell::OnceCell;
+
+use dashu_int::ops::Abs;
+use dashu_int::{IBig, UBig};
+use dashu_ratio::Relaxed;
+use invcomp_traits::sort::descending_by;
+use invcomp_traits::{Complex64, Matrix, Scalar};
+
+use crate::call::{Result, Settings};
+use crate::dense::{self, Balance};
+use crate::exact::{characteristic, dyadic};
+
+/// The errors that A may bring with it are ε to this power, beside the entries around them. That allows for an A
+/// that was itself computed, as by a change of coordinates with a condition number of some thousands.
+const NOISE: f64 = 0.75;
+
+/// A number is uncertain by this many times what it changes in the [copies](Balanced::copies).
+pub(super) const MARGIN: f64 = 16.0;
+
+/// Matrices of A's size, in doubles, that may be held at one time.
+const WORKSPACE: f64 = 40.0;
+
+/// B[i, j] = A[s_i, s_j]·2^(u_j − u_i − e), with no rounding, for the `states` s, the `units` u and the `exponent` e.
+pub(super) struct Balanced {
+    /// Its largest entry is near 1, and the states with large entries come first.
+    pub(super) b: Matrix<f64>,
+    pub(super) states: Vec<usize>,
+    pub(super) units: Vec<i32>,
+    pub(super) exponent: i32,
+    /// The factors by which the units, as powers of two, miss the true ones.
+    pub(super) remainders: Vec<f64>,
+    /// Of the input's precision.
+    pub(super) epsilon: f64,
+    blocks: Vec<usize>,
+    /// Each coefficient of B's characteristic polynomial, and how far N's may be from it.
+    coefficients: OnceCell<Vec<[Relaxed; 2]>>,
+}
+
+impl Balanced {
+    pub(super) fn new(settings: &Settings, a: &Matrix<f64>) -> Result<Self> {
+        let n = a.nrows();
+        settings.reserve(WORKSPACE * size_of_val(a.as_slice()) as f64)?;
+        let balance = Balance::of(settings, a)?;
+        let (b, units, exponent) = balance.exactly(a);
+        let remainder =
+            |i: usize| (balance.units[i] - balance.units[0] - f64::from(units[i])).exp2();
+        let remainders: Vec<f64> = (0..n).map(remainder).collect();
+        let entry = |i: usize, j: usize| (b[(i, j)] * remainders[j] / remainders[i]).abs();
+        let weight = |i: usize| {
+            let block = (0..n).filter(|&j| balance.blocks[j] == balance.blocks[i]);
+            // Rows count more than columns, so that the two states of a block do not tie.
+            block.map(|j| 2.0 * entry(i, j) + entry(j, i)).sum()
+        };
+        let states = descending_by(&Vec::from_iter(0..n), weight);
+        let is_single = settings.input_digits == Some(<f32 as Scalar>::DIGITS);
+        Ok(Self {
+            b: b.select(&states, &states),
+            units: states.iter().map(|&i| units[i]).collect(),
+            remainders: states.iter().map(|&i| remainders[i]).collect(),
+            blocks: states.iter().map(|&i| balance.blocks[i]).collect(),
+            states,
+            exponent,
+            epsilon: if is_single { f32::EPSILON.into() } else { f64::EPSILON },
+            coefficients: OnceCell::new(),
+        })
+    }
+
+    /// How far an entry of B may be from the one that was meant, at most.
+    pub(super) fn noise(&self) -> f64 {
+        self.epsilon.powf(NOISE)
+    }
+
+    /// B without the entries between its blocks, on which no eigenvalue depends.
+    pub(super) fn block_diagonal(&self) -> Matrix<f64> {
+        let entry =
+            |i: usize, j| if self.blocks[i] == self.blocks[j] { self.b[(i, j)] } else { 0.0 };
+        Matrix::from_fn(self.b.nrows(), self.b.ncols(), entry)
+    }
+
+    /// Two matrices that B's blocks could as well be. Each entry has been moved at random, in proportion to the
+    /// largest of its row and of its column, so that a fast state does not drown a slow one.
+    pub(super) fn copies(&self) -> [Matrix<f64>; 2] {
+        let b = self.block_diagonal();
+        let n = b.nrows();
+        let lines = dense::line_sizes(&b);
+        let sizes = || (0..n).map(|i| lines[i].max(lines[n + i]));
+        // A state with the rate 0 has no size of its own, and gets that of the slowest other.
+        let least = sizes().filter(|&size| size > 0.0).fold(1.0, f64::min);
+        let roots: Vec<f64> = sizes().map(|size| size.max(least).sqrt()).collect();
+        [0, 1].map(|seed| {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            // Few digits keep the exact numbers short.
+            let mut change = |size: f64| {
+                let share = f64::from(rng.i32(-(1 << 20)..=1 << 20)).ldexp(-20);
+                (size * self.noise()).exponent().map_or(0.0, |e| share.ldexp(e + 1))
+            };
+            Matrix::from_fn(n, n, |i, j| {
+                b[(i, j)]
+                    + change(f64::from(self.blocks[i] == self.blocks[j]) * roots[i] * roots[j])
+            })
+        })
+    }
+
+    /// Those of a matrix with B's blocks, each found at its own scale. `None` if they could not be computed.
+    pub(super) fn eigenvalues(
+        &self,
+        settings: &Settings,
+        x: &Matrix<f64>,
+    ) -> Result<Option<Vec<Complex64>>> {
+        let mut all = Vec::new();
+        for block in 0..self.blocks.len() {
+            let states: Vec<usize> = (0..x.nrows()).filter(|&i| self.blocks[i] == block).collect();
+            let Some(values) = dense::eigenvalues(settings, &x.select(&states, &states))? else {
+                return Ok(None);
+            };
+            all.extend(values);
+        }
+        Ok(Some(descending_by(&all, |z| z.norm())))
+    }
+
+    /// Whether each coefficient of N's characteristic polynomial is B's, to √ε of itself or to what B's entries
+    /// leave open. That has no units, and sees a slow mode that any norm would lose beside a fast one.
+    pub(super) fn shares_its_polynomial(
+        &self,
+        settings: &Settings,
+        n: &Matrix<f64>,
+    ) -> Result<bool> {
+        if self.coefficients.get().is_none() {
+            let own = polynomial(settings, &self.block_diagonal())?;
+            let [first, second] = self.copies().map(|copy| polynomial(settings, &copy));
+            let share = Relaxed::try_from(self.epsilon.sqrt()).expect("it is finite");
+            let with_slack = |(c, (first, second)): (Relaxed, (Relaxed, Relaxed))| {
+                let change = (first - &c).abs().max((second - &c).abs());
+                [c.clone(), change * IBig::from(MARGIN as u8) + c.abs() * &share]
+            };
+            let all = own.into_iter().zip(first?.into_iter().zip(second?)).map(with_slack);
+            self.coefficients.get_or_init(|| all.collect());
+        }
+        let mut pairs =
+            polynomial(settings, n)?.into_iter().zip(self.coefficients.get().into_iter().flatten());
+        Ok(pairs.all(|(found, [c, slack])| (found - c).abs() <= *slack))
+    }
+}
+
+/// The coefficients of det(λI + X), with no error.
+fn polynomial(settings: &Settings, x: &Matrix<f64>) -> Result<Vec<Relaxed>> {
+    let e = dyadic::last_bit_of(x).min(0);
+    let whole = characteristic::of_integers(settings, &x.map(|x| dyadic::to_integer(x, e)))?;
+    let in_units = |(j, c)| Relaxed::from_parts(c, UBig::ONE << (j * e.unsigned_abs() as usize));
+    Ok(whole.into_iter().enumerate().map(in_units).collect())
+}
