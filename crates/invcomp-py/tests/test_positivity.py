@@ -1,4 +1,5 @@
 import pickle
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -76,7 +77,9 @@ def test_a_grid_of_jacobians_is_a_batch():
     assert invcomp.realize(grid[:0], 2, continuous=True).matrix.shape == (0, 2, 4, 4)
 
     m = invcomp.additive_compound(grid, 2)
-    assert_allclose(invcomp.log_norm(grid, 2), np.linalg.eigvalsh(m + m.mT)[..., -1] / 2)
+    assert_allclose(
+        invcomp.log_norm(grid, 2), np.linalg.eigvalsh(m + m.swapaxes(-1, -2))[..., -1] / 2
+    )
     off = np.abs(m) * (1 - np.eye(6)) + m * np.eye(6)
     assert_allclose(invcomp.log_norm(grid, 2, 1), off.sum(-2).max(-1))
     assert_allclose(invcomp.log_norm(grid, 2, np.inf), off.sum(-1).max(-1))
@@ -86,3 +89,22 @@ def test_a_grid_of_jacobians_is_a_batch():
 def test_a_bad_norm(p):
     with pytest.raises(invcomp.InputError, match="p must be"):
         invcomp.log_norm(np.eye(2), 1, p)
+
+
+def test_total_positivity_says_when_rounding_decided_it():
+    hankel = np.array([[0.9 ** (i + j) + 0.3 ** (i + j) for j in range(5)] for i in range(5)])
+    for strict in True, False:
+        with pytest.warns(invcomp.CautionWarning, match="rounding") as caught:
+            assert not invcomp.is_totally_positive(hankel, strict=strict)
+        assert caught[0].filename == __file__
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert invcomp.is_totally_positive(hankel, order=2)
+        assert not invcomp.is_totally_positive(hankel[::-1])
+        assert not invcomp.is_totally_positive(np.eye(3) / 3)
+
+
+def test_k_is_a_whole_number():
+    with pytest.raises(invcomp.InputError, match="k must be a whole number") as caught:
+        invcomp.log_norm(np.eye(3), 2.4)
+    assert isinstance(pickle.loads(pickle.dumps(caught.value)), TypeError)

@@ -33,12 +33,13 @@ from ._arrays import (
     Options,
     as_column,
     count,
-    number,
     numeric,
     one_matrix,
+    scalar,
 )
 from ._batches import run, stacked
 from ._errors import (
+    CautionWarning,
     Error,
     InconclusiveError,
     InputError,
@@ -55,6 +56,7 @@ __version__ = _native.__version__
 __all__ = [
     "AdditiveInverse",
     "AllSigns",
+    "CautionWarning",
     "Error",
     "ExactInverse",
     "InconclusiveError",
@@ -316,7 +318,7 @@ def invert_fn(
         start = rows, cols
     return Inverse._named(
         _native.invert_fn(
-            lambda *sets: number(entry(*sets)), (n, m), count(k, "k"), start, complex, Options(tol)
+            lambda *sets: scalar(entry(*sets)), (n, m), count(k, "k"), start, complex, Options(tol)
         )
     )
 

@@ -2,8 +2,6 @@
 
 import math
 import operator
-import sys
-import warnings
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias
@@ -12,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _foreign
-from ._errors import InputError
+from ._errors import InputError, NotWholeError, warn
 
 Array: TypeAlias = NDArray[Any]
 
@@ -36,7 +34,11 @@ class Options(NamedTuple):
 
 def count(value: SupportsIndex, name: str) -> int:
     """An integer argument that must fit an unsigned machine word."""
-    whole = operator.index(value)
+    try:
+        whole = operator.index(value)
+    except TypeError:
+        message = f"{name} must be a whole number, of an integer type, not {value!r}"
+        raise NotWholeError(message) from None
     if not 0 <= whole < 1 << 63:
         raise InputError(f"{name} must be from 0 to 2**63 - 1, not {whole}")
     return whole
@@ -56,7 +58,7 @@ def each(function: Callable[[Any], Any], array: Array) -> Array:
 
 def as_array(x: ArrayLike, dtype: type | None = None, *, exact: bool = False) -> Array:
     """A plain array of the entries of `x`. With `exact`, it may have arithmetic of its own."""
-    safe = _foreign.guarded(x, exact)
+    safe = _foreign.guarded(x, exact, keep_digits=dtype is object)
     try:
         array = np.asarray(safe, dtype)
     except (TypeError, ValueError, OverflowError) as error:
@@ -68,9 +70,15 @@ def as_array(x: ArrayLike, dtype: type | None = None, *, exact: bool = False) ->
 
 def number(x: Any) -> Any:
     """The entry x, if it is a real or complex number."""
+    _foreign.refuse_gap(x)
     if not _foreign.is_number(x):
         raise _foreign.refusal(x)
     return x
+
+
+def scalar(x: Any) -> Any:
+    """The same for what a function has returned, which may be any library's array of one entry."""
+    return number(x if isinstance(x, int | float | complex) else _foreign.bare(x))
 
 
 def _complex(x: Any) -> complex:
@@ -97,11 +105,7 @@ def is_long(x: Any) -> bool:
 def _warn_of_lost_digits(given: ArrayLike, floats: Array) -> None:
     large = np.abs(floats.real) >= 2.0**53
     if large.any() and any(map(is_long, as_array(given, object)[large])):
-        frame, level = sys._getframe(), 1
-        while frame.f_back and frame.f_globals.get("__package__") == __package__:
-            frame, level = frame.f_back, level + 1
-        message = "integers beyond 2**53 were rounded to float64; exact=True keeps them"
-        warnings.warn(message, RuntimeWarning, stacklevel=level)
+        warn("integers beyond 2**53 were rounded to float64; exact=True keeps them", RuntimeWarning)
 
 
 def distinct(array: Array) -> Array:
@@ -136,7 +140,7 @@ def numeric(x: ArrayLike) -> Array:
         stride % array.itemsize for stride in array.strides
     )
     array = array.astype(code, copy=not borrowable)
-    if not hasattr(x, "dtype") or x.dtype != array.dtype:
+    if not _foreign.has_dtype(x) or x.dtype != array.dtype:
         _warn_of_lost_digits(x, array)
     return array
 

@@ -1,6 +1,8 @@
-"""The exceptions. They pickle with their attributes."""
+"""The exceptions and warnings. They pickle with their attributes."""
 
 import math
+import sys
+import warnings
 from typing import NamedTuple
 
 
@@ -23,6 +25,10 @@ class InputError(Error, ValueError):
     """A NaN, a shape that fits no n, or another bad argument."""
 
     __module__ = "invcomp"
+
+
+class NotWholeError(InputError, TypeError):
+    """A count that is no integer, for which Python itself raises `TypeError`."""
 
 
 class NotCompoundError(Error, ValueError):
@@ -59,3 +65,17 @@ class SizeError(Error, MemoryError):
     """The result is over ``max_bytes``, the system refused the memory, or `log_norm` gave up."""
 
     __module__ = "invcomp"
+
+
+class CautionWarning(UserWarning):
+    """A reason to trust a result less than it may seem, or to look at it twice."""
+
+    __module__ = "invcomp"
+
+
+def warn(message: str, category: type[Warning] = CautionWarning) -> None:
+    """Warns at the line that called the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

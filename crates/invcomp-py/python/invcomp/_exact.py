@@ -48,6 +48,7 @@ def objects(x: ArrayLike) -> Array:
 
 
 def _builtin(x: Any) -> Any:
+    _foreign.refuse_gap(x)
     if type(x) is np.ndarray:
         x = x[()]
     return int(x) if isinstance(x, _INTEGERS) and _foreign.is_number(x) else x
@@ -85,7 +86,7 @@ def rationals(x: ArrayLike) -> Array:
 
 def are_floats(x: ArrayLike) -> bool:
     """Whether x holds floats, and nothing that floats cannot hold."""
-    if hasattr(x, "dtype") and as_array(x, exact=True).dtype.char in "efdFD":
+    if _foreign.has_dtype(x) and as_array(x, exact=True).dtype.char in "efdFD":
         return True
     entries = distinct(objects(x)).ravel()
     floats = sum(isinstance(entry, _FLOATS) and _foreign.is_number(entry) for entry in entries)

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -69,6 +69,44 @@ def is_number(x: object) -> bool:
     return not _has_own_arithmetic(type(x)) or getattr(x, "is_number", None) is True
 
 
+def refuse_gap(x: object) -> None:
+    """Refuses an entry, or a masked array, with which NumPy or pandas marks a missing number."""
+    kind = type(x)
+    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
+        first = np.argwhere(np.ma.getmask(x))[0].tolist()
+        raise InputError(
+            f"the array has masked entries{f', the first at {first}' if first else ''}"
+        )
+    if kind.__name__ in ("NAType", "NaTType") and package(kind) == "pandas":
+        raise InputError(f"an entry is missing: it is {x}")
+
+
+def _is_frame(x: object) -> bool:
+    """Whether x is a table of columns, each with a type of its own."""
+    return hasattr(type(x), "dtypes") and hasattr(type(x), "columns")
+
+
+def has_dtype(x: object) -> TypeGuard[Any]:
+    """A frame has none, though it may have a column of that name."""
+    return hasattr(x, "dtype") and not _is_frame(x)
+
+
+def bare(x: Any) -> Any:
+    """The array that x stands for, with any mask, which `numpy.asarray` and Dask would drop."""
+    if hasattr(type(x), "__dask_graph__") and hasattr(type(x), "compute"):
+        x = x.compute()
+    if package(type(x)) == "pandas" and hasattr(type(x), "isna"):
+        for place in np.argwhere(np.asarray(x.isna()))[:1].tolist():
+            raise InputError(f"the entry at {place} is missing: it is NA or NaN")
+    is_array = hasattr(x, "__array__") and not isinstance(x, np.ndarray | np.generic)
+    if not is_array or _has_own_arithmetic(type(x)):
+        return x
+    try:
+        return np.asanyarray(x)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"not an array of numbers: {error}") from None
+
+
 def _rows(x: Any) -> Any:
     """The nested lists of a computer algebra system's matrix, or None for anything else."""
     kind = type(x)
@@ -107,8 +145,12 @@ def _are_plain(items: Iterable[object]) -> bool:
     )
 
 
-def guarded(x: Any, exact: bool, depth: int = 0) -> Any:
+def guarded(x: Any, exact: bool, keep_digits: bool, depth: int = 0) -> Any:
     """`x` in a form that NumPy can be trusted with."""
+
+    def within(part: Any) -> Any:
+        return guarded(part, exact, keep_digits, depth + 1)
+
     kind = type(x)
     if kind is np.ndarray:
         return x
@@ -116,17 +158,16 @@ def guarded(x: Any, exact: bool, depth: int = 0) -> Any:
         return x
     if depth > _MAX_AXES:
         raise InputError("not an array of numbers: it is nested too deeply")
+    refuse_gap(x)
     if isinstance(x, np.ma.MaskedArray):
-        if np.ma.is_masked(x):
-            raise InputError("the array has masked entries")
-        return guarded(x.data, exact, depth + 1)
+        return within(x.data)
     if hasattr(kind, "toarray"):
         return x.toarray()
     if (rows := _rows(x)) is not None:
-        return guarded(rows, exact, depth + 1)
+        return within(rows)
     # xarray wraps an array of any kind.
     if package(kind) == "xarray" and hasattr(kind, "data"):
-        return guarded(x.data, exact, depth + 1)
+        return within(x.data)
     if _has_own_arithmetic(kind):
         if not getattr(x, "shape", ()):
             return Box(x)
@@ -134,8 +175,13 @@ def guarded(x: Any, exact: bool, depth: int = 0) -> Any:
             raise refusal(x)
         return _entries(x)
     if isinstance(x, list | tuple) or kind.__name__ == "deque":
-        return [guarded(item, exact, depth + 1) for item in x]
-    return x
+        return [within(item) for item in x]
+    array = bare(x)
+    if keep_digits and _is_frame(x) and array.size:
+        # As one array, a column of integers is rounded to the floats beside it.
+        columns = [x.iloc[:, j] for j in range(x.shape[1])] if hasattr(kind, "iloc") else list(x)
+        return np.stack([bare(column).astype(object) for column in columns], axis=1)
+    return x if array is x else within(array)
 
 
 def refusal(x: object) -> InputError:

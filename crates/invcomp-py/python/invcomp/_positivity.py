@@ -8,10 +8,10 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _exact, _native
+from . import _exact, _foreign, _native
 from ._arrays import MAX_BYTES, Array, Options, as_array, count, distinct, numeric
 from ._batches import Batch, run
-from ._errors import InputError, SizeError
+from ._errors import InputError, SizeError, warn
 from ._native import Operation
 from ._results import describe
 
@@ -100,7 +100,7 @@ class Realization:
 
 def _real(a: ArrayLike, max_bytes: int) -> Array:
     """An array of real floats if `a` is one, and else of its entries as objects."""
-    if hasattr(a, "dtype"):
+    if _foreign.has_dtype(a):
         array = as_array(a)
         if array.dtype.char in "efdFD":
             array = numeric(array)
@@ -180,11 +180,15 @@ def is_totally_positive(
     (False, True)
     """
     last = None if order is None else count(order, "order")
-    return _exact.each_matrix(
+    batch = _exact.each_matrix(
         _real(a, max_bytes),
         Options(max_bytes=max_bytes),
         lambda a, share: _native.is_totally_positive(_given(a), last, bool(strict), share),
-    ).whole()
+    )
+    answers, cautions = batch.columns()
+    for caution in dict.fromkeys(caution for some in cautions for caution in some):
+        warn(caution)
+    return batch.stack(answers)
 
 
 def realize(
