@@ -8,6 +8,8 @@
 #include <invcomp.h>
 #include <signal.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "mex.h"
@@ -18,7 +20,7 @@
 
 typedef char indices_need_64_bits[sizeof(mwIndex) == sizeof(size_t) ? 1 : -1];
 
-enum { OPERATION, K, LIMIT, OPTIONS, FIELDS, A, X, MOST_FIELDS = 32 };
+enum { OPERATION, K, LIMIT, OPTIONS, FIELDS, A, X, MOST_FIELDS = 32, EMPTY_PAGE = 4096 };
 
 typedef char word[32];
 
@@ -64,6 +66,26 @@ static void require(int holds, int status, const char *message) {
 }
 
 static void check(int status) { require(status == INVCOMP_OK, status, invcomp_message()); }
+
+/* The option that would turn the last "no" into a yes. Octave makes a complex M real if it can. */
+static const char *advice(void) {
+    word reason = "";
+    invcomp_buffer unused;
+    if (!invcomp_describe(context, "reason", &unused))
+        invcomp_get_text(context, "reason", reason, sizeof reason);
+    if (!strcmp(reason, "complex_only")) return ". Pass 'complex', true to get it";
+    return strcmp(reason, "other_order") ? "" : ". The option 'order' chooses it";
+}
+
+/* Raises the error for a status, from the library's message. */
+static void fail(int status, size_t page, size_t pages) {
+    char message[1200];
+    const int at = pages > 1 ? sprintf(message, "page %.0f: ", (double)page + 1) : 0;
+    /* Asking for the advice may replace the message. */
+    const int end = at + snprintf(message + at, 1024, "%s", invcomp_message());
+    strcpy(message + end, advice());
+    require(0, status, message);
+}
 
 /* ---- From the host ---- */
 
@@ -139,6 +161,10 @@ static void set_options(const mxArray *options) {
 /* This leaves the entries unset, and Octave 7 itself would give complex ones half their room. */
 static void *with_room(mxArray *array, size_t bytes) {
     if (bytes == 0) return NULL;
+    /* Octave's own refusal has no identifier, so the system is asked first. */
+    void *volatile trial = bytes > 1 << 24 ? malloc(bytes) : NULL;
+    require(trial || bytes <= 1 << 24, INVCOMP_TOO_LARGE, "could not allocate the result");
+    free(trial);
     void *entries = mxRealloc(entries_of(array), bytes);
     require(entries != NULL, INVCOMP_TOO_LARGE, "out of memory");
     if (mxIsComplex(array))
@@ -268,7 +294,9 @@ static void run_pages(const char *operation, mxArray *plhs[], int nrhs, const mx
     invcomp_buffer out[2];
     out[0] = out[1] = result_of(operation, nrhs, prhs);
     const size_t bytes = out->rows * out->cols * size_of(out->type);
-    const double total = (double)bytes * (double)pages;
+    /* Empty pages take no memory, so any number of them could be given. But each takes time. */
+    const int is_empty = mxGetNumberOfElements(prhs[A]) == 0;
+    const double total = (double)(is_empty ? bytes + EMPTY_PAGE : bytes) * (double)pages;
     require(total <= number_of(prhs[LIMIT]) && total < (double)PTRDIFF_MAX, INVCOMP_TOO_LARGE,
             "the pages of the result are over the size limit, max_bytes");
     plhs[0] = allocate(out, pages);
@@ -278,13 +306,7 @@ static void run_pages(const char *operation, mxArray *plhs[], int nrhs, const mx
     for (size_t page = 0; page < pages; page++) {
         require(!interrupted(NULL), INVCOMP_CANCELLED, "the call was cancelled");
         const int status = run(operation, nrhs, prhs, page, out);
-        const int fails = status < 0 || (status > 0 && fields == 0);
-        if (fails && pages > 1 && status != INVCOMP_CANCELLED) {
-            release();
-            mexErrMsgIdAndTxt(identifier(status), "page %.0f: %s", (double)page + 1,
-                              invcomp_message());
-        }
-        check(fails ? status : INVCOMP_OK);
+        if (status < 0 || (status > 0 && fields == 0)) fail(status, page, pages);
         count_from_one(out);
         for (int at = 0; at < fields; at++) {
             mxArray *value = field(names[at]);

@@ -185,7 +185,19 @@ fails('size', 'limit', @() invcomp.compound(eye(600), 300));
 fails('size', 'limit', @() invcomp.compound(speye(1e6), 1));
 fails('size', 'limit', @() invcomp.compound(ones(4, 4, 10), 2, 'max_bytes', 1000));
 fails('size', 'allocate', @() invcomp.compound(eye(30), 12, 'max_bytes', Inf));
+fails('size', 'limit', @() invcomp.compound(zeros(0, 0, 1e9), 1));
+fails('size', 'allocate', @() invcomp.compound(ones(14, 14, 1e5), 7, 'max_bytes', Inf, 'exact', false));
+fails('notCompound', '''complex''', @() invcomp.invert(invcomp.compound(1i * [1 2 0; 0 1 3; 4 0 1], 2), 2));
 fails('range', 'overflows', @() invcomp.compound(1e200 * eye(3), 2));
+end
+
+function test_a_package_without_its_gateway_says_so()
+source = fullfile(fileparts(mfilename('fullpath')), '..');
+if exist('OCTAVE_VERSION', 'builtin')
+    code = 'try, invcomp.compound(1, 1); catch failure, disp(failure.identifier); end';
+    [~, printed] = system(sprintf('octave-cli --norc --no-history --quiet --path "%s" --eval "%s"', source, code));
+    assert(strcmp(strtrim(printed), 'invcomp:install'), printed);
+end
 end
 
 function test_clearing_is_safe_while_threads_live()

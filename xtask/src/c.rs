@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::shell::{Result, cargo, command, fresh_folder, has_tool, read, root, run, target};
-use crate::test::Totals;
+use crate::shell::{self, Result, command, fresh_folder, has_tool, read, root, run, target};
+use crate::totals::Totals;
 
 const IS_MACOS: bool = cfg!(target_os = "macos");
 
@@ -19,8 +19,7 @@ pub(crate) fn build() -> Result<PathBuf> {
     if !cfg!(unix) {
         return Err("the C library can be installed only on Linux and macOS".into());
     }
-    run(&mut cargo("build --release --package invcomp-c"))?;
-    Ok(target().join("release"))
+    shell::build("--release --package invcomp-c", "libinvcomp_c.a")
 }
 
 /// Never writes into a file that is there, which a running program may have mapped.
@@ -36,13 +35,39 @@ pub(crate) fn copy(from: &Path, to: &Path) -> Result {
     replace(to, |draft| fs::copy(from, draft).map(drop))
 }
 
+/// The static library as one object that defines only the header's names. As Rust builds it, it has its own
+/// `sqrt`, `fmod` and others, which a program would get in place of libm's.
+pub(crate) fn sealed(built: &Path) -> Result<PathBuf> {
+    let folder = fresh_folder(&target().join("sealed"))?;
+    let header = fs::read_to_string(root().join("crates/invcomp-c/include/invcomp.h"))?;
+    let words = header.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_');
+    let names =
+        words.filter(|word| word.starts_with("invcomp_")).filter_map(|word| word.strip_suffix('('));
+    let mut link = command("cc", "-r -nostdlib -o invcomp.o");
+    if IS_MACOS {
+        link.args(names.map(|name| format!("-Wl,-u,_{name},-exported_symbol,_{name}")));
+    } else {
+        link.args(names.map(|name| format!("-Wl,-u,{name}")));
+        link.arg("-Wl,--gc-sections,--force-group-allocation");
+    }
+    run(link.arg(built.join("libinvcomp_c.a")).current_dir(&folder))?;
+    if !IS_MACOS {
+        let hide = "--wildcard --keep-global-symbol=invcomp_* --strip-unneeded -R .llvmbc -R .llvmcmd invcomp.o";
+        run(command("objcopy", hide).current_dir(&folder))?;
+    }
+    run(command("ar", "crs libinvcomp.a invcomp.o").current_dir(&folder))?;
+    Ok(folder.join("libinvcomp.a"))
+}
+
 pub(crate) fn install(built: &Path, prefix: &Path) -> Result {
+    // The programs that it runs start in another folder than the user's.
+    let prefix = &std::path::absolute(prefix)?;
     let source = root().join("crates/invcomp-c");
     let lib = prefix.join("lib");
     let (extension, shared) =
         if IS_MACOS { ("dylib", "libinvcomp.1.dylib") } else { ("so", "libinvcomp.so.1") };
     copy(&source.join("include/invcomp.h"), &prefix.join("include/invcomp.h"))?;
-    copy(&built.join("libinvcomp_c.a"), &lib.join("libinvcomp.a"))?;
+    copy(&sealed(built)?, &lib.join("libinvcomp.a"))?;
     copy(&built.join("libinvcomp_c").with_extension(extension), &lib.join(shared))?;
     run(command("ln", "-sf").arg(shared).arg(lib.join("libinvcomp").with_extension(extension)))?;
     for (folder, name) in [
@@ -106,7 +131,7 @@ pub(crate) fn test(prefix: &Path, link_flags: &str, totals: &mut Totals) -> Resu
     }
     if has_tool("gfortran", "the Fortran example", "gfortran")? {
         prints(
-            &mut linked(&compile("gfortran", "-std=f2008", "examples/c/compound.f90", "")?),
+            &mut linked(&compile("gfortran", "-std=f2008 -O2", "examples/c/compound.f90", "")?),
             "-3.0 -6.0 -3.0",
         )?;
     }

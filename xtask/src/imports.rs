@@ -10,8 +10,9 @@ use crate::shell::{Result, root};
 type Module = Vec<String>;
 
 pub(crate) fn check() -> Result {
-    for package in root().join("crates").read_dir()? {
-        let package = package?.path();
+    let crates = root().join("crates").read_dir()?.map(|entry| entry.map(|entry| entry.path()));
+    for package in crates.chain(["xtask", "testkit", "benches"].map(|name| Ok(root().join(name)))) {
+        let package = package?;
         let mut sources = BTreeMap::new();
         gather(&package.join("src"), &[], &mut sources)?;
         if let Some(stuck) = circles(&arrows(&sources)) {

@@ -6,6 +6,7 @@ use crate::{features, imports};
 
 pub(crate) fn run_all() -> Result {
     run(&mut cargo("fmt --all --check"))?;
+    run(&mut cargo("fmt --manifest-path fuzz/Cargo.toml --check"))?;
     imports::check()?;
     features::check_dependencies()?;
     let python = Environment::for_development()?;

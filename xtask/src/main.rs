@@ -9,6 +9,7 @@ mod python;
 mod release;
 mod shell;
 mod test;
+mod totals;
 
 use std::fs::File;
 use std::process::ExitCode;
@@ -61,7 +62,7 @@ fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).collect();
     let mut totals = None;
     let result = match args.split_first().map(|(task, rest)| (task.as_str(), rest)) {
-        Some(("test", [])) => test::run_all(totals.insert(test::Totals::default())),
+        Some(("test", [])) => test::run_all(totals.insert(totals::Totals::default())),
         Some(("install-c", [flag, prefix])) if flag == "--prefix" => {
             c::build().and_then(|built| c::install(&built, prefix.as_ref()))
         }

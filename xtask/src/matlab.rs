@@ -5,7 +5,7 @@ use std::process::Command;
 
 use crate::c::{SYSTEM_LIBRARIES, WARNINGS, copy};
 use crate::shell::{Result, command, fresh_folder, has_tool, root, run, succeeds, target};
-use crate::test::Totals;
+use crate::totals::Totals;
 
 /// TeX has a `mex` too.
 fn has_matlab() -> bool {

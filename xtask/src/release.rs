@@ -5,7 +5,7 @@ use std::process::Command;
 
 use crate::python::Environment;
 use crate::shell::{Result, cargo, command, fresh_folder, has_openblas, read, root, run, target};
-use crate::test::Totals;
+use crate::totals::Totals;
 use crate::{c, matlab};
 
 /// A project that is tied to one library: the example that is its `main`, our features, and its own

@@ -3,7 +3,9 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::Mutex;
+use std::sync::{LazyLock, Mutex};
+
+use serde_json::Value;
 
 pub(crate) type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -13,8 +15,25 @@ pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
 }
 
-pub(crate) fn target() -> PathBuf {
-    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+/// Cargo's target folder, wherever its configuration or the environment has put it.
+pub(crate) fn target() -> &'static Path {
+    static TARGET: LazyLock<PathBuf> = LazyLock::new(|| {
+        let output = cargo("metadata --no-deps --format-version 1").output().expect("Cargo runs");
+        let metadata: Value = serde_json::from_slice(&output.stdout).expect("Cargo prints JSON");
+        metadata["target_directory"].as_str().expect("Cargo names its target folder").into()
+    });
+    &TARGET
+}
+
+/// Runs `cargo build`, and gives the folder in which Cargo says that it has put this file.
+pub(crate) fn build(args: &str, file: &str) -> Result<PathBuf> {
+    let messages =
+        read(&mut cargo(&format!("build {args} --message-format json-render-diagnostics")))?;
+    let messages = messages.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
+    let files = messages.filter_map(|message| message["filenames"].as_array().cloned()).flatten();
+    let mut paths = files.filter_map(|path| path.as_str().map(PathBuf::from));
+    let found = paths.find(|path| path.ends_with(file)).ok_or(format!("Cargo built no {file}"))?;
+    Ok(found.with_file_name(""))
 }
 
 pub(crate) fn built_command(profile_folder: &str) -> PathBuf {

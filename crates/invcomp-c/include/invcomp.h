@@ -66,7 +66,7 @@ typedef struct invcomp_matrix {
 } invcomp_matrix;
 
 /* An output, laid out in the same way. Its rows, or else its columns, must not interleave.
- * It may overlap an input. */
+ * It may overlap an input, but not another output. */
 typedef struct invcomp_buffer {
     void *data;
     int type;
@@ -106,9 +106,11 @@ int invcomp_set_number(invcomp_context *context, const char *name, double value)
  *   "method"  of inversion: "auto", "pivot", "svd", "adjugate" or "dual" */
 int invcomp_set_text(invcomp_context *context, const char *name, const char *value);
 
-/* A computation ends with INVCOMP_CANCELLED once cancelled(data) is not 0. That is asked every
- * few milliseconds, from several threads at once, but not while one matrix is factorised.
- * It must be quick, and must not throw or jump. Null removes it. */
+/* A computation ends with INVCOMP_CANCELLED once cancelled(data) is not 0. That is asked very often,
+ * from several threads at once, so it must be quick. It must not throw or jump. Null removes it.
+ * A call then ends within a second, in exact arithmetic too. Only two steps run to their end:
+ *   - the factorisation of one matrix in floats, which takes seconds from some thousand rows on;
+ *   - setting up and freeing the tables or exact numbers of a problem that takes gigabytes. */
 int invcomp_set_cancel(invcomp_context *context, int (*cancelled)(void *data), void *data);
 
 /* ---- Reports ----

@@ -161,6 +161,24 @@ impl<T: Entry> Output<T> {
             .then(|| unsafe { std::slice::from_raw_parts_mut(self.data, rows * cols) })
     }
 
+    /// Whether the two share memory. They may lie between one another's rows or columns.
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        if self.span.end <= other.span.start || other.span.end <= self.span.start {
+            return false;
+        }
+        let mut all: Vec<usize> = self.addresses().chain(other.addresses()).collect();
+        all.sort_unstable();
+        all.windows(2).any(|pair| pair[1] - pair[0] < size_of::<T>())
+    }
+
+    fn addresses(&self) -> impl Iterator<Item = usize> {
+        let [rows, cols] = self.shape.map(|len| 0..len as isize);
+        let offset = |i: isize, j: isize| i * self.strides[0] + j * self.strides[1];
+        cols.flat_map(move |j| {
+            rows.clone().map(move |i| self.data.wrapping_offset(offset(i, j)).addr())
+        })
+    }
+
     pub(crate) fn write(self, result: &Matrix<T>) -> Result {
         assert_eq!(result.shape(), self.shape);
         for (j, column) in result.as_slice().chunks(self.shape[0].max(1)).enumerate() {

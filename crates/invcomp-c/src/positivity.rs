@@ -61,6 +61,9 @@ fn realize<T: Entry + Scalar>(
 ) -> Result {
     let n = call.output::<T>(n, "n", a.shape())?;
     let p = call.output::<T>(p, "p", a.shape())?;
+    if n.overlaps(&p) {
+        return bad_input("n and p overlap, but each needs memory of its own".into());
+    }
     let outcome = call.solver.realize(&a, k)?;
     call.report.text("verdict", outcome.verdict());
     let (status, message) = match outcome {

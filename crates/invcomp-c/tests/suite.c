@@ -1,4 +1,5 @@
 /* Uses the installed library as a C program would. It is C++ too. */
+#include <errno.h>
 #include <invcomp.h>
 #include <math.h>
 #include <pthread.h>
@@ -170,6 +171,13 @@ static void systems_are_judged(invcomp_context *context) {
           equal(p, identity, 9));
     FAILS(invcomp_realize(context, &a, 1, &n_out, &p_out), INVCOMP_IMPOSSIBLE,
           "no coordinates make A 1-positive");
+    double side_by_side[18];
+    const invcomp_buffer left = {side_by_side, INVCOMP_DOUBLE, 3, 3, 6, 1},
+                         middle = {side_by_side + 2, INVCOMP_DOUBLE, 3, 3, 6, 1},
+                         right = {side_by_side + 3, INVCOMP_DOUBLE, 3, 3, 6, 1};
+    OK(invcomp_realize(context, &a, 2, &left, &right));
+    FAILS(invcomp_realize(context, &a, 2, &left, &middle), INVCOMP_BAD_INPUT, "overlap");
+    FAILS(invcomp_realize(context, &a, 2, &n_out, &n_out), INVCOMP_BAD_INPUT, "overlap");
     CHECK(!invcomp_log_norm(context, &a, 2, INFINITY, &mu) && mu == 7);
     FAILS(invcomp_log_norm(context, &a, 2, 3, &mu), INVCOMP_BAD_INPUT, "p must be");
 }
@@ -266,6 +274,16 @@ static void threads_share_a_context(invcomp_context *context) {
     for (int at = 0; at < 4; at++) CHECK(!pthread_join(threads[at], &fault) && !fault);
 }
 
+/* Rust has its own copies of some functions of libm, which set no errno. */
+static void the_c_library_stays_the_callers(invcomp_context *context) {
+    volatile double zero = 0;
+    (void)context;
+    errno = 0;
+    CHECK(isnan(fmod(1, zero)) && (errno == EDOM || !(math_errhandling & MATH_ERRNO)));
+    errno = 0;
+    CHECK(isnan(sqrt(zero - 1)) && (errno == EDOM || !(math_errhandling & MATH_ERRNO)));
+}
+
 int main(void) {
     void (*const tests[])(invcomp_context *) = {
         any_strides_will_do,
@@ -277,6 +295,7 @@ int main(void) {
         bad_options_change_nothing,
         a_callback_cancels,
         threads_share_a_context,
+        the_c_library_stays_the_callers,
     };
     const int count = (int)(sizeof tests / sizeof *tests);
     int failed = 0;

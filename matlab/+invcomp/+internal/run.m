@@ -42,13 +42,11 @@ try
         [first, second, info] = invcomp.internal.gateway(operation, k, limit, pairs, fields, complex(arrays{1}), complex(arrays{2}));
     end
 catch failure
-    % The host's own failures get one of our identifiers too.
-    identifier = failure.identifier;
-    if ~strncmp(identifier, 'invcomp:', 8)
-        kinds = {'invcomp:size', 'invcomp:input'};
-        identifier = kinds{1 + isempty(regexpi(failure.message, 'memory|allocate|exceeds', 'once'))};
+    if ~strncmp(failure.identifier, 'invcomp:', 8) && ~has_gateway()
+        error('invcomp:install', ['the compiled gateway is missing, or is for another host. Build the package with ', ...
+              '"cargo xtask matlab --out DIR", and put DIR on the path. %s'], failure.message);
     end
-    error(identifier, '%s', regexprep(failure.message, '^gateway: ', ''));
+    error(identifier_for(failure), '%s', regexprep(failure.message, '^gateway: ', ''));
 end
 
 if any(strcmp(operation, {'is_compound', 'log_norm', 'signs'}))
@@ -61,6 +59,26 @@ if numel(pages) > 1 && ~isempty(second)
 end
 if ~isempty(fields)
     info = reshape(info, [pages, 1]);
+end
+end
+
+function yes = has_gateway()
+% A gateway that loads refuses a call with no arguments.
+try
+    invcomp.internal.gateway();
+catch failure
+    yes = strcmp(failure.identifier, 'invcomp:input');
+end
+end
+
+function identifier = identifier_for(failure)
+% The host's own failures get one of our identifiers too. Its messages depend on its language.
+identifier = failure.identifier;
+if any(strcmp(identifier, {'MATLAB:nomem', 'MATLAB:pmaxsize', 'MATLAB:array:SizeLimitExceeded', ...
+                           'Octave:out-of-memory', 'Octave:bad-alloc'}))
+    identifier = 'invcomp:size';
+elseif ~strncmp(identifier, 'invcomp:', 8)
+    identifier = 'invcomp:internal';
 end
 end
 
