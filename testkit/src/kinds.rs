@@ -41,7 +41,7 @@ pub enum Kind {
 
 impl Kind {
     /// The kinds with no large condition number built in.
-    pub const TAME: [Self; 8] = [
+    pub const WELL_CONDITIONED: [Self; 8] = [
         Self::Gaussian,
         Self::Orthogonal,
         Self::Identity,

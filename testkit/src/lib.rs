@@ -10,11 +10,20 @@ mod random;
 
 pub use exact::exact_compound;
 pub use fractions::{Fraction, fraction_minor, fractions};
-use invcomp_traits::{Complex64, Matrix, Scalar};
+use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};
 pub use kinds::Kind;
 pub use plants::{Plant, additive_compound, characteristic, has_real_roots};
 pub use positive::hidden_k_positive;
 pub use random::Random;
+
+/// A value of each scalar type, with which rstest picks the type of a generic test and names the case.
+pub const F64: f64 = 0.0;
+/// See [`F64`].
+pub const F32: f32 = 0.0;
+/// See [`F64`].
+pub const C64: Complex64 = Complex64::ZERO;
+/// See [`F64`].
+pub const C32: Complex32 = Complex32::ZERO;
 
 /// The k-subsets of 0..n in lexicographic order.
 pub fn subsets(n: usize, k: usize) -> Vec<Vec<usize>> {

@@ -16,8 +16,8 @@ const METHODS: [(Method, f64); 4] =
 pub(crate) struct Row {
     /// Scalar, method and backend.
     pub(crate) label: String,
-    /// The worst error for each of [`Kind::TAME`], in units of ε·κ.
-    pub(crate) worst: [Option<f64>; Kind::TAME.len()],
+    /// The worst error for each of [`Kind::WELL_CONDITIONED`], in units of ε·κ.
+    pub(crate) worst: [Option<f64>; Kind::WELL_CONDITIONED.len()],
     /// The worst distance from the first backend's pivot method, in the same units.
     pub(crate) apart: f64,
     /// Inversions made.
@@ -45,9 +45,9 @@ pub(crate) fn run<T: Scalar>(
         .map(|(method, backend)| Row { label: label(method.0, backend), ..Row::default() })
         .collect();
     let shapes = (3..=size).map(|n| (n, n)).chain([(size, size - 1), (size - 2, size)]);
-    for ((n, m), (column, kind)) in
-        shapes.flat_map(|shape| Kind::TAME.into_iter().enumerate().map(move |kind| (shape, kind)))
-    {
+    for ((n, m), (column, kind)) in shapes.flat_map(|shape| {
+        Kind::WELL_CONDITIONED.into_iter().enumerate().map(move |kind| (shape, kind))
+    }) {
         let a = kind.make::<T>(n, m, seed.wrapping_add((100 * n + m) as u64));
         let sigma = singular_values(&a);
         let rank = sigma.iter().filter(|&&s| s > 100.0 * T::EPSILON * sigma[0]).count();

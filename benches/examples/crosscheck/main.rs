@@ -50,7 +50,7 @@ fn main() -> ExitCode {
     );
     println!("\"apart\" is the distance from the pivot method on the first backend.\n");
     let kinds: String =
-        Kind::TAME.iter().map(|kind| format!("{:>9.8}", format!("{kind:?}"))).collect();
+        Kind::WELL_CONDITIONED.iter().map(|kind| format!("{:>9.8}", format!("{kind:?}"))).collect();
     println!("{:21}{kinds}{:>9}{:>7}{:>8}{:>10}", "", "apart", "cases", "unsure", "µs each");
     for row in all.iter().flatten() {
         let worst: String = row

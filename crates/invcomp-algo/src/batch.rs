@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use fearless_simd::Level;
 use invcomp_traits::{LinalgBackend, MatMut, MatRef, Scalar};
 
 use crate::call::{Context, Order, Result, Settings, require};
@@ -75,7 +74,7 @@ pub fn compounds<T: Scalar>(
     let together = |first: usize, out: MatMut<'_, T>| {
         let transposed = |at| settings.order.view((a.get)(first + at)).transposed();
         let out = if settings.order == Order::Colex { out.upside_down() } else { out };
-        small.as_ref().map(|small| small::batch::compounds(Level::new(), small, &transposed, out))
+        small.as_ref().map(|small| small::batch::compounds(small, &transposed, out))
     };
     let alone = |at, out: MatMut<'_, T>| forward::compound(&quiet, (a.get)(at), k, out);
     fill(settings, out, [nrows, ncols], nrows * ncols, together, alone)
@@ -96,7 +95,7 @@ pub fn gradients<T: Scalar>(
     let quiet = settings.quiet();
     let together = |first: usize, out: MatMut<'_, T>| {
         let [a, w] = [a, w].map(|x| move |at| (x.get)(first + at).transposed());
-        small.as_ref().map(|small| gradient::small::gradients(Level::new(), small, &a, &w, out))
+        small.as_ref().map(|small| gradient::small::gradients(small, &a, &w, out))
     };
     let alone = |at, out: MatMut<'_, T>| {
         gradient::compound_gradient(

@@ -13,6 +13,8 @@ mod forward;
 mod gradient;
 mod index;
 mod inverse;
+#[cfg(test)]
+mod kernel_tests;
 mod nearest;
 mod parallel;
 pub mod positivity;

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use crate::view::Grid;
-use crate::{MatRef, Scalar};
+use crate::{Complex64, MatRef, Scalar};
 
 /// The system refused an allocation of this many bytes.
 #[derive(Clone, Copy, Debug)]
@@ -68,11 +68,8 @@ pub unsafe fn build_vec<T: Scalar, E: From<OutOfMemory>>(
     let len =
         nrows.checked_mul(ncols).ok_or(OutOfMemory::of::<T>(nrows as u128 * ncols as u128))?;
     let mut vec = try_vec(len)?;
-    fill(MatMut::on(Grid {
-        ptr: vec.as_mut_ptr(),
-        shape: [nrows, ncols],
-        strides: [1, nrows as isize],
-    }))?;
+    let grid = Grid { ptr: vec.as_mut_ptr(), shape: [nrows, ncols], strides: [1, nrows as isize] };
+    fill(MatMut::on(grid).unwritten())?;
     // SAFETY: the capacity is `len`, and the caller promises that all of it is written.
     unsafe { vec.set_len(len) };
     Ok(vec)
@@ -97,7 +94,16 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     /// entries that nothing else touches for `'a`.
     pub unsafe fn fresh(ptr: *mut T, shape: [usize; 2], col_stride: usize) -> Self {
         prefer_huge_pages(ptr.cast(), shape[1] * col_stride * size_of::<T>());
-        Self::on(Grid { ptr, shape, strides: [1, col_stride as isize] })
+        Self::on(Grid { ptr, shape, strides: [1, col_stride as isize] }).unwritten()
+    }
+
+    /// Says that every entry is still to be written. A debug build makes them NaN, so that one that is not shows.
+    #[inline]
+    pub fn unwritten(mut self) -> Self {
+        if cfg!(debug_assertions) {
+            self.fill_with(|_, _| T::narrow(Complex64::new(f64::NAN, f64::NAN)));
+        }
+        self
     }
 
     /// Over whole columns of this length, one after another.

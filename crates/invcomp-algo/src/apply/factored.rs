@@ -1,6 +1,5 @@
 //! The steps that make up C_k(A), with the tables that they need.
 
-use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Scalar, try_vec};
 
 use super::planes::{Plane, mix, planes};
@@ -73,17 +72,13 @@ impl<T: Scalar> Factored<T> {
             for (start, end) in starts.clone().zip(starts.skip(1).chain([u32::MAX])) {
                 settings.checkpoint()?;
                 for step in run {
-                    mix(Level::new(), step, &planes[step.plane], start..end, width, rows);
+                    mix(step, &planes[step.plane], start..end, width, rows);
                 }
             }
         }
         let rows = &rows[(len - out.nrows()) * width..];
         out.fill_with(|i, j| rows[i * width + j] + T::zero());
         let column = MatRef::column_major(rows, rows.len(), 1).expect("a slice is a column");
-        if scan::largest_in(Level::new(), column).size.is_finite() {
-            Ok(())
-        } else {
-            Err(Error::Overflow)
-        }
+        if scan::largest_in(column).size.is_finite() { Ok(()) } else { Err(Error::Overflow) }
     }
 }

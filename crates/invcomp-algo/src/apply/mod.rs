@@ -10,7 +10,6 @@ mod steps;
 mod wide;
 
 use factored::{Factored, GROUP_BYTES};
-use fearless_simd::Level;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use crate::call::{Error, Order, Result, Settings, require};
@@ -78,11 +77,7 @@ pub(crate) fn store<T: Scalar>(
     let jobs = (0..).step_by(width).zip(out.panels(width));
     let apply = |(first, out): (usize, MatMut<'_, T>)| {
         let x = x.columns(first..first + out.ncols());
-        if in_lanes {
-            wide::apply(Level::new(), &factored, x, out)
-        } else {
-            factored.apply(settings, x, out)
-        }
+        if in_lanes { wide::apply(&factored, x, out) } else { factored.apply(settings, x, out) }
     };
     parallel::map(settings, "applying", jobs, apply).map(drop)
 }
@@ -95,6 +90,6 @@ pub(crate) fn owned<T: Scalar>(
     x: MatRef<'_, T>,
 ) -> Result<Matrix<T>> {
     let mut out = Matrix::try_zeros(IndexSets::new(a.nrows(), k)?.len(), x.ncols())?;
-    store(settings, a, k, x, MatMut::of(&mut out))?;
+    store(settings, a, k, x, MatMut::of(&mut out).unwritten())?;
     Ok(out)
 }

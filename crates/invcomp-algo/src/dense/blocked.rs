@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use fearless_simd::Level;
 use invcomp_traits::{Matrix, Scalar};
 
 use crate::ring::Pivot;
@@ -41,15 +40,15 @@ pub(crate) fn attempt<T: Scalar>(
     let mut padded =
         Matrix::try_zeros(nrows.next_multiple_of(16 * HIGH), ncols.next_multiple_of(WIDE)).ok()?;
     (0..ncols).for_each(|j| padded.col_mut(j)[..nrows].copy_from_slice(w.col(j)));
-    let pivots = eliminate(Level::new(), &mut padded, steps)?;
+    let pivots = eliminate(&mut padded, steps)?;
 
     let sizes = || pivots.iter().map(|pivot| pivot.value.size());
     let is_regular = sizes().fold(f64::INFINITY, f64::min)
         > T::EPSILON.powf(LEAST_PIVOT) * sizes().fold(0.0, f64::max);
-    let is_tame = |pivot: &Pivot<T>| {
+    let has_not_grown = |pivot: &Pivot<T>| {
         padded.col(pivot.col)[steps..searched].iter().all(|x| x.size() <= LARGEST_ENTRY)
     };
-    if !(is_regular && pivots.iter().all(is_tame)) {
+    if !(is_regular && pivots.iter().all(has_not_grown)) {
         return None;
     }
     (0..ncols).for_each(|j| w.col_mut(j).copy_from_slice(&padded.col(j)[..nrows]));

@@ -1,6 +1,5 @@
 //! One pass over a matrix: for its largest entry, its first NaN or infinity, or its norm.
 
-use fearless_simd::Level;
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatRef, Scalar};
 
@@ -42,7 +41,7 @@ pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Resul
         "scanning",
         if by_rows { m.transposed() } else { m },
         |first, panel| {
-            let found = largest_in(Level::new(), panel);
+            let found = largest_in(panel);
             Ok(Largest { col: first + found.col, ..found })
         },
     )?;

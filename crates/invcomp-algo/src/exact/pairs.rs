@@ -11,7 +11,6 @@
 use std::ops::Range;
 
 use dashu_int::ops::BitTest;
-use fearless_simd::Level as Instructions;
 use fearless_simd::prelude::*;
 use invcomp_traits::{Matrix, Scalar};
 
@@ -115,12 +114,8 @@ impl Pairs {
         out: &mut [f64],
     ) -> Result<()> {
         match self.a.len() {
-            1 => {
-                dispatch!(Instructions::new(), simd => self.fill_in::<_, 1>(simd, settings, columns, out))
-            }
-            _ => {
-                dispatch!(Instructions::new(), simd => self.fill_in::<_, 2>(simd, settings, columns, out))
-            }
+            1 => dispatch!("pairs", simd => self.fill_in::<_, 1>(simd, settings, columns, out)),
+            _ => dispatch!("pairs", simd => self.fill_in::<_, 2>(simd, settings, columns, out)),
         }
     }
 

@@ -2,8 +2,7 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use super::cost::Route;
-use super::route::{Demand, Way, by_rows};
+use super::route::{self, Demand, Method, Problem, Route};
 use crate::call::{Caution, Result, Settings};
 use crate::dense::scan;
 use crate::dense::{self, Units, are_integers};
@@ -19,12 +18,15 @@ pub fn cautions<T: Scalar>(
     if settings.exact || k < 2 || k > n.min(m) {
         return Ok(Vec::new());
     }
-    let a = if by_rows(n, m, k, [1, 2]) { a.transposed() } else { a }.to_matrix();
+    let problem = Problem::at_best(a, k, [1, 2], Demand::Entries);
+    let a = a.to_matrix();
     let integer = are_integers(a.as_slice());
     if integer
         && matches!(
-            Way::choose(&a, k, Demand::Entries),
-            Way::Rounded(_) | Way::Wedges(Route::Laplace)
+            route::choose(&problem.with_entries(&a)),
+            Route::Rounded(_)
+                | Route::Wedges(Method::Exact, _)
+                | Route::MaximalMinors(Method::Exact)
         )
     {
         return Ok(Vec::new());

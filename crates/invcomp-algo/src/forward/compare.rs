@@ -2,7 +2,8 @@
 
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use super::route::{Columns, Demand};
+use super::columns::Columns;
+use super::route::{self, Demand, Problem, Route};
 use super::sink::Target;
 use super::small;
 use super::sums::Sums;
@@ -50,12 +51,16 @@ pub(crate) fn compare<T: Scalar>(
     let mut sums = Sums::default();
     let add =
         |row, col, minor| sums = sums + Sums::of(minor, signed(m.entries.get(row, col), m.negated));
-    if k == 2 && m.exponent == 0 && demand != Demand::Exact && small::second_compound(a, add) {
+    let problem = Problem::at_best(a, k, m.entries.strides(), demand);
+    if k == 2
+        && m.exponent == 0
+        && route::choose(&problem) == Route::Small
+        && small::second_compound(a, add)
+    {
         return Ok(sums);
     }
-    let (columns, transposed) =
-        Columns::along(settings, m.entries.strides(), a, k, m.exponent, demand)?;
-    let entries = if transposed { m.entries.transposed() } else { m.entries };
+    let columns = Columns::new(settings, a, problem, m.exponent)?;
+    let entries = if columns.is_transposed { m.entries.transposed() } else { m.entries };
     compare_columns(settings, &columns, entries, m.factor(), None)
 }
 
@@ -67,11 +72,11 @@ pub(crate) fn compare_in_units<T: Scalar>(
     m: Scaled<'_, T>,
     units: &Units,
 ) -> Result<Sums> {
-    let (columns, transposed) =
-        Columns::along(settings, m.entries.strides(), b, k, 0, Demand::Norm)?;
-    let entries = if transposed { m.entries.transposed() } else { m.entries };
+    let columns =
+        Columns::new(settings, b, Problem::at_best(b, k, m.entries.strides(), Demand::Norm), 0)?;
+    let entries = if columns.is_transposed { m.entries.transposed() } else { m.entries };
     let mut exponents = [index::sums(&units.rows, k)?, index::sums(&units.cols, k)?];
-    if transposed {
+    if columns.is_transposed {
         exponents.reverse();
     }
     compare_columns(settings, &columns, entries, signed(1.0, m.negated), Some(&exponents))
@@ -89,9 +94,9 @@ fn compare_columns<T: Scalar>(
         let copy =
             exponents.map(|[rows, cols]| divided(panel, rows, &cols[first..])).transpose()?;
         let panel = copy.as_ref().map_or(panel, Matrix::view);
-        columns.send(settings, first, Target::Compare(panel, scale))
+        columns.kernel.send(settings, first, Target::Compare(panel, scale))
     };
-    let width = columns.job_width(m.nrows());
+    let width = columns.kernel.job_width(m.nrows());
     Ok(parallel::map_panels_of(width, settings, "verifying", m, compare)?.into_iter().sum())
 }
 

@@ -2,7 +2,8 @@
 
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use super::route::{Columns, Demand};
+use super::columns::Columns;
+use super::route::{self, Demand, Problem, Route};
 use super::small;
 use crate::call::{Error, Result, Settings};
 use crate::dense::{log2_hadamard, scan};
@@ -44,9 +45,8 @@ fn store<T: Scalar>(
         out.copy_from(a);
         Ok(())
     } else {
-        let (columns, transposed) =
-            Columns::along(settings, out.strides(), a, k, exponent, demand)?;
-        columns.store(settings, 0, if transposed { out.transposed() } else { out })
+        let problem = Problem::at_best(a, k, out.strides(), demand);
+        Columns::new(settings, a, problem, exponent)?.store(settings, 0, out)
     }
 }
 
@@ -60,7 +60,9 @@ pub fn compound<T: Scalar>(
     let ordered = settings.order.view(a);
     let mut out = settings.order.target(out);
     if k == 2
-        && !settings.exact
+        && k <= a.nrows().min(a.ncols())
+        && route::choose(&Problem::at_best(a, k, out.strides(), Demand::of(settings)))
+            == Route::Small
         && small::second_compound(ordered, |row, col, minor| out.set(row, col, minor + T::zero()))
     {
         return Ok(());
@@ -78,7 +80,7 @@ pub(crate) fn owned<T: Scalar>(
 ) -> Result<Matrix<T>> {
     let [nrows, ncols] = settings.result_shape::<T>((a.nrows(), k), (a.ncols(), k))?;
     let mut out = Matrix::try_zeros(nrows, ncols)?;
-    store(settings, a, k, exponent, MatMut::of(&mut out))?;
+    store(settings, a, k, exponent, MatMut::of(&mut out).unwritten())?;
     Ok(out)
 }
 
@@ -122,12 +124,14 @@ fn row_blocks<T: Scalar, E: From<Error>>(
         return sink(if k == 1 { a } else { one.view() });
     } else if nrows == 1 {
         let mut row = Matrix::try_zeros(ncols, 1).map_err(Error::from)?;
-        compound(settings, a, k, MatMut::of(&mut row).transposed())?;
+        compound(settings, a, k, MatMut::of(&mut row).unwritten().transposed())?;
         return sink(row.view().transposed());
     }
     let order = settings.order;
     let quiet = settings.quiet();
-    let rows = Columns::new(settings, order.view(a).transposed(), k, 0, Demand::of(settings))?;
+    let transposed = order.view(a).transposed();
+    let problem = Problem::at_best(transposed, k, [1, ncols as isize], Demand::of(settings));
+    let rows = Columns::new(settings, transposed, Problem { is_streamed: true, ..problem }, 0)?;
     let height = (BLOCK_ENTRIES / ncols).max(1).next_multiple_of(parallel::job_width(ncols));
     let mut block = Matrix::zeros(0, 0);
     for start in (0..nrows).step_by(height) {
@@ -136,7 +140,7 @@ fn row_blocks<T: Scalar, E: From<Error>>(
             block = Matrix::try_zeros(ncols, end - start).map_err(Error::from)?;
         }
         let first = order.position(start, nrows).min(order.position(end - 1, nrows));
-        rows.store(&quiet, first, order.target(MatMut::of(&mut block)))?;
+        rows.store(&quiet, first, order.target(MatMut::of(&mut block).unwritten()))?;
         sink(block.view().transposed())?;
         settings.report("computing", end, nrows)?;
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use invcomp_traits::{Complex64, MatRef, Scalar};
 
-use super::sink::Target;
+use super::sink::{Kernel, Target};
 use super::sums::Sums;
 use crate::call::{Error, Result, Settings};
 use crate::exact::certified::{Certified, Prospect};
@@ -50,18 +50,12 @@ pub(super) struct Rounded {
     exponent: i32,
 }
 
-impl Rounded {
-    pub(super) fn job_width(&self) -> usize {
+impl<T: Scalar> Kernel<T> for Rounded {
+    fn job_width(&self, _: usize) -> usize {
         self.minors.job_width()
     }
 
-    /// Sends the columns from `first` on to the target.
-    pub(super) fn send<T: Scalar>(
-        &self,
-        settings: &Settings,
-        first: usize,
-        target: Target<'_, T>,
-    ) -> Result<Sums> {
+    fn send(&self, settings: &Settings, first: usize, target: Target<'_, T>) -> Result<Sums> {
         let [nrows, ncols] = target.shape();
         let minor = self.columns::<T>(settings, first..first + ncols)?;
         match target {
@@ -80,7 +74,9 @@ impl Rounded {
             }
         }
     }
+}
 
+impl Rounded {
     /// Some columns, as a function of the place within them. A minor that overflows is infinite.
     fn columns<T: Scalar>(
         &self,

@@ -3,11 +3,23 @@
 use invcomp_traits::{MatMut, MatRef};
 
 use super::sums::Sums;
-use crate::call::{Error, Result};
+use crate::call::{Error, Result, Settings};
+use crate::parallel;
 use crate::simd::{Lanes, Place, Writer, difference};
 
 /// A tile fits the first-level cache.
 pub(super) const TILE_BYTES: usize = 16 << 10;
+
+/// A route that has been set up for one compound.
+pub(super) trait Kernel<T>: Sync {
+    /// Sends the columns from `first` on to the target, on one thread.
+    fn send(&self, settings: &Settings, first: usize, target: Target<'_, T>) -> Result<Sums>;
+
+    /// How many columns of this length make a job.
+    fn job_width(&self, column_len: usize) -> usize {
+        parallel::job_width(column_len)
+    }
+}
 
 /// Sending minors there gives the sums of a comparison, which are zero after a store.
 pub(crate) enum Target<'a, T> {

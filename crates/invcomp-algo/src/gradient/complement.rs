@@ -4,13 +4,13 @@
 //! alternating signs and w read backwards. If H is the gradient of g, that by A is det A·(g·X − X·Hᵀ·X).
 //!
 //! That cancels if A is nearly singular. So its few small singular values are moved by z. The gradient is a
-//! polynomial in z, of their number as its degree, and is interpolated from values of z at which A is tame.
+//! polynomial in z, of their number as its degree, and is interpolated from values of z at which A is well conditioned.
 
 use invcomp_traits::{Matrix, Scalar, Svd, linalg};
 
 use crate::call::{Context, Result};
 use crate::dense;
-use crate::forward::cost::Cost;
+use crate::forward::route::Cost;
 use crate::index::checkered;
 
 /// A singular value below this share of σ_{k−1} is moved. Errors grow by up to its inverse square.

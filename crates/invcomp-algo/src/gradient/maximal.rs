@@ -1,4 +1,4 @@
-//! The gradient of a weighted sum of maximal minors: a [walk](crate::forward::maximal), and back.
+//! The gradient of a weighted sum of maximal minors: [depth first](crate::forward::maximal), and back.
 //!
 //! The sets that start with a column c add up to pivot·F(R), where R is the later columns once c is
 //! eliminated, and F is a sum of the same kind. The derivatives by c follow from those of F with no
@@ -6,13 +6,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::Level;
 use invcomp_traits::{Matrix, Scalar};
 
 use crate::call::{Result, Settings};
 use crate::dense::{line_sizes, subtract};
-use crate::forward::{Scaled, maximal};
-use crate::index::{binomial, signed};
+use crate::forward::{Scaled, maximal, route};
+use crate::index::{Shape, binomial, signed};
 use crate::parallel;
 
 /// With fewer minors than this, threads cost more than they save.
@@ -24,7 +23,7 @@ struct Depth<T> {
     gradient: Matrix<T>,
 }
 
-/// The derivatives of Σ w·C_k(A) by a finite A. `None` if no walk suits the shape, or a product might
+/// The derivatives of Σ w·C_k(A) by a finite A. `None` if this does not suit the shape, or a product might
 /// leave the range.
 pub(crate) fn gradient<T: Scalar>(
     settings: &Settings,
@@ -34,11 +33,13 @@ pub(crate) fn gradient<T: Scalar>(
 ) -> Result<Option<Matrix<T>>> {
     let is_moderate =
         |size: &f64| size.exponent().is_none_or(|e| e.abs() * (k as i32) < T::MAX_EXP / 2);
-    if !maximal::suits(a.shape(), k) || !line_sizes(a).iter().all(is_moderate) {
+    if !route::suits_maximal_minors(Shape { n: a.nrows(), m: a.ncols(), k })
+        || !line_sizes(a).iter().all(is_moderate)
+    {
         return Ok(None);
     }
-    let tall = maximal::tall(a);
     let is_wide = a.nrows() < a.ncols();
+    let tall = if is_wide { a.transpose() } else { a.clone() };
     let m = tall.nrows();
     let weights = if is_wide { w.entries.transposed() } else { w.entries };
     let factor = T::of(w.factor());
@@ -81,14 +82,8 @@ fn descend<T: Scalar>(
     }
     for j in firsts {
         let cleared = deeper[0].rows.as_mut_slice();
-        let (p, pivot) = maximal::eliminate_column(
-            Level::new(),
-            rows.as_slice(),
-            j..m,
-            rows.nrows(),
-            None,
-            cleared,
-        );
+        let (p, pivot) =
+            maximal::eliminate_column(rows.as_slice(), j..m, rows.nrows(), None, cleared);
         descend(deeper, j + 1..m, weight);
 
         let inner = &deeper[0];

@@ -6,9 +6,9 @@ use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use crate::call::{Result, Settings};
 use crate::forward::Scaled;
-use crate::forward::by_rows;
-use crate::forward::cost::{Cost, Route};
+use crate::forward::route::{self, Cost, Lines, Method};
 use crate::forward::tiled::{Panel, Plan, Vectors};
+use crate::index::Shape;
 use crate::index::advance;
 use crate::ring::recurrence::Level;
 use crate::simd::{Lanes, Place, difference, dispatched, vectorized, zeros};
@@ -174,11 +174,12 @@ pub(crate) fn residual_gradient<T: Scalar>(
     m: Scaled<'_, T>,
     weights: Weights,
 ) -> Result<(f64, Matrix<T>)> {
-    let transposed = by_rows(a.nrows(), a.ncols(), k, m.entries.strides());
+    let shape = Shape { n: a.nrows(), m: a.ncols(), k };
+    let transposed = route::lines(shape, Lines::adjacent(m.entries.strides())) == Lines::Rows;
     let [a, entries] = [a, m.entries].map(|x| if transposed { x.transposed() } else { x });
-    let plan = Plan::new(settings, a.to_matrix(), k, exponent, Route::Direct)?;
+    let plan = Plan::new(settings, a.to_matrix(), k, exponent, Method::Direct)?;
     let panels = parallel::map_panels(settings, "fitting", entries, |first, panel| {
-        share(fearless_simd::Level::new(), &plan, first, panel, m.factor(), weights)
+        share(&plan, first, panel, m.factor(), weights)
     })?;
     let mut squares = 0.0;
     let mut gradient = Matrix::zeros(a.nrows(), a.ncols());

@@ -3,7 +3,7 @@
 use crate::call::{Error, Result, Settings, require};
 
 /// A is n×m, and M is its k-th compound.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
     pub(crate) n: usize,
     pub(crate) m: usize,

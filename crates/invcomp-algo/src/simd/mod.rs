@@ -23,6 +23,16 @@ pub(crate) const fn is_worth_unrolling<S: fearless_simd::Simd>() -> bool {
     !cfg!(target_arch = "x86_64") || size_of::<S::f64s>() > 16
 }
 
+/// The instruction set for the kernel of this name: the widest that the processor has, unless a test has set one.
+#[inline]
+pub(crate) fn level(_kernel: &'static str) -> fearless_simd::Level {
+    #[cfg(test)]
+    if let Some(level) = tests::forced(_kernel) {
+        return level;
+    }
+    fearless_simd::Level::new()
+}
+
 /// Runs a block with the instruction set of `simd` enabled.
 macro_rules! vectorized {
     ($simd:expr, $work:expr) => {
@@ -36,8 +46,8 @@ macro_rules! vectorized {
 
 /// fearless_simd's `dispatch!`, without a copy of the work for SSE4.2, which gains next to nothing over SSE2.
 macro_rules! dispatch {
-    ($level:expr, $simd:ident => $work:expr) => {{
-        let level: fearless_simd::Level = $level;
+    ($kernel:expr, $simd:ident => $work:expr) => {{
+        let level = $crate::simd::level($kernel);
         #[cfg(not(target_arch = "x86_64"))]
         let result = fearless_simd::dispatch!(level, $simd => $work);
         #[cfg(target_arch = "x86_64")]
@@ -53,8 +63,8 @@ macro_rules! dispatch {
     }};
 }
 
-/// Defines `name::<T>(level, arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
-/// `L` of the scalar `T` and the instruction set `level`.
+/// Defines `name::<T>(arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
+/// `L` of the scalar `T` and the instruction set that [`level`] picks.
 ///
 /// A kernel is generic over [`Lanes`], and is inlined into the dispatch. Going through a static
 /// table has it compiled in this crate, once for each scalar, and not in each caller.
@@ -65,22 +75,20 @@ macro_rules! dispatched {
     ) => {
         $(#[$attribute])*
         $visibility fn $name<T: invcomp_traits::Scalar>(
-            level: fearless_simd::Level,
             $($argument: $type),*
         ) -> $result {
             use std::any::Any;
 
-            use fearless_simd::{Level, SimdFloatElement};
+            use fearless_simd::SimdFloatElement;
             use invcomp_traits::{Complex32, Complex64, Scalar};
             use $crate::simd::{Pack, dispatch};
 
-            struct Entry<T: Scalar>(fn(Level, $($type),*) -> $result);
+            struct Entry<T: Scalar>(fn($($type),*) -> $result);
 
             fn run<T: Scalar<Real: SimdFloatElement>, const PARTS: usize>(
-                level: Level,
                 $($argument: $type),*
             ) -> $result {
-                dispatch!(level, simd => $kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
+                dispatch!(stringify!($name), simd => $kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
             }
 
             static TABLE: [&(dyn Any + Sync); 4] = [
@@ -90,7 +98,7 @@ macro_rules! dispatched {
                 &Entry(run::<Complex32, 2>),
             ];
             let entry = TABLE.iter().find_map(|&entry| (entry as &dyn Any).downcast_ref::<Entry<T>>());
-            entry.expect("Scalar is sealed").0(level, $($argument),*)
+            entry.expect("Scalar is sealed").0($($argument),*)
         }
     };
 }

@@ -1,18 +1,54 @@
-//! Tiles of each length and number of lanes, to and from each layout, on each instruction set.
+//! Lets a test choose the instruction set. And tiles of each length and number of lanes, to and from each layout.
+
+use std::cell::RefCell;
 
 use fearless_simd::Level;
-use invcomp_traits::{Complex32, Complex64, MatMut, MatRef, Matrix, Scalar};
-use testkit::Random;
+use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
+use rstest::rstest;
+use testkit::{C32, C64, F32, F64, Random};
 
 use super::{Lanes, Place, WIDEST, Writer, difference, dispatched, zeros};
 
-pub(crate) fn instruction_sets() -> Vec<Level> {
-    let best = Level::new();
-    #[cfg(target_arch = "x86_64")]
-    let between = best.as_avx2().map(Level::Avx2);
-    #[cfg(not(target_arch = "x86_64"))]
-    let between = None;
-    [Level::baseline(), best].into_iter().chain(between).collect()
+/// On x86-64: SSE2, AVX2 and AVX-512. One that the processor lacks stands for the widest that it has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Instructions {
+    Baseline,
+    Middle,
+    Widest,
+}
+
+thread_local! {
+    /// The level that is forced, and the kernels that have run on it.
+    static FORCED: RefCell<Option<(Level, Vec<&'static str>)>> = const { RefCell::new(None) };
+}
+
+pub(super) fn forced(kernel: &'static str) -> Option<Level> {
+    FORCED.with_borrow_mut(|forced| {
+        let (level, ran) = forced.as_mut()?;
+        ran.extend((!ran.contains(&kernel)).then_some(kernel));
+        Some(*level)
+    })
+}
+
+impl Instructions {
+    /// Runs work that stays on this thread, and fails unless it reaches these kernels.
+    #[track_caller]
+    pub(crate) fn run<R>(self, kernels: &[&str], work: impl FnOnce() -> R) -> R {
+        let level = match self {
+            Self::Baseline => Level::baseline(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Middle => Level::new().as_avx2().map_or(Level::new(), Level::Avx2),
+            _ => Level::new(),
+        };
+        FORCED.set(Some((level, Vec::new())));
+        let result = work();
+        let (_, ran) = FORCED.take().unwrap();
+        assert!(
+            kernels.iter().all(|kernel| ran.contains(kernel)),
+            "{kernels:?} are not all among {ran:?}"
+        );
+        result
+    }
 }
 
 dispatched! {
@@ -49,7 +85,11 @@ macro_rules! turned {
     }};
 }
 
-fn check<T: Scalar>() {
+#[rstest]
+fn a_tile_meets_its_own_entries_and_no_others<T: Scalar>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+    #[values(Instructions::Baseline, Instructions::Middle, Instructions::Widest)] set: Instructions,
+) {
     let sides = || (2..=WIDEST + 3).chain([140]);
     for (nrows, ncols) in sides().flat_map(|nrows| sides().map(move |ncols| (nrows, ncols))) {
         let stored = Random::new(1).integers::<T>(nrows, ncols, 9);
@@ -57,21 +97,11 @@ fn check<T: Scalar>() {
             let m = turned!(stored.view(), way);
             let inner = |i, j| if i == 0 || j == 0 { T::zero() } else { m.get(i, j) };
             let read = Matrix::from_fn(m.nrows(), m.ncols(), inner);
-            for level in instruction_sets() {
-                let mut out = Matrix::zeros(nrows, ncols);
-                let square = double(level, m, turned!(MatMut::of(&mut out), way));
-                let label = format!("{nrows}×{ncols}, layout {way}, {level:?}");
-                assert_eq!(turned!(out.view(), way).to_matrix(), read.map(|x| x + x), "{label}");
-                assert_eq!(square, read.norm().powi(2).round(), "{label}");
-            }
+            let mut out = Matrix::zeros(nrows, ncols);
+            let square = set.run(&["double"], || double(m, turned!(MatMut::of(&mut out), way)));
+            let label = format!("{nrows}×{ncols}, layout {way}");
+            assert_eq!(turned!(out.view(), way).to_matrix(), read.map(|x| x + x), "{label}");
+            assert_eq!(square, read.norm().powi(2).round(), "{label}");
         }
     }
-}
-
-#[test]
-fn a_tile_meets_its_own_entries_and_no_others() {
-    check::<f64>();
-    check::<f32>();
-    check::<Complex64>();
-    check::<Complex32>();
 }

@@ -2,7 +2,7 @@
 //!
 //! Where the columns are adjacent in memory, squares are transposed in registers, so that memory sees
 //! a few sequential streams. Otherwise each entry of the tile is a row. If that is not one vector in memory,
-//! some rows at a time pass through a *stage*: a load straight after a store of another size would wait for it.
+//! some rows at a time pass through a buffer of rows: a load straight after a store of another size would wait for it.
 
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatMut, MatRef, Scalar, try_filled};
@@ -71,8 +71,8 @@ impl Squares {
     }
 }
 
-/// Scalars on the stage.
-const STAGE: usize = 256;
+/// Scalars in the buffer of rows.
+const ROW_BUFFER: usize = 256;
 
 /// Copies the top of each column of one matrix, as far as both reach, to the other.
 #[inline(never)]
@@ -139,11 +139,13 @@ fn write_rows<L: Lanes>(
     let zero = L::constant(simd, 0.0);
     let mut probe = zero;
     let mut rows = out.columns(col..col + lanes).transposed();
-    let mut stage = [L::Scalar::of(0.0); STAGE];
+    let mut row_buffer = [L::Scalar::of(0.0); ROW_BUFFER];
     let is_direct = lanes == L::LEN && rows.strides()[0] == 1;
-    for (first, entries) in (row..).step_by(STAGE / L::LEN).zip(tile.chunks(STAGE / L::LEN)) {
+    for (first, entries) in
+        (row..).step_by(ROW_BUFFER / L::LEN).zip(tile.chunks(ROW_BUFFER / L::LEN))
+    {
         for (i, &entry) in entries.iter().enumerate() {
-            let scalars = &mut stage[i * L::LEN..][..L::LEN];
+            let scalars = &mut row_buffer[i * L::LEN..][..L::LEN];
             (entry + L::zero(simd)).store(scalars);
             probe += (entry.parts()[0] * zero) + (entry.parts()[L::PARTS - 1] * zero);
             if is_direct {
@@ -152,9 +154,10 @@ fn write_rows<L: Lanes>(
             }
         }
         if !is_direct {
-            let staged = MatRef::column_major(&stage, L::LEN, STAGE / L::LEN).expect("it is full");
+            let buffered =
+                MatRef::column_major(&row_buffer, L::LEN, ROW_BUFFER / L::LEN).expect("it is full");
             let to = rows.reborrow().columns(first..first + entries.len());
-            copy_tops(staged.columns(0..entries.len()), to);
+            copy_tops(buffered.columns(0..entries.len()), to);
         }
     }
     probe
@@ -243,13 +246,16 @@ fn read_rows<L: Lanes>(
     mut visit: impl FnMut(&mut L, L),
 ) {
     let rows = m.columns(col..col + lanes).transposed();
-    let mut stage = [L::Scalar::of(0.0); STAGE];
+    let mut row_buffer = [L::Scalar::of(0.0); ROW_BUFFER];
     let is_direct = lanes == L::LEN && rows.strides()[0] == 1;
-    for (first, entries) in (0..).step_by(STAGE / L::LEN).zip(tile.chunks_mut(STAGE / L::LEN)) {
+    for (first, entries) in
+        (0..).step_by(ROW_BUFFER / L::LEN).zip(tile.chunks_mut(ROW_BUFFER / L::LEN))
+    {
         let mut given = rows.columns(row + first..row + first + entries.len());
         if !is_direct {
-            copy_tops(given, MatMut::over(&mut stage, L::LEN));
-            given = MatRef::column_major(&stage, L::LEN, STAGE / L::LEN).expect("it is full");
+            copy_tops(given, MatMut::over(&mut row_buffer, L::LEN));
+            given =
+                MatRef::column_major(&row_buffer, L::LEN, ROW_BUFFER / L::LEN).expect("it is full");
         }
         for (i, entry) in entries.iter_mut().enumerate() {
             m.prefetch(next.0 + first + i, next.1);

@@ -21,9 +21,11 @@ fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
 fn error_is_what_rounding_a_costs() {
     fn run<T: Number>() {
         for (n, m, k, seed) in shapes(8) {
-            for kind in
-                [Kind::Gaussian, Kind::TAME[seed as usize % 8], Kind::HARD[seed as usize % 7]]
-            {
+            for kind in [
+                Kind::Gaussian,
+                Kind::WELL_CONDITIONED[seed as usize % 8],
+                Kind::HARD[seed as usize % 7],
+            ] {
                 check(&kind.make::<T>(n, m, seed), k, &format!("{kind:?}, seed {seed}"));
             }
         }
@@ -43,7 +45,7 @@ fn error_is_the_same_for_k_near_n_and_for_long_thin_shapes() {
         (30, 3, 3),
         (4, 30, 3),
     ] {
-        for kind in Kind::TAME.into_iter().chain(Kind::HARD) {
+        for kind in Kind::WELL_CONDITIONED.into_iter().chain(Kind::HARD) {
             check(&kind.make::<f64>(n, m, 5), k, &format!("{kind:?}"));
         }
         check(&Kind::Gaussian.make::<Complex64>(n, m, 5), k, "complex");

@@ -48,7 +48,7 @@ fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
 fn error_is_within_the_condition_and_the_estimate() {
     fn run<T: Number>() {
         for (n, m, k, seed) in shapes(8) {
-            let all: Vec<Kind> = Kind::TAME.into_iter().chain(Kind::HARD).collect();
+            let all: Vec<Kind> = Kind::WELL_CONDITIONED.into_iter().chain(Kind::HARD).collect();
             let every_kind = !T::IS_COMPLEX && T::DIGITS > 24;
             for &kind in all
                 .iter()
@@ -65,7 +65,7 @@ fn error_is_within_the_condition_and_the_estimate() {
 /// These are inverted from a local search, and from a scan where that falls short.
 #[test]
 fn large_compounds() {
-    for (kind, (n, k)) in Kind::TAME
+    for (kind, (n, k)) in Kind::WELL_CONDITIONED
         .into_iter()
         .chain([Kind::Sparse, Kind::OneLarge])
         .zip([(33, 2), (16, 3)].into_iter().cycle())

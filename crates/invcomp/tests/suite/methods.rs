@@ -40,12 +40,15 @@ fn svd_method_is_accurate<T: Number>(sizes: &[(usize, usize)], kinds: &[Kind]) {
 #[test]
 fn svd_method_on_real_matrices_to_ten_by_ten() {
     let sizes: Vec<_> = (2..=10).map(|n| (n, n)).chain([(7, 4), (5, 9), (10, 7)]).collect();
-    svd_method_is_accurate::<f64>(&sizes, &Kind::TAME);
+    svd_method_is_accurate::<f64>(&sizes, &Kind::WELL_CONDITIONED);
 }
 
 #[test]
 fn svd_method_on_complex_matrices() {
-    svd_method_is_accurate::<Complex64>(&[(3, 3), (6, 6), (8, 8), (7, 4), (5, 8)], &Kind::TAME);
+    svd_method_is_accurate::<Complex64>(
+        &[(3, 3), (6, 6), (8, 8), (7, 4), (5, 8)],
+        &Kind::WELL_CONDITIONED,
+    );
     svd_method_is_accurate::<Complex64>(&[(10, 10)], &[Kind::Gaussian]);
 }
 

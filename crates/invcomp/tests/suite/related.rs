@@ -75,7 +75,7 @@ fn the_adjugate_is_made_of_complementary_minors() {
 fn apply_is_the_product_with_the_compound() {
     fn run<T: Number>() {
         for (n, m, k, seed) in shapes(7) {
-            for kind in [Kind::Gaussian, Kind::TAME[seed as usize % 8], Kind::Sparse] {
+            for kind in [Kind::Gaussian, Kind::WELL_CONDITIONED[seed as usize % 8], Kind::Sparse] {
                 let a = kind.make::<T>(n, m, seed);
                 let x = Random::new(seed).gaussian::<T>(subsets(m, k).len(), 1 + k % 3);
                 let sigma = testkit::singular_values(&a);

@@ -1,10 +1,10 @@
-//! The order of a walk: which column comes next, and which minors are passed over or handed on.
+//! The order of the maximal minors: which column comes next, and which minors are passed over or handed on.
 
 use std::ops::Range;
 
 use crate::index::binomial;
 
-/// The arithmetic of a walk. At depth d, that many columns have been chosen, and k − d rows are left.
+/// The arithmetic. At depth d, that many columns have been chosen, and k − d rows are left.
 pub(super) trait Steps {
     type Minor;
 
@@ -15,7 +15,7 @@ pub(super) trait Steps {
     fn last_two(&mut self, depth: usize, firsts: Range<usize>, minors: &mut [Self::Minor]);
 
     /// Whether it would put off the minors of the columns from j on.
-    fn is_tail(&self, _j: usize) -> bool {
+    fn is_trailing(&self, _j: usize) -> bool {
         false
     }
 
@@ -85,7 +85,11 @@ impl<'a, E> Output<'a, E> {
 
 /// Goes through the sets of k of m columns, until the output has all that it wants.
 #[inline(always)]
-pub(super) fn walk<S: Steps>(steps: &mut S, [k, m]: [usize; 2], mut out: Output<'_, S::Minor>) {
+pub(super) fn enumerate<S: Steps>(
+    steps: &mut S,
+    [k, m]: [usize; 2],
+    mut out: Output<'_, S::Minor>,
+) {
     let sets = |columns: usize, size: usize| binomial(columns, size).unwrap_or(usize::MAX);
     // The next column to choose at each depth.
     let mut next = [0; u64::BITS as usize];
@@ -96,7 +100,7 @@ pub(super) fn walk<S: Steps>(steps: &mut S, [k, m]: [usize; 2], mut out: Output<
         next[depth] += 1;
         if j + left > m {
             depth = depth.checked_sub(1).expect("the range ends with the last minor or before");
-        } else if left > 2 && steps.is_tail(j) {
+        } else if left > 2 && steps.is_trailing(j) {
             next[depth] = m;
             if !out.skips(|| sets(m - j, left)) {
                 steps.put_off(depth, out.filled, out.buffer);

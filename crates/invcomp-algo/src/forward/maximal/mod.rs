@@ -1,41 +1,40 @@
-//! The maximal minors of a k×m matrix, by a *walk*: depth first over its columns. It is chosen for
-//! k = min(n, m), unless k is very near the longer side too.
+//! The maximal minors of a k×m matrix, [depth first](depth_first) over its columns.
 //!
 //! They are one column of a compound, which would keep one lane busy. Here each column that is chosen is
 //! eliminated from the later ones once, for all sets that start so. With two rows left, the minors that
 //! differ in their last column are a run of 2×2 determinants, and fill the lanes.
 //!
-//! For k above m/2 the walk is over the m − k [annihilators](crate::ring::annihilators), and runs backwards.
-//! For small integers the elimination is Bareiss's, in which every number is a minor, and so exact.
+//! For k above m/2 the same is done to the m − k [annihilators](crate::ring::annihilators), whose minors come in
+//! reverse order. For small integers the elimination is Bareiss's, in which every number is a minor, and so exact.
 //!
-//! For k just below min(n, m), a few such walks run [`abreast`]. So do the [`tails`] of a single one.
+//! That is [`by_runs`]. Where runs are short, [`by_lane`] gives each lane a matrix of its own: the [`trailing`] columns of
+//! one matrix, or the k rows of A that make one of a compound's [`rows`].
 
-pub(super) mod abreast;
-mod along;
+mod by_lane;
+mod by_runs;
 mod depth_first;
-mod tails;
+mod rows;
+mod trailing;
 
-pub(crate) use along::eliminate_column;
+pub(crate) use by_runs::eliminate_column;
+pub(super) use rows::RowsOfMinors;
 
-use fearless_simd::Level;
 use invcomp_traits::sort::descending_by;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use self::along::visit;
-use crate::call::Result;
-use crate::dense::{line_sizes, log2_hadamard};
+use self::by_runs::maximal_minors;
+use crate::call::{Result, Settings};
+use crate::dense::line_sizes;
 use crate::forward::annihilators::Dual;
-use crate::forward::sink::Target;
+use crate::forward::route::Method;
+use crate::forward::sink::{Kernel, Target};
 use crate::forward::sums::{Sums, distance};
-use crate::forward::zeros::may_force_zeros;
 use crate::index::binomial;
 use crate::ring::annihilators::Scratch;
 use crate::simd::WIDEST;
 
-/// With more eliminations than this for each minor, k is so near m that the dual route is quicker.
-const ELIMINATIONS: usize = 12;
-
-pub(crate) struct Walk<T> {
+/// 2^exponent times those of one matrix, as a row.
+pub(crate) struct MaximalMinors<T> {
     /// The k rows as columns, with floats scaled to entries near 1, and each followed by a margin of zeros.
     rows: Matrix<T>,
     m: usize,
@@ -43,31 +42,12 @@ pub(crate) struct Walk<T> {
     factor: T,
     /// For each column, its nonzero rows as bits, if minors that they force to vanish must be zero.
     supports: Option<Vec<u64>>,
-    /// The number of minors, if the walk meets them in reverse order.
+    /// The number of minors, if they come in reverse order.
     reversed: Option<usize>,
     /// Whether the elimination is Bareiss's.
     exact: bool,
-}
-
-/// Whether the shape has one column or row of minors, and a walk suits it.
-pub(crate) fn suits([n, m]: [usize; 2], k: usize) -> bool {
-    let long = n.max(m);
-    k == n.min(m)
-        && (2..=u64::BITS as usize).contains(&k)
-        && k < long
-        && long < ELIMINATIONS * (long - k + 1)
-}
-
-/// Whether a walk suits a matrix of integers, and every product of two lower minors fits. A complex
-/// division takes a third factor.
-pub(crate) fn can_be_exact<T: Scalar>(a: &Matrix<T>, k: usize) -> bool {
-    let factors = if T::IS_COMPLEX { 3.0 } else { 2.0 };
-    suits(a.shape(), k) && factors * log2_hadamard(a, k - 1) + 2.0 < f64::from(T::DIGITS)
-}
-
-/// A with its k long vectors as columns.
-pub(crate) fn tall<T: Scalar>(a: &Matrix<T>) -> Matrix<T> {
-    if a.nrows() < a.ncols() { a.transpose() } else { a.clone() }
+    /// Whether the minors of the [`trailing`] columns are pooled.
+    pools: bool,
 }
 
 /// Each column times a power of two, and followed by zeros.
@@ -83,42 +63,48 @@ pub(crate) fn with_margin<T: Scalar>(
     )
 }
 
-impl<T: Scalar> Walk<T> {
-    /// For 2^exponent·C_k(A) with k = min(n, m). `None` if no walk suits it, or a number might leave the range.
-    pub(crate) fn new(a: &Matrix<T>, exponent: i32, keep_zeros: bool) -> Option<Self> {
-        let tall = tall(a);
-        let [m, k] = tall.shape();
-        let keep_zeros = keep_zeros && k > 2 && may_force_zeros(&tall, k);
-        if keep_zeros || m - k + 1 >= k {
-            return Self::over(&tall, exponent, keep_zeros);
+impl<T: Scalar> MaximalMinors<T> {
+    /// For a k×m matrix, and from 2 to 64 vectors to eliminate. `None` if a number might leave the range.
+    pub(super) fn new(
+        a: MatRef<'_, T>,
+        method: Method,
+        exponent: i32,
+        keep_zeros: bool,
+    ) -> Option<Self> {
+        let [k, m] = a.shape();
+        let tall = a.transposed().to_matrix();
+        match method {
+            Method::Direct => Self::of_floats(&tall, exponent, keep_zeros),
+            Method::Dual => {
+                let all = Vec::from_iter(0..k);
+                let mut scratch = Scratch::new();
+                let (mantissa, more) = Dual::new(&tall, k).annihilate(&all, &mut scratch);
+                let annihilators = Matrix::from_fn(m, m - k, |j, q| scratch.annihilator(q)[j]);
+                let minors = Self::of_floats(&annihilators, exponent + more, false)?;
+                Some(Self {
+                    factor: minors.factor * mantissa,
+                    reversed: Some(binomial(m, k)?),
+                    ..minors
+                })
+            }
+            Method::Exact => (exponent.abs() < T::MAX_EXP - T::DIGITS - 2)
+                .then(|| Self { exact: k > 2, ..Self::plain(with_margin(&tall, |_| 0), exponent) }),
         }
-        if !suits([m, m - k], m - k) {
-            return None;
-        }
-        let all = Vec::from_iter(0..k);
-        let mut scratch = Scratch::new();
-        let (mantissa, more) = Dual::new(&tall, k).annihilate(&all, &mut scratch);
-        let annihilators = Matrix::from_fn(m, m - k, |j, q| scratch.annihilator(q)[j]);
-        let walk = Self::over(&annihilators, exponent + more, false)?;
-        Some(Self { factor: walk.factor * mantissa, reversed: Some(binomial(m, k)?), ..walk })
     }
 
-    /// The same with no error, for integers whose Laplace expansion has none.
-    pub(crate) fn exact(a: &Matrix<T>, k: usize, exponent: i32) -> Option<Self> {
-        let suits = if k == 2 { suits(a.shape(), k) } else { can_be_exact(a, k) };
-        (suits && exponent.abs() < T::MAX_EXP - T::DIGITS - 2).then(|| {
-            let tall = tall(a);
-            let factor = T::one().ldexp(exponent);
-            let rows = with_margin(&tall, |_| 0);
-            Self { rows, m: tall.nrows(), factor, supports: None, reversed: None, exact: k > 2 }
-        })
+    /// For floats with no zeros to keep.
+    pub(super) fn pooled(self) -> Self {
+        Self { pools: true, ..self }
     }
 
-    fn over(tall: &Matrix<T>, exponent: i32, keep_zeros: bool) -> Option<Self> {
+    fn plain(rows: Matrix<T>, exponent: i32) -> Self {
+        let m = rows.nrows() - WIDEST;
+        let factor = T::one().ldexp(exponent);
+        Self { rows, m, factor, supports: None, reversed: None, exact: false, pools: false }
+    }
+
+    fn of_floats(tall: &Matrix<T>, exponent: i32, keep_zeros: bool) -> Option<Self> {
         let [m, k] = tall.shape();
-        if !suits([m, k], k) {
-            return None;
-        }
         let exponents: Vec<i32> =
             line_sizes(tall)[m..].iter().map(|size| size.exponent().unwrap_or(0)).collect();
         let rows = with_margin(tall, |i| -exponents[i]);
@@ -132,14 +118,7 @@ impl<T: Scalar> Walk<T> {
             && exponent.min(0) + least > T::DIGITS - T::MAX_EXP;
         let support = |j: usize| (0..k).map(|i| u64::from(!tall[(j, i)].is_zero()) << i).sum();
         let supports = keep_zeros.then(|| (0..m).map(support).collect());
-        fits.then(|| Self {
-            rows,
-            m,
-            factor: T::one().ldexp(exponent),
-            supports,
-            reversed: None,
-            exact: false,
-        })
+        fits.then(|| Self { supports, ..Self::plain(rows, exponent) })
     }
 
     /// Room for the rows that are left at each depth. Those of the first are in place.
@@ -148,17 +127,9 @@ impl<T: Scalar> Walk<T> {
         (0..k - 1).map(|depth| self.rows.as_slice()[depth * stride..].to_vec()).collect()
     }
 
-    /// Where the walk meets the first of `len` minors from `first` on.
+    /// The place, depth first, of the first of `len` minors from `first` on.
     fn start(&self, first: usize, len: usize) -> usize {
         self.reversed.map_or(first, |all| all - first - len)
-    }
-
-    /// Sends the minors from `first` on to a target of one row.
-    pub(super) fn send(&self, first: usize, target: Target<'_, T>) -> Result<Sums> {
-        match target {
-            Target::Store(out) => self.store(first, out).map(|()| Sums::default()),
-            Target::Compare(m, scale) => self.compare(first, m, scale),
-        }
     }
 
     fn store(&self, first: usize, out: MatMut<'_, T>) -> Result<()> {
@@ -167,7 +138,7 @@ impl<T: Scalar> Walk<T> {
         let backwards = out.strides()[1] < 0;
         let first = self.start(first, len);
         let mut out = if backwards { out.transposed().upside_down() } else { out.transposed() };
-        visit(Level::new(), self, first..first + len, &mut |at, minors| {
+        maximal_minors(self, first..first + len, &mut |at, minors| {
             let at = if backwards { len - at - minors.len() } else { at };
             if backwards {
                 minors.reverse();
@@ -185,7 +156,7 @@ impl<T: Scalar> Walk<T> {
         let first = self.start(first, m.ncols());
         let mut sums = Sums::default();
         let mut copy = Vec::new();
-        visit(Level::new(), self, first..first + m.ncols(), &mut |at, minors| {
+        maximal_minors(self, first..first + m.ncols(), &mut |at, minors| {
             let given = m.columns(at..at + minors.len()).transposed();
             let adjacent = given
                 .column_slice(0)
@@ -195,8 +166,17 @@ impl<T: Scalar> Walk<T> {
                 copy.extend((0..minors.len()).map(|i| given.get(i, 0)));
                 &copy
             });
-            sums = sums + distance(Level::new(), minors, given, scale);
+            sums = sums + distance(minors, given, scale);
         })?;
         Ok(sums)
+    }
+}
+
+impl<T: Scalar> Kernel<T> for MaximalMinors<T> {
+    fn send(&self, _: &Settings, first: usize, target: Target<'_, T>) -> Result<Sums> {
+        match target {
+            Target::Store(out) => self.store(first, out).map(|()| Sums::default()),
+            Target::Compare(m, scale) => self.compare(first, m, scale),
+        }
     }
 }

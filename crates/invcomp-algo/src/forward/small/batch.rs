@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatMut, Matrix, Scalar};
 
-use super::{Bounds, Source, Stack, Tame, second_minors};
+use super::{Bounds, InRange, Source, Stack, second_minors};
 use crate::call::Result;
 use crate::forward::tiled::Vectors;
 use crate::forward::zeros::Bits;
@@ -34,8 +34,8 @@ pub(crate) fn gather<L: Lanes>(
 pub(crate) struct Group<L: Lanes> {
     /// Their entries, column after column.
     pub(crate) entries: Vec<L>,
-    /// For each lane in use, `None` if its matrix is not tame. Its entries are then zero.
-    pub(crate) kinds: Vec<Option<Tame>>,
+    /// For each lane in use, `None` if its matrix is out of range. Its entries are then zero.
+    pub(crate) kinds: Vec<Option<InRange>>,
     copy: Vec<L::Scalar>,
 }
 
@@ -61,7 +61,7 @@ impl<L: Lanes> Group<L> {
             gather(source, first, lanes, &mut self.entries);
             let plain = bounds.plain_lanes(simd, &self.entries);
             self.kinds.clear();
-            self.kinds.resize(lanes, Some(Tame { integer: false, has_zero: false }));
+            self.kinds.resize(lanes, Some(InRange { integer: false, has_zero: false }));
             for lane in (0..lanes).filter(|lane| plain >> lane & 1 == 0) {
                 self.copy.iter_mut().zip(&self.entries).for_each(|(x, slot)| *x = slot.get(lane));
                 self.kinds[lane] = bounds.classify(&self.copy);
@@ -111,7 +111,7 @@ fn compounds_in_lanes<L: Lanes>(
         // Integers must not be eliminated, and other matrices must from the third vector on.
         vectors.eliminate = k > 2 && group.kinds.iter().flatten().any(|kind| !kind.integer);
         let is_left =
-            |kind: Option<Tame>| kind.is_none_or(|kind| kind.integer && vectors.eliminate);
+            |kind: Option<InRange>| kind.is_none_or(|kind| kind.integer && vectors.eliminate);
         left.extend((0..lanes).filter(|&lane| is_left(group.kinds[lane])).map(|lane| col + lane));
         let keep_zeros =
             vectors.eliminate && group.kinds.iter().flatten().any(|kind| kind.has_zero);

@@ -1,5 +1,4 @@
-//! Small matrices, where planning would cost more than the minors. It is chosen for one matrix of up to
-//! 6×6 at k = 2, and for a [`batch`] with up to some thousand minors each.
+//! Small matrices, where planning would cost more than the minors: the 2×2 minors of one, or any of a [`batch`].
 
 pub(crate) mod batch;
 
@@ -8,27 +7,22 @@ use std::ops::{Mul, Sub};
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatRef, Scalar};
 
+use super::route::{self, SMALL_SIDE};
 use crate::call::{Result, Settings};
 use crate::dense::are_integers;
-use crate::index::{Shape, approximate_binomial};
+use crate::index::Shape;
 use crate::ring::recurrence::Level;
 use crate::simd::Lanes;
 
-/// Beyond this many minors, products or rows, a matrix fills the lanes by itself, or is
-/// better served by another route.
-const MOST_ENTRIES: f64 = 5000.0;
-const MOST_PRODUCTS: f64 = 100_000.0;
-const MOST_ROWS: usize = 12;
-
 /// A matrix whose entries are finite, and so moderate that no product of k leaves the range.
 #[derive(Clone, Copy)]
-pub(crate) struct Tame {
+pub(crate) struct InRange {
     /// Whether they are integers, and so small that Laplace expansion is exact.
     integer: bool,
     has_zero: bool,
 }
 
-/// The bounds that make a matrix tame.
+/// The bounds of that range.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {
     pub(crate) largest: f64,
@@ -46,7 +40,7 @@ impl Bounds {
 
     /// `None` for a matrix that needs the general route, such as one of longer integers.
     #[inline(always)]
-    fn classify<T: Scalar>(self, entries: &[T]) -> Option<Tame> {
+    fn classify<T: Scalar>(self, entries: &[T]) -> Option<InRange> {
         let mut most = 0.0;
         let mut moderate = true;
         let mut has_zero = false;
@@ -57,10 +51,10 @@ impl Bounds {
         }
         let integer = are_integers(entries);
         let limit = if integer { self.largest_integer.min(self.largest) } else { self.largest };
-        (moderate && most <= limit).then_some(Tame { integer, has_zero })
+        (moderate && most <= limit).then_some(InRange { integer, has_zero })
     }
 
-    /// As bits, lanes that are surely tame, with no zero and not all integers. That is the usual case.
+    /// As bits, lanes that are surely in range, with no zero and not all integers. That is the usual case.
     #[inline(always)]
     fn plain_lanes<L: Lanes>(self, simd: L::Simd, entries: &[L]) -> u64 {
         let least = L::constant(simd, 1.0 / self.largest);
@@ -79,17 +73,13 @@ impl Bounds {
     }
 }
 
-/// Calls `put(row, column, minor)` for all of C₂(A) and returns true, if A is small and tame.
+/// Calls `put(row, column, minor)` for all of C₂(A) and returns true, if the small A is in range.
 pub(crate) fn second_compound<T: Scalar>(
     a: MatRef<'_, T>,
     put: impl FnMut(usize, usize, T),
 ) -> bool {
-    const SIDE: usize = 6;
     let [n, m] = a.shape();
-    if n.max(m) > SIDE || n == 0 {
-        return false;
-    }
-    let mut entries = [T::zero(); SIDE * SIDE];
+    let mut entries = [T::zero(); SMALL_SIDE * SMALL_SIDE];
     (0..m).for_each(|j| (0..n).for_each(|i| entries[i + j * n] = a.get(i, j)));
     if Bounds::new::<T>(2).classify(&entries[..n * m]).is_none() {
         return false;
@@ -137,13 +127,9 @@ impl Stack {
     /// `None` if the matrices are not small.
     pub(crate) fn new<T: Scalar>(
         settings: &Settings,
-        shape @ Shape { n, m, k }: Shape,
+        shape @ Shape { n, k, .. }: Shape,
     ) -> Result<Option<Self>> {
-        if !(2..=n.min(m)).contains(&k) || shape.entries() > MOST_ENTRIES {
-            return Ok(None);
-        }
-        let for_a_column: f64 = (1..=k).map(|l| approximate_binomial(n, l) * l as f64).sum();
-        if for_a_column * approximate_binomial(m, k) > MOST_PRODUCTS || n > MOST_ROWS {
+        if !route::suits_one_in_each_lane(shape) {
             return Ok(None);
         }
         Ok(Some(Self { shape, levels: Level::up_to(settings, n, k)?, bounds: Bounds::new::<T>(k) }))

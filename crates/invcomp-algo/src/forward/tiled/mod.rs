@@ -5,12 +5,9 @@
 
 mod load;
 mod plan;
-#[cfg(test)]
-mod tests;
 mod tiles;
 mod vectors;
 
 pub(crate) use load::Panel;
 pub(crate) use plan::Plan;
-pub(crate) use tiles::send;
 pub(crate) use vectors::Vectors;

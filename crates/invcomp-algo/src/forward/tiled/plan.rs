@@ -4,7 +4,7 @@ use invcomp_traits::{Matrix, Scalar};
 
 use crate::call::{Result, Settings};
 use crate::forward::annihilators::Dual;
-use crate::forward::cost::Route;
+use crate::forward::route::Method;
 use crate::forward::zeros::{self, Graph, Word};
 use crate::index::IndexSets;
 use crate::ring::recurrence::Level;
@@ -34,21 +34,25 @@ impl<T: Scalar> Plan<T> {
         a: Matrix<T>,
         k: usize,
         exponent: i32,
-        route: Route,
+        method: Method,
     ) -> Result<Self> {
         let [n, m] = a.shape();
-        let depth = if route == Route::Dual { n - k } else { k };
+        let depth = if method == Method::Dual { n - k } else { k };
         let in_row = |j: usize, i| {
             if (WIDEST..WIDEST + m).contains(&j) { a[(i, j - WIDEST)] } else { T::zero() }
         };
         Ok(Self {
-            rows: Matrix::from_fn(m + 2 * WIDEST, if route == Route::Dual { 0 } else { n }, in_row),
+            rows: Matrix::from_fn(
+                m + 2 * WIDEST,
+                if method == Method::Dual { 0 } else { n },
+                in_row,
+            ),
             exponent,
             columns: IndexSets::new(m, k)?,
-            dual: (route == Route::Dual).then(|| Dual::new(&a, k)),
+            dual: (method == Method::Dual).then(|| Dual::new(&a, k)),
             levels: Level::up_to(settings, n, depth)?,
             // Only from the third vector on can cancellation cost more than rounding A does.
-            eliminate: depth > 2 && route != Route::Laplace,
+            eliminate: depth > 2 && method != Method::Exact,
             graph: None,
             a,
         })

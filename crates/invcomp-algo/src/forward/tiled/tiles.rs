@@ -1,22 +1,28 @@
 //! The last step of the recurrence, a tile at a time. A tile has one column of the compound in each lane.
 
 use fearless_simd::prelude::*;
+use invcomp_traits::Scalar;
 
 use super::load::Panel;
 use super::plan::Plan;
-use crate::call::Result;
-use crate::forward::sink::{Sink, TILE_BYTES, Target};
+use crate::call::{Result, Settings};
+use crate::forward::sink::{Kernel, Sink, TILE_BYTES, Target};
 use crate::forward::sums::Sums;
 use crate::forward::zeros::WORD;
 use crate::simd::{Lanes, dispatched, zeros};
 
+impl<T: Scalar> Kernel<T> for Plan<T> {
+    fn send(&self, _: &Settings, first: usize, target: Target<'_, T>) -> Result<Sums> {
+        wedges(self, first, target)
+    }
+}
+
 dispatched! {
-    /// Sends the columns from `first` on to the target.
-    pub(crate) fn send(plan: &Plan<T>, first: usize, target: Target<'_, T>) -> Result<Sums> = send_in_lanes;
+    fn wedges(plan: &Plan<T>, first: usize, target: Target<'_, T>) -> Result<Sums> = wedges_in_lanes;
 }
 
 #[inline(always)]
-fn send_in_lanes<L: Lanes>(
+fn wedges_in_lanes<L: Lanes>(
     simd: L::Simd,
     plan: &Plan<L::Scalar>,
     first: usize,

@@ -1,38 +1,31 @@
-//! The ends of one walk, put off until there is one for each lane.
+//! The minors that end in the last few columns, put off until there is a set of them for each lane.
 //!
 //! For k near m/2, most runs are too short for the lanes. But many sets of chosen columns leave as many rows for
-//! the last few columns. Those smaller walks have one shape, and run [`Abreast`].
+//! the last few columns. Those smaller matrices have one shape, and are pooled for [`MinorsByLane`].
 
 use invcomp_traits::Scalar;
 
-use super::abreast::Abreast;
+use super::by_lane::MinorsByLane;
 use crate::call::Result;
-use crate::index::{approximate_binomial, binomial};
+use crate::index::binomial;
 use crate::simd::Lanes;
 
-/// The columns of a tail.
+/// The columns that count as trailing.
 pub(super) const WIDTH: usize = 12;
 
-/// The most minors of one.
+/// The most minors that they have.
 pub(super) const LONGEST: usize = 924;
 
-/// Minors that are handed on at a time. They fit the second-level cache, and hold enough tails of each shape.
-pub(super) const STRETCH: usize = 1 << 16;
+/// For each number of rows from three on, the matrices that wait, and where their minors go.
+pub(super) struct TrailingMinors<L: Lanes>(Vec<(MinorsByLane<L>, Vec<usize>)>);
 
-/// For each number of rows from three on, the tails that wait, and where their minors go.
-pub(super) struct Tails<L: Lanes>(Vec<(Abreast<L>, Vec<usize>)>);
-
-pub(super) fn suit([k, m]: [usize; 2]) -> bool {
-    m < 5 * k && approximate_binomial(m, k) >= STRETCH as f64
-}
-
-impl<L: Lanes> Tails<L> {
+impl<L: Lanes> TrailingMinors<L> {
     pub(super) fn new(simd: L::Simd) -> Result<Self> {
-        let mut tails = Vec::new();
+        let mut pools = Vec::new();
         for left in 3..=WIDTH {
-            tails.push((Abreast::new(simd, [left, WIDTH])?, Vec::new()));
+            pools.push((MinorsByLane::new(simd, [left, WIDTH])?, Vec::new()));
         }
-        Ok(Self(tails))
+        Ok(Self(pools))
     }
 
     /// Takes on the minors of these rows, times a factor. They will be in `minors` from `at` on.
@@ -44,8 +37,8 @@ impl<L: Lanes> Tails<L> {
         at: usize,
         minors: &mut [L::Scalar],
     ) {
-        let (walks, places) = &mut self.0[left - 3];
-        walks.load(places.len(), rows, stride, factor);
+        let (pool, places) = &mut self.0[left - 3];
+        pool.load(places.len(), rows, stride, factor);
         places.push(at);
         if places.len() == L::LEN {
             self.run(left, minors);
@@ -58,11 +51,11 @@ impl<L: Lanes> Tails<L> {
 
     #[inline(never)]
     fn run(&mut self, left: usize, minors: &mut [L::Scalar]) {
-        let (walks, places) = &mut self.0[left - 3];
+        let (pool, places) = &mut self.0[left - 3];
         if places.is_empty() {
             return;
         }
-        walks.run(0..binomial(WIDTH, left).unwrap_or(0), &mut |done, tile| {
+        pool.run(0..binomial(WIDTH, left).unwrap_or(0), &mut |done, tile| {
             for (lane, at) in places.iter().enumerate() {
                 for (minor, lanes) in minors[at + done..].iter_mut().zip(&*tile) {
                     *minor = lanes.get(lane) + L::Scalar::of(0.0);

@@ -1,17 +1,6 @@
-//! The ways to one column of a compound, and what each costs.
+//! What the wedges of a compound cost, directly and by the annihilators.
 
 use crate::index::approximate_binomial;
-
-/// The ways to compute a column.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Route {
-    /// Laplace expansion alone, which is exact for small integers.
-    Laplace,
-    /// The same after elimination.
-    Direct,
-    /// The wedge of the annihilators.
-    Dual,
-}
 
 /// Rough cycle counts for all the columns of the compound of an n×m matrix.
 #[derive(Clone, Copy)]
@@ -40,10 +29,6 @@ impl Cost {
         let scratch = ((n - k) as f64 + uncleared) * (rows + uncleared);
         let annihilators = columns * (150.0 + 8.0 * rows + (1.0 + uncleared / 2.0) * scratch);
         Self { direct: wedges(k), dual: wedges(n - k) + annihilators + rows * (k * (n + m)) as f64 }
-    }
-
-    pub(crate) fn route(self) -> Route {
-        if self.dual < self.direct { Route::Dual } else { Route::Direct }
     }
 
     pub(crate) fn least(self) -> f64 {

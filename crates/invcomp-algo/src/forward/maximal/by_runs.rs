@@ -1,13 +1,14 @@
-//! One walk, with the lanes along its rows.
+//! The maximal minors of one matrix, with the lanes along its rows.
 
 use std::ops::Range;
 
 use invcomp_traits::Scalar;
 
-use super::Walk;
+use super::MaximalMinors;
 use super::depth_first::{self, Output, Steps};
-use super::tails::{self, Tails};
+use super::trailing::{self, TrailingMinors};
 use crate::call::Result;
+use crate::forward::route::POOLED_MINORS;
 use crate::forward::zeros::Matching;
 use crate::index::signed;
 use crate::simd::{Lanes, dispatched};
@@ -17,75 +18,78 @@ const STRETCH: usize = 2048;
 
 dispatched! {
     /// Calls `take(place within the range, minors)` for one stretch of the range after another.
-    pub(super) fn visit(walk: &Walk<T>, range: Range<usize>, take: &mut dyn FnMut(usize, &mut [T])) -> Result<()> = visit_in_lanes;
+    pub(super) fn maximal_minors(source: &MaximalMinors<T>, range: Range<usize>, take: &mut dyn FnMut(usize, &mut [T])) -> Result<()> = minors_in_lanes;
 }
 
 #[inline(always)]
-fn visit_in_lanes<L: Lanes>(
+fn minors_in_lanes<L: Lanes>(
     simd: L::Simd,
-    walk: &Walk<L::Scalar>,
+    source: &MaximalMinors<L::Scalar>,
     range: Range<usize>,
     take: &mut dyn FnMut(usize, &mut [L::Scalar]),
 ) -> Result<()> {
-    let mut steps = Along::<L>::new(simd, walk)?;
-    let [stride, k] = walk.rows.shape();
-    let [stretch, longest] = match steps.tails {
-        Some(_) => [tails::STRETCH, stride.max(tails::LONGEST)],
+    let mut steps = MinorsByRuns::<L>::new(simd, source)?;
+    let [stride, k] = source.rows.shape();
+    let [stretch, longest] = match steps.trailing {
+        Some(_) => [POOLED_MINORS, stride.max(trailing::LONGEST)],
         None => [STRETCH, stride],
     };
     let mut buffer = vec![L::Scalar::of(0.0); stretch.min(range.len()) + 2 * longest];
-    depth_first::walk(&mut steps, [k, walk.m], Output::new(range, stretch, &mut buffer, take));
+    depth_first::enumerate(
+        &mut steps,
+        [k, source.m],
+        Output::new(range, stretch, &mut buffer, take),
+    );
     Ok(())
 }
 
-struct Along<'a, L: Lanes> {
+struct MinorsByRuns<'a, L: Lanes> {
     simd: L::Simd,
-    walk: &'a Walk<L::Scalar>,
+    source: &'a MaximalMinors<L::Scalar>,
     /// At each depth, the rows that are left and the product of the pivots. Bareiss's rows hold that product
     /// themselves, but for its sign, and are divided by the last pivot.
     rows: Vec<Vec<L::Scalar>>,
     factors: Vec<L::Scalar>,
     divisors: Vec<L::Scalar>,
     matching: Option<Matching<'a>>,
-    tails: Option<Tails<L>>,
+    trailing: Option<TrailingMinors<L>>,
 }
 
-impl<'a, L: Lanes> Along<'a, L> {
-    fn new(simd: L::Simd, walk: &'a Walk<L::Scalar>) -> Result<Self> {
-        let k = walk.rows.ncols();
-        let has_tails = !walk.exact && walk.supports.is_none() && tails::suit([k, walk.m]);
+impl<'a, L: Lanes> MinorsByRuns<'a, L> {
+    fn new(simd: L::Simd, source: &'a MaximalMinors<L::Scalar>) -> Result<Self> {
+        let k = source.rows.ncols();
         Ok(Self {
-            tails: if has_tails { Some(Tails::new(simd)?) } else { None },
+            trailing: if source.pools { Some(TrailingMinors::new(simd)?) } else { None },
             simd,
-            walk,
-            rows: walk.rows_at_each_depth(),
-            factors: vec![walk.factor; k],
+            source,
+            rows: source.rows_at_each_depth(),
+            factors: vec![source.factor; k],
             divisors: vec![L::Scalar::of(1.0); k],
-            matching: walk.supports.as_ref().map(|supports| Matching::new(supports, k)),
+            matching: source.supports.as_ref().map(|supports| Matching::new(supports, k)),
         })
     }
 }
 
-impl<L: Lanes> Steps for Along<'_, L> {
+impl<L: Lanes> Steps for MinorsByRuns<'_, L> {
     type Minor = L::Scalar;
 
     #[inline(always)]
     fn eliminate(&mut self, depth: usize, j: usize) {
-        let Self { simd, walk, rows, factors, divisors, matching, .. } = self;
+        let Self { simd, source, rows, factors, divisors, matching, .. } = self;
         let zero = L::Scalar::of(0.0);
         let (above, below) = rows.split_at_mut(depth + 1);
-        let divisor = walk.exact.then_some(divisors[depth]);
+        let divisor = source.exact.then_some(divisors[depth]);
         let (p, pivot) = eliminate::<L>(
             *simd,
             &above[depth],
-            j..walk.m,
-            walk.rows.nrows(),
+            j..source.m,
+            source.rows.nrows(),
             divisor,
             &mut below[0],
         );
         let has_matching = matching.as_mut().is_none_or(|matching| matching.add(depth, j));
         let factor = signed(factors[depth], p % 2 == 1);
-        (factors[depth + 1], divisors[depth + 1]) = match walk.exact {
+        (factors[depth + 1], divisors[depth + 1]) = match source.exact {
             _ if !has_matching || pivot == zero => (zero, divisors[0]),
             true => (factor, pivot),
             false => (factor * pivot, divisors[0]),
@@ -95,8 +99,8 @@ impl<L: Lanes> Steps for Along<'_, L> {
     #[inline(always)]
     fn last_two(&mut self, depth: usize, firsts: Range<usize>, mut minors: &mut [L::Scalar]) {
         let simd = self.simd;
-        let Walk { m, exact, .. } = *self.walk;
-        let (upper, lower) = self.rows[depth].split_at(self.walk.rows.nrows());
+        let MaximalMinors { m, exact, .. } = *self.source;
+        let (upper, lower) = self.rows[depth].split_at(self.source.rows.nrows());
         let factor = L::splat(simd, self.factors[depth]);
         let divisor = L::splat(simd, self.divisors[depth]);
         for j in firsts {
@@ -117,26 +121,26 @@ impl<L: Lanes> Steps for Along<'_, L> {
     }
 
     #[inline(always)]
-    fn is_tail(&self, j: usize) -> bool {
-        self.tails.is_some() && j + tails::WIDTH == self.walk.m
+    fn is_trailing(&self, j: usize) -> bool {
+        self.trailing.is_some() && j + trailing::WIDTH == self.source.m
     }
 
     #[inline(always)]
     fn put_off(&mut self, depth: usize, at: usize, minors: &mut [L::Scalar]) {
-        let [stride, k] = self.walk.rows.shape();
-        let rows = &self.rows[depth][self.walk.m - tails::WIDTH..];
-        if let Some(tails) = &mut self.tails {
-            tails.add(k - depth, (rows, stride), self.factors[depth], at, minors);
+        let [stride, k] = self.source.rows.shape();
+        let rows = &self.rows[depth][self.source.m - trailing::WIDTH..];
+        if let Some(trailing) = &mut self.trailing {
+            trailing.add(k - depth, (rows, stride), self.factors[depth], at, minors);
         }
     }
 
     fn settle(&mut self, minors: &mut [L::Scalar]) {
-        self.tails.iter_mut().for_each(|tails| tails.settle(minors));
+        self.trailing.iter_mut().for_each(|trailing| trailing.settle(minors));
     }
 }
 
 dispatched! {
-    /// The walk's own step, for its gradient.
+    /// The same step, for the gradient.
     pub(crate) fn eliminate_column(rows: &[T], columns: Range<usize>, stride: usize, last: Option<T>, rest: &mut [T])
         -> (usize, T) = eliminate;
 }

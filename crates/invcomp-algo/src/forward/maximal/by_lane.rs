@@ -1,81 +1,20 @@
-//! A few long rows of a compound, each by a walk in a lane of its own. It is chosen for k just below the shorter
-//! side, where the tables of the recurrence would be as large as the result.
+//! The maximal minors of one matrix in each lane.
 //!
-//! The rows of A in one index set make a k×m matrix, whose maximal minors are one row of the compound. All such
-//! walks choose the same columns. Only their pivots differ, so each lane swaps its own into the last row.
+//! All lanes choose the same columns. Only their pivots differ, so each lane swaps its own into the last row.
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use invcomp_traits::{Matrix, Scalar};
+use invcomp_traits::Scalar;
 
-use super::Walk;
-use super::depth_first::{Output, Steps, walk};
+use super::depth_first::{Output, Steps, enumerate};
 use crate::call::Result;
-use crate::forward::sink::{Sink, TILE_BYTES, Target};
-use crate::forward::sums::Sums;
-use crate::index::{self, approximate_binomial, signed};
-use crate::simd::{Lanes, dispatched, is_worth_unrolling, vectorized, zeros};
+use crate::forward::sink::TILE_BYTES;
+use crate::index::signed;
+use crate::simd::{Lanes, is_worth_unrolling, vectorized, zeros};
 
-/// A shorter row does not pay for setting its walk up.
-const SHORTEST_ROW: f64 = 4096.0;
-
-/// One walk for each row of 2^exponent·C_k(A). They have one shape and direction.
-pub(crate) struct Walks<T>(Vec<Walk<T>>);
-
-impl<T: Scalar> Walks<T> {
-    /// The compound is `strided` if its columns are adjacent in memory, and not its rows.
-    pub(crate) fn suit([n, m]: [usize; 2], k: usize, strided: bool) -> bool {
-        let row = approximate_binomial(m, k);
-        // With more rows, the recurrence is quicker. But it passes over long strided rows many times, while a
-        // walk can stop anywhere and let the other rows catch up in cache.
-        let (slope, cap) =
-            if strided && row >= 2.0 * SHORTEST_ROW { (9.0, 256.0) } else { (3.5, 128.0) };
-        let most_rows = f64::min(slope * (k as f64).powi(2), cap);
-        (2..n).contains(&k) && approximate_binomial(n, k) <= most_rows && row >= SHORTEST_ROW
-    }
-
-    /// `None` unless each row has a walk, and none has zeros to keep.
-    pub(crate) fn new(a: &Matrix<T>, k: usize, exponent: i32, keep_zeros: bool) -> Option<Self> {
-        let columns = Vec::from_iter(0..a.ncols());
-        let mut walks = Vec::new();
-        index::for_each(a.nrows(), k, |rows| {
-            walks.push(
-                Walk::new(&a.select(rows, &columns), exponent, keep_zeros)
-                    .filter(|walk| walk.supports.is_none()),
-            );
-        });
-        walks.into_iter().collect::<Option<_>>().map(Self)
-    }
-}
-
-dispatched! {
-    /// Sends the columns from `first` on to the target.
-    pub(crate) fn send(walks: &Walks<T>, first: usize, target: Target<'_, T>) -> Result<Sums> = send_in_lanes;
-}
-
-#[inline(always)]
-fn send_in_lanes<L: Lanes>(
-    simd: L::Simd,
-    Walks(walks): &Walks<L::Scalar>,
-    first: usize,
-    target: Target<'_, L::Scalar>,
-) -> Result<Sums> {
-    let [_, len] = target.shape();
-    let start = walks[0].start(first, len);
-    let mut abreast = Abreast::<L>::new(simd, [walks[0].rows.ncols(), walks[0].m])?;
-    let mut sink = Sink::new(simd, target.transposed(), walks[0].reversed.is_some());
-    for (row, group) in (0..).step_by(L::LEN).zip(walks.chunks(L::LEN)) {
-        for (lane, walk) in group.iter().enumerate() {
-            abreast.load(lane, walk.rows.as_slice(), walk.rows.nrows(), walk.factor);
-        }
-        abreast.run(start..start + len, &mut |done, tile| sink.take(tile, done, row));
-    }
-    sink.finish()
-}
-
-/// A walk over a k×m matrix in each lane.
-pub(super) struct Abreast<L: Lanes> {
+/// For a k×m matrix in each lane.
+pub(super) struct MinorsByLane<L: Lanes> {
     simd: L::Simd,
     shape: [usize; 2],
     /// At each depth, the rows that are left, column after column, and the product of the pivots.
@@ -86,7 +25,7 @@ pub(super) struct Abreast<L: Lanes> {
     tile: Vec<L>,
 }
 
-impl<L: Lanes> Abreast<L> {
+impl<L: Lanes> MinorsByLane<L> {
     const STRETCH: usize = TILE_BYTES / size_of::<L>();
 
     pub(super) fn new(simd: L::Simd, shape @ [k, m]: [usize; 2]) -> Result<Self> {
@@ -128,7 +67,7 @@ impl<L: Lanes> Abreast<L> {
         let mut tile = std::mem::take(&mut self.tile);
         let out = Output::new(range, Self::STRETCH, &mut tile, take);
         let steps = &mut *self;
-        vectorized!(steps.simd, walk(steps, steps.shape, out));
+        vectorized!(steps.simd, enumerate(steps, steps.shape, out));
         self.tile = tile;
     }
 
@@ -179,7 +118,7 @@ impl<L: Lanes> Abreast<L> {
     }
 }
 
-impl<L: Lanes> Steps for Abreast<L> {
+impl<L: Lanes> Steps for MinorsByLane<L> {
     type Minor = L;
 
     #[inline(always)]

@@ -1,0 +1,68 @@
+//! Finds out what the choice of [route](super::route) needs to know.
+
+use invcomp_traits::{MatRef, Matrix, Scalar};
+
+use super::rounded::Prospective;
+use super::route::{Demand, Entries, Lines, PATIENCE, Problem};
+use super::zeros::may_force_zeros;
+use crate::call::Settings;
+use crate::dense::{are_integers, is_extreme, log2_hadamard};
+use crate::index::Shape;
+
+impl Demand {
+    /// What a result for the caller must meet.
+    pub(super) fn of(settings: &Settings) -> Self {
+        if settings.exact { Self::Exact } else { Self::Entries }
+    }
+}
+
+impl Problem {
+    /// For a compound with these strides, before A's entries have been read.
+    #[inline]
+    pub(super) fn at_best<T: Scalar>(
+        a: MatRef<'_, T>,
+        k: usize,
+        strides: [isize; 2],
+        demand: Demand,
+    ) -> Self {
+        let shape = Shape { n: a.nrows(), m: a.ncols(), k };
+        let adjacent = Lines::adjacent(strides);
+        Self { shape, adjacent, is_streamed: false, entries: Entries::Moderate, demand }
+    }
+
+    /// The same once they have. A must be finite.
+    pub(super) fn with_entries<T: Scalar>(self, a: &Matrix<T>) -> Self {
+        let each_counts = self.demand != Demand::Norm;
+        let integers = (each_counts && are_integers(a.as_slice())).then(|| self.of_integers(a));
+        let entries = match integers.flatten() {
+            Some(integers) => integers,
+            None if is_extreme(a) => Entries::Extreme,
+            None if each_counts && self.shape.k > 2 && may_force_zeros(a, self.shape.k) => {
+                Entries::Sparse
+            }
+            None => Entries::Floats,
+        };
+        Self { entries, ..self }
+    }
+
+    /// `None` if they are so long that they count as floats.
+    fn of_integers<T: Scalar>(&self, a: &Matrix<T>) -> Option<Entries> {
+        let Shape { n, m, k } = self.shape;
+        let digits = f64::from(T::DIGITS);
+        let bits = log2_hadamard(a, k);
+        // Laplace expansion is exact while every partial sum is an integer that fits.
+        if bits + (k as f64).log2() < digits {
+            // Bareiss's elimination multiplies two lower minors. A complex division takes a third factor.
+            let factors = if T::IS_COMPLEX { 3.0 } else { 2.0 };
+            let is_tiny = k == n.min(m) && factors * log2_hadamard(a, k - 1) + 2.0 < digits;
+            return Some(if is_tiny { Entries::TinyIntegers } else { Entries::SmallIntegers });
+        }
+        let nanoseconds = || {
+            let a = if self.lines() == Lines::Rows { a.view().transposed() } else { a.view() };
+            Prospective::new(a, k).nanoseconds()
+        };
+        // Minors that fit a double take one prime, and are exact however many there are.
+        (bits < f64::from(f64::MANTISSA_DIGITS) || nanoseconds() <= PATIENCE)
+            .then_some(Entries::Integers)
+    }
+}
