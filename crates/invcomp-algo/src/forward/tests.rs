@@ -74,6 +74,9 @@ fn floats_are_accurate_with_the_same_bits<T: Scalar>(
     let is_general = matches!(route, Wedges(_, ByColumns)) && size_of::<T>() == 8 && !T::IS_COMPLEX;
     let kinds = if is_general {
         [&Kind::WELL_CONDITIONED[..], &Kind::HARD].concat()
+    } else if T::DIGITS < 53 {
+        // Maximal minors decline what may leave the narrow range of singles.
+        vec![Kind::Gaussian]
     } else {
         vec![Kind::Gaussian, Kind::OneLarge]
     };

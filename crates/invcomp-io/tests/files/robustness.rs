@@ -5,6 +5,7 @@ use std::io::{Cursor, Read, Write};
 use fastrand::Rng;
 use invcomp_io::{Format, Numbers, Options, parse, write};
 use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};
+use rstest::rstest;
 use zip::CompressionMethod::Stored;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
@@ -44,21 +45,17 @@ fn written<T: Scalar>(a: &Matrix<T>, format: Format) -> Vec<u8> {
     bytes
 }
 
-#[test]
-fn write_then_read_is_exact() {
-    fn run<T: Scalar>() {
-        for (seed, format) in (0..300).flat_map(|seed| FORMATS.map(|format| (seed, format))) {
-            let a = random::<T>(&mut Rng::with_seed(seed));
-            let loaded = parse(&written(&a, format), &OPTIONS)
-                .unwrap_or_else(|error| panic!("{format:?}, seed {seed}: {error}"));
-            assert_eq!(entries(&loaded), a.map(T::widen), "{format:?}, seed {seed}");
-            assert_eq!(floats(&loaded).precision().complex, T::IS_COMPLEX);
-        }
+#[rstest]
+fn write_then_read_is_exact<T: Scalar>(
+    #[values(0f32, 0f64, Complex32::ZERO, Complex64::ZERO)] _scalar: T,
+) {
+    for (seed, format) in (0..300).flat_map(|seed| FORMATS.map(|format| (seed, format))) {
+        let a = random::<T>(&mut Rng::with_seed(seed));
+        let loaded = parse(&written(&a, format), &OPTIONS)
+            .unwrap_or_else(|error| panic!("{format:?}, seed {seed}: {error}"));
+        assert_eq!(entries(&loaded), a.map(T::widen), "{format:?}, seed {seed}");
+        assert_eq!(floats(&loaded).precision().complex, T::IS_COMPLEX);
     }
-    run::<f32>();
-    run::<f64>();
-    run::<Complex32>();
-    run::<Complex64>();
 }
 
 fn files() -> Vec<Vec<u8>> {

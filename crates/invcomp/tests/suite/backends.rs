@@ -1,22 +1,25 @@
 //! The conformance suite on each backend, and each library's matrices in and out.
 
 use invcomp::backend::conformance;
-use invcomp::{
-    AsMatrix, Complex32, Complex64, Faer, LinalgBackend, MatRef, Matrix, Scalar, Solver,
-};
-use testkit::{Random, exact_compound};
+use invcomp::{AsMatrix, Faer, LinalgBackend, MatRef, Matrix, Scalar, Solver};
+use rstest::rstest;
+use testkit::{C32, C64, F32, F64, Random, exact_compound};
 
-use crate::each_scalar;
-
-fn conforms<
-    B: LinalgBackend<f32> + LinalgBackend<f64> + LinalgBackend<Complex32> + LinalgBackend<Complex64>,
->(
-    backend: B,
+#[rstest]
+#[case::faer(Faer)]
+#[cfg_attr(feature = "nalgebra", case::nalgebra(invcomp::Nalgebra))]
+#[cfg_attr(feature = "nalgebra-0_34", case::nalgebra_0_34(invcomp::Nalgebra0_34))]
+#[cfg_attr(feature = "nalgebra-0_33", case::nalgebra_0_33(invcomp::Nalgebra0_33))]
+#[cfg_attr(all(feature = "lapack", feature = "openblas-system"), case::lapack(invcomp::Lapack))]
+#[cfg_attr(
+    all(feature = "ndarray-linalg", feature = "openblas-system"),
+    case::ndarray(invcomp::NdarrayLinalg)
+)]
+fn conforms<T: Scalar>(
+    #[case] backend: impl LinalgBackend<T>,
+    #[values(F64, F32, C64, C32)] _scalar: T,
 ) {
-    conformance::check::<f64>(&backend).unwrap();
-    conformance::check::<f32>(&backend).unwrap();
-    conformance::check::<Complex64>(&backend).unwrap();
-    conformance::check::<Complex32>(&backend).unwrap();
+    conformance::check::<T>(&backend).unwrap();
 }
 
 /// A 6×5 matrix of integers, with a positive first entry.
@@ -54,7 +57,6 @@ fn slices() {
 
 #[test]
 fn faer() {
-    conforms(Faer);
     let native = |x: MatRef<'_, f64>| faer::Mat::from_fn(x.nrows(), x.ncols(), |i, j| x.get(i, j));
     let (a, m) = (sample(), exact_compound(&sample(), 2));
     round_trip(&native(a.view()), &native(m.view()).as_mut());
@@ -74,36 +76,33 @@ fn faer() {
     assert!(within(190 * 64) && !within(190 * 64 - 1));
 }
 
-#[test]
-fn faer_finds_the_singular_values_of_tiny_matrices() {
-    fn run<T: Scalar>()
-    where
-        Faer: LinalgBackend<T>,
-    {
-        let spectra =
-            [[1.0; 4], [3.0, 2.0, 2.0, 0.0], [1.0, 1e-3, 1e-6, 1e-9], [1.0, 0.0, 0.0, 0.0]];
-        for (seed, sigma) in (0..400).zip(spectra.iter().cycle()) {
-            let (n, m) = (1 + seed / 4 % 4, 1 + seed / 16 % 4);
-            let sigma = &sigma[..n.min(m)];
-            let a = Random::new(seed as u64).with_spectrum::<T>(n, m, sigma);
-            let found = invcomp::backend::singular_values(&Faer, a.view()).unwrap();
-            assert_eq!(found.len(), sigma.len());
-            for (found, known) in found.iter().zip(sigma) {
-                assert!((found - known).abs() < 16.0 * T::EPSILON * sigma[0], "seed {seed}");
-            }
+#[rstest]
+fn faer_finds_the_singular_values_of_tiny_matrices<T: Scalar>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) where
+    Faer: LinalgBackend<T>,
+{
+    let spectra = [[1.0; 4], [3.0, 2.0, 2.0, 0.0], [1.0, 1e-3, 1e-6, 1e-9], [1.0, 0.0, 0.0, 0.0]];
+    for (seed, sigma) in (0..400).zip(spectra.iter().cycle()) {
+        let (n, m) = (1 + seed / 4 % 4, 1 + seed / 16 % 4);
+        let sigma = &sigma[..n.min(m)];
+        let a = Random::new(seed as u64).with_spectrum::<T>(n, m, sigma);
+        let found = invcomp::backend::singular_values(&Faer, a.view()).unwrap();
+        assert_eq!(found.len(), sigma.len());
+        for (found, known) in found.iter().zip(sigma) {
+            assert!((found - known).abs() < 16.0 * T::EPSILON * sigma[0], "seed {seed}");
         }
     }
-    each_scalar!(run);
 }
 
+/// Each version of a library has types of its own, which only a macro can name.
 macro_rules! nalgebra {
-    ($feature:literal, $library:ident, $backend:ident) => {
+    ($feature:literal, $library:ident) => {
         #[cfg(feature = $feature)]
         #[test]
         fn $library() {
             use $library::{DMatrix, Matrix6x5, SMatrix};
 
-            conforms(invcomp::$backend);
             let (a, m) = (sample(), exact_compound(&sample(), 2));
             let fixed = SMatrix::<f64, 15, 10>::from_column_slice(m.as_slice());
             round_trip(&Matrix6x5::from_column_slice(a.as_slice()), &fixed);
@@ -121,9 +120,9 @@ macro_rules! nalgebra {
     };
 }
 
-nalgebra!("nalgebra", nalgebra, Nalgebra);
-nalgebra!("nalgebra-0_34", nalgebra_0_34, Nalgebra0_34);
-nalgebra!("nalgebra-0_33", nalgebra_0_33, Nalgebra0_33);
+nalgebra!("nalgebra", nalgebra);
+nalgebra!("nalgebra-0_34", nalgebra_0_34);
+nalgebra!("nalgebra-0_33", nalgebra_0_33);
 
 macro_rules! ndarray {
     ($feature:literal, $library:ident) => {
@@ -152,15 +151,8 @@ ndarray!("ndarray-0_16", ndarray_0_16);
 #[cfg(all(feature = "ndarray-linalg", feature = "openblas-system"))]
 #[test]
 fn ndarray_linalg() {
-    conforms(invcomp::NdarrayLinalg);
     assert_eq!(
         invcomp::invert(&*ndarray::Array2::<f64>::eye(6), 2).unwrap().report().backend,
         "ndarray"
     );
-}
-
-#[cfg(all(feature = "lapack", feature = "openblas-system"))]
-#[test]
-fn lapack() {
-    conforms(invcomp::Lapack);
 }

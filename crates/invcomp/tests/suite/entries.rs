@@ -3,9 +3,10 @@
 use invcomp::{
     Caution, Complex64, Error, MatRef, Matrix, Order, Scalar, Solver, adjugate, compound, wedge,
 };
-use testkit::{Kind, Random, diagonal, error, exact_compound, rows};
+use rstest::rstest;
+use testkit::{C32, C64, F32, F64, Kind, Random, diagonal, error, exact_compound, rows};
 
-use crate::{Number, each_scalar, shapes};
+use crate::{Number, shapes};
 
 /// Shapes that take the dual route, or have more than one word of columns.
 const LARGER: [(usize, usize, usize, u64); 9] = [
@@ -29,28 +30,27 @@ fn exactly() -> Solver<()> {
 }
 
 /// With Gaussian entries, only the pattern makes an exact minor zero.
-#[test]
-fn the_zeros_that_a_pattern_forces_are_exact_and_there_are_no_others() {
-    fn run<T: Number>() {
-        for ((n, m, k, seed), draw) in
-            shapes(7).chain(LARGER).flat_map(|shape| [(shape, 0), (shape, 1000)])
-        {
-            let a = Random::new(seed + draw).patterned::<T>(n, m);
-            let (exact, label) =
-                (exact_compound(&a, k), format!("{n}×{m}, k = {k}, seed {seed} + {draw}"));
-            let found = compound(&a, k).unwrap();
-            let forced = zeros(&exact).into_iter().zip(zeros(&found));
-            let (mut missed, mut added) = (0, 0);
-            for (exact, found) in forced {
-                (missed, added) =
-                    (missed + u32::from(exact && !found), added + u32::from(found && !exact));
-            }
-            // In single precision, a minor may cancel to zero by chance.
-            assert!(missed == 0 && (added == 0 || T::DIGITS < 53), "{label}: {missed}, {added}");
-            assert!(error(&found, &exact) < T::EPSILON.sqrt(), "{label}");
+#[rstest]
+fn the_zeros_that_a_pattern_forces_are_exact_and_there_are_no_others<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    for ((n, m, k, seed), draw) in
+        shapes(7).chain(LARGER).flat_map(|shape| [(shape, 0), (shape, 1000)])
+    {
+        let a = Random::new(seed + draw).patterned::<T>(n, m);
+        let (exact, label) =
+            (exact_compound(&a, k), format!("{n}×{m}, k = {k}, seed {seed} + {draw}"));
+        let found = compound(&a, k).unwrap();
+        let forced = zeros(&exact).into_iter().zip(zeros(&found));
+        let (mut missed, mut added) = (0, 0);
+        for (exact, found) in forced {
+            (missed, added) =
+                (missed + u32::from(exact && !found), added + u32::from(found && !exact));
         }
+        // In single precision, a minor may cancel to zero by chance.
+        assert!(missed == 0 && (added == 0 || T::DIGITS < 53), "{label}: {missed}, {added}");
+        assert!(error(&found, &exact) < T::EPSILON.sqrt(), "{label}");
     }
-    each_scalar!(run);
 }
 
 #[test]
@@ -90,18 +90,19 @@ fn a_positive_tridiagonal_matrix_has_no_negative_minor() {
     }
 }
 
-#[test]
-fn integers_give_each_minor_rounded_once() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(6).chain(LARGER.into_iter().take(6)) {
-            let bound = [3, 999, 1 << 23, i32::MAX][seed as usize % 4];
-            let a = Random::new(seed).integers::<T>(n, m, bound);
-            let exact = exact_compound(&a, k);
-            let expected = if exact.is_finite() { Ok(exact) } else { Err(Error::Overflow) };
-            assert_eq!(compound(&a, k), expected, "{n}×{m}, k = {k}");
-        }
+#[rstest]
+fn integers_give_each_minor_rounded_once<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    for (n, m, k, seed) in shapes(6).chain(LARGER.into_iter().take(6)) {
+        let bound = [3, 999, 1 << 23, i32::MAX][seed as usize % 4];
+        let a = Random::new(seed).integers::<T>(n, m, bound);
+        let exact = exact_compound(&a, k);
+        let expected = if exact.is_finite() { Ok(exact) } else { Err(Error::Overflow) };
+        assert_eq!(compound(&a, k), expected, "{n}×{m}, k = {k}");
     }
-    each_scalar!(run);
+}
+
+#[test]
+fn integers_that_cancel_heavily() {
     assert_eq!(compound(&Kind::Pascal.make::<f64>(20, 20, 0), 20).unwrap()[(0, 0)], 1.0);
     let fibonacci = rows::<f64, 2>(&[[1836311903.0, 1134903170.0], [1134903170.0, 701408733.0]]);
     assert_eq!(compound(&fibonacci, 2).unwrap()[(0, 0)], -1.0);
@@ -120,63 +121,59 @@ fn past_the_work_limit_integers_are_known_to_be_inexact() {
     assert_eq!(cautions(&Kind::Pascal.make(20, 20, 0)), []);
 }
 
-#[test]
-fn exact_minors_of_floats_are_correctly_rounded() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(6).chain(LARGER.into_iter().take(6)) {
-            let mut random = Random::new(seed);
-            let dense = random.gaussian::<T>(n, m);
-            let near_underflow = -(T::MAX_EXP + seed as i32 % 20) / k as i32;
-            let scattered =
-                Matrix::from_fn(n, m, |i, j| dense[(i, j)].ldexp(-random.0.i32(0..T::MAX_EXP / 4)));
-            let nonnegative = random.totally_nonnegative(n.max(m), 12);
-            let matrices = [
-                random.patterned(n, m),
-                Kind::Hilbert.make(n, m, seed),
-                Kind::Units.make(n, m, seed),
-                Kind::RankDeficient.make(n, m, seed),
-                Matrix::from_fn(n, m, |i, j| T::of(0.1 * nonnegative[(i, j)])),
-                Matrix::from_fn(n, m, |i, j| dense[(i, j % 2)]),
-                dense.map(|x| x.ldexp(near_underflow)),
-                scattered,
-                dense,
-            ];
-            for (which, a) in matrices
-                .iter()
-                .enumerate()
-                .filter(|(which, _)| n < 7 || which % 3 == seed as usize % 3)
-            {
-                let (exact, label) = (exact_compound(a, k), format!("{which}, {n}×{m}, k = {k}"));
-                match exactly().compound(a, k) {
-                    Ok(found) => assert_eq!(found, exact, "{label}"),
-                    Err(Error::Overflow) => assert!(!exact.is_finite(), "{label}"),
-                    Err(Error::Underflow) => {
-                        assert!(exact.norm() < 1.0.ldexp(8 - T::MAX_EXP), "{label}")
-                    }
-                    Err(error) => panic!("{label}: {error}"),
+#[rstest]
+fn exact_minors_of_floats_are_correctly_rounded<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    for (n, m, k, seed) in shapes(6).chain(LARGER.into_iter().take(6)) {
+        let mut random = Random::new(seed);
+        let dense = random.gaussian::<T>(n, m);
+        let near_underflow = -(T::MAX_EXP + seed as i32 % 20) / k as i32;
+        let scattered =
+            Matrix::from_fn(n, m, |i, j| dense[(i, j)].ldexp(-random.0.i32(0..T::MAX_EXP / 4)));
+        let nonnegative = random.totally_nonnegative(n.max(m), 12);
+        let matrices = [
+            random.patterned(n, m),
+            Kind::Hilbert.make(n, m, seed),
+            Kind::Units.make(n, m, seed),
+            Kind::RankDeficient.make(n, m, seed),
+            Matrix::from_fn(n, m, |i, j| T::of(0.1 * nonnegative[(i, j)])),
+            Matrix::from_fn(n, m, |i, j| dense[(i, j % 2)]),
+            dense.map(|x| x.ldexp(near_underflow)),
+            scattered,
+            dense,
+        ];
+        for (which, a) in
+            matrices.iter().enumerate().filter(|(which, _)| n < 7 || which % 3 == seed as usize % 3)
+        {
+            let (exact, label) = (exact_compound(a, k), format!("{which}, {n}×{m}, k = {k}"));
+            match exactly().compound(a, k) {
+                Ok(found) => assert_eq!(found, exact, "{label}"),
+                Err(Error::Overflow) => assert!(!exact.is_finite(), "{label}"),
+                Err(Error::Underflow) => {
+                    assert!(exact.norm() < 1.0.ldexp(8 - T::MAX_EXP), "{label}")
                 }
+                Err(error) => panic!("{label}: {error}"),
             }
         }
     }
-    each_scalar!(run);
 }
 
-#[test]
-fn ties_go_to_even_and_the_least_excess_breaks_them() {
-    fn run<T: Number>() {
-        let (half_ulp, tiny) = (T::EPSILON / 2.0, T::EPSILON.powi(5));
-        for (excess, expected) in [(0.0, 1.0), (tiny, 1.0 + T::EPSILON), (-tiny, 1.0)] {
-            // The determinant is 1 + half_ulp + excess.
-            let block = [[1.0, half_ulp, excess], [-1.0, 1.0, 0.0], [-1.0, 0.0, 1.0]];
-            let a = Matrix::from_fn(9, 9, |i, j| {
-                T::of(if i.max(j) < 3 { block[i][j] } else { (i * j) as f64 })
-            });
-            assert_eq!(exactly().compound(&a, 3).unwrap()[(0, 0)], T::of(expected));
-            let terms = diagonal::<T>(3, 3, &[1.0, half_ulp, excess]);
-            assert_eq!(exactly().additive_compound(&terms, 3).unwrap()[(0, 0)], T::of(expected));
-        }
+#[rstest]
+fn ties_go_to_even_and_the_least_excess_breaks_them<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    let (half_ulp, tiny) = (T::EPSILON / 2.0, T::EPSILON.powi(5));
+    for (excess, expected) in [(0.0, 1.0), (tiny, 1.0 + T::EPSILON), (-tiny, 1.0)] {
+        // The determinant is 1 + half_ulp + excess.
+        let block = [[1.0, half_ulp, excess], [-1.0, 1.0, 0.0], [-1.0, 0.0, 1.0]];
+        let a = Matrix::from_fn(9, 9, |i, j| {
+            T::of(if i.max(j) < 3 { block[i][j] } else { (i * j) as f64 })
+        });
+        assert_eq!(exactly().compound(&a, 3).unwrap()[(0, 0)], T::of(expected));
+        let terms = diagonal::<T>(3, 3, &[1.0, half_ulp, excess]);
+        assert_eq!(exactly().additive_compound(&terms, 3).unwrap()[(0, 0)], T::of(expected));
     }
-    each_scalar!(run);
 }
 
 #[test]

@@ -1,10 +1,11 @@
 use invcomp::{Complex64, Error, IndexSets, Matrix, Order, Scalar, Solver, compound};
+use rstest::rstest;
 use testkit::{
-    Kind, Random, diagonal, error, exact_compound, lu_compound, lu_minor, rows, singular_values,
-    subsets,
+    C32, C64, F32, F64, Kind, Random, diagonal, error, exact_compound, lu_compound, lu_minor, rows,
+    singular_values, subsets,
 };
 
-use crate::{Number, each_scalar, shapes};
+use crate::{Number, shapes};
 
 #[track_caller]
 fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
@@ -17,20 +18,17 @@ fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
     }
 }
 
-#[test]
-fn error_is_what_rounding_a_costs() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(8) {
-            for kind in [
-                Kind::Gaussian,
-                Kind::WELL_CONDITIONED[seed as usize % 8],
-                Kind::HARD[seed as usize % 7],
-            ] {
-                check(&kind.make::<T>(n, m, seed), k, &format!("{kind:?}, seed {seed}"));
-            }
+#[rstest]
+fn error_is_what_rounding_a_costs<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    for (n, m, k, seed) in shapes(8) {
+        for kind in [
+            Kind::Gaussian,
+            Kind::WELL_CONDITIONED[seed as usize % 8],
+            Kind::HARD[seed as usize % 7],
+        ] {
+            check(&kind.make::<T>(n, m, seed), k, &format!("{kind:?}, seed {seed}"));
         }
     }
-    each_scalar!(run);
 }
 
 #[test]

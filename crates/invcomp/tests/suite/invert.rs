@@ -1,9 +1,11 @@
 use invcomp::{Complex64, Error, Matrix, Order, Reason, Scalar, compound};
+use rstest::rstest;
 use testkit::{
-    Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound, singular_values,
+    C32, C64, F32, F64, Kind, Random, diagonal, error, error_up_to_root, exact_compound,
+    lu_compound, singular_values,
 };
 
-use crate::{Number, each_scalar, firm_no, invert, shapes};
+use crate::{Number, firm_no, invert, shapes};
 
 /// Inverts a correctly rounded M, and one from floating-point determinants.
 #[track_caller]
@@ -44,22 +46,21 @@ fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
     }
 }
 
-#[test]
-fn error_is_within_the_condition_and_the_estimate() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(8) {
-            let all: Vec<Kind> = Kind::WELL_CONDITIONED.into_iter().chain(Kind::HARD).collect();
-            let every_kind = !T::IS_COMPLEX && T::DIGITS > 24;
-            for &kind in all
-                .iter()
-                .skip(if every_kind { 0 } else { seed as usize % 4 })
-                .step_by(if every_kind { 1 } else { 4 })
-            {
-                check(&kind.make::<T>(n, m, seed), k, &format!("{kind:?}, seed {seed}"));
-            }
+#[rstest]
+fn error_is_within_the_condition_and_the_estimate<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    for (n, m, k, seed) in shapes(8) {
+        let all: Vec<Kind> = Kind::WELL_CONDITIONED.into_iter().chain(Kind::HARD).collect();
+        let every_kind = !T::IS_COMPLEX && T::DIGITS > 24;
+        for &kind in all
+            .iter()
+            .skip(if every_kind { 0 } else { seed as usize % 4 })
+            .step_by(if every_kind { 1 } else { 4 })
+        {
+            check(&kind.make::<T>(n, m, seed), k, &format!("{kind:?}, seed {seed}"));
         }
     }
-    each_scalar!(run);
 }
 
 /// These are inverted from a local search, and from a scan where that falls short.
@@ -88,37 +89,33 @@ fn large_compounds() {
     }
 }
 
-#[test]
-fn every_rank_gets_its_verdict() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(8) {
-            for rank in (k - 1..=n.min(m))
-                .filter(|rank| !T::IS_COMPLEX || (rank + seed as usize).is_multiple_of(3))
-            {
-                let mut random = Random::new(seed);
-                let a = &random.integers::<T>(n, rank, 9) * &random.integers::<T>(rank, m, 9);
-                let rank = singular_values(&a).iter().filter(|&&s| s > 1e-9).count();
-                let found = invert(&exact_compound(&a, k), k).unwrap();
-                let verdict = if rank < k {
-                    "zero"
-                } else if rank == k && k > 1 {
-                    "family"
-                } else {
-                    "unique"
-                };
-                assert_eq!(
-                    (found.verdict(), found.report().rank),
-                    (verdict, if rank < k { 0 } else { rank }),
-                    "seed {seed}"
-                );
-                assert_eq!((found.matrix().nrows(), found.matrix().ncols()), (n, m));
-                assert!(found.family().is_none_or(|family| family.contains(&a)), "seed {seed}");
-                check(&a, k, &format!("rank {rank}, seed {seed}"));
-            }
+#[rstest]
+fn every_rank_gets_its_verdict<T: Number>(#[values(F64, C64)] _scalar: T) {
+    for (n, m, k, seed) in shapes(8) {
+        for rank in (k - 1..=n.min(m))
+            .filter(|rank| !T::IS_COMPLEX || (rank + seed as usize).is_multiple_of(3))
+        {
+            let mut random = Random::new(seed);
+            let a = &random.integers::<T>(n, rank, 9) * &random.integers::<T>(rank, m, 9);
+            let rank = singular_values(&a).iter().filter(|&&s| s > 1e-9).count();
+            let found = invert(&exact_compound(&a, k), k).unwrap();
+            let verdict = if rank < k {
+                "zero"
+            } else if rank == k && k > 1 {
+                "family"
+            } else {
+                "unique"
+            };
+            assert_eq!(
+                (found.verdict(), found.report().rank),
+                (verdict, if rank < k { 0 } else { rank }),
+                "seed {seed}"
+            );
+            assert_eq!((found.matrix().nrows(), found.matrix().ncols()), (n, m));
+            assert!(found.family().is_none_or(|family| family.contains(&a)), "seed {seed}");
+            check(&a, k, &format!("rank {rank}, seed {seed}"));
         }
     }
-    run::<f64>();
-    run::<Complex64>();
 }
 
 #[test]
@@ -148,31 +145,26 @@ fn entries_near_the_ends_of_the_range() {
     );
 }
 
-#[test]
-fn rank_k_products_are_families_of_either_sign() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(7).filter(|shape| shape.2 > 1) {
-            let mut random = Random::new(seed);
-            let a = &random.gaussian::<T>(n, k) * &random.gaussian::<T>(k, m);
-            let sigma = singular_values(&a);
-            if T::EPSILON.powf(0.25) * sigma[0] > sigma[k - 1] {
-                continue;
-            }
-            for m in [exact_compound(&a, k), lu_compound(&a, k), compound(&a, k).unwrap()] {
-                let (found, negated) = (invert(&m, k).unwrap(), invert(&m.map(|x| -x), k).unwrap());
-                assert_eq!(
-                    (found.verdict(), negated.verdict()),
-                    ("family", "family"),
-                    "seed {seed}"
-                );
-                assert!(
-                    found.family().unwrap().contains(&a) && !negated.family().unwrap().contains(&a),
-                    "seed {seed}"
-                );
-            }
+#[rstest]
+fn rank_k_products_are_families_of_either_sign<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    for (n, m, k, seed) in shapes(7).filter(|shape| shape.2 > 1) {
+        let mut random = Random::new(seed);
+        let a = &random.gaussian::<T>(n, k) * &random.gaussian::<T>(k, m);
+        let sigma = singular_values(&a);
+        if T::EPSILON.powf(0.25) * sigma[0] > sigma[k - 1] {
+            continue;
+        }
+        for m in [exact_compound(&a, k), lu_compound(&a, k), compound(&a, k).unwrap()] {
+            let (found, negated) = (invert(&m, k).unwrap(), invert(&m.map(|x| -x), k).unwrap());
+            assert_eq!((found.verdict(), negated.verdict()), ("family", "family"), "seed {seed}");
+            assert!(
+                found.family().unwrap().contains(&a) && !negated.family().unwrap().contains(&a),
+                "seed {seed}"
+            );
         }
     }
-    each_scalar!(run);
 }
 
 #[test]

@@ -1,16 +1,16 @@
 //! Logarithmic norms, against those of the additive compound itself.
 
 use invcomp::{Error, Matrix, Norm, Scalar, Solver, log_norm};
-use testkit::{Fraction, Random, additive_compound, rows, singular_values};
-
-use crate::each_scalar;
+use rstest::rstest;
+use testkit::{C32, C64, F32, F64, Fraction, Random, additive_compound, rows, singular_values};
 
 fn by_columns<T: Scalar>(m: &Matrix<T>) -> f64 {
     let entry = |i, j| if i == j { m[(i, j)].widen().re } else { m[(i, j)].magnitude() };
     (0..m.ncols()).map(|j| (0..m.nrows()).map(|i| entry(i, j)).sum()).fold(f64::MIN, f64::max)
 }
 
-fn each_norm_is_that_of_the_compound<T: Scalar>() {
+#[rstest]
+fn each_norm_is_that_of_the_compound<T: Scalar>(#[values(F64, F32, C64, C32)] _scalar: T) {
     let mut random = Random::new(1);
     for (n, k) in (1..=6).flat_map(|n| (1..=n).map(move |k| (n, k))) {
         for a in [random.gaussian::<T>(n, n), random.patterned(n, n), random.integers(n, n, 1)] {
@@ -31,11 +31,6 @@ fn each_norm_is_that_of_the_compound<T: Scalar>() {
             }
         }
     }
-}
-
-#[test]
-fn small_ones_in_each_scalar() {
-    each_scalar!(each_norm_is_that_of_the_compound);
 }
 
 #[test]

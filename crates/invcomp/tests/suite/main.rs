@@ -41,17 +41,6 @@ where
     }
 }
 
-/// Runs a generic function on the four scalar types.
-macro_rules! each_scalar {
-    ($check:ident) => {
-        $check::<f64>();
-        $check::<invcomp::Complex64>();
-        $check::<f32>();
-        $check::<invcomp::Complex32>();
-    };
-}
-use each_scalar;
-
 /// Every (n, m, k) with 1 ≤ k ≤ min(n, m) and n, m ≤ `limit`, each with a seed of its own.
 fn shapes(limit: usize) -> impl Iterator<Item = (usize, usize, usize, u64)> {
     let shapes = (1..=limit)

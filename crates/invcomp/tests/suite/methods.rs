@@ -1,6 +1,8 @@
 use invcomp::{Complex64, Error, Matrix, Method, Reason, Scalar, compound};
+use rstest::rstest;
 use testkit::{
-    Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound, singular_values,
+    C64, F32, F64, Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound,
+    singular_values,
 };
 
 use crate::{Number, firm_no, shapes};
@@ -52,70 +54,62 @@ fn svd_method_on_complex_matrices() {
     svd_method_is_accurate::<Complex64>(&[(10, 10)], &[Kind::Gaussian]);
 }
 
-#[test]
-fn a_defeated_method_is_inconclusive_and_never_wrong() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(7).filter(|&(n, m, k, _)| k > 1 && n.abs_diff(m) < 2) {
-            for (kind, method) in Kind::HARD.into_iter().flat_map(|kind| {
-                [Method::Svd, Method::Adjugate, Method::Dual].map(|method| (kind, method))
-            }) {
-                let (a, label) = (
-                    kind.make::<T>(n, m, seed),
-                    format!("{kind:?} {n}×{m}, k = {k}, {method}, seed {seed}"),
-                );
-                let m = exact_compound(&a, k);
-                if !(T::DIGITS * 2 - T::MAX_EXP..T::MAX_EXP)
-                    .contains(&m.norm().exponent().unwrap_or(i32::MIN))
-                {
-                    continue;
-                }
-                match T::solver().method(method).invert(&m, k) {
-                    Ok(found) if found.verdict() == "unique" => {
-                        assert!(
-                            error_up_to_root(found.matrix(), &a, k)
-                                <= found.report().error_estimate,
-                            "{label}"
-                        );
-                    }
-                    Ok(found) => assert!(
-                        error(&exact_compound(found.matrix(), k), &m) < 1.1 * T::EPSILON.sqrt(),
-                        "{label}"
-                    ),
-                    Err(Error::Inconclusive(_) | Error::NotApplicable { .. }) => {}
-                    Err(error) => panic!("{label}: {error}"),
-                }
+#[rstest]
+fn a_defeated_method_is_inconclusive_and_never_wrong<T: Number>(
+    #[values(F64, F32, C64)] _scalar: T,
+) {
+    for (n, m, k, seed) in shapes(7).filter(|&(n, m, k, _)| k > 1 && n.abs_diff(m) < 2) {
+        for (kind, method) in Kind::HARD.into_iter().flat_map(|kind| {
+            [Method::Svd, Method::Adjugate, Method::Dual].map(|method| (kind, method))
+        }) {
+            let (a, label) = (
+                kind.make::<T>(n, m, seed),
+                format!("{kind:?} {n}×{m}, k = {k}, {method}, seed {seed}"),
+            );
+            let m = exact_compound(&a, k);
+            if !(T::DIGITS * 2 - T::MAX_EXP..T::MAX_EXP)
+                .contains(&m.norm().exponent().unwrap_or(i32::MIN))
+            {
+                continue;
             }
-        }
-    }
-    run::<f64>();
-    run::<f32>();
-    run::<Complex64>();
-}
-
-#[test]
-fn all_methods_return_the_same_matrix() {
-    fn run<T: Number>() {
-        for (n, k) in (2..=7).flat_map(|n| (1..n).map(move |k| (n, k))) {
-            for kind in [Kind::Gaussian, Kind::Permutation, Kind::Repeated] {
-                let m = lu_compound(&kind.make::<T>(n, n, (n + k) as u64), k);
-                let by = |method| T::solver().method(method).invert(&m, k).unwrap().into_matrix();
-                for method in [Method::Svd, Method::Dual, Method::Adjugate]
-                    .into_iter()
-                    .take(if k + 1 == n { 3 } else { 2 })
-                {
+            match T::solver().method(method).invert(&m, k) {
+                Ok(found) if found.verdict() == "unique" => {
                     assert!(
-                        error(&by(method), &by(Method::Pivot)) < 1e-10,
-                        "{kind:?} ({n}, {k}) {method}"
+                        error_up_to_root(found.matrix(), &a, k) <= found.report().error_estimate,
+                        "{label}"
                     );
                 }
+                Ok(found) => assert!(
+                    error(&exact_compound(found.matrix(), k), &m) < 1.1 * T::EPSILON.sqrt(),
+                    "{label}"
+                ),
+                Err(Error::Inconclusive(_) | Error::NotApplicable { .. }) => {}
+                Err(error) => panic!("{label}: {error}"),
             }
         }
-        let m = exact_compound(&Kind::RankDeficient.make::<T>(4, 6, 1), 3);
-        let by = |method| T::solver().method(method).invert(&m, 3).unwrap().into_matrix();
-        assert!(error(&by(Method::Svd), &by(Method::Pivot)) < 1e-12);
     }
-    run::<f64>();
-    run::<Complex64>();
+}
+
+#[rstest]
+fn all_methods_return_the_same_matrix<T: Number>(#[values(F64, C64)] _scalar: T) {
+    for (n, k) in (2..=7).flat_map(|n| (1..n).map(move |k| (n, k))) {
+        for kind in [Kind::Gaussian, Kind::Permutation, Kind::Repeated] {
+            let m = lu_compound(&kind.make::<T>(n, n, (n + k) as u64), k);
+            let by = |method| T::solver().method(method).invert(&m, k).unwrap().into_matrix();
+            for method in [Method::Svd, Method::Dual, Method::Adjugate]
+                .into_iter()
+                .take(if k + 1 == n { 3 } else { 2 })
+            {
+                assert!(
+                    error(&by(method), &by(Method::Pivot)) < 1e-10,
+                    "{kind:?} ({n}, {k}) {method}"
+                );
+            }
+        }
+    }
+    let m = exact_compound(&Kind::RankDeficient.make::<T>(4, 6, 1), 3);
+    let by = |method| T::solver().method(method).invert(&m, 3).unwrap().into_matrix();
+    assert!(error(&by(Method::Svd), &by(Method::Pivot)) < 1e-12);
 }
 
 #[test]

@@ -1,7 +1,11 @@
 use invcomp::{Complex64, Matrix, Scalar, Stop};
-use testkit::{Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound};
+use rstest::rstest;
+use testkit::{
+    C32, C64, F32, F64, Kind, Random, diagonal, error, error_up_to_root, exact_compound,
+    lu_compound,
+};
 
-use crate::{Number, each_scalar, shapes};
+use crate::{Number, shapes};
 
 fn fit_is_as_good_as_the_truth<T: Number>() {
     for (n, m, k, seed) in shapes(8).filter(|&(n, m, ..)| n.abs_diff(m) < 3) {
@@ -37,24 +41,18 @@ fn complex_fits() {
     fit_is_as_good_as_the_truth::<Complex64>();
 }
 
-#[test]
-fn k_near_n_and_extreme_scales() {
-    fn run<T: Number>() {
-        for (n, m, k, e) in [
-            (16, 16, 14, 0),
-            (15, 16, 14, 0),
-            (6, 5, 3, T::MAX_EXP / 4),
-            (5, 6, 3, -T::MAX_EXP / 4),
-        ] {
-            let exact = lu_compound(&Kind::Repeated.make::<T>(n, m, 1), k).map(|x| x.ldexp(3 * e));
-            let fit = T::solver().nearest(&Random::new(2).perturb(&exact, 0.01), k).unwrap();
-            assert!(
-                fit.distance < 0.01 * exact.norm() && fit.stop == Stop::LocalMinimum,
-                "{n}×{m}, k = {k}: {fit:?}"
-            );
-        }
+#[rstest]
+fn k_near_n_and_extreme_scales<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    for (n, m, k, e) in
+        [(16, 16, 14, 0), (15, 16, 14, 0), (6, 5, 3, T::MAX_EXP / 4), (5, 6, 3, -T::MAX_EXP / 4)]
+    {
+        let exact = lu_compound(&Kind::Repeated.make::<T>(n, m, 1), k).map(|x| x.ldexp(3 * e));
+        let fit = T::solver().nearest(&Random::new(2).perturb(&exact, 0.01), k).unwrap();
+        assert!(
+            fit.distance < 0.01 * exact.norm() && fit.stop == Stop::LocalMinimum,
+            "{n}×{m}, k = {k}: {fit:?}"
+        );
     }
-    each_scalar!(run);
 }
 
 #[test]

@@ -1,38 +1,40 @@
 use invcomp::{Error, MatRef, Matrix, Method, Order, Solver, Verify};
+use rstest::rstest;
+use testkit::{C32, C64, F32, F64};
 
-use crate::{Number, each_scalar, invert};
+use crate::{Number, invert};
 
-#[test]
-fn nan_and_infinity_are_named_by_position() {
-    fn run<T: Number>() {
-        for (bad, order) in
-            [(f64::NAN, Order::Lex), (f64::INFINITY, Order::Colex), (f64::NEG_INFINITY, Order::Lex)]
-        {
-            let (mut m, solver) = (Matrix::<T>::identity(21), T::solver().order(order));
-            m[(4, 17)] = T::of(bad);
-            let transposed = m.transpose();
-            for m in [m.view(), transposed.view().transposed()] {
-                let errors = [
-                    solver.compound(&m, 2).err(),
-                    solver.invert(&m, 2).err(),
-                    solver.clone().method(Method::Svd).invert(&m, 2).err(),
-                    solver.nearest(&m, 2).err(),
-                    solver.adjugate(&m, 1).err(),
-                    solver.additive_compound(&m, 2).err(),
-                    solver.invert_additive(&m, 2).err(),
-                    solver.apply(&Matrix::identity(7), 2, &m).err(),
-                ];
-                assert!(
-                    errors.iter().all(|error| matches!(
-                        error,
-                        Some(Error::NonFinite { row: 4, col: 17, .. })
-                    )),
-                    "{errors:?}"
-                );
-            }
+#[rstest]
+fn nan_and_infinity_are_named_by_position<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    for (bad, order) in
+        [(f64::NAN, Order::Lex), (f64::INFINITY, Order::Colex), (f64::NEG_INFINITY, Order::Lex)]
+    {
+        let (mut m, solver) = (Matrix::<T>::identity(21), T::solver().order(order));
+        m[(4, 17)] = T::of(bad);
+        let transposed = m.transpose();
+        for m in [m.view(), transposed.view().transposed()] {
+            let errors = [
+                solver.compound(&m, 2).err(),
+                solver.invert(&m, 2).err(),
+                solver.clone().method(Method::Svd).invert(&m, 2).err(),
+                solver.nearest(&m, 2).err(),
+                solver.adjugate(&m, 1).err(),
+                solver.additive_compound(&m, 2).err(),
+                solver.invert_additive(&m, 2).err(),
+                solver.apply(&Matrix::identity(7), 2, &m).err(),
+            ];
+            assert!(
+                errors
+                    .iter()
+                    .all(|error| matches!(error, Some(Error::NonFinite { row: 4, col: 17, .. }))),
+                "{errors:?}"
+            );
         }
     }
-    each_scalar!(run);
+}
+
+#[test]
+fn a_sampled_check_names_a_nan_too() {
     let all_nan = Matrix::from_fn(6, 6, |_, _| f64::NAN);
     let error = f64::solver().verify(Verify::Sampled).invert(&all_nan, 2).unwrap_err();
     assert_eq!(

@@ -3,9 +3,10 @@
 use invcomp::{
     Complex64, Matrix, additive_compound, adjugate, apply, apply_vector, invert_additive,
 };
-use testkit::{Kind, Random, error, exact_compound, subsets};
+use rstest::rstest;
+use testkit::{C32, C64, F32, F64, Kind, Random, error, exact_compound, subsets};
 
-use crate::{Number, each_scalar, firm_no, shapes};
+use crate::{Number, firm_no, shapes};
 
 /// By its Taylor series, for a matrix of modest norm.
 fn exp(a: &Matrix<Complex64>) -> Matrix<Complex64> {
@@ -26,28 +27,24 @@ fn the_additive_compound_is_the_logarithm_of_the_multiplicative() {
     }
 }
 
-#[test]
-fn the_additive_compound_inverts() {
-    fn run<T: Number>() {
-        for (n, _, k, seed) in shapes(7).filter(|shape| shape.0 == shape.1) {
-            let mut random = Random::new(seed);
-            let a = random
-                .gaussian::<T>(n, n)
-                .map(|x| x.ldexp([0, T::MAX_EXP - 9, 30 - T::MAX_EXP][n % 3]));
-            let m = additive_compound(&a, k).unwrap();
-            let found = invert_additive(&m.transpose().view().transposed(), k).unwrap();
-            assert_eq!(found.unique, k < n || n == 1);
-            assert!(error(&additive_compound(&found.matrix, k).unwrap(), &m) < 20.0 * T::EPSILON);
-            assert!(!found.unique || error(&found.matrix, &a) < 20.0 * T::EPSILON);
-            if 1 < k && k + 1 < n {
-                assert!(
-                    (0.001..=0.01)
-                        .contains(&firm_no(invert_additive(&random.perturb(&m, 0.01), k)).1)
-                );
-            }
+#[rstest]
+fn the_additive_compound_inverts<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    for (n, _, k, seed) in shapes(7).filter(|shape| shape.0 == shape.1) {
+        let mut random = Random::new(seed);
+        let a = random
+            .gaussian::<T>(n, n)
+            .map(|x| x.ldexp([0, T::MAX_EXP - 9, 30 - T::MAX_EXP][n % 3]));
+        let m = additive_compound(&a, k).unwrap();
+        let found = invert_additive(&m.transpose().view().transposed(), k).unwrap();
+        assert_eq!(found.unique, k < n || n == 1);
+        assert!(error(&additive_compound(&found.matrix, k).unwrap(), &m) < 20.0 * T::EPSILON);
+        assert!(!found.unique || error(&found.matrix, &a) < 20.0 * T::EPSILON);
+        if 1 < k && k + 1 < n {
+            assert!(
+                (0.001..=0.01).contains(&firm_no(invert_additive(&random.perturb(&m, 0.01), k)).1)
+            );
         }
     }
-    each_scalar!(run);
 }
 
 #[test]
@@ -71,27 +68,22 @@ fn the_adjugate_is_made_of_complementary_minors() {
     }
 }
 
-#[test]
-fn apply_is_the_product_with_the_compound() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(7) {
-            for kind in [Kind::Gaussian, Kind::WELL_CONDITIONED[seed as usize % 8], Kind::Sparse] {
-                let a = kind.make::<T>(n, m, seed);
-                let x = Random::new(seed).gaussian::<T>(subsets(m, k).len(), 1 + k % 3);
-                let sigma = testkit::singular_values(&a);
-                let unit =
-                    T::EPSILON * sigma[0] * sigma[..k - 1].iter().product::<f64>() * x.norm();
-                let difference =
-                    (&apply(&a, k, &x).unwrap() - &(&exact_compound(&a, k) * &x)).norm();
-                assert!(
-                    difference <= 20.0 * unit,
-                    "{kind:?} {n}×{m}, k = {k}: {}",
-                    difference / unit
-                );
-            }
+#[rstest]
+fn apply_is_the_product_with_the_compound<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    for (n, m, k, seed) in shapes(7) {
+        for kind in [Kind::Gaussian, Kind::WELL_CONDITIONED[seed as usize % 8], Kind::Sparse] {
+            let a = kind.make::<T>(n, m, seed);
+            let x = Random::new(seed).gaussian::<T>(subsets(m, k).len(), 1 + k % 3);
+            let sigma = testkit::singular_values(&a);
+            let unit = T::EPSILON * sigma[0] * sigma[..k - 1].iter().product::<f64>() * x.norm();
+            let difference = (&apply(&a, k, &x).unwrap() - &(&exact_compound(&a, k) * &x)).norm();
+            assert!(difference <= 20.0 * unit, "{kind:?} {n}×{m}, k = {k}: {}", difference / unit);
         }
     }
-    each_scalar!(run);
+}
+
+#[test]
+fn apply_for_orders_without_minors() {
     let a = Random::new(1).gaussian::<f64>(4, 2);
     assert_eq!(
         (apply_vector(&a, 0, &[3.0]), apply_vector(&a, 3, &[])),

@@ -2,45 +2,44 @@
 //! the sparse additive compound and the gradient.
 
 use invcomp::{Complex64, Error, MatRef, Matrix, Order, Scalar, Solver, compound};
+use rstest::rstest;
 use testkit::{
-    Kind, Random, error, error_up_to_root, exact_compound, lu_compound, singular_values,
+    C32, C64, F32, F64, Kind, Random, error, error_up_to_root, exact_compound, lu_compound,
+    singular_values,
 };
 
-use crate::{Number, each_scalar, invert, shapes};
+use crate::{Number, invert, shapes};
 
 fn has_the_same_zeros<T: Scalar>(a: &Matrix<T>, b: &Matrix<T>) -> bool {
     a.as_slice().iter().zip(b.as_slice()).all(|(x, y)| x.is_zero() == y.is_zero())
 }
 
-#[test]
-fn maximal_minors_in_every_layout() {
-    fn run<T: Number>() {
-        for (seed, (k, m)) in (0..).zip([(2, 90), (3, 40), (4, 19), (6, 13), (9, 12), (8, 13)]) {
-            let mut random = Random::new(seed);
-            for wide in [
-                random.gaussian::<T>(k, m),
-                Kind::OneLarge.make(k, m, seed),
-                random.integers(k, m, 9),
-            ] {
-                let (exact, sigma) = (exact_compound(&wide, k), singular_values(&wide));
-                let colex = Solver::new(())
-                    .order(Order::Colex)
-                    .compound(&wide.clone().reversed(), k)
-                    .unwrap();
-                let padded = compound(&faer::Mat::from_fn(k, m, |i, j| wide[(i, j)]), k).unwrap();
-                let padded = Matrix::from_fn(1, padded.ncols(), |i, j| padded[(i, j)]);
-                for found in
-                    [compound(&wide.transpose(), k).unwrap().transpose(), colex.reversed(), padded]
-                {
-                    assert!(
-                        error(&found, &exact) < 25.0 * T::EPSILON * sigma[0] / sigma[k - 1],
-                        "{k}×{m}"
-                    );
-                }
+#[rstest]
+fn maximal_minors_in_every_layout<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    for (seed, (k, m)) in (0..).zip([(2, 90), (3, 40), (4, 19), (6, 13), (9, 12), (8, 13)]) {
+        let mut random = Random::new(seed);
+        for wide in
+            [random.gaussian::<T>(k, m), Kind::OneLarge.make(k, m, seed), random.integers(k, m, 9)]
+        {
+            let (exact, sigma) = (exact_compound(&wide, k), singular_values(&wide));
+            let colex =
+                Solver::new(()).order(Order::Colex).compound(&wide.clone().reversed(), k).unwrap();
+            let padded = compound(&faer::Mat::from_fn(k, m, |i, j| wide[(i, j)]), k).unwrap();
+            let padded = Matrix::from_fn(1, padded.ncols(), |i, j| padded[(i, j)]);
+            for found in
+                [compound(&wide.transpose(), k).unwrap().transpose(), colex.reversed(), padded]
+            {
+                assert!(
+                    error(&found, &exact) < 25.0 * T::EPSILON * sigma[0] / sigma[k - 1],
+                    "{k}×{m}"
+                );
             }
         }
     }
-    each_scalar!(run);
+}
+
+#[test]
+fn maximal_minors_keep_forced_zeros() {
     for seed in 0..300 {
         let (k, m) = [(3, 11), (4, 10), (5, 9), (7, 10)][seed as usize % 4];
         let a = Random::new(seed)
@@ -54,97 +53,86 @@ fn maximal_minors_in_every_layout() {
 }
 
 /// These shapes have walks abreast: for rows, with annihilators for k above m/2, and for the tails of one walk.
-#[test]
-fn a_few_long_rows_in_every_layout() {
-    fn run<T: Number>() {
-        for (seed, (n, m, k)) in
-            (0..).zip([(3, 95, 2), (7, 38, 3), (6, 20, 4), (10, 15, 9), (8, 20, 8), (12, 20, 12)])
-        {
-            let mut random = Random::new(seed);
-            let dense = random.gaussian::<T>(n, m);
-            let repeated =
-                Matrix::from_fn(n, m, |i, j| dense[(i, j % (m - 2))] * T::of(f64::from(j != 3)));
-            let graded = dense.scale_columns(|j| T::of(if j % 9 == 1 { 1e-12 } else { 1.0 }));
-            for wide in [repeated, graded, dense] {
-                let expected = lu_compound(&wide.map(T::widen), k);
-                let colex = Solver::new(())
-                    .order(Order::Colex)
-                    .compound(&wide.clone().reversed(), k)
-                    .unwrap();
-                let mut by_rows = Matrix::zeros(expected.ncols(), expected.nrows());
-                Solver::new(()).compound_into_rows(&wide, k, by_rows.as_mut_slice()).unwrap();
-                let tall = compound(&wide.transpose(), k).unwrap();
-                for found in [
-                    compound(&wide, k).unwrap(),
-                    tall.transpose(),
-                    colex.reversed(),
-                    by_rows.transpose(),
-                ] {
-                    assert!(error(&found.map(T::widen), &expected) < 25.0 * T::EPSILON, "{n}×{m}");
-                }
-                let mut spoilt = tall.clone();
-                spoilt[(tall.nrows() - 2, tall.ncols() - 1)] += T::of(0.1 * tall.norm());
-                assert!(
-                    T::solver().is_compound(&tall, k).unwrap()
-                        && T::solver().invert(&spoilt, k).is_err()
-                );
+#[rstest]
+fn a_few_long_rows_in_every_layout<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    for (seed, (n, m, k)) in
+        (0..).zip([(3, 95, 2), (7, 38, 3), (6, 20, 4), (10, 15, 9), (8, 20, 8), (12, 20, 12)])
+    {
+        let mut random = Random::new(seed);
+        let dense = random.gaussian::<T>(n, m);
+        let repeated =
+            Matrix::from_fn(n, m, |i, j| dense[(i, j % (m - 2))] * T::of(f64::from(j != 3)));
+        let graded = dense.scale_columns(|j| T::of(if j % 9 == 1 { 1e-12 } else { 1.0 }));
+        for wide in [repeated, graded, dense] {
+            let expected = lu_compound(&wide.map(T::widen), k);
+            let colex =
+                Solver::new(()).order(Order::Colex).compound(&wide.clone().reversed(), k).unwrap();
+            let mut by_rows = Matrix::zeros(expected.ncols(), expected.nrows());
+            Solver::new(()).compound_into_rows(&wide, k, by_rows.as_mut_slice()).unwrap();
+            let tall = compound(&wide.transpose(), k).unwrap();
+            for found in [
+                compound(&wide, k).unwrap(),
+                tall.transpose(),
+                colex.reversed(),
+                by_rows.transpose(),
+            ] {
+                assert!(error(&found.map(T::widen), &expected) < 25.0 * T::EPSILON, "{n}×{m}");
             }
+            let mut spoilt = tall.clone();
+            spoilt[(tall.nrows() - 2, tall.ncols() - 1)] += T::of(0.1 * tall.norm());
+            assert!(
+                T::solver().is_compound(&tall, k).unwrap()
+                    && T::solver().invert(&spoilt, k).is_err()
+            );
         }
     }
-    each_scalar!(run);
+}
+
+#[test]
+fn a_few_long_rows_keep_forced_zeros() {
     let banded = Random::new(1).gaussian::<f64>(5, 20);
     let banded = Matrix::from_fn(5, 20, |i, j| if j / 4 < i { 0.0 } else { banded[(i, j)] });
     assert!(has_the_same_zeros(&compound(&banded, 4).unwrap(), &exact_compound(&banded, 4)));
 }
 
-#[test]
-fn the_gradient_for_k_near_n_at_any_rank() {
-    fn run<T: Number>() {
-        let [n, k] = [12, 9];
-        for (rank, rest) in [(12, 0.0), (11, 0.0), (10, 1e-7), (9, 0.05), (8, 0.0), (7, 0.0)] {
-            let mut random = Random::new(rank as u64);
-            let sigma: Vec<f64> =
-                (0..n).map(|i| if i < rank { 2.0 - 0.14 * i as f64 } else { rest }).collect();
-            let a = random.with_spectrum::<T>(n, n, &sigma);
-            let w = random.gaussian::<T>(220, 220);
-            let gradient = T::solver().compound_gradient(&a, k, &w).unwrap();
-            let sum = |a: &Matrix<Complex64>| -> Complex64 {
-                lu_compound(a, k)
-                    .as_slice()
-                    .iter()
-                    .zip(w.as_slice())
-                    .map(|(x, y)| x * y.widen())
-                    .sum()
-            };
-            // A minor is affine along any matrix of rank one.
-            let along = &random.gaussian::<Complex64>(n, 1) * &random.gaussian(1, n);
-            let expected = sum(&Matrix::from_fn(n, n, |i, j| a[(i, j)].widen() + along[(i, j)]))
-                - sum(&a.map(T::widen));
-            let found: Complex64 =
-                gradient.as_slice().iter().zip(along.as_slice()).map(|(x, y)| x.widen() * y).sum();
-            let scale = sigma[..k - 2].iter().product::<f64>() * w.norm() * along.norm();
-            assert!((found - expected).norm() < 25.0 * T::EPSILON * scale, "rank {rank}");
-        }
+#[rstest]
+fn the_gradient_for_k_near_n_at_any_rank<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
+    let [n, k] = [12, 9];
+    for (rank, rest) in [(12, 0.0), (11, 0.0), (10, 1e-7), (9, 0.05), (8, 0.0), (7, 0.0)] {
+        let mut random = Random::new(rank as u64);
+        let sigma: Vec<f64> =
+            (0..n).map(|i| if i < rank { 2.0 - 0.14 * i as f64 } else { rest }).collect();
+        let a = random.with_spectrum::<T>(n, n, &sigma);
+        let w = random.gaussian::<T>(220, 220);
+        let gradient = T::solver().compound_gradient(&a, k, &w).unwrap();
+        let sum = |a: &Matrix<Complex64>| -> Complex64 {
+            lu_compound(a, k).as_slice().iter().zip(w.as_slice()).map(|(x, y)| x * y.widen()).sum()
+        };
+        // A minor is affine along any matrix of rank one.
+        let along = &random.gaussian::<Complex64>(n, 1) * &random.gaussian(1, n);
+        let expected = sum(&Matrix::from_fn(n, n, |i, j| a[(i, j)].widen() + along[(i, j)]))
+            - sum(&a.map(T::widen));
+        let found: Complex64 =
+            gradient.as_slice().iter().zip(along.as_slice()).map(|(x, y)| x.widen() * y).sum();
+        let scale = sigma[..k - 2].iter().product::<f64>() * w.norm() * along.norm();
+        assert!((found - expected).norm() < 25.0 * T::EPSILON * scale, "rank {rank}");
     }
-    each_scalar!(run);
 }
 
-#[test]
-fn maximal_minors_of_integers_are_exact_at_any_rank() {
-    fn run<T: Number>() {
-        for seed in 0..120 {
-            let (k, m) = [(3, 14), (4, 13), (5, 9), (7, 9)][seed as usize % 4];
-            let a = Random::new(seed).integers::<T>(k, m, [1, 2, 9, 200, 9000][seed as usize % 5]);
-            let a =
-                Matrix::from_fn(
-                    k,
-                    m,
-                    |i, j| if seed % 3 == 0 { a[(i, j % (k + 1))] } else { a[(i, j)] },
-                );
-            assert_eq!(compound(&a, k).unwrap(), exact_compound(&a, k), "seed {seed}");
-        }
+#[rstest]
+fn maximal_minors_of_integers_are_exact_at_any_rank<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    for seed in 0..120 {
+        let (k, m) = [(3, 14), (4, 13), (5, 9), (7, 9)][seed as usize % 4];
+        let a = Random::new(seed).integers::<T>(k, m, [1, 2, 9, 200, 9000][seed as usize % 5]);
+        let a = Matrix::from_fn(
+            k,
+            m,
+            |i, j| if seed % 3 == 0 { a[(i, j % (k + 1))] } else { a[(i, j)] },
+        );
+        assert_eq!(compound(&a, k).unwrap(), exact_compound(&a, k), "seed {seed}");
     }
-    each_scalar!(run);
 }
 
 #[test]
@@ -182,72 +170,68 @@ fn maximal_minors_across_jobs_and_blocks_and_back() {
     }
 }
 
-#[test]
-fn a_large_adjugate_and_its_inverse_whatever_the_rank() {
-    fn run<T: Number>() {
-        for (n, rank) in [(101, 101), (130, 129)] {
-            let sigma: Vec<f64> = (0..rank).map(|i| 1.3 - 0.6 * i as f64 / n as f64).collect();
-            let mut a = Random::new(1).with_spectrum::<T>(n, n, &sigma);
-            for dependent_start in [false, true] {
-                let adjugate = invcomp::adjugate(&a, 1).unwrap();
-                let det = compound(&a, n).unwrap()[(0, 0)];
-                let miss = (&(&a * &adjugate) - &Matrix::identity(n).map(|x: T| x * det)).norm();
+#[rstest]
+fn a_large_adjugate_and_its_inverse_whatever_the_rank<T: Number>(#[values(F64, C64)] _scalar: T) {
+    for (n, rank) in [(101, 101), (130, 129)] {
+        let sigma: Vec<f64> = (0..rank).map(|i| 1.3 - 0.6 * i as f64 / n as f64).collect();
+        let mut a = Random::new(1).with_spectrum::<T>(n, n, &sigma);
+        for dependent_start in [false, true] {
+            let adjugate = invcomp::adjugate(&a, 1).unwrap();
+            let det = compound(&a, n).unwrap()[(0, 0)];
+            let miss = (&(&a * &adjugate) - &Matrix::identity(n).map(|x: T| x * det)).norm();
+            assert!(
+                miss < 50.0 * T::EPSILON * a.norm() * adjugate.norm() && adjugate.norm() > 0.0,
+                "{n}"
+            );
+            if dependent_start || rank < n {
+                break;
+            }
+            let found = invert(&compound(&a, n - 1).unwrap(), n - 1).unwrap();
+            assert!(error_up_to_root(found.matrix(), &a, n - 1) < 1e3 * T::EPSILON);
+            // Pivoting in the order of the columns now meets a zero at once.
+            let first = a.col(0).to_vec();
+            a.col_mut(1).copy_from_slice(&first);
+        }
+    }
+}
+
+#[rstest]
+fn a_batch_keeps_every_promise_of_a_single_call<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    for (n, m, k, seed) in
+        shapes(6).filter(|shape| shape.3 % 2 == 0).chain([(3, 3, 0, 1), (3, 4, 4, 1), (9, 9, 4, 1)])
+    {
+        let mut random = Random::new(seed);
+        let kinds = if seed % 4 == 0 { 6 } else { 1 };
+        let draw = |at: usize| match (at + seed as usize / 2) % kinds + seed as usize % 3 {
+            0 | 6 => random.gaussian::<T>(n, m),
+            1 => random.integers(n, m, 3),
+            2 | 7 => random.patterned(n, m),
+            3 => random.integers(n, m, 1 << 18),
+            4 => Kind::OneLarge.make(n, m, seed),
+            _ => random.gaussian::<T>(n, m).map(|x| x.ldexp(-T::MAX_EXP / 7)),
+        };
+        let matrices: Vec<Matrix<T>> = (0..if n < 9 { 19 } else { 2 }).map(draw).collect();
+        let batch = invcomp::compound_batch(&matrices, k).unwrap();
+        for (a, found) in matrices.iter().zip(batch.iter().map(MatRef::to_matrix)) {
+            let (exact, sigma) = (exact_compound(a, k), singular_values(a));
+            let is_integer = a.as_slice().iter().all(|x| x.widen().re.fract() == 0.0);
+            if is_integer || k > n.min(m) || k == 0 || exact.norm() == 0.0 {
+                assert_eq!(found, exact, "seed {seed}");
+            } else {
                 assert!(
-                    miss < 50.0 * T::EPSILON * a.norm() * adjugate.norm() && adjugate.norm() > 0.0,
-                    "{n}"
+                    error(&found, &exact) < 25.0 * T::EPSILON * sigma[0] / sigma[k - 1],
+                    "seed {seed}"
                 );
-                if dependent_start || rank < n {
-                    break;
-                }
-                let found = invert(&compound(&a, n - 1).unwrap(), n - 1).unwrap();
-                assert!(error_up_to_root(found.matrix(), &a, n - 1) < 1e3 * T::EPSILON);
-                // Pivoting in the order of the columns now meets a zero at once.
-                let first = a.col(0).to_vec();
-                a.col_mut(1).copy_from_slice(&first);
+                assert!(T::DIGITS < 53 || has_the_same_zeros(&found, &exact), "seed {seed}");
             }
         }
     }
-    run::<f64>();
-    run::<Complex64>();
 }
 
 #[test]
-fn a_batch_keeps_every_promise_of_a_single_call() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in shapes(6).filter(|shape| shape.3 % 2 == 0).chain([
-            (3, 3, 0, 1),
-            (3, 4, 4, 1),
-            (9, 9, 4, 1),
-        ]) {
-            let mut random = Random::new(seed);
-            let kinds = if seed % 4 == 0 { 6 } else { 1 };
-            let draw = |at: usize| match (at + seed as usize / 2) % kinds + seed as usize % 3 {
-                0 | 6 => random.gaussian::<T>(n, m),
-                1 => random.integers(n, m, 3),
-                2 | 7 => random.patterned(n, m),
-                3 => random.integers(n, m, 1 << 18),
-                4 => Kind::OneLarge.make(n, m, seed),
-                _ => random.gaussian::<T>(n, m).map(|x| x.ldexp(-T::MAX_EXP / 7)),
-            };
-            let matrices: Vec<Matrix<T>> = (0..if n < 9 { 19 } else { 2 }).map(draw).collect();
-            let batch = invcomp::compound_batch(&matrices, k).unwrap();
-            for (a, found) in matrices.iter().zip(batch.iter().map(MatRef::to_matrix)) {
-                let (exact, sigma) = (exact_compound(a, k), singular_values(a));
-                let is_integer = a.as_slice().iter().all(|x| x.widen().re.fract() == 0.0);
-                if is_integer || k > n.min(m) || k == 0 || exact.norm() == 0.0 {
-                    assert_eq!(found, exact, "seed {seed}");
-                } else {
-                    assert!(
-                        error(&found, &exact) < 25.0 * T::EPSILON * sigma[0] / sigma[k - 1],
-                        "seed {seed}"
-                    );
-                    assert!(T::DIGITS < 53 || has_the_same_zeros(&found, &exact), "seed {seed}");
-                }
-            }
-        }
-    }
-    each_scalar!(run);
-
+fn a_batch_names_its_failures() {
     let mut matrices = vec![Matrix::<f64>::identity(3); 9000];
     (matrices[8000][(1, 2)], matrices[5000]) =
         (f64::NAN, Matrix::identity(3).map(|x: f64| x * 1e200));
@@ -261,28 +245,24 @@ fn a_batch_keeps_every_promise_of_a_single_call() {
     assert_eq!((0..9000).filter(|&at| answers[at].is_err()).collect::<Vec<_>>(), [7, 8000]);
 }
 
-#[test]
-fn many_vectors_in_any_layout_are_each_applied() {
-    fn run<T: Number>() {
-        for ((n, m, k), order) in [(7, 7, 3), (8, 5, 2), (5, 8, 4), (11, 11, 5)]
-            .into_iter()
-            .zip([Order::Lex, Order::Colex].into_iter().cycle())
+#[rstest]
+fn many_vectors_in_any_layout_are_each_applied<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    for ((n, m, k), order) in [(7, 7, 3), (8, 5, 2), (5, 8, 4), (11, 11, 5)]
+        .into_iter()
+        .zip([Order::Lex, Order::Colex].into_iter().cycle())
+    {
+        let (solver, mut random) = (Solver::new(()).order(order), Random::new(k as u64));
+        let a = random.gaussian::<T>(n, m);
+        let full = solver.compound(&a, k).unwrap();
+        let x = random.gaussian::<T>(full.ncols(), 37);
+        for found in
+            [solver.apply(&a, k, &x), solver.apply(&a, k, &x.transpose().view().transposed())]
         {
-            let (solver, mut random) = (Solver::new(()).order(order), Random::new(k as u64));
-            let a = random.gaussian::<T>(n, m);
-            let full = solver.compound(&a, k).unwrap();
-            let x = random.gaussian::<T>(full.ncols(), 37);
-            for found in
-                [solver.apply(&a, k, &x), solver.apply(&a, k, &x.transpose().view().transposed())]
-            {
-                assert!(
-                    error(&found.unwrap(), &(&full * &x)) < 100.0 * T::EPSILON,
-                    "{n}×{m}, k = {k}"
-                );
-            }
+            assert!(error(&found.unwrap(), &(&full * &x)) < 100.0 * T::EPSILON, "{n}×{m}, k = {k}");
         }
     }
-    each_scalar!(run);
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! What must not depend on the units of rows and columns, or on the method.
 
-use invcomp::{Caution, Complex64, Error, Matrix, Method, Order, Reason, Solver, Verify, compound};
-use testkit::{Random, error, error_up_to_root, exact_compound, singular_values};
+use invcomp::{Caution, Error, Matrix, Method, Order, Reason, Solver, Verify, compound};
+use rstest::rstest;
+use testkit::{C64, F64, Random, error, error_up_to_root, exact_compound, singular_values};
 
 use crate::{Number, invert, shapes};
 
@@ -10,34 +11,25 @@ fn roomy(limit: usize) -> impl Iterator<Item = (usize, usize, usize, u64)> {
     shapes(limit).filter(|&(n, m, k, _)| 1 < k && k < n.min(m))
 }
 
-#[test]
-fn verdict_rank_and_estimate_survive_units() {
-    fn run<T: Number>() {
-        for (n, m, k, seed) in roomy(8) {
-            for rank in k..=n.min(m) {
-                let mut random = Random::new(100 * seed + rank as u64);
-                let sigma: Vec<f64> = (0..rank).map(|_| 1.0 + 3.0 * random.0.f64()).collect();
-                let b = random.with_spectrum::<T>(n, m, &sigma);
-                let a = random.in_units(&b, 7.0);
-                let found = invert(&exact_compound(&a, k), k).unwrap();
-                let (report, verdict) =
-                    (found.report(), if rank == k { "family" } else { "unique" });
-                assert_eq!(
-                    (found.verdict(), report.rank),
-                    (verdict, rank),
-                    "seed {seed}: {report:?}"
-                );
-                let wrong = if rank == k { 0.0 } else { error_up_to_root(found.matrix(), &a, k) };
-                assert!(
-                    wrong <= report.error_estimate.min(1e-12),
-                    "seed {seed}: {wrong:e}, {report:?}"
-                );
-                assert!(report.error_estimate < 1e-9, "seed {seed}: {report:?}");
-            }
+#[rstest]
+fn verdict_rank_and_estimate_survive_units<T: Number>(#[values(F64, C64)] _scalar: T) {
+    for (n, m, k, seed) in roomy(8) {
+        for rank in k..=n.min(m) {
+            let mut random = Random::new(100 * seed + rank as u64);
+            let sigma: Vec<f64> = (0..rank).map(|_| 1.0 + 3.0 * random.0.f64()).collect();
+            let b = random.with_spectrum::<T>(n, m, &sigma);
+            let a = random.in_units(&b, 7.0);
+            let found = invert(&exact_compound(&a, k), k).unwrap();
+            let (report, verdict) = (found.report(), if rank == k { "family" } else { "unique" });
+            assert_eq!((found.verdict(), report.rank), (verdict, rank), "seed {seed}: {report:?}");
+            let wrong = if rank == k { 0.0 } else { error_up_to_root(found.matrix(), &a, k) };
+            assert!(
+                wrong <= report.error_estimate.min(1e-12),
+                "seed {seed}: {wrong:e}, {report:?}"
+            );
+            assert!(report.error_estimate < 1e-9, "seed {seed}: {report:?}");
         }
     }
-    run::<f64>();
-    run::<Complex64>();
 }
 
 #[test]

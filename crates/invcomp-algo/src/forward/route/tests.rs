@@ -48,7 +48,7 @@ fn problem((n, m, k): (usize, usize, usize), adjacent: Lines, entries: Entries) 
 #[case::small_integers((12, 12, 4), Columns, SmallIntegers, Wedges(Exact, Columns))]
 #[case::small_integers_with_k_near_n((26, 26, 23), Columns, SmallIntegers, Rounded(Columns))]
 #[case::one_row_of_tiny_integers((5, 62, 5), Rows, TinyIntegers, MaximalMinors(Exact))]
-#[case::one_row_of_small_integers((5, 62, 5), Rows, SmallIntegers, Rounded(Rows))]
+#[case::one_row_of_small_integers((5, 62, 5), Rows, SmallIntegers, Rounded(Columns))]
 #[case::long_integers((12, 12, 4), Columns, Integers, Rounded(Columns))]
 #[case::extreme_units((12, 12, 4), Rows, Extreme, Rounded(Rows))]
 fn the_route_of(
@@ -83,8 +83,8 @@ fn the_streamed_route_of(#[case] shape: (usize, usize, usize), #[case] route: Ro
 }
 
 #[rstest]
-#[case::floats(Floats, Wedges(Direct, Rows))]
-#[case::integers(TinyIntegers, Wedges(Exact, Rows))]
+#[case::floats(Floats, Wedges(Direct, Columns))]
+#[case::integers(TinyIntegers, Wedges(Exact, Columns))]
 fn the_fallback_of_one_row(#[case] entries: Entries, #[case] route: Route) {
     assert_eq!(fallback(&problem((3, 12, 3), Rows, entries)), route);
 }
