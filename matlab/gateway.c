@@ -1,15 +1,15 @@
 /* The one MEX function of the package. It runs an operation of invcomp.h on each page of an array.
  *
- *   [first, second, info] = gateway(operation, k, limit, options, fields, A, X)
+ *   [first, second, info, cautions] = gateway(operation, k, options, wants_info, A, X)
  *
- * `options` has a name and a value in each column. `info` has these `fields` of each page's report.
- * Without fields, a "no" is an error. X is the second matrix, or the p of a norm, and may be left
- * out. Errors are raised only between calls of the library, so none unwinds through it. */
+ * `options` has a name and a value in each column. `info` has the report of each page, if that is
+ * wanted, and if not a "no" is an error. `cautions` is {text, [page, count]} for the first page
+ * that has any. X is the second matrix, or a number that the operation needs, and may be left out. Errors are raised
+ * only between calls of the library, so none unwinds through it. */
 #include <invcomp.h>
 #include <signal.h>
 #include <stdint.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "mex.h"
@@ -20,7 +20,10 @@
 
 typedef char indices_need_64_bits[sizeof(mwIndex) == sizeof(size_t) ? 1 : -1];
 
-enum { OPERATION, K, LIMIT, OPTIONS, FIELDS, A, X, MOST_FIELDS = 32, EMPTY_PAGE = 4096 };
+enum { OPERATION, K, OPTIONS, WANTS_INFO, A, X };
+
+/* What an empty page counts against the size limit. It takes no memory, but it does take time. */
+enum { EMPTY_PAGE = 4096 };
 
 typedef char word[32];
 
@@ -161,10 +164,6 @@ static void set_options(const mxArray *options) {
 /* This leaves the entries unset, and Octave 7 itself would give complex ones half their room. */
 static void *with_room(mxArray *array, size_t bytes) {
     if (bytes == 0) return NULL;
-    /* Octave's own refusal has no identifier, so the system is asked first. */
-    void *volatile trial = bytes > 1 << 24 ? malloc(bytes) : NULL;
-    require(trial || bytes <= 1 << 24, INVCOMP_TOO_LARGE, "could not allocate the result");
-    free(trial);
     void *entries = mxRealloc(entries_of(array), bytes);
     require(entries != NULL, INVCOMP_TOO_LARGE, "out of memory");
     if (mxIsComplex(array))
@@ -199,26 +198,93 @@ static void count_from_one(const invcomp_buffer *buffer) {
     }
 }
 
-/* Null, which the host takes for [], if the report has no such field. */
-static mxArray *field(const char *name) {
+/* To be freed with mxFree. Null if the report has no such text. */
+static char *text_field(const char *name) {
     invcomp_buffer buffer;
     if (invcomp_describe(context, name, &buffer) != INVCOMP_OK) return NULL;
-    if (buffer.type == INVCOMP_TEXT) {
-        char *text = mxMalloc(buffer.rows);
-        check(invcomp_get_text(context, name, text, buffer.rows));
-        mxArray *array = mxCreateString(text);
-        mxFree(text);
-        return array;
-    }
-    if (!strcmp(name, "refined") || !strcmp(name, "unique")) {
-        double value;
-        check(invcomp_get_number(context, name, &value));
-        return mxCreateLogicalScalar(value != 0);
-    }
+    char *text = mxMalloc(buffer.rows);
+    check(invcomp_get_text(context, name, text, buffer.rows));
+    return text;
+}
+
+static mxArray *string_field(const char *name) {
+    char *text = text_field(name);
+    mxArray *array = text ? mxCreateString(text) : NULL;
+    mxFree(text);
+    return array;
+}
+
+static double number_field(const char *name) {
+    double value;
+    check(invcomp_get_number(context, name, &value));
+    return value;
+}
+
+static mxArray *matrix_field(const char *name) {
+    invcomp_buffer buffer;
+    check(invcomp_describe(context, name, &buffer));
     mxArray *array = allocate(&buffer, 1);
     check(invcomp_get(context, name, &buffer));
     count_from_one(&buffer);
     return array;
+}
+
+/* The rows and the cols of each minor. */
+static mxArray *minors_field(const char *name) {
+    mxArray *stacked = matrix_field(name);
+    const size_t rows = mxGetM(stacked), k = mxGetN(stacked);
+    const char *sides[] = {"rows", "cols"};
+    mxArray *minors = rows > 0 ? mxCreateStructMatrix((mwSize)rows / 2, 1, 2, sides) : NULL;
+    for (size_t i = 0; i < rows; i++) {
+        mxArray *set = mxCreateDoubleMatrix(1, (mwSize)k, mxREAL);
+        for (size_t j = 0; j < k; j++) mxGetDoubles(set)[j] = mxGetDoubles(stacked)[i + j * rows];
+        mxSetFieldByNumber(minors, (mwIndex)i / 2, (int)i % 2, set);
+    }
+    mxDestroyArray(stacked);
+    return minors;
+}
+
+/* Takes the next line of the report's "fields" if its name starts with the prefix, and cuts it into
+ * that name and its kind. */
+static char *next_name(char **lines, const char *prefix, char **kind) {
+    char *name = *lines;
+    if (!*name || strncmp(name, prefix, strlen(prefix))) return NULL;
+    *kind = strchr(name, ' ');
+    *lines = strchr(*kind, '\n');
+    *(*kind)++ = *(*lines)++ = '\0';
+    return name;
+}
+
+/* Gives one struct of an array the fields whose names start with the prefix. Null stands for []. */
+static void set_fields(mxArray *structs, size_t at, char **lines, const char *prefix) {
+    char *name, *kind, inner[128];
+    while ((name = next_name(lines, prefix, &kind))) {
+        mxArray *value = NULL;
+        if (!strcmp(kind, "flag")) value = mxCreateLogicalScalar(number_field(name) != 0);
+        if (!strcmp(kind, "text")) value = string_field(name);
+        if (!strcmp(kind, "number") || !strcmp(kind, "matrix")) value = matrix_field(name);
+        if (!strcmp(kind, "minors")) value = minors_field(name);
+        if (!strcmp(kind, "record")) {
+            snprintf(inner, sizeof inner, "%s.", name);
+            set_fields(value = mxCreateStructMatrix(1, 1, 0, NULL), 0, lines, inner);
+        } else if (!strcmp(kind, "list")) {
+            const size_t count = (size_t)number_field(name);
+            value = mxCreateStructMatrix((mwSize)count, 1, 0, NULL);
+            for (size_t item = 0; item < count; item++) {
+                snprintf(inner, sizeof inner, "%s.", next_name(lines, name, &kind));
+                set_fields(value, item, lines, inner);
+            }
+        }
+        name += strlen(prefix);
+        if (mxGetFieldNumber(structs, name) < 0) mxAddField(structs, name);
+        if (value && at < mxGetNumberOfElements(structs)) mxSetField(structs, (mwIndex)at, name, value);
+    }
+}
+
+static void set_report(mxArray *structs, size_t page) {
+    char *listing = text_field("fields"), *lines = listing;
+    set_fields(structs, page, &lines, "");
+    mxFree(listing);
 }
 
 static mxArray *sparse_result(void) {
@@ -262,16 +328,24 @@ static int run(const char *operation, int nrhs, const mxArray *prhs[], size_t pa
     if (IS("realize")) return invcomp_realize(context, &a, k, out, out + 1);
     if (IS("log_norm"))
         return invcomp_log_norm(context, &a, k, number_of(prhs[nrhs - 1]), out->data);
-    require(IS("is_compound") || IS("signs"), INVCOMP_BAD_INPUT, "unknown operation");
-    int yes = 0;
-    const int status = (IS("signs") ? invcomp_signs : invcomp_is_compound)(context, &a, k, &yes);
+    if (IS("all_signs")) {
+        *(double *)out->data = 0;
+        return invcomp_all_signs(context, &a);
+    }
+    int yes = 0, status;
+    if (IS("is_totally_positive")) {
+        status = invcomp_is_totally_positive(context, &a, k, number_of(prhs[nrhs - 1]) != 0, &yes);
+    } else {
+        require(IS("is_compound") || IS("signs"), INVCOMP_BAD_INPUT, "unknown operation");
+        status = (IS("signs") ? invcomp_signs : invcomp_is_compound)(context, &a, k, &yes);
+    }
     *(double *)out->data = yes;
     return status;
 }
 
 /* The type and shape of one page of the result. */
 static invcomp_buffer result_of(const char *operation, int nrhs, const mxArray *prhs[]) {
-    if (IS("log_norm") || IS("is_compound") || IS("signs"))
+    if (IS("log_norm") || !strncmp(operation, "is_", 3) || strstr(operation, "signs"))
         return (invcomp_buffer){NULL, INVCOMP_DOUBLE, 1, 1, 0, 0};
     const int type = IS("index_sets") ? INVCOMP_INDEX : page_of(prhs[A], 0).type;
     const invcomp_buffer empty[2] = {{NULL, type, 0, 0, 0, 0}, {NULL, type, 0, 0, 0, 0}};
@@ -283,35 +357,43 @@ static invcomp_buffer result_of(const char *operation, int nrhs, const mxArray *
     return (invcomp_buffer){NULL, type, (size_t)rows, (size_t)cols, 0, 0};
 }
 
+/* Keeps the cautions of the first page that has any, and counts such pages. */
+static void note_cautions(mxArray *notes, size_t page, size_t pages) {
+    invcomp_buffer unused;
+    if (invcomp_describe(context, "cautions", &unused) != INVCOMP_OK) return;
+    double *first_and_count = mxGetDoubles(mxGetCell(notes, 1));
+    if (first_and_count[1]++ > 0) return;
+    first_and_count[0] = pages > 1 ? (double)page + 1 : 0;
+    mxSetCell(notes, 0, string_field("cautions"));
+}
+
 static void run_pages(const char *operation, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     const size_t pages = pages_of(prhs[A]) == 1 ? pages_of(prhs[nrhs - 1]) : pages_of(prhs[A]);
-    word words[MOST_FIELDS];
-    const char *names[MOST_FIELDS];
-    const int fields = (int)mxGetNumberOfElements(prhs[FIELDS]), outputs = IS("realize") ? 2 : 1;
-    for (int at = 0; at < fields; at++)
-        names[at] = text_of(mxGetCell(prhs[FIELDS], (mwIndex)at), words[at]);
+    const int wants_info = number_of(prhs[WANTS_INFO]) != 0, outputs = IS("realize") ? 2 : 1;
 
     invcomp_buffer out[2];
     out[0] = out[1] = result_of(operation, nrhs, prhs);
     const size_t bytes = out->rows * out->cols * size_of(out->type);
-    /* Empty pages take no memory, so any number of them could be given. But each takes time. */
-    const int is_empty = mxGetNumberOfElements(prhs[A]) == 0;
-    const double total = (double)(is_empty ? bytes + EMPTY_PAGE : bytes) * (double)pages;
-    require(total <= number_of(prhs[LIMIT]) && total < (double)PTRDIFF_MAX, INVCOMP_TOO_LARGE,
-            "the pages of the result are over the size limit, max_bytes");
+    const size_t each = mxGetNumberOfElements(prhs[A]) == 0 ? bytes + EMPTY_PAGE : bytes;
+    check(invcomp_check_size(context, (double)each * (double)pages));
+    plhs[2] = mxCreateStructMatrix(wants_info ? (mwSize)pages : 0, 1, 0, NULL);
+    if (wants_info && pages == 0) {
+        /* A call that fails still lists the names. */
+        double unused;
+        const invcomp_buffer none[2] = {{&unused, 0, 0, 0, 0, 0}, {&unused, 0, 0, 0, 0, 0}};
+        run(operation, nrhs, prhs, 0, none);
+        set_report(plhs[2], 0);
+    }
     plhs[0] = allocate(out, pages);
     plhs[1] = allocate(out + 1, outputs == 2 ? pages : 0);
-    plhs[2] = mxCreateStructMatrix(fields > 0 ? (mwSize)pages : 0, 1, fields, names);
 
     for (size_t page = 0; page < pages; page++) {
         require(!interrupted(NULL), INVCOMP_CANCELLED, "the call was cancelled");
         const int status = run(operation, nrhs, prhs, page, out);
-        if (status < 0 || (status > 0 && fields == 0)) fail(status, page, pages);
+        if (status < 0 || (status > 0 && !wants_info)) fail(status, page, pages);
         count_from_one(out);
-        for (int at = 0; at < fields; at++) {
-            mxArray *value = field(names[at]);
-            if (value) mxSetFieldByNumber(plhs[2], (mwIndex)page, at, value);
-        }
+        if (wants_info) set_report(plhs[2], page);
+        note_cautions(plhs[3], page, pages);
         for (int at = 0; at < outputs && bytes > 0; at++) {
             /* A "no" gives [], or in a batch a page of NaN, which is what these bits are. */
             if (status > 0) memset(out[at].data, 0xff, bytes);
@@ -328,18 +410,19 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     if (!is_locked) mexLock();
     is_locked = 1;
     release();
-    require(nlhs == 3 && (nrhs == X || nrhs == X + 1) && mxIsCell(prhs[OPTIONS]) &&
-                mxIsCell(prhs[FIELDS]) && mxGetNumberOfElements(prhs[FIELDS]) <= MOST_FIELDS,
+    require(nlhs == 4 && (nrhs == X || nrhs == X + 1) && mxIsCell(prhs[OPTIONS]),
             INVCOMP_BAD_INPUT, "the gateway is for the functions of the package alone");
     word operation;
     text_of(prhs[OPERATION], operation);
     context = invcomp_new();
     check(invcomp_set_cancel(context, interrupted, NULL));
-    check(invcomp_set_number(context, "max_bytes", number_of(prhs[LIMIT])));
     set_options(prhs[OPTIONS]);
-    if (IS("sparse")) {
-        check(run(operation, nrhs, prhs, 0, NULL));
-        plhs[0] = sparse_result();
+    plhs[3] = mxCreateCellMatrix(1, 2);
+    mxSetCell(plhs[3], 1, mxCreateDoubleMatrix(1, 2, mxREAL));
+    if (IS("sparse") || IS("check_size")) {
+        check(IS("sparse") ? run(operation, nrhs, prhs, 0, NULL)
+                           : invcomp_check_size(context, number_of(prhs[A])));
+        plhs[0] = IS("sparse") ? sparse_result() : mxCreateDoubleMatrix(0, 0, mxREAL);
         plhs[1] = mxCreateDoubleMatrix(0, 0, mxREAL);
         plhs[2] = mxCreateDoubleMatrix(0, 0, mxREAL);
     } else {

@@ -19,5 +19,5 @@ if options.sparse && ~ismatrix(A)
     error('invcomp:input', 'a sparse result cannot have pages');
 end
 operations = {'additive_compound', 'sparse'};
-M = invcomp.internal.run(operations{1 + options.sparse}, k, invcomp.internal.exact_for_integers(options, A), {}, A);
+M = invcomp.internal.run(operations{1 + options.sparse}, k, invcomp.internal.exact_for_integers(options, A), false, A);
 end

@@ -9,5 +9,5 @@ function M = adjugate(varargin)
 %
 %   See also invcomp.compound.
 [A, k, options] = invcomp.internal.parse(varargin, {'A', 'k'}, {'exact', 'order', 'max_bytes'});
-M = invcomp.internal.run('adjugate', k, invcomp.internal.exact_for_integers(options, A), {}, A);
+M = invcomp.internal.run('adjugate', k, invcomp.internal.exact_for_integers(options, A), false, A);
 end

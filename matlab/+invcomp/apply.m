@@ -14,5 +14,5 @@ function Y = apply(varargin)
 %   See also invcomp.compound.
 [A, k, X, options] = invcomp.internal.parse(varargin, {'A', 'k', 'X'}, {'additive', 'order', 'max_bytes'});
 operations = {'apply', 'apply_additive'};
-Y = invcomp.internal.run(operations{1 + (isfield(options, 'additive') && options.additive)}, k, options, {}, A, X);
+Y = invcomp.internal.run(operations{1 + (isfield(options, 'additive') && options.additive)}, k, options, false, A, X);
 end

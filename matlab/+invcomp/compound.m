@@ -3,7 +3,8 @@ function M = compound(varargin)
 %   M = invcomp.compound(A, k) has det(A(I, J)) for all sets I and J of k
 %   indices, in the order of invcomp.index_sets. It is empty if k exceeds a
 %   side of A. A minor that the zeros of A force to vanish is exactly 0, and
-%   integers give exact minors. Pages A(:, :, i) are a batch.
+%   integers give exact minors. Pages A(:, :, i) are a batch. If the minors may
+%   have few correct digits, there is a warning invcomp:caution.
 %
 %   Options, as name-value pairs:
 %     exact      true rounds each minor only once
@@ -16,5 +17,5 @@ function M = compound(varargin)
 %
 %   See also invcomp.invert, invcomp.apply.
 [A, k, options] = invcomp.internal.parse(varargin, {'A', 'k'}, {'exact', 'order', 'max_bytes'});
-M = invcomp.internal.run('compound', k, invcomp.internal.exact_for_integers(options, A), {}, A);
+M = invcomp.internal.run('compound', k, invcomp.internal.exact_for_integers(options, A), false, A);
 end

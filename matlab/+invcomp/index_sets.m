@@ -9,5 +9,5 @@ function sets = index_sets(varargin)
 %
 %   See also invcomp.compound, nchoosek.
 [n, k, options] = invcomp.internal.parse(varargin, {'n', 'k'}, {'order', 'max_bytes'});
-sets = invcomp.internal.run('index_sets', k, options, {}, n);
+sets = invcomp.internal.run('index_sets', k, options, false, n);
 end

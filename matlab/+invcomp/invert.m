@@ -12,12 +12,17 @@ function [A, info] = invert(varargin)
 %     residual        the relative distance from the compound of A to M
 %     condition       how much a relative change in M is magnified in A
 %     error_estimate  an estimate from above of the relative error of A
-%   and rank, singular_values, refined, n, m, k, method, verify and backend.
+%     other_order     the other order of index sets, if M is a compound in it
+%     witness         with exact, the rows and cols of a minor that A misses
+%     cautions        what the warning invcomp:caution says, if there is one
+%   and tolerance, rank, singular_values, refined, n, m, k, method, verify and
+%   backend.
 %
 %   Options, as name-value pairs:
 %     tol      the largest residual to accept, by default sqrt(eps)
 %     complex  true looks for a complex A even if M is real
-%     exact    true allows for no rounding in M, and proves the verdict
+%     exact    true allows for no rounding in M, and proves the verdict. Then
+%              tol, verify and method are not used.
 %     verify   'full' (the default), or 'sampled' to check only some entries
 %     method   'auto', 'pivot', or the paper's: 'svd', 'adjugate' and 'dual'
 %     order, max_bytes  as in invcomp.compound
@@ -29,10 +34,5 @@ function [A, info] = invert(varargin)
 %   See also invcomp.compound, invcomp.nearest, invcomp.is_compound.
 [M, k, options] = invcomp.internal.parse(varargin, {'M', 'k'}, ...
     {'tol', 'complex', 'exact', 'verify', 'method', 'order', 'max_bytes'});
-fields = {};
-if nargout > 1
-    fields = {'verdict', 'rank', 'residual', 'condition', 'error_estimate', 'singular_values', 'verify', ...
-              'refined', 'u', 'v', 'n', 'm', 'k', 'method', 'backend', 'reason', 'message'};
-end
-[A, ~, info] = invcomp.internal.run('invert', k, options, fields, M);
+[A, ~, info] = invcomp.internal.run('invert', k, options, nargout > 1, M);
 end

@@ -3,8 +3,9 @@ function [A, info] = invert_additive(varargin)
 %   A = invcomp.invert_additive(M, k) is an error if there is none.
 %
 %   [A, info] = invcomp.invert_additive(M, k) gives A = [] instead. info has
-%   verdict, residual, reason and message as in invcomp.invert, and unique,
-%   which is false for k = n > 1: only the trace of A is then determined.
+%   verdict, residual, reason, message and witness as in invcomp.invert, and
+%   unique, which is false for k = n > 1: only the trace of A is then
+%   determined.
 %
 %   Pages, and the options tol, exact, order and max_bytes, are as in
 %   invcomp.invert.
@@ -15,9 +16,5 @@ function [A, info] = invert_additive(varargin)
 %
 %   See also invcomp.additive_compound.
 [M, k, options] = invcomp.internal.parse(varargin, {'M', 'k'}, {'tol', 'exact', 'order', 'max_bytes'});
-fields = {};
-if nargout > 1
-    fields = {'verdict', 'unique', 'residual', 'reason', 'message'};
-end
-[A, ~, info] = invcomp.internal.run('invert_additive', k, options, fields, M);
+[A, ~, info] = invcomp.internal.run('invert_additive', k, options, nargout > 1, M);
 end

@@ -11,5 +11,5 @@ function yes = is_compound(varargin)
 %   See also invcomp.invert.
 [M, k, options] = invcomp.internal.parse(varargin, {'M', 'k'}, ...
     {'tol', 'complex', 'exact', 'verify', 'order', 'max_bytes'});
-yes = logical(invcomp.internal.run('is_compound', k, options, {}, M));
+yes = logical(invcomp.internal.run('is_compound', k, options, false, M));
 end

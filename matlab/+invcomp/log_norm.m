@@ -16,7 +16,7 @@ if numel(varargin) == 3
     varargin = [varargin(1:2), {'p'}, varargin(3)];
 end
 [A, k, options] = invcomp.internal.parse(varargin, {'A', 'k'}, {'p'});
-mu = invcomp.internal.run('log_norm', k, options, {}, A);
+mu = invcomp.internal.run('log_norm', k, options, false, A);
 if isa(A, 'single')
     mu = single(mu);
 end

@@ -22,5 +22,5 @@ start = {};
 if isfield(options, 'start')
     start = {options.start};
 end
-[A, ~, info] = invcomp.internal.run('nearest', k, options, {'distance', 'residual', 'iterations', 'stop'}, M, start{:});
+[A, ~, info] = invcomp.internal.run('nearest', k, options, true, M, start{:});
 end

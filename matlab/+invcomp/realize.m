@@ -24,9 +24,5 @@ function [N, P, info] = realize(varargin)
 %
 %   See also invcomp.signs.
 [A, k, options] = invcomp.internal.parse(varargin, {'A', 'k'}, {'continuous', 'seed', 'max_bytes'});
-fields = {};
-if nargout > 2
-    fields = {'verdict', 'sign', 'residual', 'condition', 'message'};
-end
-[N, P, info] = invcomp.internal.run('realize', k, options, fields, A);
+[N, P, info] = invcomp.internal.run('realize', k, options, nargout > 2, A);
 end

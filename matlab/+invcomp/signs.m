@@ -13,29 +13,32 @@ function s = signs(varargin)
 %   entries off the diagonal of the additive compound. None may be negative.
 %   If one is, s.entry is the row and column of the entry of A to blame.
 %
+%   s = invcomp.signs(A) concerns every order. s.orders(k) has the fields above,
+%   beside s.totally_positive and s.totally_nonnegative. An order that only too
+%   many minors could settle has the sign [], and a message.
+%
 %   The option max_bytes limits the minors that may be gone through.
 %
 %   Example:
 %     s = invcomp.signs([-1 0 -9; 1 -1 0; 0 1 -1], 2, 'continuous', true)
 %     assert(s.is_k_positive)
 %
-%   See also invcomp.realize.
+%   See also invcomp.is_totally_positive, invcomp.realize.
+if nargin == 1 || (nargin > 1 && ~isnumeric(varargin{2}) && mod(nargin, 2) == 1)
+    [A, options] = invcomp.internal.parse(varargin, {'A'}, {'continuous', 'max_bytes'});
+    [~, ~, s] = invcomp.internal.run('all_signs', 0, options, true, A);
+    for at = 1:numel(s)
+        for k = 1:numel(s(at).orders)
+            order = s(at).orders(k);
+            if ~isempty(order.sign)
+                s(at).orders(k).is_k_positive = ~strcmp(order.sign, 'mixed') && isempty(order.entry);
+            end
+        end
+    end
+    return
+end
 [A, k, options] = invcomp.internal.parse(varargin, {'A', 'k'}, {'continuous', 'max_bytes'});
-[yes, ~, found] = invcomp.internal.run('signs', k, options, {'sign', 'positive', 'zero', 'negative', 'fragile', 'entry'}, A);
-s = struct('k', k, 'sign', cell(size(found)), 'is_k_positive', num2cell(logical(yes)), ...
-           'witnesses', [], 'fragile', [], 'entry', []);
-for at = 1:numel(found)
-    one = found(at);
-    s(at).sign = one.sign;
-    s(at).witnesses = struct('positive', minors(one.positive), 'zero', minors(one.zero), 'negative', minors(one.negative));
-    s(at).fragile = minors(one.fragile);
-    s(at).entry = one.entry;
-end
-end
-
-function list = minors(stacked)
-list = [];
-if ~isempty(stacked)
-    list = struct('rows', num2cell(stacked(1:2:end, :), 2), 'cols', num2cell(stacked(2:2:end, :), 2));
-end
+[yes, ~, s] = invcomp.internal.run('signs', k, options, true, A);
+s = cell2struct([struct2cell(s); reshape(num2cell(logical(yes)), [1, size(s)])], [fieldnames(s); {'is_k_positive'}]);
+s = reshape(s, size(yes));
 end

@@ -40,7 +40,7 @@ end
 function test_the_examples_of_the_help_and_the_manual_run()
 files = dir(fullfile(fileparts(which('invcomp.compound')), '*.m'));
 names = setdiff(strrep({files.name}, '.m', ''), 'Contents');
-assert(numel(names) == 12);
+assert(numel(names) == 13);
 for name = names
     example = regexp(help(['invcomp.', name{1}]), 'Example:(.*assert.*)See also', 'tokens', 'once');
     run_quietly(example{1});
@@ -155,6 +155,38 @@ assert(isequal([s.is_k_positive], [true false]) && isequal(s(2).entry, [1 3]));
 s = invcomp.signs([0.1 0.3; 0.3 0.9], 2);
 assert(isequal(s.fragile, struct('rows', [1 2], 'cols', [1 2])));
 assert(invcomp.log_norm([-1 2; 0 -4], 1, 1) == -1 && invcomp.log_norm([-1 2; 0 -4], 1, 'inf') == 1);
+end
+
+function text = caution(call)
+% The text of the warning that the call gives, or ''.
+lastwarn('');
+evalc('call();');
+[text, identifier] = lastwarn();
+assert(isempty(text) || strcmp(identifier, 'invcomp:caution'));
+end
+
+function test_a_caution_is_a_warning()
+assert(~isempty(strfind(caution(@() invcomp.compound(hilb(9), 9)), 'correct digits')));
+assert(~isempty(strfind(caution(@() invcomp.adjugate(cat(3, randn(9), hilb(9)), 1)), 'page 2')));
+assert(~isempty(strfind(caution(@() invcomp.is_totally_positive([0.1 0.3; 0.3 0.9])), 'rounding')));
+assert(isempty(caution(@() invcomp.invert(invcomp.compound(randn(4, 4, 50), 2), 2))));
+end
+
+function test_the_report_is_whole()
+[~, info] = invcomp.invert(cat(3, diag([2 3 4 6 8 12]), diag([2 3 4 6 8 13])), 2, 'exact', true);
+assert(strcmp(info(1).other_order, 'colex') && isempty(info(1).witness));
+assert(isequal(info(2).witness, struct('rows', [3 4], 'cols', [3 4])) && isempty(info(2).rank));
+[~, info] = invcomp.invert(zeros(6, 6, 0), 2);
+s = invcomp.signs(zeros(3, 3, 0), 2);
+assert(isempty([info.residual]) && isempty([s.is_k_positive]));
+s = invcomp.signs(cat(3, pascal(3), magic(3)));
+assert(isequal([s.totally_positive], [true false]) && isequal({s(2).orders.sign}, {'positive', 'mixed', 'negative'}));
+w = s(2).orders(2).witnesses.negative;
+A = magic(3);
+assert(det(A(w.rows, w.cols)) < 0 && isequal([s(2).orders.is_k_positive], [true false true]));
+s = invcomp.signs([-1 1; 1 -1], 'continuous', true);
+assert(s.totally_positive);
+assert(invcomp.is_totally_positive(A, 'order', 1) && invcomp.is_totally_positive(eye(3), 'strict', false));
 end
 
 function test_every_failure_has_an_identifier()

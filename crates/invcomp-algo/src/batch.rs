@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use invcomp_traits::{LinalgBackend, MatMut, MatRef, Scalar};
 
-use crate::call::{Context, Order, Result, Settings, require};
+use crate::call::{Caution, Context, Order, Result, Settings, require};
 use crate::forward::small::{self, Stack};
 use crate::forward::{self};
 use crate::index::Shape;
@@ -59,25 +59,56 @@ pub fn compound_shape<T>(
     Ok(shape)
 }
 
-/// Writes the compound of matrix j, row after row, into column j of `out`.
+/// The first matrix of a batch whose result calls for caution, and what about.
+pub type Doubts = Option<(usize, Vec<Caution>)>;
+
+/// Writes the compound of matrix j, row after row, into column j of `out`. Any doubts go to `doubts`.
 pub fn compounds<T: Scalar>(
     settings: &Settings,
     a: Matrices<'_, '_, T>,
     k: usize,
     out: MatMut<'_, T>,
+    doubts: Option<&mut Doubts>,
 ) -> Result<()> {
     let [n, m] = a.shape;
     let [nrows, ncols] = compound_shape(settings, &a, k)?;
     let small =
         if settings.exact { None } else { Stack::new::<T>(settings, Shape { n: m, m: n, k })? };
     let quiet = settings.quiet();
-    let together = |first: usize, out: MatMut<'_, T>| {
-        let transposed = |at| settings.order.view((a.get)(first + at)).transposed();
-        let out = if settings.order == Order::Colex { out.upside_down() } else { out };
-        small.as_ref().map(|small| small::batch::compounds(small, &transposed, out))
+    let cautions =
+        |at, result: MatRef<'_, T>| forward::cautions_given(&quiet, (a.get)(at), k, result, false);
+    let first_doubt = AtomicUsize::new(if doubts.is_some() { a.len } else { 0 });
+    let judge = |at, result: MatRef<'_, T>| {
+        if at < first_doubt.load(Relaxed) && !cautions(at, result)?.is_empty() {
+            first_doubt.fetch_min(at, Relaxed);
+        }
+        Ok(())
     };
-    let alone = |at, out: MatMut<'_, T>| forward::compound(&quiet, (a.get)(at), k, out);
-    fill(settings, out, [nrows, ncols], nrows * ncols, together, alone)
+    let together = |first: usize, mut out: MatMut<'_, T>| {
+        let transposed = |at| settings.order.view((a.get)(first + at)).transposed();
+        small.as_ref().map(|small| {
+            let lex = out.reborrow();
+            let lex = if settings.order == Order::Colex { lex.upside_down() } else { lex };
+            let left = small::batch::compounds(small, &transposed, lex)?;
+            for at in left.doubtful {
+                // SAFETY: a doubtful one has been written.
+                let result = unsafe { out.column_as(at, [ncols, nrows]).written() };
+                judge(first + at, result.transposed())?;
+            }
+            Ok(left.unwritten)
+        })
+    };
+    let alone = |at, mut out: MatMut<'_, T>| {
+        forward::compound(&quiet, (a.get)(at), k, out.reborrow())?;
+        // SAFETY: that has written every entry.
+        judge(at, unsafe { out.written() })
+    };
+    fill(settings, out, [nrows, ncols], nrows * ncols, together, alone)?;
+    let first = first_doubt.into_inner();
+    if let Some(doubts) = doubts.filter(|_| first < a.len) {
+        *doubts = Some((first, forward::cautions(&quiet, (a.get)(first), k)?));
+    }
+    Ok(())
 }
 
 /// Writes the gradient of Σ w·C_k(A) for pair j, row after row, into column j of `out`.

@@ -89,7 +89,9 @@ fn a_batch<T: Scalar>(
     let all_w = batch::Matrices { len: LEN, shape, get: &|_| w.view() };
     let [minors, gradients] = set.run(&["compounds", "gradients"], || {
         [
-            filled([shape[0] * shape[1], LEN], |out| batch::compounds(&settings(), all_a, k, out)),
+            filled([shape[0] * shape[1], LEN], |out| {
+                batch::compounds(&settings(), all_a, k, out, None)
+            }),
             filled([20, LEN], |out| batch::gradients(&settings(), &Faer, [all_a, all_w], k, out)),
         ]
     });

@@ -24,7 +24,9 @@ mod simd;
 pub use apply::apply;
 pub use call::*;
 pub use fit::{Nearest, Stop};
-pub use forward::{Blocks, adjugate, cautions as compound_cautions, compound, compound_in_blocks};
+pub use forward::{
+    Blocks, adjugate, cautions as compound_cautions, cautions_given, compound, compound_in_blocks,
+};
 pub use gradient::compound_gradient;
 pub use index::{IndexSets, binomial, fitting_shapes, index_sets, side};
 pub use inverse::{

@@ -94,7 +94,8 @@ void invcomp_free(invcomp_context *context);
  *   "max_bytes"       the largest result or workspace; by default 8 GiB
  *   "max_iterations"  for each start of invcomp_nearest; by default 200
  *   "seed"            of all random choices; by default 0
- *   "exact"           round each minor only once, and invert with no tolerance; by default 0
+ *   "exact"           round each minor only once, and invert with no tolerance: "tol", "method"
+ *                     and "verify" are then not used; by default 0
  *   "continuous"      the system is dx/dt = A x, and not x(t+1) = A x(t); by default 0
  *   "parallel"        use RAYON_NUM_THREADS threads, or all cores; by default 1. A process that
  *                     was forked from one that had called the library uses one thread. */
@@ -113,9 +114,20 @@ int invcomp_set_text(invcomp_context *context, const char *name, const char *val
  *   - setting up and freeing the tables or exact numbers of a problem that takes gigabytes. */
 int invcomp_set_cancel(invcomp_context *context, int (*cancelled)(void *data), void *data);
 
+/* INVCOMP_TOO_LARGE unless "max_bytes" and the system both allow this much, for memory that you
+ * are about to take. It leaves the report as it is. */
+int invcomp_check_size(const invcomp_context *context, double bytes);
+
 /* ---- Reports ----
  * Each computation replaces the report. Its fields are listed below, with the computation.
- * A field that does not apply is absent. A number is a double of 1 by 1, and a yes is 1. */
+ * A field that does not apply is absent. A number is a double of 1 by 1, and a yes is 1.
+ * Two more may be in any report:
+ *   "cautions"  reasons to trust the result less than it may seem, such as "these minors ... may
+ *               have as few as 3 correct digits", in words and one to a line. Show them.
+ *   "fields"    a line "name kind" for each field. The kinds are "absent", "flag", "number",
+ *               "text", "matrix", "minors" (indices, with the rows of each minor above its
+ *               columns), "record" and "list". The parts of those two follow, as "name.part".
+ *               A list's parts are numbered from 1, and its own value is their count. */
 
 /* Reads a field that is one number. */
 int invcomp_get_number(const invcomp_context *context, const char *name, double *value);
@@ -163,7 +175,10 @@ int invcomp_index_sets(invcomp_context *context, size_t n, size_t k, const invco
  * A is n by m, where M is C(n, k) by C(m, k). M is read where it lies. A real M gets a real A.
  * After a "no", the report has the texts "verdict" ("not_compound" or "inconclusive"),
  * "reason", "message", "method", "verify" and "backend", and the numbers "residual",
- * "tolerance", "n", "m" and "k". */
+ * "tolerance", "n", "m" and "k". Where they apply, it also has:
+ *   "other_order"  the other order of the index sets, if M is a compound in that one. A solution
+ *                  has this too, if M is the compound of a different matrix in that order.
+ *   "witness"      with "exact", a minor that the only candidate misses: 2 by k indices */
 
 /* An A with C_k(A) = M, verified. The report has:
  *   "verdict"          "unique" (up to a k-th root of unity), "family" or "zero"
@@ -202,6 +217,17 @@ int invcomp_invert_additive(invcomp_context *context, const invcomp_matrix *m, s
  *   "fragile"  the witnesses whose sign may come from rounding A, one above the other
  *   "entry"    in continuous time, the entry of A that is to blame: 1 by 2 indices */
 int invcomp_signs(invcomp_context *context, const invcomp_matrix *a, size_t k, int *is_k_positive);
+
+/* The same for every order. The report has the flags "totally_positive" and "totally_nonnegative",
+ * and the list "orders" with the fields above for each k: "orders.2.sign", "orders.2.fragile",
+ * "orders.2.witnesses.negative" and so on. An order that only too many minors could settle has
+ * no sign, but a "message". */
+int invcomp_all_signs(invcomp_context *context, const invcomp_matrix *a);
+
+/* Sets *answer to 1 if all minors of a real A up to this order are positive, with proof. For all
+ * orders, pass SIZE_MAX. If `strict` is 0, they may be zero too. */
+int invcomp_is_totally_positive(invcomp_context *context, const invcomp_matrix *a, size_t order,
+                                int strict, int *answer);
 
 /* A k-positive N = inv(P) A P, for a real square A. The report has "verdict" ("found",
  * "impossible" or "not_found") and "message", which states any proof. If N was found, it also

@@ -4,7 +4,8 @@ use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use invcomp::{Faer, MatRef, Scalar, Solver, binomial};
+use invcomp::fields::Value;
+use invcomp::{Faer, MatRef, Order, Scalar, Solver, binomial};
 
 use crate::matrix::{Array, Entry, Output};
 use crate::report::Report;
@@ -17,6 +18,7 @@ pub(crate) struct Context(Mutex<State>);
 #[derive(Default)]
 pub(crate) struct State {
     solver: Solver<Faer>,
+    order: Order,
     pub(crate) report: Report,
 }
 
@@ -38,18 +40,18 @@ extern "C" fn invcomp_free(context: Option<Box<Context>>) {
 
 fn set(
     context: Option<&Context>,
-    change: impl FnOnce(Solver<Faer>) -> Result<Solver<Faer>>,
+    change: impl FnOnce(Solver<Faer>, &mut Order) -> Result<Solver<Faer>>,
 ) -> Status {
     guard(|| {
         let mut state = required(context, "context")?.lock();
-        state.solver = change(state.solver.clone())?;
+        state.solver = change(state.solver.clone(), &mut state.order)?;
         Ok(())
     })
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn invcomp_set_number(context: Option<&Context>, name: Text, value: f64) -> Status {
-    set(context, |solver| {
+    set(context, |solver, _| {
         let name = name.read("name")?;
         let must_be = |holds: bool, what: &str| match holds {
             true => Ok(value),
@@ -74,10 +76,13 @@ extern "C" fn invcomp_set_number(context: Option<&Context>, name: Text, value: f
 
 #[unsafe(no_mangle)]
 extern "C" fn invcomp_set_text(context: Option<&Context>, name: Text, value: Text) -> Status {
-    set(context, |solver| {
+    set(context, |solver, order| {
         let value = value.read("value")?;
         Ok(match name.read("name")? {
-            "order" => solver.order(value.parse()?),
+            "order" => {
+                *order = value.parse()?;
+                solver.order(*order)
+            }
             "verify" => solver.verify(value.parse()?),
             "method" => solver.method(value.parse()?),
             name => return bad_input(format!("'{name}' is not an option that takes text")),
@@ -97,20 +102,39 @@ extern "C" fn invcomp_set_cancel(
         cancelled
             .is_some_and(|cancelled| cancelled(std::ptr::with_exposed_provenance_mut(address)) != 0)
     };
-    set(context, |solver| Ok(solver.cancel_when(ask)))
+    set(context, |solver, _| Ok(solver.cancel_when(ask)))
 }
 
 /// One computation.
 pub(crate) struct Call {
     pub(crate) solver: Solver<Faer>,
+    pub(crate) order: Order,
+    /// Whether the report is kept. If not, cautions are not worth finding.
+    pub(crate) is_heard: bool,
     pub(crate) report: Report,
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn invcomp_check_size(context: Option<&Context>, bytes: f64) -> Status {
+    guard(|| {
+        if bytes.is_nan() || bytes < 0.0 {
+            return bad_input(format!("bytes must be at least 0, not {bytes}"));
+        }
+        Ok(options(context).0.check_size(bytes)?)
+    })
+}
+
+fn options(context: Option<&Context>) -> (Solver<Faer>, Order) {
+    let state = context.map(Context::lock);
+    state.map(|state| (state.solver.clone(), state.order)).unwrap_or_default()
 }
 
 pub(crate) fn compute(context: Option<&Context>, work: impl FnOnce(&mut Call) -> Result) -> Status {
     guard(|| {
-        let solver = context.map_or_else(Solver::default, |context| context.lock().solver.clone());
+        let (solver, order) = options(context);
         let solver = if is_forked() { solver.parallel(false) } else { solver };
-        let mut call = Call { solver, report: Report::default() };
+        let mut call =
+            Call { solver, order, is_heard: context.is_some(), report: Report::default() };
         let outcome = work(&mut call);
         if let Some(context) = context {
             context.lock().report = call.report;
@@ -154,7 +178,8 @@ impl Call {
         let output = required(array, name)?.output(name, shape);
         if let Err(Failure(Status::WrongBuffer, _)) = output {
             self.solver.check_size(shape[0] as f64 * shape[1] as f64 * size_of::<T>() as f64)?;
-            self.report.count("rows", shape[0]).count("cols", shape[1]);
+            self.report
+                .add::<T>(vec![("rows", Value::Count(shape[0])), ("cols", Value::Count(shape[1]))]);
         }
         output
     }

@@ -20,6 +20,7 @@ fn with_field(
         let state = required(context, "context")?.lock();
         match state.report.field(name) {
             Some(field) => work(field),
+            None if name == "fields" => work(&state.report.listing()),
             None => Err(Failure(Status::NoField, format!("the report has no field '{name}'"))),
         }
     })

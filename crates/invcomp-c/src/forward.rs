@@ -1,6 +1,6 @@
 //! From A to its compounds.
 
-use invcomp::{MatRef, Matrix, Scalar};
+use invcomp::{Caution, MatRef, Matrix, Scalar};
 
 use crate::context::{Call, Context, compound_shape, compute};
 use crate::matrix::{Array, Entry, column, with_floats};
@@ -29,17 +29,51 @@ fn compound<T: Entry + Scalar>(
     let mut out = call.output::<T>(result, "result", compound_shape(a.shape(), k)?)?;
     let input = given.span::<T>("a")?;
     if input.end <= out.span.start || out.span.end <= input.start {
+        let [nrows, ncols] = compound_shape(a.shape(), k)?;
         // SAFETY: the only input lies elsewhere.
         if let Some(columns) = unsafe { out.as_columns() } {
-            return Ok(call.solver.compound_into_columns(&a, k, columns)?);
+            call.solver.compound_into_columns(&a, k, columns)?;
+            return call.judge(
+                a,
+                k,
+                MatRef::column_major(columns, nrows, ncols).expect("it fits"),
+                false,
+            );
         }
         let mut transposed = out.transposed();
         // SAFETY: likewise.
         if let Some(rows) = unsafe { transposed.as_columns() } {
-            return Ok(call.solver.compound_into_rows(&a, k, rows)?);
+            call.solver.compound_into_rows(&a, k, rows)?;
+            return call.judge(
+                a,
+                k,
+                MatRef::row_major(rows, nrows, ncols).expect("it fits"),
+                false,
+            );
         }
     }
-    out.write(&call.solver.compound(&a, k)?)
+    let result = call.solver.compound(&a, k)?;
+    call.judge(a, k, result.view(), false)?;
+    out.write(&result)
+}
+
+impl Call {
+    /// Reports any cautions about a compound or an adjugate. A must not have been overwritten yet.
+    fn judge<T: Entry + Scalar>(
+        &mut self,
+        a: MatRef<'_, T>,
+        k: usize,
+        result: MatRef<'_, T>,
+        is_adjugate: bool,
+    ) -> Result {
+        if self.is_heard {
+            let cautions = self.solver.cautions_given(a, k, result, is_adjugate)?;
+            if !cautions.is_empty() {
+                self.report.add::<T>(Caution::fields(&cautions, self.order));
+            }
+        }
+        Ok(())
+    }
 }
 
 fn side([rows, cols]: [usize; 2]) -> Result<usize> {
@@ -60,7 +94,9 @@ extern "C" fn invcomp_adjugate(
     compute(context, |call| {
         with_floats!(call, a => {
             let out = call.output(result, "result", compound_shape([side(a.shape())?; 2], k)?)?;
-            out.write(&call.solver.adjugate(&a, k)?)
+            let result = call.solver.adjugate(&a, k)?;
+            call.judge(a, k, result.view(), true)?;
+            out.write(&result)
         })
     })
 }

@@ -2,10 +2,11 @@
 
 use std::ffi::c_int;
 
-use invcomp::{Error, Inverse, Matrix, Scalar, binomial};
+use invcomp::fields::{Fields, Record};
+use invcomp::{AdditiveInverse, Caution, Error, Inverse, Matrix, Nearest, binomial};
 
 use crate::context::{Call, Context, compute};
-use crate::matrix::{Array, Entry, Output, column, with_floats};
+use crate::matrix::{Array, Entry, Output, with_floats};
 use crate::status::{Failure, Out, Result, Status, required};
 
 /// The n with C(n, k) = len.
@@ -37,37 +38,14 @@ impl Call {
     }
 
     fn rejected(&mut self, error: Error) -> Failure {
-        if let Some(no) = error.rejection() {
-            let is_certain = matches!(error, Error::NotCompound(_));
-            let report = &mut self.report;
-            report.text("verdict", if is_certain { "not_compound" } else { "inconclusive" });
-            report.text("reason", no.reason.name()).text("message", &error);
-            report.number("residual", no.residual).number("tolerance", no.tolerance);
-            report.count("n", no.n).count("m", no.m).count("k", no.k);
-            report.text("method", no.method).text("verify", no.verify).text("backend", no.backend);
-        }
+        self.report.add::<f64>(error.fields());
         error.into()
     }
+}
 
-    fn found<T: Entry + Scalar>(&mut self, inverse: &Inverse<Matrix<T>>) {
-        let found = inverse.report();
-        let report = &mut self.report;
-        report
-            .text("verdict", inverse.verdict())
-            .count("rank", found.rank)
-            .number("refined", found.refined);
-        report.number("residual", found.residual).number("condition", found.condition);
-        report.number("error_estimate", found.error_estimate);
-        report.matrix("singular_values", column(found.singular_values.clone()));
-        report.count("n", found.n).count("m", found.m).count("k", found.k);
-        report
-            .text("method", found.method)
-            .text("verify", found.verify)
-            .text("backend", found.backend);
-        if let Some(family) = inverse.family() {
-            report.matrix("u", family.u().clone()).matrix("v", family.v().clone());
-        }
-    }
+/// The fields of a solution of this type, and of a "no".
+fn either<R: Record<f64> + 'static>() -> Fields<'static, f64> {
+    [R::fields_of(None), Error::fields_of(None)].into_iter().flatten().collect()
 }
 
 #[unsafe(no_mangle)]
@@ -78,9 +56,18 @@ extern "C" fn invcomp_invert(
     a: Option<&Array>,
 ) -> Status {
     compute(context, |call| {
+        call.report.possible = Some(|| {
+            either::<Inverse<Matrix<f64>>>()
+                .into_iter()
+                .chain(Caution::fields(&[], Default::default()))
+                .collect()
+        });
         with_floats!(call, m => {
             let (out, inverse) = call.solved((m.shape(), k), a, |call| call.solver.invert(&m, k))?;
-            call.found(&inverse);
+            if call.is_heard {
+                call.report.add(inverse.fields());
+                call.report.add::<f64>(Caution::fields(&call.solver.inverse_cautions(&m, &inverse)?, call.order));
+            }
             out.write(inverse.matrix())
         })
     })
@@ -110,14 +97,14 @@ extern "C" fn invcomp_nearest(
     a: Option<&Array>,
 ) -> Status {
     compute(context, |call| {
+        call.report.possible = Some(|| Nearest::<Matrix<f64>>::fields_of(None));
         with_floats!(call, m => {
             let start = start.map(|_| call.input(start, "start")).transpose()?;
             let (out, fit) = call.solved((m.shape(), k), a, |call| match start {
                 Some(start) => call.solver.nearest_from(&m, k, &start),
                 None => call.solver.nearest(&m, k),
             })?;
-            call.report.number("distance", fit.distance).number("residual", fit.residual);
-            call.report.count("iterations", fit.iterations).text("stop", fit.stop.name());
+            call.report.add(fit.fields());
             out.write(&fit.matrix)
         })
     })
@@ -131,10 +118,10 @@ extern "C" fn invcomp_invert_additive(
     a: Option<&Array>,
 ) -> Status {
     compute(context, |call| {
+        call.report.possible = Some(either::<AdditiveInverse<Matrix<f64>>>);
         with_floats!(call, m => {
             let (out, found) = call.solved((m.shape(), k), a, |call| call.solver.invert_additive(&m, k))?;
-            call.report.text("verdict", if found.unique { "unique" } else { "family" });
-            call.report.number("unique", found.unique).number("residual", found.residual);
+            call.report.add(found.fields());
             out.write(&found.matrix)
         })
     })

@@ -2,18 +2,14 @@
 
 use std::ffi::c_int;
 
-use invcomp::{MatRef, Matrix, Minor, Norm, Realization, Scalar};
+use invcomp::fields::{Record, Value};
+use invcomp::{
+    AllSigns, MatRef, Matrix, Norm, Realization, Scalar, Signs, Strictness, TotalPositivity,
+};
 
 use crate::context::{Call, Context, compute};
 use crate::matrix::{Array, Entry, with_floats};
 use crate::status::{Failure, Out, Result, Status, bad_input, required};
-
-/// Two rows for each minor: its rows, and then its columns.
-fn stacked(minors: &[Minor], k: usize) -> Matrix<usize> {
-    Matrix::from_fn(2 * minors.len(), k, |i, j| {
-        [&minors[i / 2].rows, &minors[i / 2].cols][i % 2][j]
-    })
-}
 
 #[unsafe(no_mangle)]
 extern "C" fn invcomp_signs(
@@ -23,21 +19,53 @@ extern "C" fn invcomp_signs(
     is_k_positive: Out<'_, c_int>,
 ) -> Status {
     compute(context, |call| {
+        call.report.possible = Some(|| Signs::fields_of(None));
         let is_k_positive = required(is_k_positive, "is_k_positive")?;
         let signs = with_floats!(call, a => Ok(call.solver.signs(&a, k)?))?;
         is_k_positive.write(signs.is_k_positive().into());
-        call.report.text("sign", signs.sign).matrix("fragile", stacked(&signs.fragile, k));
-        let found = signs.witnesses;
-        for (name, witness) in
-            [("positive", found.positive), ("zero", found.zero), ("negative", found.negative)]
-        {
-            if let Some(minor) = witness {
-                call.report.matrix(name, stacked(&[minor], k));
-            }
-        }
-        if let Some((row, col)) = signs.entry {
-            call.report.matrix("entry", Matrix::from_fn(1, 2, |_, j| [row, col][j]));
-        }
+        call.report.add::<f64>(signs.fields());
+        call.report.widen("fragile", k);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn invcomp_all_signs(context: Option<&Context>, a: Option<&Array>) -> Status {
+    compute(context, |call| {
+        call.report.possible = Some(|| AllSigns::fields_of(None));
+        let all = with_floats!(call, a => Ok(call.solver.all_signs(&a)?))?;
+        call.report.add::<f64>(all.fields());
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn invcomp_is_totally_positive(
+    context: Option<&Context>,
+    a: Option<&Array>,
+    order: usize,
+    strict: c_int,
+    answer: Out<'_, c_int>,
+) -> Status {
+    fn decide<T: Scalar>(
+        call: &Call,
+        a: MatRef<'_, T>,
+        order: usize,
+        strict: bool,
+    ) -> Result<TotalPositivity> {
+        let solver = call.solver.clone().input_precision::<T>();
+        let strictness = if strict { Strictness::Strict } else { Strictness::Weak };
+        Ok(solver.exact_total_positivity(
+            &solver.exact_from_floats(&a)?,
+            Some(order),
+            strictness,
+        )?)
+    }
+    compute(context, |call| {
+        let answer = required(answer, "answer")?;
+        let found = with_floats!(call, a => decide(call, a, order, strict != 0))?;
+        answer.write(found.holds.into());
+        call.report.add::<f64>(found.fields());
         Ok(())
     })
 }
@@ -59,27 +87,26 @@ fn realize<T: Entry + Scalar>(
     k: usize,
     [n, p]: [Option<&Array>; 2],
 ) -> Result {
+    call.report.possible = Some(|| Realization::<Matrix<f64>>::fields_of(None));
     let n = call.output::<T>(n, "n", a.shape())?;
     let p = call.output::<T>(p, "p", a.shape())?;
     if n.overlaps(&p) {
         return bad_input("n and p overlap, but each needs memory of its own".into());
     }
     let outcome = call.solver.realize(&a, k)?;
-    call.report.text("verdict", outcome.verdict());
+    call.report.add::<T>(outcome.fields());
     let (status, message) = match outcome {
-        Realization::Found { matrix, transform, sign, residual, condition, message, .. } => {
-            call.report
-                .text("sign", sign)
-                .number("residual", residual)
-                .number("condition", condition);
-            call.report.text("message", message.unwrap_or_default());
+        Realization::Found { matrix, transform, message, .. } => {
+            // Here the message is never absent.
+            if message.is_none() {
+                call.report.add::<T>(vec![("message", Value::Word(""))]);
+            }
             return n.write(&matrix).and(p.write(&transform));
         }
         Realization::Impossible { message, .. } => (Status::Impossible, message),
         Realization::NotFound { message, .. } => (Status::NotFound, message),
         other => (Status::NotFound, other.verdict().into()),
     };
-    call.report.text("message", &message);
     let verdict = match status {
         Status::Impossible => "no coordinates make A",
         _ => "no coordinates were found that make A",

@@ -182,6 +182,49 @@ static void systems_are_judged(invcomp_context *context) {
     FAILS(invcomp_log_norm(context, &a, 2, 3, &mu), INVCOMP_BAD_INPUT, "p must be");
 }
 
+static int mentions(const invcomp_context *context, const char *name, const char *words) {
+    char text[1024];
+    return !invcomp_get_text(context, name, text, sizeof text) && strstr(text, words);
+}
+
+static void a_report_has_cautions_and_witnesses(invcomp_context *context) {
+    static const double rank_one[4] = {0.1, 0.3, 0.3, 0.9};
+    double diagonal[36] = {0}, a[16], det;
+    size_t witness[4];
+    int yes = -1;
+    invcomp_buffer field;
+    const invcomp_matrix plain = in(A, 3, 3), cancelling = in(rank_one, 2, 2),
+                         m = in(diagonal, 6, 6);
+    const invcomp_buffer one = out(&det, 1, 1), three = out(a, 3, 3), four = out(a, 4, 4),
+                         minor = {witness, INVCOMP_INDEX, 2, 2, 2, 1};
+    CHECK(!invcomp_compound(context, &cancelling, 2, &one) &&
+          mentions(context, "cautions", "no correct digits"));
+    OK(invcomp_adjugate(context, &plain, 1, &three));
+    CHECK(invcomp_describe(context, "cautions", &field) == INVCOMP_NO_FIELD);
+    CHECK(!invcomp_is_totally_positive(context, &cancelling, SIZE_MAX, 1, &yes) && yes == 1 &&
+          mentions(context, "cautions", "rounding"));
+    CHECK(!invcomp_is_totally_positive(context, &plain, 1, 1, &yes) && yes == 0);
+    CHECK(!invcomp_is_totally_positive(context, &plain, 1, 0, &yes) && yes == 1);
+    CHECK(!invcomp_all_signs(context, &plain) && number(context, "orders") == 3 &&
+          says(context, "orders.2.sign", "mixed") && number(context, "totally_nonnegative") == 0);
+    CHECK(!invcomp_get(context, "orders.2.witnesses.negative", &minor) &&
+          A[3 * witness[0] + witness[2]] * A[3 * witness[1] + witness[3]] <
+              A[3 * witness[0] + witness[3]] * A[3 * witness[1] + witness[2]]);
+    CHECK(!invcomp_signs(context, &plain, 2, &yes) && !invcomp_get(context, "negative", &minor) &&
+          !invcomp_describe(context, "fragile", &field) && field.rows == 0 && field.cols == 2);
+
+    for (int at = 0; at < 6; at++) diagonal[7 * at] = "\2\3\4\6\10\14"[at];
+    CHECK(!invcomp_invert(context, &m, 2, &four) && says(context, "other_order", "colex") &&
+          mentions(context, "fields", "refined flag\n") &&
+          mentions(context, "fields", "witness absent\n"));
+    diagonal[35] = 13;
+    OK(invcomp_set_number(context, "exact", 1));
+    CHECK(invcomp_invert(context, &m, 2, &four) == INVCOMP_NOT_COMPOUND &&
+          !invcomp_get(context, "witness", &minor) && witness[0] == 2 && witness[3] == 3);
+    OK(invcomp_check_size(NULL, 1e6));
+    FAILS(invcomp_check_size(context, 1e12), INVCOMP_TOO_LARGE, "limit");
+}
+
 static void bad_matrices_get_a_status_and_a_message(invcomp_context *context) {
     static const double nan[4] = {1, NAN, 1, 1}, huge[4] = {1e200, 0, 0, 1e200};
     double m[9];
@@ -291,6 +334,7 @@ int main(void) {
         the_other_compounds_are_right,
         a_report_says_yes_or_why_not,
         systems_are_judged,
+        a_report_has_cautions_and_witnesses,
         bad_matrices_get_a_status_and_a_message,
         bad_options_change_nothing,
         a_callback_cancels,

@@ -157,7 +157,7 @@ pub(crate) struct InvertArgs {
     pub(crate) judging: Judging,
     /// How to find A
     #[arg(long, default_value = "auto", conflicts_with = "exact")]
-    #[arg(value_parser = one_of::<Method>(&["auto", "pivot", "svd", "adjugate", "dual"]))]
+    #[arg(value_parser = one_of::<Method>(Method::NAMES))]
     pub(crate) method: Method,
     /// M is an additive compound
     #[arg(long, conflicts_with_all = ["method", "verify", "backend"])]
@@ -241,7 +241,7 @@ pub(crate) struct LogNormArgs {
     #[arg(short)]
     pub(crate) k: usize,
     /// The vector norm
-    #[arg(long, default_value = "2", value_parser = one_of::<Norm>(&["1", "2", "inf"]))]
+    #[arg(long, default_value = "2", value_parser = one_of::<Norm>(Norm::NAMES))]
     pub(crate) norm: Norm,
     /// Print one JSON object on standard output
     #[arg(long)]
@@ -267,7 +267,7 @@ pub(crate) struct Judging {
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     tol: Option<f64>,
     /// Check all of M, or only a sample of its entries
-    #[arg(long, default_value = "full", value_parser = one_of::<Verify>(&["full", "sampled"]))]
+    #[arg(long, default_value = "full", value_parser = one_of::<Verify>(Verify::NAMES))]
     verify: Verify,
     /// Prove the verdict over the rationals, with no tolerance: 0.1 is 1/10
     #[arg(long, conflicts_with_all = ["tol", "verify", "backend"])]

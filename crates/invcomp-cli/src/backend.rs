@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use invcomp::{Complex32, Complex64, LinalgBackend, Scalar};
 
 use crate::failure::{Failure, Result};
+use crate::json::Entry;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Backend {
@@ -16,7 +17,7 @@ pub(crate) enum Backend {
 pub(crate) type Dynamic<T> = &'static dyn LinalgBackend<T>;
 
 /// A scalar type, with the backends for it.
-pub(crate) trait Number: Scalar {
+pub(crate) trait Number: Scalar + Entry {
     fn built_in(backend: Backend) -> Option<Dynamic<Self>>;
 
     /// The backend asked for, or else the first there is.

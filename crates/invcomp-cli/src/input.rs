@@ -19,7 +19,7 @@ pub(crate) struct Input {
     #[arg(long, value_name = "NAME", display_order = 100)]
     var: Option<String>,
     /// The order of a compound's rows and columns; colex is Macaulay2's, AbstractAlgebra.jl's and ffsim's
-    #[arg(long, default_value = "lex", value_parser = one_of::<Order>(&["lex", "colex"]), display_order = 100)]
+    #[arg(long, default_value = "lex", value_parser = one_of::<Order>(Order::NAMES), display_order = 100)]
     pub(crate) order: Order,
     /// The decimal mark, where a text leaves it open
     #[arg(long, value_name = "MARK", display_order = 100)]
@@ -32,7 +32,7 @@ pub(crate) struct Input {
     #[arg(long, value_name = "N", display_order = 100)]
     row_labels: Option<usize>,
     /// The largest matrix to compute or unpack, in bytes or with a unit such as MB or GiB
-    #[arg(long, value_name = "SIZE", default_value = "8GiB", value_parser = bytes, display_order = 100)]
+    #[arg(long, value_name = "SIZE", default_value_t = invcomp::SIZE_LIMIT, value_parser = bytes, display_order = 100)]
     max_size: u64,
 }
 

@@ -22,7 +22,7 @@ fn deliver<T: Number>(
 ) -> Result {
     match matrix {
         Some(matrix) if json && destination.0.is_none() => {
-            summary.json["matrix"] = report::rows(matrix)
+            summary.json["matrix"] = crate::json::rows(matrix)
         }
         Some(matrix) => destination.write("A", matrix.view())?,
         None => {}
@@ -47,9 +47,8 @@ impl<T: Number> Problem<'_, T> {
         Ok(match answer(|| solver.invert(&self.m, k))? {
             Err(no) => (no, None),
             Ok(found) => {
-                let mut summary = report::inverse(&found);
-                summary.caution(&solver.inverse_cautions(&self.m, &found)?, self.input.order);
-                (summary, Some(found))
+                let cautions = solver.inverse_cautions(&self.m, &found)?;
+                (report::inverse(&found).caution(&cautions, self.input.order), Some(found))
             }
         })
     }

@@ -7,6 +7,7 @@ mod forward;
 mod input;
 mod interrupt;
 mod inverse;
+mod json;
 mod log_norm;
 mod output;
 mod plot;

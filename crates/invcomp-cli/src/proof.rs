@@ -26,9 +26,11 @@ pub(crate) fn decide(
     Ok(match answer(|| solver.exact_invert(m, k))? {
         Err(no) => (no.exact(), None),
         Ok(found) => {
-            let mut summary = report::exact_inverse(&found, solving.complex);
-            summary.caution(&solver.exact_inverse_cautions(m, &found)?, input.order);
-            (summary, Some(found))
+            let cautions = solver.exact_inverse_cautions(m, &found)?;
+            (
+                report::exact_inverse(&found, solving.complex).caution(&cautions, input.order),
+                Some(found),
+            )
         }
     })
 }
@@ -80,7 +82,7 @@ fn spell(
     json: bool,
 ) -> Result {
     if json && destination.0.is_none() {
-        summary.json["matrix"] = report::spelled_rows(a);
+        summary.json["matrix"] = crate::json::rows(a);
         return Ok(());
     }
     destination.write_text(Table { shape: a.shape(), cell: &|i, j| a[(i, j)].to_string() }, None)

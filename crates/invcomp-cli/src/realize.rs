@@ -1,17 +1,22 @@
 //! The subcommand `realize`.
 
 use invcomp::exact::{self, Rational};
-use invcomp::{Matrix, Realization, Scalar};
+use invcomp::fields::Record;
+use invcomp::{Matrix, Realization};
 use invcomp_io::{Table, are_one_file};
-use serde_json::json;
 
 use crate::args::RealizeArgs;
 use crate::backend::{Dynamic, Number};
 use crate::failure::{Failure, Result};
 use crate::input::Given;
+use crate::json;
 use crate::output::{Destination, Written, aligned, commit, print, tell};
 use crate::progress::during;
-use crate::report::{self, SHOWN_ENTRIES};
+use crate::report::SHOWN_ENTRIES;
+
+/// The keys that the object has for every verdict.
+const KEYS: [&str; 9] =
+    ["verdict", "n", "k", "matrix", "transform", "sign", "residual", "condition", "message"];
 
 const ROUNDED: &str = "These signs are those of A's own fractions. Only text holds them, and rounding may change a sign";
 
@@ -31,7 +36,7 @@ pub(crate) fn run(args: &RealizeArgs) -> Result {
     }
 }
 
-fn realize<T: Scalar>(
+fn realize<T: Number>(
     args: &RealizeArgs,
     Given { a, solver, .. }: Given<Dynamic<f64>>,
     [for_n, for_p]: [Destination<'_>; 2],
@@ -41,19 +46,14 @@ fn realize<T: Scalar>(
     let property =
         format!("{k}-positive{}", if args.continuous { " in continuous time" } else { "" });
     let outcome = during("searching", || solver.exact_realize(&a, k))?;
-    let mut json = json!({
-        "verdict": outcome.verdict(), "n": a.nrows(), "k": k, "matrix": null, "transform": null,
-        "sign": null, "residual": null, "condition": null, "message": null,
-    });
+    let in_floats = outcome.clone().try_map(|x| exact::to_floats::<T>(&x))?;
+    let mut json = json::object::<T>(&KEYS, in_floats.fields());
+    [json["n"], json["k"]] = [a.nrows().into(), k.into()];
     let text = match &outcome {
         Realization::Found { matrix, transform, sign, residual, condition, message, .. } => {
             let n = exact::to_floats::<T>(matrix)?;
             let p = exact::to_floats::<T>(transform)?;
-            json["matrix"] = report::rows(&n);
-            json["transform"] = report::rows(&p);
-            json["sign"] = sign.name().into();
-            json["residual"] = json!(residual);
-            json["condition"] = json!(condition);
+            json["matrix"] = json::rows(&n);
             let what = match args.continuous {
                 true => format!("The entries off the diagonal of N^[{k}]"),
                 false => format!("Its minors of order {k}"),
@@ -87,11 +87,9 @@ fn realize<T: Scalar>(
             text
         }
         Realization::Impossible { message, .. } => {
-            json["message"] = message.as_str().into();
             format!("Impossible: no coordinates make A {property}.\nProof: {message}.")
         }
         Realization::NotFound { message, .. } => {
-            json["message"] = message.as_str().into();
             format!("Not found: {message}.")
         }
         other => other.verdict().into(),

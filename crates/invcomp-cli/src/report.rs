@@ -1,14 +1,16 @@
 //! Each result in plain words and as JSON.
 
 use invcomp::exact::{self, One, Rational};
+use invcomp::fields::{Fields, Record};
 use invcomp::{
-    AdditiveInverse, Caution, Error, Inverse, Matrix, Minor, Nearest, Order, Reason, Rejection,
+    AdditiveInverse, Caution, Error, Inverse, Matrix, Method, Nearest, Order, Reason, Rejection,
     Scalar, Verify,
 };
 use invcomp_io::Table;
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Result};
+use crate::json::{self, Entry};
 use crate::output::{aligned, columns, print, tell};
 use crate::progress::during;
 
@@ -39,11 +41,16 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    fn verdict(text: String, fields: Value) -> Self {
-        let mut json: serde_json::Map<_, _> =
-            KEYS.into_iter().map(|key| (key.into(), Value::Null)).collect();
-        json.extend(fields.as_object().cloned().unwrap_or_default());
-        Self { text, json: json.into() }
+    /// From a result's fields, and what else the command knows about it.
+    fn verdict<E: Entry>(text: String, fields: Fields<'_, E>, more: Value) -> Self {
+        Self { text, json: json::object(&KEYS, fields) }.with(more)
+    }
+
+    fn with(mut self, more: Value) -> Self {
+        for (key, value) in more.as_object().into_iter().flatten() {
+            self.json[key] = value.clone();
+        }
+        self
     }
 
     /// Marks a result of exact arithmetic, which needs no backend.
@@ -54,20 +61,18 @@ impl Summary {
     }
 
     /// Adds these cautions about a solution that was found in this order of the index sets.
-    pub(crate) fn caution(&mut self, cautions: &[Caution], order: Order) {
+    pub(crate) fn caution(mut self, cautions: &[Caution], order: Order) -> Self {
         let other = if order == Order::Lex { Order::Colex } else { Order::Lex };
         for &caution in cautions {
             self.text += &match caution {
-                Caution::FitsOtherOrder => {
-                    self.json["other_order"] = other.to_string().into();
-                    format!(
-                        "\nNote: M is a compound in {other} order too, of a different matrix. This answer is for \
-                         {order} order; --order {other} gives the other."
-                    )
-                }
+                Caution::FitsOtherOrder => format!(
+                    "\nNote: M is a compound in {other} order too, of a different matrix. This answer is for \
+                     {order} order; --order {other} gives the other."
+                ),
                 _ => format!("\n{}", in_words(caution)),
             };
         }
+        self.with(json::object::<f64>(&[], Caution::fields(cautions, order)))
     }
 
     /// Prints the report, and gives the exit status that goes with it.
@@ -130,26 +135,6 @@ pub(crate) fn answer<R>(invert: impl FnOnce() -> Result<R, Error>) -> Result<Res
     }
 }
 
-/// An array of rows of strings.
-pub(crate) fn spelled_rows(a: &Matrix<Rational>) -> Value {
-    (0..a.nrows())
-        .map(|i| (0..a.ncols()).map(|j| a[(i, j)].to_string()).collect::<Value>())
-        .collect()
-}
-
-pub(crate) fn minor(minor: &Minor) -> Value {
-    json!({ "rows": minor.rows, "cols": minor.cols })
-}
-
-/// An array of rows. A complex entry is the pair [re, im].
-pub(crate) fn rows<T: Scalar>(a: &Matrix<T>) -> Value {
-    let entry =
-        |z: invcomp::Complex64| if T::IS_COMPLEX { json!([z.re, z.im]) } else { json!(z.re) };
-    (0..a.nrows())
-        .map(|i| (0..a.ncols()).map(|j| entry(a[(i, j)].widen())).collect::<Value>())
-        .collect()
-}
-
 fn check(verify: Verify) -> &'static str {
     if verify == Verify::Full { "full check" } else { "sampled check: evidence, not proof" }
 }
@@ -187,22 +172,17 @@ pub(crate) fn exact_inverse(found: &exact::Inverse, complex: bool) -> Summary {
         text += &format!("\nA is not rational: it is ({radicand})^(1/{k}) times this matrix.");
     }
     text += "\nProven: its compound is M exactly.";
-    let mut fields = json!({
-        "verdict": found.verdict(), "n": n, "m": m, "k": k, "rank": rank, "residual": 0.0,
-        "error_estimate": 0.0, "method": "pivot", "verify": "full", "radicand": radicand.to_string(),
-    });
-    if let Some(both @ [u, v]) = &found.factors {
-        fields["u"] = spelled_rows(u);
-        fields["v"] = spelled_rows(v);
+    if let Some(both) = &found.factors {
         let shown = |a: &Matrix<Rational>| {
             columns(Table { shape: a.shape(), cell: &|i, j| a[(i, j)].to_string() })
         };
         text += &factors((n + m) * k, || both.each_ref().map(shown));
     }
-    Summary::verdict(text, fields).exact()
+    let more = json!({ "residual": 0.0, "error_estimate": 0.0, "method": Method::Pivot.name(), "verify": Verify::Full.name() });
+    Summary::verdict(text, found.fields(), more).exact()
 }
 
-pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
+pub(crate) fn inverse<T: Scalar + Entry>(found: &Inverse<Matrix<T>>) -> Summary {
     let report = found.report();
     let family = found.family();
     let n = report.n;
@@ -221,32 +201,20 @@ pub(crate) fn inverse<T: Scalar>(found: &Inverse<Matrix<T>>) -> Summary {
         if report.refined { " and least squares" } else { "" },
         report.backend
     );
-    let mut fields = json!({
-        "verdict": found.verdict(), "n": n, "m": m, "k": k, "rank": rank, "residual": report.residual,
-        "condition": report.condition, "error_estimate": report.error_estimate,
-        "method": report.method.to_string(), "backend": report.backend, "verify": report.verify.to_string(), "refined": report.refined,
-        "singular_values": report.singular_values,
-    });
     if let Some(family) = family {
-        fields["u"] = rows(family.u());
-        fields["v"] = rows(family.v());
         text += &factors((n + m) * k, || [family.u(), family.v()].map(|a| aligned(a.view())));
     }
-    Summary::verdict(text, fields)
+    Summary::verdict(text, found.fields(), Value::Null)
 }
 
 /// `None` if the error is not a verdict.
 fn no(error: &Error) -> Option<Summary> {
-    let no @ &Rejection { n, m, k, reason, residual, tolerance, method, backend, verify, .. } =
-        error.rejection()?;
-    let (verdict, headline) = if matches!(error, Error::NotCompound(_)) {
-        ("not_compound", "Not a compound")
-    } else {
-        ("inconclusive", "Inconclusive")
-    };
+    let no @ &Rejection { reason, residual, method, verify, .. } = error.rejection()?;
+    let headline =
+        if matches!(error, Error::NotCompound(_)) { "Not a compound" } else { "Inconclusive" };
     let loosen = format!("--tol {:.0e}", 10f64.powf((1.1 * residual).log10().ceil()));
     // Only the inverse of the additive compound has no method.
-    let additive = method == invcomp::Method::Auto;
+    let additive = method == Method::Auto;
     let near = residual < 0.09;
     let advice = match reason {
         Reason::ComplexOnly => match no.other_order {
@@ -273,56 +241,47 @@ fn no(error: &Error) -> Option<Summary> {
         ),
         _ => "--tol sets the tolerance, and `invcomp nearest` gives the best fit.".into(),
     };
-    let mut fields = json!({
-        "verdict": verdict, "n": n, "m": m, "k": k, "residual": residual,
-        "method": (!additive).then(|| method.to_string()),
-        "backend": (!additive).then_some(backend), "verify": verify.to_string(), "reason": reason.name(),
-        "tolerance": tolerance, "message": format!("{no}. {advice}"),
-    });
-    if let Some(order) = no.other_order {
-        fields["other_order"] = order.to_string().into();
-    }
-    if let Some(witness) = &no.witness {
-        fields["witness"] = minor(witness);
-    }
-    Some(Summary::verdict(format!("{headline}: {no}, by a {verify} check.\n{advice}"), fields))
+    let text = format!("{headline}: {no}, by a {verify} check.\n{advice}");
+    let summary = Summary::verdict::<f64>(
+        text,
+        error.fields(),
+        json!({ "message": format!("{no}. {advice}") }),
+    );
+    Some(if additive { summary.with(json!({ "method": null, "backend": null })) } else { summary })
 }
 
 pub(crate) fn no_shape(nrows: usize, ncols: usize) -> Summary {
     let message = format!("no compound with k > 1 is {nrows}×{ncols}");
-    Summary::verdict(
+    Summary::verdict::<f64>(
         format!("Not a compound: {message}."),
+        Vec::new(),
         json!({ "verdict": "not_compound", "reason": "shape", "message": message }),
     )
 }
 
-pub(crate) fn additive<T>(found: &AdditiveInverse<Matrix<T>>, k: usize) -> Summary {
+pub(crate) fn additive<E: Entry>(found: &AdditiveInverse<Matrix<E>>, k: usize) -> Summary {
     let n = found.matrix.nrows();
-    let residual = found.residual;
-    let (verdict, text) = match found.unique {
-        true => ("unique", format!("Unique: A is {n}×{n}.")),
-        false => (
-            "family",
-            format!(
-                "A family: M is the additive compound of any {n}×{n} matrix with the trace of this one."
-            ),
+    let headline = match found.unique {
+        true => format!("Unique: A is {n}×{n}."),
+        false => format!(
+            "A family: M is the additive compound of any {n}×{n} matrix with the trace of this one."
         ),
     };
-    let fields = json!({ "verdict": verdict, "n": n, "m": n, "k": k, "residual": residual, "verify": "full" });
-    Summary::verdict(format!("{text}\n  residual        {residual:.1e} (full check)"), fields)
+    let text = format!("{headline}\n  residual        {:.1e} (full check)", found.residual);
+    Summary::verdict::<E>(
+        text,
+        found.fields(),
+        json!({ "n": n, "m": n, "k": k, "verify": Verify::Full.name() }),
+    )
 }
 
-pub(crate) fn nearest<T: Scalar>(fit: &Nearest<Matrix<T>>, k: usize, backend: &str) -> Summary {
+pub(crate) fn nearest<E: Entry>(fit: &Nearest<Matrix<E>>, k: usize, backend: &str) -> Summary {
     let Nearest { matrix, distance, residual, iterations, stop, .. } = fit;
     let (n, m) = (matrix.nrows(), matrix.ncols());
-    Summary {
-        text: format!(
-            "Best fit: A is {n}×{m}.\n  distance    {distance:.3e}\n  residual    {residual:.3e}\n  \
-             iterations  {iterations}\n  stopped     {stop}"
-        ),
-        json: json!({
-            "n": n, "m": m, "k": k, "distance": distance, "residual": residual, "iterations": iterations,
-            "stop": stop.name(), "message": stop.to_string(), "backend": backend,
-        }),
-    }
+    let text = format!(
+        "Best fit: A is {n}×{m}.\n  distance    {distance:.3e}\n  residual    {residual:.3e}\n  \
+         iterations  {iterations}\n  stopped     {stop}"
+    );
+    Summary { text, json: json::object::<E>(&["n", "m", "k"], fit.fields()) }
+        .with(json!({ "n": n, "m": m, "k": k, "message": stop.to_string(), "backend": backend }))
 }

@@ -3,17 +3,17 @@
 use std::path::Path;
 
 use invcomp::exact::Rational;
-use invcomp::{AllSigns, Error, Matrix, Sign, Signs, Solver, Witnesses};
+use invcomp::fields::Record;
+use invcomp::{AllSigns, Matrix, Sign, Signs, Solver, Witnesses};
 use invcomp_io::with_store;
-use serde_json::{Value, json};
 
 use crate::args::SignsArgs;
 use crate::failure::{Failure, Result};
 use crate::input::Given;
+use crate::json;
 use crate::output::{prepare, print};
 use crate::plot::{self, Plot};
 use crate::progress::during;
-use crate::report;
 
 pub(crate) fn run(args: &SignsArgs) -> Result {
     if let Some(path) = &args.plot {
@@ -55,8 +55,11 @@ pub(crate) fn run(args: &SignsArgs) -> Result {
 }
 
 fn one_order(args: &SignsArgs, signs: &Signs, would_be: bool) -> Result {
-    let printed =
-        if args.json { print(&to_json(signs)) } else { print(&in_words(args, signs, would_be)) };
+    let printed = if args.json {
+        print(&json::object::<f64>(&[], signs.fields()))
+    } else {
+        print(&in_words(args, signs, would_be))
+    };
     if signs.is_k_positive() { printed } else { Err(Failure::No) }
 }
 
@@ -75,24 +78,15 @@ fn draw(
 
 fn every_order(args: &SignsArgs, all: &AllSigns, would_be: &[bool]) -> Result {
     let orders = || (1..).zip(&all.orders);
-    let refusal = |error: &Error| format!("only all its minors can settle it, and {error}");
     let printed = if args.json {
-        let orders = orders().map(|(k, order): (usize, _)| match order {
-            Ok(signs) => to_json(signs),
-            Err(error) => json!({
-                "k": k, "sign": null, "witnesses": witnesses(&Witnesses::default()), "fragile": [],
-                "message": refusal(error),
-            }),
-        });
-        print(&json!({
-            "orders": orders.collect::<Value>(), "totally_positive": all.totally_positive,
-            "totally_nonnegative": all.totally_nonnegative,
-        }))
+        print(&json::object::<f64>(&[], all.fields()))
     } else {
         let mut lines: Vec<String> = orders()
             .map(|(k, order)| match order {
                 Ok(signs) => in_words(args, signs, would_be.get(k - 1) == Some(&true)),
-                Err(error) => format!("Order {k}: not decided: {}.", refusal(error)),
+                Err(error) => format!(
+                    "Order {k}: not decided: only all its minors can settle it, and {error}."
+                ),
             })
             .collect();
         lines.push(overall(all, args.continuous).into());
@@ -138,20 +132,6 @@ fn named(witnesses: &Witnesses) -> [(&'static str, &Option<invcomp::Minor>); 3] 
         ("zero", &witnesses.zero),
         ("negative", &witnesses.negative),
     ]
-}
-
-fn witnesses(witnesses: &Witnesses) -> Value {
-    let entry = |(name, minor): (&str, &Option<_>)| {
-        (name.to_string(), minor.as_ref().map_or(Value::Null, report::minor))
-    };
-    Value::Object(named(witnesses).into_iter().map(entry).collect())
-}
-
-fn to_json(signs: &Signs) -> Value {
-    json!({
-        "k": signs.k, "sign": signs.sign.name(), "witnesses": witnesses(&signs.witnesses),
-        "fragile": signs.fragile.iter().map(report::minor).collect::<Value>(),
-    })
 }
 
 /// `would_be` is whether the answer is yes in continuous time.

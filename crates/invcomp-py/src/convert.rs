@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
-use invcomp::{Error, Faer, Minor, Solver, binomial};
+use invcomp::fields::Record;
+use invcomp::{Error, Faer, MAX_ITERATIONS, Method, Order, SIZE_LIMIT, Solver, Verify, binomial};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
 
+use crate::fields;
 use crate::shutdown::in_python;
 
 /// The process that imported the module. In a fork of it, rayon's threads are gone.
@@ -55,7 +56,7 @@ pub(crate) struct Options {
     pub(crate) tol: Option<f64>,
     pub(crate) method: String,
     verify: String,
-    order: String,
+    pub(crate) order: String,
     max_bytes: u64,
     pub(crate) max_iterations: usize,
     pub(crate) exact: bool,
@@ -68,11 +69,11 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             tol: None,
-            method: "auto".into(),
-            verify: "full".into(),
-            order: "lex".into(),
-            max_bytes: 8 << 30,
-            max_iterations: 200,
+            method: Method::default().name().into(),
+            verify: Verify::default().name().into(),
+            order: Order::default().name().into(),
+            max_bytes: SIZE_LIMIT,
+            max_iterations: MAX_ITERATIONS,
             exact: false,
             continuous: false,
             norm: String::new(),
@@ -99,12 +100,6 @@ impl Options {
     }
 }
 
-/// An `invcomp.Minor`.
-pub(crate) fn minor<'py>(py: Python<'py>, minor: &Minor) -> PyResult<Bound<'py, PyAny>> {
-    let sets = (PyTuple::new(py, &minor.rows)?, PyTuple::new(py, &minor.cols)?);
-    in_python(py, || py.import("invcomp._errors")?.getattr("Minor")?.call1(sets))
-}
-
 /// The exception from `invcomp._errors`, with `index` set to the matrix at fault.
 pub(crate) fn raise(py: Python<'_>, error: &Error) -> PyErr {
     let (error, index) = match error {
@@ -125,12 +120,10 @@ pub(crate) fn raise(py: Python<'_>, error: &Error) -> PyErr {
         let exception =
             py.import("invcomp._errors")?.getattr(class)?.call1((error.to_string(),))?;
         exception.setattr("index", index.map(|index| (index,)))?;
-        if let Some(no) = error.rejection() {
-            exception.setattr("reason", no.reason.name())?;
-            exception.setattr("residual", no.residual)?;
-            exception.setattr("other_order", no.other_order.map(|order| order.to_string()))?;
+        if error.rejection().is_some() {
             exception
-                .setattr("witness", no.witness.as_ref().map(|at| minor(py, at)).transpose()?)?;
+                .getattr("__dict__")?
+                .call_method1("update", (fields::of_floats::<f64>(py, error.fields())?,))?;
         }
         Ok(PyErr::from_value(exception))
     };

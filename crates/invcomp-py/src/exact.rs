@@ -1,15 +1,16 @@
 //! Operations on one matrix of exact numbers or of other objects.
 
 use invcomp::exact::{Integer, Rational, Ring, Zero};
-use invcomp::{Error, Faer, Matrix, Solver};
-use pyo3::IntoPyObjectExt;
+use invcomp::fields::{Fields, Record, value_of};
+use invcomp::{Caution, Error, Faer, Matrix, Solver};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::calls::run;
 use crate::convert::{Operation, Options, raise};
+use crate::fields;
 use crate::length::Length;
 use crate::numbers::{Element, Object, array, matrix};
-use crate::shutdown::in_python;
 
 /// The rows of a matrix, and their length.
 pub(crate) type Rows<'py> = (Vec<Vec<Bound<'py, PyAny>>>, usize);
@@ -87,7 +88,13 @@ fn on_rationals<R: Send + 'static>(
     run(py, solver, Length::of_exact(&m), move |solver| work(solver, &m))
 }
 
-/// The first fields of `ExactInverse`.
+fn of_fractions<'py>(
+    py: Python<'py>,
+    fields: Fields<'_, Rational>,
+) -> PyResult<Bound<'py, PyDict>> {
+    fields::dict(py, fields, &|a| Ok(array(py, a)?.into_any()))
+}
+
 #[pyfunction]
 pub(crate) fn invert_exactly<'py>(
     py: Python<'py>,
@@ -95,26 +102,28 @@ pub(crate) fn invert_exactly<'py>(
     k: usize,
     complex: bool,
     options: Options,
-) -> PyResult<Bound<'py, PyAny>> {
-    let found = on_rationals(py, m, &options, complex, move |solver, m| solver.exact_invert(m, k))?;
-    let factor =
-        |side: usize| found.factors.as_ref().map(|factors| array(py, &factors[side])).transpose();
-    let radicand = in_python(py, || found.radicand.to_python(py))?;
-    (array(py, &found.matrix)?, radicand, found.verdict(), found.rank, factor(0)?, factor(1)?)
-        .into_bound_py_any(py)
+) -> PyResult<Bound<'py, PyDict>> {
+    let order = options.order.parse().unwrap_or_default();
+    let (found, other_order) = on_rationals(py, m, &options, complex, move |solver, m| {
+        let found = solver.exact_invert(m, k)?;
+        let mut cautions = solver.exact_inverse_cautions(m, &found)?;
+        Ok((found, Caution::take_other_order(&mut cautions, order)))
+    })?;
+    let mut fields = found.fields();
+    fields.push(("other_order", value_of(other_order.as_ref())));
+    of_fractions(py, fields)
 }
 
-/// The fields of `AdditiveInverse`.
 #[pyfunction]
 pub(crate) fn invert_additive_exactly<'py>(
     py: Python<'py>,
     m: Rows<'py>,
     k: usize,
     options: Options,
-) -> PyResult<Bound<'py, PyAny>> {
+) -> PyResult<Bound<'py, PyDict>> {
     let found =
         on_rationals(py, m, &options, false, move |solver, m| solver.exact_invert_additive(m, k))?;
-    (array(py, &found.matrix)?, found.unique, found.residual).into_bound_py_any(py)
+    of_fractions(py, found.fields())
 }
 
 #[pyfunction]

@@ -2,21 +2,22 @@
 //!
 //! Several arrays must have one dtype, and the same leading axes.
 
+use invcomp::fields::{Fields, Record, Value, value_of};
 use invcomp::{
-    Batch, Complex32, Complex64, Error, Family, Inverse, MatRef, Matrix, Norm, Scalar, Solver,
-    Sparse,
+    AsMatrix, Batch, Caution, Complex32, Complex64, Error, Family, Inverse, Matrix, Norm, Order,
+    Solver, Sparse,
 };
+use numpy::IntoPyArray;
 use numpy::ndarray::Array2;
-use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PyTuple};
+use pyo3::types::{PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::arrays::{Backend, Number, Stack};
-use crate::calls;
 use crate::convert::{Operation, Options};
 use crate::length::Length;
-use crate::table::{Table, check, word};
+use crate::table::Table;
+use crate::{calls, fields};
 
 /// Runs an operation on each matrix. `None` for arrays that cannot be borrowed as they are.
 #[pyfunction]
@@ -47,7 +48,8 @@ fn run_as<'py, T: Number>(
     };
     let tolerance = options.and_then(|options| options.tol);
     let norm = options.and_then(|options| options.norm.parse().ok()).unwrap_or_default();
-    let task = Task { operation, k, tolerance, norm };
+    let order = options.and_then(|options| options.order.parse().ok()).unwrap_or_default();
+    let task = Task { operation, k, tolerance, norm, order };
     let leading = stacks[0].leading();
     let work = move |solver: &Solver<_>| compute(task, solver, &stacks);
     Some(calls::run(py, solver, length, work).and_then(|outcome| outcome.into_python(py, leading)))
@@ -55,20 +57,27 @@ fn run_as<'py, T: Number>(
 
 /// A result, before it needs the GIL.
 enum Outcome<T> {
-    Rows(Array2<T>),
+    Rows(Array2<T>, Vec<Caution>),
     Columns(Matrix<T>),
-    Batch(Batch<T>),
+    /// With the first matrix that calls for caution.
+    Batch(Batch<T>, Option<(usize, Vec<Caution>)>),
     Sparse(Sparse<T>),
-    Inverse(Inverse<Matrix<T>>),
+    Inverse(Solution<T>, Vec<Caution>),
     Table(Table<T>),
 }
 
 impl<T: Number> Outcome<T> {
     fn into_python(self, py: Python<'_>, mut shape: Vec<usize>) -> PyResult<Bound<'_, PyAny>> {
         match self {
-            Self::Rows(a) => Ok(a.into_pyarray(py).into_any()),
-            Self::Columns(a) => Ok(array(py, a.view()).into_any()),
-            Self::Batch(batch) => {
+            Self::Rows(a, cautions) => {
+                fields::warn(py, &cautions, 0, &[])?;
+                Ok(a.into_pyarray(py).into_any())
+            }
+            Self::Columns(a) => Ok(fields::array(py, a.view())),
+            Self::Batch(batch, doubts) => {
+                doubts
+                    .into_iter()
+                    .try_for_each(|(at, cautions)| fields::warn(py, &cautions, at, &shape))?;
                 shape.extend(&batch.shape()[1..]);
                 let entries = batch.into_vec().into_pyarray(py);
                 entries.call_method1(intern!(py, "reshape"), (PyTuple::new(py, shape)?,))
@@ -77,10 +86,35 @@ impl<T: Number> Outcome<T> {
                 (values.into_pyarray(py), columns.into_pyarray(py), row_starts.into_pyarray(py))
                     .into_bound_py_any(py)
             }
-            Self::Inverse(found) => fields(py, &found),
-            Self::Table(table) => table.into_python(py),
+            Self::Inverse(found, cautions) => {
+                fields::warn(py, &cautions, 0, &[])?;
+                fields::of_floats(py, found.fields())
+            }
+            Self::Table(table) => table.into_python(py, &shape),
         }
     }
+}
+
+/// An inverse, and the other order of the index sets if M is a compound in that too.
+pub(crate) struct Solution<T>(pub(crate) Inverse<Matrix<T>>, pub(crate) Option<Order>);
+
+impl<T: Number> Solution<T> {
+    pub(crate) fn fields(&self) -> Fields<'_, T> {
+        let mut fields = self.0.fields();
+        fields.push(("other_order", value_of(self.1.as_ref())));
+        fields
+    }
+}
+
+fn invert<T: Number>(
+    task: Task,
+    solver: &Solver<Backend<T>>,
+    m: &impl AsMatrix<Scalar = T, Owned = Matrix<T>>,
+) -> Result<(Solution<T>, Vec<Caution>), Error> {
+    let found = solver.invert(m, task.k)?;
+    let mut cautions = solver.inverse_cautions(m, &found)?;
+    let other_order = Caution::take_other_order(&mut cautions, task.order);
+    Ok((Solution(found, other_order), cautions))
 }
 
 /// An operation, with the arguments that are no arrays.
@@ -90,6 +124,7 @@ struct Task {
     k: usize,
     tolerance: Option<f64>,
     norm: Norm,
+    order: Order,
 }
 
 fn compute<T: Number>(
@@ -101,21 +136,29 @@ fn compute<T: Number>(
     let len = stacks[0].len();
     let is_one = stacks[0].axes.is_empty();
     Ok(match (operation, stacks) {
-        (Operation::Compound, [a]) if is_one => Outcome::Rows(solver.compound(&a.view(0), k)?),
+        (Operation::Compound, [a]) if is_one => {
+            let result = solver.compound(&a.view(0), k)?;
+            let cautions = solver.cautions_given(a.get(0), k, result.as_mat_ref(), false)?;
+            Outcome::Rows(result, cautions)
+        }
         (Operation::Compound, [a]) => {
-            Outcome::Batch(solver.compound_batch_fn(len, |at| a.get(at), k)?)
+            let mut doubts = None;
+            let batch =
+                solver.compound_batch_with_doubts(len, |at| a.get(at), k, Some(&mut doubts))?;
+            Outcome::Batch(batch, doubts)
         }
         (Operation::Gradient, [a, w]) if is_one => {
             Outcome::Columns(solver.compound_gradient(&a.get(0), k, &w.get(0))?)
         }
-        (Operation::Gradient, [a, w]) => Outcome::Batch(solver.compound_gradient_batch_fn(
-            len,
-            |at| a.get(at),
-            k,
-            |at| w.get(at),
-        )?),
+        (Operation::Gradient, [a, w]) => Outcome::Batch(
+            solver.compound_gradient_batch_fn(len, |at| a.get(at), k, |at| w.get(at))?,
+            None,
+        ),
         (Operation::Sparse, [a]) => Outcome::Sparse(solver.additive_compound_sparse(&a.get(0), k)?),
-        (Operation::InvertOne, [m]) => Outcome::Inverse(solver.invert(&m.get(0), k)?),
+        (Operation::InvertOne, [m]) => {
+            let (found, cautions) = invert(task, solver, &m.get(0))?;
+            Outcome::Inverse(found, cautions)
+        }
         _ => {
             // A result may be far larger than A, and then a stretch must be short.
             let made = operation.result_entries(stacks[0].shape, k);
@@ -128,55 +171,9 @@ fn compute<T: Number>(
     })
 }
 
-/// A new array in C order.
-pub(crate) fn array<'py, T: Scalar + Element>(
-    py: Python<'py>,
-    a: MatRef<'_, T>,
-) -> Bound<'py, PyArray2<T>> {
-    let array = PyArray2::zeros(py, a.shape(), false);
-    // SAFETY: nothing else knows the array yet.
-    let entries = unsafe { array.as_slice_mut() }.expect("a new array is contiguous");
-    for (i, row) in entries.chunks_exact_mut(a.ncols().max(1)).enumerate() {
-        row.iter_mut().enumerate().for_each(|(j, x)| *x = a.get(i, j));
-    }
-    array
-}
-
-/// The fields of `Inverse` by name.
-pub(crate) fn fields<'py, T: Number>(
-    py: Python<'py>,
-    found: &Inverse<Matrix<T>>,
-) -> PyResult<Bound<'py, PyAny>> {
-    let r = found.report();
-    let family = found.family();
-    let fields = PyDict::new(py);
-    macro_rules! set {
-        ($($name:literal: $value:expr),*) => { $(fields.set_item(intern!(py, $name), $value)?;)* };
-    }
-    set!(
-        "matrix": array(py, found.matrix().view()),
-        "verdict": found.verdict(),
-        "rank": r.rank,
-        "residual": r.residual,
-        "condition": r.condition,
-        "error_estimate": r.error_estimate,
-        "singular_values": PyArray1::from_slice(py, &r.singular_values),
-        "verify": check(r.verify),
-        "refined": r.refined,
-        "u": family.map(|family| array(py, family.u().view())),
-        "v": family.map(|family| array(py, family.v().view())),
-        "n": r.n,
-        "m": r.m,
-        "k": r.k,
-        "method": r.method.to_string(),
-        "backend": r.backend
-    );
-    Ok(fields.into_any())
-}
-
 /// Adds the result for the matrices with this number.
 fn add_row<T: Number>(
-    Task { operation, k, tolerance, norm }: Task,
+    task @ Task { operation, k, tolerance, norm, .. }: Task,
     solver: &Solver<Backend<T>>,
     stacks: &[Stack<T>],
     at: usize,
@@ -186,34 +183,45 @@ fn add_row<T: Number>(
     let family = |v: &Stack<T>| Family::<Matrix<T>>::new(first, &v.get(at));
     match (operation, stacks) {
         (Operation::Additive, [a]) => table.push_array(solver.additive_compound(&a.view(at), k)?),
-        (Operation::Adjugate, [a]) => table.push_array(solver.adjugate(&a.view(at), k)?),
+        (Operation::Adjugate, [a]) => {
+            let result = solver.adjugate(&a.view(at), k)?;
+            table.note(at, solver.cautions_given(*first, k, result.as_mat_ref(), true)?);
+            table.push_array(result);
+        }
         (Operation::Apply, [_, x]) => table.push_array(solver.apply(first, k, &x.view(at))?),
         (Operation::ApplyAdditive, [_, x]) => {
             table.push_array(solver.apply_additive(first, k, &x.view(at))?)
         }
-        (Operation::Invert, [_]) => table.push_inverse(&solver.invert(first, k)?),
-        (Operation::InvertAdditive, [_]) => {
-            let found = solver.invert_additive(first, k)?;
-            table.push(Some(&found.matrix), [found.unique.into(), found.residual]);
+        (Operation::Invert, [_]) => {
+            let (found, cautions) = invert(task, solver, first)?;
+            table.note(at, cautions);
+            table.push(found, Solution::fields);
         }
-        (Operation::IsCompound, [_]) => table.push(None, [solver.is_compound(first, k)?.into()]),
+        (Operation::InvertAdditive, [_]) => {
+            table.push(solver.invert_additive(first, k)?, Record::fields)
+        }
+        (Operation::IsCompound, [_]) => {
+            table.push_value(Value::Flag(solver.is_compound(first, k)?))
+        }
         (Operation::Nearest, [_, start @ ..]) => {
             let fit = match start {
                 [start] => solver.nearest_from(first, k, &start.get(at)),
                 _ => solver.nearest(first, k),
             }?;
-            let numbers =
-                [fit.distance, fit.residual, fit.iterations as f64, word(fit.stop.name())];
-            table.push(Some(&fit.matrix), numbers);
+            table.push(fit, Record::fields);
         }
-        (Operation::LogNorm, [_]) => table.push(None, [solver.log_norm(first, k, norm)?]),
-        (Operation::Member, [_, v, t]) => table.push(Some(&family(v)?.member(&t.get(at))?), []),
+        (Operation::LogNorm, [_]) => {
+            table.push_value(Value::Number(solver.log_norm(first, k, norm)?))
+        }
+        (Operation::Member, [_, v, t]) => {
+            table.push_value(Value::Matrix(&family(v)?.member(&t.get(at))?))
+        }
         (Operation::Contains, [_, v, b]) => {
             let contains = match tolerance {
                 Some(tolerance) => family(v)?.contains_within(&b.get(at), tolerance),
                 None => family(v)?.contains(&b.get(at)),
             };
-            table.push(None, [contains.into()]);
+            table.push_value(Value::Flag(contains));
         }
         _ => return Err(Error::InvalidArgument(format!("{operation:?} takes other arrays"))),
     }

@@ -1,6 +1,6 @@
 //! How long a call may take, to judge by its arguments. A thread of its own costs a call about 0.1 ms.
 
-use invcomp::{Matrix, binomial};
+use invcomp::{MAX_ITERATIONS, Matrix, binomial};
 
 use crate::arrays::{Number, Stack};
 use crate::convert::{Operation, Options};
@@ -45,7 +45,7 @@ impl Length {
         let touched = touched(operation, stacks, k).saturating_mul(first.len());
         let most = match options {
             None if factorised <= TINY && touched <= FEW => return Self::Instant,
-            Some(options) if options.max_iterations > Options::default().max_iterations => 0,
+            Some(options) if options.max_iterations > MAX_ITERATIONS => 0,
             Some(options) if options.exact => TINY,
             Some(options) if operation == Operation::LogNorm && options.norm != "2" => SMALL / 2,
             Some(options) if operation == Operation::Nearest || options.method != "auto" => SMALL,

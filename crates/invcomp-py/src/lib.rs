@@ -4,6 +4,7 @@ mod arrays;
 mod calls;
 mod convert;
 mod exact;
+mod fields;
 mod floats;
 mod length;
 mod numbers;
@@ -12,6 +13,7 @@ mod shutdown;
 mod table;
 
 use convert::{IMPORTER, Operation, Options, raise};
+use floats::Solution;
 use invcomp::{Complex64, IndexSets, Solver};
 use length::Length;
 use numpy::PyArray1;
@@ -48,10 +50,12 @@ fn invert_fn<'py>(
         })
     });
     let found = match real.filter(|_| !complex) {
-        Some(found) => found.map(|found| floats::fields::<f64>(py, &found)),
+        Some(found) => {
+            found.map(|found| fields::of_floats::<f64>(py, Solution(found, None).fields()))
+        }
         None => solver
             .invert_fn(shape, k, start, call)
-            .map(|found| floats::fields::<Complex64>(py, &found)),
+            .map(|found| fields::of_floats::<Complex64>(py, Solution(found, None).fields())),
     };
     exception.map_or_else(|| found.map_err(|error| raise(py, &error))?, Err)
 }
@@ -99,6 +103,10 @@ mod _native {
         let before_exit = wrap_pyfunction!(super::shutdown::before_exit, module)?;
         module.py().import("atexit")?.call_method1("register", (before_exit,))?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-        module.add("WORDS", super::table::WORDS)
+        module.add("MAX_BYTES", invcomp::SIZE_LIMIT)?;
+        module.add("MAX_ITERATIONS", invcomp::MAX_ITERATIONS)?;
+        module.add("METHODS", invcomp::Method::NAMES)?;
+        module.add("CHECKS", invcomp::Verify::NAMES)?;
+        module.add("ORDERS", invcomp::Order::NAMES)
     }
 }

@@ -1,16 +1,15 @@
 //! The signs of minors, and realisations, for one matrix.
 
 use invcomp::exact::{Rational, to_floats};
-use invcomp::{Error, Faer, Matrix, Realization, Scalar, Signs, Solver, Strictness};
+use invcomp::fields::Record;
+use invcomp::{Error, Faer, Matrix, Scalar, Solver, Strictness};
 use numpy::{Element, PyReadonlyArray2};
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
-use crate::convert::{Options, minor, raise};
+use crate::convert::{Options, raise};
 use crate::exact::Rows;
 use crate::length::Length;
-use crate::{calls, floats, numbers};
+use crate::{calls, fields, numbers};
 
 /// A real matrix.
 #[derive(FromPyObject)]
@@ -55,19 +54,6 @@ impl Given<'_> {
     }
 }
 
-/// The fields of `Signs`.
-fn fields<'py>(py: Python<'py>, signs: &Signs) -> PyResult<Bound<'py, PyAny>> {
-    let found = &signs.witnesses;
-    let witnesses = PyDict::new(py);
-    for (name, witness) in
-        [("positive", &found.positive), ("zero", &found.zero), ("negative", &found.negative)]
-    {
-        witnesses.set_item(name, witness.as_ref().map(|at| minor(py, at)).transpose()?)?;
-    }
-    let fragile = signs.fragile.iter().map(|at| minor(py, at)).collect::<PyResult<Vec<_>>>()?;
-    (signs.k, signs.sign.name(), witnesses, fragile, signs.entry).into_bound_py_any(py)
-}
-
 #[pyfunction]
 pub(crate) fn signs<'py>(
     py: Python<'py>,
@@ -82,40 +68,32 @@ pub(crate) fn signs<'py>(
         }
         _ => a.run(py, &options, move |solver, a| solver.exact_signs(a, k)),
     };
-    fields(py, &signs?)
+    fields::of_floats::<f64>(py, signs?.fields())
 }
 
-/// The fields of `AllSigns`, with `None` for an order that was refused.
 #[pyfunction]
 pub(crate) fn all_signs<'py>(
     py: Python<'py>,
     a: Given<'py>,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let all = a.run(py, &options, Solver::exact_all_signs)?;
-    let orders = all
-        .orders
-        .iter()
-        .map(|order| order.as_ref().ok().map(|signs| fields(py, signs)).transpose());
-    (orders.collect::<PyResult<Vec<_>>>()?, all.totally_positive, all.totally_nonnegative)
-        .into_bound_py_any(py)
+    fields::of_floats::<f64>(py, a.run(py, &options, Solver::exact_all_signs)?.fields())
 }
 
 #[pyfunction]
-pub(crate) fn is_totally_positive(
-    py: Python<'_>,
-    a: Given<'_>,
+pub(crate) fn is_totally_positive<'py>(
+    py: Python<'py>,
+    a: Given<'py>,
     order: Option<usize>,
     strict: bool,
     options: Options,
-) -> PyResult<(bool, Vec<String>)> {
+) -> PyResult<Bound<'py, PyAny>> {
     let strictness = if strict { Strictness::Strict } else { Strictness::Weak };
     let answer =
         a.run(py, &options, move |solver, a| solver.exact_total_positivity(a, order, strictness))?;
-    Ok((answer.holds, answer.cautions.iter().map(ToString::to_string).collect()))
+    fields::of_floats::<f64>(py, answer.fields())
 }
 
-/// The fields of `Realization`.
 #[pyfunction]
 pub(crate) fn realize<'py>(
     py: Python<'py>,
@@ -129,24 +107,7 @@ pub(crate) fn realize<'py>(
     let (a, solver) = a.exactly(py, &options)?;
     let work = move |solver: &Solver<Faer>| solver.exact_realize(&a, k);
     let outcome = calls::run(py, Ok(solver.seed(seed)), Length::Any, work)?;
-    let verdict = outcome.verdict();
-    let none = None::<f64>;
-    match outcome {
-        Realization::Found { matrix, transform, sign, residual, condition, message, .. } => (
-            verdict,
-            array(py, &matrix)?,
-            array(py, &transform)?,
-            sign.name(),
-            residual,
-            condition,
-            message,
-        )
-            .into_bound_py_any(py),
-        Realization::Impossible { message, .. } | Realization::NotFound { message, .. } => {
-            (verdict, none, none, none, none, none, message).into_bound_py_any(py)
-        }
-        _ => (verdict, none, none, none, none, none, none).into_bound_py_any(py),
-    }
+    Ok(fields::dict(py, outcome.fields(), &|a| array(py, a))?.into_any())
 }
 
 /// An array of floats if they hold these numbers, and else of fractions.
@@ -159,7 +120,7 @@ fn floats_if_exact<'py, T: Scalar + Element>(
         exact.zip(a.as_slice()).all(|(float, x)| float.as_ref() == Some(x))
     };
     Ok(match to_floats(a).ok().filter(holds_them) {
-        Some(floats) => floats::array(py, floats.view()).into_any(),
+        Some(floats) => fields::array(py, floats.view()),
         None => numbers::array(py, a)?.into_any(),
     })
 }

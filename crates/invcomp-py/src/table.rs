@@ -1,102 +1,159 @@
-//! The results of a batch, gathered into a few arrays.
+//! The results of a batch, gathered field by field.
 
-use invcomp::{Error, Inverse, MatRef, Matrix, Method, Scalar, Solver, Verify};
-use numpy::{IntoPyArray, PyArray1};
+use invcomp::fields::{Fields, Value};
+use invcomp::{Caution, Error, MatRef, Solver};
+use numpy::IntoPyArray;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
 
 use crate::arrays::Number;
+use crate::fields::{self, Object};
 
-/// The words that a result can hold. In a table, each is its place in this list.
-pub(crate) const WORDS: [&str; 13] = [
-    "unique",
-    "family",
-    "zero",
-    "full",
-    "sampled",
-    "pivot",
-    "svd",
-    "adjugate",
-    "dual",
-    "exact",
-    "local_minimum",
-    "diverging",
-    "iteration_limit",
-];
+/// A result that is kept whole until there is a GIL to convert it under.
+pub(crate) type Deferred = Box<dyn for<'py> FnOnce(Python<'py>) -> Object<'py> + Send>;
 
-pub(crate) fn word(name: &str) -> f64 {
-    WORDS.iter().position(|&word| word == name).expect("the list has every name") as f64
+/// One field of many results. Of its lists of values, it uses that of its type.
+#[derive(Default)]
+struct Column<T> {
+    name: &'static str,
+    /// Whether it applies to each result. Only those have values.
+    applies: Vec<bool>,
+    /// The shape of one value, and NumPy's name for the type of `numbers`.
+    shape: Vec<usize>,
+    dtype: &'static str,
+    /// Matrices, each row after row.
+    entries: Vec<T>,
+    numbers: Vec<f64>,
+    words: Vec<&'static str>,
 }
 
-pub(crate) fn check(verify: Verify) -> &'static str {
-    if verify == Verify::Full { "full" } else { "sampled" }
+impl<T: Number> Column<T> {
+    /// Returns false for a value that no array holds.
+    fn push(&mut self, value: &Value<'_, T>) -> bool {
+        let mut number = |dtype, x| {
+            self.dtype = dtype;
+            self.numbers.push(x);
+        };
+        match *value {
+            Value::Flag(flag) => number("bool", flag.into()),
+            Value::Count(count) => number("int", count as f64),
+            Value::Number(x) => number("float", x),
+            Value::Word(word) => self.words.push(word),
+            Value::Numbers(numbers) => {
+                self.dtype = "float";
+                self.shape.splice(.., [numbers.len()]);
+                self.numbers.extend(numbers);
+            }
+            Value::Matrix(matrix) => self.push_matrix(matrix.view()),
+            _ => {
+                self.applies.push(false);
+                return matches!(value, Value::Absent);
+            }
+        }
+        self.applies.push(true);
+        true
+    }
+
+    fn push_matrix(&mut self, a: MatRef<'_, T>) {
+        self.shape.splice(.., a.shape());
+        self.entries.extend(a.transposed().entries());
+    }
+
+    fn append(&mut self, more: Self) {
+        if more.applies.contains(&true) {
+            (self.shape, self.dtype) = (more.shape, more.dtype);
+        }
+        self.applies.extend(more.applies);
+        self.entries.extend(more.entries);
+        self.numbers.extend(more.numbers);
+        self.words.extend(more.words);
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..])
+            + size_of_val(&self.numbers[..])
+            + size_of_val(&self.words[..])
+    }
+
+    /// An `invcomp._batches.Column`.
+    fn into_python(self, py: Python<'_>) -> Object<'_> {
+        let mut names: Vec<&str> = Vec::new();
+        let values = if !self.words.is_empty() {
+            let place = |&word| {
+                names.iter().position(|&name| name == word).unwrap_or_else(|| {
+                    names.push(word);
+                    names.len() - 1
+                })
+            };
+            self.words.iter().map(place).collect::<Vec<_>>().into_pyarray(py).into_any()
+        } else if self.dtype.is_empty() {
+            self.entries.into_pyarray(py).into_any()
+        } else {
+            self.numbers.into_pyarray(py).into_any()
+        };
+        (self.applies.into_pyarray(py), values, self.shape, self.dtype, names).into_bound_py_any(py)
+    }
 }
 
-/// For each result a matrix, or a row of numbers, or both.
 #[derive(Default)]
 pub(crate) struct Table<T> {
     len: usize,
-    shape: [usize; 2],
-    /// The matrices, each row after row.
-    entries: Vec<T>,
-    numbers: Vec<f64>,
-    /// Each family's place among the results, and its U and V row after row.
-    families: Vec<(usize, Vec<T>, Vec<T>)>,
-}
-
-fn by_rows<T: Scalar>(a: MatRef<'_, T>) -> impl Iterator<Item = T> {
-    (0..a.nrows()).flat_map(move |i| (0..a.ncols()).map(move |j| a.get(i, j)))
+    columns: Vec<Column<T>>,
+    /// The results with a field that no array holds, and their numbers.
+    whole: Vec<(usize, Deferred)>,
+    /// Each kind of caution, with the first result that has it.
+    cautions: Vec<(usize, Caution)>,
 }
 
 impl<T: Number> Table<T> {
-    pub(crate) fn push(
-        &mut self,
-        matrix: Option<&Matrix<T>>,
-        numbers: impl IntoIterator<Item = f64>,
-    ) {
-        if let Some(matrix) = matrix {
-            self.shape = matrix.shape();
-            by_rows(matrix.view()).for_each(|x| self.entries.push(x));
+    fn column(&mut self, at: usize, name: &'static str) -> &mut Column<T> {
+        if at == self.columns.len() {
+            self.columns.push(Column { name, ..Column::default() });
         }
-        self.numbers.extend(numbers);
+        &mut self.columns[at]
+    }
+
+    /// Adds a result, of which `list` gives the fields.
+    pub(crate) fn push<R: Send + 'static>(&mut self, result: R, list: fn(&R) -> Fields<'_, T>) {
+        let mut is_held = true;
+        for (at, (name, value)) in list(&result).iter().enumerate() {
+            is_held &= self.column(at, name).push(value);
+        }
+        if !is_held {
+            self.whole.push((self.len, Box::new(move |py| fields::of_floats(py, list(&result)))));
+        }
         self.len += 1;
     }
 
-    /// A result that may be large. The first is not copied.
+    /// Adds a result that is one number, flag or matrix.
+    pub(crate) fn push_value(&mut self, value: Value<'_, T>) {
+        self.column(0, "value").push(&value);
+        self.len += 1;
+    }
+
+    /// The same for a matrix that may be large. The first is not copied.
     pub(crate) fn push_array(&mut self, array: numpy::ndarray::Array2<T>) {
-        self.shape = [array.nrows(), array.ncols()];
+        let column = self.column(0, "value");
+        column.applies.push(true);
+        column.shape.splice(.., [array.nrows(), array.ncols()]);
         let entries = array.into_raw_vec_and_offset().0;
-        if self.len == 0 {
-            self.entries = entries
+        if column.entries.is_empty() {
+            column.entries = entries
         } else {
-            self.entries.extend(entries)
+            column.entries.extend(entries)
         }
         self.len += 1;
     }
 
-    pub(crate) fn push_inverse(&mut self, found: &Inverse<Matrix<T>>) {
-        if let Some(family) = found.family() {
-            self.families.push((
-                self.len,
-                by_rows(family.u().view()).collect(),
-                by_rows(family.v().view()).collect(),
-            ));
+    /// Notes cautions about the matrix with this number in the whole batch.
+    pub(crate) fn note(&mut self, at: usize, cautions: impl IntoIterator<Item = Caution>) {
+        let kind = std::mem::discriminant;
+        for caution in cautions {
+            if self.cautions.iter().all(|(_, known)| kind(known) != kind(&caution)) {
+                self.cautions.push((at, caution));
+            }
         }
-        let r = found.report();
-        let numbers = [
-            word(found.verdict()),
-            word(check(r.verify)),
-            if r.method == Method::Pivot { word("pivot") } else { word(&r.method.to_string()) },
-            r.rank as f64,
-            r.refined.into(),
-            r.residual,
-            r.condition,
-            r.error_estimate,
-        ];
-        self.push(
-            Some(found.matrix()),
-            numbers.into_iter().chain(r.singular_values.iter().copied()),
-        );
     }
 
     /// Appends the next of `total` results. The first ones show how much memory all will take.
@@ -108,32 +165,34 @@ impl<T: Number> Table<T> {
     ) -> Result<(), Error> {
         if self.len == 0 {
             *self = more;
-            let bytes = size_of_val(&self.entries[..]) + size_of_val(&self.numbers[..]);
+            let bytes: usize = self.columns.iter().map(Column::bytes).sum();
             if total > 1 {
                 solver.check_size((bytes / self.len) as f64 * total as f64)?;
             }
-            self.entries.reserve_exact(self.entries.len() / self.len * (total - self.len));
-            self.numbers.reserve_exact(self.numbers.len() / self.len * (total - self.len));
+            for column in &mut self.columns {
+                column.entries.reserve_exact(column.entries.len() / self.len * (total - self.len));
+                column.numbers.reserve_exact(column.numbers.len() / self.len * (total - self.len));
+            }
             return Ok(());
         }
-        self.families.extend(more.families.into_iter().map(|(at, u, v)| (self.len + at, u, v)));
-        self.entries.extend(more.entries);
-        self.numbers.extend(more.numbers);
+        self.columns.iter_mut().zip(more.columns).for_each(|(column, more)| column.append(more));
+        self.whole.extend(more.whole.into_iter().map(|(at, result)| (self.len + at, result)));
+        more.cautions.into_iter().for_each(|(at, caution)| self.note(at, [caution]));
         self.len += more.len;
         Ok(())
     }
 
-    /// The fields of `invcomp._arrays.Table`, but for the first.
-    pub(crate) fn into_python(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
-        let array = |entries| PyArray1::from_vec(py, entries);
-        let families: Vec<_> =
-            self.families.into_iter().map(|(at, u, v)| (at, array(u), array(v))).collect();
-        (
-            array(self.entries),
-            (self.shape[0], self.shape[1]),
-            self.numbers.into_pyarray(py),
-            families,
-        )
-            .into_bound_py_any(py)
+    /// The fields of `invcomp._batches.Table`, but for its shape. Cautions become warnings.
+    pub(crate) fn into_python<'py>(self, py: Python<'py>, shape: &[usize]) -> Object<'py> {
+        self.cautions
+            .iter()
+            .try_for_each(|&(at, caution)| fields::warn(py, &[caution], at, shape))?;
+        let columns = PyDict::new(py);
+        for column in self.columns {
+            columns.set_item(column.name, column.into_python(py)?)?;
+        }
+        let whole = PyList::empty(py);
+        self.whole.into_iter().try_for_each(|(at, result)| whole.append((at, result(py)?)))?;
+        (columns, whole).into_bound_py_any(py)
     }
 }

@@ -106,6 +106,15 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         self
     }
 
+    /// What has been written.
+    ///
+    /// # Safety
+    /// Every entry must have been.
+    pub unsafe fn written(self) -> MatRef<'a, T> {
+        // SAFETY: the entries are initialised, and this was the only way to change them.
+        unsafe { MatRef::from_raw_parts(self.grid.ptr, self.grid.shape, self.grid.strides) }
+    }
+
     /// Over whole columns of this length, one after another.
     #[inline]
     pub fn over(entries: &'a mut [T], nrows: usize) -> Self {

@@ -109,10 +109,24 @@ impl<B> Solver<B> {
         a: impl Fn(usize) -> MatRef<'a, T> + Sync,
         k: usize,
     ) -> Result<Batch<T>, Error> {
+        self.compound_batch_with_doubts(len, a, k, None)
+    }
+
+    /// The same, and the first matrix that has [`Self::compound_cautions`].
+    #[doc(hidden)]
+    pub fn compound_batch_with_doubts<'a, T: Scalar>(
+        &self,
+        len: usize,
+        a: impl Fn(usize) -> MatRef<'a, T> + Sync,
+        k: usize,
+        doubts: Option<&mut algo::Doubts>,
+    ) -> Result<Batch<T>, Error> {
         algo::of_one_shape(len, a, |a| {
             let shape = algo::compound_shape(&self.settings, &a, k)?;
             // SAFETY: it writes every entry.
-            unsafe { Batch::build(len, shape, |out| algo::compounds(&self.settings, a, k, out)) }
+            unsafe {
+                Batch::build(len, shape, |out| algo::compounds(&self.settings, a, k, out, doubts))
+            }
         })
     }
 

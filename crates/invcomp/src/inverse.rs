@@ -1,5 +1,6 @@
 //! The result of an inversion, in the caller's matrix type.
 
+use invcomp_algo::fields::{Fields, Record, Value, value_of};
 use invcomp_algo::{Preimage, family, roots_of_unity};
 
 use crate::native::copy;
@@ -105,6 +106,22 @@ impl<M: OwnedMatrix> Inverse<M> {
             Self::Family { .. } => "family",
             Self::Zero { .. } => "zero",
         }
+    }
+}
+
+#[doc(hidden)]
+impl<T: Scalar> Record<T> for Inverse<Matrix<T>> {
+    fn fields_of(this: Option<&Self>) -> Fields<'_, T> {
+        let family = this.and_then(Self::family);
+        let mut fields = Report::fields_of(this.map(Self::report));
+        fields
+            .insert(0, ("verdict", this.map_or(Value::Absent, |this| Value::Word(this.verdict()))));
+        fields.extend([
+            ("u", value_of(family.map(Family::u))),
+            ("v", value_of(family.map(Family::v))),
+            ("matrix", value_of(this.map(Self::matrix))),
+        ]);
+        fields
     }
 }
 

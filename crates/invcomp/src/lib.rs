@@ -54,6 +54,8 @@ pub use invcomp_algo::{
     Caution, Error, IndexSets, Method, Minor, Nearest, Norm, Order, Progress, Reason, Rejection,
     Report, Stop, Verify, binomial, fitting_shapes,
 };
+#[doc(hidden)]
+pub use invcomp_algo::{MAX_ITERATIONS, SIZE_LIMIT, fields};
 #[cfg(feature = "faer")]
 pub use invcomp_faer::Faer;
 #[cfg(feature = "lapack")]

@@ -79,7 +79,7 @@ impl<B> Solver<B> {
     ///
     /// Each entry of a compound, adjugate, wedge or additive compound is then exact and rounded once.
     /// An inversion proves its verdict, with no tolerance, for an M with no imaginary part, and only
-    /// then rounds A. What has no exact form, such as [`Solver::apply`], is refused.
+    /// then rounds A. A tolerance, method or check that has been set is not used. What has no exact form, such as [`Solver::apply`], is refused.
     ///
     /// ```
     /// let a = invcomp::MatRef::row_major(&[0.1, 0.3, 0.3, 0.9], 2, 2)?;
@@ -196,6 +196,8 @@ impl<B> Solver<B> {
 
     /// Writes C_k(A) into memory of your own, row after row. After a failure, its contents are of no use.
     ///
+    /// On Linux, the kernel is advised to back 4 MiB or more of it with huge pages.
+    ///
     /// ```
     /// let a = invcomp::MatRef::row_major(&[1.0, 2.0, 0.0, 0.0, 1.0, 3.0, 4.0, 0.0, 1.0], 3, 3)?;
     /// let solver = invcomp::Solver::new(());
@@ -305,6 +307,18 @@ impl<B> Solver<B> {
         k: usize,
     ) -> Result<Vec<Caution>, Error> {
         algo::compound_cautions(&self.settings, a.as_mat_ref(), k)
+    }
+
+    /// The same for the `result` of C_k(A), or of the k-th adjugate. That mostly shows at once that all is well.
+    #[doc(hidden)]
+    pub fn cautions_given<T: Scalar>(
+        &self,
+        a: MatRef<'_, T>,
+        k: usize,
+        result: MatRef<'_, T>,
+        is_adjugate: bool,
+    ) -> Result<Vec<Caution>, Error> {
+        algo::cautions_given(&self.settings, a, k, result, is_adjugate)
     }
 
     /// See [`adjugate`](crate::adjugate).

@@ -1,24 +1,18 @@
-function [first, second, info] = run(operation, k, options, fields, varargin)
+function [first, second, info] = run(operation, k, options, wants_info, varargin)
 %RUN Call the gateway on one or two arrays, in their common class, and give the results their pages.
-limit = 8 * 2^30;
-if isfield(options, 'max_bytes')
-    limit = options.max_bytes;
-end
 is_complex = isfield(options, 'complex') && options.complex;
 names = fieldnames(options);
 pairs = [names, struct2cell(options)]';
-pairs = pairs(:, ~cellfun(@(name) any(strcmp(name, {'additive', 'complex', 'p', 'sparse', 'start'})), names));
-if isfield(options, 'p')
-    p = {options.p};
-else
-    p = {};
-end
+is_number = strcmp(names, 'p') | strcmp(names, 'strict');
+number = pairs(2, is_number);
+pairs = pairs(:, ~is_number & ~cellfun(@(name) any(strcmp(name, {'additive', 'complex', 'sparse', 'start'})), names));
+wants_info = double(wants_info);
 
 pages = 1;
 precision = 'double';
 for at = 1:numel(varargin)
     given = varargin{at};
-    check(given, limit);
+    check(given);
     is_complex = is_complex || ~isreal(given);
     if isa(given, 'single') && ~strcmp(operation, 'sparse')
         precision = 'single';
@@ -32,14 +26,18 @@ for at = 1:numel(varargin)
 end
 
 try
+    for given = varargin(cellfun(@issparse, varargin))
+        bytes = 8 * prod(size(given{1})); %#ok<PSIZE> NUMEL may overflow.
+        [~, ~, ~, ~] = invcomp.internal.gateway('check_size', 0, pairs, 0, bytes);
+    end
     arrays = cellfun(@(x) feval(precision, full(x)), varargin, 'UniformOutput', false);
     % Octave makes a complex array real again when it can, so this conversion comes last.
     if ~is_complex
-        [first, second, info] = invcomp.internal.gateway(operation, k, limit, pairs, fields, arrays{:}, p{:});
+        [first, second, info, cautions] = invcomp.internal.gateway(operation, k, pairs, wants_info, arrays{:}, number{:});
     elseif isscalar(arrays)
-        [first, second, info] = invcomp.internal.gateway(operation, k, limit, pairs, fields, complex(arrays{1}), p{:});
+        [first, second, info, cautions] = invcomp.internal.gateway(operation, k, pairs, wants_info, complex(arrays{1}), number{:});
     else
-        [first, second, info] = invcomp.internal.gateway(operation, k, limit, pairs, fields, complex(arrays{1}), complex(arrays{2}));
+        [first, second, info, cautions] = invcomp.internal.gateway(operation, k, pairs, wants_info, complex(arrays{1}), complex(arrays{2}));
     end
 catch failure
     if ~strncmp(failure.identifier, 'invcomp:', 8) && ~has_gateway()
@@ -49,7 +47,11 @@ catch failure
     error(identifier_for(failure), '%s', regexprep(failure.message, '^gateway: ', ''));
 end
 
-if any(strcmp(operation, {'is_compound', 'log_norm', 'signs'}))
+if ~isempty(cautions{1})
+    warn(cautions{:});
+end
+
+if any(strcmp(operation, {'is_compound', 'is_totally_positive', 'log_norm', 'signs'}))
     first = reshape(first, [pages, 1]);
 elseif numel(pages) > 1
     first = reshape(first, [size(first, 1), size(first, 2), pages]);
@@ -57,9 +59,16 @@ end
 if numel(pages) > 1 && ~isempty(second)
     second = reshape(second, size(first));
 end
-if ~isempty(fields)
+if wants_info
     info = reshape(info, [pages, 1]);
 end
+end
+
+function warn(text, first_and_count)
+if first_and_count(1) > 0
+    text = sprintf('page %d (the first of %d with a caution): %s', first_and_count, text);
+end
+warning('invcomp:caution', '%s', text);
 end
 
 function yes = has_gateway()
@@ -82,11 +91,9 @@ elseif ~strncmp(identifier, 'invcomp:', 8)
 end
 end
 
-function check(array, limit)
+function check(array)
 if ~(isnumeric(array) || islogical(array))
     error('invcomp:input', 'expected a numeric or logical array, not one of class %s', class(array));
-elseif issparse(array) && 8 * prod(size(array)) > limit %#ok<PSIZE> NUMEL may overflow.
-    error('invcomp:size', 'in full, this sparse matrix is over the size limit, max_bytes');
 elseif isinteger(array) && intmax(class(array)) > 2^53 && any(abs(array(:)) > cast(2^53, class(array)))
     error('invcomp:input', 'an integer is beyond 2^53; if it may be rounded, pass double() of the array');
 end

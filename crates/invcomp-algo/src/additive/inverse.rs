@@ -4,6 +4,7 @@ use invcomp_traits::{Complex64, MatRef, Matrix, Rational, Scalar};
 use num_traits::Zero;
 
 use super::terms::{fill_column, for_each_term};
+use crate::call::fields::record;
 use crate::call::{Error, Minor, Reason, Rejection, Result, Settings};
 use crate::dense::scan;
 use crate::exact::rationals;
@@ -12,19 +13,27 @@ use crate::index::{self, IndexSets, binomial, side};
 use crate::parallel;
 use crate::ring::{Field, floats, operators};
 
-/// A matrix whose additive compound is the given M.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct AdditiveInverse<M> {
-    /// The matrix A. For k = n, the multiple of the identity that has the right trace.
-    pub matrix: M,
-    /// Whether A is the only one. It is for k < n; for k = n > 1, only its trace is determined.
-    pub unique: bool,
-    /// ‖A^\[k\] − M‖/‖M‖ in the Frobenius norm.
-    pub residual: f64,
+record! {
+    /// A matrix whose additive compound is the given M.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct AdditiveInverse<M> {
+        /// The matrix A. For k = n, the multiple of the identity that has the right trace.
+        pub matrix: M,
+        /// Whether A is the only one. It is for k < n; for k = n > 1, only its trace is determined.
+        pub unique: bool,
+        /// ‖A^\[k\] − M‖/‖M‖ in the Frobenius norm.
+        pub residual: f64,
+    }
+    with verdict
 }
 
 impl<M> AdditiveInverse<M> {
+    /// `"unique"` or `"family"`.
+    pub fn verdict(&self) -> &'static str {
+        if self.unique { "unique" } else { "family" }
+    }
+
     #[doc(hidden)]
     pub fn try_map<N>(self, convert: impl FnOnce(M) -> Result<N>) -> Result<AdditiveInverse<N>> {
         Ok(AdditiveInverse {

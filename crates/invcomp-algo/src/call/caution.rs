@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use super::choices::Order;
+use super::fields::{Fields, Value, values};
+
 /// A reason to trust a result less than it may seem, or to look at it twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -18,6 +21,48 @@ pub enum Caution {
     FitsOtherOrder,
     /// The answer rests on a minor so small that rounding A to floats may have given it its sign.
     RoundingDecides,
+}
+
+values! {
+    Vec<Caution>: |cautions| in_words(cautions);
+}
+
+fn in_words<'a, E>(cautions: &[Caution]) -> Value<'a, E> {
+    let words: Vec<_> = cautions.iter().map(|caution| Value::Text(caution.to_string())).collect();
+    if words.is_empty() { Value::Absent } else { Value::List(words) }
+}
+
+impl Caution {
+    /// Removes [`Self::FitsOtherOrder`], and gives that order. Most M of some shapes fit it, so it is a field
+    /// of its own, and no cause for a warning.
+    #[doc(hidden)]
+    pub fn take_other_order(cautions: &mut Vec<Self>, order: Order) -> Option<Order> {
+        let at = cautions.iter().position(|&caution| caution == Self::FitsOtherOrder)?;
+        cautions.remove(at);
+        Some(order.other())
+    }
+
+    /// The fields that these add to a solution in this order of the index sets.
+    #[doc(hidden)]
+    pub fn fields<'a, E>(cautions: &[Self], order: Order) -> Fields<'a, E> {
+        let mut cautions = cautions.to_vec();
+        let other = Self::take_other_order(&mut cautions, order);
+        vec![
+            ("other_order", other.map_or(Value::Absent, |other| Value::Word(other.name()))),
+            ("cautions", in_words(&cautions)),
+        ]
+    }
+
+    /// Keeps one of each kind, and of those on digits the gravest.
+    #[doc(hidden)]
+    pub fn add_to(self, cautions: &mut Vec<Self>) {
+        let kind = std::mem::discriminant(&self);
+        match (cautions.iter_mut().find(|other| std::mem::discriminant(*other) == kind), self) {
+            (Some(Self::FewDigits(least)), Self::FewDigits(digits)) => *least = digits.min(*least),
+            (Some(_), _) => {}
+            (None, _) => cautions.push(self),
+        }
+    }
 }
 
 impl fmt::Display for Caution {

@@ -62,7 +62,11 @@ macro_rules! names {
         impl $type {
             pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
 
-            pub(crate) fn name(self) -> &'static str {
+            #[doc(hidden)]
+            pub const NAMES: &[&str] = &[$($name),*];
+
+            #[doc(hidden)]
+            pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name),* }
             }
         }

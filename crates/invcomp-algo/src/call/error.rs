@@ -5,6 +5,7 @@ use std::fmt;
 use invcomp_traits::{BackendError, OutOfMemory};
 
 use super::choices::Method;
+use super::fields::{Fields, Record, Value};
 use super::rejection::Rejection;
 
 /// Why there is no result. Positions in fields count from 0, and in messages from 1.
@@ -182,6 +183,25 @@ impl Error {
             Self::NotCompound(rejection) | Self::Inconclusive(rejection) => Some(rejection),
             _ => None,
         }
+    }
+}
+
+/// All is absent but for a "no".
+#[doc(hidden)]
+impl<E> Record<E> for Error {
+    fn fields_of(this: Option<&Self>) -> Fields<'_, E> {
+        let no = this.filter(|error| error.rejection().is_some());
+        let verdict = |no: &Self| {
+            Value::Word(if matches!(no, Self::NotCompound(_)) {
+                "not_compound"
+            } else {
+                "inconclusive"
+            })
+        };
+        let mut fields = vec![("verdict", no.map_or(Value::Absent, verdict))];
+        fields.extend(Rejection::fields_of(no.and_then(Self::rejection)));
+        fields.push(("message", no.map_or(Value::Absent, |no| Value::Text(no.to_string()))));
+        fields
     }
 }
 

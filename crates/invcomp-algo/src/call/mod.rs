@@ -3,6 +3,7 @@
 mod caution;
 mod choices;
 mod error;
+pub mod fields;
 mod rejection;
 mod settings;
 
@@ -11,4 +12,4 @@ pub use choices::{Method, Norm, Order, Verify};
 pub(crate) use error::Result;
 pub use error::{Error, require};
 pub use rejection::{Minor, Reason, Rejection};
-pub use settings::{Context, Progress, Settings};
+pub use settings::{Context, MAX_ITERATIONS, Progress, SIZE_LIMIT, Settings};

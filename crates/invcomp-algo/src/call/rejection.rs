@@ -3,35 +3,38 @@
 use std::fmt;
 
 use super::choices::{Method, Order, Verify};
+use super::fields::{record, values};
 
-/// The details of a "no".
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Rejection {
-    /// The rows that A would have.
-    pub n: usize,
-    /// The columns that A would have.
-    pub m: usize,
-    /// The order of the compound.
-    pub k: usize,
-    /// The cause.
-    pub reason: Reason,
-    /// The least relative residual of the matrices tried. For [`Reason::ComplexOnly`], that of the
-    /// complex solution.
-    pub residual: f64,
-    /// The tolerance that was in force.
-    pub tolerance: f64,
-    /// The method that was used.
-    pub method: Method,
-    /// The name of the backend.
-    pub backend: &'static str,
-    /// The check that was made.
-    pub verify: Verify,
-    /// The other order of the index sets, if M is a compound of its own scalar type in that one.
-    pub other_order: Option<Order>,
-    /// From exact arithmetic: an entry of M that the only candidate misses. The tolerance is then 0,
-    /// and the residual is the relative miss at that entry.
-    pub witness: Option<Minor>,
+record! {
+    /// The details of a "no".
+    #[derive(Clone, Debug, PartialEq)]
+    #[non_exhaustive]
+    pub struct Rejection {
+        /// The rows that A would have.
+        pub n: usize,
+        /// The columns that A would have.
+        pub m: usize,
+        /// The order of the compound.
+        pub k: usize,
+        /// The cause.
+        pub reason: Reason,
+        /// The least relative residual of the matrices tried. For [`Reason::ComplexOnly`], that of the
+        /// complex solution.
+        pub residual: f64,
+        /// The tolerance that was in force.
+        pub tolerance: f64,
+        /// The method that was used.
+        pub method: Method,
+        /// The name of the backend.
+        pub backend: &'static str,
+        /// The check that was made.
+        pub verify: Verify,
+        /// The other order of the index sets, if M is a compound of its own scalar type in that one.
+        pub other_order: Option<Order>,
+        /// From exact arithmetic: an entry of M that the only candidate misses. The tolerance is then 0,
+        /// and the residual is the relative miss at that entry.
+        pub witness: Option<Minor>,
+    }
 }
 
 /// The place of a minor in A, and so of an entry in its compound.
@@ -42,6 +45,12 @@ pub struct Minor {
     pub rows: Vec<usize>,
     /// Its columns, likewise.
     pub cols: Vec<usize>,
+}
+
+values! {
+    Minor: |minor| Value::Minor(&minor.rows, &minor.cols);
+    Vec<Minor>: |minors| Value::List(minors.iter().map(ToValue::to_value).collect());
+    Reason: |reason| Value::Word(reason.name());
 }
 
 /// In words, where indices count from 1.

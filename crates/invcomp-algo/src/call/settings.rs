@@ -8,6 +8,12 @@ use invcomp_traits::{LinalgBackend, Matrix, Scalar, probe};
 use super::choices::{Method, Norm, Order, Verify};
 use super::error::{Error, Result, require};
 
+/// The default of the largest result, in bytes.
+pub const SIZE_LIMIT: u64 = 8 << 30;
+
+/// The default of the most steps of a fit from each start.
+pub const MAX_ITERATIONS: usize = 200;
+
 /// `FromStr`, by the names that the command and Python use.
 macro_rules! parse_by_name {
     ($($type:ident),*) => {$(
@@ -16,8 +22,7 @@ macro_rules! parse_by_name {
 
             fn from_str(name: &str) -> Result<Self> {
                 Self::ALL.iter().copied().find(|choice| choice.name() == name).ok_or_else(|| {
-                    let known: Vec<_> = Self::ALL.iter().map(|choice| choice.name()).collect();
-                    Error::InvalidArgument(format!("'{name}' is not one of: {}", known.join(", ")))
+                    Error::InvalidArgument(format!("'{name}' is not one of: {}", Self::NAMES.join(", ")))
                 })
             }
         }
@@ -75,9 +80,9 @@ impl Default for Settings {
             tolerance: None,
             verify: Verify::Full,
             order: Order::Lex,
-            size_limit: 8 << 30,
+            size_limit: SIZE_LIMIT,
             seed: 0,
-            max_iterations: 200,
+            max_iterations: MAX_ITERATIONS,
             exact: false,
             complex: false,
             continuous: false,

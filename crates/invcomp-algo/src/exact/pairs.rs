@@ -132,7 +132,7 @@ impl Pairs {
         let [n, m] = self.a[0].shape();
         let (last, lower) = self.levels.split_last().expect("k is at least 1");
         let k = last.order;
-        let mut wedges = Wedges::new(ring, lower)?;
+        let mut wedges = Wedges::untouched(ring, lower)?;
         let mut vectors = vec![ring.zero(); k * n];
         let mut tile = vec![ring.zero(); TILE.max(n)];
         let mut set = self.columns.set(columns.start);

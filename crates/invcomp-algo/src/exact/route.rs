@@ -94,7 +94,7 @@ impl Route {
         columns: Range<usize>,
         mut emit: impl FnMut(&[A::Element]),
     ) -> Result<()> {
-        let mut wedges = Wedges::new(ring, &self.levels)?;
+        let mut wedges = Wedges::untouched(ring, &self.levels)?;
         let mut set = self.columns.set(columns.start);
         let mut kept = 0;
         for _ in columns {
@@ -130,7 +130,7 @@ impl Route {
         let tableau = Tableau::new(rows, pivots, a.ncols());
         let times = |product: F::Element, pivot: &F::Element| field.mul(&product, pivot);
         let shared = tableau.pivots.iter().map(|pivot| &pivot.value).fold(field.one(), times);
-        let mut wedges = Wedges::new(field, &self.levels)?;
+        let mut wedges = Wedges::untouched(field, &self.levels)?;
         let mut scratch = Scratch::new();
         let mut column = Vec::new();
         for _ in columns {

@@ -3,21 +3,24 @@
 use std::fmt;
 
 use crate::call::Result;
+use crate::call::fields::{record, values};
 
-/// A best fit.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Nearest<M> {
-    /// The matrix A.
-    pub matrix: M,
-    /// ‖M − C_k(A)‖ in the Frobenius norm.
-    pub distance: f64,
-    /// The distance over ‖M‖, or 0 for M = 0.
-    pub residual: f64,
-    /// The steps tried from the start that led to A.
-    pub iterations: usize,
-    /// Why the iteration stopped.
-    pub stop: Stop,
+record! {
+    /// A best fit.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Nearest<M> {
+        /// The matrix A.
+        pub matrix: M,
+        /// ‖M − C_k(A)‖ in the Frobenius norm.
+        pub distance: f64,
+        /// The distance over ‖M‖, or 0 for M = 0.
+        pub residual: f64,
+        /// The steps tried from the start that led to A.
+        pub iterations: usize,
+        /// Why the iteration stopped.
+        pub stop: Stop,
+    }
 }
 
 impl<M> Nearest<M> {
@@ -53,6 +56,10 @@ impl Stop {
             Self::IterationLimit => "iteration_limit",
         }
     }
+}
+
+values! {
+    Stop: |stop| Value::Word(stop.name());
 }
 
 impl fmt::Display for Stop {

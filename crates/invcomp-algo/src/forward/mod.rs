@@ -21,7 +21,7 @@ mod tests;
 pub(crate) mod tiled;
 mod zeros;
 
-pub use accuracy::cautions;
+pub use accuracy::{cautions, cautions_given};
 pub(crate) use compare::{Scaled, compare, compare_in_units, without_units};
 pub use compound::{Blocks, adjugate, compound, compound_in_blocks};
 pub(crate) use compound::{check, owned};

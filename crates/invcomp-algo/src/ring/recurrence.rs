@@ -73,9 +73,18 @@ pub(crate) struct Wedges<'a, A: Arithmetic> {
 
 impl<'a, A: Arithmetic> Wedges<'a, A> {
     pub(crate) fn new(ring: A, levels: &'a [Level]) -> Result<Self> {
+        let mut wedges = Self::untouched(ring, levels)?;
+        for (wedge, level) in wedges.partial[1..].iter_mut().zip(levels) {
+            wedge.resize(level.len, ring.zero());
+        }
+        Ok(wedges)
+    }
+
+    /// For [`Self::in_pieces`] alone, which touches the memory as it goes. That may take seconds too.
+    pub(crate) fn untouched(ring: A, levels: &'a [Level]) -> Result<Self> {
         let mut partial = vec![try_filled(1, ring.one())?];
         for level in levels {
-            partial.push(try_filled(level.len, ring.zero())?);
+            partial.push(try_vec(level.len)?);
         }
         Ok(Self { ring, levels, partial })
     }
@@ -115,7 +124,11 @@ impl<'a, A: Arithmetic> Wedges<'a, A> {
             let mut done = 0;
             while done < level.len {
                 settings.checkpoint()?;
-                let room = &mut higher[0][done..level.len.min(done + piece)];
+                let end = level.len.min(done + piece);
+                if higher[0].len() < end {
+                    higher[0].resize(end, self.ring.zero());
+                }
+                let room = &mut higher[0][done..end];
                 done += wedge(self.ring, l + 1, &mut terms, &lower[l], vector(l), room);
             }
         }

@@ -103,7 +103,8 @@ def _of_a(operation: Operation, a: ArrayLike, k: int, options: Options) -> Array
         return _exact.forward(operation, a, k, options)
     if operation == Operation.Compound:
         return stacked([a], lambda a: _native.run(operation, [a], k, options))
-    return run(operation, [a], k, options).matrices()
+    result: Array = run(operation, [a], k, options).value()
+    return result
 
 
 def compound(
@@ -112,7 +113,8 @@ def compound(
     """The matrix of all k-by-k minors of `a`. It is empty if k exceeds a dimension.
 
     A minor that the zeros of `a` force to vanish is exactly 0. Integers give each exact minor,
-    rounded once, unless that would take over a second or so.
+    rounded once, unless that would take over a second or so. That, and cancellation that may cost
+    half of the digits, give a `CautionWarning`.
 
     >>> compound([[1, 2, 3], [4, 5, 6]], 2)
     array([[-3., -6., -3.]])
@@ -196,9 +198,8 @@ def apply(
     """
     operation = Operation.ApplyAdditive if additive else Operation.Apply
     x, options = numeric(x), Options(order=order, max_bytes=max_bytes)
-    if x.ndim == 1:
-        return run(operation, [a, x[:, None]], k, options).matrices()[..., 0]
-    return run(operation, [a, x], k, options).matrices()
+    product: Array = run(operation, [a, as_column(x)], k, options).value()
+    return product[..., 0] if x.ndim == 1 else product
 
 
 def compound_gradient(
@@ -279,7 +280,7 @@ def invert(
     if type(m) is np.ndarray and m.ndim == 2 and not (exact or complex) and given == _DEFAULTS:
         fields = _native.run(_INVERT_ONE, [m], k, None)
         if fields is not None:
-            return Inverse._named(fields)
+            return Inverse._of(fields)
     options = Options(*given)
     if exact:
         batch = _exact.each_matrix(
@@ -287,10 +288,9 @@ def invert(
             _exact_options(options),
             lambda m, share: _native.invert_exactly(_exact.rows(m), k, bool(complex), share),
         )
-        return ExactInverse._of(batch, k)
-    return Inverse._of(
-        run(Operation.Invert, [as_column(numeric(m))], k, options, complex=complex), k
-    )
+        return ExactInverse._of(batch.fields())
+    table = run(Operation.Invert, [as_column(numeric(m))], k, options, complex=complex)
+    return Inverse._of(table.fields())
 
 
 def invert_fn(
@@ -316,7 +316,7 @@ def invert_fn(
     if start is not None:
         rows, cols = ([count(i, "the start") for i in indices] for indices in start)
         start = rows, cols
-    return Inverse._named(
+    return Inverse._of(
         _native.invert_fn(
             lambda *sets: scalar(entry(*sets)), (n, m), count(k, "k"), start, complex, Options(tol)
         )
@@ -333,14 +333,13 @@ def invert_additive(
     """
     options = Options(tol, order=order)
     if not exact:
-        table = run(Operation.InvertAdditive, [m], k, options)
-        return AdditiveInverse(table.matrices(), *table.fields(bool, float))
+        return AdditiveInverse._of(run(Operation.InvertAdditive, [m], k, options).fields())
     batch = _exact.each_matrix(
         _exact.rationals(m),
         _exact_options(options),
         lambda m, share: _native.invert_additive_exactly(_exact.rows(m), count(k, "k"), share),
     )
-    return AdditiveInverse(*batch.fields())
+    return AdditiveInverse._of(batch.fields())
 
 
 def is_compound(
@@ -364,7 +363,7 @@ def is_compound(
     if not exact:
         return run(
             Operation.IsCompound, [as_column(numeric(m))], k, options, complex=complex
-        ).fields(bool)[0]
+        ).value()
     return _exact.each_matrix(
         as_column(_exact.rationals(m)),
         _exact_options(options),
@@ -393,8 +392,7 @@ def nearest(
     """
     options = Options(order=order, max_iterations=count(max_iterations, "max_iterations"))
     inputs: list[ArrayLike] = [as_column(numeric(m)), *([] if start is None else [start])]
-    table = run(Operation.Nearest, inputs, k, options, complex=complex)
-    return Nearest(table.matrices(), *table.fields(float, float, int, str))
+    return Nearest._of(run(Operation.Nearest, inputs, k, options, complex=complex).fields())
 
 
 def colex_permutation(n: int, k: int) -> Array:

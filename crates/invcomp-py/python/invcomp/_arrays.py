@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _foreign
+from . import _foreign, _native
 from ._errors import InputError, NotWholeError, warn
 
 Array: TypeAlias = NDArray[Any]
 
-MAX_BYTES = 8 << 30
-MAX_ITERATIONS = 200
+MAX_BYTES = _native.MAX_BYTES
+MAX_ITERATIONS = _native.MAX_ITERATIONS
 
 
 class Options(NamedTuple):

@@ -1,6 +1,5 @@
 """Leading axes: broadcasts them on the way in, and restores them on the way out."""
 
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, SupportsIndex
 
@@ -9,10 +8,13 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Array, Options, converted, count, numeric, require_matrices
-from ._errors import Error, InputError
+from ._errors import Error, InputError, warn
 from ._native import Operation
 
-_WORDS = np.array(_native.WORDS)
+# These fields are the same for all of a batch, and gain no axes.
+_SHARED = ("n", "m", "k", "method", "backend")
+# These are None, and no array of None, if they apply to no matrix of a batch.
+_FACTORS = ("u", "v")
 
 
 class Batch(NamedTuple):
@@ -43,58 +45,103 @@ class Batch(NamedTuple):
         dtype = next((np.asarray(item).dtype for item in items if item is not None), float)
         return self.stack([np.full(shape, np.nan, dtype) if x is None else x for x in items])
 
-    def columns(self) -> list[list[Any]]:
-        return [list(field) for field in zip(*self.results, strict=True)]
-
     def whole(self) -> Any:
         """The results, when each is one array or one bool."""
         return self.stack(self.results)
 
-    def fields(self) -> list[Any]:
-        """The results, when each is a tuple, field by field."""
-        return [self.stack(field) for field in self.columns()]
+    def items(self, name: str) -> list[Any]:
+        return [result[name] for result in self.results]
+
+    def fields(self) -> dict[str, Any]:
+        """The results, when each is a dict of fields, as one."""
+        return {name: self._field(name, self.items(name)) for name in self.results[0]}
+
+    def _field(self, name: str, items: list[Any]) -> Any:
+        model = next((item for item in items if item is not None), None)
+        if not self.shape or name in _SHARED or (model is None and name in _FACTORS):
+            return model
+        if isinstance(model, dict):
+            return Batch(self.shape, items).fields()
+        if isinstance(model, np.ndarray | float):
+            return self.padded(items, np.shape(model))
+        if isinstance(model, list | tuple) or any(item is None for item in items):
+            return self.objects(items)
+        return self.stack(items)
+
+
+class Column(NamedTuple):
+    """One field of the results to which it applies."""
+
+    applies: Array
+    values: Array
+    shape: list[int]
+    dtype: str
+    words: list[str]
+    """If there are any, a value is a place among them."""
+
+    def padded(self) -> Array:
+        """The values along a first axis. Where it does not apply they are NaN, or else None."""
+        values = np.array(self.words)[self.values] if self.words else self.values
+        values = values.astype(self.dtype or values.dtype, copy=False)
+        values = values.reshape(np.count_nonzero(self.applies), *self.shape)
+        if len(values) == len(self.applies):
+            return values
+        has_nan = len(values) and values.dtype.kind in "fc"
+        gap = np.array(np.nan, values.dtype) if has_nan else np.array(None)
+        padded = np.full((len(self.applies), *self.shape), gap)
+        padded[self.applies] = values
+        return padded
 
 
 class Table(NamedTuple):
     """The results of an operation on floats, as Rust gathers them."""
 
     shape: tuple[int, ...]
-    entries: Array
-    matrix_shape: tuple[int, int]
-    numbers: Array
-    families: list[tuple[int, Array, Array]]
+    columns: dict[str, tuple[Any, ...]]
+    whole: list[tuple[int, dict[str, Any]]]
+    """The results that have a field that no array holds, with their places."""
 
-    def matrices(self) -> Array:
-        return restore(self.entries, self.shape, self.matrix_shape)
+    def value(self) -> Any:
+        """The results, when each is one array, number or bool."""
+        return self._field("value")
 
-    def rows(self) -> Array:
-        """The numbers of each result, along a last axis."""
-        return restore(self.numbers, self.shape, (self.numbers.size // size(self.shape),))
+    def fields(self) -> dict[str, Any]:
+        return {name: self._field(name) for name in self.columns}
 
-    def fields(self, *types: type) -> list[Any]:
-        """The first numbers of each result, as floats, integers, bools or words."""
-        rows, fields = self.rows(), []
-        for at, kind in enumerate(types):
-            column = (
-                _WORDS[rows[..., at].astype(int)] if kind is str else rows[..., at].astype(kind)
-            )
-            fields.append(column if self.shape else column.item())
-        return fields
-
-
-def size(shape: tuple[int, ...]) -> int:
-    """The results that are computed. An empty batch has one stand-in, for their shape and type."""
-    return max(math.prod(shape), 1)
+    def _field(self, name: str) -> Any:
+        column = Column(*self.columns[name])
+        if name in _FACTORS and not column.applies.any():
+            return None
+        if name in _SHARED:
+            column = column._replace(applies=column.applies[:1], values=column.values[:1])
+        values = column.padded()
+        if not column.applies.any():
+            for at, fields in self.whole:
+                values[at] = fields[name]
+        if name in _SHARED or not (self.shape or column.shape):
+            return values.item()
+        return restore(values, self.shape, values.shape[1:])
 
 
 def restore(flat: Array, shape: tuple[int, ...], each: tuple[int, ...]) -> Array:
     return (flat if all(shape) else flat.ravel()[:0]).reshape(shape + each)
 
 
+def _index(flat: int, shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(int(i) for i in np.unravel_index(flat, shape))
+
+
+def caution(message: str, flat: int, shape: tuple[int, ...]) -> None:
+    """Warns about a result, and in a batch says which is the first."""
+    if shape:
+        message = f"matrix {list(_index(flat, shape))}, and perhaps later ones: {message}"
+    warn(message)
+
+
 def locate(error: Error, flat: int, shape: tuple[int, ...]) -> None:
     """Tells an exception which matrix of a batch it is about."""
     if shape and all(shape):
-        error.index = tuple(int(i) for i in np.unravel_index(flat, shape))
+        error.index = _index(flat, shape)
         error.args = (f"matrix {list(error.index)} of a batch of shape {shape}: {error}",)
 
 

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from . import _exact, _foreign, _native
 from ._arrays import MAX_BYTES, Array, Options, as_array, count, distinct, numeric
-from ._batches import Batch, run
-from ._errors import InputError, SizeError, warn
+from ._batches import Batch, caution, run
+from ._errors import InputError, SizeError
 from ._native import Operation
-from ._results import describe
+from ._results import Result
 
 # What an entry takes on its way to Rust as an object, and what is allowed whatever the limit.
 _OBJECT_BYTES = 128
@@ -23,7 +23,7 @@ _NORMS: dict[object, str] = {1: "1", 2: "2", math.inf: "inf"}
 
 
 @dataclass(frozen=True, repr=False)
-class Signs:
+class Signs(Result):
     """The signs of the minors of one order, proven for the numbers as they were given."""
 
     __module__ = "invcomp"
@@ -48,18 +48,9 @@ class Signs:
         )
         return (self.sign != "mixed") & is_blameless
 
-    @classmethod
-    def _of(cls, batch: Batch) -> "Signs":
-        k, sign, witnesses, fragile, entry = batch.columns()
-        by_name = {name: batch.objects([x[name] for x in witnesses]) for name in witnesses[0]}
-        return cls(k[0], batch.stack(sign), by_name, batch.objects(fragile), batch.objects(entry))
-
-    def __repr__(self) -> str:
-        return describe(self)
-
 
 @dataclass(frozen=True, repr=False)
-class AllSigns:
+class AllSigns(Result):
     """The signs of the minors of every order."""
 
     __module__ = "invcomp"
@@ -69,12 +60,9 @@ class AllSigns:
     """In continuous time, whether exp(t·A) is, for every t > 0."""
     totally_nonnegative: Any
 
-    def __repr__(self) -> str:
-        return describe(self)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Realization:
+class Realization(Result):
     """Whether some coordinates make A k-positive. What does not apply is None, or NaN."""
 
     __module__ = "invcomp"
@@ -93,9 +81,6 @@ class Realization:
     """The ratio of P's largest singular value to its least."""
     message: Any = None
     """The proof that it is impossible, what was tried, or that P only relabels the states."""
-
-    def __repr__(self) -> str:
-        return describe(self)
 
 
 def _real(a: ArrayLike, max_bytes: int) -> Array:
@@ -152,20 +137,20 @@ def signs(
     options = Options(max_bytes=max_bytes, continuous=bool(continuous))
     if k is not None:
         order = count(k, "k")
-        return Signs._of(
-            _exact.each_matrix(
-                entries, options, lambda a, share: _native.signs(_given(a), order, share)
-            )
+        batch = _exact.each_matrix(
+            entries, options, lambda a, share: _native.signs(_given(a), order, share)
         )
+        return Signs._of(batch.fields())
     batch = _exact.each_matrix(
         entries, options, lambda a, share: _native.all_signs(_given(a), share)
     )
-    of_matrices, *totally = batch.columns()
     orders = [
-        None if None in order else Signs._of(Batch(batch.shape, list(order)))
-        for order in zip(*of_matrices, strict=True)
+        Signs._of(Batch(batch.shape, list(order)).fields())
+        if all(x["sign"] for x in order)
+        else None
+        for order in zip(*batch.items("orders"), strict=True)
     ]
-    return AllSigns(orders, *map(batch.stack, totally))
+    return AllSigns._of(batch.fields() | {"orders": orders})
 
 
 def is_totally_positive(
@@ -185,10 +170,11 @@ def is_totally_positive(
         Options(max_bytes=max_bytes),
         lambda a, share: _native.is_totally_positive(_given(a), last, bool(strict), share),
     )
-    answers, cautions = batch.columns()
-    for caution in dict.fromkeys(caution for some in cautions for caution in some):
-        warn(caution)
-    return batch.stack(answers)
+    doubts = ((at, some) for at, some in enumerate(batch.items("cautions")) if some)
+    at, messages = next(doubts, (0, []))
+    for message in messages:
+        caution(message, at, batch.shape)
+    return batch.fields()["holds"]
 
 
 def realize(
@@ -213,16 +199,12 @@ def realize(
         Options(max_bytes=max_bytes, continuous=bool(continuous)),
         lambda a, share: _native.realize(_given(a), order, start, share),
     )
-    verdict, matrix, transform, sign, residual, condition, message = batch.columns()
-    return Realization(
-        batch.stack(verdict),
-        batch.padded(matrix, entries.shape[-2:]),
-        batch.padded(transform, entries.shape[-2:]),
-        batch.objects(sign),
-        batch.padded(residual, ()),
-        batch.padded(condition, ()),
-        batch.objects(message),
-    )
+    # These have one type in every batch, whatever its verdicts.
+    square = entries.shape[-2:]
+    shapes = {"matrix": square, "transform": square, "residual": (), "condition": ()}
+    arrays = {name: batch.padded(batch.items(name), shape) for name, shape in shapes.items()}
+    words = {name: batch.objects(batch.items(name)) for name in ("sign", "message")}
+    return Realization._of(batch.fields() | arrays | words)
 
 
 def log_norm(a: ArrayLike, k: int, p: float = 2) -> Any:
@@ -237,4 +219,4 @@ def log_norm(a: ArrayLike, k: int, p: float = 2) -> Any:
     """
     if not (isinstance(p, numbers.Real) and p in _NORMS):
         raise InputError(f"p must be 1, 2 or numpy.inf, not {p!r}")
-    return run(Operation.LogNorm, [a], k, Options(norm=_NORMS[p])).fields(float)[0]
+    return run(Operation.LogNorm, [a], k, Options(norm=_NORMS[p])).value()

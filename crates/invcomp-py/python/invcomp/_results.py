@@ -1,37 +1,48 @@
 """The results: plain data, so they pickle. For a batch, each field gains its leading axes."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native
 from ._arrays import Array, Options
-from ._batches import Batch, Table, run
+from ._batches import run
 from ._errors import InputError
 from ._native import Operation
 
-
-def describe(result: Any, hidden: tuple[str, ...] = ()) -> str:
-    def show(name: str) -> str:
-        value = getattr(result, name)
-        text = f"{value:.4g}" if isinstance(value, float) else repr(value)
-        return f"    {name}=" + text.replace("\n", "\n" + " " * (len(name) + 5)) + ",\n"
-
-    names = [field.name for field in fields(result) if field.name not in hidden]
-    shown = "".join(show(name) for name in names if getattr(result, name) is not None)
-    return f"{type(result).__name__}(\n{shown})"
-
-
-def _factor(batch: Batch, factors: list[Array | None]) -> Any:
-    """One factor of each family in a batch, and NaN for other verdicts. None with no family."""
-    model = next((factor for factor in factors if factor is not None), None)
-    return None if model is None else batch.padded(factors, model.shape)
+_R = TypeVar("_R", bound="Result")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Inverse:
+class Result:
+    """It has the fields that Rust lists. Its class documents them, and gives their types."""
+
+    _hidden: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def _of(cls: type[_R], values: dict[str, Any]) -> _R:
+        # A frozen class sets its fields one by one, which takes as long as a small inversion.
+        result = object.__new__(cls)
+        object.__setattr__(result, "__dict__", values)
+        return result
+
+    def __repr__(self) -> str:
+        def show(name: str, value: Any) -> str:
+            text = f"{value:.4g}" if isinstance(value, float) else repr(value)
+            return f"    {name}=" + text.replace("\n", "\n" + " " * (len(name) + 5)) + ",\n"
+
+        values = dict.fromkeys(field.name for field in fields(self)) | vars(self)
+        shown = (
+            show(name, x)
+            for name, x in values.items()
+            if x is not None and name not in self._hidden
+        )
+        return f"{type(self).__name__}(\n{''.join(shown)})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Inverse(Result):
     """Every A whose k-th compound is M, and how far to trust it."""
 
     __module__ = "invcomp"
@@ -62,45 +73,10 @@ class Inverse:
     k: int
     method: str
     backend: str
+    other_order: Any = None
+    """The other `order`, if M is a compound in that one too, of a different matrix."""
 
-    @classmethod
-    def _named(cls, values: dict[str, Any]) -> "Inverse":
-        # A frozen class sets its fields one by one, which takes as long as a small inversion.
-        inverse = object.__new__(cls)
-        object.__setattr__(inverse, "__dict__", values)
-        return inverse
-
-    @classmethod
-    def _of(cls, table: Table, k: int) -> "Inverse":
-        matrix, (n, m) = table.matrices(), table.matrix_shape
-        verdict, verify, _, rank, refined, *errors = table.fields(
-            str, str, str, int, bool, float, float, float
-        )
-        residual, condition, estimate = errors
-        u = v = None
-        if table.families and all(table.shape):
-            u, v = (np.full((*table.shape, rows, k), np.nan, matrix.dtype) for rows in (n, m))
-            for at, *factors in table.families:
-                u.reshape(-1, n * k)[at], v.reshape(-1, m * k)[at] = factors
-        sigma, method = table.rows()[..., -min(n, m) :].copy(), _native.WORDS[int(table.numbers[2])]
-        return cls(
-            matrix,
-            verdict,
-            rank,
-            residual,
-            condition,
-            estimate,
-            sigma,
-            verify,
-            refined,
-            u,
-            v,
-            n,
-            m,
-            k,
-            method,
-            "faer",
-        )
+    _hidden = ("singular_values", "n", "m", "backend")
 
     def _factors(self) -> list[ArrayLike]:
         if self.u is None or self.v is None or np.any(self.verdict != "family"):
@@ -117,20 +93,16 @@ class Inverse:
 
     def member(self, t: ArrayLike) -> Array:
         """The member ``u @ t @ v.T`` of a family, for a k-by-k t with determinant 1."""
-        return run(Operation.Member, [*self._factors(), t], self.k, Options()).matrices()
+        member: Array = run(Operation.Member, [*self._factors(), t], self.k, Options()).value()
+        return member
 
     def contains(self, b: ArrayLike, *, tol: float | None = None) -> Any:
         """Whether b is a member of a family."""
-        return run(Operation.Contains, [*self._factors(), b], self.k, Options(tol=tol)).fields(
-            bool
-        )[0]
-
-    def __repr__(self) -> str:
-        return describe(self, hidden=("singular_values", "n", "m", "backend"))
+        return run(Operation.Contains, [*self._factors(), b], self.k, Options(tol=tol)).value()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ExactInverse:
+class ExactInverse(Result):
     """Every A whose k-th compound is M, proven: A is ``radicand ** (1 / k) * matrix``."""
 
     __module__ = "invcomp"
@@ -148,20 +120,14 @@ class ExactInverse:
     n: int
     m: int
     k: int
+    other_order: Any = None
+    """As in `Inverse`."""
 
-    @classmethod
-    def _of(cls, batch: Batch, k: int) -> "ExactInverse":
-        *columns, us, vs = batch.columns()
-        matrix, radicand, verdict, rank = map(batch.stack, columns)
-        n, m = matrix.shape[-2:]
-        return cls(matrix, radicand, verdict, rank, _factor(batch, us), _factor(batch, vs), n, m, k)
-
-    def __repr__(self) -> str:
-        return describe(self, hidden=("n", "m"))
+    _hidden = ("n", "m")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Nearest:
+class Nearest(Result):
     """The A whose k-th compound is nearest to M. The minimum is a local one."""
 
     __module__ = "invcomp"
@@ -175,12 +141,9 @@ class Nearest:
     """``"exact"``, ``"local_minimum"``, ``"iteration_limit"``, or ``"diverging"`` if the iterates
     run off to infinity, in which case there may be no nearest compound."""
 
-    def __repr__(self) -> str:
-        return describe(self)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AdditiveInverse:
+class AdditiveInverse(Result):
     """An A whose k-th additive compound is M."""
 
     __module__ = "invcomp"
@@ -189,6 +152,5 @@ class AdditiveInverse:
     """True for k < n. For k = n > 1, only the trace is determined."""
     residual: Any
     """The relative distance from its additive compound to M, in the Frobenius norm."""
-
-    def __repr__(self) -> str:
-        return describe(self)
+    verdict: Any = None
+    """The same as `unique`, in the words of `Inverse`."""

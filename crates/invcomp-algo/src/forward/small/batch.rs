@@ -5,6 +5,7 @@ use invcomp_traits::{MatMut, Matrix, Scalar};
 
 use super::{Bounds, InRange, Source, Stack, second_minors};
 use crate::call::Result;
+use crate::forward::accuracy::least_clear;
 use crate::forward::tiled::Vectors;
 use crate::forward::zeros::Bits;
 use crate::index::{Shape, advance};
@@ -82,11 +83,45 @@ impl<L: Lanes> Group<L> {
     }
 }
 
+/// The matrices that need more attention, by their numbers.
+#[derive(Default)]
+pub(crate) struct Left {
+    /// They need the general route.
+    pub(crate) unwritten: Vec<usize>,
+    /// No minor in a corner of the result shows that it has digits to spare.
+    pub(crate) doubtful: Vec<usize>,
+}
+
 dispatched! {
-    /// Writes the compound of matrix j, column after column, into column j of `out`. Returns the matrices
-    /// that need the general route, and have not been written.
+    /// Writes the compound of matrix j, column after column, into column j of `out`.
     pub(crate) fn compounds(stack: &Stack, source: Source<'_, '_, T>, out: MatMut<'_, T>)
-        -> Result<Vec<usize>> = compounds_in_lanes;
+        -> Result<Left> = compounds_in_lanes;
+}
+
+/// As bits, the lanes whose first or last minor is far above its rounding error.
+#[inline(always)]
+fn clear_lanes<L: Lanes>(
+    simd: L::Simd,
+    Shape { n, m, k }: Shape,
+    entries: &[L],
+    minors: &[L],
+) -> u64 {
+    let mut clear = 0;
+    for (top, left, minor) in [(0, 0, minors[0]), (n - k, m - k, minors[minors.len() - 1])] {
+        let mut noise = L::constant(simd, least_clear::<L::Scalar>());
+        for j in left..left + k {
+            let mut sum = L::constant(simd, 0.0);
+            for x in &entries[top + j * n..][..k] {
+                sum += x.size();
+            }
+            noise *= sum;
+        }
+        clear |= minor.size().simd_gt(noise).to_bitmask();
+        if clear.count_ones() as usize == L::LEN {
+            break;
+        }
+    }
+    clear
 }
 
 #[inline(always)]
@@ -95,7 +130,7 @@ fn compounds_in_lanes<L: Lanes>(
     stack: &Stack,
     source: Source<'_, '_, L::Scalar>,
     mut out: MatMut<'_, L::Scalar>,
-) -> Result<Vec<usize>> {
+) -> Result<Left> {
     let Shape { n, m, k } = stack.shape;
     let mut group = Group::<L>::new(simd, n * m)?;
     let mut minors = zeros::<L>(simd, out.nrows())?;
@@ -104,7 +139,7 @@ fn compounds_in_lanes<L: Lanes>(
     let mut supports = Wedges::new(Bits, &stack.levels)?;
     let mut pattern = Matrix::from_fn(n, m, |_, _| 0);
     let mut set = vec![0; k];
-    let mut left = Vec::new();
+    let mut left = Left::default();
     for col in (0..out.ncols()).step_by(L::LEN) {
         let lanes = L::LEN.min(out.ncols() - col);
         group.load(simd, source, col, lanes, stack.bounds);
@@ -112,7 +147,8 @@ fn compounds_in_lanes<L: Lanes>(
         vectors.eliminate = k > 2 && group.kinds.iter().flatten().any(|kind| !kind.integer);
         let is_left =
             |kind: Option<InRange>| kind.is_none_or(|kind| kind.integer && vectors.eliminate);
-        left.extend((0..lanes).filter(|&lane| is_left(group.kinds[lane])).map(|lane| col + lane));
+        left.unwritten
+            .extend((0..lanes).filter(|&lane| is_left(group.kinds[lane])).map(|lane| col + lane));
         let keep_zeros =
             vectors.eliminate && group.kinds.iter().flatten().any(|kind| kind.has_zero);
         if keep_zeros {
@@ -144,6 +180,12 @@ fn compounds_in_lanes<L: Lanes>(
                 }
                 kept = advance(&mut set, m).unwrap_or(0);
             }
+        }
+        let clear = clear_lanes(simd, stack.shape, &group.entries, &minors);
+        if clear.count_ones() as usize != L::LEN {
+            let is_rounded = |lane: usize| group.kinds[lane].is_some_and(|kind| !kind.integer);
+            let doubtful = (0..lanes).filter(|&lane| clear >> lane & 1 == 0 && is_rounded(lane));
+            left.doubtful.extend(doubtful.map(|lane| col + lane));
         }
         writer.write(&mut out, Place { row: 0, col, lanes, next: (0, col + L::LEN) }, &minors);
     }

@@ -30,7 +30,7 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
-    fn new<T: Scalar>(k: usize) -> Self {
+    pub(super) fn new<T: Scalar>(k: usize) -> Self {
         let bits = (T::MAX_EXP / 8).min((T::MAX_EXP - 8) / k as i32 - 4);
         // A partial sum has at most k! ≤ kᵏ terms, or twice as many for each complex factor.
         let integer_bits =

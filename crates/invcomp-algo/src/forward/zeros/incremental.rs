@@ -1,4 +1,4 @@
-//! Matches the columns on a [walk](crate::forward::maximal)'s path to rows, to find the minors that must vanish.
+//! Matches the columns on the path to a [maximal minor](crate::forward::maximal) to rows, to find the minors that must vanish.
 //!
 //! A set of rows is the bits of a word. A row can be spared if it is free, or if the column that has it
 //! can move to a row that can be spared.

@@ -6,6 +6,7 @@ use dashu_int::Sign;
 use invcomp_traits::{Complex64, Matrix, Rational, Scalar};
 use num_traits::One;
 
+use crate::call::fields::{Fields, Record, Value, value_of};
 use crate::call::{Error, Result, Settings, require};
 use crate::exact::rationals;
 
@@ -24,6 +25,26 @@ pub struct Inverse {
     pub rank: usize,
     /// The order of the compound.
     pub k: usize,
+}
+
+#[doc(hidden)]
+impl Record<Rational> for Inverse {
+    fn fields_of(this: Option<&Self>) -> Fields<'_, Rational> {
+        let factors = this.and_then(|this| this.factors.as_ref());
+        let side =
+            |at: usize| this.map_or(Value::Absent, |this| Value::Count(this.matrix.shape()[at]));
+        vec![
+            ("verdict", this.map_or(Value::Absent, |this| Value::Word(this.verdict()))),
+            ("matrix", value_of(this.map(|this| &this.matrix))),
+            ("radicand", value_of(this.map(|this| &this.radicand))),
+            ("n", side(0)),
+            ("m", side(1)),
+            ("k", value_of(this.map(|this| &this.k))),
+            ("rank", value_of(this.map(|this| &this.rank))),
+            ("u", value_of(factors.map(|[u, _]| u))),
+            ("v", value_of(factors.map(|[_, v]| v))),
+        ]
+    }
 }
 
 impl Inverse {

@@ -1,6 +1,7 @@
 //! What is said about a realisation.
 
 use crate::call::Result;
+use crate::call::fields::{Fields, Record, ToValue, Value, value_of};
 use crate::positivity::signs::Sign;
 
 /// The answer to whether some coordinates make A k-positive.
@@ -35,6 +36,30 @@ pub enum Realization<M> {
         /// What was tried, in words.
         message: String,
     },
+}
+
+#[doc(hidden)]
+impl<E, M: ToValue<E>> Record<E> for Realization<M> {
+    fn fields_of(this: Option<&Self>) -> Fields<'_, E> {
+        // The pattern has no `..`, so a field that is left out does not compile.
+        macro_rules! found {
+            ($($field:ident),*) => {
+                match this {
+                    Some(Self::Found { $($field,)* message: _ }) => [$((stringify!($field), $field.to_value())),*],
+                    _ => [$((stringify!($field), Value::Absent)),*],
+                }
+            };
+        }
+        let message = this.and_then(|this| match this {
+            Self::Found { message, .. } => message.as_ref(),
+            Self::Impossible { message } | Self::NotFound { message } => Some(message),
+        });
+        let mut fields =
+            vec![("verdict", this.map_or(Value::Absent, |this| Value::Word(this.verdict())))];
+        fields.extend(found!(matrix, transform, sign, residual, condition));
+        fields.push(("message", value_of(message)));
+        fields
+    }
 }
 
 impl<M> Realization<M> {

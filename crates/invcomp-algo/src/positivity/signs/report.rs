@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use crate::call::fields::{Record, Value, record, values};
 use crate::call::{Caution, Error, Minor};
 
 /// The signs that the minors of one order have.
@@ -51,16 +52,18 @@ impl fmt::Display for Sign {
     }
 }
 
-/// A minor of each sign that occurs. Beside a positive and a negative one, a zero may go unnoticed.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Witnesses {
-    /// A minor above zero.
-    pub positive: Option<Minor>,
-    /// A minor that is zero.
-    pub zero: Option<Minor>,
-    /// A minor below zero.
-    pub negative: Option<Minor>,
+record! {
+    /// A minor of each sign that occurs. Beside a positive and a negative one, a zero may go unnoticed.
+    #[derive(Clone, Debug, Default, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub struct Witnesses {
+        /// A minor above zero.
+        pub positive: Option<Minor>,
+        /// A minor that is zero.
+        pub zero: Option<Minor>,
+        /// A minor below zero.
+        pub negative: Option<Minor>,
+    }
 }
 
 impl Witnesses {
@@ -102,21 +105,23 @@ impl Witnesses {
     }
 }
 
-/// The signs of the minors of one order, proven for the numbers as they were given.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Signs {
-    /// The order.
-    pub k: usize,
-    /// The class. A is k-positive unless it is [`Sign::Mixed`]. In continuous time it is that of the entries
-    /// off the diagonal of the additive compound, and none may be negative.
-    pub sign: Sign,
-    /// A minor of each sign.
-    pub witnesses: Witnesses,
-    /// The witnesses that are so small that rounding A to floats may have given them their sign.
-    pub fragile: Vec<Minor>,
-    /// In continuous time, the row and column of the entry of A that makes the negative witness.
-    pub entry: Option<(usize, usize)>,
+record! {
+    /// The signs of the minors of one order, proven for the numbers as they were given.
+    #[derive(Clone, Debug, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub struct Signs {
+        /// The order.
+        pub k: usize,
+        /// The class. A is k-positive unless it is [`Sign::Mixed`]. In continuous time it is that of the entries
+        /// off the diagonal of the additive compound, and none may be negative.
+        pub sign: Sign,
+        /// A minor of each sign.
+        pub witnesses: Witnesses,
+        /// The witnesses that are so small that rounding A to floats may have given them their sign.
+        pub fragile: Vec<Minor>,
+        /// In continuous time, the row and column of the entry of A that makes the negative witness.
+        pub entry: Option<(usize, usize)>,
+    }
 }
 
 impl Signs {
@@ -126,26 +131,57 @@ impl Signs {
     }
 }
 
-/// The signs of the minors of every order.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct AllSigns {
-    /// From k = 1 on. An order that only too many minors could settle is [`Error::TooLarge`].
-    pub orders: Vec<Result<Signs, Error>>,
-    /// Whether all minors are positive. In continuous time, those of exp(t·A) for every t > 0.
-    pub totally_positive: bool,
-    /// Whether none is negative.
-    pub totally_nonnegative: bool,
+record! {
+    /// The signs of the minors of every order.
+    #[derive(Clone, Debug, PartialEq)]
+    #[non_exhaustive]
+    pub struct AllSigns {
+        /// From k = 1 on. An order that only too many minors could settle is [`Error::TooLarge`].
+        pub orders: Vec<Result<Signs, Error>>,
+        /// Whether all minors are positive. In continuous time, those of exp(t·A) for every t > 0.
+        pub totally_positive: bool,
+        /// Whether none is negative.
+        pub totally_nonnegative: bool,
+    }
 }
 
-/// Whether a matrix is totally positive, proven for the numbers as they were given.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TotalPositivity {
-    /// Whether it is.
-    pub holds: bool,
-    /// [`Caution::RoundingDecides`], if the answer may not be that for the numbers that were meant.
-    pub cautions: Vec<Caution>,
+record! {
+    /// Whether a matrix is totally positive, proven for the numbers as they were given.
+    #[derive(Clone, Debug, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub struct TotalPositivity {
+        /// Whether it is.
+        pub holds: bool,
+        /// [`Caution::RoundingDecides`], if the answer may not be that for the numbers that were meant.
+        pub cautions: Vec<Caution>,
+    }
+}
+
+values! {
+    Sign: |sign| Value::Word(sign.name());
+    Witnesses: |witnesses| Value::Record(witnesses.fields());
+    Vec<Result<Signs, Error>>: |orders| Value::List((1..).zip(orders).map(of_order).collect());
+}
+
+/// An order that was refused has no sign and no witness, but a message.
+fn of_order<E>((k, order): (usize, &Result<Signs, Error>)) -> Value<'_, E> {
+    static NONE: Signs = Signs {
+        k: 0,
+        sign: Sign::Mixed,
+        witnesses: Witnesses { positive: None, zero: None, negative: None },
+        fragile: Vec::new(),
+        entry: None,
+    };
+    let refusal = match order {
+        Ok(signs) => return Value::Record(signs.fields()),
+        Err(refusal) => format!("only all its minors can settle it, and {refusal}"),
+    };
+    let fields = NONE.fields().into_iter().map(|(name, value)| match name {
+        "k" => (name, Value::Count(k)),
+        "sign" => (name, Value::Absent),
+        _ => (name, value),
+    });
+    Value::Record(fields.chain([("message", Value::Text(refusal))]).collect())
 }
 
 /// Whether zero counts as positive.
