@@ -5,6 +5,7 @@ mod features;
 mod imports;
 mod lint;
 mod matlab;
+mod portability;
 mod python;
 mod release;
 mod shell;
@@ -23,12 +24,14 @@ cargo xtask matlab --out DIR          the package for MATLAB or Octave
 cargo xtask test                 all tests: Rust, the quick cross-check, C, Octave, Python
 cargo xtask lint                 rustfmt, clippy, rustdoc, import circles, ruff, mypy
 cargo xtask features             each feature alone, and the tests on older nalgebra and ndarray
+cargo xtask portability          builds with the oldest Rust, and tests the kernels on ARM under qemu
 cargo xtask crosscheck [ARGS]    every method on every backend: --quick, --size N, --seed N
 cargo xtask bench [FILTER]       rewrites docs/benchmarks.md and its charts; FILTER runs only those
 cargo xtask release-check        installs and runs the committed tree, as a user would
 
 What needs a tool that is missing is skipped, unless CI is set.
-INVCOMP_OPENBLAS=no leaves OpenBLAS out, even then.";
+INVCOMP_OPENBLAS=no leaves OpenBLAS out, even then.
+Other toolchains come from rustup, or from the folders INVCOMP_OLDEST_RUST and INVCOMP_ARM_RUST.";
 
 /// The flags that give the `benches` crate every backend this machine can link.
 fn backend_flags() -> Result<&'static str> {
@@ -69,6 +72,7 @@ fn main() -> ExitCode {
         Some(("matlab", [flag, out])) if flag == "--out" => matlab::compiler()
             .and_then(|compiler| matlab::package(compiler, &c::build()?, out.as_ref())),
         Some(("features", [])) => features::run_all(),
+        Some(("portability", [])) => portability::run_all(),
         Some(("lint", [])) => lint::run_all(),
         Some(("crosscheck", rest)) => backend_flags().and_then(|flags| {
             run(cargo(&format!("run --release {flags} --example crosscheck --")).args(rest))
