@@ -36,6 +36,8 @@ pub struct Options {
     pub labels: Labels,
     /// What becomes of a number that no double equals.
     pub numbers: Numbers,
+    /// Whether an empty cell, or a mark such as `NA` or `?`, is read as NaN. Every delimiter then counts.
+    pub gaps: bool,
     /// The most bytes that the matrix may take in memory. A mapped file takes none.
     pub size_limit: u64,
 }
@@ -48,6 +50,8 @@ pub(crate) struct Reader<'a> {
     pub(crate) picked: bool,
     /// Whether the format may have labels.
     pub(crate) is_table: bool,
+    /// Whether the text is that of a sheet, in which a row ends at its last entry.
+    pub(crate) is_sheet: bool,
     /// The columns that are wanted, if the pages of an array were read side by side.
     pub(crate) page: Option<Range<usize>>,
 }
@@ -79,6 +83,13 @@ impl Options {
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(options: &'a Options) -> Self {
-        Self { options, notes: Vec::new(), picked: false, is_table: false, page: None }
+        Self {
+            options,
+            notes: Vec::new(),
+            picked: false,
+            is_table: false,
+            is_sheet: false,
+            page: None,
+        }
     }
 }

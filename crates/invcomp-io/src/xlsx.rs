@@ -10,7 +10,7 @@ use crate::binary::{skip, unreadable};
 use crate::contents::Contents;
 use crate::error::{Error, Result, ensure};
 use crate::reader::{Decimal, Options, Reader};
-use crate::text::{self, error_cell, format_number, is_error, is_value};
+use crate::text::{self, error_cell, format_number, is_error, is_gap, is_value};
 use crate::variables::Listing;
 
 const WORKBOOK: &str = "xl/workbook.xml";
@@ -131,6 +131,8 @@ impl Export {
                 cell.value == DataRef::Empty || is_stale && matches!(&*text, "" | "0");
             if cell.formula.is_some() && is_stand_in {
                 export.refuse(place, Error::at(line, column, UNCOMPUTED));
+            } else if options.gaps && is_gap(&text) && !text.is_empty() {
+                export.push(options, place, "NaN", false)?;
             } else if matches!(cell.value, DataRef::Error(_)) || is_error(&text) {
                 export.refuse(place, Error::at(line, column, error_cell(&text)));
             } else if !text.is_empty() {
@@ -198,6 +200,7 @@ impl Export {
         if let Some(fault) = self.fault {
             return Err(fault);
         }
+        reader.is_sheet = true;
         let csv = String::from_utf8(self.csv).expect("it was made of strings");
         let Some([line, column]) = self.first_spelled else {
             return text::read_table(reader, &csv);

@@ -30,7 +30,9 @@ pub(super) enum Attempt {
 
 pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Attempt> {
     let mut trial = Reader::new(reader.options);
-    let Some(plan) = (text.len() >= LARGE).then(|| Plan::of(&mut trial, text)).flatten() else {
+    let Some(plan) =
+        (text.len() >= LARGE && !reader.options.gaps).then(|| Plan::of(&mut trial, text)).flatten()
+    else {
         return Ok(Attempt::Stopped(None));
     };
     let body = || filled_lines(text).skip_while(|&(line, _)| line < plan.first_line);

@@ -1,7 +1,7 @@
 //! From rows of cells to a matrix, and what the forms share on the way.
 
 use super::cells::{Cell, Line, Row, check_width, filled, pieces};
-use super::number::{Style, is_number};
+use super::number::{Style, is_gap, is_number};
 use crate::array::Precision;
 use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result, quote};
@@ -10,7 +10,11 @@ use crate::reader::Reader;
 pub(super) fn convert(reader: &mut Reader<'_>, rows: &[Row<'_>], style: Style) -> Result<Contents> {
     let first = rows.first().ok_or_else(|| Error::format("the file holds no numbers"))?;
     let style = style.with(reader.options.numbers);
-    let parse = |cell: &Cell<'_>| style.parse(&cell.text).map_err(|cause| cell.error(cause));
+    let gaps = reader.options.gaps;
+    let parse = |cell: &Cell<'_>| {
+        let text = if gaps && is_gap(&cell.text) { "NaN" } else { &cell.text };
+        style.parse(text).map_err(|cause| cell.error(cause))
+    };
     let height = rows.iter().take_while(|row| row.len() == first.len()).count();
     let mut builder = Builder::new(reader.options, [height, first.len()], Precision::DOUBLE)?;
     for (i, row) in rows[..height].iter().enumerate() {

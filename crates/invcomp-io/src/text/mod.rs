@@ -8,6 +8,7 @@ mod cells;
 mod encoding;
 mod fields;
 mod forms;
+mod gaps;
 mod grid;
 mod labels;
 mod number;
@@ -18,7 +19,7 @@ mod words;
 pub(crate) use encoding::{decode, lines};
 pub(crate) use fields::Fields;
 pub use number::format_number;
-pub(crate) use number::{error_cell, is_error, is_value};
+pub(crate) use number::{error_cell, is_error, is_gap, is_value};
 
 use self::bulk::Attempt;
 use crate::contents::Contents;
@@ -52,6 +53,7 @@ fn read_after(
     reader.options.reserve(cells::memory(text)).map_err(|too_large| fault.unwrap_or(too_large))?;
     match forms(reader, text)? {
         Some(contents) => Ok(contents),
+        None if reader.options.gaps => table::read_with_gaps(reader, text),
         None => table::read_whole(reader, text),
     }
 }

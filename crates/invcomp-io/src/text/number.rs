@@ -93,7 +93,7 @@ impl Style {
         self.read(text).map_err(|fault| match fault {
             Fault::Range => format!("{} is out of the range of double precision", quote(text)),
             Fault::Exact(error) => format!("{} cannot be read exactly: {error}", quote(text)),
-            Fault::Syntax if text.is_empty() => "the cell is empty".into(),
+            Fault::Syntax if is_gap(text) => gap(text),
             Fault::Syntax if is_ellipsis(text) => {
                 "\"...\" stands for entries that were left out in printing; save the array instead"
                     .into()
@@ -260,11 +260,25 @@ pub(crate) fn is_value(text: &str) -> bool {
 
 /// Whether the text holds the place of a number, and so must not pass for a label or a comment.
 pub(super) fn is_placeholder(text: &str) -> bool {
-    const MISSING: [&str; 10] =
-        ["na", "n/a", "<na>", "null", "none", "missing", "?", "-", "true", "false"];
-    is_ellipsis(text)
-        || is_error(text)
-        || MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing))
+    let is_truth = ["true", "false"].iter().any(|truth| text.eq_ignore_ascii_case(truth));
+    is_ellipsis(text) || is_error(text) || is_truth || (is_gap(text) && !text.is_empty())
+}
+
+/// Whether the text says that its number is missing.
+pub(crate) fn is_gap(text: &str) -> bool {
+    const MARKS: [&str; 10] =
+        ["", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "?", "-"];
+    MARKS.iter().any(|mark| text.eq_ignore_ascii_case(mark))
+}
+
+pub(super) const TAKES_GAPS: &str = "`invcomp nearest --missing` takes gaps";
+
+/// Why a gap is refused.
+pub(super) fn gap(text: &str) -> String {
+    match text {
+        "" => format!("the cell is empty; {TAKES_GAPS}"),
+        _ => format!("{} is not a number; {TAKES_GAPS}", quote(text)),
+    }
 }
 
 /// Whether the text is what a spreadsheet shows for a formula that failed, in any language: `#REF!`,
@@ -285,7 +299,8 @@ pub(crate) fn is_error(text: &str) -> bool {
 }
 
 pub(crate) fn error_cell(text: &str) -> String {
-    format!("{} is not a number, but a spreadsheet's error", quote(text))
+    let cause = format!("{} is not a number, but a spreadsheet's error", quote(text));
+    if is_gap(text) { format!("{cause}; {TAKES_GAPS}") } else { cause }
 }
 
 /// The shortest text that reads back as exactly this number, such as `0.1`, `1e-20` or `1+2j`.

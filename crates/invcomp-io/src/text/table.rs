@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::cells::{Cell, Line, Row, delimited, filled_lines, pieces, spaced};
 use super::encoding::lines;
-use super::number::{SAY_WHICH, Style, is_number};
-use super::{grid, labels};
+use super::number::{SAY_WHICH, Style, TAKES_GAPS, gap, is_number};
+use super::{gaps, grid, labels};
 use crate::contents::Contents;
 use crate::error::{Error, Result, quote};
 use crate::reader::{Decimal, Labels, Reader};
@@ -39,6 +39,16 @@ pub(super) fn read_whole(reader: &mut Reader<'_>, text: &str) -> Result<Contents
     Ok(contents)
 }
 
+/// The same, where entries may be missing.
+pub(super) fn read_with_gaps(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
+    let lines = gaps::lines_of(text);
+    let body = &lines[reader.options.labels.header.unwrap_or(0).min(lines.len())..];
+    let delimiter = gaps::delimiter(body).or_else(|| delimiter(body, reader.options.decimal));
+    let rows = gaps::rows(reader, text, &lines, delimiter);
+    let Layout { rows, style, .. } = without_labels(reader, &lines, rows, delimiter)?;
+    convert(reader, &rows, style)
+}
+
 /// An empty row among the lines of a table of this shape may stand for entries that are missing. A line
 /// with no delimiter is such a row only in a single column.
 pub(super) fn mention_empty_rows(
@@ -55,10 +65,11 @@ pub(super) fn mention_empty_rows(
         |text: &str| text.chars().all(is_filler) && (width == 1 || text.contains(|c| c != ' '));
     let mut empty = lines(text).filter(|(line, text)| span.contains(line) && is_empty_row(text));
     let Some((first, _)) = empty.next() else { return };
-    reader.notes.push(match empty.count() {
-        0 => format!("skipped line {first}, an empty row inside the table"),
-        more => format!("skipped line {first} and {more} more empty rows inside the table"),
-    });
+    let skipped = match empty.count() {
+        0 => format!("line {first}, an empty row"),
+        more => format!("line {first} and {more} more empty rows"),
+    };
+    reader.notes.push(format!("skipped {skipped} inside the table; {TAKES_GAPS}"));
 }
 
 /// For a table whose cells are set apart by marks of its own.
@@ -115,7 +126,17 @@ pub(super) fn lay_out<'a>(reader: &mut Reader<'_>, lines: &[Line<'a>]) -> Result
     if let Some(delimiter) = delimiter {
         check_last_column(lines, &rows, delimiter)?;
     }
-    let rows = labels::strip(reader, rows, known)?;
+    without_labels(reader, lines, rows, delimiter)
+}
+
+fn without_labels<'a>(
+    reader: &mut Reader<'_>,
+    lines: &[Line<'a>],
+    rows: Vec<Row<'a>>,
+    delimiter: Option<char>,
+) -> Result<Layout<'a>> {
+    let given = reader.options.decimal;
+    let rows = labels::strip(reader, rows, reader.options.labels)?;
     if given.is_none() {
         check_commas(lines, &rows, delimiter)?;
     }
@@ -137,7 +158,7 @@ fn check_last_column(lines: &[Line<'_>], rows: &[Row<'_>], delimiter: char) -> R
     if header.len() == row.len() + 1
         && text_of(lines, row).trim_end_matches(' ').ends_with(delimiter)
     {
-        return Err(Error::at(row[0].line, header.len(), "the cell is empty"));
+        return Err(Error::at(row[0].line, header.len(), gap("")));
     }
     Ok(())
 }

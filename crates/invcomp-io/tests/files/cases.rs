@@ -29,10 +29,15 @@ fn matrix(rows: &str) -> Matrix<Complex64> {
     Matrix::from_fn(rows.len(), rows[0].len(), |i, j| rows[i][j].parse().unwrap())
 }
 
+fn with_gaps(z: Complex64) -> Option<Complex64> {
+    (!z.is_nan()).then_some(z)
+}
+
 impl Case {
     fn options(&self) -> Options {
         let flag = |name| Some(self.name.split_once(name)?.1.split(' ').next()?.to_string());
-        let mut options = Options { variable: flag("--var "), ..OPTIONS };
+        let mut options =
+            Options { variable: flag("--var "), gaps: self.name.contains("--missing"), ..OPTIONS };
         options.labels.header = flag("--header ").map(|count| count.parse().unwrap());
         options.labels.columns = flag("--row-labels ").map(|count| count.parse().unwrap());
         options
@@ -43,7 +48,8 @@ impl Case {
         match (parse(text.as_bytes(), &self.options()), rows.strip_prefix("refused: ")) {
             (Err(error), Some(cause)) if error.to_string().contains(cause) => Ok(()),
             (Ok(loaded), None)
-                if entries(&loaded) == matrix(rows) && loaded.notes.concat().contains(note) =>
+                if entries(&loaded).map(with_gaps) == matrix(rows).map(with_gaps)
+                    && loaded.notes.concat().contains(note) =>
             {
                 Ok(())
             }

@@ -14,6 +14,7 @@ use invcomp_io::{Array, Contents, Error, Labels, Loaded, Numbers, Options, parse
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
 const OPTIONS: Options = Options {
+    gaps: false,
     variable: None,
     decimal: None,
     labels: Labels { header: None, columns: None },

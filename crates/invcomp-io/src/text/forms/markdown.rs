@@ -63,8 +63,9 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
     }
     if let Some(empty) =
         rows[header..].iter().filter_map(|row| row.last()).find(|cell| cell.text.is_empty())
+        && !reader.options.gaps
     {
-        return Err(empty.error("the cell is empty"));
+        return Err(empty.error(crate::text::number::gap("")));
     }
     // Markdown has no table without a header, so some put their first row there.
     let is_numbers =
