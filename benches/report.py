@@ -23,6 +23,7 @@ from typing import Any, NamedTuple
 
 import building
 import in_octave
+import measured
 import picture
 import reading
 import shapes
@@ -261,6 +262,8 @@ def main() -> None:
         "![Copies of M for each n and m](shapes.png)",
         "\n## Single entries\n",
         *entry_tables(times),
+        "\n## Measured minors\n",
+        *measured.lines(),
         "\n## k-positive realisation\n",
         "Systems that have a k-positive form, hidden by a Gaussian similarity. One thread.\n",
         sys.stdin.read().strip(),

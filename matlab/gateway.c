@@ -149,11 +149,19 @@ static invcomp_matrix page_of(const mxArray *array, size_t page) {
     return matrix;
 }
 
+/* The one option that is an array, if it is given. */
+static const mxArray *sigma;
+
 static void set_options(const mxArray *options) {
+    sigma = NULL;
     for (size_t at = 0; at + 1 < mxGetNumberOfElements(options); at += 2) {
         word name, text;
         text_of(mxGetCell(options, (mwIndex)at), name);
         const mxArray *value = mxGetCell(options, (mwIndex)at + 1);
+        if (!strcmp(name, "sigma")) {
+            sigma = value;
+            continue;
+        }
         check(value && mxIsChar(value) ? invcomp_set_text(context, name, text_of(value, text))
                                        : invcomp_set_number(context, name, number_of(value)));
     }
@@ -323,7 +331,10 @@ static int run(const char *operation, int nrhs, const mxArray *prhs[], size_t pa
     if (IS("apply_additive")) return invcomp_apply_additive(context, &a, k, x, out);
     if (IS("index_sets")) return invcomp_index_sets(context, count_of(prhs[A]), k, out);
     if (IS("invert")) return invcomp_invert(context, &a, k, out);
-    if (IS("nearest")) return invcomp_nearest(context, &a, k, x, out);
+    if (IS("nearest")) {
+        const invcomp_matrix noise = page_of(sigma ? sigma : prhs[A], page);
+        return invcomp_nearest_weighted(context, &a, k, sigma ? &noise : NULL, x, out);
+    }
     if (IS("invert_additive")) return invcomp_invert_additive(context, &a, k, out);
     if (IS("realize")) return invcomp_realize(context, &a, k, out, out + 1);
     if (IS("log_norm"))

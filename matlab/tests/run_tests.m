@@ -172,6 +172,21 @@ assert(~isempty(strfind(caution(@() invcomp.is_totally_positive([0.1 0.3; 0.3 0.
 assert(isempty(caution(@() invcomp.invert(invcomp.compound(randn(4, 4, 50), 2), 2))));
 end
 
+function test_measured_minors_are_mended()
+A = randn(6);
+M = cat(3, minors_by_loop(A, 3), minors_by_loop(A, 3));
+M(2, :, :) = NaN;
+M(5, 9, 2) = -9999;
+[found, info] = invcomp.nearest(M, 3, 'omitnan', 'robust', true, 'sigma', 1e-6 * (1:20));
+near(found, cat(3, A, A));
+assert(all([info.determined]) && isempty(info(1).outliers) && isequal(info(2).outliers, [5 9]));
+assert(isequal(size(info(2).standard_error), [6 6]));
+assert(~isempty(strfind(caution(@() invcomp.nearest(M, 3, 'omitnan', true)), 'page 2')));
+fails('input', 'NaN', @() invcomp.nearest(M, 3, 'omitnan', false));
+fails('input', 'sigma', @() invcomp.nearest(M, 3, 'omitnan', 'sigma', ones(3)));
+fails('input', 'pages', @() invcomp.nearest(M, 3, 'omitnan', 'sigma', ones(1, 1, 3)));
+end
+
 function test_the_report_is_whole()
 [~, info] = invcomp.invert(cat(3, diag([2 3 4 6 8 12]), diag([2 3 4 6 8 13])), 2, 'exact', true);
 assert(strcmp(info(1).other_order, 'colex') && isempty(info(1).witness));

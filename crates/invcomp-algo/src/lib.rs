@@ -15,6 +15,7 @@ mod index;
 mod inverse;
 #[cfg(test)]
 mod kernel_tests;
+mod measured;
 mod nearest;
 mod parallel;
 pub mod positivity;
@@ -33,5 +34,6 @@ pub use inverse::{
     Preimage, Report, cautions, exact as exact_inverse, family, invert, invert_fn, roots_of_unity,
     singular_values_from_products, wedge,
 };
+pub use measured::{Doubt, Measurement, Outlier, Recovery, recover};
 pub use nearest::nearest;
 pub use ring::Ring;

@@ -97,6 +97,9 @@ void invcomp_free(invcomp_context *context);
  *   "exact"           round each minor only once, and invert with no tolerance: "tol", "method"
  *                     and "verify" are then not used; by default 0
  *   "continuous"      the system is dx/dt = A x, and not x(t+1) = A x(t); by default 0
+ *   "missing"         for invcomp_nearest: NaN marks an entry that is missing; by default 0
+ *   "robust"          likewise: some entries may be wrong; by default 0
+ *   "relative"        for invcomp_nearest_weighted: sigma is a share of each entry; by default 0
  *   "parallel"        use RAYON_NUM_THREADS threads, or all cores; by default 1. A process that
  *                     was forked from one that had called the library uses one thread. */
 int invcomp_set_number(invcomp_context *context, const char *name, double value);
@@ -201,6 +204,18 @@ int invcomp_is_compound(invcomp_context *context, const invcomp_matrix *m, size_
  * "iteration_limit", or "diverging" if there may be no nearest compound. */
 int invcomp_nearest(invcomp_context *context, const invcomp_matrix *m, size_t k,
                     const invcomp_matrix *start, const invcomp_buffer *a);
+
+/* The same, where `sigma` holds the standard deviation of each entry as doubles, unless it is null.
+ * One row, column or entry serves for all. With sigma, "missing" or "robust", A may have at most
+ * 1600 entries, the distance concerns the entries kept, and the report also has:
+ *   "determined"      whether they fix the whole compound, with some to spare, and no other fit was
+ *                     found that is as good. Read it: the status is INVCOMP_OK either way.
+ *   "outliers"        the entries left out as wrong: indices, with the row and column of one in a row
+ *   "standard_error"  of each entry of A, as doubles, if it is determined and no family
+ *   "message"         all that in words */
+int invcomp_nearest_weighted(invcomp_context *context, const invcomp_matrix *m, size_t k,
+                             const invcomp_matrix *sigma, const invcomp_matrix *start,
+                             const invcomp_buffer *a);
 
 /* An A with A^[k] = M. The report has "residual", and "unique", which is 0 for k = n > 1.
  * The "verdict" is then "family", and otherwise "unique". */

@@ -18,8 +18,17 @@ pub(crate) struct Context(Mutex<State>);
 #[derive(Default)]
 pub(crate) struct State {
     solver: Solver<Faer>,
-    order: Order,
+    choices: Choices,
     pub(crate) report: Report,
+}
+
+/// The options that a solver does not hold, or does not give back.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Choices {
+    pub(crate) order: Order,
+    pub(crate) missing: bool,
+    pub(crate) robust: bool,
+    pub(crate) relative: bool,
 }
 
 impl Context {
@@ -40,18 +49,18 @@ extern "C" fn invcomp_free(context: Option<Box<Context>>) {
 
 fn set(
     context: Option<&Context>,
-    change: impl FnOnce(Solver<Faer>, &mut Order) -> Result<Solver<Faer>>,
+    change: impl FnOnce(Solver<Faer>, &mut Choices) -> Result<Solver<Faer>>,
 ) -> Status {
     guard(|| {
         let mut state = required(context, "context")?.lock();
-        state.solver = change(state.solver.clone(), &mut state.order)?;
+        state.solver = change(state.solver.clone(), &mut state.choices)?;
         Ok(())
     })
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn invcomp_set_number(context: Option<&Context>, name: Text, value: f64) -> Status {
-    set(context, |solver, _| {
+    set(context, |solver, choices| {
         let name = name.read("name")?;
         let must_be = |holds: bool, what: &str| match holds {
             true => Ok(value),
@@ -69,14 +78,24 @@ extern "C" fn invcomp_set_number(context: Option<&Context>, name: Text, value: f
             "exact" => solver.exact(switch()?),
             "continuous" => solver.continuous(switch()?),
             "parallel" => solver.parallel(switch()?),
-            _ => return bad_input(format!("'{name}' is not an option that takes a number")),
+            _ => {
+                *match name {
+                    "missing" => &mut choices.missing,
+                    "robust" => &mut choices.robust,
+                    "relative" => &mut choices.relative,
+                    _ => {
+                        return bad_input(format!("'{name}' is not an option that takes a number"));
+                    }
+                } = switch()?;
+                solver
+            }
         })
     })
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn invcomp_set_text(context: Option<&Context>, name: Text, value: Text) -> Status {
-    set(context, |solver, order| {
+    set(context, |solver, Choices { order, .. }| {
         let value = value.read("value")?;
         Ok(match name.read("name")? {
             "order" => {
@@ -108,7 +127,7 @@ extern "C" fn invcomp_set_cancel(
 /// One computation.
 pub(crate) struct Call {
     pub(crate) solver: Solver<Faer>,
-    pub(crate) order: Order,
+    pub(crate) choices: Choices,
     /// Whether the report is kept. If not, cautions are not worth finding.
     pub(crate) is_heard: bool,
     pub(crate) report: Report,
@@ -124,17 +143,17 @@ extern "C" fn invcomp_check_size(context: Option<&Context>, bytes: f64) -> Statu
     })
 }
 
-fn options(context: Option<&Context>) -> (Solver<Faer>, Order) {
+fn options(context: Option<&Context>) -> (Solver<Faer>, Choices) {
     let state = context.map(Context::lock);
-    state.map(|state| (state.solver.clone(), state.order)).unwrap_or_default()
+    state.map(|state| (state.solver.clone(), state.choices)).unwrap_or_default()
 }
 
 pub(crate) fn compute(context: Option<&Context>, work: impl FnOnce(&mut Call) -> Result) -> Status {
     guard(|| {
-        let (solver, order) = options(context);
+        let (solver, choices) = options(context);
         let solver = if is_forked() { solver.parallel(false) } else { solver };
         let mut call =
-            Call { solver, order, is_heard: context.is_some(), report: Report::default() };
+            Call { solver, choices, is_heard: context.is_some(), report: Report::default() };
         let outcome = work(&mut call);
         if let Some(context) = context {
             context.lock().report = call.report;

@@ -69,7 +69,7 @@ impl Call {
         if self.is_heard {
             let cautions = self.solver.cautions_given(a, k, result, is_adjugate)?;
             if !cautions.is_empty() {
-                self.report.add::<T>(Caution::fields(&cautions, self.order));
+                self.report.add::<T>(Caution::fields(&cautions, self.choices.order));
             }
         }
         Ok(())

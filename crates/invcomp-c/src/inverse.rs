@@ -2,10 +2,12 @@
 
 use std::ffi::c_int;
 
-use invcomp::fields::{Fields, Record};
-use invcomp::{AdditiveInverse, Caution, Error, Inverse, Matrix, Nearest, binomial};
+use invcomp::fields::{Fields, Record, Value};
+use invcomp::{
+    AdditiveInverse, Caution, Error, Inverse, Matrix, Measurement, Nearest, Recovery, binomial,
+};
 
-use crate::context::{Call, Context, compute};
+use crate::context::{Call, Choices, Context, compute};
 use crate::matrix::{Array, Entry, Output, with_floats};
 use crate::status::{Failure, Out, Result, Status, required};
 
@@ -66,7 +68,7 @@ extern "C" fn invcomp_invert(
             let (out, inverse) = call.solved((m.shape(), k), a, |call| call.solver.invert(&m, k))?;
             if call.is_heard {
                 call.report.add(inverse.fields());
-                call.report.add::<f64>(Caution::fields(&call.solver.inverse_cautions(&m, &inverse)?, call.order));
+                call.report.add::<f64>(Caution::fields(&call.solver.inverse_cautions(&m, &inverse)?, call.choices.order));
             }
             out.write(inverse.matrix())
         })
@@ -96,16 +98,44 @@ extern "C" fn invcomp_nearest(
     start: Option<&Array>,
     a: Option<&Array>,
 ) -> Status {
+    invcomp_nearest_weighted(context, m, k, None, start, a)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn invcomp_nearest_weighted(
+    context: Option<&Context>,
+    m: Option<&Array>,
+    k: usize,
+    sigma: Option<&Array>,
+    start: Option<&Array>,
+    a: Option<&Array>,
+) -> Status {
     compute(context, |call| {
-        call.report.possible = Some(|| Nearest::<Matrix<f64>>::fields_of(None));
+        let Choices { missing, robust, relative, .. } = call.choices;
+        let is_measured = missing || robust || relative || sigma.is_some();
+        call.report.possible = Some(match is_measured {
+            true => || Recovery::<Matrix<f64>>::fields_of(None),
+            false => || Nearest::<Matrix<f64>>::fields_of(None),
+        });
+        let sigma = sigma.map(|_| call.input::<f64>(sigma, "sigma")).transpose()?;
         with_floats!(call, m => {
             let start = start.map(|_| call.input(start, "start")).transpose()?;
-            let (out, fit) = call.solved((m.shape(), k), a, |call| match start {
-                Some(start) => call.solver.nearest_from(&m, k, &start),
-                None => call.solver.nearest(&m, k),
-            })?;
-            call.report.add(fit.fields());
-            out.write(&fit.matrix)
+            if !is_measured {
+                let (out, fit) = call.solved((m.shape(), k), a, |call| match start {
+                    Some(start) => call.solver.nearest_from(&m, k, &start),
+                    None => call.solver.nearest(&m, k),
+                })?;
+                call.report.add(fit.fields());
+                return out.write(&fit.matrix);
+            }
+            let how = Measurement::new().missing(missing).robust(robust).relative(relative);
+            let how = start.into_iter().fold(sigma.into_iter().fold(how, Measurement::sigma), Measurement::start);
+            let (out, found) = call.solved((m.shape(), k), a, |call| call.solver.nearest_measured(&m, k, &how))?;
+            call.report.add(found.fields());
+            call.report.widen("outliers", 2);
+            let caution = found.doubt.map(|doubt| ("cautions", Value::Text(format!("A is not determined: {doubt}"))));
+            call.report.add::<f64>(Vec::from_iter(caution));
+            out.write(&found.fit.matrix)
         })
     })
 }

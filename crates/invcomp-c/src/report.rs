@@ -96,6 +96,7 @@ impl Report {
             Value::Fraction(fraction) => ("text", boxed(text(fraction.to_string()))),
             Value::Numbers(numbers) => ("matrix", boxed(column(numbers.to_vec()))),
             Value::Matrix(a) => ("matrix", boxed(a.clone())),
+            Value::Reals(a) => ("matrix", boxed(a.clone())),
             Value::Place(place) => ("matrix", boxed(stacked(&[<[usize; 2]>::from(place)]))),
             Value::Minor(rows, cols) => ("minors", boxed(stacked(&[rows, cols]))),
             Value::Record(fields) => {

@@ -225,6 +225,30 @@ static void a_report_has_cautions_and_witnesses(invcomp_context *context) {
     FAILS(invcomp_check_size(context, 1e12), INVCOMP_TOO_LARGE, "limit");
 }
 
+static void measured_minors_are_mended(invcomp_context *context) {
+    double truth[25], minors[100], found[25], errors[25], noise = 1e-6;
+    size_t place[2];
+    for (int at = 0; at < 25; at++) truth[at] = 1 + at * at * at % 11;
+    const invcomp_matrix a = in(truth, 5, 5), m = in(minors, 10, 10), sigma = in(&noise, 1, 1);
+    const invcomp_buffer whole = out(minors, 10, 10), result = out(found, 5, 5);
+    const invcomp_buffer each = out(errors, 5, 5), outliers = {place, INVCOMP_INDEX, 1, 2, 2, 1};
+    OK(invcomp_compound(context, &a, 2, &whole));
+    minors[3] = NAN;
+    minors[72] += 50;
+    FAILS(invcomp_nearest(context, &m, 2, NULL, &result), INVCOMP_BAD_INPUT, "NaN");
+    OK(invcomp_set_number(context, "missing", 1));
+    OK(invcomp_nearest(context, &m, 2, NULL, &result));
+    CHECK(number(context, "determined") == 0 && mentions(context, "cautions", "not determined"));
+    OK(invcomp_set_number(context, "robust", 1));
+    OK(invcomp_nearest_weighted(context, &m, 2, &sigma, NULL, &result));
+    CHECK(number(context, "determined") == 1 && equal(found, truth, 25));
+    CHECK(!invcomp_get(context, "outliers", &outliers) && place[0] == 7 && place[1] == 2);
+    CHECK(!invcomp_get(context, "standard_error", &each) && errors[0] > 0 && errors[0] < noise);
+    noise = -1;
+    FAILS(invcomp_nearest_weighted(context, &m, 2, &sigma, NULL, &result), INVCOMP_BAD_INPUT,
+          "negative");
+}
+
 static void bad_matrices_get_a_status_and_a_message(invcomp_context *context) {
     static const double nan[4] = {1, NAN, 1, 1}, huge[4] = {1e200, 0, 0, 1e200};
     double m[9];
@@ -335,6 +359,7 @@ int main(void) {
         a_report_says_yes_or_why_not,
         systems_are_judged,
         a_report_has_cautions_and_witnesses,
+        measured_minors_are_mended,
         bad_matrices_get_a_status_and_a_message,
         bad_options_change_nothing,
         a_callback_cancels,

@@ -50,7 +50,11 @@ pub(crate) enum Command {
     /// The A whose k-th compound is nearest to M (a local minimum)
     #[command(after_help = "Examples:
   invcomp nearest measured.csv -k 2
-  invcomp nearest M.npy -k 3 --start guess.npy -o A.npy")]
+  invcomp nearest M.npy -k 3 --start guess.npy -o A.npy
+  invcomp nearest typed.csv -k 2 --missing --robust --plot residuals.svg
+  invcomp nearest measured.csv -k 2 --sigma 0.001 --relative
+
+Exit status: 1 if --missing, --robust or --sigma is given and A is not determined.")]
     Nearest(NearestArgs),
     /// Whether M is a compound
     #[command(after_help = "Examples:
@@ -179,6 +183,24 @@ pub(crate) struct NearestArgs {
     /// The most steps from each start [default: 200]
     #[arg(long, value_name = "N")]
     pub(crate) max_iterations: Option<usize>,
+    /// Empty cells, NaN, NA and ? are entries that are missing
+    #[arg(long)]
+    pub(crate) missing: bool,
+    /// Some entries may be wrong: find them, and leave them out
+    #[arg(long)]
+    pub(crate) robust: bool,
+    /// The standard deviation of each entry: one number, or a file with a matrix, a row or a column
+    #[arg(long, value_name = "FILE|NUMBER", allow_hyphen_values = true)]
+    pub(crate) sigma: Option<PathBuf>,
+    /// The array to take from the file of sigma
+    #[arg(long, value_name = "NAME", requires = "sigma")]
+    pub(crate) sigma_var: Option<String>,
+    /// Sigma is a share of each entry
+    #[arg(long, requires = "sigma")]
+    pub(crate) relative: bool,
+    /// Draw the residuals, with the missing and the wrong entries marked
+    #[arg(long, value_name = "OUT.svg")]
+    pub(crate) plot: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -45,6 +45,9 @@ impl Failure {
         match self {
             Self::Math(invcomp::Error::TooLarge { .. })
             | Self::File(_, invcomp_io::Error::TooLarge { .. }) => "; --max-size sets the limit",
+            Self::Math(invcomp::Error::NonFinite { .. }) => {
+                "\nIf NaN stands for an entry of M that is missing, use `invcomp nearest --missing`"
+            }
             Self::Math(invcomp::Error::Shape { .. }) => {
                 "\n`invcomp check FILE` tries every k that fits the shape"
             }

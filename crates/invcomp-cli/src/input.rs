@@ -11,7 +11,7 @@ use invcomp_io::{Array, Contents, Decimal, Fractions, Labels, Numbers, Options, 
 use crate::failure::{Failure, Result};
 use crate::{output, progress};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(crate) struct Input {
     /// The matrix, or - for standard input
     file: PathBuf,
@@ -34,6 +34,9 @@ pub(crate) struct Input {
     /// The largest matrix to compute or unpack, in bytes or with a unit such as MB or GiB
     #[arg(long, value_name = "SIZE", default_value_t = invcomp::SIZE_LIMIT, value_parser = bytes, display_order = 100)]
     max_size: u64,
+    /// Whether entries may be missing.
+    #[arg(skip)]
+    pub(crate) gaps: bool,
 }
 
 pub(crate) struct Given<B> {
@@ -95,8 +98,14 @@ impl Input {
     fn load(&self, path: &Path, variable: Option<String>, numbers: Numbers) -> Result<Contents> {
         let counted = Labels { header: self.header, columns: self.row_labels };
         let labels = if path == self.file { counted } else { Labels::default() };
-        let options =
-            Options { variable, decimal: self.decimal, labels, numbers, size_limit: self.max_size };
+        let options = Options {
+            variable,
+            decimal: self.decimal,
+            labels,
+            numbers,
+            gaps: self.gaps,
+            size_limit: self.max_size,
+        };
         let read = || invcomp_io::read(path, &options);
         // Standard input may be someone typing.
         let loaded =

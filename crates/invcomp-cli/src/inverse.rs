@@ -1,20 +1,19 @@
 //! The subcommands that look for A.
 
 use invcomp::{Inverse, MatRef, Matrix, Method, fitting_shapes};
-use invcomp_io::{Array, Store, with_store};
+use invcomp_io::{Array, with_store};
 use serde_json::Value;
 
-use crate::args::{CheckArgs, InvertArgs, Judging, NearestArgs, Solving};
+use crate::args::{CheckArgs, InvertArgs, Judging, Solving};
 use crate::backend::Number;
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::output::{Destination, print};
-use crate::progress::during;
-use crate::proof;
 use crate::report::{self, Summary, answer};
+use crate::{nearest, proof};
 
 /// Writes the matrix, if there is one, and the report.
-fn deliver<T: Number>(
+pub(crate) fn deliver<T: Number>(
     mut summary: Summary,
     matrix: Option<&Matrix<T>>,
     destination: Destination<'_>,
@@ -45,6 +44,10 @@ impl<T: Number> Problem<'_, T> {
         let backend = T::backend(self.solving.backend)?;
         let solver = self.judging.configure(self.input.solver(backend), self.array).method(method);
         Ok(match answer(|| solver.invert(&self.m, k))? {
+            Err(no) if no.is_mismatch() => match nearest::count_slips(self.input, self.m, k) {
+                Some(slips) => (no.with_slips(slips), None),
+                None => (no, None),
+            },
             Err(no) => (no, None),
             Ok(found) => {
                 let cautions = solver.inverse_cautions(&self.m, &found)?;
@@ -82,45 +85,6 @@ pub(crate) fn invert(args: &InvertArgs) -> Result {
         drop(array);
         deliver(summary, matrix.as_ref(), destination, solving.json)
     })
-}
-
-pub(crate) fn nearest(args: &NearestArgs) -> Result {
-    fn run<T: Number>(
-        args: &NearestArgs,
-        m: Store<T>,
-        start: Option<Array>,
-        destination: Destination<'_>,
-    ) -> Result {
-        let backend = T::backend(args.solving.backend)?;
-        let k = args.main.k;
-        let solver = args
-            .max_iterations
-            .into_iter()
-            .fold(args.main.input.solver(backend), invcomp::Solver::max_iterations);
-        let fit = during("fitting", || match start.as_ref().and_then(Array::view) {
-            Some(start) => solver.nearest_from(&m.view(), k, &start),
-            None => solver.nearest(&m.view(), k),
-        })?;
-        drop((m, start));
-        deliver(
-            report::nearest(&fit, k, backend.name()),
-            Some(&fit.matrix),
-            destination,
-            args.solving.json,
-        )
-    }
-    let input = &args.main.input;
-    let destination = Destination::new(args.main.output.as_deref())?;
-    let start = args
-        .start
-        .as_ref()
-        .map(|path| input.read_file(path, args.start_var.clone()))
-        .transpose()?;
-    let m = input.read(
-        args.solving.complex || start.as_ref().is_some_and(|start| start.precision().complex),
-    )?;
-    let start = start.map(|start| input.convert(start, m.precision())).transpose()?;
-    with_store!(m, m => run(args, m, start, destination))
 }
 
 pub(crate) fn check(args: &CheckArgs) -> Result {

@@ -57,6 +57,7 @@ fn value<E: Entry>(field: Field<'_, E>) -> Value {
         Field::Numbers(numbers) => json!(numbers),
         Field::Fraction(fraction) => fraction.to_json(),
         Field::Matrix(a) => rows(a),
+        Field::Reals(a) => rows(a),
         Field::Place(place) => json!(place),
         Field::Minor(rows, cols) => json!({ "rows": rows, "cols": cols }),
         Field::List(items) => items.into_iter().map(value).collect(),

@@ -9,6 +9,7 @@ mod interrupt;
 mod inverse;
 mod json;
 mod log_norm;
+mod nearest;
 mod output;
 mod plot;
 mod progress;
@@ -39,7 +40,7 @@ fn main() -> ExitCode {
         Command::Adjugate(args) => forward::run(Forward::Adjugate, &args),
         Command::Apply(args) => forward::apply(&args),
         Command::Invert(args) => inverse::invert(&args),
-        Command::Nearest(args) => inverse::nearest(&args),
+        Command::Nearest(args) => nearest::run(&args),
         Command::Check(args) => inverse::check(&args),
         Command::Signs(args) => signs::run(&args),
         Command::Realize(args) => realize::run(&args),

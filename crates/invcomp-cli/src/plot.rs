@@ -1,13 +1,14 @@
-//! The signs of a compound as an SVG.
+//! A compound as an SVG, with each entry in one of a few classes.
 //!
-//! Each class of cell differs from the others in lightness, and large cells show their sign as well.
+//! Each class of cell differs from the others in lightness, and large cells show a mark as well.
 
 use std::fmt::Write;
+use std::path::Path;
 
-use invcomp::SignSet;
-use invcomp::{IndexSets, Matrix, Order, Signs};
+use invcomp::{IndexSets, Matrix, Order};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
+use crate::output;
 use crate::sets::label;
 
 /// A compound with more rows or columns than this has several in each cell.
@@ -24,37 +25,34 @@ const MARGIN: usize = 16;
 /// A longer label loses its middle.
 const LONGEST_LABEL: usize = 25;
 
-struct Class {
-    name: &'static str,
-    fill: &'static str,
-    mark: &'static str,
-    ink: &'static str,
-}
-
-const CLASSES: [Class; 6] = [
-    Class { name: "positive", fill: "#f0a830", mark: "+", ink: "#000" },
-    Class { name: "positive and zero", fill: "#fbe3b4", mark: "", ink: "#000" },
-    Class { name: "zero", fill: "#ffffff", mark: "0", ink: "#777" },
-    Class { name: "negative and zero", fill: "#5f7fb8", mark: "", ink: "#000" },
-    Class { name: "negative", fill: "#14284b", mark: "−", ink: "#fff" },
-    Class { name: "both signs", fill: "url(#both)", mark: "", ink: "#000" },
-];
-
-fn class(SignSet { positive, zero, negative, .. }: SignSet) -> usize {
-    match (positive, negative) {
-        (true, false) => usize::from(zero),
-        (false, false) => 2,
-        (false, true) => 4 - usize::from(zero),
-        (true, true) => 5,
-    }
+pub(crate) struct Class {
+    pub(crate) name: &'static str,
+    pub(crate) fill: &'static str,
+    pub(crate) mark: &'static str,
+    pub(crate) ink: &'static str,
 }
 
 pub(crate) struct Plot<'a> {
-    pub(crate) pattern: &'a Matrix<SignSet>,
+    /// The place of each cell's class among the classes.
+    pub(crate) cells: Matrix<usize>,
+    pub(crate) classes: &'a [Class],
     /// That of A.
     pub(crate) shape: [usize; 2],
-    pub(crate) signs: &'a Signs,
+    pub(crate) k: usize,
     pub(crate) order: Order,
+    pub(crate) title: String,
+    pub(crate) caption: Option<String>,
+}
+
+/// Refuses a path that cannot take the plot, before any work is done.
+pub(crate) fn prepare(path: &Path) -> Result {
+    output::prepare(path)?;
+    match path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+        true => Ok(()),
+        false => {
+            Err(Failure::Usage(format!("{}: the plot is an SVG, so name it .svg", path.display())))
+        }
+    }
 }
 
 /// The rows or the columns.
@@ -85,8 +83,8 @@ fn text_width(characters: usize) -> usize {
 impl Plot<'_> {
     fn axis(&self, side: usize) -> Result<Axis> {
         let n = self.shape[side];
-        let cells = self.pattern.shape()[side];
-        let sets = IndexSets::new(n, self.signs.k)?;
+        let cells = self.cells.shape()[side];
+        let sets = IndexSets::new(n, self.k)?;
         let step = LARGEST_CELL.min(SIDE / cells);
         let first_set = |cell: usize| {
             let place = (cell * sets.len()).div_ceil(cells);
@@ -100,11 +98,15 @@ impl Plot<'_> {
         Ok(Axis { len: sets.len(), cells, step, labels })
     }
 
-    pub(crate) fn svg(&self) -> Result<String> {
+    pub(crate) fn write(&self, path: &Path) -> Result {
+        let svg = self.svg()?;
+        invcomp_io::write_with(path, |out| Ok(out.write_all(svg.as_bytes())?))
+            .map_err(Failure::in_file(path))
+    }
+
+    fn svg(&self) -> Result<String> {
         let (rows, cols) = (self.axis(0)?, self.axis(1)?);
-        let k = self.signs.k;
-        let [n, m] = self.shape;
-        let title = format!("Minors of order {k} of a {n}×{m} matrix: {}", self.signs.sign);
+        let title = self.title.clone();
         let mut captions = vec![format!("Index sets count from 1, in {} order.", self.order)];
         if rows.cells < rows.len || cols.cells < cols.len {
             let [high, wide] = [&rows, &cols].map(|axis| axis.len.div_ceil(axis.cells));
@@ -113,10 +115,10 @@ impl Plot<'_> {
                 rows.len, cols.len
             ));
         }
-        let occurs =
-            |index: &usize| self.pattern.as_slice().iter().any(|&cell| class(cell) == *index);
+        captions.extend(self.caption.clone());
+        let occurs = |index: &usize| self.cells.as_slice().contains(index);
         let legend: Vec<&Class> =
-            (0..CLASSES.len()).filter(occurs).map(|index| &CLASSES[index]).collect();
+            (0..self.classes.len()).filter(occurs).map(|index| &self.classes[index]).collect();
 
         let left = MARGIN + rows.label_width() + FONT / 2;
         let legend_top = MARGIN + (captions.len() + 1) * LINE + FONT / 2;
@@ -156,10 +158,16 @@ impl Plot<'_> {
         let has_marks = !is_reduced && rows.step.min(cols.step) >= FONT;
         for i in 0..rows.cells {
             let mut j = 0;
-            let row: Vec<usize> = (0..cols.cells).map(|j| class(self.pattern[(i, j)])).collect();
+            let row: Vec<usize> = (0..cols.cells).map(|j| self.cells[(i, j)]).collect();
             for run in row.chunk_by(|a, b| a == b && !has_marks) {
                 let size = [run.len() * cols.step, rows.step];
-                draw_cell(svg, &CLASSES[run[0]], [j * cols.step, i * rows.step], size, has_marks);
+                draw_cell(
+                    svg,
+                    &self.classes[run[0]],
+                    [j * cols.step, i * rows.step],
+                    size,
+                    has_marks,
+                );
                 j += run.len();
             }
         }

@@ -3,8 +3,8 @@
 use invcomp::exact::{self, One, Rational};
 use invcomp::fields::{Fields, Record};
 use invcomp::{
-    AdditiveInverse, Caution, Error, Inverse, Matrix, Method, Nearest, Order, Reason, Rejection,
-    Scalar, Verify,
+    AdditiveInverse, Caution, Error, Inverse, Matrix, Method, Nearest, Order, Reason, Recovery,
+    Rejection, Scalar, Verify,
 };
 use invcomp_io::Table;
 use serde_json::{Value, json};
@@ -83,7 +83,28 @@ impl Summary {
         } else {
             tell(&self.text)
         }
-        if self.standing() == 0 { printed } else { Err(Failure::No) }
+        if self.standing() == 0 && self.json["determined"] != false {
+            printed
+        } else {
+            Err(Failure::No)
+        }
+    }
+
+    pub(crate) fn is_mismatch(&self) -> bool {
+        ["mismatch", "rounding", "unresolved"].iter().any(|&reason| self.json["reason"] == reason)
+    }
+
+    /// Replaces the advice of a "no" that this many wrong entries are to blame for.
+    pub(crate) fn with_slips(mut self, count: usize) -> Self {
+        let (verdict, old) = self.text.rsplit_once('\n').expect("the advice is the last line");
+        let (entries, them) =
+            if count == 1 { ("entry carries", "it") } else { ("entries carry", "them") };
+        let advice = format!(
+            "{count} {entries} most of the residual. `invcomp nearest --robust` names {them}, and finds A from the rest."
+        );
+        self.json["message"] =
+            self.json["message"].as_str().map(|message| message.replace(old, &advice)).into();
+        Self { text: format!("{verdict}\n{advice}"), ..self }
     }
 
     /// 0 for a compound, 1 for inconclusive and 2 for a firm "no".
@@ -284,4 +305,10 @@ pub(crate) fn nearest<E: Entry>(fit: &Nearest<Matrix<E>>, k: usize, backend: &st
     );
     Summary { text, json: json::object::<E>(&["n", "m", "k"], fit.fields()) }
         .with(json!({ "n": n, "m": m, "k": k, "message": stop.to_string(), "backend": backend }))
+}
+
+pub(crate) fn recovery<E: Entry>(found: &Recovery<Matrix<E>>, k: usize, backend: &str) -> Summary {
+    let Summary { text, json } = nearest(&found.fit, k, backend);
+    Summary { text: format!("{text}\n{found}"), json }
+        .with(json::object::<E>(&["standard_error"], found.fields()))
 }

@@ -4,27 +4,19 @@ use std::path::Path;
 
 use invcomp::exact::Rational;
 use invcomp::fields::Record;
-use invcomp::{AllSigns, Matrix, Sign, Signs, Solver, Witnesses};
+use invcomp::{AllSigns, Matrix, Sign, SignSet, Signs, Solver, Witnesses};
 use invcomp_io::with_store;
 
 use crate::args::SignsArgs;
 use crate::failure::{Failure, Result};
 use crate::input::Given;
 use crate::json;
-use crate::output::{prepare, print};
-use crate::plot::{self, Plot};
+use crate::output::print;
+use crate::plot::{self, Class, Plot};
 use crate::progress::during;
 
 pub(crate) fn run(args: &SignsArgs) -> Result {
-    if let Some(path) = &args.plot {
-        prepare(path)?;
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-            return Err(Failure::Usage(format!(
-                "{}: the plot is an SVG, so name it .svg",
-                path.display()
-            )));
-        }
-    }
+    args.plot.as_deref().map(plot::prepare).transpose()?;
     if args.continuous && !args.exact {
         // Rounding changes the sign of no entry.
         let solver = args.input.solver(()).continuous(true);
@@ -71,9 +63,38 @@ fn draw(
     path: &Path,
 ) -> Result {
     let pattern = during("drawing", || solver.exact_sign_pattern(a, signs.k, plot::MOST_CELLS))?;
-    let svg = Plot { pattern: &pattern, shape: a.shape(), signs, order: args.input.order }.svg()?;
-    invcomp_io::write_with(path, |out| Ok(out.write_all(svg.as_bytes())?))
-        .map_err(Failure::in_file(path))
+    let Signs { k, sign, .. } = *signs;
+    let [n, m] = a.shape();
+    let title = format!("Minors of order {k} of a {n}×{m} matrix: {sign}");
+    let order = args.input.order;
+    Plot {
+        cells: pattern.map(class),
+        classes: &CLASSES,
+        shape: [n, m],
+        k,
+        order,
+        title,
+        caption: None,
+    }
+    .write(path)
+}
+
+const CLASSES: [Class; 6] = [
+    Class { name: "positive", fill: "#f0a830", mark: "+", ink: "#000" },
+    Class { name: "positive and zero", fill: "#fbe3b4", mark: "", ink: "#000" },
+    Class { name: "zero", fill: "#ffffff", mark: "0", ink: "#777" },
+    Class { name: "negative and zero", fill: "#5f7fb8", mark: "", ink: "#000" },
+    Class { name: "negative", fill: "#14284b", mark: "−", ink: "#fff" },
+    Class { name: "both signs", fill: "url(#both)", mark: "", ink: "#000" },
+];
+
+fn class(SignSet { positive, zero, negative, .. }: SignSet) -> usize {
+    match (positive, negative) {
+        (true, false) => usize::from(zero),
+        (false, false) => 2,
+        (false, true) => 4 - usize::from(zero),
+        (true, true) => 5,
+    }
 }
 
 fn every_order(args: &SignsArgs, all: &AllSigns, would_be: &[bool]) -> Result {

@@ -30,6 +30,8 @@ pub(crate) enum Operation {
     InvertAdditive,
     IsCompound,
     Nearest,
+    /// The same for measured minors. Any sigma comes before any start.
+    Measured,
     LogNorm,
     Member,
     Contains,
@@ -62,6 +64,16 @@ pub(crate) struct Options {
     pub(crate) exact: bool,
     pub(crate) continuous: bool,
     pub(crate) norm: String,
+    pub(crate) measured: Measured,
+}
+
+/// `invcomp._arrays.Measured`.
+#[derive(Clone, Copy, Default, FromPyObject)]
+pub(crate) struct Measured {
+    pub(crate) missing: bool,
+    pub(crate) robust: bool,
+    pub(crate) relative: bool,
+    pub(crate) has_sigma: bool,
 }
 
 /// The library's own defaults.
@@ -77,6 +89,7 @@ impl Default for Options {
             exact: false,
             continuous: false,
             norm: String::new(),
+            measured: Measured::default(),
         }
     }
 }

@@ -55,6 +55,7 @@ fn object<'py, E>(py: Python<'py>, value: Value<'_, E>, array: ToArray<'_, 'py, 
         Value::Numbers(numbers) => Ok(PyArray1::from_slice(py, numbers).into_any()),
         Value::Fraction(fraction) => Ok(in_python(py, || fraction.to_python(py))?.into_bound(py)),
         Value::Matrix(matrix) => array(matrix),
+        Value::Reals(matrix) => Ok(self::array(py, matrix.view())),
         Value::Place(place) => place.into_bound_py_any(py),
         Value::Minor(rows, cols) => {
             let sets = (PyTuple::new(py, rows)?, PyTuple::new(py, cols)?);

@@ -4,8 +4,8 @@
 
 use invcomp::fields::{Fields, Record, Value, value_of};
 use invcomp::{
-    AsMatrix, Batch, Caution, Complex32, Complex64, Error, Family, Inverse, Matrix, Norm, Order,
-    Solver, Sparse,
+    AsMatrix, Batch, Caution, Complex32, Complex64, Error, Family, Inverse, Matrix, Measurement,
+    Norm, Order, Solver, Sparse,
 };
 use numpy::IntoPyArray;
 use numpy::ndarray::Array2;
@@ -14,7 +14,7 @@ use pyo3::types::{PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::arrays::{Backend, Number, Stack};
-use crate::convert::{Operation, Options};
+use crate::convert::{Measured, Operation, Options};
 use crate::length::Length;
 use crate::table::Table;
 use crate::{calls, fields};
@@ -49,7 +49,8 @@ fn run_as<'py, T: Number>(
     let tolerance = options.and_then(|options| options.tol);
     let norm = options.and_then(|options| options.norm.parse().ok()).unwrap_or_default();
     let order = options.and_then(|options| options.order.parse().ok()).unwrap_or_default();
-    let task = Task { operation, k, tolerance, norm, order };
+    let measured = options.map(|options| options.measured).unwrap_or_default();
+    let task = Task { operation, k, tolerance, norm, order, measured };
     let leading = stacks[0].leading();
     let work = move |solver: &Solver<_>| compute(task, solver, &stacks);
     Some(calls::run(py, solver, length, work).and_then(|outcome| outcome.into_python(py, leading)))
@@ -125,6 +126,7 @@ struct Task {
     tolerance: Option<f64>,
     norm: Norm,
     order: Order,
+    measured: Measured,
 }
 
 fn compute<T: Number>(
@@ -163,6 +165,8 @@ fn compute<T: Number>(
             // A result may be far larger than A, and then a stretch must be short.
             let made = operation.result_entries(stacks[0].shape, k);
             let entries = stacks.iter().map(Stack::entries).fold(made, usize::max);
+            // One fit to measured minors is a stretch by itself.
+            let entries = if operation == Operation::Measured { usize::MAX } else { entries };
             let mut all = Table::default();
             let work = |table: &mut _, at| add_row(task, solver, stacks, at, table);
             solver.fold_batch(len, entries, work, |more| all.extend(more, len, solver))?;
@@ -180,6 +184,7 @@ fn add_row<T: Number>(
     table: &mut Table<T>,
 ) -> Result<(), Error> {
     let first = &stacks[0].get(at);
+    let is_alone = stacks[0].axes.is_empty();
     let family = |v: &Stack<T>| Family::<Matrix<T>>::new(first, &v.get(at));
     match (operation, stacks) {
         (Operation::Additive, [a]) => table.push_array(solver.additive_compound(&a.view(at), k)?),
@@ -195,10 +200,10 @@ fn add_row<T: Number>(
         (Operation::Invert, [_]) => {
             let (found, cautions) = invert(task, solver, first)?;
             table.note(at, cautions);
-            table.push(found, Solution::fields);
+            table.push(found, Solution::fields, is_alone);
         }
         (Operation::InvertAdditive, [_]) => {
-            table.push(solver.invert_additive(first, k)?, Record::fields)
+            table.push(solver.invert_additive(first, k)?, Record::fields, is_alone)
         }
         (Operation::IsCompound, [_]) => {
             table.push_value(Value::Flag(solver.is_compound(first, k)?))
@@ -208,7 +213,22 @@ fn add_row<T: Number>(
                 [start] => solver.nearest_from(first, k, &start.get(at)),
                 _ => solver.nearest(first, k),
             }?;
-            table.push(fit, Record::fields);
+            table.push(fit, Record::fields, is_alone);
+        }
+        (Operation::Measured, [_, rest @ ..]) => {
+            let Measured { missing, robust, relative, has_sigma } = task.measured;
+            let mut rest = rest.iter().map(|stack| stack.get(at));
+            let sigma = has_sigma
+                .then(|| rest.next())
+                .flatten()
+                .map(|x| x.to_matrix().map(|x| x.widen().re));
+            let how = Measurement::new().missing(missing).robust(robust).relative(relative);
+            let how = sigma.iter().map(Matrix::view).fold(how, Measurement::sigma);
+            table.push(
+                solver.nearest_measured(first, k, &rest.fold(how, Measurement::start))?,
+                Record::fields,
+                is_alone,
+            );
         }
         (Operation::LogNorm, [_]) => {
             table.push_value(Value::Number(solver.log_norm(first, k, norm)?))

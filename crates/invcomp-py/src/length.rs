@@ -45,6 +45,7 @@ impl Length {
         let touched = touched(operation, stacks, k).saturating_mul(first.len());
         let most = match options {
             None if factorised <= TINY && touched <= FEW => return Self::Instant,
+            Some(_) if operation == Operation::Measured => 0,
             Some(options) if options.max_iterations > MAX_ITERATIONS => 0,
             Some(options) if options.exact => TINY,
             Some(options) if operation == Operation::LogNorm && options.norm != "2" => SMALL / 2,

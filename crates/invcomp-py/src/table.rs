@@ -42,8 +42,13 @@ impl<T: Number> Column<T> {
             Value::Word(word) => self.words.push(word),
             Value::Numbers(numbers) => {
                 self.dtype = "float";
-                self.shape.splice(.., [numbers.len()]);
+                self.shaped(&[numbers.len()]);
                 self.numbers.extend(numbers);
+            }
+            Value::Reals(matrix) => {
+                self.dtype = "float";
+                self.shaped(&matrix.shape());
+                self.numbers.extend(matrix.view().transposed().entries());
             }
             Value::Matrix(matrix) => self.push_matrix(matrix.view()),
             _ => {
@@ -56,8 +61,14 @@ impl<T: Number> Column<T> {
     }
 
     fn push_matrix(&mut self, a: MatRef<'_, T>) {
-        self.shape.splice(.., a.shape());
-        self.entries.extend(a.transposed().entries());
+        self.shaped(&a.shape());
+        (0..a.nrows()).for_each(|i| self.entries.extend((0..a.ncols()).map(|j| a.get(i, j))));
+    }
+
+    fn shaped(&mut self, shape: &[usize]) {
+        if self.shape.is_empty() {
+            self.shape.extend(shape);
+        }
     }
 
     fn append(&mut self, more: Self) {
@@ -114,10 +125,17 @@ impl<T: Number> Table<T> {
         &mut self.columns[at]
     }
 
-    /// Adds a result, of which `list` gives the fields.
-    pub(crate) fn push<R: Send + 'static>(&mut self, result: R, list: fn(&R) -> Fields<'_, T>) {
-        let mut is_held = true;
-        for (at, (name, value)) in list(&result).iter().enumerate() {
+    /// Adds a result, of which `list` gives the fields. One that is alone is only kept whole.
+    pub(crate) fn push<R: Send + 'static>(
+        &mut self,
+        result: R,
+        list: fn(&R) -> Fields<'_, T>,
+        is_alone: bool,
+    ) {
+        let mut is_held = !is_alone;
+        for (at, (name, value)) in
+            if is_alone { Vec::new() } else { list(&result) }.iter().enumerate()
+        {
             is_held &= self.column(at, name).push(value);
         }
         if !is_held {
@@ -136,7 +154,7 @@ impl<T: Number> Table<T> {
     pub(crate) fn push_array(&mut self, array: numpy::ndarray::Array2<T>) {
         let column = self.column(0, "value");
         column.applies.push(true);
-        column.shape.splice(.., [array.nrows(), array.ncols()]);
+        column.shaped(array.shape());
         let entries = array.into_raw_vec_and_offset().0;
         if column.entries.is_empty() {
             column.entries = entries

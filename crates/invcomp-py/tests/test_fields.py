@@ -5,9 +5,10 @@ import pickle
 import typing
 import warnings
 
-import invcomp
 import numpy as np
 import pytest
+
+import invcomp
 
 A = np.array([[2.0, 1, 0, 1], [1, 3, 1, 0], [0, 1, 4, 2], [1, 0, 1, 5]]) / 3
 HILBERT = 1 / (1 + np.add.outer(np.arange(10), np.arange(10)))
@@ -16,7 +17,7 @@ CANCELLING = 1 + 1e-12 * np.array([[1.0, 5, 2], [7, 3, 9], [4, 8, 1]])
 RESULTS = {
     "invert": lambda a: invcomp.invert(invcomp.compound(a, 2), 2),
     "exact": lambda a: invcomp.invert(invcomp.compound(np.round(3 * a), 2), 2, exact=True),
-    "nearest": lambda a: invcomp.nearest(invcomp.compound(a, 2), 2),
+    "nearest": lambda a: invcomp.nearest(invcomp.compound(a, 2), 2, robust=True),
     "additive": lambda a: invcomp.invert_additive(invcomp.additive_compound(a, 2), 2),
     "signs": lambda a: invcomp.signs(a, 2),
     "all_signs": invcomp.signs,

@@ -39,6 +39,7 @@ mod batch;
 pub mod exact;
 mod functions;
 mod inverse;
+mod measured;
 mod native;
 mod positivity;
 mod solver;
@@ -51,8 +52,8 @@ pub use invcomp_algo::positivity::{
     AllSigns, Realization, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses,
 };
 pub use invcomp_algo::{
-    Caution, Error, IndexSets, Method, Minor, Nearest, Norm, Order, Progress, Reason, Rejection,
-    Report, Stop, Verify, binomial, fitting_shapes,
+    Caution, Doubt, Error, IndexSets, Measurement, Method, Minor, Nearest, Norm, Order, Outlier,
+    Progress, Reason, Recovery, Rejection, Report, Stop, Verify, binomial, fitting_shapes,
 };
 #[doc(hidden)]
 pub use invcomp_algo::{MAX_ITERATIONS, SIZE_LIMIT, fields};
@@ -70,6 +71,7 @@ pub use invcomp_nalgebra::v0_34::Nalgebra as Nalgebra0_34;
 pub use invcomp_ndarray::NdarrayLinalg;
 pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scalar};
 pub use inverse::{Family, Inverse};
+pub use measured::nearest_measured;
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
 pub use positivity::{all_signs, is_totally_positive, log_norm, realize, signs};
 pub use solver::Solver;

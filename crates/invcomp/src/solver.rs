@@ -470,12 +470,7 @@ impl<B> Solver<B> {
     where
         B: LinalgBackend<M::Scalar>,
     {
-        algo::cautions::of_floats(
-            self.context(),
-            m.as_mat_ref(),
-            found.matrix().as_mat_ref(),
-            found.report(),
-        )
+        algo::cautions::of_floats(m.as_mat_ref(), found.matrix().as_mat_ref(), found.report())
     }
 
     /// See [`invert_fn`](crate::invert_fn).

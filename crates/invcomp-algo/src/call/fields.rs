@@ -21,6 +21,8 @@ pub enum Value<'a, E> {
     Numbers(&'a [f64]),
     Fraction(&'a Rational),
     Matrix(&'a Matrix<E>),
+    /// A matrix that is real and in double precision, whatever the others are.
+    Reals(&'a Matrix<f64>),
     /// A row and a column, counted from 0.
     Place((usize, usize)),
     /// The rows and the columns of a minor, likewise.

@@ -2,6 +2,7 @@
 
 use invcomp_traits::{Matrix, Scalar, linalg};
 
+use super::damping::Damping;
 use super::outcome::{Nearest, Stop};
 use super::step::Normal;
 use crate::call::{Context, Result};
@@ -96,9 +97,8 @@ impl<'a, T: Scalar> Target<'a, T> {
         }
         let mut normal = linearise(&point.a)?;
         // In proportion to the cost, so that a good start is followed by plain Gauss–Newton steps.
-        let mut damping = 0.01 * point.cost / unit / (norms[0] * norms[0]);
+        let mut damping = Damping::new(0.01 * point.cost / unit / (norms[0] * norms[0]));
         let mut iterations = 0;
-        let mut retreat = 2.0;
         let mut stop = loop {
             let noise = T::EPSILON * self.norm_sqr.sqrt();
             if point.cost.sqrt() <= EXACT * noise {
@@ -106,15 +106,9 @@ impl<'a, T: Scalar> Target<'a, T> {
             }
             let gradient = point.gradient.map(|x| x.ldexp(-2 * self.exponent()));
             let step = normal
-                .solve(&gradient, damping)
-                .unwrap_or_else(|| gradient.map(|x| x * T::of(1.0 / damping)));
-            let slope: f64 = step
-                .as_slice()
-                .iter()
-                .zip(gradient.as_slice())
-                .map(|(d, g)| (d.widen().conj() * g.widen()).re)
-                .sum();
-            let predicted = unit * (slope + damping * step.norm().powi(2));
+                .solve(&gradient, damping.value)
+                .unwrap_or_else(|| gradient.map(|x| x * T::of(1.0 / damping.value)));
+            let predicted = unit * damping.predicted(step.as_slice(), gradient.as_slice());
             // A decrease smaller than the rounding error of the cost could not be seen.
             if predicted <= EXACT * T::EPSILON * point.cost + noise * point.cost.sqrt() {
                 break Stop::LocalMinimum;
@@ -124,17 +118,10 @@ impl<'a, T: Scalar> Target<'a, T> {
             self.context.settings.checkpoint()?;
             iterations += 1;
             let trial = self.evaluate(&point.a - &step)?;
-            let gain = (point.cost - trial.cost) / predicted;
-            if gain > 0.0 {
-                // Nielsen's rule, but quicker to let go of the damping.
-                damping *= (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.1);
-                retreat = 2.0;
+            if damping.accepts((point.cost - trial.cost) / predicted) {
                 normal = linearise(&trial.a)?;
                 point = trial;
                 norms.push(point.a.norm());
-            } else {
-                damping *= retreat;
-                retreat *= 2.0;
             }
         };
         let sigma = &normal.svd.s;

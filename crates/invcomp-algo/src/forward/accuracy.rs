@@ -16,7 +16,7 @@ pub(super) fn least_clear<T: Scalar>() -> f64 {
 }
 
 /// [`cautions`] for a finite A whose compound or adjugate is known. They take an elimination, which a look at the
-/// corners of the result mostly spares.
+/// corners of the result, or else at its largest entry, mostly spares.
 #[inline]
 pub fn cautions_given<T: Scalar>(
     settings: &Settings,
@@ -43,6 +43,7 @@ pub fn cautions_given<T: Scalar>(
             [[false, false], [true, true], [false, true], [true, false]]
                 .into_iter()
                 .any(|corner| is_corner_clear(a, k, minors, corner))
+                || minors.max_size() > least_clear::<T>() * (k as f64 * a.max_size()).powi(k as i32)
                 || (n == m && k + 1 == n && is_well_conditioned(a, minors, is_adjugate))
         }
     };

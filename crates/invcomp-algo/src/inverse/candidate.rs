@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, PI, TAU};
 
-use invcomp_traits::{Complex64, Matrix, Scalar, linalg};
+use invcomp_traits::{Complex64, Determinant, Matrix, Scalar, linalg};
 
 use super::problem::Anchor;
 use crate::call::{Context, Result};
@@ -32,10 +32,14 @@ impl<T: Scalar> Candidate<T> {
         if !a.is_finite() {
             return Ok(None);
         }
+        let block = a.select(&anchor.rows, &anchor.cols);
+        Ok(Self::scaled(a, linalg::determinant(context.backend, block.view())?, anchor))
+    }
+
+    /// The same, for a finite A with this det A[I, J].
+    pub(crate) fn scaled(a: &Matrix<T>, minor: Determinant, anchor: &Anchor<T>) -> Option<Self> {
         let k = anchor.rows.len();
-        let (minor, minor_e) =
-            linalg::determinant(context.backend, a.select(&anchor.rows, &anchor.cols).view())?
-                .parts();
+        let (minor, minor_e) = minor.parts();
         let e = anchor.value.exponent().unwrap_or(0);
         let ratio = anchor.value.widen().ldexp(-e) / minor;
         let (size, whole) = root(ratio.norm(), e - minor_e, k);
@@ -46,7 +50,7 @@ impl<T: Scalar> Candidate<T> {
             signed(size, negative).into()
         };
         let matrix = a.map(|x| T::narrow((x.widen() * c).ldexp(whole)));
-        Ok(Self { matrix, factors: None, negated: negative && k.is_multiple_of(2) }.finite())
+        Self { matrix, factors: None, negated: negative && k.is_multiple_of(2) }.finite()
     }
 
     /// U and V on the given subspaces, with V[J, :] = I and U[I, :] = |d|^(1/k)·diag(d/|d|, 1, …, 1).
@@ -68,14 +72,13 @@ impl<T: Scalar> Candidate<T> {
     fn finite(self) -> Option<Self> {
         self.matrix.is_finite().then_some(self)
     }
+}
 
-    /// The matrix with its entries rounded to integers, if only rounding errors set the two apart.
-    pub(super) fn integer_neighbour(&self) -> Option<Matrix<T>> {
-        let slack = self.matrix.view().max_size() * T::EPSILON.powf(INTEGER_SLACK);
-        let near = |&x: &T| (x - nearest_integer(x)).size() <= slack;
-        (slack < 0.1 && self.matrix.as_slice().iter().all(near))
-            .then(|| self.matrix.map(nearest_integer))
-    }
+/// A with its entries rounded to integers, if only rounding errors of about ε set the two apart.
+pub(crate) fn integer_neighbour<T: Scalar>(a: &Matrix<T>, epsilon: f64) -> Option<Matrix<T>> {
+    let slack = a.view().max_size() * epsilon.powf(INTEGER_SLACK);
+    let near = |&x: &T| (x - nearest_integer(x)).size() <= slack;
+    (slack < 0.1 && a.as_slice().iter().all(near)).then(|| a.map(nearest_integer))
 }
 
 /// (x·2ᵉ)^(1/k) as a factor near 1 and a power of two, for x near 1.

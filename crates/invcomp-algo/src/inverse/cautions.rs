@@ -1,20 +1,19 @@
 //! What a user should be told about a solution.
 
-use invcomp_traits::{MatRef, Matrix, Rational, Scalar, linalg};
+use invcomp_traits::{MatRef, Matrix, Rational, Scalar};
 
 use super::exact::Inverse;
 use super::report::Report;
 use super::verdict::DETERMINED;
-use crate::call::{Caution, Context, Result, Settings, require};
-use crate::exact;
+use crate::call::{Caution, Result, Settings, require};
 use crate::index::{IndexSets, binomial};
+use crate::{dense, exact};
 
 /// Entries of M count as equal within this many times its own error.
 const SAME: f64 = 100.0;
 
 /// For the solution `a` of C_k(A) = M, with its report.
 pub fn of_floats<T: Scalar>(
-    context: Context<'_, T>,
     m: MatRef<'_, T>,
     a: MatRef<'_, T>,
     report: &Report,
@@ -27,8 +26,7 @@ pub fn of_floats<T: Scalar>(
     {
         cautions.push(Caution::NoiseUnseen);
     }
-    let has_root =
-        || Ok(T::IS_COMPLEX || linalg::determinant(context.backend, a)?.phase::<f64>() > 0.0);
+    let has_root = || Ok(T::IS_COMPLEX || dense::determinant(a.to_matrix()).phase::<f64>() > 0.0);
     let norm = report.singular_values.iter().take(report.k).map(|s| s.ln()).sum::<f64>().exp();
     let noise = SAME * report.residual.max(T::EPSILON) * norm;
     let differ =

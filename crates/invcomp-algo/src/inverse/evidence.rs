@@ -2,7 +2,7 @@
 
 use invcomp_traits::{Matrix, Scalar, linalg};
 
-use super::candidate::Candidate;
+use super::candidate::{Candidate, integer_neighbour};
 use super::finding::{Finding, Trial};
 use super::problem::{Anchor, Entries, Proposal};
 use super::sample;
@@ -134,7 +134,7 @@ impl<T: Scalar> Inquiry<'_, T> {
         if matches!(self.check, Check::Full(_))
             && !trial.fit.family
             && self.anchor.value == dense::nearest_integer(self.anchor.value)
-            && let Some(integers) = trial.candidate.integer_neighbour()
+            && let Some(integers) = integer_neighbour(&trial.candidate.matrix, T::EPSILON)
             && self.residual(&integers, &trial, Demand::Entries)? == 0.0
         {
             trial.candidate.matrix = integers;

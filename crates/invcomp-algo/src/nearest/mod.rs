@@ -5,7 +5,7 @@ mod starts;
 use invcomp_traits::{MatRef, Matrix, Scalar};
 use starts::{nudged, pivot_candidates};
 
-use crate::call::{Context, Error, Result, require};
+use crate::call::{Context, Error, Result, Settings, require};
 use crate::dense::scan;
 use crate::fit::{Nearest, Stop, Target};
 use crate::forward::Scaled;
@@ -26,18 +26,7 @@ pub fn nearest<T: Scalar>(
     let shape = Shape::of(m.shape(), k)?;
     settings.refuse_exact("nearest")?;
     settings.result_shape::<T>((shape.n, 1), (shape.m, 1))?;
-    if let Some(start) = start {
-        require((start.nrows(), start.ncols()) == (shape.n, shape.m), || {
-            format!(
-                "the start must be {}×{}, not {}×{}",
-                shape.n,
-                shape.m,
-                start.nrows(),
-                start.ncols()
-            )
-        })?;
-        scan::largest(settings, start)?;
-    }
+    start.map(|start| check_start(settings, shape, start)).transpose()?;
     // A NaN is named by its place in M as it was given.
     let ordered = settings.order.view(m);
     let largest = match scan::largest(settings, ordered) {
@@ -89,6 +78,17 @@ pub fn nearest<T: Scalar>(
         }
     }
     finish(best)?.try_map(|a| Ok(principal(a, k)))
+}
+
+pub(crate) fn check_start<T: Scalar>(
+    settings: &Settings,
+    Shape { n, m, .. }: Shape,
+    start: MatRef<'_, T>,
+) -> Result<()> {
+    require(start.shape() == [n, m], || {
+        format!("the start must be {n}×{m}, not {}×{}", start.nrows(), start.ncols())
+    })?;
+    scan::largest(settings, start).map(drop)
 }
 
 /// The pivot method's candidates, the nearer first.

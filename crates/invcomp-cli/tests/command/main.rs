@@ -4,6 +4,7 @@
 mod exact;
 mod floats;
 mod manual;
+mod measured;
 mod positivity;
 mod process;
 

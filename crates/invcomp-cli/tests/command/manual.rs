@@ -39,17 +39,21 @@ fn the_manual_shows_what_its_commands_print_and_draw() {
     for name in ["docs", "examples"] {
         std::fs::create_dir(folder.0.path().join(name)).unwrap();
     }
-    for example in
-        ["examples/loop.csv", "examples/paper.csv", "examples/reactor.csv", "examples/system.csv"]
-    {
+    for example in [
+        "examples/loop.csv",
+        "examples/paper.csv",
+        "examples/reactor.csv",
+        "examples/system.csv",
+        "examples/typed.csv",
+    ] {
         folder.put(example, &shipped(example));
     }
     assert_eq!(
-        ["README.md", "docs/command.md", "docs/exact.md", "docs/positivity.md"]
+        ["README.md", "docs/command.md", "docs/exact.md", "docs/measured.md", "docs/positivity.md"]
             .map(|page| replay(&folder, page)),
-        [3, 1, 3, 9]
+        [4, 1, 3, 1, 9]
     );
-    for picture in ["docs/system.svg", "docs/realized.svg"] {
+    for picture in ["docs/system.svg", "docs/realized.svg", "docs/residuals.svg"] {
         assert_eq!(
             std::fs::read_to_string(folder.0.path().join(picture)).unwrap(),
             shipped(picture)

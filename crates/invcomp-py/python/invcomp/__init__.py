@@ -25,11 +25,12 @@ from typing import Any, Literal, TypeAlias, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _exact, _native
+from . import _exact, _measured, _native
 from ._arrays import (
     MAX_BYTES,
     MAX_ITERATIONS,
     Array,
+    Measured,
     Options,
     as_column,
     count,
@@ -381,6 +382,10 @@ def nearest(
     complex: bool = False,
     max_iterations: int = MAX_ITERATIONS,
     order: _Order = "lex",
+    nan_policy: Literal["raise", "omit"] = "raise",
+    sigma: ArrayLike | None = None,
+    relative: bool = False,
+    robust: bool = False,
 ) -> Nearest:
     """The A whose k-th compound is nearest to `m` in the Frobenius norm: a local minimum.
 
@@ -389,10 +394,29 @@ def nearest(
     >>> fit = nearest(np.eye(6) + 0.01 * np.eye(6, k=5), 2)
     >>> fit.stop, round(fit.distance, 3)
     ('local_minimum', 0.01)
+
+    For measured minors, say how they were measured. Masked entries are missing, and with
+    ``nan_policy="omit"`` so is NaN. `sigma` is the standard deviation of each entry, broadcast to
+    `m`, or with `relative` its share of the entry. With `robust`, some entries may be wrong. The
+    result then has `outliers` and `standard_error`. Use its matrix only if it is `determined`.
+
+    >>> m = compound(np.vander([1, 2, 3, 4, 5]), 2)
+    >>> m[0, 3], m[7, 2] = np.nan, -m[7, 2]
+    >>> fit = nearest(m, 2, nan_policy="omit", robust=True)
+    >>> fit.determined, fit.outliers, fit.matrix[1]
+    (True, [(7, 2)], array([16.,  8.,  4.,  2.,  1.]))
     """
-    options = Options(order=order, max_iterations=count(max_iterations, "max_iterations"))
-    inputs: list[ArrayLike] = [as_column(numeric(m)), *([] if start is None else [start])]
-    return Nearest._of(run(Operation.Nearest, inputs, k, options, complex=complex).fields())
+    if nan_policy not in ("raise", "omit"):
+        raise InputError(f'nan_policy must be "raise" or "omit", not {nan_policy!r}')
+    entries, missing = _measured.with_gaps(m, omit=nan_policy == "omit")
+    measured = Measured(missing, bool(robust), bool(relative), sigma is not None)
+    limit = count(max_iterations, "max_iterations")
+    options = Options(order=order, max_iterations=limit, measured=measured)
+    inputs: list[ArrayLike] = [as_column(entries)]
+    inputs += [] if sigma is None else [_measured.deviations(sigma, entries)]
+    inputs += [] if start is None else [start]
+    operation = Operation.Measured if any(measured) else Operation.Nearest
+    return Nearest._of(run(operation, inputs, k, options, complex=complex).fields())
 
 
 def colex_permutation(n: int, k: int) -> Array:

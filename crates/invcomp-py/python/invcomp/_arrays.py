@@ -18,6 +18,15 @@ MAX_BYTES = _native.MAX_BYTES
 MAX_ITERATIONS = _native.MAX_ITERATIONS
 
 
+class Measured(NamedTuple):
+    """How M was measured."""
+
+    missing: bool = False
+    robust: bool = False
+    relative: bool = False
+    has_sigma: bool = False
+
+
 class Options(NamedTuple):
     """The settings of the Rust solver."""
 
@@ -30,6 +39,7 @@ class Options(NamedTuple):
     exact: bool = False
     continuous: bool = False
     norm: str = "2"
+    measured: Measured = Measured()
 
 
 def count(value: SupportsIndex, name: str) -> int:

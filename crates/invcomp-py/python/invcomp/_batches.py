@@ -99,14 +99,18 @@ class Table(NamedTuple):
     shape: tuple[int, ...]
     columns: dict[str, tuple[Any, ...]]
     whole: list[tuple[int, dict[str, Any]]]
-    """The results that have a field that no array holds, with their places."""
+    """The results that have a field that no array holds, or are alone, with their places."""
 
     def value(self) -> Any:
         """The results, when each is one array, number or bool."""
-        return self._field("value")
+        _, values, each, dtype, _ = self.columns["value"]
+        values = values.astype(dtype, copy=False) if dtype else values
+        return restore(values, self.shape, tuple(each)) if self.shape or each else values.item()
 
     def fields(self) -> dict[str, Any]:
-        return {name: self._field(name) for name in self.columns}
+        return (
+            {name: self._field(name) for name in self.columns} if self.shape else self.whole[0][1]
+        )
 
     def _field(self, name: str) -> Any:
         column = Column(*self.columns[name])
@@ -118,7 +122,7 @@ class Table(NamedTuple):
         if not column.applies.any():
             for at, fields in self.whole:
                 values[at] = fields[name]
-        if name in _SHARED or not (self.shape or column.shape):
+        if name in _SHARED:
             return values.item()
         return restore(values, self.shape, values.shape[1:])
 

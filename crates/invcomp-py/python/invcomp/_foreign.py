@@ -18,6 +18,7 @@ import numpy as np
 from ._errors import InputError
 
 _MAX_AXES = 64
+_GAPS = 'Only nearest takes gaps, with nan_policy="omit"'
 _OPERATORS = ("__add__", "__sub__", "__mul__", "__array_ufunc__")
 _BUILT_IN = (int, float, complex, Fraction, Decimal, np.generic, np.ndarray)
 # The arithmetic of these packages is the ordinary one.
@@ -75,10 +76,10 @@ def refuse_gap(x: object) -> None:
     if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
         first = np.argwhere(np.ma.getmask(x))[0].tolist()
         raise InputError(
-            f"the array has masked entries{f', the first at {first}' if first else ''}"
+            f"the array has masked entries{f', the first at {first}' if first else ''}. {_GAPS}"
         )
     if kind.__name__ in ("NAType", "NaTType") and package(kind) == "pandas":
-        raise InputError(f"an entry is missing: it is {x}")
+        raise InputError(f"an entry is missing: it is {x}. {_GAPS}")
 
 
 def _is_frame(x: object) -> bool:
@@ -97,7 +98,7 @@ def bare(x: Any) -> Any:
         x = x.compute()
     if package(type(x)) == "pandas" and hasattr(type(x), "isna"):
         for place in np.argwhere(np.asarray(x.isna()))[:1].tolist():
-            raise InputError(f"the entry at {place} is missing: it is NA or NaN")
+            raise InputError(f"the entry at {place} is missing: it is NA or NaN. {_GAPS}")
     is_array = hasattr(x, "__array__") and not isinstance(x, np.ndarray | np.generic)
     if not is_array or _has_own_arithmetic(type(x)):
         return x

@@ -32,6 +32,7 @@ class Operation:
     InvertAdditive: Operation
     IsCompound: Operation
     Nearest: Operation
+    Measured: Operation
     LogNorm: Operation
     Member: Operation
     Contains: Operation

@@ -140,6 +140,17 @@ class Nearest(Result):
     stop: Any
     """``"exact"``, ``"local_minimum"``, ``"iteration_limit"``, or ``"diverging"`` if the iterates
     run off to infinity, in which case there may be no nearest compound."""
+    outliers: Any = None
+    """For measured minors, the (row, column) in M of each entry that was left out as wrong. The
+    distance and the residual concern the others."""
+    determined: Any = None
+    """Whether the entries kept fix the whole compound, with some to spare, and no other fit was
+    found that is as good."""
+    standard_error: Any = None
+    """Of each entry of `matrix`, to first order: from sigma, or else from the residuals. It is
+    None, or NaN in a batch, for a family and if the fit is not determined."""
+    message: Any = None
+    """All that in words, with each outlier's value and what it should be."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,6 +11,7 @@ mod index;
 mod invariance;
 mod invert;
 mod log_norm;
+mod measured;
 mod methods;
 mod nearest;
 mod paper;

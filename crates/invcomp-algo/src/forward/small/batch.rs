@@ -98,7 +98,7 @@ dispatched! {
         -> Result<Left> = compounds_in_lanes;
 }
 
-/// As bits, the lanes whose first or last minor is far above its rounding error.
+/// As bits, the lanes whose first, last or largest minor is far above its rounding error.
 #[inline(always)]
 fn clear_lanes<L: Lanes>(
     simd: L::Simd,
@@ -118,10 +118,21 @@ fn clear_lanes<L: Lanes>(
         }
         clear |= minor.size().simd_gt(noise).to_bitmask();
         if clear.count_ones() as usize == L::LEN {
-            break;
+            return clear;
         }
     }
-    clear
+    let [mut entry, mut minor] = [L::constant(simd, 0.0); 2];
+    for x in entries {
+        entry = entry.max(x.size());
+    }
+    for x in minors {
+        minor = minor.max(x.size());
+    }
+    let mut noise = L::constant(simd, least_clear::<L::Scalar>());
+    for _ in 0..k {
+        noise *= entry * L::constant(simd, k as f64);
+    }
+    clear | minor.simd_gt(noise).to_bitmask()
 }
 
 #[inline(always)]

@@ -1,0 +1,155 @@
+//! The known entries of M without their units, or a sample of them, and their minors in a given A.
+
+use invcomp_traits::{Matrix, Scalar, try_vec};
+
+use super::cofactors::Block;
+use super::given::Given;
+use crate::call::{Result, Settings};
+use crate::dense::Units;
+use crate::forward;
+
+/// Numbers are kept within this factor of 1, so that squares and their sums are finite.
+const RANGE: f64 = 1e70;
+
+/// One minor alone costs as much as this many of a whole compound.
+const ALONE: usize = 8;
+
+/// The work on this many entries is over in a moment, even for a large k.
+const STRETCH: usize = 256;
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry<T> {
+    pub(super) place: [usize; 2],
+    pub(super) value: T,
+    /// Its standard deviation if the caller has given one. If not, the size here of noise that is alike in the
+    /// caller's units, up to a common factor.
+    pub(super) sigma: f64,
+}
+
+pub(super) struct Known<'a, T> {
+    pub(super) settings: Settings,
+    pub(super) given: &'a Given,
+    pub(super) entries: Vec<Entry<T>>,
+    /// The median size of those that are not zero.
+    pub(super) typical: f64,
+}
+
+/// The value that this share of them lies below, or 0 if there are none.
+pub(super) fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
+    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
+    let at = (share.min(1.0) * last as f64).round() as usize;
+    *values.select_nth_unstable_by(at, f64::total_cmp).1
+}
+
+impl<'a, T: Scalar> Known<'a, T> {
+    pub(super) fn new(settings: &Settings, given: &'a Given, units: &Units) -> Result<Self> {
+        let unit = |place| {
+            let [rows, cols] = given.sets(place);
+            units.of_minor(rows, cols)
+        };
+        let common = unit(given.entries[0].place);
+        let mut entries = try_vec(given.entries.len())?;
+        entries.extend(given.entries.iter().map(|entry| {
+            let unit = unit(entry.place);
+            let value = T::narrow(entry.value).ldexp(-unit);
+            let sigma =
+                if given.has_sigma { entry.sigma.ldexp(-unit) } else { 1.0.ldexp(common - unit) };
+            let value = if value.size() < RANGE { value } else { T::of(RANGE) };
+            Entry { place: entry.place, value, sigma: sigma.clamp(1.0 / RANGE, RANGE) }
+        }));
+        let mut known = Self { settings: settings.quiet(), given, entries, typical: 0.0 };
+        known.typical = known.size_at(0.5).max(1.0 / RANGE);
+        Ok(known)
+    }
+
+    /// A quantile of the sizes of the entries that are not zero.
+    pub(super) fn size_at(&self, share: f64) -> f64 {
+        quantile(
+            self.entries.iter().map(|entry| entry.value.size()).filter(|&x| x > 0.0).collect(),
+            share,
+        )
+    }
+
+    /// Of the entries at the places wanted, at most `len` that are not zero, and as many that are. Most of a sparse
+    /// M is.
+    pub(super) fn sample(
+        &self,
+        len: usize,
+        is_wanted: impl Fn([usize; 2]) -> bool,
+        rng: &mut fastrand::Rng,
+    ) -> Self {
+        let mut some = |is_zero| {
+            let is_taken = |x: &Entry<T>| x.value.is_zero() == is_zero && is_wanted(x.place);
+            rng.choose_multiple(self.entries.iter().copied().filter(is_taken), len)
+        };
+        let entries = [some(false), some(true)].concat();
+        Self { settings: self.settings.clone(), entries, ..*self }
+    }
+
+    /// Calls `visit(number, block)` with the minor and the cofactors of each entry that is wanted.
+    pub(super) fn for_each(
+        &self,
+        a: &Matrix<T>,
+        is_wanted: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(usize, &Block<T>),
+    ) -> Result<()> {
+        let mut block = Block::new(self.given.shape.k);
+        for (at, entry) in self.entries.iter().enumerate() {
+            if at.is_multiple_of(STRETCH) {
+                self.settings.checkpoint()?;
+            }
+            if is_wanted(at) {
+                block.load(a, self.given.sets(entry.place));
+                visit(at, &block);
+            }
+        }
+        Ok(())
+    }
+
+    /// The whole compound, of an A whose entries are within the range.
+    pub(super) fn compound(&self, a: &Matrix<T>) -> Result<Matrix<T>> {
+        forward::owned(&self.settings, a.view(), self.given.shape.k, 0)
+    }
+
+    /// Whether no minor of A can leave the range.
+    pub(super) fn is_moderate(&self, a: &Matrix<T>) -> bool {
+        a.is_finite() && a.norm().powi(self.given.shape.k as i32) < RANGE * RANGE
+    }
+
+    pub(super) fn minors(&self, a: &Matrix<T>) -> Result<Vec<T>> {
+        let Given { size, shape, .. } = self.given;
+        if shape.k > 3 && size[0] * size[1] <= ALONE * shape.k * self.entries.len() {
+            let all = self.compound(a)?;
+            return Ok(self.entries.iter().map(|entry| all[entry.place.into()]).collect());
+        }
+        let mut minors = try_vec(self.entries.len())?;
+        self.for_each(a, |_| true, |_, block| minors.push(block.minor))?;
+        Ok(minors)
+    }
+
+    /// Each minor less its entry.
+    pub(super) fn residuals(&self, a: &Matrix<T>) -> Result<Vec<T>> {
+        let mut minors = self.minors(a)?;
+        minors.iter_mut().zip(&self.entries).for_each(|(minor, entry)| *minor -= entry.value);
+        Ok(minors)
+    }
+
+    /// About the standard deviation of `size(number)`, whatever a minority does. Entries that are zero do not count,
+    /// since A = 0 fits those. A fit can zero as many residuals as it has unknowns, so the quantile lies beyond them.
+    pub(super) fn spread(&self, size: impl Fn(usize) -> f64) -> f64 {
+        let absorbed = self.given.unknowns() as f64 / self.entries.len() as f64;
+        let nonzero = (0..self.entries.len()).filter(|&at| !self.entries[at].value.is_zero());
+        1.5 * quantile(nonzero.map(size).collect(), (0.4 + 0.6 * absorbed).max(0.5))
+    }
+
+    /// Whether residuals of this spread are as large as the entries, and were not said to be.
+    pub(super) fn is_hopeless(&self, spread: f64) -> bool {
+        let stated = || quantile(self.entries.iter().map(|entry| entry.sigma).collect(), 0.5);
+        spread > 0.5 * self.typical && !(self.given.has_sigma && spread < 2.0 * stated())
+    }
+
+    /// The deviation, relative to a minor's sensitivity, below which nothing is made of a residual.
+    pub(super) fn rounding(&self) -> f64 {
+        self.given.epsilon.powf(0.75) / 6.0
+    }
+}

@@ -1,0 +1,132 @@
+//! A from measured minors, of which some may be missing, wrong or noisier than others.
+//!
+//! M holds far more numbers than A, so it is an error-correcting code. Once `units` has levelled the `known`
+//! entries, `search` looks for the basin on a sample of them, `noise` sorts out the wrong ones and polishes on
+//! the rest, and `doubts` says whether those determine A. All of it is in double precision, and needs no backend.
+
+mod cofactors;
+mod descent;
+mod doubts;
+mod given;
+mod known;
+mod noise;
+mod normal;
+mod report;
+mod search;
+mod units;
+
+use given::Given;
+pub use given::Measurement;
+use invcomp_traits::{Complex64, MatRef, Matrix, Scalar};
+use known::Known;
+pub use report::{Doubt, Outlier, Recovery};
+use search::Found;
+
+use crate::call::{Error, Minor, Result, Settings};
+use crate::dense::Units;
+use crate::fit::{Nearest, Stop};
+use crate::index::Shape;
+use crate::inverse::candidate::{integer_neighbour, principal};
+
+/// The best fit to the entries of M that are known and seem right.
+pub fn recover<T: Scalar>(
+    settings: &Settings,
+    m: MatRef<'_, T>,
+    k: usize,
+    measurement: &Measurement<'_, T>,
+) -> Result<Recovery<Matrix<T>>> {
+    let given = Given::new(settings, m, k, measurement)?;
+    in_doubles(settings, &given, T::IS_COMPLEX)?.try_map(|a| {
+        let a = a.map(T::narrow);
+        if a.is_finite() { Ok(a) } else { Err(Error::Overflow) }
+    })
+}
+
+/// This is not generic, so that the work is compiled once, and not by each caller.
+fn in_doubles(
+    settings: &Settings,
+    given: &Given,
+    is_complex: bool,
+) -> Result<Recovery<Matrix<Complex64>>> {
+    if is_complex { solve::<Complex64>(settings, given) } else { solve::<f64>(settings, given) }
+}
+
+fn solve<T: Scalar>(settings: &Settings, given: &Given) -> Result<Recovery<Matrix<Complex64>>> {
+    let Shape { n, m, .. } = given.shape;
+    if given.entries.iter().all(|entry| entry.value == Complex64::ZERO) {
+        let is_too_few = given.entries.len() <= given.unknowns();
+        let doubt = is_too_few
+            .then_some(Doubt::NothingToSpare)
+            .or((given.missing() > 0).then_some(Doubt::Unseen));
+        let matrix = Matrix::zeros(n, m);
+        let fit =
+            Nearest { matrix, distance: 0.0, residual: 0.0, iterations: 0, stop: Stop::Exact };
+        return Ok(Recovery::new(fit, Vec::new(), doubt, None, given.counts()));
+    }
+    let mut first = None;
+    for units in units::to_try(settings, given)? {
+        let known = Known::<T>::new(settings, given, &units)?;
+        let start = given.start.as_ref().map(|start| units.remove(&start.map(T::narrow)));
+        let found = search::run(settings, &known, start)?;
+        let recovery = report(settings, &known, &units, found)?;
+        if recovery.determined {
+            return Ok(recovery);
+        }
+        first.get_or_insert(recovery);
+    }
+    Ok(first.expect("some units are always tried"))
+}
+
+/// The fit, in the units and the order in which M was given.
+fn report<T: Scalar>(
+    settings: &Settings,
+    known: &Known<'_, T>,
+    units: &Units,
+    Found { settled, judgement, is_from_start }: Found<T>,
+) -> Result<Recovery<Matrix<Complex64>>> {
+    let given = known.given;
+    let Shape { n, m, k } = given.shape;
+    let mut a = units.restore(&settled.descent.a);
+    if !a.is_finite() {
+        return Err(Error::Overflow);
+    }
+    if let Some(whole) = integer_neighbour(&a, given.epsilon) {
+        let residuals = known.residuals(&units.remove(&whole))?;
+        if residuals.iter().enumerate().all(|(at, r)| r.is_zero() || !settled.is_kept(at)) {
+            a = whole;
+        }
+    }
+    let order = settings.order;
+    let mut outliers = Vec::new();
+    let mut kept = [Vec::new(), Vec::new()];
+    for (at, (entry, minor)) in
+        given.entries.iter().zip(known.minors(&units.remove(&a))?).enumerate()
+    {
+        let [rows, cols] = given.sets(entry.place);
+        let fitted = minor.widen().ldexp(units.of_minor(rows, cols)) + Complex64::ZERO;
+        if settled.is_kept(at) {
+            kept[0].push((fitted - entry.value).norm());
+            kept[1].push(entry.value.norm());
+        } else {
+            let [row, col] = [0, 1].map(|side| order.position(entry.place[side], given.size[side]));
+            let minor =
+                Minor { rows: order.set(rows.to_vec(), n), cols: order.set(cols.to_vec(), m) };
+            outliers.push(Outlier { row, col, minor, read: entry.value, fitted });
+        }
+    }
+    outliers.sort_by_key(|outlier| (outlier.row, outlier.col));
+    let largest = kept[1].iter().copied().fold(f64::MIN_POSITIVE, f64::max).min(f64::MAX);
+    let [distance, norm] = kept
+        .map(|sizes| sizes.iter().map(|size| size.min(f64::MAX) / largest).fold(0.0, f64::hypot));
+    let a = order.arrange(a);
+    let fit = Nearest {
+        matrix: if is_from_start { a } else { principal(a, k) }.map(T::widen),
+        distance: distance * largest,
+        residual: if distance == 0.0 { 0.0 } else { distance / norm },
+        iterations: settled.descent.iterations,
+        stop: settled.descent.stop,
+    };
+    let standard_error =
+        judgement.standard_error.map(|errors| order.arrange(units.restore(&errors)));
+    Ok(Recovery::new(fit, outliers, judgement.doubt, standard_error, given.counts()))
+}

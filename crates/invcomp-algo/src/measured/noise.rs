@@ -1,0 +1,215 @@
+//! From a fit in the right basin: how noisy each entry is, which entries are wrong, and least squares on the rest.
+
+use invcomp_traits::Scalar;
+
+use super::descent::{Descent, Loss};
+use super::known::{Known, quantile};
+use super::normal::Normal;
+use crate::call::{Result, Settings};
+use crate::fit::Stop;
+
+/// An entry this many deviations off is wrong. Gaussian noise gets there twice in a billion.
+pub(super) const WRONG: f64 = 6.0;
+
+/// The most rounds of sorting the entries and fitting those kept.
+const ROUNDS: usize = 8;
+
+/// The steps of a fit that is hopeless, or whose entries are still to be sorted.
+const BRIEFLY: usize = 20;
+
+/// No deviation counts as less than this share of the median, or the normal equations would lose the other entries.
+const STIFFEST: f64 = 1e-4;
+
+/// Another model of the noise than the simplest must gain this much in the logarithm of the likelihood.
+const CLEARLY: f64 = 8.0;
+
+pub(super) struct Settled<T> {
+    pub(super) descent: Descent<T>,
+    /// The standard deviation of each entry, and infinity for one that was left out.
+    pub(super) deviations: Vec<f64>,
+    /// The least that rounding lets each be.
+    pub(super) floors: Vec<f64>,
+    /// The residuals' root mean square over those deviations, for each degree of freedom.
+    pub(super) misfit: f64,
+    /// The entries kept, less the unknowns.
+    pub(super) spare: f64,
+    /// Whether some that were kept are wrong by the rule that would have left them out.
+    pub(super) has_suspects: bool,
+}
+
+impl<T> Settled<T> {
+    pub(super) fn is_kept(&self, at: usize) -> bool {
+        self.deviations[at].is_finite()
+    }
+}
+
+/// The deviations, up to a factor.
+#[derive(Clone, Copy)]
+enum Model {
+    /// As the caller says, or else alike in the caller's units.
+    Given,
+    /// In proportion to the units of the rows and columns.
+    Levelled,
+    /// In proportion to each entry, as when a few digits of each were kept.
+    Relative,
+}
+
+struct Residuals<'a, T> {
+    known: &'a Known<'a, T>,
+    residuals: &'a [T],
+    floors: &'a [f64],
+}
+
+impl<T: Scalar> Residuals<'_, T> {
+    fn shape(&self, model: Model, at: usize) -> f64 {
+        let entry = &self.known.entries[at];
+        match model {
+            Model::Given => entry.sigma,
+            Model::Levelled => 1.0,
+            Model::Relative => {
+                (entry.value + self.residuals[at]).magnitude() + 0.1 * self.known.typical
+            }
+        }
+    }
+
+    fn size(&self, at: usize) -> f64 {
+        self.residuals[at].magnitude()
+    }
+
+    /// The factor that most residuals suggest, which is 0 if they are down to rounding.
+    fn factor(&self, model: Model) -> f64 {
+        let is_exact = self.known.spread(|at| self.size(at) / self.floors[at]) <= 1.0;
+        if is_exact { 0.0 } else { self.known.spread(|at| self.size(at) / self.shape(model, at)) }
+    }
+
+    fn deviations(&self, model: Model, factor: f64) -> Vec<f64> {
+        let factor = if self.known.given.has_sigma { factor.max(1.0) } else { factor };
+        let plain: Vec<f64> =
+            (0..self.floors.len()).map(|at| factor * self.shape(model, at)).collect();
+        let least =
+            STIFFEST * quantile(plain.iter().copied().filter(|&x| x > 1e-60).collect(), 0.5);
+        plain.iter().zip(self.floors).map(|(x, floor)| x.max(least).max(*floor)).collect()
+    }
+
+    /// The likeliest, by Student's distribution, on the entries that some model takes for right.
+    fn model(&self) -> Model {
+        if self.known.given.has_sigma {
+            return Model::Given;
+        }
+        let models = [Model::Given, Model::Levelled, Model::Relative];
+        let deviations = models.map(|model| self.deviations(model, self.factor(model)));
+        let mut costs = [-CLEARLY, 0.0, 0.0];
+        for (at, entry) in self.known.entries.iter().enumerate() {
+            if !entry.value.is_zero() && deviations.iter().any(|d| self.size(at) <= WRONG * d[at]) {
+                for (cost, d) in costs.iter_mut().zip(&deviations) {
+                    *cost += d[at].ln() + 2.5 * ((self.size(at) / d[at]).powi(2) / 4.0).ln_1p();
+                }
+            }
+        }
+        models[(1..3).fold(0, |best, at| if costs[at] < costs[best] { at } else { best })]
+    }
+}
+
+/// The deviations, with infinity for the entries that are not kept.
+fn only(deviations: &[f64], kept: &[bool]) -> Vec<f64> {
+    deviations
+        .iter()
+        .zip(kept)
+        .map(|(&x, &is_kept)| if is_kept { x } else { f64::INFINITY })
+        .collect()
+}
+
+pub(super) fn settle<T: Scalar>(
+    settings: &Settings,
+    known: &Known<'_, T>,
+    from: &Descent<T>,
+) -> Result<Settled<T>> {
+    let given = known.given;
+    let len = known.entries.len();
+    let mut descent =
+        Descent { iterations: from.iterations, ..Descent::at(known, from.a.clone())? };
+    let mut floors = Vec::with_capacity(len);
+    let rounding = known.rounding();
+    known.for_each(
+        &descent.a,
+        |_| true,
+        |_, block| floors.push(rounding * (known.typical + block.sensitivity())),
+    )?;
+
+    let first = Residuals { known, residuals: &descent.residuals, floors: &floors };
+    let likeliest = first.model();
+    let model = if given.robust { likeliest } else { Model::Given };
+    let mut factor = first.factor(model);
+    let mut deviations = first.deviations(model, factor);
+    // The fit has its own error, which may be far above the noise of a precise entry.
+    let levelled = first.factor(Model::Levelled);
+    let own = 2.0 * levelled * (given.unknowns() as f64 / from.residuals.len() as f64).sqrt();
+    let mut kept: Vec<bool> = (0..len)
+        .map(|at| !given.robust || first.size(at) <= WRONG * deviations[at].hypot(own))
+        .collect();
+    let is_hopeless = known.is_hopeless(levelled);
+    let mut spare = 0.0;
+    for round in 0..ROUNDS {
+        settings.report("polishing", round, ROUNDS)?;
+        let weighed = only(&deviations, &kept);
+        descent.descend(
+            known,
+            Loss::of_squares(&weighed),
+            if is_hopeless || (given.robust && round == 0) { BRIEFLY } else { usize::MAX },
+            1e-9,
+        )?;
+        let now = Residuals { known, residuals: &descent.residuals, floors: &floors };
+        spare = kept.iter().filter(|&&is_kept| is_kept).count() as f64 - given.unknowns() as f64;
+        let sum_of_squares: f64 = (0..len)
+            .filter(|&at| kept[at])
+            .map(|at| (now.size(at) / now.shape(model, at)).powi(2))
+            .sum();
+        let is_exact = (0..len).all(|at| !kept[at] || now.size(at) <= WRONG * floors[at]);
+        factor = if is_exact { 0.0 } else { (sum_of_squares / spare.max(1.0)).sqrt() };
+        let before = std::mem::replace(&mut deviations, now.deviations(model, factor));
+        if !given.robust || is_hopeless || round + 1 == ROUNDS {
+            break;
+        }
+
+        // An entry that was left out is compared with a prediction, which has a variance of its own.
+        let limit = WRONG * (1.0 + 10.0 / spare.max(1.0));
+        let mut next: Vec<bool> =
+            (0..len).map(|at| now.size(at) <= limit * deviations[at]).collect();
+        let is_near = |at: usize| {
+            !kept[at] && !next[at] && now.size(at) <= 5.0 * limit * deviations[at].max(levelled)
+        };
+        let near: Vec<bool> = (0..len).map(is_near).collect();
+        if near.contains(&true) {
+            let weights = Loss::of_squares(&only(&deviations, &kept)).weights(now.residuals);
+            let covariance =
+                Normal::new(known, &descent.a, &weights, now.residuals)?.factor(settings, 0.0)?;
+            known.for_each(
+                &descent.a,
+                |at| near[at],
+                |at, block| {
+                    let predicted = covariance.variance(&block.places, &block.cofactors).sqrt();
+                    next[at] = now.size(at) <= limit * deviations[at].hypot(predicted);
+                },
+            )?;
+        }
+        let is_steady = before.iter().zip(&deviations).all(|(x, y)| (0.1..10.0).contains(&(x / y)));
+        if next == kept && is_steady && (round > 0 || descent.stop != Stop::IterationLimit) {
+            break;
+        }
+        kept = next;
+    }
+
+    let last = Residuals { known, residuals: &descent.residuals, floors: &floors };
+    let has_suspects = !given.robust && {
+        let model = last.model();
+        let deviations = last.deviations(model, last.factor(model));
+        (0..len).any(|at| last.size(at) > 2.0 * WRONG * deviations[at].max(levelled))
+    };
+    if factor == 0.0 {
+        descent.stop = Stop::Exact;
+    }
+    let deviations =
+        only(&last.deviations(model, if given.has_sigma { 1.0 } else { factor }), &kept);
+    let misfit = (Loss::of_squares(&deviations).cost(&descent.residuals) / spare.max(1.0)).sqrt();
+    Ok(Settled { descent, deviations, floors, misfit, spare, has_suspects })
+}

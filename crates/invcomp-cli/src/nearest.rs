@@ -1,0 +1,157 @@
+//! The subcommand `nearest`.
+
+use std::path::Path;
+
+use invcomp::{MatRef, Matrix, Measurement, Outlier, Scalar, Solver, fitting_shapes};
+use invcomp_io::{Array, Precision, Store, with_store};
+
+use crate::args::NearestArgs;
+use crate::backend::Number;
+use crate::failure::{Failure, Result};
+use crate::input::Input;
+use crate::inverse::deliver;
+use crate::output::Destination;
+use crate::plot::{self, Class, MOST_CELLS, Plot};
+use crate::progress::during;
+use crate::report;
+
+pub(crate) fn run(args: &NearestArgs) -> Result {
+    let input = &args.main.input;
+    let destination = Destination::new(args.main.output.as_deref())?;
+    args.plot.as_deref().map(plot::prepare).transpose()?;
+    let start = args
+        .start
+        .as_ref()
+        .map(|path| input.read_file(path, args.start_var.clone()))
+        .transpose()?;
+    let mut input = input.clone();
+    input.gaps = args.missing;
+    let sigma = args
+        .sigma
+        .as_deref()
+        .map(|given| sigma(&input, given, args.sigma_var.clone()))
+        .transpose()?;
+    let m = input.read(
+        args.solving.complex || start.as_ref().is_some_and(|start| start.precision().complex),
+    )?;
+    let start = start.map(|start| input.convert(start, m.precision())).transpose()?;
+    with_store!(m, m => fit(args, m, start, sigma.as_ref(), destination))
+}
+
+/// A number, or else the name of a file.
+fn sigma(input: &Input, given: &Path, variable: Option<String>) -> Result<Matrix<f64>> {
+    if let Some(number) = given.to_str().and_then(|text| text.parse().ok()) {
+        return Ok(Matrix::from_fn(1, 1, |_, _| number));
+    }
+    let array = input.read_file(given, variable)?;
+    if array.precision().complex {
+        return Err(Failure::Usage("sigma must be real, also for a complex M".into()));
+    }
+    Ok(input
+        .convert(array, Precision { single: false, complex: false })?
+        .view::<f64>()
+        .expect("it holds doubles")
+        .to_matrix())
+}
+
+fn fit<T: Number>(
+    args: &NearestArgs,
+    m: Store<T>,
+    start: Option<Array>,
+    sigma: Option<&Matrix<f64>>,
+    destination: Destination<'_>,
+) -> Result {
+    let backend = T::backend(args.solving.backend)?;
+    let k = args.main.k;
+    let solver = args
+        .max_iterations
+        .into_iter()
+        .fold(args.main.input.solver(backend), Solver::max_iterations);
+    let from = start.as_ref().and_then(Array::view);
+    let (summary, fit, outliers) = if args.missing || args.robust || sigma.is_some() {
+        let how =
+            Measurement::new().missing(args.missing).robust(args.robust).relative(args.relative);
+        let how = from.into_iter().fold(
+            sigma.map(Matrix::view).into_iter().fold(how, Measurement::sigma),
+            Measurement::start,
+        );
+        let found = during("fitting", || solver.nearest_measured(&m.view(), k, &how))?;
+        (report::recovery(&found, k, backend.name()), found.fit, found.outliers)
+    } else {
+        let fit = during("fitting", || match from {
+            Some(start) => solver.nearest_from(&m.view(), k, &start),
+            None => solver.nearest(&m.view(), k),
+        })?;
+        (report::nearest(&fit, k, backend.name()), fit, Vec::new())
+    };
+    if let Some(path) = &args.plot {
+        let fitted = during("drawing", || solver.compound(&fit.matrix.view(), k))?;
+        let (cells, caption) = classify(m.view(), &fitted, &outliers, sigma, args.relative);
+        let [n, m] = fit.matrix.shape();
+        let title = format!("Residuals of the minors of order {k} of a {n}×{m} matrix");
+        let order = args.main.input.order;
+        Plot { cells, classes: &CLASSES, shape: [n, m], k, order, title, caption: Some(caption) }
+            .write(path)?;
+    }
+    drop((m, start));
+    deliver(summary, Some(&fit.matrix), destination, args.solving.json)
+}
+
+/// A cell that holds several entries shows the last class among them.
+const CLASSES: [Class; 5] = [
+    Class { name: "missing", fill: "#ffffff", mark: "?", ink: "#555" },
+    Class { name: "within 1", fill: "#dbe6f4", mark: "", ink: "#000" },
+    Class { name: "within 3", fill: "#9db8dc", mark: "", ink: "#000" },
+    Class { name: "beyond 3", fill: "#e08a1e", mark: "!", ink: "#000" },
+    Class { name: "wrong", fill: "#6b0f1a", mark: "×", ink: "#fff" },
+];
+
+/// The class of each cell, and a caption that gives the unit of the residuals.
+fn classify<T: Scalar>(
+    m: MatRef<'_, T>,
+    fitted: &Matrix<T>,
+    outliers: &[Outlier],
+    sigma: Option<&Matrix<f64>>,
+    relative: bool,
+) -> (Matrix<usize>, String) {
+    let [nrows, ncols] = m.shape();
+    let mut sizes =
+        Matrix::from_fn(nrows, ncols, |i, j| (fitted[(i, j)] - m.get(i, j)).magnitude());
+    outliers.iter().for_each(|outlier| sizes[(outlier.row, outlier.col)] = f64::INFINITY);
+    let kept = || sizes.as_slice().iter().copied().filter(|size| size.is_finite());
+    let rms = kept().fold(0.0, f64::hypot) / (kept().count() as f64).sqrt();
+    let mut cells = Matrix::from_fn(nrows.min(MOST_CELLS), ncols.min(MOST_CELLS), |_, _| 0);
+    for (i, j) in (0..ncols).flat_map(|j| (0..nrows).map(move |i| (i, j))) {
+        let stated = sigma.map(|sigma| sigma[(i.min(sigma.nrows() - 1), j.min(sigma.ncols() - 1))]);
+        let unit = stated
+            .map_or(rms, |sigma| if relative { sigma * m.get(i, j).magnitude() } else { sigma });
+        let size = sizes[(i, j)];
+        let class = [size >= 0.0, size > unit, size > 3.0 * unit, size.is_infinite()]
+            .into_iter()
+            .map(usize::from)
+            .sum();
+        let cell = (i * cells.nrows() / nrows, j * cells.ncols() / ncols);
+        cells[cell] = cells[cell].max(class);
+    }
+    let unit =
+        if sigma.is_some() { "sigma".into() } else { format!("their root mean square, {rms:.1e}") };
+    (cells, format!("Residuals are in units of {unit}."))
+}
+
+/// How many wrong entries keep M from being a compound, if a brief look shows that they carry most of its residual.
+pub(crate) fn count_slips<T: Scalar>(input: &Input, m: MatRef<'_, T>, k: usize) -> Option<usize> {
+    const MOST_UNKNOWNS: usize = 400;
+    const MOST_WORK: f64 = 3e7;
+    let (rows, cols, _) =
+        fitting_shapes(m.nrows(), m.ncols()).into_iter().find(|shape| shape.2 == k)?;
+    if rows * cols > MOST_UNKNOWNS
+        || (m.nrows() * m.ncols()) as f64 * (k as f64).powi(4) > MOST_WORK
+    {
+        return None;
+    }
+    let solver = input.solver(()).max_iterations(20);
+    let look = || solver.nearest_measured(&m, k, &Measurement::new().robust(true).starts(3));
+    let found = during("looking for wrong entries", look).ok()?;
+    let theirs = found.outliers.iter().map(|x| (x.read - x.fitted).norm()).fold(0.0, f64::hypot);
+    (found.determined && theirs > found.fit.distance).then_some(found.outliers.len())
+}

@@ -1,0 +1,86 @@
+//! `nearest` on measured minors.
+
+use rstest::rstest;
+use serde_json::json;
+
+use crate::{Folder, M};
+
+const TYPED: &str = include_str!("../../../../examples/typed.csv");
+
+#[test]
+fn typed_minors_give_a_and_their_slips() {
+    let folder = Folder::new();
+    let words = folder.pipe(TYPED, "nearest - -k 2 --missing --robust").expect(0, &[]).err;
+    let page = include_str!("../../../../docs/measured.md");
+    assert!(
+        page.contains(&words[words.find("Of 100").unwrap()..words.rfind("up to").unwrap()]),
+        "{words}"
+    );
+    let found =
+        folder.pipe(TYPED, "nearest - -k 2 --missing --robust --json").expect(0, &[]).json();
+    assert_eq!(
+        (&found["outliers"], &found["determined"]),
+        (&json!([[1, 6], [7, 3]]), &json!(true))
+    );
+    assert_eq!(found["matrix"][4], json!([2.0, 0.0, -3.0, 4.0, 7.0]));
+    assert!(found["standard_error"][4][4].as_f64().unwrap() < 1e-12);
+    assert!(folder.run("nearest M.csv -k 2 --json").json().get("determined").is_none());
+}
+
+#[test]
+fn a_fit_that_is_not_determined_exits_with_1() {
+    let folder = Folder::new();
+    folder.pipe(TYPED, "nearest - -k 2 --missing").expect(1, &["not determined"]);
+    let found = folder
+        .pipe("1 2 3\n4 ? 6\n7 8 10", "nearest - -k 2 --missing --json")
+        .expect(1, &[])
+        .json();
+    assert!(found["determined"] == false && found["standard_error"].is_null());
+}
+
+#[test]
+fn sigma_is_a_number_or_a_file() {
+    let folder = Folder::new();
+    folder.put("row.csv", "0.02,0.02,0.02,0.02,0.02,0.02");
+    let error = |sigma: &str| {
+        let found =
+            folder.run(&format!("nearest M.csv -k 2 --json --sigma {sigma}")).expect(0, &[]).json();
+        found["standard_error"][0][0].as_f64().unwrap()
+    };
+    assert!((error("row.csv") / error("0.01") - 2.0).abs() < 1e-6);
+    assert!(error("0.01 --relative") > error("0.01"));
+}
+
+#[rstest]
+#[case(TYPED, "invert - -k 2", "--missing")]
+#[case(TYPED, "nearest - -k 2 --robust", "--missing")]
+#[case("1 2 3\n4 NaN 6\n7 8 9", "invert - -k 2", "--missing")]
+#[case("? ? ?", "nearest - -k 2 --missing", "no entry of M is known")]
+#[case(M, "nearest - -k 2 --sigma -1", "negative")]
+#[case(M, "nearest - -k 2 --sigma 0", "zero")]
+#[case(M, "nearest - -k 2 --sigma nan", "NaN")]
+#[case(M, "nearest - -k 2 --sigma A.csv", "sigma is 4×4")]
+#[case(M, "nearest - -k 2 --relative", "--sigma")]
+#[case(M, "nearest - -k 2 --plot out.png", ".svg")]
+fn a_refusal_names_its_cause(#[case] input: &str, #[case] args: &str, #[case] cause: &str) {
+    Folder::new().pipe(input, args).expect(2, &[cause]);
+}
+
+#[test]
+fn invert_tells_a_slip_from_noise() {
+    let folder = Folder::new();
+    let slipped = folder.pipe(&format!("1{M}").replacen("1-", "1", 1), "invert - -k 2");
+    assert!(!slipped.expect(1, &["1 entry", "--robust"]).err.contains("--tol"));
+    let noise = |(at, x): (usize, &str)| {
+        format!("{}", x.trim().parse::<f64>().unwrap() + (at as f64).sin() / 100.0)
+    };
+    let cells: Vec<String> = M.trim().split([',', '\n']).enumerate().map(noise).collect();
+    let noisy: Vec<String> = cells.chunks(6).map(|row| row.join(",")).collect();
+    assert!(
+        !folder
+            .pipe(&noisy.join("\n"), "invert - -k 2")
+            .expect(1, &["--tol"])
+            .err
+            .contains("--robust")
+    );
+}
