@@ -9,25 +9,8 @@ use crate::backend::Number;
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::output::{Destination, print};
-use crate::report::{self, Summary, answer};
+use crate::report::{self, Summary, answer, deliver};
 use crate::{nearest, proof};
-
-/// Writes the matrix, if there is one, and the report.
-pub(crate) fn deliver<T: Number>(
-    mut summary: Summary,
-    matrix: Option<&Matrix<T>>,
-    destination: Destination<'_>,
-    json: bool,
-) -> Result {
-    match matrix {
-        Some(matrix) if json && destination.0.is_none() => {
-            summary.json["matrix"] = crate::json::rows(matrix)
-        }
-        Some(matrix) => destination.write("A", matrix.view())?,
-        None => {}
-    }
-    summary.deliver(json)
-}
 
 /// M, and how it is to be inverted.
 struct Problem<'a, T> {

@@ -9,11 +9,10 @@ use crate::args::NearestArgs;
 use crate::backend::Number;
 use crate::failure::{Failure, Result};
 use crate::input::Input;
-use crate::inverse::deliver;
 use crate::output::Destination;
 use crate::plot::{self, Class, MOST_CELLS, Plot};
 use crate::progress::during;
-use crate::report;
+use crate::report::{self, deliver};
 
 pub(crate) fn run(args: &NearestArgs) -> Result {
     let input = &args.main.input;

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::failure::{Failure, Result};
 use crate::json::{self, Entry};
-use crate::output::{aligned, columns, print, tell};
+use crate::output::{Destination, aligned, columns, print, tell};
 use crate::progress::during;
 
 /// The keys that every verdict has, null where they do not apply.
@@ -311,4 +311,21 @@ pub(crate) fn recovery<E: Entry>(found: &Recovery<Matrix<E>>, k: usize, backend:
     let Summary { text, json } = nearest(&found.fit, k, backend);
     Summary { text: format!("{text}\n{found}"), json }
         .with(json::object::<E>(&["standard_error"], found.fields()))
+}
+
+/// Writes the matrix, if there is one, and the report.
+pub(crate) fn deliver<T: Scalar + Entry>(
+    mut summary: Summary,
+    matrix: Option<&Matrix<T>>,
+    destination: Destination<'_>,
+    json: bool,
+) -> Result {
+    match matrix {
+        Some(matrix) if json && destination.0.is_none() => {
+            summary.json["matrix"] = json::rows(matrix)
+        }
+        Some(matrix) => destination.write("A", matrix.view())?,
+        None => {}
+    }
+    summary.deliver(json)
 }

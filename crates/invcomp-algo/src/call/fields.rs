@@ -1,6 +1,6 @@
 //! A result as a list of named values, from which the command, Python, C and MATLAB each make their own.
 //!
-//! [`record!`] lists the fields of the struct that it declares, so a new one reaches all four with no further edit.
+//! `record!` lists the fields of the struct that it declares, so a new one reaches all four with no further edit.
 
 use invcomp_traits::{Matrix, Rational};
 

@@ -3,17 +3,11 @@
 use invcomp_traits::{Complex64, MatRef, Matrix, Scalar};
 
 use super::route::{self, Demand, Method, Problem, Route};
-use super::small::Bounds;
+use super::small::{Bounds, least_clear};
 use crate::call::{Caution, Result, Settings};
 use crate::dense::scan;
 use crate::dense::{self, Units, are_integers, nearest_integer};
 use crate::index::signed;
-
-/// A minor that is this share of the bound on it has cancelled too little for a caution.
-#[inline(always)]
-pub(super) fn least_clear<T: Scalar>() -> f64 {
-    16.0 * T::EPSILON.sqrt()
-}
 
 /// [`cautions`] for a finite A whose compound or adjugate is known. They take an elimination, which a look at the
 /// corners of the result, or else at its largest entry, mostly spares.

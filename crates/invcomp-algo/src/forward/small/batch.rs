@@ -3,9 +3,8 @@
 use fearless_simd::prelude::*;
 use invcomp_traits::{MatMut, Matrix, Scalar};
 
-use super::{Bounds, InRange, Source, Stack, second_minors};
+use super::{Bounds, InRange, Source, Stack, least_clear, second_minors};
 use crate::call::Result;
-use crate::forward::accuracy::least_clear;
 use crate::forward::tiled::Vectors;
 use crate::forward::zeros::Bits;
 use crate::index::{Shape, advance};

@@ -22,6 +22,12 @@ pub(crate) struct InRange {
     has_zero: bool,
 }
 
+/// A minor that is this share of the bound on it has cancelled too little for a caution.
+#[inline(always)]
+pub(super) fn least_clear<T: Scalar>() -> f64 {
+    16.0 * T::EPSILON.sqrt()
+}
+
 /// The bounds of that range.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {
