@@ -31,13 +31,18 @@ pub fn cautions_given<T: Scalar>(
     }
     // Integers are exact if they are short, and if not may be rounded however little they cancel.
     let is_whole = |x: T| nearest_integer(x) == x;
+    // A pass over a large result would cost more than the elimination.
+    let is_largest_clear = || {
+        minors.nrows() * minors.ncols() <= 4 * n * m * k
+            && minors.max_size() > least_clear::<T>() * (k as f64 * a.max_size()).powi(k as i32)
+    };
     let is_clear = match is_whole(a.get(0, 0)) && a.entries().all(is_whole) {
         true => a.max_size() <= Bounds::new::<T>(k).largest_integer,
         false => {
             [[false, false], [true, true], [false, true], [true, false]]
                 .into_iter()
                 .any(|corner| is_corner_clear(a, k, minors, corner))
-                || minors.max_size() > least_clear::<T>() * (k as f64 * a.max_size()).powi(k as i32)
+                || is_largest_clear()
                 || (n == m && k + 1 == n && is_well_conditioned(a, minors, is_adjugate))
         }
     };

@@ -173,7 +173,7 @@ impl<T: Scalar> Judge<'_, T> {
         if *spare < 1.0 {
             Some(Doubt::NothingToSpare)
         } else if *has_suspects {
-            Some(Doubt::Suspects)
+            Some(if share <= HEAVY_NOISE { Doubt::Suspects } else { Doubt::Noisy })
         } else if has_sigma && *misfit > ABOVE_SIGMA * (1.0 + 1.0 / spare) {
             Some(Doubt::AboveSigma)
         } else if !is_as_said

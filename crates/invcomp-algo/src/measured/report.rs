@@ -73,7 +73,7 @@ impl fmt::Display for Doubt {
         f.write_str(match self {
             Self::Unseen => "some change of A moves none of the entries kept, or too little to tell",
             Self::NothingToSpare => "too few entries are to spare, so some are checked by no other",
-            Self::Noisy => "the residuals are too large. M is very noisy, or no compound, or the fit has failed",
+            Self::Noisy => "the residuals are too large. M is very noisy, or has too many wrong entries, or the fit has failed",
             Self::AboveSigma => "the residuals are far above sigma",
             Self::Suspects => "a few entries carry most of the residual. If they may be wrong, ask for a robust fit",
             Self::TooManyWrong => "too many of the entries that involve one row, column or entry of A disagree with it",
