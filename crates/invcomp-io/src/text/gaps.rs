@@ -85,8 +85,10 @@ fn is_empty(cells: &[Cell<'_>]) -> bool {
 fn count_head(rows: &[Row<'_>]) -> usize {
     let is_name = |cell: &Cell<'_>| !cell.text.is_empty() && !cell.is_value();
     let has_labels = rows.last().is_some_and(|row| is_name(&row[0]));
+    let has_an_index = rows.last().is_some_and(|row| !row[0].text.is_empty());
     let is_head = |row: &Row<'_>| {
-        let numbers_the_columns = row.len() > 2 && row[0].text.is_empty() && counts(&row[1..]);
+        let numbers_the_columns =
+            has_an_index && row.len() > 2 && row[0].text.is_empty() && counts(&row[1..]);
         let is_title = is_name(&row[0]) && is_empty(&row[1..]) && (row.len() == 1 || !has_labels);
         numbers_the_columns || is_title || row[1..].iter().any(is_name)
     };
