@@ -38,27 +38,33 @@ pub trait LinalgBackend<T: Scalar> {
     }
 }
 
-impl<T: Scalar, B: LinalgBackend<T> + ?Sized> LinalgBackend<T> for &B {
-    fn name(&self) -> &'static str {
-        (**self).name()
-    }
+macro_rules! through {
+    ($($pointer:ty),*) => {$(
+        impl<T: Scalar, B: LinalgBackend<T> + ?Sized> LinalgBackend<T> for $pointer {
+            fn name(&self) -> &'static str {
+                (**self).name()
+            }
 
-    fn svd(&self, a: Prepared<T>) -> Result<Svd<T>, BackendError> {
-        (**self).svd(a)
-    }
+            fn svd(&self, a: Prepared<T>) -> Result<Svd<T>, BackendError> {
+                (**self).svd(a)
+            }
 
-    fn determinant(&self, a: Prepared<T>) -> Result<Determinant, BackendError> {
-        (**self).determinant(a)
-    }
+            fn determinant(&self, a: Prepared<T>) -> Result<Determinant, BackendError> {
+                (**self).determinant(a)
+            }
 
-    fn singular_values(&self, a: Prepared<T>) -> Result<Vec<f64>, BackendError> {
-        (**self).singular_values(a)
-    }
+            fn singular_values(&self, a: Prepared<T>) -> Result<Vec<f64>, BackendError> {
+                (**self).singular_values(a)
+            }
 
-    fn kernel(&self, a: Prepared<T>, dimension: usize) -> Result<Kernel<T>, BackendError> {
-        (**self).kernel(a, dimension)
-    }
+            fn kernel(&self, a: Prepared<T>, dimension: usize) -> Result<Kernel<T>, BackendError> {
+                (**self).kernel(a, dimension)
+            }
+        }
+    )*};
 }
+
+through!(&B, Box<B>);
 
 /// A backend's input: finite, not empty, no wider than tall, and either zero or scaled so that its
 /// largest entry is near 1. It is the backend's to overwrite.

@@ -19,6 +19,16 @@ pub struct Determinant {
 }
 
 impl Determinant {
+    /// From its value, for a library that gives no more. That of a large matrix may overflow, which
+    /// [`Self::from_lu`] and [`Self::from_log`] avoid.
+    ///
+    /// ```
+    /// assert_eq!(invcomp_traits::Determinant::new(-2.5).value::<f64>(), -2.5);
+    /// ```
+    pub fn new<T: Scalar>(value: T) -> Self {
+        Self::from_lu([value], 0)
+    }
+
     /// The product of the pivots of an LU factorisation, negated once for each swap.
     ///
     /// Libraries divide by a zero or vanishing pivot and leave NaN in the later ones. That counts

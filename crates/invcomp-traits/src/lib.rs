@@ -1,8 +1,8 @@
 //! What every layer of invcomp shares: the four scalar types, exact numbers, borrowed
 //! and owned matrices, and the contract of a linear-algebra backend.
 //!
-//! Programs depend on `invcomp`, which re-exports the stable part of this crate. Items hidden from
-//! these pages serve the other invcomp crates and may change in any release.
+//! Programs depend on `invcomp`. A backend needs this crate alone: see [`LinalgBackend`]. What these pages show is
+//! stable, and only grows. Hidden items serve the other invcomp crates, and may change in any release.
 
 mod backend;
 pub mod conformance;

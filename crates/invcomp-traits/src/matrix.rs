@@ -1,5 +1,6 @@
 //! An owned matrix, with the little arithmetic that small matrices need.
 
+use std::fmt::{self, Display};
 use std::ops::{Index, IndexMut, Mul, Sub};
 
 use crate::view::Grid;
@@ -162,6 +163,35 @@ impl<T: Scalar> Matrix<T> {
     pub fn norm(&self) -> f64 {
         let e = self.view().max_size().exponent().unwrap_or(0);
         self.data.iter().map(|x| x.widen().ldexp(-e).norm_sqr()).sum::<f64>().sqrt().ldexp(e)
+    }
+}
+
+/// A row to a line, in aligned columns. A precision applies to each entry.
+///
+/// ```
+/// let a = invcomp_traits::Matrix::from_fn(2, 2, |i, j| (10 * i + j) as f64 / 3.0 - 1.0);
+/// assert_eq!(format!("{a:.1}"), "-1.0  -0.7\n 2.3   2.7");
+/// ```
+impl<T: Display> Display for Matrix<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let precision = f.precision();
+        let show =
+            |x: &T| precision.map_or_else(|| x.to_string(), |digits| format!("{x:.digits$}"));
+        let cells: Vec<String> = self.data.iter().map(show).collect();
+        let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
+        for (at, cell) in
+            (0..self.nrows).flat_map(|i| cells.iter().skip(i).step_by(self.nrows)).enumerate()
+        {
+            let before = if at % self.ncols > 0 {
+                "  "
+            } else if at > 0 {
+                "\n"
+            } else {
+                ""
+            };
+            write!(f, "{before}{cell:>width$}")?;
+        }
+        Ok(())
     }
 }
 

@@ -1,12 +1,12 @@
 //! For authors of a backend: the contract, the guarded calls, and the conformance suite.
 //!
-//! A backend supplies an SVD and a determinant. This one borrows faer's SVD, where yours would call
-//! its own library, and does the elimination itself:
+//! A backend supplies an SVD and a determinant. As a crate of its own it needs only `invcomp-traits`, where these
+//! items come from. This one takes the SVD from faer, where yours would call its own library, and does the
+//! elimination itself:
 //!
 //! ```
 //! # #[cfg(feature = "faer")] {
-//! use invcomp::backend::{BackendError, Determinant, Prepared, Svd, conformance};
-//! use invcomp::{LinalgBackend, MatRef, Solver};
+//! use invcomp_traits::{BackendError, Determinant, LinalgBackend, Matrix, Prepared, Svd, conformance};
 //!
 //! struct Mine;
 //!
@@ -16,7 +16,11 @@
 //!     }
 //!
 //!     fn svd(&self, a: Prepared<f64>) -> Result<Svd<f64>, BackendError> {
-//!         invcomp::Faer.svd(a)
+//!         let a = faer::MatRef::from_column_major_slice(a.as_slice(), a.nrows(), a.ncols());
+//!         let svd = a.thin_svd().map_err(|_| BackendError::NoConvergence)?;
+//!         let copy = |x: faer::MatRef<'_, f64>| Matrix::from_fn(x.nrows(), x.ncols(), |i, j| x[(i, j)]);
+//!         let s = svd.S().column_vector().iter().copied().collect();
+//!         Ok(Svd { u: copy(svd.U()), s, v: copy(svd.V()) })
 //!     }
 //!
 //!     fn determinant(&self, a: Prepared<f64>) -> Result<Determinant, BackendError> {
@@ -36,8 +40,9 @@
 //! }
 //!
 //! conformance::check(&Mine)?;
-//! let m = MatRef::row_major(&[2.0, 0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 6.0], 3, 3)?;
-//! let found = Solver::new(Mine).invert(&m, 2)?;
+//! let m = invcomp::MatRef::row_major(&[2.0, 0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 6.0], 3, 3)?;
+//! let chosen: Box<dyn LinalgBackend<f64>> = Box::new(Mine);
+//! let found = invcomp::Solver::new(chosen).invert(&m, 2)?;
 //! assert_eq!((found.matrix()[(2, 2)], found.report().backend), (3.0, "mine"));
 //! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())

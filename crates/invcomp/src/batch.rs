@@ -1,5 +1,7 @@
 //! Many matrices at once.
 
+use std::ops::Range;
+
 use invcomp_algo::{batch as algo, require};
 use invcomp_traits::{MatMut, build_vec, probe};
 
@@ -31,17 +33,50 @@ impl<T: Scalar> Batch<T> {
     }
 
     /// The matrices in order.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = MatRef<'_, T>> {
-        let [nrows, ncols] = self.shape;
-        let entries = move |at: usize| &self.entries[at * nrows * ncols..][..nrows * ncols];
-        (0..self.len).map(move |at| {
-            MatRef::row_major(entries(at), nrows, ncols).expect("they have this shape")
-        })
+    pub fn iter(&self) -> BatchIter<'_, T> {
+        BatchIter { batch: self, left: 0..self.len }
+    }
+
+    /// The entries of all.
+    pub fn as_slice(&self) -> &[T] {
+        &self.entries
     }
 
     /// The array, as ndarray's `Array3::from_shape_vec` takes it with [`Self::shape`].
     pub fn into_vec(self) -> Vec<T> {
         self.entries
+    }
+}
+
+/// The matrices of a [`Batch`].
+#[derive(Clone, Debug)]
+pub struct BatchIter<'a, T> {
+    batch: &'a Batch<T>,
+    left: Range<usize>,
+}
+
+impl<'a, T: Scalar> Iterator for BatchIter<'a, T> {
+    type Item = MatRef<'a, T>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let [nrows, ncols] = self.batch.shape;
+        let entries = &self.batch.entries[self.left.next()? * nrows * ncols..][..nrows * ncols];
+        Some(MatRef::row_major(entries, nrows, ncols).expect("they have this shape"))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.left.size_hint()
+    }
+}
+
+impl<T: Scalar> ExactSizeIterator for BatchIter<'_, T> {}
+
+impl<'a, T: Scalar> IntoIterator for &'a Batch<T> {
+    type Item = MatRef<'a, T>;
+    type IntoIter = BatchIter<'a, T>;
+
+    fn into_iter(self) -> BatchIter<'a, T> {
+        self.iter()
     }
 }
 

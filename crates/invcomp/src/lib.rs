@@ -23,7 +23,7 @@
 //! | `faer` (default) | `Mat`, `MatRef`, `MatMut` | `Faer` |
 //! | `nalgebra` | any `Matrix` or view | `Nalgebra` |
 //! | `nalgebra-0_34`, `nalgebra-0_33` | the same, of those versions | `Nalgebra0_34`, `Nalgebra0_33` |
-//! | `ndarray` | any two-dimensional array or view | |
+//! | `ndarray` | any array or view of two axes, or of one as a column | |
 //! | `ndarray-linalg` | the same | `NdarrayLinalg` |
 //! | `ndarray-0_16` | the same, of that version | |
 //! | `lapack` | | `Lapack` |
@@ -45,7 +45,7 @@ mod positivity;
 mod solver;
 
 pub use backend::LinalgBackend;
-pub use batch::{Batch, compound_batch, compound_gradient_batch, invert_batch};
+pub use batch::{Batch, BatchIter, compound_batch, compound_gradient_batch, invert_batch};
 pub use functions::*;
 pub use invcomp_algo::additive::{AdditiveInverse, Sparse};
 pub use invcomp_algo::positivity::{
@@ -57,16 +57,22 @@ pub use invcomp_algo::{
 };
 #[doc(hidden)]
 pub use invcomp_algo::{MAX_ITERATIONS, SIZE_LIMIT, fields};
+/// *Needs the feature `faer`.*
 #[cfg(feature = "faer")]
 pub use invcomp_faer::Faer;
+/// *Needs the feature `lapack`.*
 #[cfg(feature = "lapack")]
 pub use invcomp_lapack::Lapack;
+/// *Needs the feature `nalgebra`.*
 #[cfg(feature = "nalgebra")]
 pub use invcomp_nalgebra::Nalgebra;
+/// *Needs the feature `nalgebra-0_33`.*
 #[cfg(feature = "nalgebra-0_33")]
 pub use invcomp_nalgebra::v0_33::Nalgebra as Nalgebra0_33;
+/// *Needs the feature `nalgebra-0_34`.*
 #[cfg(feature = "nalgebra-0_34")]
 pub use invcomp_nalgebra::v0_34::Nalgebra as Nalgebra0_34;
+/// *Needs the feature `ndarray-linalg`.*
 #[cfg(feature = "ndarray-linalg")]
 pub use invcomp_ndarray::NdarrayLinalg;
 pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scalar};

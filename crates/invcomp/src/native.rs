@@ -9,6 +9,12 @@ mod sealed {
 }
 
 /// A matrix that invcomp can borrow. The trait is sealed: lend any other type as a [`MatRef`].
+#[diagnostic::on_unimplemented(
+    message = "invcomp cannot borrow a `{Self}` as a matrix",
+    note = "a library's matrices need the feature of invcomp for its version: `faer`, `nalgebra`, \
+            `nalgebra-0_34`, `nalgebra-0_33`, `ndarray` or `ndarray-0_16`",
+    note = "lend any other storage as a `MatRef`. The entries must be f32, f64, Complex32 or Complex64"
+)]
 pub trait AsMatrix: sealed::Sealed {
     /// The type of the entries.
     type Scalar: Scalar;
@@ -163,12 +169,17 @@ macro_rules! with_ndarray {
     ($feature:literal, $library:ident) => {
         #[cfg(feature = $feature)]
         const _: () = {
-            use $library::{Array2, ArrayBase, Data, Ix2};
+            use $library::{Array2, ArrayBase, Data, Ix1, Ix2};
 
             borrow!([S: Data<Elem = T>] ArrayBase<S, Ix2> => Array2<T>, |a| {
                 let strides = [a.strides()[0], a.strides()[1]];
                 // SAFETY: with `Data`, there is a readable entry at each of these offsets while `a` is borrowed.
                 unsafe { MatRef::from_raw_parts(a.as_ptr(), a.dim().into(), strides) }
+            });
+
+            borrow!([S: Data<Elem = T>] ArrayBase<S, Ix1> => Array2<T>, |a| {
+                // SAFETY: likewise, for one column.
+                unsafe { MatRef::from_raw_parts(a.as_ptr(), [a.len(), 1], [a.strides()[0], a.len() as isize]) }
             });
 
             impl<T: Scalar> OwnedMatrix for Array2<T> {

@@ -36,9 +36,10 @@ pub struct Solver<B> {
 impl<B> fmt::Debug for Solver<B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Settings { method, tolerance, verify, order, .. } = &self.settings;
+        let backend = std::any::type_name::<B>();
         write!(
             f,
-            "Solver {{ method: {method}, tolerance: {tolerance:?}, verify: {verify}, order: {order}, .. }}"
+            "Solver {{ backend: {backend}, method: {method}, tolerance: {tolerance:?}, verify: {verify}, order: {order}, .. }}"
         )
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use invcomp_traits::{BackendError, OutOfMemory};
+use invcomp_traits::{BackendError, LayoutError, OutOfMemory};
 
 use super::choices::Method;
 use super::fields::{Fields, Record, Value};
@@ -164,6 +164,7 @@ impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
             Self::Backend(cause) => Some(cause),
+            Self::InBatch { cause, .. } => Some(&**cause),
             _ => None,
         }
     }
@@ -218,6 +219,12 @@ impl Rejection {
 impl From<BackendError> for Error {
     fn from(cause: BackendError) -> Self {
         Self::Backend(cause)
+    }
+}
+
+impl From<LayoutError> for Error {
+    fn from(cause: LayoutError) -> Self {
+        Self::InvalidArgument(cause.to_string())
     }
 }
 

@@ -141,6 +141,10 @@ macro_rules! ndarray {
                 &native(m.view().reversed()).slice(s![..;-1, ..;-1]),
             );
             assert!(invcomp::compound(&native(a.view()), 2).unwrap().is_standard_layout());
+            let x = $library::array![4.0, 0.0, 2.0, 0.0, 1.0];
+            let rates = Array2::from_diag(&$library::array![1.0, 2.0, 4.0]);
+            let product = invcomp::apply_additive(&rates, 2, &x.slice(s![..;-2])).unwrap();
+            assert_eq!(product, $library::array![[3.0], [10.0], [24.0]]);
         }
     };
 }
@@ -155,4 +159,23 @@ fn ndarray_linalg() {
         invcomp::invert(&*ndarray::Array2::<f64>::eye(6), 2).unwrap().report().backend,
         "ndarray"
     );
+}
+
+#[test]
+fn errors_batches_and_solvers_have_the_usual_traits() {
+    let lent = || Ok(MatRef::row_major(&[1.0; 5], 2, 3)?.shape());
+    assert!(
+        matches!(lent(), Err(invcomp::Error::InvalidArgument(words)) if words.contains("5 entries"))
+    );
+    let mut all = [sample(), sample().map(|x| 2.0 * x)];
+    let batch = invcomp::compound_batch(&all, 2).unwrap();
+    assert_eq!((batch.as_slice().len(), batch.iter().len()), (300, 2));
+    for (a, m) in all.iter().zip(&batch) {
+        assert_eq!(m.to_matrix(), exact_compound(a, 2));
+    }
+    all[1][(0, 0)] = f64::NAN;
+    let failure = invcomp::compound_batch(&all, 2).unwrap_err();
+    let source = std::error::Error::source(&failure).and_then(|cause| cause.downcast_ref());
+    assert!(matches!(source, Some(invcomp::Error::NonFinite { row: 0, col: 0, .. })));
+    assert!(format!("{:?}", Solver::new(Faer)).contains("Faer"));
 }
