@@ -54,6 +54,11 @@ def test_a_batch_has_findings_for_each_matrix():
     assert np.isnan(fit.standard_error).all(axis=(1, 2)).tolist() == [False, False, True]
 
 
+def test_an_empty_batch_has_empty_findings():
+    fit = invcomp.nearest(np.zeros((0, 20, 20)), 3, robust=True)
+    assert fit.matrix.shape == (0, 6, 6) and fit.determined.shape == fit.outliers.shape == (0,)
+
+
 def test_a_vector_takes_a_vector_of_sigma():
     vector = invcomp.compound(A[:, :2], 2)[:, 0]
     fit = invcomp.nearest(vector, 2, sigma=np.full(15, 1e-6))

@@ -173,7 +173,7 @@ def broadcast(
             x if x.shape[:-2] == shape else np.broadcast_to(x, shape + x.shape[-2:]) for x in arrays
         ]
     if not all(shape):
-        arrays = [np.zeros(x.shape[-2:], x.dtype) for x in arrays]
+        arrays = [np.zeros((1, *x.shape[-2:]), x.dtype) for x in arrays]
     try:
         return shape, work(*arrays)
     except Error as error:
@@ -186,7 +186,7 @@ def broadcast(
 def stacked(inputs: list[ArrayLike], work: Callable[..., Array | None]) -> Array:
     """The same, for `work` that gives one array with the leading axes."""
     shape, result = broadcast(inputs, work)
-    array: Array = result if all(shape) else restore(result, shape, result.shape)
+    array: Array = result if all(shape) else restore(result, shape, result.shape[1:])
     return array
 
 
