@@ -15,6 +15,6 @@
 %
 % Systems
 %   signs             - Prove or refute that a system is k-positive.
-%   is_totally_positive - Whether all minors are positive.
 %   realize           - Coordinates in which it is.
+%   is_totally_positive - Whether all minors are positive.
 %   log_norm          - Test for k-contraction.

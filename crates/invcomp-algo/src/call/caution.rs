@@ -52,17 +52,6 @@ impl Caution {
             ("cautions", in_words(&cautions)),
         ]
     }
-
-    /// Keeps one of each kind, and of those on digits the gravest.
-    #[doc(hidden)]
-    pub fn add_to(self, cautions: &mut Vec<Self>) {
-        let kind = std::mem::discriminant(&self);
-        match (cautions.iter_mut().find(|other| std::mem::discriminant(*other) == kind), self) {
-            (Some(Self::FewDigits(least)), Self::FewDigits(digits)) => *least = digits.min(*least),
-            (Some(_), _) => {}
-            (None, _) => cautions.push(self),
-        }
-    }
 }
 
 impl fmt::Display for Caution {

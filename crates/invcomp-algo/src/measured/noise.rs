@@ -137,8 +137,7 @@ pub(super) fn settle<T: Scalar>(
     )?;
 
     let first = Residuals { known, residuals: &descent.residuals, floors: &floors };
-    let likeliest = first.model();
-    let model = if given.robust { likeliest } else { Model::Given };
+    let model = if given.robust { first.model() } else { Model::Given };
     let mut factor = first.factor(model);
     let mut deviations = first.deviations(model, factor);
     // The fit has its own error, which may be far above the noise of a precise entry.
