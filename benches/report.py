@@ -1,7 +1,7 @@
 """Times the Python peers, and writes docs/benchmarks.md and its chart from criterion's results.
 
 `cargo xtask bench` runs it, with criterion's folder, the built command and the MATLAB package as
-arguments, and the table of realisations on standard input.
+arguments. That folder also has the tables that the Rust programs have printed.
 """
 
 import itertools
@@ -231,7 +231,8 @@ def machine() -> str:
 
 
 def main() -> None:
-    times = read_criterion(Path(sys.argv[1]))
+    results = Path(sys.argv[1])
+    times = read_criterion(results)
     time_command(times, sys.argv[2])
     # The libraries read their number of threads once, so the default gets a process of its own.
     with ProcessPoolExecutor(1) as pool:
@@ -260,13 +261,15 @@ def main() -> None:
         "\nEvery k for which M has 1 to 100 MB, on default threads. The unit is the time for each",
         "entry of a copy of 100 MB.\n",
         "![Copies of M for each n and m](shapes.png)",
+        "\n## Small sizes\n",
+        (results / "small.md").read_text(encoding="utf-8").strip(),
         "\n## Single entries\n",
         *entry_tables(times),
         "\n## Measured minors\n",
         *measured.lines(),
         "\n## k-positive realisation\n",
         "Systems that have a k-positive form, hidden by a Gaussian similarity. One thread.\n",
-        sys.stdin.read().strip(),
+        (results / "realize.md").read_text(encoding="utf-8").strip(),
         "\n## Other operations\n",
         "In f64. The command runs on all threads, and the rest on one.\n",
         *ratio_table(times),

@@ -68,11 +68,31 @@ def single_matrices() -> Iterator[Row]:
 
     # Orthogonal, so that its cofactors stay in range.
     a = np.linalg.qr(gaussian(1000, 1000))[0] * np.exp(gaussian(1000) / 4)
-    large: dict[str, Work] = {
-        "(1000, 999): adjugate": partial(invcomp.adjugate, a, 1),
-        "(1000, 999): inversion": partial(invcomp.invert, invcomp.compound(a, 999), 999),
-    }
-    yield from against("`numpy.linalg.inv`", partial(np.linalg.inv, a), large, 3)
+    adjugate: dict[str, Work] = {"(1000, 999): adjugate": partial(invcomp.adjugate, a, 1)}
+    yield from against("`numpy.linalg.inv`", partial(np.linalg.inv, a), adjugate, 3)
+
+    def factorise() -> None:
+        np.linalg.inv(a)
+        np.linalg.svd(a, compute_uv=False)
+
+    inversion = partial(invcomp.invert, invcomp.compound(a, 999), 999)
+    peer = "NumPy's `inv` and singular values"
+    yield from against(peer, factorise, {"(1000, 999): inversion": inversion})
+
+
+def small_batches() -> Iterator[Row]:
+    import invcomp
+
+    works: list[tuple[Callable[..., Any], list[tuple[int, int]]]] = [
+        (invcomp.compound, [(3, 2), (4, 2), (4, 3), (6, 2), (6, 3), (6, 5)]),
+        (invcomp.adjugate, [(3, 1), (4, 1)]),
+        (invcomp.additive_compound, [(3, 2), (6, 2), (6, 3)]),
+    ]
+    for work, shapes in works:
+        for n, k in shapes:
+            ours = partial(work, gaussian(min(200_000, 8_000_000 // math.comb(n, k) ** 2), n, n), k)
+            name = f"{len(ours.args[0])}×{n}×{n}, k = {k}: `{work.__name__}`"
+            yield from against("a copy of the result", ours().copy, {name: ours}, 15)
 
 
 def batches() -> Iterator[Row]:
@@ -84,8 +104,6 @@ def batches() -> Iterator[Row]:
     for shape, k in [*stacks, ((16, 16), 4), ((12, 12), 6), ((6, 36), 6), ((20, 20), 17)]:
         a, name = gaussian(*shape), f"{'×'.join(map(str, shape))}, k = {k}"
         m, forward = invcomp.compound(a, k), partial(invcomp.compound, a, k)
-        if a.ndim > 2:
-            yield from against("a copy of M", m.copy, {f"{name}: compound": forward})
         gradient = partial(invcomp.compound_gradient, a, k, m)
         yield from against("the compound", forward, {f"{name}: gradient": gradient})
         if k == 2:
@@ -148,7 +166,7 @@ def rotations() -> Iterator[Row]:
 
 
 def common() -> list[Row]:
-    return [*single_matrices(), *batches(), *log_norms(), *rotations()]
+    return [*single_matrices(), *small_batches(), *batches(), *log_norms(), *rotations()]
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 //! Seeded matrices and oracles for the tests and benchmarks. Nothing here calls invcomp's
 //! mathematics; only its matrix container is shared.
 
+mod counting;
 mod exact;
 mod fractions;
 mod kinds;
@@ -8,6 +9,7 @@ mod plants;
 mod positive;
 mod random;
 
+pub use counting::Counting;
 pub use exact::exact_compound;
 pub use fractions::{Fraction, fraction_minor, fractions};
 use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};

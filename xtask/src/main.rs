@@ -53,12 +53,15 @@ fn bench(filter: &[String]) -> Result {
     matlab::package(matlab::for_octave(""), &c::build()?, &package)?;
     let results = shell::fresh_folder(&shell::target().join("criterion"))?;
     run(criterion.env("CRITERION_HOME", &results))?;
-    let realisations = results.join("realize.md");
-    let realize = format!("run --release {} --example realize", backend_flags()?);
-    run(cargo(&realize).stdout(File::create(&realisations)?))?;
-    let mut report = python.command("benches/report.py");
-    report.arg(results).arg(shell::built_command("release")).arg(package);
-    run(report.stdin(File::open(realisations)?))
+    for (table, task) in [("realize", "run --release --example"), ("small", "bench --bench")] {
+        let file = File::create(results.join(table).with_extension("md"))?;
+        run(cargo(&format!("{task} {table} {}", backend_flags()?)).stdout(file))?;
+    }
+    run(python
+        .command("benches/report.py")
+        .arg(results)
+        .arg(shell::built_command("release"))
+        .arg(package))
 }
 
 fn main() -> ExitCode {

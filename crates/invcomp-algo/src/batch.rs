@@ -3,13 +3,16 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use invcomp_traits::{LinalgBackend, MatMut, MatRef, Scalar};
+use invcomp_traits::{Complex64, LinalgBackend, MatMut, MatRef, Scalar};
 
 use crate::call::{Caution, Context, Order, Result, Settings, require};
-use crate::forward::small::{self, Stack};
-use crate::forward::{self};
+use crate::forward::small::batch::{self as in_lanes, Left, Plan};
+use crate::gradient::small::Stack;
 use crate::index::Shape;
-use crate::{gradient, parallel};
+use crate::{additive, forward, gradient, parallel};
+
+/// Entries of a result that are computed from one copy of their matrices. Both stay in cache.
+const COPIED_ENTRIES: usize = 1 << 13;
 
 /// Entries in one job of an operation that costs about a microsecond for every ten.
 const SLOW_JOB_ENTRIES: usize = 1 << 13;
@@ -20,7 +23,70 @@ const SLOW_JOB_ENTRIES: usize = 1 << 13;
 pub struct Matrices<'s, 'a, T> {
     pub len: usize,
     pub shape: [usize; 2],
-    pub get: &'s (dyn Fn(usize) -> MatRef<'a, T> + Sync),
+    pub source: &'s dyn Source<'a, T>,
+    /// All their entries, if these lie matrix after matrix, and each row after row.
+    pub pages: Option<&'a [T]>,
+}
+
+/// Gives the matrix with a number. A function does.
+#[allow(missing_docs)]
+pub trait Source<'a, T>: Sync {
+    fn get(&self, at: usize) -> MatRef<'a, T>;
+
+    /// Fills `to` with the matrices from `first` on, each row after row. That spares a call for each.
+    fn copy(&self, first: usize, to: &mut [T]);
+}
+
+impl<'a, T: Scalar, F: Fn(usize) -> MatRef<'a, T> + Sync> Source<'a, T> for F {
+    fn get(&self, at: usize) -> MatRef<'a, T> {
+        self(at)
+    }
+
+    fn copy(&self, first: usize, mut to: &mut [T]) {
+        for at in first.. {
+            if to.is_empty() {
+                return;
+            }
+            let a = self(at);
+            let (own, later) = to.split_at_mut(a.nrows() * a.ncols());
+            a.copy_rows(own);
+            to = later;
+        }
+    }
+}
+
+impl<'a, T: Scalar> Matrices<'_, 'a, T> {
+    fn get(&self, at: usize) -> MatRef<'a, T> {
+        self.source.get(at)
+    }
+
+    /// Lends `work` the entries of these matrices, each row after row, and the columns of `out` that go with them. If they
+    /// have to be copied, or `in_pieces`, it gets a few at a time, and the number of the first among them all.
+    fn lend_pages(
+        &self,
+        first: usize,
+        in_pieces: bool,
+        out: MatMut<'_, T>,
+        mut work: impl FnMut(usize, &[T], MatMut<'_, T>) -> Result<()>,
+    ) -> Result<()> {
+        let size = self.shape[0] * self.shape[1];
+        let few = (COPIED_ENTRIES / out.nrows().max(size)).max(1).next_multiple_of(16);
+        let width = if in_pieces || self.pages.is_none() { few } else { out.ncols() };
+        let mut copies = Vec::new();
+        for (start, out) in (0..).step_by(width).zip(out.panels(width)) {
+            let len = out.ncols() * size;
+            let pages = match self.pages {
+                Some(pages) => &pages[(first + start) * size..][..len],
+                None => {
+                    copies.resize(len, T::zero());
+                    self.source.copy(first + start, &mut copies);
+                    &copies
+                }
+            };
+            work(start, pages, out)?;
+        }
+        Ok(())
+    }
 }
 
 /// Lends `work` the matrices that `get` gives, and refuses the first that is not shaped as number 0.
@@ -38,7 +104,7 @@ pub fn of_one_shape<'a, T: Scalar, R>(
             get(0)
         }
     };
-    let result = work(Matrices { len, shape, get: &checked });
+    let result = work(Matrices { len, shape, source: &checked, pages: None });
     let at = misfit.into_inner();
     require(at == len, || {
         let [nrows, ncols] = get(at).shape();
@@ -62,34 +128,63 @@ pub fn compound_shape<T>(
 /// The first matrix of a batch whose result calls for caution, and what about.
 pub type Doubts = Option<(usize, Vec<Caution>)>;
 
-/// Writes the compound of matrix j, row after row, into column j of `out`. Any doubts go to `doubts`.
+/// Writes the additive compound of matrix j, row after row, into column j of `out`.
+pub fn additive_compounds<T: Scalar>(
+    settings: &Settings,
+    a: Matrices<'_, '_, T>,
+    k: usize,
+    out: MatMut<'_, T>,
+) -> Result<()> {
+    let shape = compound_shape(settings, &a, k)?;
+    let formula =
+        additive::small::formula::<T>(a.shape[0], k).filter(|_| settings.order == Order::Lex);
+    let together = |first: usize, out: MatMut<'_, T>| {
+        let formula = formula?;
+        let mut left = Vec::new();
+        let done = a.lend_pages(first, false, out, |start, pages, out| {
+            left.extend(
+                formula(settings, pages, out.with_nrows(shape[0])).iter().map(|at| start + at),
+            );
+            Ok(())
+        });
+        Some(done.map(|()| left))
+    };
+    let quiet = settings.quiet();
+    let alone = |at, out: MatMut<'_, T>| additive::compound(&quiet, a.get(at), k, out);
+    fill(settings, out, shape, shape[0] * shape[1], together, alone)
+}
+
+/// The same for the compound, or else the adjugate. Any doubts go to `doubts`.
 pub fn compounds<T: Scalar>(
     settings: &Settings,
     a: Matrices<'_, '_, T>,
     k: usize,
+    is_adjugate: bool,
     out: MatMut<'_, T>,
     doubts: Option<&mut Doubts>,
 ) -> Result<()> {
     let [n, m] = a.shape;
     let [nrows, ncols] = compound_shape(settings, &a, k)?;
-    let small =
-        if settings.exact { None } else { Stack::new::<T>(settings, Shape { n: m, m: n, k })? };
+    let order = if is_adjugate { n.saturating_sub(k) } else { k };
+    let plan =
+        Plan::new::<T>(Shape { n, m, k: order }, settings.order, is_adjugate, doubts.is_some());
+    let plan = plan.filter(|_| !settings.exact);
     let quiet = settings.quiet();
-    let cautions =
-        |at, result: MatRef<'_, T>| forward::cautions_given(&quiet, (a.get)(at), k, result, false);
     let first_doubt = AtomicUsize::new(if doubts.is_some() { a.len } else { 0 });
     let judge = |at, result: MatRef<'_, T>| {
-        if at < first_doubt.load(Relaxed) && !cautions(at, result)?.is_empty() {
+        if at < first_doubt.load(Relaxed)
+            && !forward::cautions_given(&quiet, a.get(at), k, result, is_adjugate)?.is_empty()
+        {
             first_doubt.fetch_min(at, Relaxed);
         }
         Ok(())
     };
     let together = |first: usize, mut out: MatMut<'_, T>| {
-        let transposed = |at| settings.order.view((a.get)(first + at)).transposed();
-        small.as_ref().map(|small| {
-            let lex = out.reborrow();
-            let lex = if settings.order == Order::Colex { lex.upside_down() } else { lex };
-            let left = small::batch::compounds(small, &transposed, lex)?;
+        plan.as_ref().map(|plan| {
+            let left = match T::IS_COMPLEX {
+                false => in_doubles::<T, f64>(plan, a, first, out.reborrow()),
+                true => in_doubles::<T, Complex64>(plan, a, first, out.reborrow()),
+            }?;
             for at in left.doubtful {
                 // SAFETY: a doubtful one has been written.
                 let result = unsafe { out.column_as(at, [ncols, nrows]).written() };
@@ -99,16 +194,45 @@ pub fn compounds<T: Scalar>(
         })
     };
     let alone = |at, mut out: MatMut<'_, T>| {
-        forward::compound(&quiet, (a.get)(at), k, out.reborrow())?;
+        let compute = if is_adjugate { forward::adjugate } else { forward::compound };
+        compute(&quiet, a.get(at), k, out.reborrow())?;
         // SAFETY: that has written every entry.
         judge(at, unsafe { out.written() })
     };
     fill(settings, out, [nrows, ncols], nrows * ncols, together, alone)?;
     let first = first_doubt.into_inner();
     if let Some(doubts) = doubts.filter(|_| first < a.len) {
-        *doubts = Some((first, forward::cautions(&quiet, (a.get)(first), k)?));
+        *doubts = Some((first, forward::cautions(&quiet, a.get(first), order)?));
     }
     Ok(())
+}
+
+/// The minors of the matrices from `first` on. Singles are widened to `W` and back, a few at a time.
+fn in_doubles<T: Scalar, W: Scalar>(
+    plan: &Plan,
+    a: Matrices<'_, '_, T>,
+    first: usize,
+    out: MatMut<'_, T>,
+) -> Result<Left> {
+    let is_single = T::DIGITS < W::DIGITS;
+    let [mut entries, mut minors] = [Vec::new(), Vec::new()];
+    let mut left = Left::default();
+    a.lend_pages(first, is_single, out, |start, pages, mut out| {
+        let more = if is_single {
+            entries.clear();
+            entries.extend(pages.iter().map(|x| W::narrow(x.widen())));
+            minors.resize(out.nrows() * out.ncols(), W::zero());
+            let more = in_lanes::compounds(plan, &entries, MatMut::over(&mut minors, out.nrows()))?;
+            out.fill_from(minors.iter().map(|x| T::narrow(x.widen()) + T::zero()));
+            more
+        } else {
+            in_lanes::compounds(plan, pages, out)?
+        };
+        left.unwritten.extend(more.unwritten.iter().map(|at| start + at));
+        left.doubtful.extend(more.doubtful.iter().map(|at| start + at));
+        Ok(())
+    })?;
+    Ok(left)
 }
 
 /// Writes the gradient of Σ w·C_k(A) for pair j, row after row, into column j of `out`.
@@ -122,18 +246,18 @@ pub fn gradients<T: Scalar>(
     gradient::check_weights(a.shape, k, w.shape)?;
     let [n, m] = a.shape;
     let in_lanes = settings.order == Order::Lex && !settings.exact;
-    let small = if in_lanes { Stack::new::<T>(settings, Shape { n: m, m: n, k })? } else { None };
+    let small = if in_lanes { Stack::new(settings, Shape { n: m, m: n, k })? } else { None };
     let quiet = settings.quiet();
     let together = |first: usize, out: MatMut<'_, T>| {
-        let [a, w] = [a, w].map(|x| move |at| (x.get)(first + at).transposed());
+        let [a, w] = [a, w].map(|x| move |at| x.get(first + at).transposed());
         small.as_ref().map(|small| gradient::small::gradients(small, &a, &w, out))
     };
     let alone = |at, out: MatMut<'_, T>| {
         gradient::compound_gradient(
             Context { settings: &quiet, backend },
-            (a.get)(at),
+            a.get(at),
             k,
-            (w.get)(at),
+            w.get(at),
             out,
         )
     };

@@ -85,12 +85,13 @@ fn a_batch<T: Scalar>(
     let a: Vec<Matrix<T>> = (0..LEN).map(&mut one).collect();
     let shape = exact_compound(&a[0], k).shape();
     let w = random.gaussian::<T>(shape[0], shape[1]);
-    let all_a = batch::Matrices { len: LEN, shape: [4, 5], get: &|at| a[at].view() };
-    let all_w = batch::Matrices { len: LEN, shape, get: &|_| w.view() };
+    let all_a =
+        batch::Matrices { len: LEN, shape: [4, 5], source: &|at: usize| a[at].view(), pages: None };
+    let all_w = batch::Matrices { len: LEN, shape, source: &|_: usize| w.view(), pages: None };
     let [minors, gradients] = set.run(&["compounds", "gradients"], || {
         [
             filled([shape[0] * shape[1], LEN], |out| {
-                batch::compounds(&settings(), all_a, k, out, None)
+                batch::compounds(&settings(), all_a, k, false, out, None)
             }),
             filled([20, LEN], |out| batch::gradients(&settings(), &Faer, [all_a, all_w], k, out)),
         ]

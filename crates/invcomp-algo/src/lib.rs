@@ -6,6 +6,7 @@ pub mod additive;
 mod apply;
 pub mod batch;
 mod call;
+mod comparison;
 mod dense;
 pub mod exact;
 mod fit;
@@ -24,6 +25,7 @@ mod simd;
 
 pub use apply::apply;
 pub use call::*;
+pub use comparison::{Comparison, compare};
 pub use fit::{Nearest, Stop};
 pub use forward::{
     Blocks, adjugate, cautions as compound_cautions, cautions_given, compound, compound_in_blocks,

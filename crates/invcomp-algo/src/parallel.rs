@@ -125,13 +125,25 @@ pub(crate) fn map_panels_of<'a, T: Scalar, R: Send>(
     m: MatRef<'a, T>,
     work: impl Fn(usize, MatRef<'a, T>) -> Result<R> + Send + Sync,
 ) -> Result<Vec<R>> {
-    // A small matrix would spend longer on the lists of jobs than on its work.
-    if (1..=width).contains(&m.ncols()) {
-        settings.checkpoint()?;
-        return Ok(vec![work(0, m)?]);
-    }
     let firsts = (0..m.ncols()).step_by(width);
     map(settings, stage, firsts, |first| {
         work(first, m.columns(first..m.ncols().min(first + width)))
     })
+}
+
+/// The same, with the results joined in order. A single panel takes no allocation.
+pub(crate) fn reduce_panels<'a, T: Scalar, R: Send>(
+    width: usize,
+    settings: &Settings,
+    stage: &'static str,
+    m: MatRef<'a, T>,
+    work: impl Fn(usize, MatRef<'a, T>) -> Result<R> + Send + Sync,
+    join: impl Fn(R, R) -> R,
+) -> Result<R> {
+    if m.ncols() <= width {
+        settings.checkpoint()?;
+        return work(0, m);
+    }
+    let results = map_panels_of(width, settings, stage, m, work)?;
+    Ok(results.into_iter().reduce(join).expect("there are several panels"))
 }

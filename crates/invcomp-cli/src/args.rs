@@ -61,6 +61,13 @@ Exit status: 1 if --missing, --robust or --sigma is given and A is not determine
   invcomp check M.csv
   invcomp check M.csv -k 2 --tol 1e-4 --json")]
     Check(CheckArgs),
+    /// Inverts M with each method on each backend that is built in, and times that
+    #[command(after_help = "Examples:
+  invcomp compare M.npy -k 3
+  invcomp compare measured.csv -k 2 --tol 1e-4 --json
+
+Exit status: 1 if no method finds an A.")]
+    Compare(CompareArgs),
     /// The k-th additive compound of a square A; for k = 2 in colex order, the bialternate product
     #[command(after_help = "Examples:
   invcomp additive A.csv -k 3 --sparse -o M.mtx
@@ -214,6 +221,24 @@ pub(crate) struct CheckArgs {
     pub(crate) solving: Solving,
     #[command(flatten)]
     pub(crate) judging: Judging,
+}
+
+#[derive(Args)]
+pub(crate) struct CompareArgs {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// The order: the size of the minors
+    #[arg(short)]
+    pub(crate) k: usize,
+    /// Print one JSON object on standard output
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Look for a complex A, even if M is real
+    #[arg(long)]
+    pub(crate) complex: bool,
+    /// The largest relative residual to accept [default: 1.5e-8, or 3.5e-4 in single precision]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub(crate) tol: Option<f64>,
 }
 
 #[derive(Args)]

@@ -2,6 +2,7 @@
 
 mod args;
 mod backend;
+mod compare;
 mod failure;
 mod forward;
 mod input;
@@ -42,6 +43,7 @@ fn main() -> ExitCode {
         Command::Invert(args) => inverse::invert(&args),
         Command::Nearest(args) => nearest::run(&args),
         Command::Check(args) => inverse::check(&args),
+        Command::Compare(args) => compare::run(&args),
         Command::Signs(args) => signs::run(&args),
         Command::Realize(args) => realize::run(&args),
         Command::LogNorm(args) => log_norm::run(&args),

@@ -1,6 +1,6 @@
 //! NumPy's arrays as stacks of borrowed matrices.
 
-use invcomp::{Faer, LinalgBackend, MatRef, Scalar};
+use invcomp::{Faer, LinalgBackend, MatRef, Matrices, Scalar};
 use numpy::ndarray::{ArrayView2, Axis, ShapeBuilder};
 use numpy::{Element, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -88,6 +88,25 @@ impl<T: Number> Stack<T> {
         // SAFETY: each index is within its axis, the entries are aligned, and `self` holds the array.
         // That nothing changes it during a call is up to the caller, as the manual says.
         unsafe { MatRef::from_raw_parts(self.start(at), self.shape, self.strides) }
+    }
+
+    pub(crate) fn lend<R>(&self, work: impl FnOnce(Matrices<'_, '_, T>) -> R) -> R {
+        work(Matrices {
+            len: self.len(),
+            shape: self.shape,
+            source: &|at| self.get(at),
+            pages: self.pages(),
+        })
+    }
+
+    /// All entries, if they lie in C order with no gaps.
+    fn pages(&self) -> Option<&[T]> {
+        let inner = [1, 0].map(|axis| (self.shape[axis], self.strides[axis]));
+        let len = inner.iter().chain(&self.axes).try_fold(1, |len: usize, &(count, stride)| {
+            (count == 1 || count > 1 && stride == len as isize).then(|| len * count)
+        })?;
+        // SAFETY: these are the entries of `get`.
+        Some(unsafe { std::slice::from_raw_parts(self.first, len) })
     }
 
     /// The same as ndarray's view, for results in NumPy's usual order.

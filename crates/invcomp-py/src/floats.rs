@@ -138,16 +138,25 @@ fn compute<T: Number>(
     let len = stacks[0].len();
     let is_one = stacks[0].axes.is_empty();
     Ok(match (operation, stacks) {
-        (Operation::Compound, [a]) if is_one => {
-            let result = solver.compound(&a.view(0), k)?;
-            let cautions = solver.cautions_given(a.get(0), k, result.as_mat_ref(), false)?;
+        (Operation::Compound | Operation::Adjugate, [a]) if is_one => {
+            let is_adjugate = operation == Operation::Adjugate;
+            let compute = if is_adjugate { Solver::adjugate } else { Solver::compound };
+            let result = compute(solver, &a.view(0), k)?;
+            let cautions = solver.cautions_given(a.get(0), k, result.as_mat_ref(), is_adjugate)?;
             Outcome::Rows(result, cautions)
         }
-        (Operation::Compound, [a]) => {
+        (Operation::Additive, [a]) if is_one => {
+            Outcome::Rows(solver.additive_compound(&a.view(0), k)?, Vec::new())
+        }
+        (Operation::Compound | Operation::Adjugate, [a]) => {
+            let is_adjugate = operation == Operation::Adjugate;
             let mut doubts = None;
             let batch =
-                solver.compound_batch_with_doubts(len, |at| a.get(at), k, Some(&mut doubts))?;
+                a.lend(|all| solver.minors_of_each(all, k, is_adjugate, Some(&mut doubts)))?;
             Outcome::Batch(batch, doubts)
+        }
+        (Operation::Additive, [a]) => {
+            Outcome::Batch(a.lend(|all| solver.additive_compound_of_each(all, k))?, None)
         }
         (Operation::Gradient, [a, w]) if is_one => {
             Outcome::Columns(solver.compound_gradient(&a.get(0), k, &w.get(0))?)
@@ -187,12 +196,6 @@ fn add_row<T: Number>(
     let is_alone = stacks[0].axes.is_empty();
     let family = |v: &Stack<T>| Family::<Matrix<T>>::new(first, &v.get(at));
     match (operation, stacks) {
-        (Operation::Additive, [a]) => table.push_array(solver.additive_compound(&a.view(at), k)?),
-        (Operation::Adjugate, [a]) => {
-            let result = solver.adjugate(&a.view(at), k)?;
-            table.note(at, solver.cautions_given(*first, k, result.as_mat_ref(), true)?);
-            table.push_array(result);
-        }
         (Operation::Apply, [_, x]) => table.push_array(solver.apply(first, k, &x.view(at))?),
         (Operation::ApplyAdditive, [_, x]) => {
             table.push_array(solver.apply_additive(first, k, &x.view(at))?)

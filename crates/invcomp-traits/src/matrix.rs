@@ -242,7 +242,12 @@ impl<T: Scalar> Sub for &Matrix<T> {
 impl<T: Scalar> MatRef<'_, T> {
     /// An owned copy.
     pub fn to_matrix(self) -> Matrix<T> {
-        Matrix::from_fn(self.nrows(), self.ncols(), |i, j| self.get(i, j))
+        let [nrows, ncols] = self.shape();
+        let mut data = Vec::with_capacity(nrows * ncols);
+        for j in 0..if nrows == 0 { 0 } else { ncols } {
+            data.extend((0..nrows).map(|i| self.get(i, j)));
+        }
+        Matrix { data, nrows, ncols }
     }
 }
 

@@ -161,6 +161,17 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         })
     }
 
+    /// The same entries, which must all be adjacent, as columns of this length.
+    pub fn with_nrows(self, len: usize) -> Self {
+        let [nrows, ncols] = self.grid.shape;
+        assert!(self.grid.strides == [1, nrows as isize]);
+        Self::on(Grid {
+            shape: [len, nrows * ncols / len],
+            strides: [1, len as isize],
+            ..self.grid
+        })
+    }
+
     #[inline(always)]
     pub fn transposed(self) -> Self {
         Self::on(self.grid.transposed())
@@ -216,6 +227,15 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         } else {
             (0..nrows).for_each(|i| (0..ncols).for_each(|j| self.set(i, j, entry(i, j))));
         }
+    }
+
+    /// Writes every entry, column after column. All must be adjacent in memory.
+    #[inline]
+    pub fn fill_from(&mut self, entries: impl ExactSizeIterator<Item = T>) {
+        let [nrows, ncols] = self.grid.shape;
+        assert!(self.grid.strides == [1, nrows as isize] && entries.len() == nrows * ncols);
+        // SAFETY: these places are the entries, which are ours to write.
+        entries.zip(0..nrows * ncols).for_each(|(x, at)| unsafe { self.grid.ptr.add(at).write(x) });
     }
 
     pub fn copy_from(&mut self, source: MatRef<'_, T>) {

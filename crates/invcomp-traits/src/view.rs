@@ -216,6 +216,16 @@ impl<'a, T: Scalar> MatRef<'a, T> {
             .then(|| unsafe { std::slice::from_raw_parts(self.grid.run(0, j, len), len) })
     }
 
+    /// Fills `to` with the entries, row after row. For a small matrix, one loop has less to set up than two.
+    #[inline(always)]
+    pub fn copy_rows(self, to: &mut [T]) {
+        let (mut i, mut j) = (0, 0);
+        for x in to {
+            *x = self.get(i, j);
+            (i, j) = if j + 1 < self.ncols() { (i, j + 1) } else { (i + 1, 0) };
+        }
+    }
+
     /// The entries, column after column.
     pub fn entries(self) -> impl Iterator<Item = T> + Clone + 'a {
         let ncols = if self.nrows() == 0 { 0 } else { self.ncols() };

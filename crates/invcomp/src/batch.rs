@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
-use invcomp_algo::{batch as algo, require};
+use invcomp_algo::batch::{self as algo, Matrices};
+use invcomp_algo::{require, side};
 use invcomp_traits::{MatMut, build_vec, probe};
 
-use crate::{AsMatrix, DefaultBackend, Error, Inverse, LinalgBackend, MatRef, Scalar, Solver};
+use crate::{
+    AsBatch, AsMatrix, DefaultBackend, Error, Inverse, LinalgBackend, MatRef, Scalar, Solver,
+};
 
 /// Matrices of one shape in one array: one after another, and each row after row.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,7 +84,7 @@ impl<'a, T: Scalar> IntoIterator for &'a Batch<T> {
 }
 
 /// The compounds of matrices of one shape. The work is planned once and spread over threads, and
-/// small matrices get one vector lane each. A failure is [`Error::InBatch`].
+/// small matrices get one vector lane each. A failure is [`Error::InBatch`]. [`compounds`] also takes an `Array3`.
 ///
 /// ```
 /// let matrices: Vec<_> = (0..1000).map(|t| invcomp::Matrix::from_fn(4, 4, |i, j| (t + i * j) as f64)).collect();
@@ -92,6 +95,41 @@ impl<'a, T: Scalar> IntoIterator for &'a Batch<T> {
 /// ```
 pub fn compound_batch<M: AsMatrix + Sync>(a: &[M], k: usize) -> Result<Batch<M::Scalar>, Error> {
     Solver::new(()).compound_batch(a, k)
+}
+
+/// [`compound_batch`] for any [`AsBatch`]. An `Array3` in its standard layout is read where it lies, and gives an `Array3`.
+///
+/// ```
+/// # #[cfg(feature = "ndarray")] {
+/// let poses = ndarray::Array3::from_shape_fn((1000, 4, 4), |(t, i, j)| (t + i * j) as f64);
+/// assert_eq!(invcomp::compounds(&poses, 2)?.dim(), (1000, 6, 6));
+/// # }
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn compounds<A: AsBatch + ?Sized>(a: &A, k: usize) -> Result<A::Owned, Error> {
+    Solver::new(()).compounds(a, k)
+}
+
+/// The [`adjugate`](crate::adjugate) of each matrix, as [`compounds`] does it.
+///
+/// ```
+/// let a = invcomp::MatRef::row_major(&[1.0, 2.0, 3.0, 4.0], 2, 2)?;
+/// assert_eq!(invcomp::adjugates(&[a, a], 1)?.as_slice()[4..], [4.0, -2.0, -3.0, 1.0]);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn adjugates<A: AsBatch + ?Sized>(a: &A, k: usize) -> Result<A::Owned, Error> {
+    Solver::new(()).adjugates(a, k)
+}
+
+/// The [`additive_compound`](crate::additive_compound) of each matrix, as [`compounds`] does it.
+///
+/// ```
+/// let jacobians = vec![invcomp::Matrix::<f64>::identity(3); 5];
+/// assert_eq!(invcomp::additive_compounds(&jacobians, 3)?.into_vec(), [3.0; 5]);
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn additive_compounds<A: AsBatch + ?Sized>(a: &A, k: usize) -> Result<A::Owned, Error> {
+    Solver::new(()).additive_compounds(a, k)
 }
 
 /// [`compound_gradient`](crate::compound_gradient) for each A and its w, as [`compound_batch`] does it.
@@ -144,25 +182,59 @@ impl<B> Solver<B> {
         a: impl Fn(usize) -> MatRef<'a, T> + Sync,
         k: usize,
     ) -> Result<Batch<T>, Error> {
-        self.compound_batch_with_doubts(len, a, k, None)
+        algo::of_one_shape(len, a, |a| self.minors_of_each(a, k, false, None))
     }
 
-    /// The same, and the first matrix that has [`Self::compound_cautions`].
-    #[doc(hidden)]
-    pub fn compound_batch_with_doubts<'a, T: Scalar>(
+    /// See [`compounds`].
+    pub fn compounds<A: AsBatch + ?Sized>(&self, a: &A, k: usize) -> Result<A::Owned, Error> {
+        a.lend(|a| self.minors_of_each(a, k, false, None))
+    }
+
+    /// See [`adjugates`].
+    pub fn adjugates<A: AsBatch + ?Sized>(&self, a: &A, k: usize) -> Result<A::Owned, Error> {
+        a.lend(|a| self.minors_of_each(a, k, true, None))
+    }
+
+    /// See [`additive_compounds`].
+    pub fn additive_compounds<A: AsBatch + ?Sized>(
         &self,
-        len: usize,
-        a: impl Fn(usize) -> MatRef<'a, T> + Sync,
+        a: &A,
         k: usize,
+    ) -> Result<A::Owned, Error> {
+        a.lend(|a| self.additive_compound_of_each(a, k))
+    }
+
+    /// The compounds or else the adjugates, and the first matrix that has [`Self::compound_cautions`].
+    #[doc(hidden)]
+    pub fn minors_of_each<T: Scalar>(
+        &self,
+        a: Matrices<'_, '_, T>,
+        k: usize,
+        is_adjugate: bool,
         doubts: Option<&mut algo::Doubts>,
     ) -> Result<Batch<T>, Error> {
-        algo::of_one_shape(len, a, |a| {
-            let shape = algo::compound_shape(&self.settings, &a, k)?;
-            // SAFETY: it writes every entry.
-            unsafe {
-                Batch::build(len, shape, |out| algo::compounds(&self.settings, a, k, out, doubts))
-            }
-        })
+        if is_adjugate {
+            side(a.shape, "the adjugate")?;
+        }
+        let shape = algo::compound_shape(&self.settings, &a, k)?;
+        let fill =
+            |out: MatMut<'_, T>| algo::compounds(&self.settings, a, k, is_adjugate, out, doubts);
+        // SAFETY: it writes every entry.
+        unsafe { Batch::build(a.len, shape, fill) }
+    }
+
+    #[doc(hidden)]
+    pub fn additive_compound_of_each<T: Scalar>(
+        &self,
+        a: Matrices<'_, '_, T>,
+        k: usize,
+    ) -> Result<Batch<T>, Error> {
+        side(a.shape, "the additive compound")?;
+        let shape = algo::compound_shape(&self.settings, &a, k)?;
+        // SAFETY: it writes every entry.
+        unsafe {
+            Batch::build(a.len, shape, |out| algo::additive_compounds(&self.settings, a, k, out))
+        }
     }
 
     /// See [`compound_gradient_batch`].

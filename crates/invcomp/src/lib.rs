@@ -17,6 +17,7 @@
 //!
 //! Rows and columns of a compound follow the lexicographic order of their [`IndexSets`].
 //! [`Solver::exact`] rounds each minor of floats only once, and [`exact`] computes with no error.
+//! [`fixed`] is for small matrices in a hot loop.
 //!
 //! | Feature | Matrices | Backend |
 //! |---|---|---|
@@ -36,30 +37,38 @@
 
 pub mod backend;
 mod batch;
+mod comparison;
 pub mod exact;
 mod functions;
 mod inverse;
 mod measured;
 mod native;
+mod native_batch;
 mod positivity;
 mod solver;
 
 pub use backend::LinalgBackend;
-pub use batch::{Batch, BatchIter, compound_batch, compound_gradient_batch, invert_batch};
+pub use batch::{
+    Batch, BatchIter, additive_compounds, adjugates, compound_batch, compound_gradient_batch,
+    compounds, invert_batch,
+};
+pub use comparison::compare;
 pub use functions::*;
 pub use invcomp_algo::additive::{AdditiveInverse, Sparse};
 pub use invcomp_algo::positivity::{
     AllSigns, Realization, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses,
 };
 pub use invcomp_algo::{
-    Caution, Doubt, Error, IndexSets, Measurement, Method, Minor, Nearest, Norm, Order, Outlier,
-    Progress, Reason, Recovery, Rejection, Report, Stop, Verify, binomial, fitting_shapes,
+    Caution, Comparison, Doubt, Error, IndexSets, Measurement, Method, Minor, Nearest, Norm, Order,
+    Outlier, Progress, Reason, Recovery, Rejection, Report, Stop, Verify, binomial, fitting_shapes,
 };
 #[doc(hidden)]
-pub use invcomp_algo::{MAX_ITERATIONS, SIZE_LIMIT, fields};
+pub use invcomp_algo::{MAX_ITERATIONS, SIZE_LIMIT, batch::Matrices, fields};
 /// *Needs the feature `faer`.*
 #[cfg(feature = "faer")]
 pub use invcomp_faer::Faer;
+#[doc(inline)]
+pub use invcomp_fixed as fixed;
 /// *Needs the feature `lapack`.*
 #[cfg(feature = "lapack")]
 pub use invcomp_lapack::Lapack;
@@ -79,6 +88,7 @@ pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scal
 pub use inverse::{Family, Inverse};
 pub use measured::nearest_measured;
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
+pub use native_batch::AsBatch;
 pub use positivity::{all_signs, is_totally_positive, log_norm, realize, signs};
 pub use solver::Solver;
 

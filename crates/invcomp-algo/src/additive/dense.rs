@@ -2,9 +2,10 @@
 
 use invcomp_traits::{Complex64, MatMut, MatRef, Matrix, Scalar};
 
+use super::small;
 use super::terms::fill_column;
 use crate::call::{Error, Result, Settings};
-use crate::dense::{nearest_integer, scan};
+use crate::dense::{is_whole, scan};
 use crate::exact::{self, dyadic};
 use crate::index::{IndexSets, side};
 use crate::ring::{Ring, floats, operators};
@@ -16,14 +17,23 @@ pub fn compound<T: Scalar>(
     k: usize,
     out: MatMut<'_, T>,
 ) -> Result<()> {
-    let sets = IndexSets::new(side(a.shape(), "the additive compound")?, k)?;
-    scan::largest(settings, a)?;
+    let n = side(a.shape(), "the additive compound")?;
+    let given = a;
     let a = settings.order.view(a);
     let out = settings.order.target(out);
-    let (a, out) =
+    let (a, mut out) =
         if out.strides()[0].abs() == 1 { (a, out) } else { (a.transposed(), out.transposed()) };
+    if small::compound(settings, a, k, &mut out) {
+        return settings.checkpoint();
+    }
+    scan::largest(settings, given)?;
+    if k == 0 || k > n {
+        out.fill_with(|_, _| T::zero());
+        return Ok(());
+    }
+    let sets = IndexSets::new(n, k)?;
+    let exact_sums = needs_exact_sums(settings, a);
     let a = a.to_matrix();
-    let exact_sums = needs_exact_sums(settings, &a);
     let mut column = vec![T::zero(); sets.len()];
     for (col, mut out) in out.panels(1).enumerate() {
         settings.checkpoint()?;
@@ -40,10 +50,10 @@ pub fn compound<T: Scalar>(
 }
 
 /// Whether the diagonal must be rounded only once, and adding in floating point may not do that.
-pub(super) fn needs_exact_sums<T: Scalar>(settings: &Settings, a: &Matrix<T>) -> bool {
-    let diagonal = || (0..a.nrows()).map(|i| a[(i, i)]);
+pub(super) fn needs_exact_sums<T: Scalar>(settings: &Settings, a: MatRef<'_, T>) -> bool {
+    let diagonal = || (0..a.nrows()).map(|i| a.get(i, i));
     let too_long = diagonal().map(T::size).sum::<f64>() >= 1.0.ldexp(T::DIGITS);
-    settings.exact || (too_long && diagonal().all(|x| x == nearest_integer(x)))
+    settings.exact || (too_long && diagonal().all(is_whole))
 }
 
 /// The sum of these entries of the diagonal, rounded once.

@@ -7,6 +7,7 @@ mod dense;
 mod heaviest;
 mod inverse;
 mod log_norm;
+pub(crate) mod small;
 mod sparse;
 mod terms;
 

@@ -54,7 +54,7 @@ impl<T: Scalar> Rows<T> {
         let a = settings.order.view(a).to_matrix();
         let nonzero =
             (0..n).map(|i| (0..n).filter(|&j| j != i && !a[(i, j)].is_zero()).collect()).collect();
-        let exact_sums = needs_exact_sums(settings, &a);
+        let exact_sums = needs_exact_sums(settings, a.view());
         Ok(Self {
             a,
             order: settings.order,
@@ -75,7 +75,7 @@ impl<T: Scalar> Rows<T> {
         }
         let first =
             self.order.position(rows.start, len).min(self.order.position(rows.end - 1, len));
-        let mut here = Neighbours::new(&self.sets, self.sets.set(first));
+        let mut here = Neighbours::new(&self.sets, &self.sets.set(first));
         let mut entries = Vec::new();
         let mut inside = vec![false; n];
         for row in (first..first + rows.len()).map(|row| self.order.position(row, len)) {
@@ -92,7 +92,7 @@ impl<T: Scalar> Rows<T> {
             let outside = (2 * set.len() > n).then(|| complement(set, n));
             for (p, &i) in set.iter().enumerate() {
                 let shorter =
-                    outside.as_ref().filter(|outside| outside.len() < self.nonzero[i].len());
+                    outside.as_deref().filter(|outside| outside.len() < self.nonzero[i].len());
                 for &j in shorter
                     .unwrap_or(&self.nonzero[i])
                     .iter()

@@ -12,7 +12,7 @@ pub(super) fn for_each_term(
     col: usize,
     mut visit: impl FnMut(usize, usize, usize, bool),
 ) {
-    let neighbours = Neighbours::new(sets, sets.set(col));
+    let neighbours = Neighbours::new(sets, &sets.set(col));
     let set = &neighbours.set;
     let outside = complement(set, n);
     for (p, &j) in set.iter().enumerate() {

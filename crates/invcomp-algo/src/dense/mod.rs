@@ -17,6 +17,7 @@ pub(crate) use eigenvalues::{direct_sum, eigenvalues, mean_diagonal, shifted};
 pub(crate) use elimination::{determinant, divide, eliminate, givens, inverse, subtract};
 pub(crate) use hermitian::hermitian_eigenvalues;
 pub(crate) use sizes::{
-    are_integers, hadamard, is_extreme, line_sizes, log2_hadamard, log2_norm, nearest_integer,
+    are_integers, are_within, hadamard, is_extreme, is_whole, line_sizes, log2_hadamard, log2_norm,
+    nearest_integer,
 };
 pub(crate) use units::Units;

@@ -36,16 +36,19 @@ pub(crate) fn largest<T: Scalar>(settings: &Settings, m: MatRef<'_, T>) -> Resul
         return Ok(Largest::NONE);
     }
     let by_rows = is_stored_by_rows(m);
-    let panels = parallel::map_panels(
+    let m = if by_rows { m.transposed() } else { m };
+    let in_panel = |first, panel| {
+        let found = largest_in(panel);
+        Ok(Largest { col: first + found.col, ..found })
+    };
+    let Largest { size, row, col } = parallel::reduce_panels(
+        parallel::job_width(m.nrows()),
         settings,
         "scanning",
-        if by_rows { m.transposed() } else { m },
-        |first, panel| {
-            let found = largest_in(panel);
-            Ok(Largest { col: first + found.col, ..found })
-        },
+        m,
+        in_panel,
+        Largest::max,
     )?;
-    let Largest { size, row, col } = panels.into_iter().fold(Largest::NONE, Largest::max);
     let (row, col) = if by_rows { (col, row) } else { (row, col) };
     if size.is_finite() {
         Ok(Largest { size, row, col })

@@ -9,9 +9,28 @@ pub(crate) fn nearest_integer<T: Scalar>(x: T) -> T {
     T::narrow(invcomp_traits::Complex64::new(z.re.round(), z.im.round())) + T::zero()
 }
 
+/// Whether x is a (Gaussian) integer. Rounding would be a call on most targets.
+#[inline(always)]
+pub(crate) fn is_whole<T: Scalar>(x: T) -> bool {
+    let is_whole = |x: f64| x as i64 as f64 == x || x.abs() >= 1.0.ldexp(53);
+    is_whole(x.widen().re) && (!T::IS_COMPLEX || is_whole(x.widen().im))
+}
+
 #[inline(always)]
 pub(crate) fn are_integers<T: Scalar>(entries: &[T]) -> bool {
-    entries.iter().all(|&x| nearest_integer(x) == x)
+    entries.iter().all(|&x| is_whole(x))
+}
+
+/// Whether the size of each entry is 0 or lies between these two. A NaN does not.
+#[inline(always)]
+pub(crate) fn are_within<T: Scalar>(entries: &[T], least: f64, most: f64) -> bool {
+    let mut are_within = true;
+    for x in entries.iter().map(|x| x.widen()) {
+        let [re, im] = [x.re.abs(), if T::IS_COMPLEX { x.im.abs() } else { 0.0 }];
+        are_within &=
+            (re <= most) & (im <= most) & ((re >= least) | (im >= least) | (re + im == 0.0));
+    }
+    are_within
 }
 
 /// log₂ of Hadamard's bound on the k×k minors.
@@ -22,6 +41,10 @@ pub(crate) fn log2_hadamard<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
 /// Whether the units of A's rows and columns span over half the exponent range. A vector scaled
 /// as a whole could then lose entries to underflow.
 pub(crate) fn is_extreme<T: Scalar>(a: &Matrix<T>) -> bool {
+    let bits = T::MAX_EXP / 8;
+    if are_within(a.as_slice(), 1.0.ldexp(-bits), 1.0.ldexp(bits)) {
+        return false;
+    }
     let spread = |sizes: &[f64]| {
         let exponents = || sizes.iter().filter_map(|size| size.exponent());
         exponents().max().zip(exponents().min()).map_or(0, |(high, low)| high - low)

@@ -6,7 +6,7 @@ use super::route::{self, Demand, Method, Problem, Route};
 use super::small::{Bounds, least_clear};
 use crate::call::{Caution, Result, Settings};
 use crate::dense::scan;
-use crate::dense::{self, Units, are_integers, nearest_integer};
+use crate::dense::{self, Units, are_integers, is_whole};
 use crate::index::signed;
 
 /// [`cautions`] for a finite A whose compound or adjugate is known. They take an elimination, which a look at the
@@ -29,15 +29,14 @@ pub fn cautions_given<T: Scalar>(
     if settings.exact || k < 2 || k > n.min(m) {
         return Ok(Vec::new());
     }
-    // Integers are exact if they are short, and if not may be rounded however little they cancel.
-    let is_whole = |x: T| nearest_integer(x) == x;
     // A pass over a large result would cost more than the elimination.
     let is_largest_clear = || {
         minors.nrows() * minors.ncols() <= 4 * n * m * k
             && minors.max_size() > least_clear::<T>() * (k as f64 * a.max_size()).powi(k as i32)
     };
+    // Integers are exact if they are short, and if not may be rounded however little they cancel.
     let is_clear = match is_whole(a.get(0, 0)) && a.entries().all(is_whole) {
-        true => a.max_size() <= Bounds::new::<T>(k).largest_integer,
+        true => a.max_size() <= Bounds::new::<T>(k).exact,
         false => {
             [[false, false], [true, true], [false, true], [true, false]]
                 .into_iter()

@@ -85,6 +85,10 @@ impl<T: Scalar> Columns<T> {
     ) -> Result<()> {
         let out = if self.is_transposed { out.transposed() } else { out };
         let width = self.kernel.job_width(out.nrows());
+        if out.ncols() <= width {
+            settings.checkpoint()?;
+            return self.kernel.send(settings, first, Target::Store(out)).map(drop);
+        }
         let jobs = (first..).step_by(width).zip(out.panels(width));
         let store = |(first, out)| self.kernel.send(settings, first, Target::Store(out));
         parallel::map(settings, "computing", jobs, store).map(drop)

@@ -3,7 +3,7 @@
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use super::columns::Columns;
-use super::route::{self, Demand, Problem, Route};
+use super::route::{self, Demand, Problem};
 use super::sink::Target;
 use super::small;
 use super::sums::Sums;
@@ -49,19 +49,30 @@ pub(crate) fn compare<T: Scalar>(
     demand: Demand,
 ) -> Result<Sums> {
     let mut sums = Sums::default();
-    let add =
-        |row, col, minor| sums = sums + Sums::of(minor, signed(m.entries.get(row, col), m.negated));
     let problem = Problem::at_best(a, k, m.entries.strides(), demand);
-    if k == 2
-        && m.exponent == 0
-        && route::choose(&problem) == Route::Small
-        && small::second_compound(a, add)
+    if m.exponent == 0
+        && route::is_small(&problem)
+        && small::minors(a, k, false, Against(m, &mut sums))
     {
         return Ok(sums);
     }
     let columns = Columns::new(settings, a, problem, m.exponent)?;
     let entries = if columns.is_transposed { m.entries.transposed() } else { m.entries };
     compare_columns(settings, &columns, entries, m.factor(), None)
+}
+
+/// Compares the minors of a small matrix with M.
+struct Against<'a, T>(Scaled<'a, T>, &'a mut Sums);
+
+impl<T: Scalar> small::Take<T> for Against<'_, T> {
+    fn take<W: Scalar>(&mut self, minors: &[W], len: usize) {
+        let Scaled { entries, negated, .. } = self.0;
+        let mut sums = Sums::default();
+        small::each(minors, len, |row, col, minor| {
+            sums = sums + Sums::of(minor, signed(entries.get(row, col), negated))
+        });
+        *self.1 = sums;
+    }
 }
 
 /// The same for M without the units of the matrix whose compound it is. The exponent of M is unused.
@@ -97,7 +108,7 @@ fn compare_columns<T: Scalar>(
         columns.kernel.send(settings, first, Target::Compare(panel, scale))
     };
     let width = columns.kernel.job_width(m.nrows());
-    Ok(parallel::map_panels_of(width, settings, "verifying", m, compare)?.into_iter().sum())
+    parallel::reduce_panels(width, settings, "verifying", m, compare, |one, other| one + other)
 }
 
 /// A copy of a k-th compound without the units of the matrix whose compound it is.

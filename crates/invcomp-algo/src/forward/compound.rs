@@ -3,10 +3,10 @@
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use super::columns::Columns;
-use super::route::{self, Demand, Problem, Route};
+use super::route::{self, Demand, Problem};
 use super::small;
 use crate::call::{Error, Result, Settings};
-use crate::dense::{log2_hadamard, scan};
+use crate::dense::{are_within, log2_hadamard, scan};
 use crate::index::{checkered, side};
 use crate::parallel;
 
@@ -17,10 +17,15 @@ const BLOCK_ENTRIES: usize = 1 << 21;
 pub(crate) fn check<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<()> {
     scan::largest(settings, a)?;
     if (2..=a.nrows().min(a.ncols())).contains(&k) {
-        let smaller = |least: f64, size: f64| if size < least && size > 0.0 { size } else { least };
-        let least = a.entries().map(T::size).fold(1.0, smaller).exponent().unwrap_or(0);
         let floor = f64::from(2 - T::MAX_EXP);
-        if f64::from(least) * (k as f64) < floor
+        let least = 1.0.ldexp((2 - T::MAX_EXP) / k as i32);
+        let by_columns = if a.strides()[0].abs() == 1 { a } else { a.transposed() };
+        let is_plain = |j| {
+            by_columns.column_slice(j).is_some_and(|column| are_within(column, least, f64::MAX))
+        };
+        let is_tiny = |x: T| x.size() < least && !x.is_zero();
+        if !(0..by_columns.ncols()).all(is_plain)
+            && a.entries().any(is_tiny)
             && (f64::MIN..floor).contains(&log2_hadamard(&a.to_matrix(), k))
         {
             return Err(Error::Underflow);
@@ -59,16 +64,25 @@ pub fn compound<T: Scalar>(
 ) -> Result<()> {
     let ordered = settings.order.view(a);
     let mut out = settings.order.target(out);
-    if k == 2
-        && k <= a.nrows().min(a.ncols())
-        && route::choose(&Problem::at_best(a, k, out.strides(), Demand::of(settings)))
-            == Route::Small
-        && small::second_compound(ordered, |row, col, minor| out.set(row, col, minor + T::zero()))
-    {
-        return Ok(());
+    if store_small(settings, ordered, k, false, &mut out) {
+        return settings.checkpoint();
     }
     check(settings, a, k)?;
     store(settings, ordered, k, 0, out)
+}
+
+/// Does the same for A, or for A with the signs of a checkerboard, and returns true, if the small route takes it.
+#[inline]
+fn store_small<T: Scalar>(
+    settings: &Settings,
+    a: MatRef<'_, T>,
+    k: usize,
+    is_checkered: bool,
+    out: &mut MatMut<'_, T>,
+) -> bool {
+    (1..=a.nrows().min(a.ncols())).contains(&k)
+        && route::is_small(&Problem::at_best(a, k, out.strides(), Demand::of(settings)))
+        && small::minors(a, k, is_checkered, out)
 }
 
 /// 2^exponent·C_k(A) in lexicographic order, for a finite A.
@@ -80,7 +94,10 @@ pub(crate) fn owned<T: Scalar>(
 ) -> Result<Matrix<T>> {
     let [nrows, ncols] = settings.result_shape::<T>((a.nrows(), k), (a.ncols(), k))?;
     let mut out = Matrix::try_zeros(nrows, ncols)?;
-    store(settings, a, k, exponent, MatMut::of(&mut out).unwritten())?;
+    let mut entries = MatMut::of(&mut out).unwritten();
+    if exponent != 0 || !store_small(settings, a, k, false, &mut entries) {
+        store(settings, a, k, exponent, entries)?;
+    }
     Ok(out)
 }
 
@@ -122,10 +139,10 @@ fn row_blocks<T: Scalar, E: From<Error>>(
     } else if k < 2 {
         let one = Matrix::identity(1);
         return sink(if k == 1 { a } else { one.view() });
-    } else if nrows == 1 {
-        let mut row = Matrix::try_zeros(ncols, 1).map_err(Error::from)?;
-        compound(settings, a, k, MatMut::of(&mut row).unwritten().transposed())?;
-        return sink(row.view().transposed());
+    } else if nrows == 1 || a.nrows().max(a.ncols()) <= route::SMALL_SIDE {
+        let mut rows = Matrix::try_zeros(ncols, nrows).map_err(Error::from)?;
+        compound(settings, a, k, MatMut::of(&mut rows).unwritten().transposed())?;
+        return sink(rows.view().transposed());
     }
     let order = settings.order;
     let quiet = settings.quiet();
@@ -155,8 +172,15 @@ pub fn adjugate<T: Scalar>(
     out: MatMut<'_, T>,
 ) -> Result<()> {
     let n = side(a.shape(), "the adjugate")?;
-    check(settings, a, n.saturating_sub(k))?;
-    let Some(order) = n.checked_sub(k) else { return Ok(()) };
-    let checkered = checkered(&settings.order.view(a).to_matrix(), |x| T::zero() - x);
-    store(settings, checkered.view(), order, 0, settings.order.target(out).reversed())
+    let order = n.saturating_sub(k);
+    let ordered = settings.order.view(a);
+    let mut out = settings.order.target(out).reversed();
+    if store_small(settings, ordered.transposed(), order, true, &mut out) {
+        return settings.checkpoint();
+    }
+    check(settings, a, order)?;
+    if order == 0 {
+        return store(settings, a, 0, 0, out);
+    }
+    store(settings, checkered(&ordered.to_matrix(), |x| T::zero() - x).view(), order, 0, out)
 }

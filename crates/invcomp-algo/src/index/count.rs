@@ -13,7 +13,8 @@ pub(crate) struct Shape {
 impl Shape {
     /// The shape of A, from that of M.
     pub(crate) fn of([nrows, ncols]: [usize; 2], k: usize) -> Result<Self> {
-        Ok(Self { n: base(nrows, k, "rows")?, m: base(ncols, k, "columns")?, k })
+        let n = base(nrows, k, "rows")?;
+        Ok(Self { n, m: if ncols == nrows { n } else { base(ncols, k, "columns")? }, k })
     }
 
     /// Lexicographic and colexicographic order agree for k = 1 and k ≥ n − 1.

@@ -9,7 +9,7 @@ pub(crate) use count::{Shape, approximate_binomial, base, check_order};
 pub use count::{binomial, fitting_shapes, side};
 pub use labels::index_sets;
 pub(crate) use set::{
-    advance, checkered, complement, for_each, is_odd, is_subset, replace, signed, sums,
+    Indices, advance, checkered, complement, for_each, is_odd, is_subset, replace, signed, sums,
 };
 pub use sets::IndexSets;
 pub(crate) use sets::Neighbours;

@@ -1,9 +1,13 @@
 //! One index set: stepping, changing, and the signs of sorting.
 
 use invcomp_traits::{Matrix, try_vec};
+use smallvec::SmallVec;
 
 use super::count::binomial;
 use crate::call::Result;
+
+/// A list of indices. That of a small problem takes no allocation.
+pub(crate) type Indices = SmallVec<[usize; 4]>;
 
 /// Steps to the next subset of 0..n in lexicographic order. Returns how many of its first indices
 /// stayed, or at the last `None`, with no change.
@@ -33,7 +37,7 @@ pub(crate) fn is_subset(set: &[usize], n: usize, k: usize) -> bool {
 }
 
 /// The indices below n that are not in `set`, in order.
-pub(crate) fn complement(set: &[usize], n: usize) -> Vec<usize> {
+pub(crate) fn complement(set: &[usize], n: usize) -> Indices {
     (0..n).filter(|i| set.binary_search(i).is_err()).collect()
 }
 

@@ -1,9 +1,10 @@
 //! Numbering of index sets.
 
 use invcomp_traits::{try_filled, try_vec};
+use smallvec::SmallVec;
 
 use super::count::binomial;
-use super::set::{advance, complement, for_each, is_subset};
+use super::set::{Indices, advance, complement, for_each, is_subset};
 use crate::call::{Error, Result};
 
 /// The k-subsets of {0, …, n − 1} in lexicographic order. Set number r labels row r of a compound.
@@ -83,9 +84,13 @@ impl IndexSets {
 
     /// The set with a number that is known to be valid.
     pub(crate) fn set(&self, rank: usize) -> Vec<usize> {
+        self.elements(rank).collect()
+    }
+
+    pub(crate) fn elements(&self, rank: usize) -> impl Iterator<Item = usize> {
         let mut after = self.len - 1 - rank;
         let mut i = 0;
-        let element = |p| {
+        let element = move |p| {
             while self.later(p, i) > after {
                 i += 1;
             }
@@ -93,7 +98,7 @@ impl IndexSets {
             i += 1;
             i - 1
         };
-        (0..self.k).map(element).collect()
+        (0..self.k).map(element)
     }
 
     /// The sets that consist of `core`, which has k − 1 indices, and one more.
@@ -118,15 +123,16 @@ pub(crate) struct Extension {
 /// The sets that differ from one set in one index. Each takes a few steps, however large k is.
 pub(crate) struct Neighbours<'a> {
     sets: &'a IndexSets,
-    pub(crate) set: Vec<usize>,
+    pub(crate) set: Indices,
     /// For each t, the sum of `later` over the positions before t: as they are, if their indices move down
     /// by one position, and if they move up by one.
-    sums: Vec<[usize; 3]>,
+    sums: SmallVec<[[usize; 3]; 4]>,
 }
 
 impl<'a> Neighbours<'a> {
-    pub(crate) fn new(sets: &'a IndexSets, set: Vec<usize>) -> Self {
-        let mut neighbours = Self { sets, set, sums: Vec::with_capacity(sets.k + 1) };
+    pub(crate) fn new(sets: &'a IndexSets, set: &[usize]) -> Self {
+        let mut neighbours =
+            Self { sets, set: Indices::from_slice(set), sums: SmallVec::with_capacity(sets.k + 1) };
         neighbours.add_up();
         neighbours
     }
@@ -153,12 +159,14 @@ impl<'a> Neighbours<'a> {
 
     /// The number of the set with its index at position p replaced by i, which it does not hold, and
     /// whether sorting that takes an odd permutation.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn replaced(&self, p: usize, i: usize) -> (usize, bool) {
-        let q = self.set.partition_point(|&element| element < i) - usize::from(self.set[p] < i);
-        let sum = |way: usize, from: usize, to: usize| {
-            self.sums[to][way].wrapping_sub(self.sums[from][way])
-        };
+        let (set, sums) = (&self.set[..], &self.sums[..]);
+        // No more than n − k indices are missing below i, so for k near n the search is short.
+        let least = i.saturating_sub(self.sets.n - set.len());
+        let below = least + set[least..set.len().min(i)].partition_point(|&element| element < i);
+        let q = below - usize::from(set[p] < i);
+        let sum = |way: usize, from: usize, to: usize| sums[to][way].wrapping_sub(sums[from][way]);
         let moved = if p < q { sum(1, p + 1, q + 1) } else { sum(2, q, p) };
         let stayed = sum(0, 0, p.min(q)) + sum(0, p.max(q) + 1, self.sets.k);
         (self.sets.len - 1 - stayed - moved - self.sets.later(q, i), (p + q) % 2 == 1)

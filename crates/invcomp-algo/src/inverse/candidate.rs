@@ -100,16 +100,18 @@ pub fn roots_of_unity<T: Scalar>(k: usize) -> impl Iterator<Item = T> {
 /// Of the multiples of A by k-th roots of unity, the one whose first large entry, row by row, has
 /// the argument nearest 0, or the positive argument in a tie. "Large" is at least 1/e of the
 /// largest: a fraction that no pattern in A is likely to hit, so rounding does not flip the choice.
-pub(crate) fn principal<T: Scalar>(a: Matrix<T>, k: usize) -> Matrix<T> {
+pub(crate) fn principal<T: Scalar>(mut a: Matrix<T>, k: usize) -> Matrix<T> {
     let large = a.as_slice().iter().map(|x| x.magnitude()).fold(0.0, f64::max) / E;
     let Some(first) = a.view().transposed().entries().find(|x| x.magnitude() >= large) else {
         return a;
     };
     // Leaning anticlockwise settles the tie at ±π/k, where complex-only solutions lie.
-    let lean = Complex64::cis(-PI / (100.0 * k as f64));
+    let lean =
+        if T::IS_COMPLEX { Complex64::cis(-PI / (100.0 * k as f64)) } else { Complex64::ONE };
     let alignment = |root: &T| (first.widen() * root.widen() * lean).re;
     let root = roots_of_unity::<T>(k)
         .max_by(|x, y| alignment(x).total_cmp(&alignment(y)))
         .unwrap_or(T::one());
-    a.map(|x| x * root + T::zero())
+    a.as_mut_slice().iter_mut().for_each(|x| *x = *x * root + T::zero());
+    a
 }

@@ -1,6 +1,7 @@
 //! Gathers the evidence on a proposal, in the same way for every method, and has it judged.
 
 use invcomp_traits::{Matrix, Scalar, linalg};
+use smallvec::SmallVec;
 
 use super::candidate::{Candidate, integer_neighbour};
 use super::finding::{Finding, Trial};
@@ -49,7 +50,7 @@ struct Evidence<T> {
     standard: Standard,
     trials: Vec<Trial<T>>,
     /// Those of the trials.
-    fits: Vec<Fit>,
+    fits: SmallVec<[Fit; 4]>,
 }
 
 impl<T> Evidence<T> {
@@ -78,7 +79,7 @@ impl<T: Scalar> Inquiry<'_, T> {
             decisive: proposal.decisive,
             sampled: matches!(self.check, Check::Sampled),
         };
-        let mut evidence = Evidence { standard, trials: Vec::new(), fits: Vec::new() };
+        let mut evidence = Evidence { standard, trials: Vec::new(), fits: SmallVec::new() };
         let unique = match &proposal.unique {
             Some(multiple) => Candidate::unique(self.context, multiple, &self.anchor)?,
             None => None,
@@ -133,7 +134,7 @@ impl<T: Scalar> Inquiry<'_, T> {
         // An integer matrix whose compound is M exactly cannot be improved upon.
         if matches!(self.check, Check::Full(_))
             && !trial.fit.family
-            && self.anchor.value == dense::nearest_integer(self.anchor.value)
+            && dense::is_whole(self.anchor.value)
             && let Some(integers) = integer_neighbour(&trial.candidate.matrix, T::EPSILON)
             && self.residual(&integers, &trial, Demand::Entries)? == 0.0
         {

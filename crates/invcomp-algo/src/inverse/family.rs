@@ -52,19 +52,26 @@ pub fn contains<T: Scalar>(
     b: MatRef<'_, T>,
     tolerance: f64,
 ) -> bool {
-    let misfit = || {
-        let rows = pivot_rows(u)?;
-        let cols = pivot_rows(v)?;
-        let all = (0..u.ncols()).collect::<Vec<_>>();
-        let u = u.to_matrix();
-        let v = v.to_matrix();
-        let b = b.to_matrix();
-        // B[I, J] = U[I, :]·T·V[J, :]ᵀ.
-        let half = dense::divide(&b.select(&rows, &cols), &v.select(&cols, &all).transpose())?;
-        let t = dense::divide(&half.transpose(), &u.select(&rows, &all).transpose())?.transpose();
-        let distance = (&(&(&u * &t) * &v.transpose()) - &b).norm() / b.norm();
-        Some([distance, (dense::determinant(t).value::<T>() - T::one()).magnitude()])
-    };
-    let comparable = (b.nrows(), b.ncols()) == (u.nrows(), v.nrows()) && b.max_size().is_finite();
-    comparable && misfit().is_some_and(|errors| errors.iter().all(|&error| error <= tolerance))
+    misfit(u, v, b).is_some_and(|misfit| misfit <= tolerance)
+}
+
+/// The larger of those two. `None` if B cannot be compared.
+pub(crate) fn misfit<T: Scalar>(
+    u: MatRef<'_, T>,
+    v: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+) -> Option<f64> {
+    if b.shape() != [u.nrows(), v.nrows()] || !b.max_size().is_finite() {
+        return None;
+    }
+    let rows = pivot_rows(u)?;
+    let cols = pivot_rows(v)?;
+    let all = (0..u.ncols()).collect::<Vec<_>>();
+    let [u, v, b] = [u, v, b].map(MatRef::to_matrix);
+    // B[I, J] = U[I, :]·T·V[J, :]ᵀ.
+    let half = dense::divide(&b.select(&rows, &cols), &v.select(&cols, &all).transpose())?;
+    let t = dense::divide(&half.transpose(), &u.select(&rows, &all).transpose())?.transpose();
+    let distance = (&(&(&u * &t) * &v.transpose()) - &b).norm() / b.norm();
+    let excess = (dense::determinant(t).value::<T>() - T::one()).magnitude();
+    (!distance.is_nan() && !excess.is_nan()).then(|| distance.max(excess))
 }

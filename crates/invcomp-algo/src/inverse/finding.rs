@@ -17,7 +17,7 @@ pub(super) struct Trial<T> {
     pub(super) candidate: Candidate<T>,
     pub(super) sigma: Vec<f64>,
     pub(super) fit: Fit,
-    refined: bool,
+    pub(super) refined: bool,
     /// What a second inversion has shown, with the units of rows and columns taken out.
     pub(super) in_units: Option<InUnits>,
 }

@@ -115,7 +115,7 @@ pub fn invert_fn<T: Scalar>(
             require(!value.is_zero(), || {
                 format!("the starting entry at {rows:?} and {cols:?} is zero")
             })?;
-            Anchor { rows: rows.to_vec(), cols: cols.to_vec(), value }
+            Anchor { rows: rows.into(), cols: cols.into(), value }
         }
     };
     // Index sets are given as such, so there is no order to undo.
@@ -126,7 +126,10 @@ pub fn invert_fn<T: Scalar>(
 }
 
 /// Resolves [`Method::Auto`], and refuses a bad tolerance and what the shape or the size limit rules out.
-fn choose_method<T: Scalar>(context: Context<'_, T>, Shape { n, m, k }: Shape) -> Result<Method> {
+pub(crate) fn choose_method<T: Scalar>(
+    context: Context<'_, T>,
+    Shape { n, m, k }: Shape,
+) -> Result<Method> {
     let method = context.settings.method;
     context.settings.tolerance::<T>()?;
     context.settings.result_shape::<T>((n, 1), (m, 1))?;

@@ -20,7 +20,7 @@ use invcomp_traits::{Matrix, Scalar};
 use super::problem::{Anchor, Around, Entries, Proposal, Swap};
 use crate::call::Result;
 use crate::dense;
-use crate::index::{Shape, complement};
+use crate::index::{Indices, Shape, complement};
 
 /// The search moves to a neighbour in one index set when that is this many times larger.
 const GAIN: f64 = 1.5;
@@ -119,7 +119,7 @@ struct Frame<'a, T> {
     around: Around<'a, T>,
     anchor: &'a Anchor<T>,
     /// Iᶜ and Jᶜ.
-    outside: [Vec<usize>; 2],
+    outside: [Indices; 2],
     /// [I; X] and [I; Yᵀ], with their rows in A's order.
     bases: [Matrix<T>; 2],
     /// The way to the largest entry of M that has been read for T, and its size.
@@ -197,7 +197,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
     /// A row and a column of T through its largest entry. `None` if T is zero.
     fn cross(&mut self) -> Result<Option<Cross<T>>> {
         let k = self.anchor.rows.len();
-        let [height, width] = self.outside.each_ref().map(Vec::len);
+        let [height, width] = self.outside.each_ref().map(Indices::len);
         let mut best = ((0, 0), 0.0);
         for (j, q, p) in (0..width).flat_map(|j| (0..k * k).map(move |at| (j, at % k, at / k))) {
             for i in 0..height {
@@ -218,9 +218,11 @@ impl<'a, T: Scalar> Frame<'a, T> {
         let row = self.row(best.0)?;
         let at = peak(&row).0;
         let column = self.column(at)?;
-        let row = if peak(&column).0 == best.0 { row } else { self.row(peak(&column).0)? };
+        let mut g = if peak(&column).0 == best.0 { row } else { self.row(peak(&column).0)? };
         let faint = best.1 <= CANCELLATION * T::EPSILON;
-        Ok(Some(Cross { s: column, g: row.map(|t| t.over(row[at])), faint }))
+        let pivot = g[at];
+        g.as_mut_slice().iter_mut().for_each(|t| *t = t.over(pivot));
+        Ok(Some(Cross { s: column, g, faint }))
     }
 
     fn assemble(mut self, cross: Option<Cross<T>>) -> Result<Proposal<T>> {

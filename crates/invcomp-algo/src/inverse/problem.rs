@@ -3,7 +3,7 @@
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use crate::call::{Error, Method, Order, Result};
-use crate::index::{self, IndexSets, Neighbours, Shape, signed};
+use crate::index::{self, IndexSets, Indices, Neighbours, Shape, signed};
 
 /// M[I, J] for increasing index sets. It fails on an entry that is not finite.
 pub(crate) type Function<'a, T> = dyn Fn(&[usize], &[usize]) -> Result<T> + 'a;
@@ -29,8 +29,8 @@ impl<T: Scalar> Entries<'_, T> {
 /// A nonzero entry of M, ideally the largest: `value` = M[`rows`, `cols`].
 #[derive(Clone)]
 pub(crate) struct Anchor<T> {
-    pub(crate) rows: Vec<usize>,
-    pub(crate) cols: Vec<usize>,
+    pub(crate) rows: Indices,
+    pub(crate) cols: Indices,
     pub(crate) value: T,
 }
 
@@ -54,6 +54,7 @@ impl<T: Scalar> Anchor<T> {
 }
 
 /// Reads the entries that are at most one swap from an anchor in each index set.
+#[allow(clippy::large_enum_variant, reason = "it stays on the stack")]
 pub(super) enum Around<'a, T> {
     /// With the neighbours of I and of J, and the places of those two themselves.
     Stored(&'a Stored<'a, T>, [Neighbours<'a>; 2], [usize; 2]),
@@ -68,7 +69,7 @@ impl<'a, T: Scalar> Around<'a, T> {
             Entries::Stored(m) => {
                 let sides = [(&m.rows, &anchor.rows), (&m.cols, &anchor.cols)];
                 let places = sides.map(|(sets, set)| sets.rank_of(set.iter().copied()));
-                Self::Stored(m, sides.map(|(sets, set)| Neighbours::new(sets, set.clone())), places)
+                Self::Stored(m, sides.map(|(sets, set)| Neighbours::new(sets, set)), places)
             }
         }
     }
@@ -130,8 +131,8 @@ impl<'a, T: Scalar> Stored<'a, T> {
     pub(crate) fn anchor(&self, row: usize, col: usize) -> Anchor<T> {
         let (row, col) = self.position(row, col);
         Anchor {
-            rows: self.rows.set(row),
-            cols: self.cols.set(col),
+            rows: self.rows.elements(row).collect(),
+            cols: self.cols.elements(col).collect(),
             value: self.view.get(row, col),
         }
     }

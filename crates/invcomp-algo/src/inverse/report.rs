@@ -16,6 +16,16 @@ pub enum Preimage<T> {
     Zero,
 }
 
+impl<T> Preimage<T> {
+    pub(crate) fn verdict(&self) -> &'static str {
+        match self {
+            Self::Unique(_) => "unique",
+            Self::Family(..) => "family",
+            Self::Zero => "zero",
+        }
+    }
+}
+
 record! {
     /// How far an answer can be trusted. Norms are Frobenius norms, and σ₁ ≥ σ₂ ≥ … are the singular
     /// values of the answer Â.

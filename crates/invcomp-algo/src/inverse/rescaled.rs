@@ -37,8 +37,12 @@ pub(super) fn units<T: Scalar>(
     });
     let sketch = proposal.unique.as_ref().or(proposal.faint.as_ref());
     let Some(sketch) = sketch.filter(|_| !beyond_doubt) else { return Ok(None) };
-    let candidate = Candidate::unique(inquiry.context, sketch, &inquiry.anchor)?;
-    let units = candidate.map(|candidate| Units::of(&candidate.matrix));
+    // Unless a fit has moved it, the solution is the sketch at its scale already.
+    let units = match finding.unique().filter(|trial| !trial.refined) {
+        Some(trial) => Some(Units::of(&trial.candidate.matrix)),
+        None => Candidate::unique(inquiry.context, sketch, &inquiry.anchor)?
+            .map(|candidate| Units::of(&candidate.matrix)),
+    };
     Ok(units.filter(|units| units.span() >= BADLY_SCALED))
 }
 

@@ -36,7 +36,7 @@ pub(super) fn start<T: Scalar>(
         };
         let value = entries.get(&rows, &cols)?;
         if !value.is_zero() {
-            return Ok(Anchor { rows, cols, value });
+            return Ok(Anchor { rows: rows.into(), cols: cols.into(), value });
         }
     }
     Err(Error::NoNonzeroEntry { tried: TRIES })

@@ -123,9 +123,9 @@ impl Standard {
 
     /// Whether a candidate is unique by more than rounding. Its residual plays no part.
     pub(super) fn is_credible(self, fit: &Fit) -> bool {
-        let least_gap = if self.blind { self.epsilon.powf(BLIND_GAP) } else { 0.0 };
         let gap = fit.spread / fit.condition;
-        !fit.family && gap > least_gap && fit.condition * self.epsilon < CREDIBLE
+        let has_gap = gap > 0.0 && (!self.blind || gap > self.epsilon.powf(BLIND_GAP));
+        !fit.family && has_gap && fit.condition * self.epsilon < CREDIBLE
     }
 
     /// Whether a candidate that fits −M rules out a real one for M.

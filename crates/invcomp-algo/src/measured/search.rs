@@ -340,7 +340,7 @@ impl<'a, T: Scalar> Search<'a, T> {
         let mut fits = Vec::new();
         for large in (0..ANCHORS).filter_map(|at| by_size.get(place(at))) {
             let [rows, cols] = known.given.sets(large.place).map(<[usize]>::to_vec);
-            let anchor = Anchor { rows, cols, value: large.value };
+            let anchor = Anchor { rows: rows.into(), cols: cols.into(), value: large.value };
             let proposal = pivot::propose(Entries::Function(&entry), shape, &anchor)?;
             let unique = proposal.unique.filter(Matrix::is_finite).and_then(|a| {
                 Candidate::scaled(

@@ -3,6 +3,7 @@
 use invcomp_traits::Matrix;
 
 use super::arithmetic::{Arithmetic, Field};
+use crate::index::Indices;
 
 /// One step of an elimination.
 pub(crate) struct Pivot<E> {
@@ -23,8 +24,8 @@ pub(crate) fn gauss_jordan<F: Field, Stop>(
     steps: usize,
     checkpoint: impl Fn() -> Result<(), Stop>,
 ) -> Result<Vec<Pivot<F::Element>>, Stop> {
-    let mut rows: Vec<usize> = (0..searched).collect();
-    let mut cols: Vec<usize> = (0..w.ncols()).collect();
+    let mut rows: Indices = (0..searched).collect();
+    let mut cols: Indices = (0..w.ncols()).collect();
     let mut unit = Vec::with_capacity(w.nrows());
     let mut pivots = Vec::with_capacity(steps);
     for _ in 0..steps {
@@ -92,7 +93,7 @@ pub(crate) fn quotient<F: Field, Stop>(
     let k = b.nrows();
     let entry = |i: usize, j| if i < k { &b[(i, j)] } else { &x[(i - k, j)] }.clone();
     let mut stacked = Matrix::from_fn(k + x.nrows(), k, entry);
-    let mut col_of_row = Vec::from_iter(0..k);
+    let mut col_of_row = Indices::from_iter(0..k);
     for Pivot { row, col, value } in eliminate(&mut stacked, k)? {
         if field.size(&value) == 0.0 {
             return Ok(None);

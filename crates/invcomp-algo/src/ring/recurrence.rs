@@ -3,6 +3,9 @@
 //! w[I] = Σ_p ±v[I_p]·u[I ∖ I_p]. In lexicographic order the sets that differ only in their last
 //! index form a run. Along a run, each term is a constant times consecutive entries of u or of v.
 
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 use invcomp_traits::{try_filled, try_vec};
 
 use super::arithmetic::Arithmetic;
@@ -11,6 +14,10 @@ use crate::index::{self, IndexSets};
 
 /// Entries of a quick ring, or runs of a table, between two checkpoints.
 const PIECE: usize = 1 << 16;
+
+/// The tables for vectors up to this length are kept, since they would cost a small compound a tenth of its time.
+/// All of them together take 0.2 MB.
+const KEPT: usize = 12;
 
 /// Where the factors of one term lie at the start of a run.
 #[derive(Clone, Copy)]
@@ -26,13 +33,28 @@ pub(crate) struct Level {
     pub(crate) order: usize,
     /// C(n, l).
     pub(crate) len: usize,
-    pub(crate) terms: Vec<Term>,
+    pub(crate) terms: Cow<'static, [Term]>,
 }
 
 impl Level {
     /// The tables for the wedges of 1 to `depth` vectors of length n.
     pub(crate) fn up_to(settings: &Settings, n: usize, depth: usize) -> Result<Vec<Self>> {
-        (1..=depth).map(|order| Self::new(settings, n, order)).collect()
+        static TABLES: [[OnceLock<Level>; KEPT]; KEPT] =
+            [const { [const { OnceLock::new() }; KEPT] }; KEPT];
+        let mut levels = Vec::with_capacity(depth);
+        for order in 1..=depth {
+            let Some(slot) = TABLES.get(n.wrapping_sub(1)).and_then(|tables| tables.get(order - 1))
+            else {
+                levels.push(Self::new(settings, n, order)?);
+                continue;
+            };
+            let kept = match slot.get() {
+                Some(kept) => kept,
+                None => Self::new(settings, n, order).map(|level| slot.get_or_init(|| level))?,
+            };
+            levels.push(Self { order, len: kept.len, terms: Cow::Borrowed(&kept.terms) });
+        }
+        Ok(levels)
     }
 
     fn new(settings: &Settings, n: usize, order: usize) -> Result<Self> {
@@ -59,7 +81,7 @@ impl Level {
                 break;
             }
         }
-        Ok(Self { order, len, terms })
+        Ok(Self { order, len, terms: terms.into() })
     }
 }
 
@@ -82,7 +104,8 @@ impl<'a, A: Arithmetic> Wedges<'a, A> {
 
     /// For [`Self::in_pieces`] alone, which touches the memory as it goes. That may take seconds too.
     pub(crate) fn untouched(ring: A, levels: &'a [Level]) -> Result<Self> {
-        let mut partial = vec![try_filled(1, ring.one())?];
+        let mut partial = Vec::with_capacity(levels.len() + 1);
+        partial.push(try_filled(1, ring.one())?);
         for level in levels {
             partial.push(try_vec(level.len)?);
         }

@@ -114,12 +114,21 @@ impl<L: Lanes> Writer<L> {
     /// Adding zero on the way turns −0 into 0.
     #[inline(never)]
     pub(crate) fn write(&mut self, out: &mut MatMut<'_, L::Scalar>, place: Place, tile: &[L]) {
-        vectorized!(self.simd, {
-            self.probe += match Squares::of(tile, out.strides()[0]) {
-                None => write_rows(self.simd, out.reborrow(), place, tile),
-                Some(squares) => write_squares(self.simd, out.reborrow(), squares, place, tile),
-            };
-        })
+        vectorized!(self.simd, self.write_inline(out, place, tile))
+    }
+
+    /// The same, for a tile so short that the call would tell.
+    #[inline(always)]
+    pub(crate) fn write_inline(
+        &mut self,
+        out: &mut MatMut<'_, L::Scalar>,
+        place: Place,
+        tile: &[L],
+    ) {
+        self.probe += match Squares::of(tile, out.strides()[0]) {
+            None => write_rows(self.simd, out.reborrow(), place, tile),
+            Some(squares) => write_squares(self.simd, out.reborrow(), squares, place, tile),
+        };
     }
 
     #[inline(always)]
@@ -200,6 +209,24 @@ fn write_squares<L: Lanes>(
         probe += overflow;
     }
     probe
+}
+
+/// Fills a tile from `m`.
+#[inline(always)]
+pub(crate) fn read<L: Lanes>(
+    simd: L::Simd,
+    tile: &mut [L],
+    m: MatRef<'_, L::Scalar>,
+    place: Place,
+) {
+    let keep = {
+        #[inline(always)]
+        |entry: &mut L, given: L| *entry = given
+    };
+    match Squares::of(tile, m.strides()[0]) {
+        None => read_rows(simd, m, place, tile, keep),
+        Some(squares) => read_squares(simd, m, squares, place, tile, keep),
+    }
 }
 
 /// The squared norms of a tile less `scale`·`m`, and of `scale`·`m`. The tile becomes that difference if `keep`.

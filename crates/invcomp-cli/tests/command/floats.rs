@@ -226,3 +226,26 @@ fn the_sparse_additive_compound_and_its_product_equal_the_dense_one() {
     folder.pipe("1 nan\n3 4", "additive - -k 1 --sparse -o m.mtx").expect(2, &["row 1, column 2"]);
     folder.run("additive A.csv -k 2 --sparse -o m.npy").expect(2, &[".mtx or .mat"]);
 }
+
+#[test]
+fn compare_lists_each_method_with_its_time_or_its_reason() {
+    let folder = Folder::new();
+    let json = folder.run("compare M.csv -k 2 --json").expect(0, &[]).json();
+    let on_faer: Vec<_> =
+        json["rows"].as_array().unwrap().iter().filter(|row| row["backend"] == "faer").collect();
+    let of = |key: &str| on_faer.iter().map(|row| row[key].as_str().unwrap()).collect::<Vec<_>>();
+    assert_eq!(of("method"), ["pivot", "svd", "adjugate", "dual"]);
+    assert_eq!(of("verdict"), ["unique", "unique", "skipped", "skipped"]);
+    assert!(
+        on_faer[1]["seconds"].as_f64() > Some(0.0)
+            && on_faer[1]["difference"].as_f64().unwrap() < 1e-12
+    );
+    assert!(
+        on_faer[3]["seconds"].is_null()
+            && on_faer[3]["reason"].as_str().unwrap().contains("singular")
+    );
+    let words = folder.run("compare M.csv -k 2").expect(0, &[]).out;
+    assert_eq!(words.matches("adjugate, skipped: it needs a square M and k = n − 1.").count(), 1);
+    folder.pipe("[-1 0 0; 0 -1 0; 0 0 -1]", "compare - -k 2").expect(1, &[]);
+    folder.run("compare M.csv -k 3").expect(2, &["fit no n"]);
+}

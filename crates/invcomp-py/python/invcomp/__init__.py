@@ -102,10 +102,7 @@ def _of_a(operation: Operation, a: ArrayLike, k: int, options: Options) -> Array
     count(options.max_bytes, "max_bytes")
     if options.exact and not _exact.are_floats(a):
         return _exact.forward(operation, a, k, options)
-    if operation == Operation.Compound:
-        return stacked([a], lambda a: _native.run(operation, [a], k, options))
-    result: Array = run(operation, [a], k, options).value()
-    return result
+    return stacked([a], lambda a: _native.run(operation, [a], k, options))
 
 
 def compound(

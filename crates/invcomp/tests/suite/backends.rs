@@ -116,6 +116,19 @@ macro_rules! nalgebra {
                 &spread(&m).view_with_steps((0, 0), (15, 10), (1, 2)),
             );
             assert_eq!(invcomp::invert(&fixed, 2).unwrap().report().backend, "nalgebra");
+
+            let wanted = exact_compound(&sample(), 2);
+            let given = Matrix6x5::from_column_slice(a.as_slice());
+            let rows: [[f64; 5]; 6] = given.transpose().into();
+            let of_rows: SMatrix<f64, 15, 10> = invcomp::fixed::compound::<2, _, _>(&rows);
+            assert_eq!(of_rows.as_slice(), wanted.as_slice());
+            assert_eq!(of_rows, invcomp::fixed::compound::<2, _, SMatrix<f64, 15, 10>>(&given));
+            let square = given.fixed_view::<4, 4>(0, 0).into_owned();
+            let adjugate: SMatrix<f64, 4, 4> = invcomp::fixed::adjugate::<1, _, _>(&square);
+            assert_eq!(adjugate, invcomp::adjugate(&square, 1).unwrap());
+            let additive: SMatrix<f64, 6, 6> =
+                invcomp::fixed::additive_compound::<2, _, _>(&square);
+            assert_eq!(additive, invcomp::additive_compound(&square, 2).unwrap());
         }
     };
 }
@@ -145,6 +158,14 @@ macro_rules! ndarray {
             let rates = Array2::from_diag(&$library::array![1.0, 2.0, 4.0]);
             let product = invcomp::apply_additive(&rates, 2, &x.slice(s![..;-2])).unwrap();
             assert_eq!(product, $library::array![[3.0], [10.0], [24.0]]);
+
+            let pages = $library::Array3::from_shape_fn((11, 6, 5), |(t, i, j)| a[(i, j)] * t as f64);
+            let all = $library::Array3::from_shape_fn((11, 15, 10), |(t, i, j)| m[(i, j)] * (t * t) as f64);
+            assert_eq!(invcomp::compounds(&pages, 2).unwrap(), all);
+            let turned = pages.slice(s![..;-2, .., ..]).permuted_axes([0, 2, 1]);
+            let wanted = all.slice(s![..;-2, .., ..]).permuted_axes([0, 2, 1]);
+            assert_eq!(invcomp::compounds(&turned, 2).unwrap(), wanted);
+            assert_eq!(invcomp::compounds(&pages.slice(s![..0, .., ..]), 2).unwrap().dim(), (0, 15, 10));
         }
     };
 }

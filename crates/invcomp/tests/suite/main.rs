@@ -2,9 +2,11 @@
 
 mod backends;
 mod cancelling;
+mod comparison;
 mod continuous;
 mod entries;
 mod exact;
+mod fixed;
 mod forward;
 mod implicit;
 mod index;
@@ -20,6 +22,7 @@ mod refusals;
 mod related;
 mod shapes;
 mod signs;
+mod small;
 mod units;
 mod wrong_backends;
 

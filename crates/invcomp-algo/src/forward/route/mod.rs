@@ -9,13 +9,13 @@ pub(crate) use cost::Cost;
 
 use crate::index::{Shape, approximate_binomial};
 
-/// The longest side of a matrix whose 2×2 minors are quicker to write down than to plan.
+/// The longest side of a matrix whose minors are quicker to write down than to plan.
 pub(crate) const SMALL_SIDE: usize = 6;
 
 /// Beyond this many minors, products or rows, a matrix fills the lanes by itself, and gains nothing from a batch.
 const BATCH_MINORS: f64 = 5000.0;
 const BATCH_PRODUCTS: f64 = 100_000.0;
-const BATCH_ROWS: usize = 12;
+pub(crate) const BATCH_ROWS: usize = 12;
 
 /// With more eliminations than this for each maximal minor, k is so near the longer side that wedges are quicker.
 const ELIMINATIONS: usize = 12;
@@ -62,7 +62,7 @@ pub(crate) enum Lines {
 /// What is known of A's entries. Integers and zeros count only if the demand is for more than the norm.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Entries {
-    /// Near 1, and short if they are integers. The small kernel tests that as it loads them.
+    /// Far from the ends of the range, and short if they are integers. The small kernel tests that as it loads them.
     Moderate,
     Floats,
     /// Floats with enough zeros to force a minor to vanish.
@@ -90,7 +90,7 @@ pub(crate) enum Demand {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Route {
-    /// The formula for each 2×2 minor.
+    /// Laplace expansion, written out for each length of a line.
     Small,
     /// For k = min(n, m): depth first over the long side, with the minors that differ in their last index in the lanes.
     MaximalMinors(Method),
@@ -118,7 +118,7 @@ pub(crate) enum Method {
 /// The first row that applies.
 pub(crate) fn choose(problem: &Problem) -> Route {
     let &Problem { shape: shape @ Shape { n, m, k }, entries, demand, .. } = problem;
-    if entries == Entries::Moderate && demand != Demand::Exact && k == 2 && n.max(m) <= SMALL_SIDE {
+    if is_small(problem) {
         return Route::Small;
     }
     let (wedges, lines) = wedges(problem);
@@ -146,6 +146,14 @@ pub(crate) fn choose(problem: &Problem) -> Route {
     }
 }
 
+/// The first row, which a small call cannot afford to look for among the others.
+#[inline]
+pub(crate) fn is_small(
+    &Problem { shape: Shape { n, m, .. }, entries, demand, .. }: &Problem,
+) -> bool {
+    entries == Entries::Moderate && demand != Demand::Exact && n.max(m) <= SMALL_SIDE
+}
+
 /// The route to take if the chosen one cannot be set up. Maximal minors are scaled once for all, and so decline an A
 /// for which a number might leave the range. A row of them also declines zeros that it would have to keep.
 pub(crate) fn fallback(problem: &Problem) -> Route {
@@ -160,8 +168,9 @@ pub(crate) fn fallback(problem: &Problem) -> Route {
 /// Whether a batch is quicker with one matrix in each lane than with each on its own route.
 pub(crate) fn suits_one_in_each_lane(shape @ Shape { n, m, k }: Shape) -> bool {
     let for_a_column = || (1..=k).map(|l| approximate_binomial(n, l) * l as f64).sum::<f64>();
-    (2..=n.min(m)).contains(&k)
+    (1..=n.min(m)).contains(&k)
         && n <= BATCH_ROWS
+        && m <= invcomp_fixed::sets::LONGEST
         && shape.entries() <= BATCH_MINORS
         && for_a_column() * approximate_binomial(m, k) <= BATCH_PRODUCTS
 }

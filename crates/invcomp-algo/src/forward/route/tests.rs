@@ -94,7 +94,7 @@ fn the_fallback_of_one_row(#[case] entries: Entries, #[case] route: Route) {
 #[case((8, 8, 4), true)]
 #[case((9, 9, 4), false)]
 #[case((13, 2, 2), false)]
-#[case((4, 4, 1), false)]
+#[case((4, 4, 1), true)]
 fn a_batch_takes_one_matrix_in_each_lane(
     #[case] (n, m, k): (usize, usize, usize),
     #[case] does: bool,

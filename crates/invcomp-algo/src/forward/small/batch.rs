@@ -1,203 +1,355 @@
-//! Many small matrices, with one in each lane.
+//! Many small matrices, with one in each lane. Each gets the bits that it would get alone.
 
 use fearless_simd::prelude::*;
-use invcomp_traits::{MatMut, Matrix, Scalar};
+use invcomp_fixed::laplace::{self, Factor, Length, Term};
+use invcomp_fixed::sets::binomial;
+use invcomp_traits::{MatMut, MatRef, Scalar};
 
-use super::{Bounds, InRange, Source, Stack, least_clear, second_minors};
-use crate::call::Result;
-use crate::forward::tiled::Vectors;
-use crate::forward::zeros::Bits;
-use crate::index::{Shape, advance};
-use crate::ring::recurrence::Wedges;
-use crate::simd::{Lanes, Place, Writer, dispatched, vectorized, zeros};
+use super::{Bounds, LEAST_PIVOT, Lines, SINGLES, Support, least_clear, wedge_by_table};
+use crate::call::{Order, Result};
+use crate::forward::route::{self, BATCH_ROWS};
+use crate::index::{Shape, signed};
+use crate::simd::{Lanes, Place, Writer, dispatched, is_worth_unrolling, read, vectorized, zeros};
 
-/// Puts the matrices from `first` on into one lane each, column after column.
-#[inline(never)]
-pub(crate) fn gather<L: Lanes>(
-    source: Source<'_, '_, L::Scalar>,
-    first: usize,
-    lanes: usize,
-    slots: &mut [L],
-) {
-    for lane in 0..lanes {
-        let a = source(first + lane);
-        let mut i = 0;
-        let mut j = 0;
-        for slot in slots.iter_mut() {
-            slot.set(lane, a.get(i, j));
-            (i, j) = if i + 1 < a.nrows() { (i + 1, j) } else { (0, j + 1) };
+type Mask<L> = <<L as Lanes>::Vector as SimdBase<<L as Lanes>::Simd>>::Mask;
+
+/// The tables for matrices of one shape.
+pub(crate) struct Plan {
+    lines: Lines,
+    /// For each entry of each line: its place in the matrix as given, row after row, and its sign.
+    sources: Vec<(usize, f64)>,
+    /// For each order from 2 on.
+    terms: Vec<Vec<Term>>,
+    /// Whether the minors come in the reverse of the order that is wanted.
+    is_reversed: bool,
+    bounds: Bounds,
+    is_single: bool,
+    /// [`least_clear`], if doubts are wanted.
+    least_clear: Option<f64>,
+}
+
+impl Plan {
+    /// For the minors of order k, or the adjugate that holds them. `None` if the matrices are not small.
+    pub(crate) fn new<T: Scalar>(
+        shape @ Shape { n, m, k }: Shape,
+        order: Order,
+        is_adjugate: bool,
+        wants_doubts: bool,
+    ) -> Option<Self> {
+        if !route::suits_one_in_each_lane(Shape { n: m, m: n, k }) {
+            return None;
         }
-    }
-}
-
-/// Some matrices in lanes.
-pub(crate) struct Group<L: Lanes> {
-    /// Their entries, column after column.
-    pub(crate) entries: Vec<L>,
-    /// For each lane in use, `None` if its matrix is out of range. Its entries are then zero.
-    pub(crate) kinds: Vec<Option<InRange>>,
-    copy: Vec<L::Scalar>,
-}
-
-impl<L: Lanes> Group<L> {
-    pub(crate) fn new(simd: L::Simd, len: usize) -> Result<Self> {
-        Ok(Self {
-            entries: zeros(simd, len)?,
-            kinds: Vec::new(),
-            copy: vec![L::Scalar::of(0.0); len],
-        })
-    }
-
-    #[inline(never)]
-    pub(crate) fn load(
-        &mut self,
-        simd: L::Simd,
-        source: Source<'_, '_, L::Scalar>,
-        first: usize,
-        lanes: usize,
-        bounds: Bounds,
-    ) {
-        vectorized!(simd, {
-            gather(source, first, lanes, &mut self.entries);
-            let plain = bounds.plain_lanes(simd, &self.entries);
-            self.kinds.clear();
-            self.kinds.resize(lanes, Some(InRange { integer: false, has_zero: false }));
-            for lane in (0..lanes).filter(|lane| plain >> lane & 1 == 0) {
-                self.copy.iter_mut().zip(&self.entries).for_each(|(x, slot)| *x = slot.get(lane));
-                self.kinds[lane] = bounds.classify(&self.copy);
-                if self.kinds[lane].is_none() {
-                    self.entries.iter_mut().for_each(|slot| slot.set(lane, L::Scalar::of(0.0)));
-                }
-            }
+        let lines = Lines::of(shape, BATCH_ROWS);
+        let source = |at: usize| {
+            let (i, j) = lines.place(at / lines.len, at % lines.len);
+            let place = if is_adjugate { j * m + i } else { i * m + j };
+            (order.position(place, n * m), signed(1.0, is_adjugate && (i + j) % 2 == 1))
+        };
+        let terms = |order: usize| {
+            let mut terms = vec![[0; 2]; order * binomial(lines.len, order)];
+            laplace::tabulate(lines.len, order, &mut terms);
+            terms
+        };
+        Some(Self {
+            lines,
+            sources: (0..n * m).map(source).collect(),
+            terms: (2..=k).map(terms).collect(),
+            is_reversed: is_adjugate != (order == Order::Colex),
+            bounds: Bounds::new::<T>(k),
+            is_single: T::DIGITS < <f64 as Scalar>::DIGITS,
+            least_clear: (wants_doubts && k > 1).then(least_clear::<T>),
         })
     }
 
     #[inline(always)]
-    pub(crate) fn lend(&self, set: &[usize], to: &mut Vectors<'_, L>) {
-        let n = to.n;
-        for (vector, &j) in to.vectors.chunks_exact_mut(n).zip(set) {
-            vector.iter_mut().zip(&self.entries[j * n..]).for_each(|(slot, &x)| *slot = x);
+    fn wedge<E: Factor>(&self, order: usize, u: &[E], v: &[E], w: &mut [E]) {
+        let terms = &self.terms[order - 2];
+        match order {
+            2 => wedge_by_table(2, terms, u, v, w),
+            3 => wedge_by_table(3, terms, u, v, w),
+            _ => wedge_by_table(order, terms, u, v, w),
         }
-        to.prepare(L::LEN, 0, None);
     }
 }
 
 /// The matrices that need more attention, by their numbers.
 #[derive(Default)]
 pub(crate) struct Left {
-    /// They need the general route.
+    /// They are to be done alone.
     pub(crate) unwritten: Vec<usize>,
     /// No minor in a corner of the result shows that it has digits to spare.
     pub(crate) doubtful: Vec<usize>,
 }
 
 dispatched! {
-    /// Writes the compound of matrix j, column after column, into column j of `out`.
-    pub(crate) fn compounds(stack: &Stack, source: Source<'_, '_, T>, out: MatMut<'_, T>)
-        -> Result<Left> = compounds_in_lanes;
-}
-
-/// As bits, the lanes whose first, last or largest minor is far above its rounding error.
-#[inline(always)]
-fn clear_lanes<L: Lanes>(
-    simd: L::Simd,
-    Shape { n, m, k }: Shape,
-    entries: &[L],
-    minors: &[L],
-) -> u64 {
-    let mut clear = 0;
-    for (top, left, minor) in [(0, 0, minors[0]), (n - k, m - k, minors[minors.len() - 1])] {
-        let mut noise = L::constant(simd, least_clear::<L::Scalar>());
-        for j in left..left + k {
-            let mut sum = L::constant(simd, 0.0);
-            for x in &entries[top + j * n..][..k] {
-                sum += x.size();
-            }
-            noise *= sum;
-        }
-        clear |= minor.size().simd_gt(noise).to_bitmask();
-        if clear.count_ones() as usize == L::LEN {
-            return clear;
-        }
-    }
-    let [mut entry, mut minor] = [L::constant(simd, 0.0); 2];
-    for x in entries {
-        entry = entry.max(x.size());
-    }
-    for x in minors {
-        minor = minor.max(x.size());
-    }
-    let mut noise = L::constant(simd, least_clear::<L::Scalar>());
-    for _ in 0..k {
-        noise *= entry * L::constant(simd, k as f64);
-    }
-    clear | minor.simd_gt(noise).to_bitmask()
+    /// Takes matrices in double precision, each row after row, and writes the minors of each into a column of `out`.
+    pub(crate) fn compounds(plan: &Plan, pages: &[T], out: MatMut<'_, T>) -> Result<Left>
+        = compounds_in_lanes;
 }
 
 #[inline(always)]
 fn compounds_in_lanes<L: Lanes>(
     simd: L::Simd,
-    stack: &Stack,
-    source: Source<'_, '_, L::Scalar>,
-    mut out: MatMut<'_, L::Scalar>,
+    plan: &Plan,
+    pages: &[L::Scalar],
+    out: MatMut<'_, L::Scalar>,
 ) -> Result<Left> {
-    let Shape { n, m, k } = stack.shape;
-    let mut group = Group::<L>::new(simd, n * m)?;
-    let mut minors = zeros::<L>(simd, out.nrows())?;
-    let mut vectors = Vectors::new(simd, n, &stack.levels, false)?;
+    if const { L::Scalar::DIGITS < 53 } {
+        unreachable!("singles are widened first");
+    }
+    macro_rules! with {
+        ($lines:expr, $($wedge:tt)*) => {
+            in_groups::<L>(simd, plan, $lines, pages, out, #[inline(always)] |order, u, v, w| $($wedge)*(order, u, v, w))
+        };
+    }
+    // For short real lines, the loops and the reading of terms would cost more than the products.
+    let lines = plan.lines;
+    if const { L::PARTS == 1 && is_worth_unrolling::<L::Simd>() } {
+        match [lines.count, lines.len, lines.k] {
+            [3, 3, 2] => {
+                return with!(
+                    Lines { count: 3, len: 3, k: 2, ..lines },
+                    laplace::wedge::<Length<3>, L>
+                );
+            }
+            [4, 4, 3] => {
+                return with!(
+                    Lines { count: 4, len: 4, k: 3, ..lines },
+                    laplace::wedge::<Length<4>, L>
+                );
+            }
+            [_, 6, _] => return with!(Lines { len: 6, ..lines }, laplace::wedge::<Length<6>, L>),
+            _ => {}
+        }
+    }
+    with!(lines, plan.wedge)
+}
+
+#[inline(always)]
+fn in_groups<L: Lanes>(
+    simd: L::Simd,
+    plan: &Plan,
+    lines: Lines,
+    pages: &[L::Scalar],
+    out: MatMut<'_, L::Scalar>,
+    wedge: impl Fn(usize, &[L], &[L], &mut [L]) + Copy,
+) -> Result<Left> {
+    let size = lines.count * lines.len;
+    let sources = &plan.sources[..size];
+    let pages = MatRef::column_major(pages, size, out.ncols())?;
+    let mut out = if plan.is_reversed { out.upside_down() } else { out };
+    let mut all = zeros::<L>(simd, 2 * size + lines.room() + lines.minors())?;
+    let (given, all) = all.split_at_mut(size);
+    let (entries, all) = all.split_at_mut(size);
+    let (room, minors) = all.split_at_mut(lines.room());
+    let minors = &mut minors[..lines.minors()];
     let mut writer = Writer::<L>::new(simd);
-    let mut supports = Wedges::new(Bits, &stack.levels)?;
-    let mut pattern = Matrix::from_fn(n, m, |_, _| 0);
-    let mut set = vec![0; k];
+    let mut forced = Forced::default();
     let mut left = Left::default();
     for col in (0..out.ncols()).step_by(L::LEN) {
         let lanes = L::LEN.min(out.ncols() - col);
-        group.load(simd, source, col, lanes, stack.bounds);
-        // Integers must not be eliminated, and other matrices must from the third vector on.
-        vectors.eliminate = k > 2 && group.kinds.iter().flatten().any(|kind| !kind.integer);
-        let is_left =
-            |kind: Option<InRange>| kind.is_none_or(|kind| kind.integer && vectors.eliminate);
-        left.unwritten
-            .extend((0..lanes).filter(|&lane| is_left(group.kinds[lane])).map(|lane| col + lane));
-        let keep_zeros =
-            vectors.eliminate && group.kinds.iter().flatten().any(|kind| kind.has_zero);
-        if keep_zeros {
-            for (lanes, x) in pattern.as_mut_slice().iter_mut().zip(&group.entries) {
-                *lanes = x.size().simd_gt(L::constant(simd, 0.0)).to_bitmask().into();
-            }
+        let place = Place { row: 0, col, lanes, next: (0, col + 4 * L::LEN) };
+        read(simd, given, pages, place);
+        for (entry, &(at, sign)) in entries.iter_mut().zip(sources) {
+            *entry = given[at].scale(L::constant(simd, sign));
         }
-
-        let len = stack.levels[k - 1].len;
-        if k == 2 {
-            second_minors(
-                &group.entries,
-                n,
-                #[inline(always)]
-                |row, col, minor| minors[row + col * len] = minor,
-            );
-        } else {
-            set.iter_mut().zip(0..).for_each(|(j, first)| *j = first);
-            let mut kept = 0;
-            for column in minors.chunks_exact_mut(len) {
-                group.lend(&set, &mut vectors);
-                vectors.finish(&mut vectors.last_terms(), column);
-                if keep_zeros {
-                    for (x, &lanes) in
-                        column.iter_mut().zip(supports.of(kept, |l| pattern.col(set[l])))
-                    {
-                        *x = x.only_in(SimdMask::from_bitmask(simd, lanes as u64), L::zero(simd));
-                    }
-                }
-                kept = advance(&mut set, m).unwrap_or(0);
-            }
+        let Facts { mut in_range, rounded, has_zero } = Facts::of(simd, plan.bounds, entries);
+        lines.expand(
+            entries,
+            room,
+            minors,
+            wedge,
+            #[inline(always)]
+            |u, v| eliminate(simd, rounded, u, v),
+        );
+        if lines.k > 2 && (has_zero & rounded).any_true() {
+            forced.keep_zeros(simd, plan, entries, minors);
         }
-        let clear = clear_lanes(simd, stack.shape, &group.entries, &minors);
-        if clear.count_ones() as usize != L::LEN {
-            let is_rounded = |lane: usize| group.kinds[lane].is_some_and(|kind| !kind.integer);
-            let doubtful = (0..lanes).filter(|&lane| clear >> lane & 1 == 0 && is_rounded(lane));
-            left.doubtful.extend(doubtful.map(|lane| col + lane));
+        if plan.is_single {
+            let largest = largest(simd, minors);
+            let [least, most] = [L::constant(simd, SINGLES[0]), L::constant(simd, SINGLES[1])];
+            in_range &= largest.simd_le(most)
+                & (largest.simd_ge(least) | largest.simd_eq(L::constant(simd, 0.0)));
         }
-        writer.write(&mut out, Place { row: 0, col, lanes, next: (0, col + L::LEN) }, &minors);
+        list(!in_range.to_bitmask(), place, &mut left.unwritten);
+        if let Some(least_clear) = plan.least_clear {
+            let doubtful = doubtful(simd, lines, least_clear, in_range & rounded, entries, minors);
+            list(doubtful.to_bitmask(), place, &mut left.doubtful);
+        }
+        writer.write_inline(&mut out, place, minors);
     }
     Ok(left)
+}
+
+/// Adds the numbers of the matrices in these lanes.
+#[inline(always)]
+fn list(lanes: u64, place: Place, numbers: &mut Vec<usize>) {
+    #[cold]
+    fn add(lanes: u64, Place { col, lanes: count, .. }: Place, numbers: &mut Vec<usize>) {
+        numbers.extend((0..count).filter(|lane| lanes >> lane & 1 == 1).map(|lane| col + lane));
+    }
+    if lanes & ((1 << place.lanes) - 1) != 0 {
+        add(lanes, place, numbers);
+    }
+}
+
+#[inline(always)]
+fn largest<L: Lanes>(simd: L::Simd, all: &[L]) -> L::Vector {
+    let mut largest = L::constant(simd, 0.0);
+    for x in all {
+        largest = largest.max(x.size());
+    }
+    largest
+}
+
+/// What the entries of each lane are like.
+struct Facts<L: Lanes> {
+    in_range: Mask<L>,
+    /// Not all are integers.
+    rounded: Mask<L>,
+    has_zero: Mask<L>,
+}
+
+impl<L: Lanes> Facts<L> {
+    #[inline(always)]
+    fn of(simd: L::Simd, bounds: Bounds, entries: &[L]) -> Self {
+        let zero = L::constant(simd, 0.0);
+        let least = L::constant(simd, bounds.least);
+        let mut smallest = L::constant(simd, 1.0);
+        // Unlike a maximum, a sum shows a NaN.
+        let mut sum = zero;
+        for x in entries {
+            smallest = smallest.min(x.size());
+            sum += if L::PARTS == 1 {
+                x.size()
+            } else {
+                x.parts()[0].abs() + x.parts()[L::PARTS - 1].abs()
+            };
+        }
+        let mut in_range = sum.simd_le(L::constant(simd, bounds.most));
+        if smallest.simd_lt(least).any_true() {
+            for x in entries {
+                in_range &= x.size().simd_ge(least) | x.size().simd_eq(zero);
+            }
+        }
+        let mut rounded = !zero.simd_eq(zero);
+        for x in entries {
+            for part in x.parts() {
+                rounded |= !part.simd_eq(part.trunc());
+            }
+            if rounded.all_true() {
+                return Self { in_range, rounded, has_zero: smallest.simd_eq(zero) };
+            }
+        }
+        in_range &= rounded | largest(simd, entries).simd_le(L::constant(simd, bounds.exact));
+        Self { in_range, rounded, has_zero: smallest.simd_eq(zero) }
+    }
+}
+
+/// In these lanes, clears the place of u's first largest entry in v.
+#[inline(always)]
+fn eliminate<L: Lanes>(simd: L::Simd, lanes: Mask<L>, u: &[L], v: &mut [L]) {
+    let one = L::constant(simd, 1.0);
+    let mut largest =
+        lanes.select(L::constant(simd, LEAST_PIVOT), L::constant(simd, f64::INFINITY));
+    let mut pivot = L::splat(simd, L::Scalar::of(1.0));
+    let mut entry = L::zero(simd);
+    let mut pivot_at = -one;
+    let mut at = L::constant(simd, 0.0);
+    for (u, v) in u.iter().zip(v.iter()) {
+        let is_larger = u.size().simd_gt(largest);
+        pivot = u.only_in(is_larger, pivot);
+        entry = v.only_in(is_larger, entry);
+        pivot_at = is_larger.select(at, pivot_at);
+        largest = largest.max(u.size());
+        at += one;
+    }
+    let multiple = entry.over(pivot);
+    for (v, &u) in v.iter_mut().zip(u) {
+        *v = L::zero(simd).only_in(pivot_at.simd_eq(L::constant(simd, 0.0)), *v - multiple * u);
+        pivot_at -= one;
+    }
+}
+
+/// The minors that a pattern of zeros forces to vanish. The matrices of a batch mostly share their pattern.
+#[derive(Default)]
+struct Forced {
+    pattern: Vec<Support>,
+    /// Those minors, each with the lanes in which it is spared.
+    minors: Vec<(usize, Support)>,
+}
+
+impl Forced {
+    #[inline(never)]
+    fn keep_zeros<L: Lanes>(
+        &mut self,
+        simd: L::Simd,
+        plan: &Plan,
+        entries: &[L],
+        minors: &mut [L],
+    ) {
+        vectorized!(simd, {
+            let mut is_new = self.pattern.is_empty();
+            self.pattern.resize(entries.len(), Support::default());
+            for (known, x) in self.pattern.iter_mut().zip(entries) {
+                let lanes = !x.size().simd_eq(L::constant(simd, 0.0)).to_bitmask() as u8;
+                is_new |= std::mem::replace(&mut known.0, lanes) != lanes;
+            }
+            if is_new {
+                self.find(plan);
+            }
+            for &(at, spared) in &self.minors {
+                minors[at] = minors[at]
+                    .only_in(SimdMask::from_bitmask(simd, spared.0.into()), L::zero(simd));
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn find(&mut self, plan: &Plan) {
+        let mut all = vec![Support::default(); plan.lines.room() + plan.lines.minors()];
+        let (room, support) = all.split_at_mut(plan.lines.room());
+        plan.lines.expand(
+            &self.pattern,
+            room,
+            support,
+            |order, u, v, w| plan.wedge(order, u, v, w),
+            |_, _| {},
+        );
+        self.minors.clear();
+        self.minors
+            .extend(support.iter().copied().enumerate().filter(|(_, lanes)| lanes.0 != u8::MAX));
+    }
+}
+
+/// Those of these lanes in which neither the first, the last nor the largest minor is far above its rounding error.
+#[inline(always)]
+fn doubtful<L: Lanes>(
+    simd: L::Simd,
+    Lines { count, len, k, .. }: Lines,
+    least_clear: f64,
+    mut lanes: Mask<L>,
+    entries: &[L],
+    minors: &[L],
+) -> Mask<L> {
+    for (corner, minor) in [(0, 0), ((count - k) * len + len - k, minors.len() - 1)] {
+        let mut noise = L::constant(simd, least_clear);
+        for j in 0..k {
+            let mut sum = L::constant(simd, 0.0);
+            for x in &entries[corner + j * len..][..k] {
+                sum += x.size();
+            }
+            noise *= sum;
+        }
+        lanes &= !minors[minor].size().simd_gt(noise);
+        if !lanes.any_true() {
+            return lanes;
+        }
+    }
+    let sum = largest(simd, entries) * L::constant(simd, k as f64);
+    let mut noise = L::constant(simd, least_clear);
+    for _ in 0..k {
+        noise *= sum;
+    }
+    lanes & !largest(simd, minors).simd_gt(noise)
 }

@@ -1,26 +1,24 @@
-//! Small matrices, where planning would cost more than the minors: the 2×2 minors of one, or any of a [`batch`].
+//! Small matrices, where planning would cost more than the minors: a [`single`] one, or a [`batch`] with one in each lane.
+//!
+//! Both take the steps of `invcomp_fixed`, in double precision, and add what that leaves out:
+//!
+//! - They decline entries that are not finite, or whose products might leave the range.
+//! - Unless A holds integers, each line but the last of a wedge is first eliminated against those before it. That leaves
+//!   the wedge as it is, and spares it all cancellation. The last line may cancel, but only by ε·σ₁·σ₁⋯σ_{k−1}, which
+//!   is what rounding A does.
+//! - Elimination fills zeros in, so the minors that they force to vanish are found by the same expansion on bits.
 
 pub(crate) mod batch;
+mod single;
 
 use std::ops::{Mul, Sub};
 
-use fearless_simd::prelude::*;
-use invcomp_traits::{MatRef, Scalar};
+use invcomp_fixed::laplace::{Factor, Term, minor};
+use invcomp_fixed::sets::{Prefixes, binomial};
+use invcomp_traits::Scalar;
+pub(super) use single::{Take, each, minors};
 
-use super::route::{self, SMALL_SIDE};
-use crate::call::{Result, Settings};
-use crate::dense::are_integers;
 use crate::index::Shape;
-use crate::ring::recurrence::Level;
-use crate::simd::Lanes;
-
-/// A matrix whose entries are finite, and so moderate that no product of k leaves the range.
-#[derive(Clone, Copy)]
-pub(crate) struct InRange {
-    /// Whether they are integers, and so small that Laplace expansion is exact.
-    integer: bool,
-    has_zero: bool,
-}
 
 /// A minor that is this share of the bound on it has cancelled too little for a caution.
 #[inline(always)]
@@ -28,116 +26,155 @@ pub(super) fn least_clear<T: Scalar>() -> f64 {
     16.0 * T::EPSILON.sqrt()
 }
 
-/// The bounds of that range.
+/// A smaller pivot is passed over, since its square might underflow.
+const LEAST_PIVOT: f64 = 1e-150;
+
+/// The bounds on the entries, for one k.
 #[derive(Clone, Copy)]
-pub(crate) struct Bounds {
-    pub(crate) largest: f64,
-    pub(crate) largest_integer: f64,
+pub(super) struct Bounds {
+    /// No product of k entries between these two leaves the range, nor does a sum of such.
+    least: f64,
+    most: f64,
+    /// Up to this, the Laplace expansion of integers is exact in doubles.
+    pub(super) exact: f64,
+    /// The same in 128 bits.
+    long: f64,
 }
 
 impl Bounds {
+    /// For k ≥ 1.
+    #[inline(always)]
     pub(super) fn new<T: Scalar>(k: usize) -> Self {
-        let bits = (T::MAX_EXP / 8).min((T::MAX_EXP - 8) / k as i32 - 4);
         // A partial sum has at most k! ≤ kᵏ terms, or twice as many for each complex factor.
-        let integer_bits =
-            T::DIGITS / k as i32 - (k - 1).ilog2() as i32 - 1 - i32::from(T::IS_COMPLEX);
-        Self { largest: 1.0.ldexp(bits), largest_integer: 1.0.ldexp(integer_bits) }
-    }
-
-    /// `None` for a matrix that needs the general route, such as one of longer integers.
-    #[inline(always)]
-    fn classify<T: Scalar>(self, entries: &[T]) -> Option<InRange> {
-        let mut most = 0.0;
-        let mut moderate = true;
-        let mut has_zero = false;
-        for size in entries.iter().map(|x| x.size()) {
-            most = if size > most { size } else { most };
-            moderate &= (size * self.largest >= 1.0) | (size == 0.0);
-            has_zero |= size == 0.0;
+        let spare = (k.next_power_of_two().ilog2() + u32::from(T::IS_COMPLEX)) as i32;
+        let root = |bits: u32, spare: i32| 1.0.ldexp((bits / k as u32) as i32 - spare);
+        let most = root(900, 0);
+        Self {
+            least: 1.0 / most,
+            most,
+            exact: root(f64::MANTISSA_DIGITS, spare),
+            long: root(i128::BITS - 2, spare),
         }
-        let integer = are_integers(entries);
-        let limit = if integer { self.largest_integer.min(self.largest) } else { self.largest };
-        (moderate && most <= limit).then_some(InRange { integer, has_zero })
-    }
-
-    /// As bits, lanes that are surely in range, with no zero and not all integers. That is the usual case.
-    #[inline(always)]
-    fn plain_lanes<L: Lanes>(self, simd: L::Simd, entries: &[L]) -> u64 {
-        let least = L::constant(simd, 1.0 / self.largest);
-        let most = L::constant(simd, self.largest);
-        let first = entries[0].parts()[0];
-        let mut plain = !first.simd_eq(first.trunc());
-        for x in entries {
-            plain &= x.size().simd_ge(least);
-            // Unlike the larger of the two, each part shows a NaN.
-            x.parts().iter().for_each(
-                #[inline(always)]
-                |part| plain &= part.abs().simd_le(most),
-            );
-        }
-        plain.to_bitmask()
     }
 }
 
-/// Calls `put(row, column, minor)` for all of C₂(A) and returns true, if the small A is in range.
-pub(crate) fn second_compound<T: Scalar>(
-    a: MatRef<'_, T>,
-    put: impl FnMut(usize, usize, T),
-) -> bool {
-    let [n, m] = a.shape();
-    let mut entries = [T::zero(); SMALL_SIDE * SMALL_SIDE];
-    (0..m).for_each(|j| (0..n).for_each(|i| entries[i + j * n] = a.get(i, j)));
-    if Bounds::new::<T>(2).classify(&entries[..n * m]).is_none() {
-        return false;
-    }
-    second_minors(&entries[..n * m], n, put);
-    true
+/// The range in which the largest minor must lie, unless it is 0, for a result in single precision.
+const SINGLES: [f64; 2] = [f32::MIN_POSITIVE as f64, f32::MAX as f64];
+
+/// The lines of A, of which each k are wedged to a line of the compound.
+#[derive(Clone, Copy)]
+struct Lines {
+    count: usize,
+    len: usize,
+    k: usize,
+    /// They are rows, unless the compound is one column. So the minors come row after row, whatever the layout.
+    are_columns: bool,
 }
 
-/// Calls `put(row, column, minor)` for the 2×2 minors of a matrix with columns of length n, in order.
-#[inline(always)]
-fn second_minors<E: Copy + Mul<Output = E> + Sub<Output = E>>(
-    entries: &[E],
-    n: usize,
-    mut put: impl FnMut(usize, usize, E),
-) {
-    let mut rest = entries;
-    let mut col = 0;
-    while let Some((u, later)) = rest.split_at_checked(n) {
-        let mut others = later;
-        while let Some((v, after)) = others.split_at_checked(n) {
-            let mut row = 0;
-            for i in 0..n {
-                for p in i + 1..n {
-                    put(row, col, u[i] * v[p] - v[i] * u[p]);
-                    row += 1;
+impl Lines {
+    #[inline]
+    fn of(Shape { n, m, k }: Shape, longest: usize) -> Self {
+        let are_columns = k == m && (m + 1..=longest).contains(&n);
+        let (count, len) = if are_columns { (m, n) } else { (n, m) };
+        Self { count, len, k, are_columns }
+    }
+
+    /// The row and column of entry t of line j.
+    #[inline(always)]
+    fn place(self, j: usize, t: usize) -> (usize, usize) {
+        if self.are_columns { (t, j) } else { (j, t) }
+    }
+
+    #[inline(always)]
+    fn minors(self) -> usize {
+        binomial(self.count, self.k) * binomial(self.len, self.k)
+    }
+
+    /// The entries of the longest wedge that is no line of the result.
+    #[inline(always)]
+    fn widest(self) -> usize {
+        binomial(self.len, self.k.min(self.len / 2).max(1))
+    }
+
+    /// The room that [`Self::expand`] needs.
+    #[inline(always)]
+    fn room(self) -> usize {
+        (self.k - 1) * (self.len + self.widest())
+    }
+
+    /// Writes the minors of `entries`, which holds line after line.
+    ///
+    /// `wedge(l, u, v, w)` is a step to the order l. `eliminate(u, v)` may take any multiple of u from v.
+    #[inline(always)]
+    fn expand<E: Copy>(
+        self,
+        entries: &[E],
+        room: &mut [E],
+        minors: &mut [E],
+        wedge: impl Fn(usize, &[E], &[E], &mut [E]),
+        eliminate: impl Fn(&[E], &mut [E]),
+    ) {
+        let Self { count, len, k, .. } = self;
+        let widest = self.widest();
+        let (reduced, partial) = room.split_at_mut((k - 1) * len);
+        let mut prefixes = Prefixes::new(count, k);
+        let mut done = 0;
+        for _ in 0..Prefixes::count(count, k) {
+            let (order, j) = prefixes.advance();
+            let mut v = &entries[j * len..][..len];
+            let (lower, mut w) = partial.split_at_mut((order - 1) * widest);
+            if order == k {
+                w = &mut minors[done..];
+                done += binomial(len, k);
+            } else {
+                let (earlier, own) = reduced.split_at_mut((order - 1) * len);
+                let own = &mut own[..len];
+                own.iter_mut().zip(v).for_each(|(own, &x)| *own = x);
+                for l in 0..order - 1 {
+                    eliminate(&earlier[l * len..][..len], own);
                 }
+                v = own;
             }
-            (others, col) = (after, col + 1);
+            if order == 1 {
+                w.iter_mut().zip(v).for_each(|(w, &x)| *w = x);
+            } else {
+                wedge(order, &lower[(order - 2) * widest..], v, w);
+            }
         }
+    }
+}
+
+/// A step of any size, from its terms.
+#[inline(always)]
+fn wedge_by_table<E: Factor>(order: usize, terms: &[Term], u: &[E], v: &[E], w: &mut [E]) {
+    let mut rest = terms;
+    for w in w {
+        let Some((own, later)) = rest.split_at_checked(order) else { break };
+        *w = minor(own, u, v);
         rest = later;
     }
 }
 
-/// The tables for matrices of one shape, with 2 ≤ k ≤ min(n, m).
-pub(crate) struct Stack {
-    pub(crate) shape: Shape,
-    pub(crate) levels: Vec<Level>,
-    pub(crate) bounds: Bounds,
+/// The matrices, as bits, in which a number need not vanish.
+#[derive(Clone, Copy, Default)]
+struct Support(u8);
+
+impl Mul for Support {
+    type Output = Self;
+
+    #[inline(always)]
+    #[allow(clippy::suspicious_arithmetic_impl)]
+    fn mul(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
 }
 
-/// Gives the matrix with a number.
-pub(crate) type Source<'s, 'a, T> = &'s dyn Fn(usize) -> MatRef<'a, T>;
+impl Sub for Support {
+    type Output = Self;
 
-impl Stack {
-    /// `None` if the matrices are not small.
-    pub(crate) fn new<T: Scalar>(
-        settings: &Settings,
-        shape @ Shape { n, k, .. }: Shape,
-    ) -> Result<Option<Self>> {
-        if !route::suits_one_in_each_lane(shape) {
-            return Ok(None);
-        }
-        Ok(Some(Self { shape, levels: Level::up_to(settings, n, k)?, bounds: Bounds::new::<T>(k) }))
+    #[inline(always)]
+    #[allow(clippy::suspicious_arithmetic_impl)]
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 }

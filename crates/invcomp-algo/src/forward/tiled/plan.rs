@@ -38,15 +38,13 @@ impl<T: Scalar> Plan<T> {
     ) -> Result<Self> {
         let [n, m] = a.shape();
         let depth = if method == Method::Dual { n - k } else { k };
-        let in_row = |j: usize, i| {
-            if (WIDEST..WIDEST + m).contains(&j) { a[(i, j - WIDEST)] } else { T::zero() }
-        };
+        let mut rows = Matrix::zeros(m + 2 * WIDEST, if method == Method::Dual { 0 } else { n });
+        for i in 0..rows.ncols() {
+            let row = &mut rows.col_mut(i)[WIDEST..][..m];
+            row.iter_mut().zip(a.as_slice()[i..].iter().step_by(n)).for_each(|(to, &x)| *to = x);
+        }
         Ok(Self {
-            rows: Matrix::from_fn(
-                m + 2 * WIDEST,
-                if method == Method::Dual { 0 } else { n },
-                in_row,
-            ),
+            rows,
             exponent,
             columns: IndexSets::new(m, k)?,
             dual: (method == Method::Dual).then(|| Dual::new(&a, k)),

@@ -9,5 +9,5 @@ mod by_recurrence;
 mod incremental;
 
 pub(super) use by_matching::{Graph, Word};
-pub(super) use by_recurrence::{Bits, WORD, by_recurrence, may_force_zeros};
+pub(super) use by_recurrence::{WORD, by_recurrence, may_force_zeros};
 pub(super) use incremental::Matching;

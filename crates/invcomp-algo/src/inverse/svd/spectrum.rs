@@ -15,7 +15,7 @@ pub(super) fn factors(z: &[Complex64], r: usize, k: usize) -> Result<Option<Vec<
     let largest = (0..z.len()).max_by(|&a, &b| z[a].norm().total_cmp(&z[b].norm())).unwrap_or(0);
     let top = sets.set(largest);
     let outside = complement(&top, r);
-    let neighbours = Neighbours::new(&sets, top.clone());
+    let neighbours = Neighbours::new(&sets, &top);
     let ratio = |p: usize, i: usize| z[neighbours.replaced(p, i).0].over(z[largest]);
     let swaps = (0..k).flat_map(|p| outside.iter().map(move |&i| (p, i)));
     let Some((weakest, runner_up)) =

@@ -283,7 +283,10 @@ impl<'a> Classifier<'a> {
         let of_a = |of_b: Witnesses| {
             let mut witnesses = Witnesses::default();
             for (sign, Minor { rows, cols }) in of_b.each() {
-                let minor = || Minor { rows: complement(rows, n), cols: complement(cols, n) };
+                let minor = || Minor {
+                    rows: complement(rows, n).into_vec(),
+                    cols: complement(cols, n).into_vec(),
+                };
                 witnesses.note(signed(sign as i8, is_negated).cmp(&0), minor);
             }
             witnesses

@@ -1,0 +1,290 @@
+//! One small matrix, on the stack.
+
+use invcomp_fixed::laplace::{self, Factor, Length, Term};
+use invcomp_fixed::sets::binomial;
+use invcomp_traits::{Complex64, MatMut, MatRef, Scalar};
+use num_complex::Complex;
+
+use super::{Bounds, LEAST_PIVOT, Lines, SINGLES, Support, wedge_by_table};
+use crate::dense::{are_within, is_whole};
+use crate::forward::route::SMALL_SIDE;
+use crate::index::{Shape, signed};
+
+const ENTRIES: usize = SMALL_SIDE * SMALL_SIDE;
+const WIDEST: usize = binomial(SMALL_SIDE, SMALL_SIDE / 2);
+const MINORS: usize = WIDEST * WIDEST;
+const ROOM: usize = (SMALL_SIDE - 1) * (SMALL_SIDE + WIDEST);
+
+/// Hands C_k(A) to `take` and returns true, if the small A is in range. With `is_checkered`, A has the signs of a
+/// checkerboard.
+#[inline]
+pub(crate) fn minors<T: Scalar>(
+    a: MatRef<'_, T>,
+    k: usize,
+    is_checkered: bool,
+    take: impl Take<T>,
+) -> bool {
+    match T::IS_COMPLEX {
+        true => in_doubles(a, k, is_checkered, take, complex),
+        false => in_doubles(a, k, is_checkered, take, real),
+    }
+}
+
+/// What is done with the minors.
+pub(crate) trait Take<T> {
+    /// They are in double precision, row after row, in rows of this length.
+    fn take<W: Scalar>(&mut self, minors: &[W], len: usize);
+}
+
+/// Calls `visit(row, column, minor)` on those. One loop has less to set up than two short ones.
+#[inline(always)]
+pub(crate) fn each<T: Scalar, W: Scalar>(
+    minors: &[W],
+    len: usize,
+    mut visit: impl FnMut(usize, usize, T),
+) {
+    let (mut row, mut col) = (0, 0);
+    for minor in minors {
+        visit(row, col, T::narrow(minor.widen()) + T::zero());
+        (row, col) = if col + 1 < len { (row, col + 1) } else { (row + 1, 0) };
+    }
+}
+
+impl<T: Scalar> Take<T> for &mut MatMut<'_, T> {
+    #[inline(always)]
+    fn take<W: Scalar>(&mut self, minors: &[W], len: usize) {
+        let mut out = self.reborrow();
+        let convert = |x: &W| T::narrow(x.widen()) + T::zero();
+        if len < 10 {
+            each(minors, len, |row, col, minor| out.set(row, col, minor));
+        } else {
+            assert!(out.ncols() == len);
+            for (row, minors) in (0..out.nrows()).zip(minors.chunks_exact(len)) {
+                minors.iter().enumerate().for_each(|(col, x)| out.set(row, col, convert(x)));
+            }
+        }
+    }
+}
+
+/// The same for the kernels, which are not compiled for each taker.
+type Taker<'a, W> = &'a mut dyn FnMut(&[W]);
+
+#[inline]
+fn in_doubles<T: Scalar, W: Scalar>(
+    a: MatRef<'_, T>,
+    k: usize,
+    is_checkered: bool,
+    mut take: impl Take<T>,
+    compute: fn(Lines, &[W], bool, Taker<'_, W>) -> bool,
+) -> bool {
+    let [n, m] = a.shape();
+    let is_single = T::DIGITS < W::DIGITS;
+    let entry = |a: MatRef<'_, T>, i, j| {
+        signed(W::narrow(a.get(i, j).widen()), is_checkered && (i + j) % 2 == 1)
+    };
+    let is_done = match [n, m, k] {
+        [3, 3, 2] => second::<T, W, 3, 3>(|i, j| entry(a, i, j), &mut take),
+        [4, 4, 2] => second::<T, W, 4, 6>(|i, j| entry(a, i, j), &mut take),
+        _ => false,
+    };
+    if is_done {
+        return true;
+    }
+    let lines = Lines::of(Shape { n, m, k }, SMALL_SIDE);
+    let by_rows = if lines.are_columns { a.transposed() } else { a };
+    let mut entries = [W::zero(); ENTRIES];
+    let (mut j, mut t) = (0, 0);
+    for x in &mut entries[..n * m] {
+        *x = entry(by_rows, j, t);
+        (j, t) = if t + 1 < lines.len { (j, t + 1) } else { (j + 1, 0) };
+    }
+    compute(lines, &entries[..n * m], is_single, &mut |minors| take.take(minors, binomial(m, k)))
+}
+
+/// The usual case of the two shapes that are so small that even a loop would cost more than the minors.
+#[inline(always)]
+fn second<T: Scalar, W: Scalar, const N: usize, const LEN: usize>(
+    entry: impl Fn(usize, usize) -> W,
+    take: &mut impl Take<T>,
+) -> bool {
+    let mut a = [[W::zero(); N]; N];
+    for (i, row) in a.iter_mut().enumerate() {
+        row.iter_mut().enumerate().for_each(|(j, x)| *x = entry(i, j));
+    }
+    // Within these, integers need no care, and no result leaves the range of its type.
+    let least = 1.0.ldexp(-(T::MAX_EXP / 4));
+    let is_usual = are_within(a.as_flattened(), least, Bounds::new::<T>(2).exact);
+    if is_usual {
+        let minors: [[W; LEN]; LEN] = invcomp_fixed::compound::<2, _, _>(&a);
+        take.take(minors.as_flattened(), LEN);
+    }
+    is_usual
+}
+
+// These two have the kernels compiled here, and not in each caller.
+#[inline(never)]
+fn real(lines: Lines, entries: &[f64], is_single: bool, take: Taker<'_, f64>) -> bool {
+    with_room(lines, entries, is_single, take)
+}
+
+#[inline(never)]
+fn complex(
+    lines: Lines,
+    entries: &[Complex64],
+    is_single: bool,
+    take: Taker<'_, Complex64>,
+) -> bool {
+    with_room(lines, entries, is_single, take)
+}
+
+/// Clearing the room for the largest shape would take as long as the work on a small one.
+fn with_room<W: Scalar>(lines: Lines, entries: &[W], is_single: bool, take: Taker<'_, W>) -> bool {
+    const LITTLE: usize = 36;
+    let mut finish = |room: &mut [W], minors: &mut [W]| {
+        let minors = &mut minors[..lines.minors()];
+        let is_done = compute(lines, entries, is_single, room, minors);
+        is_done.then(|| take(minors)).is_some()
+    };
+    match lines.room().max(lines.minors()) <= LITTLE {
+        true => finish(&mut [W::zero(); LITTLE], &mut [W::zero(); LITTLE]),
+        false => finish(&mut [W::zero(); ROOM], &mut [W::zero(); MINORS]),
+    }
+}
+
+#[inline(never)]
+fn compute<W: Scalar>(
+    lines: Lines,
+    entries: &[W],
+    is_single: bool,
+    room: &mut [W],
+    minors: &mut [W],
+) -> bool {
+    let bounds = Bounds::new::<W>(lines.k);
+    if !are_within(entries, bounds.least, bounds.most) {
+        return false;
+    }
+    let largest =
+        |all: &[W]| all.iter().map(|x| x.size()).fold(0.0, |x, y| if x > y { x } else { y });
+    let are_whole = entries.iter().all(|&x| is_whole(x));
+    if are_whole && largest(entries) > bounds.exact {
+        if largest(entries) > bounds.long {
+            return false;
+        }
+        of_long_integers(lines, entries, is_single, minors);
+    } else {
+        unrolled(lines, entries, room, minors, |u, v| {
+            if !are_whole {
+                eliminate(u, v);
+            }
+        });
+        // It takes k zeros to force a minor to vanish.
+        if !are_whole && lines.k > 2 && entries.iter().filter(|x| x.is_zero()).count() >= lines.k {
+            keep_zeros(lines, entries, minors);
+        }
+    }
+    !is_single || {
+        let largest = largest(minors);
+        largest == 0.0 || (SINGLES[0]..=SINGLES[1]).contains(&largest)
+    }
+}
+
+/// [`Lines::expand`] with each step written out.
+#[inline(always)]
+fn unrolled<E: Factor>(
+    lines: Lines,
+    entries: &[E],
+    room: &mut [E],
+    minors: &mut [E],
+    eliminate: impl Fn(&[E], &mut [E]),
+) {
+    macro_rules! for_lengths {
+        ($($len:literal)*) => {
+            match lines.len {
+                $($len => Lines { len: $len, ..lines }.expand(entries, room, minors, laplace::wedge::<Length<$len>, E>, eliminate),)*
+                _ => minors.copy_from_slice(entries),
+            }
+        };
+    }
+    for_lengths!(2 3 4 5 6);
+}
+
+/// Clears the place of u's first largest entry in v.
+#[inline(always)]
+fn eliminate<W: Scalar>(u: &[W], v: &mut [W]) {
+    let mut largest = LEAST_PIVOT;
+    let mut at = u.len();
+    for (i, x) in u.iter().map(|x| x.widen()).enumerate() {
+        let size = if W::IS_COMPLEX { x.re.abs().max(x.im.abs()) } else { x.re.abs() };
+        at = std::hint::select_unpredictable(size > largest, i, at);
+        largest = if size > largest { size } else { largest };
+    }
+    if at < u.len() {
+        let multiple = v[at] / u[at];
+        for (i, (v, &u)) in v.iter_mut().zip(u).enumerate() {
+            *v = std::hint::select_unpredictable(i == at, W::zero(), *v - multiple * u);
+        }
+    }
+}
+
+#[inline(never)]
+fn keep_zeros<W: Scalar>(lines: Lines, entries: &[W], minors: &mut [W]) {
+    let mut pattern = [Support::default(); ENTRIES];
+    pattern.iter_mut().zip(entries).for_each(|(bit, x)| bit.0 = u8::from(!x.is_zero()));
+    let mut support = [Support::default(); MINORS];
+    supports(lines, &pattern, &mut support);
+    for (minor, support) in minors.iter_mut().zip(&support) {
+        *minor = if support.0 == 0 { W::zero() } else { *minor };
+    }
+}
+
+#[inline(never)]
+fn supports(lines: Lines, pattern: &[Support], support: &mut [Support]) {
+    unrolled(lines, pattern, &mut [Support::default(); ROOM], support, |_, _| {});
+}
+
+/// In 128 bits, and rounded once.
+#[cold]
+fn of_long_integers<W: Scalar>(lines: Lines, entries: &[W], is_single: bool, minors: &mut [W]) {
+    let round = |x: i128| if is_single { f64::from(x as f32) } else { x as f64 };
+    let whole = |x: f64| i128::from(x as i64);
+    if W::IS_COMPLEX {
+        let exact = |x: W| Complex::new(whole(x.widen().re), whole(x.widen().im));
+        through(
+            lines,
+            entries,
+            exact,
+            |z| W::narrow(Complex::new(round(z.re), round(z.im))),
+            minors,
+        );
+    } else {
+        through(lines, entries, |x| whole(x.widen().re), |x| W::of(round(x)), minors);
+    }
+}
+
+fn through<W: Scalar, E: Factor + Default>(
+    lines: Lines,
+    entries: &[W],
+    into: impl Fn(W) -> E,
+    back: impl Fn(E) -> W,
+    minors: &mut [W],
+) {
+    static TERMS: [[[Term; WIDEST * SMALL_SIDE / 2]; SMALL_SIDE]; SMALL_SIDE] = {
+        let mut terms = [[[[0; 2]; WIDEST * SMALL_SIDE / 2]; SMALL_SIDE]; SMALL_SIDE];
+        let mut at = 0;
+        while at < ENTRIES {
+            let (len, order) = (at / SMALL_SIDE, at % SMALL_SIDE);
+            laplace::tabulate(len + 1, order + 1, &mut terms[len][order]);
+            at += 1;
+        }
+        terms
+    };
+    let wedge = |order: usize, u: &[E], v: &[E], w: &mut [E]| {
+        let w = &mut w[..binomial(lines.len, order)];
+        wedge_by_table(order, &TERMS[lines.len - 1][order - 1], u, v, w);
+    };
+    let mut given = [E::default(); ENTRIES];
+    given.iter_mut().zip(entries).for_each(|(given, &x)| *given = into(x));
+    let mut exact = [E::default(); MINORS];
+    lines.expand(&given, &mut [E::default(); ROOM], &mut exact, wedge, |_, _| {});
+    minors.iter_mut().zip(exact).for_each(|(minor, exact)| *minor = back(exact));
+}
