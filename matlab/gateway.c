@@ -149,17 +149,21 @@ static invcomp_matrix page_of(const mxArray *array, size_t page) {
     return matrix;
 }
 
-/* The one option that is an array, if it is given. */
-static const mxArray *sigma;
+/* The options that are arrays, if they are given. */
+enum { SIGMA, INPUT, OUTPUT, ARRAYS };
+static const mxArray *arrays[ARRAYS];
 
 static void set_options(const mxArray *options) {
-    sigma = NULL;
+    static const char *const names[ARRAYS] = {"sigma", "b", "c"};
+    memset(arrays, 0, sizeof arrays);
     for (size_t at = 0; at + 1 < mxGetNumberOfElements(options); at += 2) {
         word name, text;
         text_of(mxGetCell(options, (mwIndex)at), name);
         const mxArray *value = mxGetCell(options, (mwIndex)at + 1);
-        if (!strcmp(name, "sigma")) {
-            sigma = value;
+        int which = 0;
+        while (which < ARRAYS && strcmp(name, names[which])) which++;
+        if (which < ARRAYS) {
+            arrays[which] = value;
             continue;
         }
         check(value && mxIsChar(value) ? invcomp_set_text(context, name, text_of(value, text))
@@ -332,10 +336,14 @@ static int run(const char *operation, int nrhs, const mxArray *prhs[], size_t pa
     if (IS("index_sets")) return invcomp_index_sets(context, count_of(prhs[A]), k, out);
     if (IS("invert")) return invcomp_invert(context, &a, k, out);
     if (IS("nearest")) {
-        const invcomp_matrix noise = page_of(sigma ? sigma : prhs[A], page);
-        return invcomp_nearest_weighted(context, &a, k, sigma ? &noise : NULL, x, out);
+        const invcomp_matrix noise = page_of(arrays[SIGMA] ? arrays[SIGMA] : prhs[A], page);
+        return invcomp_nearest_weighted(context, &a, k, arrays[SIGMA] ? &noise : NULL, x, out);
     }
     if (IS("invert_additive")) return invcomp_invert_additive(context, &a, k, out);
+    if (IS("realize") && arrays[INPUT] && arrays[OUTPUT]) {
+        const invcomp_matrix b = page_of(arrays[INPUT], page), c = page_of(arrays[OUTPUT], page);
+        return invcomp_realize_system(context, &a, &b, &c, k, out, out + 1);
+    }
     if (IS("realize")) return invcomp_realize(context, &a, k, out, out + 1);
     if (IS("log_norm"))
         return invcomp_log_norm(context, &a, k, number_of(prhs[nrhs - 1]), out->data);
@@ -414,6 +422,21 @@ static void run_pages(const char *operation, mxArray *plhs[], int nrhs, const mx
     }
 }
 
+/* All the pages are one set, with one report. */
+static mxArray *contraction(int nrhs, const mxArray *prhs[]) {
+    const size_t count = pages_of(prhs[A]);
+    check(invcomp_check_size(context, (double)count * sizeof(invcomp_matrix)));
+    invcomp_matrix *all = mxCalloc(count + 1, sizeof *all);
+    for (size_t page = 0; page < count; page++) all[page] = page_of(prhs[A], page);
+    int unused;
+    check(invcomp_contraction(context, all, count, count_of(prhs[K]), number_of(prhs[nrhs - 1]),
+                              &unused));
+    mxFree(all);
+    mxArray *info = mxCreateStructMatrix(1, 1, 0, NULL);
+    set_report(info, 0);
+    return info;
+}
+
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     /* The library's threads run this file's code, so `clear` must not unload it.
      * In Octave, mexIsLocked would search the whole path. */
@@ -436,6 +459,10 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
         plhs[0] = IS("sparse") ? sparse_result() : mxCreateDoubleMatrix(0, 0, mxREAL);
         plhs[1] = mxCreateDoubleMatrix(0, 0, mxREAL);
         plhs[2] = mxCreateDoubleMatrix(0, 0, mxREAL);
+    } else if (IS("contraction")) {
+        plhs[2] = contraction(nrhs, prhs);
+        plhs[0] = mxCreateDoubleMatrix(0, 0, mxREAL);
+        plhs[1] = mxCreateDoubleMatrix(0, 0, mxREAL);
     } else {
         run_pages(operation, plhs, nrhs, prhs);
     }

@@ -17,4 +17,5 @@
 %   signs             - Prove or refute that a system is k-positive.
 %   realize           - Coordinates in which it is.
 %   is_totally_positive - Whether all minors are positive.
-%   log_norm          - Test for k-contraction.
+%   log_norm          - Test one matrix for k-contraction.
+%   contraction       - Find one norm in which a set of Jacobians is k-contracting.

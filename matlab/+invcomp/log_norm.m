@@ -8,7 +8,7 @@ function mu = log_norm(varargin)
 %     mu = invcomp.log_norm(diag([1 -3 -4]), 2, Inf)
 %     assert(mu == -2)
 %
-%   See also invcomp.additive_compound.
+%   See also invcomp.contraction, invcomp.additive_compound.
 if nargin == 2
     varargin{3} = 2;
 end

@@ -7,6 +7,7 @@ mod apply;
 pub mod batch;
 mod call;
 mod comparison;
+mod contraction;
 mod dense;
 pub mod exact;
 mod fit;
@@ -26,6 +27,7 @@ mod simd;
 pub use apply::apply;
 pub use call::*;
 pub use comparison::{Comparison, compare};
+pub use contraction::{Contraction, contraction};
 pub use fit::{Nearest, Stop};
 pub use forward::{
     Blocks, adjugate, cautions as compound_cautions, cautions_given, compound, compound_in_blocks,

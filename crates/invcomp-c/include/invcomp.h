@@ -97,6 +97,7 @@ void invcomp_free(invcomp_context *context);
  *   "exact"           round each minor only once, and invert with no tolerance: "tol", "method"
  *                     and "verify" are then not used; by default 0
  *   "continuous"      the system is dx/dt = A x, and not x(t+1) = A x(t); by default 0
+ *   "all_orders"      for invcomp_realize: the sign + in each order up to k; by default 0
  *   "missing"         for invcomp_nearest: NaN marks an entry that is missing; by default 0
  *   "robust"          likewise: some entries may be wrong; by default 0
  *   "relative"        for invcomp_nearest_weighted: sigma is a share of each entry; by default 0
@@ -250,10 +251,32 @@ int invcomp_is_totally_positive(invcomp_context *context, const invcomp_matrix *
 int invcomp_realize(invcomp_context *context, const invcomp_matrix *a, size_t k,
                     const invcomp_buffer *n, const invcomp_buffer *p);
 
+/* The same for a system with the input b and the output c, which have the type of A. Each of its
+ * compound systems of the orders 1 to k must be positive; for k = 1, that is a positive realisation.
+ * b is n by 1 and c is 1 by n, and only k = 1 takes more columns of b or rows of c. If N was found,
+ * the report also has "b", which is inv(P) b, and "c", which is c P. */
+int invcomp_realize_system(invcomp_context *context, const invcomp_matrix *a,
+                           const invcomp_matrix *b, const invcomp_matrix *c, size_t k,
+                           const invcomp_buffer *n, const invcomp_buffer *p);
+
 /* The logarithmic norm of A^[k], for p = 1, 2 or INFINITY. If it is negative, dx/dt = A x is
  * k-contracting. */
 int invcomp_log_norm(invcomp_context *context, const invcomp_matrix *a, size_t k, double p,
                      double *value);
+
+/* Looks for one norm in which each of `count` Jacobians J of one type and size is k-contracting, and
+ * so all their convex hull. Sets *is_contracting to 1 if that is proven. The report has:
+ *   "verdict"      "contracting" or "not_shown"
+ *   "weights"      for p = 1 or INFINITY: a column w of doubles, one for each index set. The norm
+ *                  is that of diag(w) J^[k] inv(diag(w)).
+ *   "transform"    for p = 2: a P of the type of J. The norm is that of (inv(P) J P)^[k].
+ *   "rate"         a proven upper bound on each logarithmic norm, for these very numbers
+ *   "lower_bound"  no weights, or no P, give a rate below this
+ *   "worst"        the index of the Jacobian that sets the rate, as a number
+ *   "message"      the verdict in words
+ * Over 2000 index sets, over 50 states for p = 2, or too many Jacobians are INVCOMP_TOO_LARGE. */
+int invcomp_contraction(invcomp_context *context, const invcomp_matrix *jacobians, size_t count,
+                        size_t k, double p, int *is_contracting);
 
 #ifdef __cplusplus
 }

@@ -77,6 +77,7 @@ extern "C" fn invcomp_set_number(context: Option<&Context>, name: Text, value: f
             "seed" => solver.seed(whole()? as u64),
             "exact" => solver.exact(switch()?),
             "continuous" => solver.continuous(switch()?),
+            "all_orders" => solver.all_orders(switch()?),
             "parallel" => solver.parallel(switch()?),
             _ => {
                 *match name {

@@ -4,6 +4,7 @@
 //! only come from C, whose caller has promised what the header asks. So their methods are safe.
 
 mod context;
+mod contraction;
 mod fields;
 mod forward;
 mod inverse;

@@ -1,11 +1,9 @@
-//! k-positivity and k-contraction.
+//! k-positivity.
 
 use std::ffi::c_int;
 
 use invcomp::fields::{Record, Value};
-use invcomp::{
-    AllSigns, MatRef, Matrix, Norm, Realization, Scalar, Signs, Strictness, TotalPositivity,
-};
+use invcomp::{AllSigns, MatRef, Matrix, Realization, Scalar, Signs, Strictness, TotalPositivity};
 
 use crate::context::{Call, Context, compute};
 use crate::matrix::{Array, Entry, with_floats};
@@ -78,12 +76,26 @@ extern "C" fn invcomp_realize(
     n: Option<&Array>,
     p: Option<&Array>,
 ) -> Status {
-    compute(context, |call| with_floats!(call, a => realize(call, a, k, [n, p])))
+    compute(context, |call| with_floats!(call, a => realize(call, a, None, k, [n, p])))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn invcomp_realize_system(
+    context: Option<&Context>,
+    a: Option<&Array>,
+    b: Option<&Array>,
+    c: Option<&Array>,
+    k: usize,
+    n: Option<&Array>,
+    p: Option<&Array>,
+) -> Status {
+    compute(context, |call| with_floats!(call, a => realize(call, a, Some([b, c]), k, [n, p])))
 }
 
 fn realize<T: Entry + Scalar>(
     call: &mut Call,
     a: MatRef<'_, T>,
+    ports: Option<[Option<&Array>; 2]>,
     k: usize,
     [n, p]: [Option<&Array>; 2],
 ) -> Result {
@@ -93,7 +105,12 @@ fn realize<T: Entry + Scalar>(
     if n.overlaps(&p) {
         return bad_input("n and p overlap, but each needs memory of its own".into());
     }
-    let outcome = call.solver.realize(&a, k)?;
+    let outcome = match ports {
+        Some([b, c]) => {
+            call.solver.realize_system(&a, &call.input(b, "b")?, &call.input(c, "c")?, k)?
+        }
+        None => call.solver.realize(&a, k)?,
+    };
     call.report.add::<T>(outcome.fields());
     let (status, message) = match outcome {
         Realization::Found { matrix, transform, message, .. } => {
@@ -107,30 +124,8 @@ fn realize<T: Entry + Scalar>(
         Realization::NotFound { message, .. } => (Status::NotFound, message),
         other => (Status::NotFound, other.verdict().into()),
     };
-    let verdict = match status {
-        Status::Impossible => "no coordinates make A",
-        _ => "no coordinates were found that make A",
-    };
-    Err(Failure(status, format!("{verdict} {k}-positive: {message}")))
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn invcomp_log_norm(
-    context: Option<&Context>,
-    a: Option<&Array>,
-    k: usize,
-    p: f64,
-    value: Out<'_, f64>,
-) -> Status {
-    compute(context, |call| {
-        let value = required(value, "value")?;
-        let norm = match p {
-            1.0 => Norm::One,
-            2.0 => Norm::Two,
-            f64::INFINITY => Norm::Infinity,
-            _ => return bad_input(format!("p must be 1, 2 or infinity, not {p}")),
-        };
-        value.write(with_floats!(call, a => Ok(call.solver.log_norm(&a, k, norm)?))?);
-        Ok(())
-    })
+    let verdict =
+        if matches!(status, Status::Impossible) { "make" } else { "were found that make" };
+    let subject = if ports.is_some() { "the system" } else { "A" };
+    Err(Failure(status, format!("no coordinates {verdict} {subject} {k}-positive: {message}")))
 }

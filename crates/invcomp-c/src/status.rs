@@ -37,9 +37,10 @@ impl From<Error> for Failure {
         let status = match error {
             Error::NotCompound(_) => Status::NotCompound,
             Error::Inconclusive(_) => Status::Inconclusive,
-            Error::TooLarge { .. } | Error::TooMuchWork { .. } | Error::OutOfMemory { .. } => {
-                Status::TooLarge
-            }
+            Error::TooLarge { .. }
+            | Error::TooMuchWork { .. }
+            | Error::OverLimit { .. }
+            | Error::OutOfMemory { .. } => Status::TooLarge,
             Error::Overflow | Error::Underflow => Status::Range,
             Error::Cancelled => Status::Cancelled,
             Error::Backend(_) => Status::Internal,

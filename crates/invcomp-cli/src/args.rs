@@ -93,6 +93,8 @@ Exit status: 0 if A is k-positive for each k that is asked about, and else 1.")]
     #[command(after_help = "Examples:
   invcomp realize A.csv -k 2
   invcomp realize A.mat -k 3 --continuous -o N.mat --transform P.mat
+  invcomp realize A.csv -k 1 --b b.csv --c c.csv
+  invcomp realize plant.mat -k 2 --var A --b-var B --c-var C
 
 Exit status: 0 found; 1 impossible, or not found.")]
     Realize(RealizeArgs),
@@ -101,6 +103,15 @@ Exit status: 0 found; 1 impossible, or not found.")]
   invcomp log-norm jacobian.csv -k 2
   invcomp log-norm jacobian.csv -k 2 --norm inf --json")]
     LogNorm(LogNormArgs),
+    /// One norm in which each of a set of Jacobians is k-contracting, and so all their convex hull
+    #[command(after_help = "Examples:
+  invcomp contraction J0.csv J1.csv -k 2
+  invcomp contraction jacobians.npy -k 2 --norm 1 -o weights.csv
+
+An array of three axes, in a .npy, .npz or .mat file, holds several Jacobians.
+
+Exit status: 0 contracting; 1 not shown.")]
+    Contraction(ContractionArgs),
     /// A script that completes invcomp's arguments in your shell
     #[command(after_help = "Examples:
   source <(invcomp completions bash)
@@ -269,6 +280,21 @@ pub(crate) struct RealizeArgs {
     /// The system is ẋ = A·x
     #[arg(long)]
     pub(crate) continuous: bool,
+    /// Ask for the sign + in each order up to k
+    #[arg(long)]
+    pub(crate) all_orders: bool,
+    /// The input: each compound system up to order k must then be positive
+    #[arg(long, value_name = "FILE")]
+    pub(crate) b: Option<PathBuf>,
+    /// The array to take from the file of b, or without --b from that of A
+    #[arg(long, value_name = "NAME")]
+    pub(crate) b_var: Option<String>,
+    /// The output
+    #[arg(long, value_name = "FILE")]
+    pub(crate) c: Option<PathBuf>,
+    /// The array to take from the file of c, or without --c from that of A
+    #[arg(long, value_name = "NAME")]
+    pub(crate) c_var: Option<String>,
     /// Write P here
     #[arg(long, value_name = "P")]
     pub(crate) transform: Option<PathBuf>,
@@ -293,6 +319,18 @@ pub(crate) struct LogNormArgs {
     /// Print one JSON object on standard output
     #[arg(long)]
     pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct ContractionArgs {
+    #[command(flatten)]
+    pub(crate) of_one: LogNormArgs,
+    /// More Jacobians
+    #[arg(value_name = "FILE")]
+    pub(crate) more: Vec<PathBuf>,
+    /// Write the weights or the transform here, in the format of the extension
+    #[arg(short, long, value_name = "OUT")]
+    pub(crate) output: Option<PathBuf>,
 }
 
 #[derive(Args)]

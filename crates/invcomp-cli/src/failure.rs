@@ -18,19 +18,15 @@ pub(crate) enum Failure {
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
+/// The name of a file that is read.
+pub(crate) fn shown(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
 impl Failure {
     /// Names the file in an error that concerns it.
     pub(crate) fn in_file(path: &Path) -> impl Fn(invcomp_io::Error) -> Self {
-        move |error| {
-            Self::File(
-                if path == Path::new("-") {
-                    "standard input".into()
-                } else {
-                    path.display().to_string()
-                },
-                error,
-            )
-        }
+        move |error| Self::File(shown(path), error)
     }
 
     pub(crate) fn on_stdout(error: impl Into<invcomp_io::Error>) -> Self {

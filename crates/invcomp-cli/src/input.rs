@@ -6,7 +6,9 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use invcomp::exact::{Rational, Zero};
 use invcomp::{Matrix, Order, Solver};
-use invcomp_io::{Array, Contents, Decimal, Fractions, Labels, Numbers, Options, Precision};
+use invcomp_io::{
+    Array, Contents, Decimal, Fractions, Labels, Loaded, Numbers, Options, Precision,
+};
 
 use crate::failure::{Failure, Result};
 use crate::{output, progress};
@@ -14,10 +16,10 @@ use crate::{output, progress};
 #[derive(Args, Clone)]
 pub(crate) struct Input {
     /// The matrix, or - for standard input
-    file: PathBuf,
+    pub(crate) file: PathBuf,
     /// The array or sheet to take from a file that holds several: A, sys.A or c{2}
     #[arg(long, value_name = "NAME", display_order = 100)]
-    var: Option<String>,
+    pub(crate) var: Option<String>,
     /// The order of a compound's rows and columns; colex is Macaulay2's, AbstractAlgebra.jl's and ffsim's
     #[arg(long, default_value = "lex", value_parser = one_of::<Order>(Order::NAMES), display_order = 100)]
     pub(crate) order: Order,
@@ -73,7 +75,18 @@ impl Input {
 
     /// The real matrix that `purpose` needs.
     pub(crate) fn rationals(&self, contents: Contents, purpose: &str) -> Result<Matrix<Rational>> {
-        let Fractions { re, im, .. } = self.fractions(contents)?;
+        self.rationals_from(&self.file, contents, purpose)
+    }
+
+    /// The same from another file.
+    pub(crate) fn rationals_from(
+        &self,
+        path: &Path,
+        contents: Contents,
+        purpose: &str,
+    ) -> Result<Matrix<Rational>> {
+        let Fractions { re, im, .. } =
+            contents.into_fractions(self.max_size).map_err(Failure::in_file(path))?;
         if im.is_some_and(|im| !im.as_slice().iter().all(Zero::is_zero)) {
             return Err(Failure::Usage(format!(
                 "{purpose} needs a real matrix, but this one is complex"
@@ -95,15 +108,32 @@ impl Input {
         Ok(Given { a: self.rationals(contents, purpose)?, is_single, solver })
     }
 
-    fn load(&self, path: &Path, variable: Option<String>, numbers: Numbers) -> Result<Contents> {
+    pub(crate) fn load(
+        &self,
+        path: &Path,
+        variable: Option<String>,
+        numbers: Numbers,
+    ) -> Result<Contents> {
+        Ok(self.load_any(path, variable, numbers, false)?.contents)
+    }
+
+    /// The same, and with `pages` a whole array of matrices too.
+    pub(crate) fn load_any(
+        &self,
+        path: &Path,
+        variable: Option<String>,
+        numbers: Numbers,
+        pages: bool,
+    ) -> Result<Loaded> {
         let counted = Labels { header: self.header, columns: self.row_labels };
-        let labels = if path == self.file { counted } else { Labels::default() };
+        let labels = if path == self.file || pages { counted } else { Labels::default() };
         let options = Options {
             variable,
             decimal: self.decimal,
             labels,
             numbers,
             gaps: self.gaps,
+            pages,
             size_limit: self.max_size,
         };
         let read = || invcomp_io::read(path, &options);
@@ -112,7 +142,7 @@ impl Input {
             if path == Path::new("-") { read() } else { progress::during("reading", read) };
         let loaded = loaded.map_err(Failure::in_file(path))?;
         loaded.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
-        Ok(loaded.contents)
+        Ok(loaded)
     }
 
     pub(crate) fn convert(&self, array: Array, precision: Precision) -> Result<Array> {

@@ -3,13 +3,13 @@
 mod args;
 mod backend;
 mod compare;
+mod contraction;
 mod failure;
 mod forward;
 mod input;
 mod interrupt;
 mod inverse;
 mod json;
-mod log_norm;
 mod nearest;
 mod output;
 mod plot;
@@ -46,7 +46,8 @@ fn main() -> ExitCode {
         Command::Compare(args) => compare::run(&args),
         Command::Signs(args) => signs::run(&args),
         Command::Realize(args) => realize::run(&args),
-        Command::LogNorm(args) => log_norm::run(&args),
+        Command::LogNorm(args) => contraction::log_norm(&args),
+        Command::Contraction(args) => contraction::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     interrupt::obey_any_signal();

@@ -13,6 +13,7 @@ use crate::binary::unreadable;
 use crate::contents::Contents;
 use crate::error::{Error, Result, ensure};
 use crate::numpy::{npy, npz};
+use crate::pages::Pages;
 use crate::reader::{Labels, Options, Reader};
 use crate::{market, mat, octave, text, xlsx};
 
@@ -21,6 +22,8 @@ use crate::{market, mat, octave, text, xlsx};
 pub struct Loaded {
     /// The matrix.
     pub contents: Contents,
+    /// Its pages, if those were asked for and it has any.
+    pub pages: Option<Pages>,
     /// What was skipped or rounded.
     pub notes: Vec<String>,
 }
@@ -88,7 +91,7 @@ fn dispatch(bytes: &[u8], map: Option<&Arc<Mmap>>, options: &Options) -> Result<
     if options.labels != Labels::default() && !reader.is_table {
         notes.push("--header and --row-labels are ignored: the file is no table".into());
     }
-    Ok(Loaded { contents, notes })
+    Ok(Loaded { contents, pages: reader.pages, notes })
 }
 
 /// Appends to `bytes` until it holds `most`, and never takes more memory than that.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use invcomp_traits::probe;
 
 use crate::error::{Error, Result};
+use crate::pages::Pages;
 use crate::value::Numbers;
 
 /// The mark between a number's whole part and its fraction.
@@ -38,6 +39,8 @@ pub struct Options {
     pub numbers: Numbers,
     /// Whether an empty cell, or a mark such as `NA` or `?`, is read as NaN. Every delimiter then counts.
     pub gaps: bool,
+    /// Whether an array of over two dimensions is read whole, as [`Pages`].
+    pub pages: bool,
     /// The most bytes that the matrix may take in memory. A mapped file takes none.
     pub size_limit: u64,
 }
@@ -54,6 +57,7 @@ pub(crate) struct Reader<'a> {
     pub(crate) is_sheet: bool,
     /// The columns that are wanted, if the pages of an array were read side by side.
     pub(crate) page: Option<Range<usize>>,
+    pub(crate) pages: Option<Pages>,
 }
 
 impl Options {
@@ -90,6 +94,7 @@ impl<'a> Reader<'a> {
             is_table: false,
             is_sheet: false,
             page: None,
+            pages: None,
         }
     }
 }

@@ -122,9 +122,10 @@ pub(crate) fn raise(py: Python<'_>, error: &Error) -> PyErr {
     let class = match error {
         Error::NotCompound(_) => "NotCompoundError",
         Error::Inconclusive(_) | Error::NoNonzeroEntry { .. } => "InconclusiveError",
-        Error::TooLarge { .. } | Error::OutOfMemory { .. } | Error::TooMuchWork { .. } => {
-            "SizeError"
-        }
+        Error::TooLarge { .. }
+        | Error::OutOfMemory { .. }
+        | Error::TooMuchWork { .. }
+        | Error::OverLimit { .. } => "SizeError",
         Error::Overflow | Error::Underflow => "RangeError",
         Error::Backend(_) => "Error",
         _ => "InputError",

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod calls;
+mod contraction;
 mod convert;
 mod exact;
 mod fields;
@@ -89,6 +90,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         Operation, colex_permutation,
+        contraction::contraction,
         exact::{
             Entries, forward_exactly, invert_additive_exactly, invert_exactly, is_compound_exactly,
         },

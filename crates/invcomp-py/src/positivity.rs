@@ -94,19 +94,31 @@ pub(crate) fn is_totally_positive<'py>(
     fields::of_floats::<f64>(py, answer.fields())
 }
 
+/// For A alone, or for A, b and c. The coarsest of them sets the precision.
 #[pyfunction]
 pub(crate) fn realize<'py>(
     py: Python<'py>,
-    a: Given<'py>,
+    given: Vec<Given<'py>>,
     k: usize,
     seed: u64,
+    all_orders: bool,
     options: Options,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let array =
-        if matches!(a, Given::Single(_)) { floats_if_exact::<f32> } else { floats_if_exact::<f64> };
-    let (a, solver) = a.exactly(py, &options)?;
-    let work = move |solver: &Solver<Faer>| solver.exact_realize(&a, k);
-    let outcome = calls::run(py, Ok(solver.seed(seed)), Length::Any, work)?;
+    let is_single = given.iter().any(|x| matches!(x, Given::Single(_)));
+    let array = if is_single { floats_if_exact::<f32> } else { floats_if_exact::<f64> };
+    let mut matrices = Vec::new();
+    for x in given {
+        matrices.push(x.exactly(py, &options)?.0);
+    }
+    let solver = options.solver().map(|solver| {
+        let solver = solver.seed(seed).all_orders(all_orders);
+        if is_single { solver.input_precision::<f32>() } else { solver.input_precision::<f64>() }
+    });
+    let work = move |solver: &Solver<Faer>| match &matrices[..] {
+        [a, b, c] => solver.exact_realize_system(a, b, c, k),
+        _ => solver.exact_realize(&matrices[0], k),
+    };
+    let outcome = calls::run(py, solver, Length::Any, work)?;
     Ok(fields::dict(py, outcome.fields(), &|a| array(py, a))?.into_any())
 }
 

@@ -21,6 +21,8 @@ RESULTS = {
     "additive": lambda a: invcomp.invert_additive(invcomp.additive_compound(a, 2), 2),
     "signs": lambda a: invcomp.signs(a, 2),
     "all_signs": invcomp.signs,
+    "contraction": lambda a: invcomp.contraction(a, 2),
+    "system": lambda a: invcomp.realize(a, 1, b=[1, 0, 0, 0], c=[0, 1, 0, 0]),
     "realize": lambda a: invcomp.realize(a, 1),
 }
 

@@ -264,6 +264,20 @@ impl<B> Solver<B> {
         algo::positivity::realize(self.context(), a, k)
     }
 
+    /// The same for [`realize_system`](crate::realize_system).
+    pub fn exact_realize_system(
+        &self,
+        a: &Matrix<Rational>,
+        b: &Matrix<Rational>,
+        c: &Matrix<Rational>,
+        k: usize,
+    ) -> Result<Realization<Matrix<Rational>>, Error>
+    where
+        B: LinalgBackend<f64>,
+    {
+        algo::positivity::realize_system(self.context(), [a, b, c], k)
+    }
+
     /// See [`exact::from_floats`](from_floats).
     pub fn exact_from_floats<M: AsMatrix + ?Sized>(
         &self,

@@ -38,6 +38,7 @@
 pub mod backend;
 mod batch;
 mod comparison;
+mod contraction;
 pub mod exact;
 mod functions;
 mod inverse;
@@ -53,14 +54,16 @@ pub use batch::{
     compounds, invert_batch,
 };
 pub use comparison::compare;
+pub use contraction::{contraction, log_norm};
 pub use functions::*;
 pub use invcomp_algo::additive::{AdditiveInverse, Sparse};
 pub use invcomp_algo::positivity::{
     AllSigns, Realization, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses,
 };
 pub use invcomp_algo::{
-    Caution, Comparison, Doubt, Error, IndexSets, Measurement, Method, Minor, Nearest, Norm, Order,
-    Outlier, Progress, Reason, Recovery, Rejection, Report, Stop, Verify, binomial, fitting_shapes,
+    Caution, Comparison, Contraction, Doubt, Error, IndexSets, Measurement, Method, Minor, Nearest,
+    Norm, Order, Outlier, Progress, Reason, Recovery, Rejection, Report, Stop, Verify, binomial,
+    fitting_shapes,
 };
 #[doc(hidden)]
 pub use invcomp_algo::{MAX_ITERATIONS, SIZE_LIMIT, batch::Matrices, fields};
@@ -89,7 +92,7 @@ pub use inverse::{Family, Inverse};
 pub use measured::nearest_measured;
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
 pub use native_batch::AsBatch;
-pub use positivity::{all_signs, is_totally_positive, log_norm, realize, signs};
+pub use positivity::{all_signs, is_totally_positive, realize, realize_system, signs};
 pub use solver::Solver;
 
 // Naming the crate is what links its provider.

@@ -6,8 +6,8 @@ use invcomp_algo::positivity as algo;
 use crate::exact::{Rational, to_floats};
 use crate::native::copy;
 use crate::{
-    AllSigns, AsMatrix, DefaultBackend, Error, LinalgBackend, Matrix, Norm, Realization, Signs,
-    Solver, Strictness,
+    AllSigns, AsMatrix, DefaultBackend, Error, LinalgBackend, Matrix, Realization, Signs, Solver,
+    Strictness,
 };
 
 /// The signs of the k×k minors of a real A, with a witness for each. A is *k-positive* unless they are
@@ -59,7 +59,7 @@ pub fn is_totally_positive<M: AsMatrix + ?Sized>(
 
 /// Coordinates in which x(t+1) = A·x(t) is k-positive: P with C_k(P⁻¹·A·P) of one sign, for a real
 /// square A. It is I if A is k-positive already. The search is seeded by [`Solver::seed`]. For
-/// ẋ = A·x, see [`Solver::continuous`].
+/// ẋ = A·x, see [`Solver::continuous`], and for the sign + in each order up to k, [`Solver::all_orders`].
 ///
 /// ```
 /// # #[cfg(feature = "faer")] {
@@ -79,22 +79,35 @@ pub fn realize<M: AsMatrix<Owned: DefaultBackend<Backend: LinalgBackend<f64>>> +
     Solver::<<M::Owned as DefaultBackend>::Backend>::default().realize(a, k)
 }
 
-/// The logarithmic norm μ of the k-th additive compound of a square A, without that compound. If it is negative,
-/// ẋ = A·x is *k-contracting*: it shrinks k-dimensional volumes at least as e^(μ·t) does.
+/// Coordinates in which the system x(t+1) = A·x(t) + b·u(t), y = c·x is *internally Hankel k-positive*. For k = 1 that is a
+/// positive realisation.
 ///
-/// [`Norm::Two`] takes time of order n³. The others take a search among the sets of k states, which ends with
-/// [`Error::TooMuchWork`] after some seconds. A value that may be negative only by rounding is returned as 0.
+/// With N = P⁻¹·A·P, g = P⁻¹·b and h = c·P, no minor of N up to order k is negative. Nor, for each j ≤ k, is a j×j minor of
+/// [g, N·g, …, N^(j−1)·g], or of the rows h, h·N, …, h·N^(j−1). So each compound system up to order k is positive. For ẋ = A·x + b·u,
+/// see [`Solver::continuous`].
+///
+/// One vector may be a row or a column. Only k = 1 takes several inputs, as the columns of b, or outputs, as the rows of c.
+/// All n states are kept, so a realisation with more may exist where this finds none.
 ///
 /// ```
-/// use invcomp::{MatRef, Norm, log_norm};
+/// # #[cfg(feature = "faer")] {
+/// use invcomp::Realization;
 ///
-/// let saddle = MatRef::row_major(&[1.0, 2.0, 0.0, -2.0, -3.0, 0.0, 0.0, 0.0, -4.0], 3, 3)?;
-/// assert_eq!([log_norm(&saddle, 1, Norm::Two)?, log_norm(&saddle, 2, Norm::Two)?], [1.0, -2.0]);
-/// assert_eq!(log_norm(&saddle, 2, Norm::One)?, -1.0);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// // Two lags in series, in other coordinates.
+/// let (a, b, c) = (faer::mat![[1.5, -1.0], [1.25, -0.75]], faer::mat![[1.0], [0.0]], faer::mat![[0.0, 1.0]]);
+/// let Realization::Found { matrix, b: Some(g), .. } = invcomp::realize_system(&a, &b, &c, 1)? else { panic!() };
+/// assert!(matrix.min() >= Some(0.0) && g.min() >= Some(0.0));
+/// assert_eq!(invcomp::realize_system(&a, &b, &c, 2)?.verdict(), "impossible");
+/// # }
+/// # Ok::<(), invcomp::Error>(())
 /// ```
-pub fn log_norm<M: AsMatrix + ?Sized>(a: &M, k: usize, norm: Norm) -> Result<f64, Error> {
-    Solver::new(()).log_norm(a, k, norm)
+pub fn realize_system<M: AsMatrix<Owned: DefaultBackend<Backend: LinalgBackend<f64>>> + ?Sized>(
+    a: &M,
+    b: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized),
+    c: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized),
+    k: usize,
+) -> Result<Realization<M::Owned>, Error> {
+    Solver::<<M::Owned as DefaultBackend>::Backend>::default().realize_system(a, b, c, k)
 }
 
 /// The signs of minors.
@@ -136,16 +149,6 @@ impl<B> Solver<B> {
         self.exact_is_totally_positive(&self.exact_from_floats(a)?, order, strictness)
     }
 
-    /// See [`log_norm`].
-    pub fn log_norm<M: AsMatrix + ?Sized>(
-        &self,
-        a: &M,
-        k: usize,
-        norm: Norm,
-    ) -> Result<f64, Error> {
-        invcomp_algo::additive::log_norm(&self.settings, a.as_mat_ref(), k, norm)
-    }
-
     /// See [`realize`].
     pub fn realize<M: AsMatrix + ?Sized>(
         &self,
@@ -158,5 +161,23 @@ impl<B> Solver<B> {
         let (Solver { settings, .. }, a) = self.exactly(a)?;
         let context = Context { settings: &settings, backend: &self.backend };
         algo::realize(context, &a, k)?.try_map(|x| copy(to_floats(&x)?.view()))
+    }
+
+    /// See [`realize_system`].
+    pub fn realize_system<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        b: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized),
+        c: &(impl AsMatrix<Scalar = M::Scalar> + ?Sized),
+        k: usize,
+    ) -> Result<Realization<M::Owned>, Error>
+    where
+        B: LinalgBackend<f64>,
+    {
+        let (Solver { settings, .. }, a) = self.exactly(a)?;
+        let b = self.exact_from_floats(b).map_err(|cause| cause.in_argument("b"))?;
+        let c = self.exact_from_floats(c).map_err(|cause| cause.in_argument("c"))?;
+        let context = Context { settings: &settings, backend: &self.backend };
+        algo::realize_system(context, [&a, &b, &c], k)?.try_map(|x| copy(to_floats(&x)?.view()))
     }
 }

@@ -109,6 +109,21 @@ impl<B> Solver<B> {
         self.with(|settings| settings.continuous = continuous)
     }
 
+    /// Whether [`realize`](crate::realize) asks for the sign + in each order up to k, and not for one sign in order k alone.
+    /// Default: false. [`realize_system`](crate::realize_system) always does.
+    ///
+    /// ```
+    /// # #[cfg(feature = "faer")] {
+    /// let a = faer::mat![[0.0, -1.0], [-1.0, 0.0]];
+    /// let found = invcomp::Solver::new(invcomp::Faer).all_orders(true).realize(&a, 1)?;
+    /// assert!(matches!(found, invcomp::Realization::Found { matrix, .. } if matrix == -a));
+    /// # }
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
+    pub fn all_orders(self, all_orders: bool) -> Self {
+        self.with(|settings| settings.all_orders = all_orders)
+    }
+
     /// Whether [`Solver::exact_invert`] may answer with a complex A, through a negative radicand. Default:
     /// false. For floats, their type decides.
     pub fn complex(self, complex: bool) -> Self {

@@ -42,7 +42,7 @@ end
 end
 
 function value = checked(name, value)
-if any(strcmp(name, {'start', 'sigma'}))
+if any(strcmp(name, {'start', 'sigma', 'b', 'c'}))
     return
 elseif any(strcmp(name, {'order', 'method', 'verify'}))
     value = word(value);
@@ -53,7 +53,7 @@ elseif (isnumeric(value) || islogical(value)) && isscalar(value) && isreal(value
 else
     error('invcomp:input', '%s must be one real number, or true or false', name);
 end
-if any(strcmp(name, {'additive', 'complex', 'missing', 'relative', 'robust', 'sparse', 'strict'})) && value ~= 0 && value ~= 1
+if any(strcmp(name, {'additive', 'all_orders', 'complex', 'missing', 'relative', 'robust', 'sparse', 'strict'})) && value ~= 0 && value ~= 1
     error('invcomp:input', '%s must be true or false', name);
 end
 end

@@ -51,7 +51,9 @@ if ~isempty(cautions{1})
     warn(cautions{:});
 end
 
-if any(strcmp(operation, {'is_compound', 'is_totally_positive', 'log_norm', 'signs'}))
+if strcmp(operation, 'contraction')
+    return
+elseif any(strcmp(operation, {'is_compound', 'is_totally_positive', 'log_norm', 'signs'}))
     first = reshape(first, [pages, 1]);
 elseif numel(pages) > 1
     first = reshape(first, [size(first, 1), size(first, 2), pages]);

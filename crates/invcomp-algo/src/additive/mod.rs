@@ -9,7 +9,7 @@ mod inverse;
 mod log_norm;
 pub(crate) mod small;
 mod sparse;
-mod terms;
+pub(crate) mod terms;
 
 pub use dense::{compound, over_ring};
 pub use inverse::{AdditiveInverse, invert, invert_exactly};

@@ -6,7 +6,7 @@ use crate::index::{IndexSets, Neighbours, complement};
 use crate::ring::Arithmetic;
 
 /// Calls `visit(row, i, j, odd)` for each term ±`A[i,j]` in column `col` of `A^[k]`.
-pub(super) fn for_each_term(
+pub(crate) fn for_each_term(
     sets: &IndexSets,
     n: usize,
     col: usize,

@@ -80,6 +80,16 @@ pub enum Error {
         /// The limit.
         steps: u64,
     },
+    /// The problem is beyond a stated limit of this operation. No work was done.
+    #[non_exhaustive]
+    OverLimit {
+        /// What is counted.
+        what: &'static str,
+        /// How many there are, which may be beyond any integer type.
+        size: f64,
+        /// How many there may be.
+        limit: usize,
+    },
     /// The system refused memory.
     #[non_exhaustive]
     OutOfMemory {
@@ -144,6 +154,9 @@ impl fmt::Display for Error {
                 "this norm needs a search among sets of k states, which was not done after its limit of \
                  {steps:e} steps; the 2-norm has no such limit"
             ),
+            Self::OverLimit { what, size, limit } => {
+                write!(f, "{what} is {size:.0}, over the limit of {limit}")
+            }
             Self::OutOfMemory { bytes } => write!(f, "could not allocate {}", Bytes(*bytes)),
             Self::Overflow => {
                 f.write_str("the result overflows the floating-point range; scale the input down")
@@ -175,6 +188,17 @@ impl Error {
         match self {
             Self::Cancelled => self,
             _ => Self::InBatch { index, cause: Box::new(self) },
+        }
+    }
+
+    /// Names the argument in which an entry is at fault, where a call has several matrices.
+    #[doc(hidden)]
+    pub fn in_argument(self, name: &str) -> Self {
+        match self {
+            Self::NonFinite { .. } | Self::InvalidArgument(_) => {
+                Self::InvalidArgument(format!("in {name}, {self}"))
+            }
+            _ => self,
         }
     }
 

@@ -66,6 +66,7 @@ pub struct Settings {
     pub exact: bool,
     pub complex: bool,
     pub continuous: bool,
+    pub all_orders: bool,
     /// The bits of the floats that rational input may have been rounded to.
     pub input_digits: Option<i32>,
     pub parallel: bool,
@@ -86,6 +87,7 @@ impl Default for Settings {
             exact: false,
             complex: false,
             continuous: false,
+            all_orders: false,
             input_digits: None,
             parallel: true,
             progress: None,

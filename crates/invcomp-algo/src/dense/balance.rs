@@ -28,10 +28,25 @@ pub(crate) struct Balance {
 impl Balance {
     /// For a finite, square A. It takes up to n⁴/4 additions.
     pub(crate) fn of(settings: &Settings, a: &Matrix<f64>) -> Result<Self> {
-        let logs = a.map(|x| x.abs().log2());
-        let mut balance = Self::of_cycles(settings, &logs)?;
-        let links = balance.between_blocks(&logs);
-        let shifts = level(settings, &links, &balance.link_sizes(a, &logs))?;
+        let diagonal = || (0..a.nrows()).map(|i| a[(i, i)] / 2.0);
+        let width = diagonal().fold(f64::MIN, f64::max) - diagonal().fold(f64::MAX, f64::min);
+        Self::with_width(settings, &a.map(|x| x.abs().log2()), width.log2())
+    }
+
+    /// The same from log₂ of the size of each entry, which may be beyond the range of floats.
+    pub(crate) fn of_logarithms(settings: &Settings, logs: &Matrix<f64>) -> Result<Self> {
+        Self::with_width(
+            settings,
+            logs,
+            (0..logs.nrows()).map(|i| logs[(i, i)]).fold(ABSENT, f64::max),
+        )
+    }
+
+    /// `width` is the logarithm of half the range of the diagonal.
+    fn with_width(settings: &Settings, logs: &Matrix<f64>, width: f64) -> Result<Self> {
+        let mut balance = Self::of_cycles(settings, logs)?;
+        let links = balance.between_blocks(logs);
+        let shifts = level(settings, &links, &balance.link_sizes(logs, width))?;
         balance.shift(&shifts);
         Ok(balance)
     }
@@ -90,18 +105,15 @@ impl Balance {
 
     /// The logarithm of the size that suits an entry between each two blocks: that of the larger block, but no
     /// more than the eigenvalues are apart, since larger links would make the eigenvectors nearly parallel.
-    fn link_sizes(&self, a: &Matrix<f64>, logs: &Matrix<f64>) -> Matrix<f64> {
-        let n = a.nrows();
+    fn link_sizes(&self, logs: &Matrix<f64>, width: f64) -> Matrix<f64> {
+        let n = logs.nrows();
         let inside = |logs: &Matrix<f64>| {
             let all = self.by_blocks(logs);
             (0..all.nrows()).map(|g| all[(g, g)]).collect::<Vec<f64>>()
         };
         let largest = |sizes: &[f64]| sizes.iter().copied().fold(ABSENT, f64::max);
         let sizes = inside(logs);
-        let diagonal = || (0..n).map(|i| a[(i, i)] / 2.0);
-        let width = diagonal().fold(f64::MIN, f64::max) - diagonal().fold(f64::MAX, f64::min);
-        let centred =
-            Matrix::from_fn(n, n, |i, j| if i == j { width.log2() } else { logs[(i, j)] });
+        let centred = Matrix::from_fn(n, n, |i, j| if i == j { width } else { logs[(i, j)] });
         let most = match (largest(&sizes), largest(&inside(&centred))) {
             // A has no cycle, and so no scale that a change of units would leave.
             (ABSENT, _) => {

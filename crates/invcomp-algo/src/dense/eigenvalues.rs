@@ -21,7 +21,7 @@ const PATIENCE: usize = 30;
 pub(crate) fn eigenvalues(settings: &Settings, a: &Matrix<f64>) -> Result<Option<Vec<Complex64>>> {
     let n = a.nrows();
     // Near a multiple of I, taking that off is exact, and leaves more digits for the rest.
-    let mean = (0..n).map(|i| a[(i, i)] / n as f64).sum::<f64>();
+    let mean = mean_diagonal(a);
     let is_near = (0..n).all(|i| (a[(i, i)] - mean).abs() <= mean.abs() / 2.0);
     let mean = if is_near { mean } else { 0.0 };
     let h = shifted(a, mean);
@@ -71,7 +71,7 @@ pub(crate) fn eigenvalues(settings: &Settings, a: &Matrix<f64>) -> Result<Option
 
 /// The mean of the eigenvalues.
 pub(crate) fn mean_diagonal(a: &Matrix<f64>) -> f64 {
-    (0..a.nrows()).map(|i| a[(i, i)]).sum::<f64>() / a.nrows() as f64
+    (0..a.nrows()).map(|i| a[(i, i)] / a.nrows() as f64).sum()
 }
 
 /// A − shift·I.

@@ -19,6 +19,11 @@ pub(crate) fn eliminate<T: Scalar>(
     })
 }
 
+/// Σ x·y.
+pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
+    x.iter().zip(y).map(|(x, y)| x * y).sum()
+}
+
 /// y ← y − factor·x.
 #[inline]
 pub(crate) fn subtract<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {

@@ -10,6 +10,7 @@ pub(crate) mod dyadic;
 pub(crate) mod fractions;
 pub(crate) mod integers;
 pub(crate) mod pairs;
+pub(crate) mod polynomial;
 pub(crate) mod prime;
 pub mod rationals;
 mod remainders;

@@ -4,7 +4,7 @@
 mod realize;
 mod signs;
 
-pub use realize::{Realization, realize};
+pub use realize::{Realization, realize, realize_system};
 pub use signs::{
     AllSigns, Bands, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses, all_signs,
     sign_pattern, signs, total_positivity,

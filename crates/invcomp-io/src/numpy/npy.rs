@@ -14,7 +14,8 @@ use crate::binary::{self, Element, Entry, Kind, NATIVE_BIG_ENDIAN, cut_off, take
 use crate::contents::{Contents, dense};
 use crate::error::{Error, Result, ensure, quote};
 use crate::extended::Extended;
-use crate::reader::Reader;
+use crate::pages::Pages;
+use crate::reader::{Options, Reader};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -96,8 +97,12 @@ impl Header {
         Ok(entry)
     }
 
-    pub(super) fn shape(&self) -> Result<[usize; 2]> {
-        matrix_shape(&self.dimensions).ok_or_else(|| {
+    fn pages(&self, options: &Options) -> Option<Pages> {
+        Pages::leading(&self.dimensions, self.column_major).filter(|_| options.pages)
+    }
+
+    pub(super) fn shape(&self, options: &Options) -> Result<[usize; 2]> {
+        self.pages(options).map(Pages::whole).or(matrix_shape(&self.dimensions)).ok_or_else(|| {
             Error::format(format!(
                 "an array of {} dimensions is not a matrix; save one matrix of it, or use the Python package, which takes batches",
                 self.dimensions.len()
@@ -113,7 +118,8 @@ impl Header {
     pub(super) fn decode(&self, reader: &mut Reader<'_>, data: &[u8]) -> Result<Contents> {
         let entry = self.entry_of(reader, data)?;
         let values = entry.decode(data, reader.options.numbers);
-        dense(reader, self.shape()?, self.column_major, entry.precision(), values)
+        reader.pages = self.pages(reader.options);
+        dense(reader, self.shape(reader.options)?, self.column_major, entry.precision(), values)
     }
 }
 
@@ -124,7 +130,8 @@ pub(crate) fn read(
 ) -> Result<Contents> {
     let mut data = bytes;
     let header = Header::read(&mut data)?;
-    let shape = header.shape()?;
+    let shape = header.shape(reader.options)?;
+    reader.pages = header.pages(reader.options);
     let entry = header.entry()?;
     if (data.len() as u64) < header.data_len()? {
         return Err(cut_off());

@@ -24,7 +24,7 @@ pub(crate) fn read(reader: &mut Reader<'_>, archive: &mut Archive<'_>) -> Result
         let Some(name) = name.strip_suffix(".npy") else { continue };
         let path = listing.path(name);
         let header = Header::read(&mut archive.open(index)?);
-        match header.and_then(|header| header.entry().and(header.shape())) {
+        match header.and_then(|header| header.entry().and(header.shape(reader.options))) {
             Ok(shape) => listing.array(path, &shape, index)?,
             Err(error) => listing.other(&path, &error.to_string())?,
         }

@@ -6,8 +6,9 @@ pub(crate) use path::Path;
 
 use std::ops::Range;
 
-use crate::array::{element_count, matrix_shape};
+use crate::array::matrix_shape;
 use crate::error::{Error, Result, quote_name};
+use crate::pages::Pages;
 use crate::reader::{Options, Reader};
 
 /// How many things a message lists.
@@ -52,6 +53,8 @@ pub(crate) struct Choice<P> {
     pub(crate) shape: [usize; 2],
     /// The columns of the one page that is wanted.
     page: Option<Range<usize>>,
+    /// Or else all of them.
+    pages: Option<Pages>,
     pub(crate) place: P,
 }
 
@@ -86,13 +89,17 @@ impl<'a, P> Listing<'a, P> {
         Path::new(name, self.options.variable.as_deref())
     }
 
-    /// Adds a numeric array. One with over two dimensions must be stored down its columns, and only
-    /// a page of it can be chosen.
+    /// Adds a numeric array. One with over two dimensions must be stored down its columns, and unless all its
+    /// pages are wanted, only one of them can be chosen.
     pub(crate) fn array(&mut self, path: Path<'_>, dimensions: &[usize], place: P) -> Result<()> {
         if let Some(shape) = matrix_shape(dimensions) {
-            return self.matrix(path, shape, None, place);
+            return self.matrix(path, shape, None, None, place);
         }
+        let pages = Pages::trailing(dimensions);
         let Some((path, page)) = path.page(&dimensions[2..]) else {
+            if self.options.pages {
+                return self.matrix(path, pages.whole(), None, Some(pages), place);
+            }
             let first = format!("{}(:,:,1)", path.name());
             let what = format!(
                 "{} dimensions: --var '{}' picks a page",
@@ -101,9 +108,14 @@ impl<'a, P> Listing<'a, P> {
             );
             return self.other(&path, &what);
         };
-        let shape = [dimensions[0], element_count(&dimensions[1..])];
         let first = page.saturating_mul(dimensions[1]);
-        self.matrix(path, shape, Some(first..first.saturating_add(dimensions[1])), place)
+        self.matrix(
+            path,
+            pages.whole(),
+            Some(first..first.saturating_add(dimensions[1])),
+            None,
+            place,
+        )
     }
 
     fn matrix(
@@ -111,13 +123,14 @@ impl<'a, P> Listing<'a, P> {
         path: Path<'_>,
         shape @ [nrows, ncols]: [usize; 2],
         page: Option<Range<usize>>,
+        pages: Option<Pages>,
         place: P,
     ) -> Result<()> {
         let claim = Claim::of(&path, shape);
         self.show(&path, claim, &format!("{nrows}×{ncols}"))?;
         self.is_contested |= claim == self.claim;
         if claim < self.claim {
-            self.best = Some(Choice { name: path.into_name(), shape, page, place });
+            self.best = Some(Choice { name: path.into_name(), shape, page, pages, place });
             self.claim = claim;
             self.is_contested = false;
         }
@@ -178,6 +191,7 @@ impl<'a, P> Listing<'a, P> {
                     reader.notes.push(format!("read {name}, the only matrix {place}"));
                 }
                 reader.page = choice.page.clone();
+                reader.pages = choice.pages;
                 return Ok(choice);
             }
             (None, None) => "no numeric matrix".into(),

@@ -15,6 +15,7 @@ use invcomp_traits::{Complex64, Matrix, Scalar};
 
 const OPTIONS: Options = Options {
     gaps: false,
+    pages: false,
     variable: None,
     decimal: None,
     labels: Labels { header: None, columns: None },

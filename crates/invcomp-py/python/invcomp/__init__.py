@@ -39,6 +39,7 @@ from ._arrays import (
     scalar,
 )
 from ._batches import run, stacked
+from ._contraction import Contraction, contraction, log_norm
 from ._errors import (
     CautionWarning,
     Error,
@@ -50,7 +51,7 @@ from ._errors import (
     SizeError,
 )
 from ._native import Operation
-from ._positivity import AllSigns, Realization, Signs, is_totally_positive, log_norm, realize, signs
+from ._positivity import AllSigns, Realization, Signs, is_totally_positive, realize, signs
 from ._results import AdditiveInverse, ExactInverse, Inverse, Nearest
 
 __version__ = _native.__version__
@@ -58,6 +59,7 @@ __all__ = [
     "AdditiveInverse",
     "AllSigns",
     "CautionWarning",
+    "Contraction",
     "Error",
     "ExactInverse",
     "InconclusiveError",
@@ -76,6 +78,7 @@ __all__ = [
     "colex_permutation",
     "compound",
     "compound_gradient",
+    "contraction",
     "index_sets",
     "invert",
     "invert_additive",

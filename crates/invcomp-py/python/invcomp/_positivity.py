@@ -1,25 +1,21 @@
-"""k-positivity and k-contraction. For a batch, each field of a result gains its leading axes."""
+"""k-positivity. For a batch, each field of a result gains its leading axes."""
 
 import math
-import numbers
 from dataclasses import dataclass
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _exact, _foreign, _native
-from ._arrays import MAX_BYTES, Array, Options, as_array, count, distinct, numeric
-from ._batches import Batch, caution, run
+from . import _exact, _foreign, _native, _systems
+from ._arrays import MAX_BYTES, Array, Options, as_array, count, distinct, numeric, require_matrices
+from ._batches import Batch, caution
 from ._errors import InputError, SizeError
-from ._native import Operation
 from ._results import Result
 
 # What an entry takes on its way to Rust as an object, and what is allowed whatever the limit.
 _OBJECT_BYTES = 128
 _ORDINARY_BYTES = 16 << 20
-
-_NORMS: dict[object, str] = {1: "1", 2: "2", math.inf: "inf"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,6 +77,10 @@ class Realization(Result):
     """The ratio of P's largest singular value to its least."""
     message: Any = None
     """The proof that it is impossible, what was tried, or that P only relabels the states."""
+    b: Array | None = None
+    """``inv(P) @ b``, for a system with an input and an output. Its signs are proven too."""
+    c: Array | None = None
+    """``c @ P``."""
 
 
 def _real(a: ArrayLike, max_bytes: int) -> Array:
@@ -177,46 +177,66 @@ def is_totally_positive(
     return batch.fields()["holds"]
 
 
+def _for_realize(x: ArrayLike, max_bytes: int) -> Array:
+    """The same as `_real`, but in floats unless all entries are rational."""
+    entries = _real(x, max_bytes)
+    if entries.dtype == object and not all(map(_exact.is_rational, distinct(entries).flat)):
+        return _real(numeric(entries), max_bytes)
+    return entries
+
+
 def realize(
-    a: ArrayLike, k: int, *, continuous: bool = False, seed: int = 0, max_bytes: int = MAX_BYTES
+    a: Any,
+    k: int,
+    *,
+    b: ArrayLike | None = None,
+    c: ArrayLike | None = None,
+    all_orders: bool = False,
+    continuous: bool | None = None,
+    seed: int = 0,
+    max_bytes: int = MAX_BYTES,
 ) -> Realization:
     """Coordinates in which ``x[t + 1] = a @ x[t]`` is k-positive, for a real square matrix.
 
     They are the columns of a P for which the k-by-k minors of ``inv(P) @ a @ P`` have one sign.
-    With `continuous`, the system is ``dx/dt = a @ x``.
+    With `all_orders`, no minor of any order up to k is negative. With `continuous`, the system is
+    ``dx/dt = a @ x``.
+
+    With an input `b` and an output `c`, the compound systems of the orders 1 to k must all be
+    positive systems. For k = 1 that is a positive realisation, and only then may there be several
+    inputs or outputs. `a` may also be a state-space object of python-control or SciPy, which brings
+    its own `b`, `c` and kind of time.
 
     >>> a = [[0, 0.9, 0], [-0.9, 0, 0], [0, 0, -0.1]]
     >>> realize(a, 2).sign, realize(a, 1).verdict
     ('positive', 'impossible')
+    >>> realize([[0.5, 0], [-1, 0.25]], 1, b=[1, 0], c=[0, -2]).c
+    array([0., 2.])
     """
-    entries = _real(a, max_bytes)
-    if entries.dtype == object and not all(map(_exact.is_rational, distinct(entries).flat)):
-        entries = _real(numeric(entries), max_bytes)
+    a, ports, continuous = _systems.parts(a, b, c, continuous)
+    entries = _for_realize(a, max_bytes)
+    require_matrices(entries)
+    ports = [_for_realize(x, max_bytes) for x in ports]
+    entries, *matrices = _systems.aligned(entries, ports)
     order = count(k, "k")
     start = count(seed, "seed")
-    batch = _exact.each_matrix(
-        entries,
-        Options(max_bytes=max_bytes, continuous=bool(continuous)),
-        lambda a, share: _native.realize(_given(a), order, start, share),
-    )
+    places = np.ndindex(entries.shape[:-2])
+
+    def of_one(a: Array, share: Options) -> Any:
+        at = next(places, None)
+        own = [np.zeros(x.shape[-2:]) if at is None else x[at] for x in matrices]
+        return _native.realize([_given(x) for x in (a, *own)], order, start, bool(all_orders), share)
+
+    batch = _exact.each_matrix(entries, Options(max_bytes=max_bytes, continuous=continuous), of_one)
     # These have one type in every batch, whatever its verdicts.
     square = entries.shape[-2:]
     shapes = {"matrix": square, "transform": square, "residual": (), "condition": ()}
     arrays = {name: batch.padded(batch.items(name), shape) for name, shape in shapes.items()}
     words = {name: batch.objects(batch.items(name)) for name in ("sign", "message")}
+    # b and c come back in the shapes in which they were given.
+    arrays |= {"b": None, "c": None}
+    for name, x in zip("bc", ports, strict=False):
+        shape = x.shape[-2:]
+        items = [item if item is None else item.reshape(shape) for item in batch.items(name)]
+        arrays[name] = batch.padded(items, shape)
     return Realization._of(batch.fields() | arrays | words)
-
-
-def log_norm(a: ArrayLike, k: int, p: float = 2) -> Any:
-    """The logarithmic norm of the k-th additive compound, for p = 1, 2 or ``numpy.inf``.
-
-    If it is negative, ``dx/dt = a @ x`` is k-contracting. A value that may be negative only by
-    rounding is returned as 0. The compound is not formed, but p = 1 and ``inf`` take a search among
-    the sets of k states, which raises `SizeError` after some seconds.
-
-    >>> log_norm(np.diag([1, -3, -4]), 2)
-    -2.0
-    """
-    if not (isinstance(p, numbers.Real) and p in _NORMS):
-        raise InputError(f"p must be 1, 2 or numpy.inf, not {p!r}")
-    return run(Operation.LogNorm, [a], k, Options(norm=_NORMS[p])).value()

@@ -8,6 +8,8 @@ use dashu_ratio::Relaxed;
 use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
+use super::property::Ports;
+use super::system::{self, System};
 use crate::call::{Result, Settings};
 use crate::dense::{self, Balance};
 use crate::exact::{characteristic, dyadic};
@@ -33,6 +35,9 @@ pub(super) struct Balanced {
     pub(super) remainders: Vec<f64>,
     /// Of the input's precision.
     pub(super) epsilon: f64,
+    /// Any inputs and outputs in the same units and order, each over the power of two that brings it near 1.
+    pub(super) ports: Option<Ports<f64>>,
+    pub(super) port_exponents: [Vec<i32>; 2],
     blocks: Vec<usize>,
     /// Each coefficient of B's characteristic polynomial, and how far N's may be from it.
     coefficients: OnceCell<Vec<[Relaxed; 2]>>,
@@ -40,9 +45,49 @@ pub(super) struct Balanced {
 
 impl Balanced {
     pub(super) fn new(settings: &Settings, a: &Matrix<f64>) -> Result<Self> {
-        let n = a.nrows();
         settings.reserve(WORKSPACE * size_of_val(a.as_slice()) as f64)?;
-        let balance = Balance::of(settings, a)?;
+        Ok(Self::by(settings, a, &Balance::of(settings, a)?))
+    }
+
+    /// The same A, in the units that suit it together with these inputs and outputs.
+    pub(super) fn with_ports(
+        &self,
+        settings: &Settings,
+        a: &Matrix<f64>,
+        ports: &Ports<f64>,
+    ) -> Result<Self> {
+        let mut blocks = self.blocks.clone();
+        self.states.iter().zip(&self.blocks).for_each(|(&state, &block)| blocks[state] = block);
+        let units = system::units(settings, a, ports, self.exponent)?;
+        let balanced = Self::by(settings, a, &Balance { units, blocks });
+        let Self { states, units, .. } = &balanced;
+        let in_units = |x: &Matrix<f64>, sign: i32| {
+            let top = |j| {
+                states
+                    .iter()
+                    .zip(units)
+                    .filter_map(|(&i, unit)| Some(x[(i, j)].exponent()? + sign * unit))
+                    .max()
+            };
+            let tops: Vec<i32> = (0..x.ncols()).map(|j| top(j).unwrap_or(0)).collect();
+            (
+                Matrix::from_fn(x.nrows(), x.ncols(), |i, j| {
+                    x[(states[i], j)].ldexp(sign * units[i] - tops[j])
+                }),
+                tops,
+            )
+        };
+        let [(b, of_b), (c, of_c)] = [in_units(&ports[0], -1), in_units(&ports[1].transpose(), 1)];
+        Ok(Self { ports: Some([b, c.transpose()]), port_exponents: [of_b, of_c], ..balanced })
+    }
+
+    /// B with its inputs and outputs, if it has any.
+    pub(super) fn system(&self) -> Option<System> {
+        self.ports.clone().map(|[b, c]| System { a: self.b.clone(), b, c })
+    }
+
+    fn by(settings: &Settings, a: &Matrix<f64>, balance: &Balance) -> Self {
+        let n = a.nrows();
         let (b, units, exponent) = balance.exactly(a);
         let remainder =
             |i: usize| (balance.units[i] - balance.units[0] - f64::from(units[i])).exp2();
@@ -55,7 +100,9 @@ impl Balanced {
         };
         let states = descending_by(&Vec::from_iter(0..n), weight);
         let is_single = settings.input_digits == Some(<f32 as Scalar>::DIGITS);
-        Ok(Self {
+        Self {
+            ports: None,
+            port_exponents: Default::default(),
             b: b.select(&states, &states),
             units: states.iter().map(|&i| units[i]).collect(),
             remainders: states.iter().map(|&i| remainders[i]).collect(),
@@ -64,7 +111,7 @@ impl Balanced {
             exponent,
             epsilon: if is_single { f32::EPSILON.into() } else { f64::EPSILON },
             coefficients: OnceCell::new(),
-        })
+        }
     }
 
     /// How far an entry of B may be from the one that was meant, at most.

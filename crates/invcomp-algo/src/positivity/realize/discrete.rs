@@ -50,7 +50,7 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
     let goals: Vec<Goal> = goals
         .into_iter()
         .filter(|factor| factor.is_finite())
-        .map(|factor| Goal { k, factor, shift: None })
+        .map(|factor| Goal { factors: vec![(k, factor)], shift: None, is_tridiagonal: false })
         .collect();
     let starts = match search::run(problem, &goals) {
         Err(Error::TooLarge { .. } | Error::OutOfMemory { .. }) if problem.best.is_some() => 0,
@@ -60,7 +60,7 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
 }
 
 /// If the eigenvalues have a period, this solves the smaller problem of one round.
-fn offer_cyclic(problem: &mut Problem<'_>, spectrum: &Spectrum) -> Result<()> {
+pub(super) fn offer_cyclic(problem: &mut Problem<'_>, spectrum: &Spectrum) -> Result<()> {
     let Some(cyclic) = Cyclic::of(spectrum, problem.balanced.noise()) else { return Ok(()) };
     let settings = problem.context.settings;
     let balanced = Balanced::new(settings, &cyclic.round)?;

@@ -1,6 +1,5 @@
 //! The coordinates that take one matrix to another with the same eigenvalues.
 
-use fastrand::Rng;
 use invcomp_traits::{Complex64, Matrix};
 
 use super::spectrum::{Mode, Spectrum};
@@ -133,11 +132,11 @@ fn kernel(
 }
 
 /// The same P for an N with zeros below its subdiagonal and none on it: each column of A·P = P·N gives the next of
-/// P. This needs no eigenvectors, but loses accuracy as n grows.
-pub(super) fn by_recurrence(a: &Matrix<f64>, n: &Matrix<f64>, rng: &mut Rng) -> Matrix<f64> {
+/// P, from any first one. This needs no eigenvectors, but loses accuracy as n grows.
+pub(super) fn by_recurrence(a: &Matrix<f64>, n: &Matrix<f64>, first: &[f64]) -> Matrix<f64> {
     let size = a.nrows();
     let mut p = Matrix::zeros(size, size);
-    p.col_mut(0).fill_with(|| rng.f64() - 0.5);
+    p.col_mut(0).copy_from_slice(first);
     for j in 1..size {
         let mut next = (a * &p.view().columns(j - 1..j).to_matrix()).into_vec();
         (0..j).for_each(|i| dense::subtract(&mut next, n[(i, j - 1)], p.col(i)));

@@ -7,6 +7,7 @@ use super::balanced::Balanced;
 use super::report::Realization;
 use super::similar::Similar;
 use super::solution::Solution;
+use super::system::System;
 use crate::call::{Context, Result, Settings};
 use crate::index::signed;
 
@@ -90,6 +91,13 @@ impl<'a> Problem<'a> {
         self.balanced.eigenvalues(self.context.settings, &self.b)
     }
 
+    /// B with its inputs and outputs in the same units, if it has any.
+    pub(super) fn system(&self) -> Option<System> {
+        let [b, c] = self.balanced.ports.as_ref()?;
+        let b = b.transpose().scale_columns(|i| self.scales[i].recip()).transpose();
+        Some(System { a: self.b.clone(), b, c: c.scale_columns(|i| self.scales[i]) })
+    }
+
     /// The change of coordinates that puts the states back into A's order.
     pub(super) fn given_order(&self) -> Matrix<f64> {
         let states = &self.balanced.states;
@@ -131,9 +139,11 @@ impl<'a> Problem<'a> {
 
     /// The best solution, or else what was tried.
     pub(super) fn outcome(self, tried: &str) -> Realization<Matrix<f64>> {
-        let Some(Solution { matrix, transform, sign, residual, condition }) = self.best else {
+        let Some(Solution { matrix, transform, ports, sign, residual, condition }) = self.best
+        else {
             return Realization::not_found(tried);
         };
-        Realization::Found { matrix, transform, sign, residual, condition, message: None }
+        let (b, c) = ports.map(|[b, c]| (b, c)).unzip();
+        Realization::Found { matrix, transform, b, c, sign, residual, condition, message: None }
     }
 }

@@ -7,11 +7,12 @@
 use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Matrix, Rational};
 
+use super::property::{self, Ports};
 use crate::call::{Error, Result, Settings};
 use crate::dense::Balance;
 use crate::forward;
 use crate::index::{approximate_binomial, signed};
-use crate::positivity::signs::{Sign, signs};
+use crate::positivity::signs::Sign;
 
 /// The minors that the search for an order may compute, with some hundreds more for each call.
 const MOST_MINORS: f64 = 3e7;
@@ -28,6 +29,7 @@ type States = Vec<(usize, bool)>;
 pub(super) struct Relabelled {
     pub(super) matrix: Matrix<Rational>,
     pub(super) transform: Matrix<Rational>,
+    pub(super) ports: Option<Ports<Rational>>,
     pub(super) sign: Sign,
     pub(super) message: Option<String>,
 }
@@ -36,6 +38,7 @@ pub(super) struct Relabelled {
 pub(super) fn find(
     settings: &Settings,
     a: &Matrix<Rational>,
+    ports: Option<&Ports<Rational>>,
     floats: &Matrix<f64>,
     k: usize,
 ) -> Result<Option<Relabelled>> {
@@ -49,15 +52,19 @@ pub(super) fn find(
         }
         tried.push(states.clone());
         let matrix = relabelled(a, &states, |x| -x);
-        let sign = match signs(settings, &matrix, k) {
-            Ok(signs) if signs.is_k_positive() => signs.sign,
+        let of_inputs = |b: &Matrix<Rational>| {
+            Matrix::from_fn(n, b.ncols(), |i, j| signed(b[(states[i].0, j)].clone(), states[i].1))
+        };
+        let ports = ports.map(|[b, c]| [of_inputs(b), of_inputs(&c.transpose()).transpose()]);
+        let sign = match property::proven(settings, &matrix, ports.as_ref(), k) {
+            Ok(Some(sign)) => sign,
             Err(Error::TooLarge { .. }) if tried.len() > 1 => return Ok(None),
             other => return other.map(|_| None),
         };
         let transform =
             Matrix::from_fn(n, n, |i, j| signed(i64::from(states[j].0 == i), states[j].1).into());
-        let message = in_words(&states, tried.len() == 1, settings.continuous);
-        Ok(Some(Relabelled { matrix, transform, sign, message }))
+        let message = in_words(&states, tried.len() == 1, settings.continuous && ports.is_none());
+        Ok(Some(Relabelled { matrix, transform, ports, sign, message }))
     };
     if let Some(found) = attempt(unchanged)? {
         return Ok(Some(found));
@@ -71,7 +78,37 @@ pub(super) fn find(
     let in_place = |states: States| descending_by(&states, |(i, _)| -(i as f64));
     let alternating =
         |states: States| states.into_iter().map(|(i, flip)| (i, flip != (i % 2 == 1))).collect();
+    if let Some([b, c]) = ports {
+        // The inputs and outputs are one more state, which is not flipped. Their minors of order 2 see a reversal.
+        let to_port = |i: usize| {
+            let entries = (0..b.ncols()).map(|j| &b[(i, j)]).chain(c.col(i));
+            entries.map(|x| x.cmp(&zero) as i8).find(|&sign| sign != 0).unwrap_or(0)
+        };
+        let edge = |i: usize, j: usize| {
+            if i.max(j) < n {
+                edges[(i, j)]
+            } else if i == j {
+                0
+            } else {
+                to_port(i.min(j))
+            }
+        };
+        let flips = in_place(along_the_edges(&Matrix::from_fn(n + 1, n + 1, edge), 1));
+        let flipped = |order: &States| {
+            order.iter().map(|&(i, _)| (i, flips[i].1 != flips[n].1)).collect::<States>()
+        };
+        for mut order in [in_place(plus.clone()), plus] {
+            for _ in 0..2 {
+                if let Some(found) = attempt(flipped(&order))? {
+                    return Ok(Some(found));
+                }
+                order.reverse();
+            }
+        }
+        return Ok(None);
+    }
     let candidates = match k {
+        _ if settings.all_orders => vec![in_place(plus.clone()), plus],
         _ if !settings.continuous => {
             vec![in_place(plus.clone()), in_place(minus.clone()), plus, minus]
         }
@@ -171,15 +208,15 @@ fn by_insertion<R>(
     Ok(None)
 }
 
-fn in_words(states: &States, is_unchanged: bool, continuous: bool) -> Option<String> {
+fn in_words(states: &States, is_unchanged: bool, is_general: bool) -> Option<String> {
     const GENERAL: &str = "This holds for every matrix with the signs of A";
     if is_unchanged {
-        return continuous.then(|| GENERAL.into());
+        return is_general.then(|| GENERAL.into());
     }
     let name = |&(i, flip): &(usize, bool)| format!("{}x{}", if flip { "−" } else { "" }, i + 1);
     let mut words = "P only reorders and flips the states".to_string();
     if states.len() <= LISTED {
         words += &format!(": y = ({})", states.iter().map(name).collect::<Vec<_>>().join(", "));
     }
-    Some(if continuous { format!("{words}. {GENERAL}") } else { words })
+    Some(if is_general { format!("{words}. {GENERAL}") } else { words })
 }

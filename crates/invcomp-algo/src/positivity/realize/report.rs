@@ -15,6 +15,10 @@ pub enum Realization<M> {
         matrix: M,
         /// P, whose columns are the new axes.
         transform: M,
+        /// P⁻¹·b, for a system with an input and an output. Its signs are proven likewise.
+        b: Option<M>,
+        /// c·P.
+        c: Option<M>,
         /// That of C_k(N), or in continuous time of the entries off the diagonal of its additive compound.
         sign: Sign,
         /// ‖A·P − P·N‖/(‖A‖·‖P‖) in the Frobenius norm. It is at most ε^(2/3).
@@ -56,7 +60,7 @@ impl<E, M: ToValue<E>> Record<E> for Realization<M> {
         });
         let mut fields =
             vec![("verdict", this.map_or(Value::Absent, |this| Value::Word(this.verdict())))];
-        fields.extend(found!(matrix, transform, sign, residual, condition));
+        fields.extend(found!(matrix, transform, sign, residual, condition, b, c));
         fields.push(("message", value_of(message)));
         fields
     }
@@ -78,13 +82,26 @@ impl<M> Realization<M> {
         }
     }
 
+    /// With one more sentence in its message.
+    pub(super) fn remarking(mut self, remark: &str) -> Self {
+        let message = match &mut self {
+            Self::Found { message, .. } => message.get_or_insert_default(),
+            Self::Impossible { message } | Self::NotFound { message } => message,
+        };
+        *message += if message.is_empty() { "" } else { ". " };
+        *message += remark;
+        self
+    }
+
     #[doc(hidden)]
     pub fn try_map<N>(self, convert: impl Fn(M) -> Result<N>) -> Result<Realization<N>> {
         Ok(match self {
-            Self::Found { matrix, transform, sign, residual, condition, message } => {
+            Self::Found { matrix, transform, b, c, sign, residual, condition, message } => {
                 Realization::Found {
                     matrix: convert(matrix)?,
                     transform: convert(transform)?,
+                    b: b.map(&convert).transpose()?,
+                    c: c.map(&convert).transpose()?,
                     sign,
                     residual,
                     condition,

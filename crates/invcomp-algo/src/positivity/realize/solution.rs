@@ -2,12 +2,14 @@
 
 use invcomp_traits::{Matrix, Scalar, linalg};
 
-use super::balanced::Balanced;
+use super::balanced::{Balanced, MARGIN};
+use super::property::{self, Ports};
 use super::similar::Similar;
+use super::system::System;
 use crate::call::{Context, Error, Result};
 use crate::dense;
 use crate::exact::rationals;
-use crate::positivity::signs::{Sign, signs};
+use crate::positivity::signs::Sign;
 
 /// The residual may be ε to this power.
 const RESIDUAL: f64 = 2.0 / 3.0;
@@ -16,6 +18,7 @@ const RESIDUAL: f64 = 2.0 / 3.0;
 pub(super) struct Solution {
     pub(super) matrix: Matrix<f64>,
     pub(super) transform: Matrix<f64>,
+    pub(super) ports: Option<Ports<f64>>,
     pub(super) sign: Sign,
     pub(super) residual: f64,
     pub(super) condition: f64,
@@ -107,11 +110,45 @@ impl Solution {
         {
             return Ok(None);
         }
-        let sign = match signs(settings, &rationals::of_floats(settings, matrix.view())?, k) {
-            Ok(signs) if signs.is_k_positive() => signs.sign,
-            Ok(_) | Err(Error::TooLarge { .. }) => return Ok(None),
-            Err(error) => return Err(error),
+        let exactly = |x: &Matrix<f64>| rationals::of_floats(settings, x.view());
+        let proven = |ports: Option<&Ports<f64>>| {
+            let ports =
+                ports.map(|[g, h]| Ok::<_, Error>([exactly(g)?, exactly(h)?])).transpose()?;
+            match property::proven(settings, &exactly(&matrix)?, ports.as_ref(), k) {
+                Err(Error::TooLarge { .. }) => Ok(None),
+                sign => sign,
+            }
         };
+        let mut passed = None;
+        if let Some(given) = balanced.system() {
+            let [of_inputs, of_outputs] = &balanced.port_exponents;
+            let of_g = |i: usize, j: usize| of_inputs[j] + lengths[i].exponent;
+            let of_h = |i: usize, j: usize| of_outputs[i] - lengths[j].exponent;
+            let moved = |x: &Matrix<f64>, change: &dyn Fn(f64, usize, usize) -> f64| {
+                Matrix::from_fn(x.nrows(), x.ncols(), |i, j| change(x[(i, j)], i, j))
+            };
+            for negligible in [MARGIN * balanced.noise(), epsilon.sqrt(), 0.0] {
+                let Some([g, h]) = in_coordinates(&given, &p, negligible) else { break };
+                let ports = [
+                    moved(&g, &|x, i, j| rounded(x.ldexp(of_g(i, j)))),
+                    moved(&h, &|x, i, j| rounded(x.ldexp(of_h(i, j)))),
+                ];
+                let found = System {
+                    a: n.clone(),
+                    b: moved(&ports[0], &|x, i, j| x.ldexp(-of_g(i, j))),
+                    c: moved(&ports[1], &|x, i, j| x.ldexp(-of_h(i, j))),
+                };
+                if responds_alike(balanced, &given, &found, &p)
+                    && let Some(sign) = proven(Some(&ports))?
+                {
+                    passed = Some((sign, Some(ports)));
+                    break;
+                }
+            }
+        } else {
+            passed = proven(None)?.map(|sign| (sign, None));
+        }
+        let Some((sign, ports)) = passed else { return Ok(None) };
         if !balanced.shares_its_polynomial(settings, &n)? {
             return Ok(None);
         }
@@ -119,6 +156,42 @@ impl Solution {
         states.iter().enumerate().for_each(|(place, &state)| places[state] = place);
         let transform = each(&|i, j| transform[(places[i], j)]);
         let sigma = linalg::singular_values(context.backend, transform.view())?;
-        Ok(Some(Self { matrix, transform, sign, residual, condition: sigma[0] / sigma[size - 1] }))
+        Ok(Some(Self {
+            matrix,
+            transform,
+            ports,
+            sign,
+            residual,
+            condition: sigma[0] / sigma[size - 1],
+        }))
     }
+}
+
+/// P⁻¹·b and c·P. An entry becomes 0 if it is negative, or moves b or c by less than `negligible`.
+fn in_coordinates(given: &System, p: &Matrix<f64>, negligible: f64) -> Option<Ports<f64>> {
+    let inverse = dense::inverse(p)?;
+    let tidy = |x: Matrix<f64>, axes: &Matrix<f64>| {
+        let length = |i: usize| dense::dot(axes.col(i), axes.col(i)).sqrt();
+        Matrix::from_fn(x.nrows(), x.ncols(), |i, j| {
+            if x[(i, j)] * length(i) > negligible { x[(i, j)] } else { 0.0 }
+        })
+    };
+    let g = dense::divide(&given.b.transpose(), &p.transpose())?.transpose();
+    Some([tidy(g, p), tidy((&given.c * p).transpose(), &inverse.transpose()).transpose()])
+}
+
+/// Whether (N, g, h) is similar to a system whose input and output are within √ε of the given ones, and has their pulse
+/// response: each term to √ε of itself, or to what the entries leave open. That has no units.
+fn responds_alike(balanced: &Balanced, given: &System, found: &System, p: &Matrix<f64>) -> bool {
+    let share = balanced.epsilon.sqrt();
+    let is_near =
+        |x: Matrix<f64>, y: &Matrix<f64>| x.is_finite() && (&x - y).norm() <= share * y.norm();
+    let [first, second] = given.copies(balanced.noise()).map(|copy| copy.pulse_response());
+    let is_same = |(t, (wanted, found)): (usize, (f64, f64))| {
+        let open = (first[t] - wanted).abs().max((second[t] - wanted).abs());
+        (found - wanted).abs() <= share * wanted.abs() + MARGIN * open
+    };
+    is_near(p * &found.b, &given.b)
+        && dense::divide(&found.c, p).is_some_and(|c| is_near(c, &given.c))
+        && given.pulse_response().into_iter().zip(found.pulse_response()).enumerate().all(is_same)
 }

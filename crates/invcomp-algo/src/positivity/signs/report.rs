@@ -37,7 +37,7 @@ impl Sign {
         }
     }
 
-    pub(super) fn is_nonnegative(self) -> bool {
+    pub(crate) fn is_nonnegative(self) -> bool {
         matches!(self, Self::Positive | Self::Nonnegative | Self::Zero)
     }
 

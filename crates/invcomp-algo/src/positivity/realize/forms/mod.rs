@@ -4,11 +4,13 @@
 
 mod companion;
 mod cyclic;
+mod driven;
 mod feedback;
 mod jordan;
 mod sampled;
 
 pub(super) use cyclic::Cyclic;
+pub(super) use driven::lanczos;
 use invcomp_traits::Matrix;
 use invcomp_traits::sort::sort_descending;
 
@@ -22,12 +24,21 @@ use crate::call::Result;
 pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) -> Result<()> {
     let context = problem.context;
     let is_discrete = !context.settings.continuous;
+    let system = problem.system();
     for spectrum in readings {
         let mut matcher = Matcher { spectrum, of_b: None };
         let values = spectrum.values();
         if spectrum.is_real() && !problem.is_well_conditioned() {
             let proposal = matcher.of_b(problem)?.map(jordan::form);
+            let proposal = match &system {
+                Some(system) => proposal.and_then(|modal| driven::modal(system, &modal)),
+                None => proposal,
+            };
             proposal.map(|proposal| problem.offer(&proposal)).transpose()?;
+            if system.is_some() {
+                let rising: Vec<f64> = values.iter().rev().map(|z| z.re).collect();
+                matcher.offer(problem, || Ok(Some(chain(&rising, 1.0))))?;
+            }
             matcher.offer(problem, || Ok(Some(jordan::cascade(&values))))?;
         }
         let least_rate = is_discrete.then_some(0.0);
@@ -39,6 +50,10 @@ pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) 
             matcher.offer(problem, || Ok(companion::whole(&values, is_discrete)))?;
             matcher.offer(problem, || Ok(companion::in_blocks(&values, is_discrete)))?;
         }
+    }
+    if let Some(form) = system.filter(|_| !problem.is_well_conditioned()).as_ref().and_then(lanczos)
+    {
+        problem.offer(&form)?;
     }
     Ok(())
 }
@@ -81,6 +96,11 @@ impl Matcher<'_> {
         let Some(n) = (!problem.is_well_conditioned()).then(form).transpose()?.flatten() else {
             return Ok(());
         };
+        if let Some(system) = problem.system() {
+            return driven::from_either_end(&system, &n)
+                .iter()
+                .try_for_each(|proposal| problem.offer(proposal).map(drop));
+        }
         let of_n = self.jordan(problem, &n)?;
         if let Some(p) =
             self.of_b(problem)?.zip(of_n).and_then(|(of_b, of_n)| of_b.matched_to(&of_n))
@@ -88,7 +108,8 @@ impl Matcher<'_> {
             problem.offer(&Similar { n: n.clone(), p })?;
         }
         if !problem.is_well_conditioned() {
-            let p = modes::by_recurrence(&problem.b, &n, &mut problem.rng);
+            let first: Vec<f64> = (0..n.nrows()).map(|_| problem.rng.f64() - 0.5).collect();
+            let p = modes::by_recurrence(&problem.b, &n, &first);
             problem.offer(&Similar { n, p })?;
         }
         Ok(())

@@ -3,14 +3,15 @@
 //! Each is exact for the floats given. But A may be a good matrix that rounding has spoilt. So a proof counts
 //! only if it holds by a wide margin over what changes in two copies of A, whose entries have been moved at random.
 
+mod hankel;
 mod moments;
-mod polynomial;
 mod traces;
 mod wedge;
 mod window;
 
 use dashu_int::ops::EstimatedLog2;
 use dashu_ratio::Relaxed;
+pub(super) use hankel::proof as of_response;
 use invcomp_traits::{Complex64, Matrix};
 
 use super::balanced::Balanced;
@@ -50,8 +51,23 @@ pub(super) fn before_any_work<M>(
     Ok(is_hopeless.then(|| unproven(n)))
 }
 
-/// The verdict, if B's eigenvalues rule a k-positive form out.
+/// The verdict, if B's eigenvalues rule out what the settings ask for.
 pub(super) fn find<M>(
+    settings: &Settings,
+    balanced: &Balanced,
+    k: usize,
+) -> Result<Option<Realization<M>>> {
+    // In continuous time, the orders 1 and 2 together give all others.
+    let last = if settings.all_orders && settings.continuous { k.min(2) } else { k };
+    for order in if settings.all_orders { 1 } else { k }..=last {
+        if let Some(no) = of_order(settings, balanced, order)? {
+            return Ok(Some(no));
+        }
+    }
+    Ok(None)
+}
+
+fn of_order<M>(
     settings: &Settings,
     balanced: &Balanced,
     k: usize,
@@ -61,7 +77,7 @@ pub(super) fn find<M>(
     if between && n > LARGEST {
         return Ok(None);
     }
-    let is_negated = settings.continuous && k > 1 && !between;
+    let is_negated = settings.continuous && k > 1 && !between && !settings.all_orders;
     let with_sign = |x: Matrix<f64>| x.map(|x| signed(x, is_negated));
     let b = with_sign(balanced.block_diagonal());
     let copies = balanced.copies().map(with_sign);
@@ -75,6 +91,7 @@ pub(super) fn find<M>(
     let (Some(own), Some(first), Some(second)) = (own?, first?, second?) else { return Ok(None) };
     let evidence = Evidence { settings, balanced, k, b, is_negated, spectra: [own, first, second] };
     let proof = match settings.continuous {
+        true if k > 1 && settings.all_orders => wedge::of_tridiagonal,
         true if between => window::proof,
         true => wedge::of_metzler,
         false => wedge::of_compound,

@@ -183,6 +183,7 @@ pub(super) fn proof(
     };
     let is_for_both = |inequality: Inequality| inequality.q > 1 || inequality.p.is_multiple_of(2);
     let Some(plus) = first_to_fail(false)? else { return Ok(None) };
+    let is_for_both = |inequality| settings.all_orders || is_for_both(inequality);
     let minus = if is_for_both(plus) { Some(plus) } else { first_to_fail(true)? };
     let Some((minus, own)) = minus.zip(traces.last()) else { return Ok(None) };
     let reasons = match is_for_both(minus) {

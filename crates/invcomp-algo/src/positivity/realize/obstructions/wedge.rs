@@ -8,9 +8,9 @@ use std::f64::consts::PI;
 
 use invcomp_traits::{Complex64, Scalar};
 
-use super::polynomial::{Polynomial, on_grid};
 use super::{Evidence, LARGEST};
 use crate::call::Result;
+use crate::exact::polynomial::{Polynomial, apart};
 use crate::index::{self, binomial, signed};
 use crate::positivity::realize::balanced::MARGIN;
 
@@ -46,29 +46,32 @@ fn fault(discs: &[Disc], bounds_the_size: bool) -> Option<Fault> {
 /// [`LARGEST`] the discs are not checked, and this is no proof.
 fn proven<R>(evidence: &Evidence<'_>, test: impl Fn(&[Disc]) -> Option<R>) -> Result<Option<R>> {
     let [own, copies @ ..] = &evidence.spectra;
-    let disc = |(j, &z): (usize, &Complex64)| {
+    let centres = apart(own);
+    let disc = |(&centre, &z): (&Complex64, &Complex64)| {
         let moved = |copy: &Vec<Complex64>| {
             copy.iter().map(|w| (w - z).norm()).fold(f64::INFINITY, f64::min)
         };
         let radius =
             MARGIN * copies.iter().map(moved).fold(evidence.balanced.noise() * z.norm(), f64::max);
-        // Equal eigenvalues are set a little apart.
-        Disc { centre: on_grid(z + (j as f64).ldexp(-48)), radius }
+        Disc { centre, radius }
     };
-    let mut discs: Vec<Disc> = own.iter().enumerate().map(disc).collect();
+    let mut discs: Vec<Disc> = centres.iter().zip(own).map(disc).collect();
     let in_floats = test(&discs);
     if in_floats.is_none() || own.len() > LARGEST {
         return Ok(in_floats);
     }
-    let centres: Vec<Complex64> = discs.iter().map(|disc| disc.centre).collect();
     let radii = Polynomial::of(evidence.settings, &evidence.b)?.radii(&centres);
     discs.iter_mut().zip(radii).for_each(|(disc, radius)| disc.radius += radius);
     Ok(discs.iter().all(|disc| disc.radius.is_finite()).then(|| test(&discs)).flatten())
 }
 
+fn number(x: f64) -> String {
+    format!("{:?}", format!("{x:.7e}").parse().unwrap_or(x))
+}
+
 /// `unit` takes the numbers to the units of A.
 fn explain((z, rho): Fault, unit: f64, len: usize, of: &str) -> String {
-    let number = |x: f64| format!("{:?}", format!("{:.7e}", x * unit).parse().unwrap_or(x));
+    let number = |x: f64| number(x * unit);
     let Some(rho) = rho else { return format!("{of} has no real eigenvalue") };
     format!(
         "no real eigenvalue of {of} is above {}, and {} ± {}i is out of bounds for a matrix of size {len}",
@@ -96,6 +99,21 @@ pub(super) fn of_metzler(evidence: &Evidence<'_>) -> Result<Option<String>> {
     }))
 }
 
+pub(super) fn of_tridiagonal(evidence: &Evidence<'_>) -> Result<Option<String>> {
+    let off_the_axis = |discs: &[Disc]| {
+        discs.iter().find(|disc| disc.centre.im > disc.radius).map(|disc| disc.centre)
+    };
+    let unit = 1.0.ldexp(evidence.balanced.exponent);
+    Ok(proven(evidence, off_the_axis)?.map(|z| {
+        format!(
+            "if neither N nor N^[2] has a negative entry off its diagonal, N is tridiagonal, and its eigenvalues are real. \
+             But A has {} ± {}i",
+            number(z.re * unit),
+            number(z.im * unit)
+        )
+    }))
+}
+
 /// The eigenvalues of C_k(A) are the products of k of A's.
 pub(super) fn of_compound(evidence: &Evidence<'_>) -> Result<Option<String>> {
     let k = evidence.k;
@@ -118,11 +136,16 @@ pub(super) fn of_compound(evidence: &Evidence<'_>) -> Result<Option<String>> {
         });
         fault(&products, true)
     };
-    let faults = proven(evidence, |discs| for_sign(discs, false).zip(for_sign(discs, true)))?;
     let unit = 1.0.ldexp(evidence.balanced.exponent * k as i32);
-    Ok(faults.map(|(plus, minus)| {
-        let plus = explain(plus, unit, len, &format!("C_{k}(A)"));
-        let minus = explain(minus, unit, len, &format!("−C_{k}(A)"));
-        format!("a nonnegative matrix {RULE}, nor any larger than ρ. But {plus}; and {minus}")
-    }))
+    let in_words = |discs: &[Disc]| {
+        let mut faults = explain(for_sign(discs, false)?, unit, len, &format!("C_{k}(A)"));
+        if !evidence.settings.all_orders {
+            faults += &format!(
+                "; and {}",
+                explain(for_sign(discs, true)?, unit, len, &format!("−C_{k}(A)"))
+            );
+        }
+        Some(format!("a nonnegative matrix {RULE}, nor any larger than ρ. But {faults}"))
+    };
+    proven(evidence, in_words)
 }

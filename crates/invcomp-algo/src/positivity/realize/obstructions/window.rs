@@ -14,10 +14,10 @@ use dashu_int::ops::UnsignedAbs;
 use dashu_ratio::Relaxed;
 use invcomp_traits::{Complex64, Scalar};
 
-use super::polynomial::{Polynomial, is_derogatory, on_grid};
 use super::{Evidence, shown};
 use crate::call::Result;
 use crate::dense::eigenvalues;
+use crate::exact::polynomial::{Polynomial, is_derogatory, on_grid};
 use crate::index::signed;
 use crate::positivity::realize::balanced::MARGIN;
 use crate::positivity::realize::spectrum::{Spectrum, derivative_matrix, disc, polynomial};

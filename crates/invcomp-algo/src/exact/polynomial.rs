@@ -1,43 +1,49 @@
-//! B's characteristic polynomial p, with no error.
+//! The characteristic polynomial p of a matrix B whose entries are at most near 1, with no error.
 
 use dashu_int::IBig;
 use dashu_int::ops::EstimatedLog2;
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
+use super::integers::{Whole, determinant};
+use super::{characteristic, dyadic};
 use crate::call::{Result, Settings};
 use crate::dense::log2_norm;
-use crate::exact::integers::{Whole, determinant};
-use crate::exact::{characteristic, dyadic};
 
 /// Points are multiples of 2 to this power.
 const GRID: i32 = -60;
 
 /// The nearest point at which p can be evaluated.
-pub(super) fn on_grid(z: Complex64) -> Complex64 {
+pub(crate) fn on_grid(z: Complex64) -> Complex64 {
     let [re, im] = [z.re, z.im].map(|x| x.ldexp(-GRID).round().ldexp(GRID));
     Complex64::new(re, im)
 }
 
+/// Points for [`Polynomial::radii`], from computed eigenvalues. Equal ones are set a little apart.
+pub(crate) fn apart(values: &[Complex64]) -> Vec<Complex64> {
+    values.iter().enumerate().map(|(j, z)| on_grid(z + (j as f64).ldexp(-48))).collect()
+}
+
 /// The polynomial of 2⁻ᵉ·B, a matrix of integers, from its leading coefficient on.
-pub(super) struct Polynomial {
+pub(crate) struct Polynomial {
     coefficients: Vec<IBig>,
-    pub(super) e: i32,
+    pub(crate) e: i32,
 }
 
 impl Polynomial {
-    pub(super) fn of(settings: &Settings, b: &Matrix<f64>) -> Result<Self> {
+    pub(crate) fn of(settings: &Settings, b: &Matrix<f64>) -> Result<Self> {
         let e = dyadic::last_bit_of(b).min(GRID);
-        Ok(Self {
-            coefficients: characteristic::of_integers(
-                settings,
-                &b.map(|x| dyadic::to_integer(-x, e)),
-            )?,
-            e,
-        })
+        Self::of_integers(settings, &b.map(|x| dyadic::to_integer(x, e)), e)
+    }
+
+    /// For B = 2ᵉ·`whole`.
+    pub(crate) fn of_integers(settings: &Settings, whole: &Matrix<IBig>, e: i32) -> Result<Self> {
+        let finer = (e - GRID).max(0);
+        let negated = whole.map(|x| -x << finer as usize);
+        Ok(Self { coefficients: characteristic::of_integers(settings, &negated)?, e: e - finer })
     }
 
     /// The real and imaginary parts of 2⁻ⁿᵉ·p(z) and of 2⁻⁽ⁿ⁻¹⁾ᵉ·p′(z), for a z on the grid.
-    pub(super) fn at(&self, z: Complex64) -> [[IBig; 2]; 2] {
+    pub(crate) fn at(&self, z: Complex64) -> [[IBig; 2]; 2] {
         let [x, y] = [z.re, z.im].map(|part| dyadic::to_integer(part, self.e));
         let horner = |[re, im]: &[IBig; 2], [a, b]: [&IBig; 2]| {
             [re * &x - im * &y + a, re * &y + im * &x + b]
@@ -54,7 +60,7 @@ impl Polynomial {
     ///
     /// The roots are the eigenvalues of diag(z) − 1·wᵀ, for w_j = p(z_j)/∏ (z_j − z_i). By Gershgorin's theorem
     /// they lie in the discs of radius n·|w_j|, and each group of discs that touch holds as many as it has.
-    pub(super) fn radii(&self, points: &[Complex64]) -> Vec<f64> {
+    pub(crate) fn radii(&self, points: &[Complex64]) -> Vec<f64> {
         let n = points.len();
         let radius = |j: usize| {
             let [value, _] = self.at(points[j]);
@@ -82,7 +88,7 @@ impl Polynomial {
 
 /// Whether some eigenvalue has two independent eigenvectors. That is so if I, B, …, Bⁿ⁻¹ are linearly dependent,
 /// and so if the matrix of their inner products is singular.
-pub(super) fn is_derogatory(settings: &Settings, b: &Matrix<f64>) -> Result<bool> {
+pub(crate) fn is_derogatory(settings: &Settings, b: &Matrix<f64>) -> Result<bool> {
     let n = b.nrows();
     let e = dyadic::last_bit_of(b);
     let whole = b.map(|x| dyadic::to_integer(x, e));

@@ -1,0 +1,160 @@
+//! BFGS over the metrics. Each step moves to new coordinates, X ← S·X·S⁻¹ for an S near exp(E) with a symmetric E, and the
+//! next starts from E = 0 again. So no coordinates are special, however far it goes.
+
+use std::f64::consts::SQRT_2;
+
+use invcomp_traits::Matrix;
+
+use super::smoothed::Smoothed;
+use crate::call::{Context, Result};
+use crate::dense::{self, dot};
+
+/// A descent ends when this many steps gain less than this share of the smoothing, or after the most steps.
+const PATIENCE: usize = 8;
+const STALLED: f64 = 0.02;
+const MOST_STEPS: usize = 300;
+
+/// Wolfe's conditions: a step must gain this share of what the slope promises, and leave at most this share of the slope.
+const GAIN: f64 = 1e-4;
+const CURVATURE: f64 = 0.9;
+const MOST_TRIALS: usize = 30;
+
+/// The work of all descents together, where each look at a matrix counts n³ + 200. That is some tens of seconds.
+const BUDGET: f64 = 3e9;
+
+pub(super) struct Descent<'a> {
+    context: Context<'a, f64>,
+    n: usize,
+    k: usize,
+    /// The inverse of the Hessian, as far as it has been learnt. Most of it stays true as the smoothing shrinks.
+    inverse: Option<Matrix<f64>>,
+    work: f64,
+}
+
+struct Point {
+    all: Vec<Matrix<f64>>,
+    p: Matrix<f64>,
+    smoothed: Smoothed,
+    gradient: Vec<f64>,
+}
+
+/// The lower triangle of a symmetric matrix, as a vector of the same length.
+fn packed(e: &Matrix<f64>) -> Vec<f64> {
+    (0..e.nrows())
+        .flat_map(|i| (0..=i).map(move |j| e[(i, j)] * if i == j { 1.0 } else { SQRT_2 }))
+        .collect()
+}
+
+fn unpacked(n: usize, v: &[f64]) -> Matrix<f64> {
+    Matrix::from_fn(n, n, |i, j| {
+        v[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)] / if i == j { 1.0 } else { SQRT_2 }
+    })
+}
+
+impl<'a> Descent<'a> {
+    pub(super) fn new(context: Context<'a, f64>, n: usize, k: usize) -> Self {
+        Self { context, n, k, inverse: None, work: 0.0 }
+    }
+
+    /// Improves P, and returns the share of each Jacobian in the rate. `None` if it cannot go on.
+    pub(super) fn run<'j>(
+        &mut self,
+        jacobians: impl Iterator<Item = &'j Matrix<f64>>,
+        p: &mut Matrix<f64>,
+        tau: f64,
+    ) -> Result<Option<Vec<f64>>> {
+        let Some(z) = dense::inverse(p).filter(|_| self.work < BUDGET) else { return Ok(None) };
+        let all: Vec<_> = jacobians.map(|j| &z * &(j * p)).collect();
+        let smoothed = Smoothed::of(self.context, &all, self.k, tau)?;
+        let gradient = packed(&smoothed.gradient(self.context, &all)?);
+        let mut point = Point { all, p: p.clone(), smoothed, gradient };
+        let mut values = vec![point.smoothed.value];
+        while values.len() <= MOST_STEPS && self.work < BUDGET {
+            let Some((next, step)) = self.line_search(&point, tau)? else {
+                // What has been learnt may be to blame.
+                if self.inverse.take().is_some() { continue } else { break }
+            };
+            let change: Vec<f64> =
+                next.gradient.iter().zip(&point.gradient).map(|(x, y)| x - y).collect();
+            self.learn(&step, &change);
+            point = next;
+            values.push(point.smoothed.value);
+            if values
+                .iter()
+                .rev()
+                .nth(PATIENCE)
+                .is_some_and(|before| before - point.smoothed.value < STALLED * tau)
+            {
+                break;
+            }
+        }
+        *p = point.p;
+        Ok(Some(point.smoothed.shares))
+    }
+
+    fn times_inverse(&self, v: &[f64]) -> Option<Vec<f64>> {
+        let inverse = self.inverse.as_ref()?;
+        let mut product = vec![0.0; v.len()];
+        v.iter().enumerate().for_each(|(j, x)| dense::subtract(&mut product, -x, inverse.col(j)));
+        Some(product)
+    }
+
+    /// The update of BFGS, for a step s that changed the gradient by y.
+    fn learn(&mut self, s: &[f64], y: &[f64]) {
+        let curvature = dot(s, y);
+        if curvature <= 1e-12 * (dot(s, s) * dot(y, y)).sqrt() {
+            return;
+        }
+        let scale = curvature / dot(y, y);
+        let image = self.times_inverse(y).unwrap_or_else(|| y.iter().map(|y| y * scale).collect());
+        let along = (1.0 + dot(y, &image) / curvature) / curvature;
+        let inverse =
+            self.inverse.get_or_insert_with(|| Matrix::identity(s.len()).map(|x: f64| x * scale));
+        for j in 0..s.len() {
+            dense::subtract(inverse.col_mut(j), image[j] / curvature - along * s[j], s);
+            dense::subtract(inverse.col_mut(j), s[j] / curvature, &image);
+        }
+    }
+
+    /// The next point, and the step to it. No step is longer than 1.
+    fn line_search(&mut self, from: &Point, tau: f64) -> Result<Option<(Point, Vec<f64>)>> {
+        let ascent = self.times_inverse(&from.gradient).unwrap_or_else(|| from.gradient.clone());
+        let slope = dot(&from.gradient, &ascent);
+        let longest = 1.0 / dot(&ascent, &ascent).sqrt();
+        if !(slope > 0.0 && longest.is_normal()) {
+            return Ok(None);
+        }
+        let [mut short, mut long] = [0.0, f64::INFINITY];
+        let mut length = longest.min(if self.inverse.is_some() { 1.0 } else { tau / slope });
+        let mut found = None;
+        for _ in 0..MOST_TRIALS {
+            let step: Vec<f64> = ascent.iter().map(|x| -length * x).collect();
+            let half = unpacked(self.n, &step).map(|x| x / 2.0);
+            let [plus, minus] = [dense::shifted(&half, -1.0), &Matrix::identity(self.n) - &half];
+            let Some((s, inverse)) = dense::divide(&plus, &minus).zip(dense::divide(&minus, &plus))
+            else {
+                break;
+            };
+            let all: Vec<_> = from.all.iter().map(|x| &s * &(x * &inverse)).collect();
+            self.work += (all.len() * (self.n.pow(3) + 200)) as f64;
+            let smoothed = Smoothed::of(self.context, &all, self.k, tau)?;
+            if smoothed.value < from.smoothed.value - GAIN * length * slope {
+                let gradient = packed(&smoothed.gradient(self.context, &all)?);
+                let is_enough = dot(&gradient, &ascent) <= CURVATURE * slope || length >= longest;
+                found = Some((Point { all, p: &from.p * &inverse, smoothed, gradient }, step));
+                if is_enough {
+                    break;
+                }
+                short = length;
+            } else {
+                long = length;
+            }
+            length = if long.is_finite() {
+                short + (long - short) / 3.0
+            } else {
+                longest.min(4.0 * length)
+            };
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,113 @@
+//! A metric for p = 2: the P that makes the largest sum of the k largest eigenvalues of the symmetric part of P⁻¹·J·P least.
+//!
+//! That function has edges, so it is [`smoothed`], and the [`descent`] is repeated with ever less smoothing. After each, the
+//! [`bounds`] say what the P at hand proves, and the best is kept. A large set is represented by its worst members.
+
+mod bounds;
+mod descent;
+mod smoothed;
+
+use invcomp_traits::sort::descending;
+use invcomp_traits::{Matrix, Scalar};
+
+use self::bounds::Coordinates;
+use self::descent::Descent;
+use super::Rate;
+use super::balanced::Balanced;
+use super::directed::mul_up;
+use crate::call::{Context, Result};
+
+/// The smoothing is divided by this from one descent to the next, until it is this share of the rate.
+const SHARPER: f64 = 8.0;
+const ACCURACY: f64 = 1e-9;
+const MOST_DESCENTS: usize = 60;
+
+/// How many of the worst Jacobians take part in a descent, beside those that weighed in the last.
+const WORST: usize = 24;
+
+/// The best P may be singular. So above this condition number, one that is worse conditioned must gain this share of the rate.
+const ILL_CONDITIONED: f64 = 1e6;
+const WORTHWHILE: f64 = 1e-4;
+
+/// A P in A's units, and what it proves in balanced time.
+struct Candidate {
+    p: Matrix<f64>,
+    rate: Rate,
+    condition: f64,
+}
+
+/// The rate, the lower bound and P, which is one that `as_returned` keeps as it is. For `period`, see [`Balanced::new`].
+pub(super) fn find(
+    context: Context<'_, f64>,
+    jacobians: &[Matrix<f64>],
+    k: usize,
+    period: usize,
+    as_returned: &dyn Fn(&Matrix<f64>) -> Matrix<f64>,
+) -> Result<(Rate, f64, Matrix<f64>)> {
+    let settings = context.settings;
+    let n = jacobians[0].nrows();
+    let Balanced { matrices: all, units, exponent } = &Balanced::new(settings, jacobians, period)?;
+    let middle = (units.iter().min().unwrap_or(&0) + units.iter().max().unwrap_or(&0)) / 2;
+    let with_units = |p: &Matrix<f64>, sign: i32| {
+        Matrix::from_fn(n, n, |i, j| p[(i, j)].ldexp(sign * (units[i] - middle)))
+    };
+    let judge = |p: Matrix<f64>| -> Result<(Candidate, Vec<f64>)> {
+        let balanced = with_units(&p, -1);
+        let coordinates = Coordinates::new(&balanced).filter(|_| with_units(&balanced, 1) == p);
+        let mut rates = vec![f64::INFINITY; all.len()];
+        if let Some(coordinates) = &coordinates {
+            for (rate, j) in rates.iter_mut().zip(all) {
+                settings.checkpoint()?;
+                *rate = coordinates.rate(context, j, k)?;
+            }
+        }
+        let condition = coordinates.map_or(f64::INFINITY, |coordinates| coordinates.condition());
+        Ok((Candidate { p, rate: Rate::of(rates.iter().copied()), condition }, rates))
+    };
+
+    let (mut best, _) = judge(Matrix::identity(n))?;
+    let mut p = Matrix::identity(n);
+    let (mut reached, mut rates) = judge(as_returned(&with_units(&p, 1)))?;
+    let mut lower_bound = bounds::least_rate(settings, all, k)?;
+    let mut descent = Descent::new(context, n, k);
+    let mut shares: Vec<(usize, f64)> = Vec::new();
+    let mut smoothing = 0.25;
+    for done in 0..=MOST_DESCENTS {
+        let rate = reached.rate.value;
+        let is_dear = reached.condition > ILL_CONDITIONED.max(4.0 * best.condition);
+        if rate < best.rate.value - if is_dear { WORTHWHILE } else { ACCURACY } * rate.abs() {
+            best = reached;
+        }
+        let finest = ACCURACY * best.rate.value.abs().max(1e-5);
+        if k == n
+            || done == MOST_DESCENTS
+            || smoothing < finest
+            || best.rate.value - lower_bound < finest
+            || !rate.is_finite()
+        {
+            break;
+        }
+        settings.report("searching", done, MOST_DESCENTS)?;
+        let mut members: Vec<usize> = shares.iter().map(|&(at, _)| at).collect();
+        let worst = descending(&rates).into_iter().take(WORST);
+        members.extend(worst.filter(|at| shares.iter().all(|(other, _)| other != at)));
+        let Some(weights) = descent.run(members.iter().map(|&at| &all[at]), &mut p, smoothing)?
+        else {
+            break;
+        };
+        (reached, rates) = judge(as_returned(&with_units(&p, 1)))?;
+        // If a Jacobian that took no part is now clearly the worst, the descent is repeated with it.
+        if reached.rate.value <= Rate::of(members.iter().map(|&at| rates[at])).value + smoothing {
+            smoothing /= SHARPER;
+        }
+        shares = members.into_iter().zip(weights).filter(|&(_, share)| share > 1e-6).collect();
+    }
+    if shares.len() > 1 && best.rate.value > lower_bound {
+        lower_bound = lower_bound.max(bounds::least_rate_of_mixture(settings, all, &shares, k)?);
+    }
+    // In two steps, since 2ᵉ may be out of range.
+    let in_time = |x: f64| {
+        [exponent / 2, exponent - exponent / 2].iter().fold(x, |x, &e| mul_up(x, 1.0.ldexp(e)))
+    };
+    Ok((Rate { value: in_time(best.rate.value), ..best.rate }, -in_time(-lower_bound), best.p))
+}

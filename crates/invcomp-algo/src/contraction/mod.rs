@@ -1,0 +1,143 @@
+//! One norm in which each of a set of Jacobians is k-contracting: [`weights`] for p = 1 and ∞, and a [`metric`] for p = 2.
+//!
+//! The searches only propose. The rate is then bounded afresh for the numbers that are returned, with all rounding counted,
+//! and so is the best that any norm of the kind could do.
+
+mod balanced;
+mod directed;
+mod metric;
+mod report;
+mod weights;
+
+use invcomp_traits::{Complex64, MatRef, Matrix, Scalar};
+pub use report::Contraction;
+
+use crate::call::{Context, Error, Norm, Order, Result, require};
+use crate::dense::scan;
+use crate::index::{approximate_binomial, check_order, side};
+
+/// For p = 1 and ∞: the most index sets. Each step eliminates a matrix with that many rows.
+const MOST_SETS: usize = 2000;
+
+/// And the most nonzero entries in all the additive compounds together.
+const MOST_ENTRIES: f64 = 5e7;
+
+/// For p = 2: the most states. A complex one counts twice.
+const MOST_STATES: usize = 50;
+
+/// And the most work for one look at all Jacobians, where each counts n³ + 200.
+const MOST_WORK: f64 = 2e7;
+
+/// A rate, and the first Jacobian that has it.
+#[derive(Clone, Copy)]
+struct Rate {
+    value: f64,
+    worst: usize,
+}
+
+impl Rate {
+    /// The largest. A NaN counts as infinite.
+    fn of(rates: impl IntoIterator<Item = f64>) -> Self {
+        let each =
+            rates.into_iter().map(|x| if x.is_nan() { f64::INFINITY } else { x }).enumerate();
+        each.fold(Self { value: f64::NEG_INFINITY, worst: 0 }, |most, (worst, value)| {
+            if value > most.value { Self { value, worst } } else { most }
+        })
+    }
+}
+
+/// For real or complex n×n matrices.
+pub fn contraction<T: Scalar>(
+    context: Context<'_, f64>,
+    jacobians: &[MatRef<'_, T>],
+    k: usize,
+    norm: Norm,
+) -> Result<Contraction<Matrix<T>>> {
+    let settings = context.settings;
+    settings.refuse_exact("contraction")?;
+    require(!jacobians.is_empty(), || "the set of Jacobians is empty".into())?;
+    let n = side(jacobians[0].shape(), "contraction").map_err(|cause| cause.in_batch(0))?;
+    if let Some(at) = jacobians.iter().position(|j| j.shape() != [n, n]) {
+        let [nrows, ncols] = jacobians[at].shape();
+        return Err(Error::InvalidArgument(format!(
+            "it is {nrows}×{ncols}, but the first is {n}×{n}"
+        ))
+        .in_batch(at));
+    }
+    check_order([n, n], k)?;
+    check_limits(n, k, jacobians.len(), norm, T::IS_COMPLEX)?;
+    settings
+        .reserve(8.0 * size_of::<Complex64>() as f64 * (n * n) as f64 * jacobians.len() as f64)?;
+    for (at, &jacobian) in jacobians.iter().enumerate() {
+        scan::largest(settings, jacobian).map_err(|cause| cause.in_batch(at))?;
+    }
+    let (rate, lower_bound, weights, transform) = if norm == Norm::Two {
+        let (rate, lower_bound, transform) = in_a_metric(context, jacobians, k)?;
+        (rate, lower_bound, None, Some(transform))
+    } else {
+        let widened = |&j: &MatRef<'_, T>| settings.order.view(j).to_matrix().map(T::widen);
+        let all: Vec<_> = jacobians.iter().map(widened).collect();
+        let (rate, lower_bound, mut weights) = weights::find(settings, &all, k, norm)?;
+        if settings.order == Order::Colex {
+            weights.reverse();
+        }
+        (rate, lower_bound, Some(weights), None)
+    };
+    if !rate.value.is_finite() {
+        return Err(Error::Overflow);
+    }
+    let message = report::in_words(k, norm, jacobians.len(), rate.value, lower_bound);
+    Ok(Contraction {
+        rate: rate.value + 0.0,
+        lower_bound: lower_bound + 0.0,
+        worst: rate.worst,
+        weights,
+        transform,
+        message,
+    })
+}
+
+/// Refuses a problem that would take minutes.
+fn check_limits(n: usize, k: usize, count: usize, norm: Norm, is_complex: bool) -> Result<()> {
+    let within = |what, size: f64, limit| match size <= limit as f64 {
+        true => Ok(()),
+        false => Err(Error::OverLimit { what, size, limit }),
+    };
+    let most = if norm == Norm::Two {
+        let parts = 1 + usize::from(is_complex);
+        within("for the 2-norm, the number of states", n as f64, MOST_STATES / parts)?;
+        MOST_WORK / ((parts * n).pow(3) + 200) as f64
+    } else {
+        let sets = approximate_binomial(n, k).round();
+        within("for weights, the number C(n, k) of index sets", sets, MOST_SETS)?;
+        MOST_ENTRIES / (sets * (k * (n - k) + 1) as f64).max((n as f64).powi(2)).max(50.0)
+    };
+    within("for this n, k and norm, the number of Jacobians", count as f64, most as usize)
+}
+
+/// A complex X + i·Y acts as the real [X, −Y; Y, X], whose symmetric part has each eigenvalue twice.
+fn in_a_metric<T: Scalar>(
+    context: Context<'_, f64>,
+    jacobians: &[MatRef<'_, T>],
+    k: usize,
+) -> Result<(Rate, f64, Matrix<T>)> {
+    let n = jacobians[0].nrows();
+    let parts = 1 + usize::from(T::IS_COMPLEX);
+    let to_real = |a: MatRef<'_, T>| {
+        Matrix::from_fn(parts * n, parts * n, |i, j| {
+            let z = a.get(i % n, j % n).widen();
+            [[z.re, -z.im], [z.im, z.re]][i / n][j / n]
+        })
+    };
+    let from_real = |p: &Matrix<f64>| {
+        Matrix::from_fn(n, n, |i, j| {
+            T::narrow(Complex64::new(p[(i, j)], p[(i + (parts - 1) * n, j)]))
+        })
+    };
+    let all: Vec<_> = jacobians.iter().map(|&j| to_real(j)).collect();
+    let as_returned = |p: &Matrix<f64>| to_real(from_real(p).view());
+    let (rate, lower_bound, p) = metric::find(context, &all, parts * k, n, &as_returned)?;
+    let share = 1.0 / parts as f64;
+    let rate = Rate { value: directed::mul_up(rate.value, share), ..rate };
+    Ok((rate, -directed::mul_up(-lower_bound, share), from_real(&p)))
+}

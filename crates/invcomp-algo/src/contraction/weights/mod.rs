@@ -1,0 +1,127 @@
+//! The best weights for p = ∞, and through the transposes for p = 1.
+//!
+//! The best rate is the least μ with M_i·v ≤ μ·v for all i and some v > 0, where the weights are 1/v, or for p = 1 are v. By Collatz and
+//! Wielandt, any v > 0 bounds it from above by the largest (M_i·v)/v. Any u ≥ 0 bounds it from below by the least, over the
+//! rows where u > 0, of the largest (M_i·u)/u.
+
+mod rows;
+mod search;
+
+use invcomp_traits::{Complex64, Matrix, Scalar};
+
+use self::rows::Rows;
+use self::search::Search;
+use super::Rate;
+use super::balanced::Balanced;
+use super::directed::div_up;
+use crate::call::{Norm, Result, Settings};
+use crate::index;
+
+/// Weights may cost this share of the rate for being milder. A reducible set has no best ones: they grow without bound.
+const HAIR: f64 = 1e-6;
+
+/// Weights are milder if the largest over the least is this many times less.
+const MILDER: f64 = 16.0;
+
+/// The rate, the lower bound, and the weights.
+pub(super) fn find(
+    settings: &Settings,
+    jacobians: &[Matrix<Complex64>],
+    k: usize,
+    norm: Norm,
+) -> Result<(Rate, f64, Vec<f64>)> {
+    let n = jacobians[0].nrows();
+    let rows = &Rows::new(n, k)?;
+    let sizes = |slack: f64| -> Vec<Matrix<f64>> {
+        let size = |z: Complex64| {
+            if z.re == 0.0 || z.im == 0.0 {
+                z.size()
+            } else {
+                z.norm() * (1.0 + slack) + slack.signum() * 1e-323
+            }
+        };
+        let entry = |a: &Matrix<Complex64>, i, j| match (i == j, norm) {
+            (true, _) => a[(i, i)].re,
+            (_, Norm::One) => size(a[(j, i)]).max(0.0),
+            _ => size(a[(i, j)]).max(0.0),
+        };
+        jacobians.iter().map(|a| Matrix::from_fn(n, n, |i, j| entry(a, i, j))).collect()
+    };
+    let all = sizes(4.0 * f64::EPSILON);
+    let balanced = Balanced::new(settings, &all, n)?;
+    let units = index::sums(&balanced.units, k)?;
+    // With its largest entry near 1. An entry that is out of range becomes 0.
+    let in_units = |v: &[f64], sign: i32| -> Vec<f64> {
+        let exponents =
+            v.iter().zip(&units).filter_map(|(x, unit)| Some(x.exponent()? + sign * unit));
+        let top = exponents.max().unwrap_or(0);
+        v.iter().zip(&units).map(|(x, unit)| x.ldexp(sign * unit - top)).collect()
+    };
+    let ones = vec![1.0; rows.len];
+    let mut search = Search::new(settings, rows, &balanced.matrices);
+    search.run()?;
+
+    let as_weights = |v: &[f64]| -> Vec<f64> {
+        let v = in_units(v, 1);
+        let [least, most] = range(&v);
+        v.iter().map(|x| if norm == Norm::One { x / most } else { least / x }).collect()
+    };
+    let mut candidates = vec![ones.clone(), as_weights(&search.upper)];
+    candidates.extend(search.mildest(HAIR, &in_units(&ones, -1))?.as_deref().map(as_weights));
+    let mut rated = Vec::new();
+    for weights in candidates.into_iter().filter(|weights| weights.iter().all(|x| x.is_normal())) {
+        rated.push((rate(settings, rows, &all, &weights, norm)?, weights));
+    }
+    let span = |weights: &[f64]| 1.0 / range(weights)[0];
+    let better = |best: (Rate, Vec<f64>), next: (Rate, Vec<f64>)| {
+        let (sharp, other) = if next.0.value < best.0.value { (next, best) } else { (best, next) };
+        let is_near = other.0.value <= sharp.0.value + 2.0 * HAIR * sharp.0.value.abs();
+        if is_near && MILDER * span(&other.1) < span(&sharp.1) { other } else { sharp }
+    };
+    let (rate, weights) = rated.into_iter().reduce(better).expect("equal weights are in range");
+
+    let all = sizes(-4.0 * f64::EPSILON);
+    let mut lower_bound = f64::NEG_INFINITY;
+    for u in [ones, in_units(&search.lower, 1)] {
+        lower_bound = lower_bound.max(least_rate(settings, rows, &all, &u)?);
+    }
+    Ok((rate, lower_bound, weights))
+}
+
+fn range(v: &[f64]) -> [f64; 2] {
+    v.iter().fold([f64::INFINITY, 0.0], |[least, most], &x| [least.min(x), most.max(x)])
+}
+
+/// The largest μ_p(W·`J^[k]`·W⁻¹), rounded up.
+fn rate(
+    settings: &Settings,
+    rows: &Rows,
+    all: &[Matrix<f64>],
+    weights: &[f64],
+    norm: Norm,
+) -> Result<Rate> {
+    let ratio = |own: usize, other: usize| match norm {
+        Norm::One => div_up(weights[other], weights[own]),
+        _ => div_up(weights[own], weights[other]),
+    };
+    let mut rates = Vec::new();
+    for j in all {
+        settings.checkpoint()?;
+        rates.push(
+            Rate::of((0..rows.len).map(|row| rows.sum_up(j, row, 1.0, |col| ratio(row, col))))
+                .value,
+        );
+    }
+    Ok(Rate::of(rates))
+}
+
+/// The lower bound that u gives, rounded down.
+fn least_rate(settings: &Settings, rows: &Rows, all: &[Matrix<f64>], u: &[f64]) -> Result<f64> {
+    let mut least = f64::INFINITY;
+    for row in (0..rows.len).filter(|&row| u[row] > 0.0) {
+        settings.checkpoint()?;
+        let of_one = |j| -rows.sum_up(j, row, -1.0, |col| -div_up(-u[col], u[row]));
+        least = least.min(all.iter().map(of_one).fold(f64::NEG_INFINITY, f64::max));
+    }
+    Ok(if least.is_finite() { least } else { f64::NEG_INFINITY })
+}

@@ -1,0 +1,84 @@
+//! Forms for a system with an input and an output. Those fix the coordinates that a form of A alone leaves open.
+
+use invcomp_traits::Matrix;
+
+use crate::dense::{self, dot};
+use crate::positivity::realize::modes::by_recurrence;
+use crate::positivity::realize::similar::Similar;
+use crate::positivity::realize::system::System;
+
+/// An input or output below this share of the largest has missed a mode.
+const MISSED: f64 = 1e-10;
+
+/// The sum of the inputs, which is positive if they all are.
+fn input(system: &System) -> Vec<f64> {
+    (0..system.b.nrows()).map(|i| (0..system.b.ncols()).map(|j| system.b[(i, j)]).sum()).collect()
+}
+
+/// Parallel lags, from the Jordan form of real eigenvalues in decreasing order. They are put in increasing order, in which the
+/// minors of a Vandermonde matrix are positive, and each is turned so that its input and output are.
+pub(super) fn modal(system: &System, Similar { n, p }: &Similar) -> Option<Similar> {
+    let size = n.nrows();
+    let g = dense::divide(&Matrix::column_major(input(system), 1, size).ok()?, &p.transpose())?
+        .into_vec();
+    let h = (&Matrix::column_major(input(&system.dual()), 1, size).ok()? * p).into_vec();
+    let [of_g, of_h] = [&g, &h].map(|x| MISSED * dot(x, x).sqrt());
+    let mut turn = Matrix::zeros(size, size);
+    let states = Vec::from_iter(0..size);
+    for equal in states.chunk_by(|&i, &j| n[(i, i)] == n[(j, j)]) {
+        let residue: f64 = equal.iter().map(|&i| g[i] * h[i]).sum();
+        let is_diagonal = equal.windows(2).all(|pair| n[(pair[1], pair[0])] == 0.0);
+        if equal.len() > 1 && is_diagonal && system.is_single() && residue > of_g * of_h / MISSED {
+            // Equal lags are one lag, and others that are neither driven nor seen.
+            let own = *equal.iter().max_by(|&&i, &&j| g[i].abs().total_cmp(&g[j].abs()))?;
+            for (&i, &j) in equal.iter().flat_map(|i| equal.iter().map(move |j| (i, j))) {
+                turn[(i, j)] =
+                    if j == own { g[i] } else { f64::from(i == j) - g[i] * h[j] / residue };
+            }
+        } else {
+            equal
+                .iter()
+                .for_each(|&i| turn[(i, i)] = if g[i].abs() > of_g { g[i] } else { h[i] }.signum());
+        }
+    }
+    let rising = &Vec::from_iter((0..size).rev());
+    Some(Similar { n: n.select(rising, rising), p: (p * &turn).select(&states, rising) })
+}
+
+/// A form with zeros below its subdiagonal, with the input on its first state. And its transpose, with the output there.
+pub(super) fn from_either_end(system: &System, n: &Matrix<f64>) -> Vec<Similar> {
+    let dual = system.dual();
+    let driven = Similar { n: n.clone(), p: by_recurrence(&system.a, n, &input(system)) };
+    let seen = dense::inverse(&by_recurrence(&dual.a, n, &input(&dual)).transpose());
+    [driven].into_iter().chain(seen.map(|p| Similar { n: n.transpose(), p })).collect()
+}
+
+/// Lanczos's tridiagonal form, with the input and the output on its first state, and a positive subdiagonal. `None` if it breaks
+/// down, as it does at once for c·b = 0.
+pub(crate) fn lanczos(system: &System) -> Option<Similar> {
+    let size = system.a.nrows();
+    let dual = system.dual();
+    let [mut right, mut left] = [Matrix::zeros(size, size), Matrix::zeros(size, size)];
+    let [mut v, mut w] = [input(system), input(&dual)];
+    for j in 0..size {
+        for i in (0..j).chain(0..j) {
+            let [along_v, along_w] = [dot(left.col(i), &v), dot(right.col(i), &w)];
+            dense::subtract(&mut v, along_v, right.col(i));
+            dense::subtract(&mut w, along_w, left.col(i));
+        }
+        let product = dot(&v, &w);
+        if product.abs() <= MISSED * (dot(&v, &v) * dot(&w, &w)).sqrt() || !product.is_normal() {
+            return None;
+        }
+        let root = product.abs().sqrt();
+        right.col_mut(j).iter_mut().zip(&v).for_each(|(to, x)| *to = x / root);
+        left.col_mut(j).iter_mut().zip(&w).for_each(|(to, x)| *to = x / root.copysign(product));
+        v = (&system.a * &right.view().columns(j..j + 1).to_matrix()).into_vec();
+        w = (&dual.a * &left.view().columns(j..j + 1).to_matrix()).into_vec();
+    }
+    let n = &left.transpose() * &(&system.a * &right);
+    Some(Similar {
+        n: Matrix::from_fn(size, size, |i, j| if i.abs_diff(j) > 1 { 0.0 } else { n[(i, j)] }),
+        p: right,
+    })
+}

@@ -1,0 +1,60 @@
+//! An array of over two dimensions, read as one matrix that holds all its pages.
+
+use invcomp_traits::{MatRef, Matrix, Scalar};
+
+use crate::array::element_count;
+
+/// Where the pages lie in that matrix.
+#[derive(Clone, Copy, Debug)]
+pub struct Pages {
+    /// How many there are.
+    pub count: usize,
+    shape: [usize; 2],
+    layout: Layout,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Layout {
+    SideBySide,
+    OneAboveAnother,
+    /// The first rows of all, then the second rows, and so on.
+    Interleaved,
+}
+
+impl Pages {
+    /// MATLAB's: the first two axes are those of a page.
+    pub(crate) fn trailing(dimensions: &[usize]) -> Self {
+        Self {
+            count: element_count(&dimensions[2..]),
+            shape: [dimensions[0], dimensions[1]],
+            layout: Layout::SideBySide,
+        }
+    }
+
+    /// NumPy's: the last two are. Several leading axes are counted through in the order of storage.
+    pub(crate) fn leading(dimensions: &[usize], column_major: bool) -> Option<Self> {
+        let (leading, &shape) =
+            dimensions.split_last_chunk().filter(|(leading, _)| !leading.is_empty())?;
+        let layout = if column_major { Layout::Interleaved } else { Layout::OneAboveAnother };
+        Some(Self { count: element_count(leading), shape, layout })
+    }
+
+    /// The shape of the matrix that holds them.
+    pub(crate) fn whole(self) -> [usize; 2] {
+        let [nrows, ncols] = self.shape;
+        match self.layout {
+            Layout::SideBySide => [nrows, ncols.saturating_mul(self.count)],
+            _ => [nrows.saturating_mul(self.count), ncols],
+        }
+    }
+
+    /// A copy of one.
+    pub fn get<T: Scalar>(self, whole: MatRef<'_, T>, page: usize) -> Matrix<T> {
+        let [nrows, ncols] = self.shape;
+        Matrix::from_fn(nrows, ncols, |i, j| match self.layout {
+            Layout::SideBySide => whole.get(i, page * ncols + j),
+            Layout::OneAboveAnother => whole.get(page * nrows + i, j),
+            Layout::Interleaved => whole.get(i * self.count + page, j),
+        })
+    }
+}

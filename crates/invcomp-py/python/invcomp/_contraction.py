@@ -1,0 +1,107 @@
+"""k-contraction: of one matrix in a given norm, and of a set in one that is found."""
+
+import math
+import numbers
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import MAX_BYTES, Array, Options, count, numeric
+from ._batches import broadcast, run
+from ._errors import InputError
+from ._native import Operation
+from ._results import Result
+
+_NORMS: dict[object, str] = {1: "1", 2: "2", math.inf: "inf"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Contraction(Result):
+    """The best norm that was found for a set of Jacobians, and what it proves of their convex hull."""
+
+    __module__ = "invcomp"
+    verdict: str
+    """``"contracting"`` if the rate is negative, and else ``"not_shown"``."""
+    rate: float
+    """An upper bound on the logarithmic norm of each additive compound in that norm. It holds for
+    the very numbers here, with all rounding counted."""
+    lower_bound: float
+    """No weights, or for p = 2 no transform, give a rate below this."""
+    worst: Any
+    """The index of the Jacobian that sets the rate: a tuple, if the stack has several leading axes."""
+    weights: Array | None
+    """For p = 1 and inf, a w with one entry for each index set. The rate bounds the logarithmic norm
+    of ``w[:, None] * additive_compound(J, k) / w``."""
+    transform: Array | None
+    """For p = 2, a P for which the rate bounds ``log_norm(inv(P) @ J @ P, k)``."""
+    message: str
+    """The verdict in words."""
+
+
+def _norm(p: float) -> str:
+    if not (isinstance(p, numbers.Real) and p in _NORMS):
+        raise InputError(f"p must be 1, 2 or numpy.inf, not {p!r}")
+    return _NORMS[p]
+
+
+def log_norm(a: ArrayLike, k: int, p: float = 2) -> Any:
+    """The logarithmic norm of the k-th additive compound, for p = 1, 2 or ``numpy.inf``.
+
+    If it is negative, ``dx/dt = a @ x`` is k-contracting. A value that may be negative only by
+    rounding is returned as 0. The compound is not formed, but p = 1 and ``inf`` take a search among
+    the sets of k states, which raises `SizeError` after some seconds.
+
+    >>> log_norm(np.diag([1, -3, -4]), 2)
+    -2.0
+    """
+    return run(Operation.LogNorm, [a], k, Options(norm=_norm(p))).value()
+
+
+def _stack(jacobians: Any) -> Array:
+    """One array of them all. If they make none, the error names the first that does not fit."""
+    if isinstance(jacobians, Iterator):
+        jacobians = list(jacobians)
+    try:
+        stack = numeric(jacobians)
+    except InputError:
+        each = [numeric(x) for x in jacobians] if isinstance(jacobians, list | tuple) else []
+        for at, x in enumerate(each):
+            if x.shape != each[0].shape and each[0].ndim >= 2:
+                error = InputError(f"matrix [{at}] has the shape {x.shape}, but the first has {each[0].shape}")
+                error.index = (at,)
+                raise error from None
+        raise
+    if stack.shape == (0,) or 0 in stack.shape[:-2]:
+        raise InputError("the set of Jacobians is empty")
+    return stack
+
+
+def contraction(
+    jacobians: ArrayLike | Iterable[ArrayLike],
+    k: int,
+    p: float = 2,
+    *,
+    order: Literal["lex", "colex"] = "lex",
+    max_bytes: int = MAX_BYTES,
+) -> Contraction:
+    """One norm in which each of a set of Jacobians is k-contracting, and so all their convex hull.
+
+    They are one matrix, or a stack that is one set, whatever its leading axes. For p = 1 and
+    ``numpy.inf`` it finds the best weights, with at most 2000 index sets. For p = 2 it searches for a
+    metric, with at most 50 states. Beyond those, or with too many Jacobians, it raises `SizeError`.
+
+    >>> loop = [[[-1, 0, -gain], [1, -1, 0], [0, 1, -1]] for gain in (0, 7)]
+    >>> found = contraction(loop, 2, p=1)
+    >>> found.verdict, round(found.rate, 3), log_norm(loop, 2, p=1)
+    ('contracting', -0.087, array([-1.,  5.]))
+    """
+    options = Options(order=order, max_bytes=count(max_bytes, "max_bytes"), norm=_norm(p))
+    k = count(k, "k")
+    shape, fields = broadcast([_stack(jacobians)], lambda stack: _native.contraction(stack, k, options))
+    if len(shape) > 1:
+        fields["worst"] = tuple(map(int, np.unravel_index(fields["worst"], shape)))
+    return Contraction._of(fields)
