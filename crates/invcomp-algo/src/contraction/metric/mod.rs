@@ -18,16 +18,16 @@ use super::directed::mul_up;
 use crate::call::{Context, Result};
 
 /// The smoothing is divided by this from one descent to the next, until it is this share of the rate.
-const SHARPER: f64 = 8.0;
-const ACCURACY: f64 = 1e-9;
+const SHARPER: f64 = 10.0;
+const ACCURACY: f64 = 1e-5;
 const MOST_DESCENTS: usize = 60;
 
 /// How many of the worst Jacobians take part in a descent, beside those that weighed in the last.
 const WORST: usize = 24;
 
-/// The best P may be singular. So above this condition number, one that is worse conditioned must gain this share of the rate.
+/// The best P may be singular. So above this condition number, a P that is worse conditioned must gain this share of the rate.
 const ILL_CONDITIONED: f64 = 1e6;
-const WORTHWHILE: f64 = 1e-4;
+const WORTHWHILE: f64 = 1e-2;
 
 /// A P in A's units, and what it proves in balanced time.
 struct Candidate {
@@ -75,14 +75,14 @@ pub(super) fn find(
     for done in 0..=MOST_DESCENTS {
         let rate = reached.rate.value;
         let is_dear = reached.condition > ILL_CONDITIONED.max(4.0 * best.condition);
-        if rate < best.rate.value - if is_dear { WORTHWHILE } else { ACCURACY } * rate.abs() {
+        if rate < best.rate.value - if is_dear { WORTHWHILE * rate.abs() } else { 0.0 } {
             best = reached;
         }
-        let finest = ACCURACY * best.rate.value.abs().max(1e-5);
+        let finest = ACCURACY * best.rate.value.abs().max(1e-9);
         if k == n
             || done == MOST_DESCENTS
             || smoothing < finest
-            || best.rate.value - lower_bound < finest
+            || best.rate.value - lower_bound < finest / 100.0
             || !rate.is_finite()
         {
             break;

@@ -20,6 +20,10 @@ use crate::index;
 /// Weights may cost this share of the rate for being milder. A reducible set has no best ones: they grow without bound.
 const HAIR: f64 = 1e-6;
 
+/// If the largest is still over this many times the least, they may cost this share.
+const WILD: f64 = 1e12;
+const FOR_WILD: f64 = 1e-4;
+
 /// Weights are milder if the largest over the least is this many times less.
 const MILDER: f64 = 16.0;
 
@@ -67,15 +71,22 @@ pub(super) fn find(
         v.iter().map(|x| if norm == Norm::One { x / most } else { least / x }).collect()
     };
     let mut candidates = vec![ones.clone(), as_weights(&search.upper)];
-    candidates.extend(search.mildest(HAIR, &in_units(&ones, -1))?.as_deref().map(as_weights));
+    for hair in [HAIR, FOR_WILD] {
+        if hair == HAIR || span(&candidates[candidates.len() - 1]) > WILD {
+            candidates.extend(
+                search.mildest(hair / 2.0, &in_units(&ones, -1))?.as_deref().map(as_weights),
+            );
+        }
+    }
     let mut rated = Vec::new();
     for weights in candidates.into_iter().filter(|weights| weights.iter().all(|x| x.is_normal())) {
         rated.push((rate(settings, rows, &all, &weights, norm)?, weights));
     }
-    let span = |weights: &[f64]| 1.0 / range(weights)[0];
-    let better = |best: (Rate, Vec<f64>), next: (Rate, Vec<f64>)| {
-        let (sharp, other) = if next.0.value < best.0.value { (next, best) } else { (best, next) };
-        let is_near = other.0.value <= sharp.0.value + 2.0 * HAIR * sharp.0.value.abs();
+    let best = rated.iter().map(|(rate, _)| rate.value).fold(f64::INFINITY, f64::min);
+    rated.sort_by(|x, y| x.0.value.total_cmp(&y.0.value));
+    let better = |sharp: (Rate, Vec<f64>), other: (Rate, Vec<f64>)| {
+        let hair = if span(&sharp.1) > WILD { FOR_WILD } else { HAIR };
+        let is_near = other.0.value <= best + hair * best.abs();
         if is_near && MILDER * span(&other.1) < span(&sharp.1) { other } else { sharp }
     };
     let (rate, weights) = rated.into_iter().reduce(better).expect("equal weights are in range");
@@ -86,6 +97,11 @@ pub(super) fn find(
         lower_bound = lower_bound.max(least_rate(settings, rows, &all, &u)?);
     }
     Ok((rate, lower_bound, weights))
+}
+
+fn span(weights: &[f64]) -> f64 {
+    let [least, most] = range(weights);
+    most / least
 }
 
 fn range(v: &[f64]) -> [f64; 2] {

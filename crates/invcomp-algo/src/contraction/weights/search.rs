@@ -95,13 +95,14 @@ impl<'a> Search<'a> {
                 break;
             }
             let right: Vec<f64> = self.upper.iter().map(|x| x.max(FLOOR)).collect();
-            match self.attempt(rate, &right)? {
-                Trial::Passed(v) => self.offer(v),
-                Trial::TooLow(u) => self.offer(u),
-                Trial::TooWide => {}
+            let before = self.high;
+            let trial = self.attempt(rate, &right)?;
+            let has_passed = matches!(trial, Trial::Passed(_));
+            if let Trial::Passed(v) | Trial::TooLow(v) = trial {
+                self.offer(v);
             }
             // The upper bound mostly converges first. A failure is then best followed by a trial close below it.
-            if self.high <= rate {
+            if has_passed && self.high < before {
                 share = (4.0 * share).min(0.75);
             } else {
                 failed = rate;
@@ -129,7 +130,8 @@ impl<'a> Search<'a> {
             let trial = self.solve(rate, &choice, right)?;
             let Trial::Passed(v) = &trial else { return Ok(trial) };
             let ratios = (0..v.len()).map(|row| self.rows.largest(self.all, v, row).0);
-            let is_within = ratios.fold(f64::NEG_INFINITY, f64::max) <= rate;
+            let is_within =
+                ratios.fold(f64::NEG_INFINITY, f64::max) <= rate + (self.high - rate).abs() / 64.0;
             rounds += 1;
             if is_within
                 || rounds == MOST_ROUNDS

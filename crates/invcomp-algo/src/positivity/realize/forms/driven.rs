@@ -1,9 +1,10 @@
 //! Forms for a system with an input and an output. Those fix the coordinates that a form of A alone leaves open.
 
-use invcomp_traits::Matrix;
+use invcomp_traits::{Matrix, linalg};
 
+use super::chain;
+use crate::call::{Context, Result};
 use crate::dense::{self, dot};
-use crate::positivity::realize::modes::by_recurrence;
 use crate::positivity::realize::similar::Similar;
 use crate::positivity::realize::system::System;
 
@@ -45,12 +46,46 @@ pub(super) fn modal(system: &System, Similar { n, p }: &Similar) -> Option<Simil
     Some(Similar { n: n.select(rising, rising), p: (p * &turn).select(&states, rising) })
 }
 
-/// A form with zeros below its subdiagonal, with the input on its first state. And its transpose, with the output there.
-pub(super) fn from_either_end(system: &System, n: &Matrix<f64>) -> Vec<Similar> {
+/// What `driven` makes of the system, with the input on its first state. And the same from the output, through the dual.
+pub(super) fn from_either_end(
+    system: &System,
+    driven: impl Fn(&Matrix<f64>, &[f64]) -> Result<Similar>,
+) -> Result<Vec<Similar>> {
     let dual = system.dual();
-    let driven = Similar { n: n.clone(), p: by_recurrence(&system.a, n, &input(system)) };
-    let seen = dense::inverse(&by_recurrence(&dual.a, n, &input(&dual)).transpose());
-    [driven].into_iter().chain(seen.map(|p| Similar { n: n.transpose(), p })).collect()
+    let Similar { n, p } = driven(&dual.a, &input(&dual))?;
+    let seen = dense::inverse(&p.transpose()).map(|p| Similar { n: n.transpose(), p });
+    Ok([driven(&system.a, &input(system))?].into_iter().chain(seen).collect())
+}
+
+/// Lags in series with these rates, of which b drives the first.
+///
+/// Each axis is A − λ times the one before, and so has lost the mode of λ. Rounding would bring that back, and a fast mode
+/// would then swamp the slow ones. So each step goes on within the range of A − λ.
+pub(super) fn cascade(
+    context: Context<'_, f64>,
+    a: &Matrix<f64>,
+    b: &[f64],
+    rates: &[f64],
+) -> Result<Similar> {
+    let size = b.len();
+    let mut p = Matrix::zeros(size, size);
+    let mut space = Matrix::identity(size);
+    let mut within = a.clone();
+    let mut axis = Matrix::column_major(b.to_vec(), size, 1)?;
+    for (j, &rate) in rates.iter().enumerate() {
+        context.settings.checkpoint()?;
+        p.col_mut(j).copy_from_slice((&space * &axis).as_slice());
+        let shifted = dense::shifted(&within, rate);
+        let range = linalg::svd(context.backend, shifted.view())?
+            .u
+            .view()
+            .columns(0..size - j - 1)
+            .to_matrix();
+        axis = &range.transpose() * &(&shifted * &axis);
+        within = &range.transpose() * &(&within * &range);
+        space = &space * &range;
+    }
+    Ok(Similar { n: chain(rates, 1.0), p })
 }
 
 /// Lanczos's tridiagonal form, with the input and the output on its first state, and a positive subdiagonal. `None` if it breaks

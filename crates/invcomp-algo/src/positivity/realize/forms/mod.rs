@@ -35,9 +35,18 @@ pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) 
                 None => proposal,
             };
             proposal.map(|proposal| problem.offer(&proposal)).transpose()?;
-            if system.is_some() {
-                let rising: Vec<f64> = values.iter().rev().map(|z| z.re).collect();
-                matcher.offer(problem, || Ok(Some(chain(&rising, 1.0))))?;
+            // The fastest lag first leaves the output the most room, and Leja's order the best P.
+            let rising: Vec<f64> = values.iter().rev().map(|z| z.re).collect();
+            for rates in [rising.clone(), in_leja_order(rising)] {
+                let Some(system) = system.as_ref().filter(|_| !problem.is_well_conditioned())
+                else {
+                    break;
+                };
+                for proposal in
+                    driven::from_either_end(system, |a, b| driven::cascade(context, a, b, &rates))?
+                {
+                    problem.offer(&proposal)?;
+                }
             }
             matcher.offer(problem, || Ok(Some(jordan::cascade(&values))))?;
         }
@@ -97,7 +106,10 @@ impl Matcher<'_> {
             return Ok(());
         };
         if let Some(system) = problem.system() {
-            return driven::from_either_end(&system, &n)
+            let driven = |a: &Matrix<f64>, b: &[f64]| {
+                Ok(Similar { n: n.clone(), p: modes::by_recurrence(a, &n, b) })
+            };
+            return driven::from_either_end(&system, driven)?
                 .iter()
                 .try_for_each(|proposal| problem.offer(proposal).map(drop));
         }

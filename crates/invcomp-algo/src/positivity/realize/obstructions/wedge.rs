@@ -32,7 +32,8 @@ fn fault(discs: &[Disc], bounds_the_size: bool) -> Option<Fault> {
     let Some(rho) = real.map(|disc| disc.centre.re + disc.radius).reduce(f64::max) else {
         return Some((discs[0].centre, None));
     };
-    let (sine, cosine) = (PI / discs.len() as f64).sin_cos();
+    // For L = 1, as for L = 2, the wedge is the real axis to the left of ρ.
+    let (sine, cosine) = (PI / discs.len().max(2) as f64).sin_cos();
     let excess = |disc: &&Disc| {
         let outside_wedge = disc.centre.im.abs() * sine - (rho - disc.centre.re) * cosine;
         let outside_circle = if bounds_the_size { disc.centre.norm() - rho } else { f64::MIN };
