@@ -1,11 +1,12 @@
-//! How often, and how quickly, `realize` finds a k-positive form that a similarity hides. It prints a table.
+//! How often, and how quickly, `realize` finds a form that a similarity hides, and `contraction` a metric. It prints tables.
 
 use std::time::Instant;
 
-use invcomp::{Error, Faer, Matrix, Realization, Solver};
-use testkit::{Plant, hidden_k_positive};
+use invcomp::{Error, Faer, Matrix, Norm, Realization, Solver};
+use testkit::{Network, Plant, hidden_k_positive, hidden_metric};
 
-type Case = (Matrix<f64>, usize);
+/// A alone, or A, b and c; and k.
+type Case = (Vec<Matrix<f64>>, usize);
 
 fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
@@ -22,9 +23,13 @@ fn row(
     let mut milliseconds = Vec::new();
     let mut conditions = Vec::new();
     let mut impossible = 0;
-    for (a, k) in cases {
+    for (matrices, k) in cases {
         let started = Instant::now();
-        match solver.realize(&a, k)? {
+        let outcome = match &matrices[..] {
+            [a, b, c] => solver.realize_system(a, b, c, k),
+            _ => solver.realize(&matrices[0], k),
+        };
+        match outcome? {
             Realization::Found { condition, .. } => conditions.push(condition),
             Realization::Impossible { .. } => impossible += 1,
             _ => {}
@@ -46,7 +51,7 @@ fn of_plant(plant: Plant, sizes: &[usize], any_order: bool, trials: usize) -> Re
     let case = |seed: usize| {
         let n = sizes[seed % sizes.len()];
         let k = if any_order { 1 + seed / sizes.len() % (n - 1) } else { 1 };
-        (plant.hidden(n, k, seed as u64), k)
+        (vec![plant.hidden(n, k, seed as u64)], k)
     };
     let shapes = format!(
         "n = {} to {}, {}",
@@ -57,11 +62,87 @@ fn of_plant(plant: Plant, sizes: &[usize], any_order: bool, trials: usize) -> Re
     row(&format!("{plant:?}"), &shapes, plant.is_continuous(), (0..trials).map(case))
 }
 
-fn main() -> Result<(), Error> {
+fn head() {
     println!(
         "| Time | Kind | Shape | found | impossible | median ms | most ms | median condition of P |"
     );
     println!("{}|", "| --- ".repeat(8));
+}
+
+fn with_an_input_and_an_output() -> Result<(), Error> {
+    println!("\nThe same with an input and an output. Lags in series have no form of order 2.\n");
+    head();
+    for continuous in [false, true] {
+        for (network, k, largest) in [
+            (Network::Dense, 1, 8),
+            (Network::Sparse, 1, 6),
+            (Network::Walked, 2, 6),
+            (Network::Walked, 3, 6),
+            (Network::Parallel, 1, 8),
+            (Network::Parallel, 3, 8),
+            (Network::Series, 1, 8),
+            (Network::Series, 2, 8),
+        ] {
+            let case = |seed: usize| {
+                (network.hidden(3 + seed % (largest - 2), k, continuous, seed as u64).into(), k)
+            };
+            row(
+                &format!("{network:?}"),
+                &format!("n = 3 to {largest}, k = {k}"),
+                continuous,
+                (0..120).map(case),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn contraction() -> Result<(), Error> {
+    println!("\n## Contraction\n");
+    println!(
+        "Sets with the rate −0.1 in a metric whose P has the condition number 100. It is recovered if the rate found is"
+    );
+    println!(
+        "below −0.099. The weights are the best if the two bounds agree to 10⁻⁶. One thread.\n"
+    );
+    println!(
+        "| (n, k) | Jacobians | metric recovered | median ms | most ms | best weights | median ms |"
+    );
+    println!("{}|", "| --- ".repeat(7));
+    let solver = Solver::new(Faer).parallel(false);
+    for (n, k, count) in [
+        (4, 2, 16),
+        (4, 2, 10_000),
+        (10, 5, 16),
+        (20, 1, 16),
+        (20, 2, 16),
+        (20, 3, 16),
+        (20, 19, 16),
+    ] {
+        let mut milliseconds = [Vec::new(), Vec::new()];
+        let mut successes = [0, 0];
+        for seed in 0..10 {
+            let set = hidden_metric(n, k, count, seed);
+            for (at, norm) in [Norm::Two, Norm::One].into_iter().enumerate() {
+                let started = Instant::now();
+                let found = solver.contraction(&set, k, norm)?;
+                milliseconds[at].push(1e3 * started.elapsed().as_secs_f64());
+                let is_best = found.rate - found.lower_bound <= 1e-6 * found.rate.abs();
+                successes[at] +=
+                    usize::from(if norm == Norm::Two { found.rate < -0.099 } else { is_best });
+            }
+        }
+        let most = milliseconds[0].iter().copied().fold(0.0, f64::max);
+        let ([metric, weights], [recovered, best]) = (milliseconds.map(median), successes);
+        println!(
+            "| ({n}, {k}) | {count} | {recovered} of 10 | {metric:.0} | {most:.0} | {best} of 10 | {weights:.1} |"
+        );
+    }
+    Ok(())
+}
+
+fn main() -> Result<(), Error> {
+    head();
     for plant in Plant::LOOPS {
         of_plant(plant, &[4, 6, 8, 12], true, 80)?;
         of_plant(plant, &[20, 30], true, 40)?;
@@ -75,7 +156,7 @@ fn main() -> Result<(), Error> {
             "no zeros",
             &format!("({n}, {k})"),
             false,
-            (0..40).map(|seed| (hidden_k_positive(n, k, seed), k)),
+            (0..40).map(|seed| (vec![hidden_k_positive(n, k, seed)], k)),
         )?;
     }
     for (plant, n, k) in
@@ -85,8 +166,9 @@ fn main() -> Result<(), Error> {
             &format!("{plant:?}"),
             &format!("({n}, {k})"),
             false,
-            (0..10).map(|seed| (plant.hidden(n, k, seed), k)),
+            (0..10).map(|seed| (vec![plant.hidden(n, k, seed)], k)),
         )?;
     }
-    Ok(())
+    with_an_input_and_an_output()?;
+    contraction()
 }

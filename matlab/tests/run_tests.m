@@ -40,7 +40,7 @@ end
 function test_the_examples_of_the_help_and_the_manual_run()
 files = dir(fullfile(fileparts(which('invcomp.compound')), '*.m'));
 names = setdiff(strrep({files.name}, '.m', ''), 'Contents');
-assert(numel(names) == 13);
+assert(numel(names) == 14);
 for name = names
     example = regexp(help(['invcomp.', name{1}]), 'Example:(.*assert.*)See also', 'tokens', 'once');
     run_quietly(example{1});
@@ -236,6 +236,34 @@ fails('size', 'limit', @() invcomp.compound(zeros(0, 0, 1e9), 1));
 fails('size', 'allocate', @() invcomp.compound(ones(14, 14, 1e5), 7, 'max_bytes', Inf, 'exact', false));
 fails('notCompound', '''complex''', @() invcomp.invert(invcomp.compound(1i * [1 2 0; 0 1 3; 4 0 1], 2), 2));
 fails('range', 'overflows', @() invcomp.compound(1e200 * eye(3), 2));
+end
+
+function test_a_set_of_jacobians_gets_one_norm()
+loop = @(gain) [-1 0 -gain; 1 -1 0; 0 1 -1];
+found = invcomp.contraction(cat(3, loop(0), loop(7)), 2, Inf, 'order', 'lex');
+assert(found.worst == 2 && isempty(found.transform) && strcmp(found.verdict, 'contracting'));
+assert(abs(invcomp.log_norm(found.weights .* invcomp.additive_compound(loop(7), 2) ./ found.weights', 1, Inf) - found.rate) < 1e-12);
+found = invcomp.contraction({loop(9), sparse(loop(0))}, 2);
+assert(found.lower_bound > 0 && isempty(found.weights) && strcmp(found.verdict, 'not_shown'));
+assert(invcomp.log_norm(found.transform \ loop(9) * found.transform, 2) <= found.rate);
+fails('input', 'matrix 2 is 2x2', @() invcomp.contraction({loop(0), eye(2)}, 2));
+fails('input', 'matrix 2 of', @() invcomp.contraction({loop(0), loop(NaN)}, 2));
+fails('input', 'empty', @() invcomp.contraction({}, 2));
+fails('size', '2000', @() invcomp.contraction(eye(40), 20, 1));
+end
+
+function test_a_system_with_an_input_and_an_output_is_realised()
+A = [0.75 -0.125; 1 0];
+[N, P, info] = invcomp.realize(A, 2, 'b', [1; 0], 'c', [2 -0.75]);
+near(N, diag([0.25 0.5]));
+near(P * info.b, [1; 0]);
+near(info.b .* info.c', [1; 1]);
+assert(isa(invcomp.realize(A, 1, 'b', single([1 0]), 'c', int8([0 1])), 'single'));
+[~, ~, info] = invcomp.realize(cat(3, A, A), 2, 'b', [1; 0], 'c', cat(3, [2 -0.75], [0 1]));
+assert(isequal({info.verdict}, {'found', 'impossible'}));
+assert(isequal(invcomp.realize([0 -1; -1 0], 1, 'all_orders', true), [0 1; 1 0]));
+fails('input', 'together', @() invcomp.realize(A, 1, 'b', [1; 0]));
+fails('input', 'real', @() invcomp.realize(A, 1, 'b', [1i; 0], 'c', [0 1]));
 end
 
 function test_a_package_without_its_gateway_says_so()

@@ -8,6 +8,7 @@ mod kinds;
 mod plants;
 mod positive;
 mod random;
+mod systems;
 
 pub use counting::Counting;
 pub use exact::exact_compound;
@@ -17,6 +18,7 @@ pub use kinds::Kind;
 pub use plants::{Plant, additive_compound, characteristic, has_real_roots};
 pub use positive::hidden_k_positive;
 pub use random::Random;
+pub use systems::{Network, System, hidden_metric, is_internally_positive, rate_in_metric};
 
 /// A value of each scalar type, with which rstest picks the type of a generic test and names the case.
 pub const F64: f64 = 0.0;

@@ -47,7 +47,7 @@ fn on_the_moment_curve(n: usize, k: usize, random: &mut Random) -> Matrix<f64> {
 }
 
 /// By Cramer's rule.
-fn inverse(s: &Matrix<f64>) -> Matrix<f64> {
+pub(crate) fn inverse(s: &Matrix<f64>) -> Matrix<f64> {
     let (n, mut lu) = (s.nrows(), s.as_slice().to_vec());
     let without = |left_out: usize| (0..n).filter(|&i| i != left_out).collect::<Vec<_>>();
     let det = lu_minor(s, &without(n), &without(n), &mut lu);

@@ -182,6 +182,38 @@ static void systems_are_judged(invcomp_context *context) {
     FAILS(invcomp_log_norm(context, &a, 2, 3, &mu), INVCOMP_BAD_INPUT, "p must be");
 }
 
+static void systems_get_certificates(invcomp_context *context) {
+    static const double lags[2][9] = {{-1, 0, 0, 1, -1, 0, 0, 1, -1}, {-1, 0, -1, 1, -1, 0, 0, 1, -1}};
+    static const double series[4] = {0.5, 0, -1, 0.25}, first[2] = {1, 0}, last[2] = {0, -2};
+    double weights[3], n[4], p[9], c[2];
+    int yes = -1;
+    invcomp_matrix set[2];
+    set[0] = in(lags[0], 3, 3);
+    set[1] = in(lags[1], 3, 3);
+    const invcomp_buffer w_out = out(weights, 3, 1), metric = out(p, 3, 3);
+    CHECK(!invcomp_contraction(context, set, 2, 2, 1, &yes) && yes == 1);
+    CHECK(number(context, "rate") == -1 && number(context, "lower_bound") == -1);
+    CHECK(!invcomp_get(context, "weights", &w_out) && weights[0] == weights[2]);
+    CHECK(!invcomp_contraction(context, set, 2, 2, 2, &yes) && says(context, "verdict", "contracting"));
+    OK(invcomp_get(context, "transform", &metric));
+    set[1] = in(series, 2, 2);
+    CHECK(!invcomp_contraction(context, set + 1, 1, 1, 2, &yes) && yes == 0);
+    FAILS(invcomp_contraction(context, set, 2, 2, 1, &yes), INVCOMP_BAD_INPUT, "matrix 2 of");
+    FAILS(invcomp_contraction(context, set, 0, 2, 1, &yes), INVCOMP_BAD_INPUT, "empty");
+    FAILS(invcomp_contraction(context, NULL, 2, 2, 1, &yes), INVCOMP_BAD_INPUT, "jacobians");
+
+    const invcomp_matrix input = in(first, 2, 1), output = in(last, 1, 2);
+    const invcomp_buffer n_out = out(n, 2, 2), p_out = out(p, 2, 2), c_out = out(c, 1, 2);
+    CHECK(!invcomp_realize_system(context, set + 1, &input, &output, 1, &n_out, &p_out) && n[2] == 1);
+    CHECK(!invcomp_get(context, "c", &c_out) && c[1] == 2);
+    FAILS(invcomp_realize_system(context, set + 1, &input, &output, 2, &n_out, &p_out),
+          INVCOMP_IMPOSSIBLE, "Hankel determinant");
+    FAILS(invcomp_realize_system(context, set + 1, NULL, &output, 1, &n_out, &p_out),
+          INVCOMP_BAD_INPUT, "b");
+    OK(invcomp_set_number(context, "all_orders", 1));
+    CHECK(!invcomp_realize(context, set + 1, 2, &n_out, &p_out) && n[2] == 1);
+}
+
 static int mentions(const invcomp_context *context, const char *name, const char *words) {
     char text[1024];
     return !invcomp_get_text(context, name, text, sizeof text) && strstr(text, words);
@@ -358,6 +390,7 @@ int main(void) {
         the_other_compounds_are_right,
         a_report_says_yes_or_why_not,
         systems_are_judged,
+        systems_get_certificates,
         a_report_has_cautions_and_witnesses,
         measured_minors_are_mended,
         bad_matrices_get_a_status_and_a_message,

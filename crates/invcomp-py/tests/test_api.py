@@ -37,8 +37,12 @@ def test_docstrings_and_manual():
     for outcome in (
         doctest.testmod(invcomp),
         doctest.testmod(invcomp._positivity),
+        doctest.testmod(invcomp._contraction),
         doctest.testfile(str(PACKAGE / "README.md"), module_relative=False),
-        doctest.testfile(str(ROOT / "docs/positivity.md"), module_relative=False, encoding="utf-8"),
+        *(
+            doctest.testfile(str(ROOT / "docs" / page), module_relative=False, encoding="utf-8")
+            for page in ("contraction.md", "systems.md")
+        ),
     ):
         assert outcome.attempted > 0 and outcome.failed == 0
 

@@ -49,9 +49,16 @@ fn the_manual_shows_what_its_commands_print_and_draw() {
         folder.put(example, &shipped(example));
     }
     assert_eq!(
-        ["README.md", "docs/command.md", "docs/exact.md", "docs/measured.md", "docs/positivity.md"]
-            .map(|page| replay(&folder, page)),
-        [4, 1, 3, 1, 9]
+        [
+            "README.md",
+            "docs/command.md",
+            "docs/exact.md",
+            "docs/measured.md",
+            "docs/positivity.md",
+            "docs/contraction.md"
+        ]
+        .map(|page| replay(&folder, page)),
+        [4, 1, 3, 1, 7, 3]
     );
     for picture in ["docs/system.svg", "docs/realized.svg", "docs/residuals.svg"] {
         assert_eq!(

@@ -133,3 +133,58 @@ fn continuous_time_has_its_words_keys_and_exit_status() {
     );
     folder.pipe(goodwin, "log-norm - -k 2 --norm 3").expect(2, &["inf"]);
 }
+
+#[test]
+fn contraction_takes_several_files_and_names_the_worst() {
+    let folder = Folder::new();
+    for gain in [0, 7, 9] {
+        folder.put(&format!("J{gain}.csv"), &format!("-1,0,-{gain}\n1,-1,0\n0,1,-1\n"));
+    }
+    let weights = folder
+        .run("contraction J0.csv J7.csv -k 2 --norm 1")
+        .expect(0, &["Contracting", "worst        J7.csv"]);
+    assert_eq!(weights.out.lines().count(), 3);
+    let json = folder.run("contraction J9.csv J0.csv -k 2 --json -o P.csv").expect(1, &[]).json();
+    assert!(
+        json["verdict"] == "not_shown"
+            && json["weights"].is_null()
+            && json["lower_bound"].as_f64() > Some(0.08)
+    );
+    assert_eq!(
+        json["transform"].as_array().unwrap().len(),
+        folder.run("compound P.csv -k 1").out.lines().count()
+    );
+    folder
+        .run("contraction J0.csv A.csv -k 2")
+        .expect(2, &["A.csv: it is 4×4, but the first is 3×3"]);
+    folder
+        .pipe("1,2,3\n4,NaN,6\n7,8,9", "contraction J0.csv - -k 2")
+        .expect(2, &["standard input: the entry in row 2"]);
+}
+
+#[test]
+fn realize_takes_an_input_and_an_output() {
+    let folder = Folder::new();
+    folder.put("lags.csv", "0.5,0\n-1,0.25\n");
+    folder.put("b.csv", "1,0\n");
+    folder.put("c.csv", "0,-2\n");
+    let json = folder.run("realize lags.csv -k 1 --b b.csv --c c.csv --json").expect(0, &[]).json();
+    assert_eq!(
+        (json["b"].to_string(), json["c"].to_string()),
+        ("[[1.0],[0.0]]".into(), "[[0.0,2.0]]".into())
+    );
+    folder
+        .run("realize lags.csv -k 1 --b b.csv --c c.csv")
+        .expect(0, &["is positive.", "c·P =\n  0  2"]);
+    folder
+        .run("realize lags.csv -k 2 --b b.csv --c c.csv")
+        .expect(1, &["Hankel determinant of order 2"]);
+    folder.run("realize lags.csv -k 2 --b lags.csv --c c.csv").expect(2, &["2 inputs"]);
+    folder.run("realize lags.csv -k 1 --b b.csv").expect(2, &["--c"]);
+    folder.put("all.txt", "A = [0.5 0; -1 0.25]\nB = [1; 0]\nC = [0 -2]\n");
+    assert_eq!(folder.run("realize all.txt -k 1 --var A --b-var B --c-var C --json").json(), json);
+    assert_eq!(
+        folder.pipe("[0 -1; -1 0]", "realize - -k 1 --all-orders").expect(0, &[]).out,
+        "0,1\n1,0\n"
+    );
+}

@@ -21,7 +21,7 @@ _NORMS: dict[object, str] = {1: "1", 2: "2", math.inf: "inf"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contraction(Result):
-    """The best norm that was found for a set of Jacobians, and what it proves of their convex hull."""
+    """The best norm that was found for a set of Jacobians, and what it proves of their hull."""
 
     __module__ = "invcomp"
     verdict: str
@@ -32,10 +32,10 @@ class Contraction(Result):
     lower_bound: float
     """No weights, or for p = 2 no transform, give a rate below this."""
     worst: Any
-    """The index of the Jacobian that sets the rate: a tuple, if the stack has several leading axes."""
+    """The index of the Jacobian that sets the rate: a tuple, if there are several leading axes."""
     weights: Array | None
-    """For p = 1 and inf, a w with one entry for each index set. The rate bounds the logarithmic norm
-    of ``w[:, None] * additive_compound(J, k) / w``."""
+    """For p = 1 and inf, a w with one entry for each index set. The rate bounds the logarithmic
+    norm of ``w[:, None] * additive_compound(J, k) / w``."""
     transform: Array | None
     """For p = 2, a P for which the rate bounds ``log_norm(inv(P) @ J @ P, k)``."""
     message: str
@@ -71,7 +71,9 @@ def _stack(jacobians: Any) -> Array:
         each = [numeric(x) for x in jacobians] if isinstance(jacobians, list | tuple) else []
         for at, x in enumerate(each):
             if x.shape != each[0].shape and each[0].ndim >= 2:
-                error = InputError(f"matrix [{at}] has the shape {x.shape}, but the first has {each[0].shape}")
+                error = InputError(
+                    f"matrix [{at}] has the shape {x.shape}, but the first has {each[0].shape}"
+                )
                 error.index = (at,)
                 raise error from None
         raise
@@ -91,8 +93,9 @@ def contraction(
     """One norm in which each of a set of Jacobians is k-contracting, and so all their convex hull.
 
     They are one matrix, or a stack that is one set, whatever its leading axes. For p = 1 and
-    ``numpy.inf`` it finds the best weights, with at most 2000 index sets. For p = 2 it searches for a
-    metric, with at most 50 states. Beyond those, or with too many Jacobians, it raises `SizeError`.
+    ``numpy.inf`` it finds the best weights, with at most 2000 index sets. For p = 2 it searches
+    for a metric, with at most 50 states. Beyond those, or with too many Jacobians, it raises
+    `SizeError`.
 
     >>> loop = [[[-1, 0, -gain], [1, -1, 0], [0, 1, -1]] for gain in (0, 7)]
     >>> found = contraction(loop, 2, p=1)
@@ -101,7 +104,9 @@ def contraction(
     """
     options = Options(order=order, max_bytes=count(max_bytes, "max_bytes"), norm=_norm(p))
     k = count(k, "k")
-    shape, fields = broadcast([_stack(jacobians)], lambda stack: _native.contraction(stack, k, options))
+    shape, fields = broadcast(
+        [_stack(jacobians)], lambda stack: _native.contraction(stack, k, options)
+    )
     if len(shape) > 1:
         fields["worst"] = tuple(map(int, np.unravel_index(fields["worst"], shape)))
     return Contraction._of(fields)

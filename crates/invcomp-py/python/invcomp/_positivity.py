@@ -225,7 +225,9 @@ def realize(
     def of_one(a: Array, share: Options) -> Any:
         at = next(places, None)
         own = [np.zeros(x.shape[-2:]) if at is None else x[at] for x in matrices]
-        return _native.realize([_given(x) for x in (a, *own)], order, start, bool(all_orders), share)
+        return _native.realize(
+            [_given(x) for x in (a, *own)], order, start, bool(all_orders), share
+        )
 
     batch = _exact.each_matrix(entries, Options(max_bytes=max_bytes, continuous=continuous), of_one)
     # These have one type in every batch, whatever its verdicts.

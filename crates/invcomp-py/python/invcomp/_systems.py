@@ -11,7 +11,7 @@ from ._errors import InputError, warn
 
 
 def _time_of(system: Any) -> bool | None:
-    """Whether it is continuous, if it says. A `dt` of None is continuous in SciPy, and open elsewhere."""
+    """Whether it is continuous, if it says. A `dt` of None says so in SciPy alone."""
     if system.dt is None:
         is_scipys = any(_foreign.package(kind) == "scipy" for kind in type(system).__mro__)
         return True if is_scipys else None
@@ -22,13 +22,15 @@ def parts(
     a: Any, b: ArrayLike | None, c: ArrayLike | None, continuous: bool | None
 ) -> tuple[Any, list[Any], bool]:
     """A, then b and c if there are any, and whether time is continuous."""
-    if not (hasattr(a, "dt") and any(hasattr(a, name) for name in ("A", "poles"))) or hasattr(a, "columns"):
+    if not (hasattr(a, "dt") and any(hasattr(a, name) for name in ("A", "poles"))) or hasattr(
+        a, "columns"
+    ):
         if (b is None) != (c is None):
             raise InputError(f"b and c go together, but {'b' if b is None else 'c'} is missing")
         return a, [] if b is None else [b, c], bool(continuous)
     if not all(hasattr(a, name) for name in "ABC"):
         raise InputError(
-            f"a {type(a).__name__} has no states: convert it first, with control.ss() or its to_ss()"
+            f"a {type(a).__name__} has no states: convert it, with control.ss() or its to_ss()"
         )
     if b is not None or c is not None:
         raise InputError("a state-space object has its own b and c; pass its A to give others")

@@ -60,6 +60,11 @@ fn in_exact_arithmetic() {
     heeds_each_request(|solver| solver.is_totally_positive(&band, Some(3), Strictness::Weak));
     let small = Matrix::from_fn(3, 3, |i, j| band[(i, j)] * if i == j { 1.0 } else { -1.0 });
     heeds_each_request(|solver| solver.realize(&small, 2));
+    let [a, b, c] = testkit::Network::Series.hidden(3, 1, false, 1);
+    heeds_each_request(|solver| solver.realize_system(&a, &b, &c, 2));
+    for norm in [invcomp::Norm::One, invcomp::Norm::Two] {
+        heeds_each_request(|solver| solver.contraction(&[a.clone(), a.transpose()], 2, norm));
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod backends;
 mod cancelling;
 mod comparison;
 mod continuous;
+mod contraction;
 mod entries;
 mod exact;
 mod fixed;
@@ -23,6 +24,7 @@ mod related;
 mod shapes;
 mod signs;
 mod small;
+mod systems;
 mod units;
 mod wrong_backends;
 
