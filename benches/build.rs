@@ -69,7 +69,7 @@ fn main() {
             let rows = sets.iter().map(&mut row).collect::<Vec<_>>().join(", ");
             writeln!(
                 text,
-                "row(\"{work}\", {k}, |a: &[[f64; {n}]; {n}]| {{ {lets} [{rows}] }}, |a| invcomp::fixed::{work}::<{k}, _, _>(a)),"
+                "row(\"{work}\", {k}, |a: &[[f64; {n}]; {n}]| {{ {lets} [{rows}] }}, invcomp::fixed::{work}::<{k}, _, _>),"
             )
             .unwrap();
         }

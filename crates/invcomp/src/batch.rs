@@ -1,87 +1,12 @@
 //! Many matrices at once.
 
-use std::ops::Range;
-
 use invcomp_algo::batch::{self as algo, Matrices};
 use invcomp_algo::{require, side};
-use invcomp_traits::{MatMut, build_vec, probe};
+use invcomp_traits::{MatMut, probe};
 
 use crate::{
-    AsBatch, AsMatrix, DefaultBackend, Error, Inverse, LinalgBackend, MatRef, Scalar, Solver,
+    AsBatch, AsMatrix, Batch, DefaultBackend, Error, Inverse, LinalgBackend, MatRef, Scalar, Solver,
 };
-
-/// Matrices of one shape in one array: one after another, and each row after row.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Batch<T> {
-    entries: Vec<T>,
-    len: usize,
-    shape: [usize; 2],
-}
-
-impl<T: Scalar> Batch<T> {
-    /// # Safety
-    /// If `fill` returns `Ok`, it must have written every entry.
-    unsafe fn build(
-        len: usize,
-        shape: [usize; 2],
-        fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
-        // SAFETY: the caller's promise is the one needed.
-        Ok(Self { entries: unsafe { build_vec([shape[0] * shape[1], len], fill) }?, len, shape })
-    }
-
-    /// The number of matrices, and the rows and columns of each.
-    pub fn shape(&self) -> [usize; 3] {
-        [self.len, self.shape[0], self.shape[1]]
-    }
-
-    /// The matrices in order.
-    pub fn iter(&self) -> BatchIter<'_, T> {
-        BatchIter { batch: self, left: 0..self.len }
-    }
-
-    /// The entries of all.
-    pub fn as_slice(&self) -> &[T] {
-        &self.entries
-    }
-
-    /// The array, as ndarray's `Array3::from_shape_vec` takes it with [`Self::shape`].
-    pub fn into_vec(self) -> Vec<T> {
-        self.entries
-    }
-}
-
-/// The matrices of a [`Batch`].
-#[derive(Clone, Debug)]
-pub struct BatchIter<'a, T> {
-    batch: &'a Batch<T>,
-    left: Range<usize>,
-}
-
-impl<'a, T: Scalar> Iterator for BatchIter<'a, T> {
-    type Item = MatRef<'a, T>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let [nrows, ncols] = self.batch.shape;
-        let entries = &self.batch.entries[self.left.next()? * nrows * ncols..][..nrows * ncols];
-        Some(MatRef::row_major(entries, nrows, ncols).expect("they have this shape"))
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.left.size_hint()
-    }
-}
-
-impl<T: Scalar> ExactSizeIterator for BatchIter<'_, T> {}
-
-impl<'a, T: Scalar> IntoIterator for &'a Batch<T> {
-    type Item = MatRef<'a, T>;
-    type IntoIter = BatchIter<'a, T>;
-
-    fn into_iter(self) -> BatchIter<'a, T> {
-        self.iter()
-    }
-}
 
 /// The compounds of matrices of one shape. The work is planned once and spread over threads, and
 /// small matrices get one vector lane each. A failure is [`Error::InBatch`]. [`compounds`] also takes an `Array3`.
@@ -268,7 +193,8 @@ impl<B> Solver<B> {
         B: LinalgBackend<T> + Sync,
     {
         if len == 0 {
-            return Ok(Batch { entries: Vec::new(), len, shape: [0, 0] });
+            // SAFETY: there is no entry to write.
+            return unsafe { Batch::build(0, [0, 0], |_| Ok(())) };
         }
         algo::of_one_shape(len, a, |a| {
             algo::of_one_shape(len, w, |w| {

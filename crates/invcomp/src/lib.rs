@@ -50,8 +50,7 @@ mod solver;
 
 pub use backend::LinalgBackend;
 pub use batch::{
-    Batch, BatchIter, additive_compounds, adjugates, compound_batch, compound_gradient_batch,
-    compounds, invert_batch,
+    additive_compounds, adjugates, compound_batch, compound_gradient_batch, compounds, invert_batch,
 };
 pub use comparison::compare;
 pub use contraction::{contraction, log_norm};
@@ -91,7 +90,7 @@ pub use invcomp_traits::{Complex32, Complex64, LayoutError, MatRef, Matrix, Scal
 pub use inverse::{Family, Inverse};
 pub use measured::nearest_measured;
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
-pub use native_batch::AsBatch;
+pub use native_batch::{AsBatch, Batch, BatchIter};
 pub use positivity::{all_signs, is_totally_positive, realize, realize_system, signs};
 pub use solver::Solver;
 

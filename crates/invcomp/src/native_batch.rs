@@ -1,8 +1,84 @@
-//! Each library's arrays of matrices, in and out.
+//! Arrays of matrices, ours and each library's, in and out.
+
+use std::ops::Range;
 
 use invcomp_algo::batch::{Matrices, of_one_shape};
+use invcomp_traits::{MatMut, build_vec};
 
-use crate::{AsMatrix, Batch, Error, MatRef, Scalar};
+use crate::{AsMatrix, Error, MatRef, Scalar};
+
+/// Matrices of one shape in one array: one after another, and each row after row.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Batch<T> {
+    entries: Vec<T>,
+    len: usize,
+    shape: [usize; 2],
+}
+
+impl<T: Scalar> Batch<T> {
+    /// # Safety
+    /// If `fill` returns `Ok`, it must have written every entry.
+    pub(crate) unsafe fn build(
+        len: usize,
+        shape: [usize; 2],
+        fill: impl FnOnce(MatMut<'_, T>) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        // SAFETY: the caller's promise is the one needed.
+        Ok(Self { entries: unsafe { build_vec([shape[0] * shape[1], len], fill) }?, len, shape })
+    }
+
+    /// The number of matrices, and the rows and columns of each.
+    pub fn shape(&self) -> [usize; 3] {
+        [self.len, self.shape[0], self.shape[1]]
+    }
+
+    /// The matrices in order.
+    pub fn iter(&self) -> BatchIter<'_, T> {
+        BatchIter { batch: self, left: 0..self.len }
+    }
+
+    /// The entries of all.
+    pub fn as_slice(&self) -> &[T] {
+        &self.entries
+    }
+
+    /// The array, as ndarray's `Array3::from_shape_vec` takes it with [`Self::shape`].
+    pub fn into_vec(self) -> Vec<T> {
+        self.entries
+    }
+}
+
+/// The matrices of a [`Batch`].
+#[derive(Clone, Debug)]
+pub struct BatchIter<'a, T> {
+    batch: &'a Batch<T>,
+    left: Range<usize>,
+}
+
+impl<'a, T: Scalar> Iterator for BatchIter<'a, T> {
+    type Item = MatRef<'a, T>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let [nrows, ncols] = self.batch.shape;
+        let entries = &self.batch.entries[self.left.next()? * nrows * ncols..][..nrows * ncols];
+        Some(MatRef::row_major(entries, nrows, ncols).expect("they have this shape"))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.left.size_hint()
+    }
+}
+
+impl<T: Scalar> ExactSizeIterator for BatchIter<'_, T> {}
+
+impl<'a, T: Scalar> IntoIterator for &'a Batch<T> {
+    type Item = MatRef<'a, T>;
+    type IntoIter = BatchIter<'a, T>;
+
+    fn into_iter(self) -> BatchIter<'a, T> {
+        self.iter()
+    }
+}
 
 mod sealed {
     pub trait Sealed {}

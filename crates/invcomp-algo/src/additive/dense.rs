@@ -1,12 +1,13 @@
 //! The additive compound with all its entries.
 
-use invcomp_traits::{Complex64, MatMut, MatRef, Matrix, Scalar};
+use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
+use super::diagonal::{exact_trace, needs_exact_sums};
 use super::small;
 use super::terms::fill_column;
 use crate::call::{Error, Result, Settings};
-use crate::dense::{is_whole, scan};
-use crate::exact::{self, dyadic};
+use crate::dense::scan;
+use crate::exact;
 use crate::index::{IndexSets, side};
 use crate::ring::{Ring, floats, operators};
 
@@ -47,20 +48,6 @@ pub fn compound<T: Scalar>(
         out.fill_with(|row, _| column[row]);
     }
     Ok(())
-}
-
-/// Whether the diagonal must be rounded only once, and adding in floating point may not do that.
-pub(super) fn needs_exact_sums<T: Scalar>(settings: &Settings, a: MatRef<'_, T>) -> bool {
-    let diagonal = || (0..a.nrows()).map(|i| a.get(i, i));
-    let too_long = diagonal().map(T::size).sum::<f64>() >= 1.0.ldexp(T::DIGITS);
-    settings.exact || (too_long && diagonal().all(is_whole))
-}
-
-/// The sum of these entries of the diagonal, rounded once.
-pub(super) fn exact_trace<T: Scalar>(a: &Matrix<T>, set: &[usize]) -> T {
-    let terms = set.iter().map(|&i| a[(i, i)].widen());
-    let (re, im) = (terms.clone().map(|z| z.re), terms.map(|z| z.im));
-    T::narrow(Complex64::new(dyadic::sum::<T>(re), dyadic::sum::<T>(im)))
 }
 
 /// `A^[k]` over any ring.

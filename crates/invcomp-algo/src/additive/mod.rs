@@ -4,6 +4,7 @@
 //! Entry (J, J) is Σ_{j∈J} `A[j,j]`, entry (J(p→i), J) is ±`A[i, J_p]`, and all others are zero.
 
 mod dense;
+mod diagonal;
 mod heaviest;
 mod inverse;
 mod log_norm;

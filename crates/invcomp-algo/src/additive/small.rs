@@ -3,7 +3,7 @@
 use invcomp_fixed::sets::binomial;
 use invcomp_traits::{MatMut, MatRef, Scalar};
 
-use super::dense::needs_exact_sums;
+use super::diagonal::needs_exact_sums;
 use crate::call::Settings;
 
 const SIDE: usize = 6;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar, try_vec};
 
-use super::dense::{exact_trace, needs_exact_sums};
+use super::diagonal::{exact_trace, needs_exact_sums};
 use crate::apply::check_vectors;
 use crate::call::{Error, Order, Result, Settings};
 use crate::dense::scan;

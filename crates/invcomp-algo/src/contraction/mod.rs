@@ -11,6 +11,7 @@ mod weights;
 
 use invcomp_traits::{Complex64, MatRef, Matrix, Scalar};
 pub use report::Contraction;
+use report::Rate;
 
 use crate::call::{Context, Error, Norm, Order, Result, require};
 use crate::dense::scan;
@@ -27,24 +28,6 @@ const MOST_STATES: usize = 50;
 
 /// And the most work for one look at all Jacobians, where each counts n³ + 200.
 const MOST_WORK: f64 = 2e7;
-
-/// A rate, and the first Jacobian that has it.
-#[derive(Clone, Copy)]
-struct Rate {
-    value: f64,
-    worst: usize,
-}
-
-impl Rate {
-    /// The largest. A NaN counts as infinite.
-    fn of(rates: impl IntoIterator<Item = f64>) -> Self {
-        let each =
-            rates.into_iter().map(|x| if x.is_nan() { f64::INFINITY } else { x }).enumerate();
-        each.fold(Self { value: f64::NEG_INFINITY, worst: 0 }, |most, (worst, value)| {
-            if value > most.value { Self { value, worst } } else { most }
-        })
-    }
-}
 
 /// For real or complex n×n matrices.
 pub fn contraction<T: Scalar>(

@@ -3,6 +3,24 @@
 use crate::call::fields::record;
 use crate::call::{Norm, Result};
 
+/// A rate, and the first Jacobian that has it.
+#[derive(Clone, Copy)]
+pub(super) struct Rate {
+    pub(super) value: f64,
+    pub(super) worst: usize,
+}
+
+impl Rate {
+    /// The largest. A NaN counts as infinite.
+    pub(super) fn of(rates: impl IntoIterator<Item = f64>) -> Self {
+        let each =
+            rates.into_iter().map(|x| if x.is_nan() { f64::INFINITY } else { x }).enumerate();
+        each.fold(Self { value: f64::NEG_INFINITY, worst: 0 }, |most, (worst, value)| {
+            if value > most.value { Self { value, worst } } else { most }
+        })
+    }
+}
+
 record! {
     /// The best norm that was found for a set of Jacobians J, and what it proves about their convex hull.
     #[derive(Clone, Debug, PartialEq)]

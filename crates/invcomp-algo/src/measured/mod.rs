@@ -36,19 +36,15 @@ pub fn recover<T: Scalar>(
     measurement: &Measurement<'_, T>,
 ) -> Result<Recovery<Matrix<T>>> {
     let given = Given::new(settings, m, k, measurement)?;
-    in_doubles(settings, &given, T::IS_COMPLEX)?.try_map(|a| {
+    let found = if T::IS_COMPLEX {
+        solve::<Complex64>(settings, &given)
+    } else {
+        solve::<f64>(settings, &given)
+    };
+    found?.try_map(|a| {
         let a = a.map(T::narrow);
         if a.is_finite() { Ok(a) } else { Err(Error::Overflow) }
     })
-}
-
-/// This is not generic, so that the work is compiled once, and not by each caller.
-fn in_doubles(
-    settings: &Settings,
-    given: &Given,
-    is_complex: bool,
-) -> Result<Recovery<Matrix<Complex64>>> {
-    if is_complex { solve::<Complex64>(settings, given) } else { solve::<f64>(settings, given) }
 }
 
 fn solve<T: Scalar>(settings: &Settings, given: &Given) -> Result<Recovery<Matrix<Complex64>>> {

@@ -6,8 +6,8 @@ use invcomp_traits::{Matrix, Scalar};
 
 use super::smoothed::{eigenpairs, symmetric_part};
 use crate::call::{Context, Result, Settings};
-use crate::contraction::Rate;
 use crate::contraction::directed::{add_up, div_up, mul_up};
+use crate::contraction::report::Rate;
 use crate::dense::{self, Balance};
 use crate::exact::dyadic;
 use crate::exact::polynomial::{Polynomial, apart};

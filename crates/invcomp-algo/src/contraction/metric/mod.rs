@@ -12,9 +12,9 @@ use invcomp_traits::{Matrix, Scalar};
 
 use self::bounds::Coordinates;
 use self::descent::Descent;
-use super::Rate;
 use super::balanced::Balanced;
 use super::directed::mul_up;
+use super::report::Rate;
 use crate::call::{Context, Result};
 
 /// The smoothing is divided by this from one descent to the next, until it is this share of the rate.

@@ -10,10 +10,10 @@ mod search;
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
 use self::rows::Rows;
-use self::search::Search;
-use super::Rate;
+use self::search::{Search, range};
 use super::balanced::Balanced;
 use super::directed::div_up;
+use super::report::Rate;
 use crate::call::{Norm, Result, Settings};
 use crate::index;
 
@@ -102,10 +102,6 @@ pub(super) fn find(
 fn span(weights: &[f64]) -> f64 {
     let [least, most] = range(weights);
     most / least
-}
-
-fn range(v: &[f64]) -> [f64; 2] {
-    v.iter().fold([f64::INFINITY, 0.0], |[least, most], &x| [least.min(x), most.max(x)])
 }
 
 /// The largest μ_p(W·`J^[k]`·W⁻¹), rounded up.

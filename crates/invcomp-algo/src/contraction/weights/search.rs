@@ -7,9 +7,9 @@
 
 use invcomp_traits::Matrix;
 
-use super::range;
 use super::rows::Rows;
 use crate::call::{Result, Settings};
+use crate::contraction::report::Rate;
 use crate::dense;
 
 /// The search ends when its bounds agree to this share, or after the most trials.
@@ -44,6 +44,11 @@ enum Trial {
     TooWide,
 }
 
+/// The least and the largest entry.
+pub(super) fn range(v: &[f64]) -> [f64; 2] {
+    v.iter().fold([f64::INFINITY, 0.0], |[least, most], &x| [least.min(x), most.max(x)])
+}
+
 impl<'a> Search<'a> {
     /// For matrices whose entries are at most near 1.
     pub(super) fn new(settings: &'a Settings, rows: &'a Rows, all: &'a [Matrix<f64>]) -> Self {
@@ -64,7 +69,7 @@ impl<'a> Search<'a> {
                 |j| rows.terms(j, row).filter(|&(col, _)| col == row).map(|(_, x)| x).sum::<f64>();
             all.iter().map(of_one).fold(f64::NEG_INFINITY, f64::max)
         };
-        let slowest = super::Rate::of((0..rows.len).map(diagonal)).worst;
+        let slowest = Rate::of((0..rows.len).map(diagonal)).worst;
         search.offer((0..rows.len).map(|row| f64::from(row == slowest)).collect());
         search
     }

@@ -38,7 +38,7 @@ pub(super) struct Minors<'a> {
 }
 
 /// The scaled minors of each part, and its factor.
-type Values = [(Matrix<f64>, f64)];
+pub(super) type Values = Vec<(Matrix<f64>, f64)>;
 
 /// The minors that are below the margin, to first order.
 #[derive(Default)]
@@ -138,11 +138,7 @@ impl<'a> Minors<'a> {
     }
 
     /// `None` if they are out of range.
-    pub(super) fn of(
-        &self,
-        goal: &Goal,
-        n: &Matrix<f64>,
-    ) -> Result<Option<Vec<(Matrix<f64>, f64)>>> {
+    pub(super) fn of(&self, goal: &Goal, n: &Matrix<f64>) -> Result<Option<Values>> {
         let mut all = Vec::new();
         for (at, part) in self.parts.iter().enumerate() {
             let m = match part.compound(self.settings, n, part.order) {

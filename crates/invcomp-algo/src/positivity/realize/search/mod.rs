@@ -7,16 +7,17 @@
 //! With an input and an output, N is bordered: [N, K; O, 0], for their Krylov matrices K and O. The same step moves
 //! those too, and their minors are more entries of M.
 
+mod border;
 mod minors;
 
 use invcomp_traits::Matrix;
 
+use self::border::Border;
 pub(super) use self::minors::Goal;
-use self::minors::{Linear, Minors};
+use self::minors::{Linear, Minors, Values};
 use super::forms;
 use super::problem::Problem;
 use super::similar::Similar;
-use super::system::{System, krylov};
 use crate::call::{Result, Settings};
 use crate::dense::{self, dot};
 
@@ -127,52 +128,6 @@ fn with_zeros(goal: &Goal, Similar { n, p }: &Similar, noise: f64) -> Similar {
     Similar { n: Matrix::from_fn(n.nrows(), n.ncols(), entry), p: p.clone() }
 }
 
-/// K, and the transpose of O. Each input or output has up to k orthonormal columns, as far as they are more than noise.
-struct Border {
-    columns: [Matrix<f64>; 2],
-    /// How many each has.
-    orders: [Vec<usize>; 2],
-}
-
-impl Border {
-    fn of(system: &System, k: usize, noise: f64) -> Self {
-        let [(inputs, of_inputs), (outputs, of_outputs)] =
-            [system, &system.dual()].map(|System { a, b, .. }| {
-                let mut columns = Vec::new();
-                let mut orders = Vec::new();
-                for j in 0..b.ncols() {
-                    let (basis, lengths) = krylov(a, b.col(j), k);
-                    orders.push(lengths.iter().take_while(|&&length| length > noise).count());
-                    columns.extend(&basis.as_slice()[..orders[j] * a.nrows()]);
-                }
-                (
-                    Matrix::column_major(columns, a.nrows(), orders.iter().sum())
-                        .expect("they are columns"),
-                    orders,
-                )
-            });
-        Self { columns: [inputs, outputs], orders: [of_inputs, of_outputs] }
-    }
-
-    /// [N, P⁻¹·K; O·P, 0], with P and an identity as its coordinates.
-    fn around(&self, Similar { n, p }: &Similar) -> Option<Similar> {
-        let size = n.nrows();
-        let inputs = dense::divide(&self.columns[0].transpose(), &p.transpose())?;
-        let outputs = &self.columns[1].transpose() * p;
-        let width = inputs.nrows().max(outputs.nrows());
-        let entry = |i: usize, j: usize| match (i.checked_sub(size), j.checked_sub(size)) {
-            (None, None) => n[(i, j)],
-            (None, Some(l)) if l < inputs.nrows() => inputs[(l, i)],
-            (Some(l), None) if l < outputs.nrows() => outputs[(l, j)],
-            _ => 0.0,
-        };
-        Some(Similar {
-            n: Matrix::from_fn(size + width, size + width, entry),
-            p: dense::direct_sum(&[p.clone(), Matrix::identity(width)]),
-        })
-    }
-}
-
 struct Search<'a> {
     settings: &'a Settings,
     /// The number of states, without any border.
@@ -185,11 +140,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// The parts of M, unless one is out of range.
-    fn compound(
-        &mut self,
-        goal: &Goal,
-        point: &Similar,
-    ) -> Result<Option<Vec<(Matrix<f64>, f64)>>> {
+    fn compound(&mut self, goal: &Goal, point: &Similar) -> Result<Option<Values>> {
         self.work += 10.0 * (self.minors.count() + point.n.nrows().pow(3)) as f64 + 1e4;
         self.minors.of(goal, &point.n)
     }
