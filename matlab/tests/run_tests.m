@@ -240,7 +240,7 @@ end
 
 function test_a_set_of_jacobians_gets_one_norm()
 loop = @(gain) [-1 0 -gain; 1 -1 0; 0 1 -1];
-found = invcomp.contraction(cat(3, loop(0), loop(7)), 2, Inf, 'order', 'lex');
+found = invcomp.contraction(cat(3, loop(0) - eye(3), loop(7)), 2, Inf, 'order', 'lex');
 assert(found.worst == 2 && isempty(found.transform) && strcmp(found.verdict, 'contracting'));
 assert(abs(invcomp.log_norm(found.weights .* invcomp.additive_compound(loop(7), 2) ./ found.weights', 1, Inf) - found.rate) < 1e-12);
 found = invcomp.contraction({loop(9), sparse(loop(0))}, 2);

@@ -49,7 +49,8 @@ def test_weights_reach_the_optimum_of_a_linear_programme(p, is_reducible):
 def test_a_set_is_a_matrix_a_stack_a_grid_or_a_generator():
     assert invcomp.contraction(LOOP[1], 2).worst == 0
     assert invcomp.contraction(iter(LOOP), 2, 1).worst == 1
-    grid = invcomp.contraction([[LOOP[0], LOOP[0]], [LOOP[1], LOOP[0]]], 2, np.inf)
+    damped = LOOP[0] - np.eye(3)
+    grid = invcomp.contraction([[damped, damped], [LOOP[1], damped]], 2, np.inf)
     assert pickle.loads(pickle.dumps(grid)).worst == (1, 0) and grid.transform is None
     assert invcomp.contraction(LOOP.astype(np.float32), 2).transform.dtype == np.float32
 
@@ -113,7 +114,8 @@ def test_a_state_space_object_brings_its_kind_of_time(system, poles):
         (control.ss(*CONTINUOUS, None), {}, "dt is None"),
         (control.ss(*CONTINUOUS), {"b": [1, 0], "c": [1, 0]}, "its own"),
         (np.eye(2), {"b": [1, 0]}, "c is missing"),
-        (np.eye(2), {"b": [1, 0], "c": [1, np.nan]}, r"c at \[1\]"),
+        (np.eye(2), {"b": [1, 0], "c": np.array([1, np.nan])}, r"^c: .* \[1\] is NaN"),
+        (np.eye(2), {"b": [1, np.inf], "c": [1, 0]}, "^b: .* infinite"),
         (np.eye(2), {"b": [1, 0, 0], "c": [1, 0]}, "b must be"),
         (np.eye(2), {"b": np.eye(2), "c": [1, 0]}, "2 inputs"),
     ],

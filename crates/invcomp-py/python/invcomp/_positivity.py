@@ -185,6 +185,18 @@ def _for_realize(x: ArrayLike, max_bytes: int) -> Array:
     return entries
 
 
+def _port(name: str, x: ArrayLike, max_bytes: int) -> Array:
+    """The same for b or c. An error says which."""
+    try:
+        entries = _for_realize(x, max_bytes)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if entries.dtype != object and not np.isfinite(entries).all():
+        place = np.argwhere(~np.isfinite(entries))[0].tolist()
+        raise InputError(f"{name}: the entry at {place} is NaN or infinite")
+    return entries
+
+
 def realize(
     a: Any,
     k: int,
@@ -216,7 +228,7 @@ def realize(
     a, ports, continuous = _systems.parts(a, b, c, continuous)
     entries = _for_realize(a, max_bytes)
     require_matrices(entries)
-    ports = [_for_realize(x, max_bytes) for x in ports]
+    ports = [_port(name, x, max_bytes) for name, x in zip("bc", ports, strict=False)]
     entries, *matrices = _systems.aligned(entries, ports)
     order = count(k, "k")
     start = count(seed, "seed")

@@ -46,10 +46,6 @@ def parts(
 
 def aligned(a: Array, ports: list[Array]) -> list[Array]:
     """A, b and c as matrices with the same leading axes. A vector is a column."""
-    for name, x in zip("bc", ports, strict=False):
-        if x.dtype != object and not np.isfinite(x).all():
-            place = np.argwhere(~np.isfinite(x))[0].tolist()
-            raise InputError(f"the entry of {name} at {place} is NaN or infinite")
     arrays = [a, *(x if x.ndim > 1 else x.reshape(-1, 1) for x in ports)]
     try:
         shape = np.broadcast_shapes(*(x.shape[:-2] for x in arrays))

@@ -48,7 +48,8 @@ fn certified(set: &[Matrix<f64>], k: usize, norm: Norm) -> Contraction<Matrix<f6
             }
             (None, Some(p)) => {
                 let own = rate_in_metric(j, p, k);
-                own <= found.rate + 1e-13 && (at != found.worst || own > near)
+                // This bound counts the rounding of J's largest entries.
+                own <= found.rate + 1e-13 && (at != found.worst || own > near - 1e-13 * j.norm())
             }
             _ => false,
         };

@@ -52,6 +52,22 @@ fn the_ends_of_the_range_give_minors_or_an_error<T: Number>(
     }
 }
 
+/// Past 2⁵³ every float is an integer, and for k = 1 there is no product to limit its length.
+#[rstest]
+fn a_first_compound_is_the_matrix_at_every_size<T: Number>(
+    #[values(F64, F32, C64, C32)] _scalar: T,
+) {
+    for (n, m, e) in (0..T::MAX_EXP - 4).flat_map(|e| [(1, 1, e), (1, 2, e), (3, 3, e), (6, 1, e)])
+    {
+        let a = Random::new(e as u64).integers::<T>(n, m, 7).map(|x| x.ldexp(e));
+        assert_eq!(compound(&a, 1).unwrap(), a);
+        assert_eq!(
+            invcomp::compounds(std::slice::from_ref(&a), 1).unwrap().as_slice(),
+            a.as_slice()
+        );
+    }
+}
+
 #[rstest]
 fn integers_of_every_length_are_rounded_once<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
     for (n, k) in [(3, 2), (4, 2), (3, 3), (5, 4), (6, 6)] {

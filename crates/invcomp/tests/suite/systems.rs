@@ -2,7 +2,9 @@
 
 use invcomp::{Error, Matrix, Realization};
 use rstest::rstest;
-use testkit::{Network, Plant, Random, System, diagonal, error, is_internally_positive, rows};
+use testkit::{
+    Fraction, Network, Plant, Random, System, diagonal, error, is_internally_positive, rows,
+};
 
 use crate::Number;
 
@@ -38,6 +40,21 @@ fn found(system: &System, k: usize, continuous: bool) -> System {
 fn proof(outcome: Realization<Matrix<f64>>) -> String {
     let Realization::Impossible { message, .. } = outcome else { panic!("{outcome:?}") };
     message
+}
+
+/// y(t)·y(t + 2) − y(t + 1)² for the pulse response of A + s·I.
+fn second_hankel_determinant(system: &System, s: f64, t: usize) -> Fraction {
+    let exact = |x: f64| Fraction::from_float(x).unwrap();
+    let [a, b, c] = system.each_ref().map(|x| x.map(exact));
+    let times = |m: &Matrix<Fraction>, i: usize, x: &[Fraction]| -> Fraction {
+        x.iter().enumerate().map(|(j, x)| &m[(i, j)] * x).sum()
+    };
+    let step = |x: &Vec<Fraction>| {
+        Some((0..x.len()).map(|i| times(&a, i, x) + exact(s) * &x[i]).collect())
+    };
+    let states = std::iter::successors(Some(b.into_vec()), step);
+    let y: Vec<Fraction> = states.skip(t).take(3).map(|x| times(&c, 0, &x)).collect();
+    &y[0] * &y[2] - &y[1] * &y[1]
 }
 
 /// In units over thirty decades, with flips, and in another order.
@@ -83,10 +100,21 @@ fn lags_in_series_are_not_of_order_two_in_any_units(#[values(false, true)] conti
         let system = Network::Series.hidden(n, 1, continuous, seed);
         for system in [in_units(&system, seed), system] {
             let message = proof(realize(&system, 2, continuous));
-            assert!(
-                message.contains(&format!("at t = {} its Hankel determinant of order 2", n - 2)),
-                "{message}"
-            );
+            let after = |words: &str| {
+                Some(message.split(words).nth(1)?.split([' ', ',']).next()?.trim_end_matches('.'))
+            };
+            // A shift buries the first determinants in the noise, so a later one may be named.
+            let t: usize = after("at t = ").unwrap().parse().unwrap();
+            assert!(t == n - 2 || continuous, "{message}");
+            let s = after("s = ").map_or(0.0, |s| s.parse().unwrap());
+            let exact = second_hankel_determinant(&system, s, t);
+            let stated = after("from 0, is ").unwrap();
+            let (digits, power) = stated.split_once('e').unwrap_or((stated, "0"));
+            let power = Fraction::from_integer(10.into()).pow(power.parse().unwrap());
+            let [low, high] = [1.001, 0.999].map(|x| {
+                Fraction::from_float(x * digits.parse::<f64>().unwrap()).unwrap() * &power
+            });
+            assert!(low < exact && exact < high, "{message}");
         }
     }
     let two = [rows(&[[0.5, 0.0], [4.0, 0.25]]), rows(&[[3.0], [0.0]]), rows(&[[0.0, 0.5]])];

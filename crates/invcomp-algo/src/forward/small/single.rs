@@ -246,7 +246,7 @@ fn supports(lines: Lines, pattern: &[Support], support: &mut [Support]) {
 #[cold]
 fn of_long_integers<W: Scalar>(lines: Lines, entries: &[W], is_single: bool, minors: &mut [W]) {
     let round = |x: i128| if is_single { f64::from(x as f32) } else { x as f64 };
-    let whole = |x: f64| i128::from(x as i64);
+    let whole = |x: f64| x as i128;
     if W::IS_COMPLEX {
         let exact = |x: W| Complex::new(whole(x.widen().re), whole(x.widen().im));
         through(
