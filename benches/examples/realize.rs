@@ -10,7 +10,7 @@ type Case = (Vec<Matrix<f64>>, usize);
 
 fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
+    values[values.len() / 2]
 }
 
 fn row(
@@ -39,9 +39,11 @@ fn row(
     let time = if continuous { "continuous" } else { "discrete" };
     let rate = format!("{} of {}", conditions.len(), milliseconds.len());
     let most = milliseconds.iter().copied().fold(0.0, f64::max);
-    let [typical, condition] = [milliseconds, conditions].map(median);
+    let condition =
+        if conditions.is_empty() { String::new() } else { format!("{:.0}", median(conditions)) };
+    let typical = median(milliseconds);
     println!(
-        "| {time} | {kind} | {shapes} | {rate} | {impossible} | {typical:.1} | {most:.0} | {condition:.0} |"
+        "| {time} | {kind} | {shapes} | {rate} | {impossible} | {typical:.1} | {most:.0} | {condition} |"
     );
     Ok(())
 }
