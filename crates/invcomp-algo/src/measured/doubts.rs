@@ -97,7 +97,8 @@ impl<T: Scalar> Judge<'_, T> {
         let compound = known.compound(a)?;
         let floor = known.rounding()
             * (known.typical * (known.entries.len() as f64).sqrt() / compound.norm()).max(1.0);
-        if self.compound_error(&seen, &compound)? > UNSEEN * floor {
+        let error = self.compound_error(&seen, &compound)?;
+        if error > UNSEEN * floor {
             return Ok(Err(Doubt::Unseen));
         }
 
@@ -109,13 +110,13 @@ impl<T: Scalar> Judge<'_, T> {
             // Noise that is estimated from a few residuals may be far larger.
             false => (settled.misfit, 1.0 + 30.0 / settled.spare.powi(2)),
         };
-        let covariance = noisy.as_ref().unwrap_or(&seen);
-        let error = caution * self.compound_error(covariance, &compound)?;
-        let spreads = if noisy.is_some() {
-            covariance.variances(&known.settings)?
-        } else {
-            variances.clone()
+        let (error, spreads) = match &noisy {
+            Some(noisy) => {
+                (self.compound_error(noisy, &compound)?, noisy.variances(&known.settings)?)
+            }
+            None => (error, variances.clone()),
         };
+        let (error, covariance) = (caution * error, noisy.as_ref().unwrap_or(&seen));
         let errors = Matrix::from_fn(n, m, |i, j| scale * spreads[i + j * n].sqrt());
         let is_mostly_noise =
             known.is_hopeless(2.0 * known.spread(|at| settled.descent.residuals[at].size()));

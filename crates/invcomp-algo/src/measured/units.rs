@@ -3,6 +3,8 @@
 //! log|M[I, J]| is about a sum of one term for each row in I and each column in J. Medians find the terms, so that
 //! wrong entries do not move them.
 
+use invcomp_traits::Scalar;
+
 use super::given::Given;
 use super::known::quantile;
 use crate::call::{Result, Settings};
@@ -22,8 +24,7 @@ pub(super) fn to_try(settings: &Settings, given: &Given) -> Result<Vec<Units>> {
     let mut rng = fastrand::Rng::with_seed(settings.seed);
     let nonzero = given.entries.iter().filter(|entry| entry.value.l1_norm() > 0.0);
     let sample = rng.choose_multiple(nonzero, SAMPLE * (n + m));
-    let mut logs: Vec<f64> =
-        sample.iter().map(|entry| entry.value.re.abs().max(entry.value.im.abs()).log2()).collect();
+    let mut logs: Vec<f64> = sample.iter().map(|entry| entry.value.size().log2()).collect();
     let centre_and_spread = |logs: &[f64]| {
         let centre = quantile(logs.to_vec(), 0.5);
         (centre, quantile(logs.iter().map(|x| (x - centre).abs()).collect(), 0.5))

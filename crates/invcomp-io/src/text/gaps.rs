@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, Line, Row, delimited, pieces, spaced, without_comment};
 use super::encoding::lines;
-use super::labels::counts;
+use super::labels::{counts, leading_blanks};
 use super::number::is_gap;
 use crate::reader::Reader;
 
@@ -43,8 +43,7 @@ pub(super) fn rows<'a>(
         }
     };
     let mut rows: Vec<Row<'a>> = lines.iter().map(cut).filter(|row| !row.is_empty()).collect();
-    let margin =
-        rows.iter().map(|row| row.iter().take_while(|cell| cell.text.is_empty()).count()).min();
+    let margin = rows.iter().map(|row| leading_blanks(row)).min();
     if let Some(margin) = margin.filter(|_| is_sheet) {
         rows.iter_mut().for_each(|row| drop(row.drain(..margin)));
     }

@@ -160,7 +160,7 @@ fn tells_of_omission(footer: &[Cell<'_>]) -> bool {
     footer.iter().any(|cell| phrases.iter().any(|phrase| cell.text.contains(phrase)))
 }
 
-fn leading_blanks(row: &[Cell<'_>]) -> usize {
+pub(super) fn leading_blanks(row: &[Cell<'_>]) -> usize {
     row.iter().take_while(|cell| cell.text.is_empty()).count()
 }
 
