@@ -37,7 +37,7 @@ impl<T: Scalar> Batch<T> {
         BatchIter { batch: self, left: 0..self.len }
     }
 
-    /// The entries of all.
+    /// The entries of all, each matrix row after row.
     pub fn as_slice(&self) -> &[T] {
         &self.entries
     }

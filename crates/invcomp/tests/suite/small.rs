@@ -61,10 +61,8 @@ fn a_first_compound_is_the_matrix_at_every_size<T: Number>(
     {
         let a = Random::new(e as u64).integers::<T>(n, m, 7).map(|x| x.ldexp(e));
         assert_eq!(compound(&a, 1).unwrap(), a);
-        assert_eq!(
-            invcomp::compounds(std::slice::from_ref(&a), 1).unwrap().as_slice(),
-            a.as_slice()
-        );
+        let batch = invcomp::compounds(std::slice::from_ref(&a), 1).unwrap();
+        assert_eq!(batch.iter().next().map(MatRef::to_matrix), Some(a));
     }
 }
 
