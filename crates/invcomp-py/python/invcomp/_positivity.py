@@ -191,8 +191,10 @@ def _port(name: str, x: ArrayLike, max_bytes: int) -> Array:
         entries = _for_realize(x, max_bytes)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    if entries.dtype != object and not np.isfinite(entries).all():
-        place = np.argwhere(~np.isfinite(entries))[0].tolist()
+    # `isfinite` takes no objects.
+    is_bad = np.asarray((entries != entries) | (abs(entries) == np.inf))
+    if is_bad.any():
+        place = np.argwhere(is_bad)[0].tolist()
         raise InputError(f"{name}: the entry at {place} is NaN or infinite")
     return entries
 
