@@ -15,24 +15,28 @@ pub struct Nalgebra;
 /// QR iterations allowed for each singular value. LAPACK's classic limit is 30.
 const ITERATIONS: usize = 30;
 
-// One impl for each scalar, so that nalgebra's SVD is compiled here, once, and not in every caller.
+// One impl for each scalar, so that nalgebra's SVD is compiled here, once, and not in every caller. The scalar that few
+// use is `inline`, which leaves it to them.
 macro_rules! backend {
-    ($($scalar:ty),*) => {$(
+    ($($(#[$inline:meta])? $scalar:ty),*) => {$(
         impl LinalgBackend<$scalar> for Nalgebra {
             fn name(&self) -> &'static str {
                 "nalgebra"
             }
 
+            $(#[$inline])?
             fn svd(&self, a: Prepared<$scalar>) -> Result<Svd<$scalar>, BackendError> {
                 svd(adopt(a))
             }
 
+            $(#[$inline])?
             fn kernel(&self, a: Prepared<$scalar>, dimension: usize) -> Result<Kernel<$scalar>, BackendError> {
                 let a = adopt(a);
                 let is_long = a.nrows() >= 2 * a.ncols();
                 Kernel::of_svd(svd(if is_long { a.qr().unpack_r() } else { a })?, dimension)
             }
 
+            $(#[$inline])?
             fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
                 let lu = adopt(a).lu();
                 Ok(Determinant::from_lu(lu.u().diagonal().iter().copied(), lu.p().len()))
@@ -41,7 +45,7 @@ macro_rules! backend {
     )*};
 }
 
-backend!(f32, f64, Complex32, Complex64);
+backend! { f32, f64, Complex64, #[inline] Complex32 }
 
 fn adopt<T: Scalar>(a: Prepared<T>) -> DMatrix<T> {
     DMatrix::from_vec(a.nrows(), a.ncols(), a.into_matrix().into_vec())

@@ -136,6 +136,7 @@ pub fn invert<T: Scalar>(
 }
 
 /// The A with `A^[k]` = M, exactly.
+#[inline]
 pub fn invert_exactly(
     settings: &Settings,
     m: &Matrix<Rational>,

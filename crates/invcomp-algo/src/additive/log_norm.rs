@@ -105,6 +105,7 @@ fn term(z: Complex64, is_on_the_diagonal: bool) -> f64 {
 }
 
 /// μ₁, from the [`term`]s. Rounding may also pick the wrong set, so the bound on it covers every set.
+#[inline]
 fn of_columns(settings: &Settings, terms: &Matrix<f64>, k: usize) -> Result<f64> {
     let size = terms.view().max_size();
     if size.is_infinite() {

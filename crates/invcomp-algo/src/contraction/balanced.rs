@@ -17,6 +17,7 @@ pub(super) struct Balanced {
 
 impl Balanced {
     /// States whose numbers differ by a multiple of `period` get the same unit.
+    #[inline]
     pub(super) fn new(settings: &Settings, all: &[Matrix<f64>], period: usize) -> Result<Self> {
         let n = all[0].nrows();
         let mut sizes = Matrix::<f64>::zeros(period, period);

@@ -2,6 +2,8 @@
 //!
 //! The searches only propose. The rate is then bounded afresh for the numbers that are returned, with all rounding counted,
 //! and so is the best that any norm of the kind could do.
+//!
+//! Functions here are `#[inline]`, not for speed: only a program that calls them then compiles them.
 
 mod balanced;
 mod directed;

@@ -46,11 +46,13 @@ record! {
 
 impl<M> Contraction<M> {
     /// Whether the rate is negative. Every matrix in the convex hull of the Jacobians is then k-contracting in this norm.
+    #[inline]
     pub fn is_contracting(&self) -> bool {
         self.rate < 0.0
     }
 
     /// `"contracting"` or `"not_shown"`.
+    #[inline]
     pub fn verdict(&self) -> &'static str {
         if self.is_contracting() { "contracting" } else { "not_shown" }
     }
@@ -69,6 +71,7 @@ impl<M> Contraction<M> {
     }
 }
 
+#[inline]
 pub(super) fn in_words(k: usize, norm: Norm, count: usize, rate: f64, lower_bound: f64) -> String {
     let set = match count {
         1 => "this Jacobian".into(),

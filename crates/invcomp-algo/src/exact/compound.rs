@@ -58,6 +58,7 @@ fn lexicographic<R: Ring>(settings: &Settings, a: &Matrix<R>, k: usize) -> Resul
 }
 
 /// The compound, if A is a matrix of one of the [`Number`]s.
+#[inline]
 fn of_numbers(
     settings: &Settings,
     a: &dyn Any,

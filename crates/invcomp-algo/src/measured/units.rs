@@ -19,6 +19,7 @@ const SWEEPS: usize = 3;
 const NARROWER: f64 = 1.25;
 
 /// Levelled units and one unit for all, the likelier first. Noise in place of zeros can look like units.
+#[inline]
 pub(super) fn to_try(settings: &Settings, given: &Given) -> Result<Vec<Units>> {
     let Shape { n, m, k } = given.shape;
     let mut rng = fastrand::Rng::with_seed(settings.seed);

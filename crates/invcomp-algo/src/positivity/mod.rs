@@ -1,5 +1,7 @@
 //! k-positivity: `signs` proves or refutes it, and `realize` looks for coordinates in which
 //! it holds.
+//!
+//! Functions here are `#[inline]`, not for speed: only a program that calls them then compiles them.
 
 mod realize;
 mod signs;

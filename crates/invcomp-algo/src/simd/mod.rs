@@ -66,12 +66,16 @@ macro_rules! dispatch {
 /// Defines `name::<T>(arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
 /// `L` of the scalar `T` and the instruction set that [`level`] picks.
 ///
-/// A kernel is generic over [`Lanes`], and is inlined into the dispatch. Going through a static
-/// table has it compiled in this crate, once for each scalar, and not in each caller.
+/// A kernel is generic over [`Lanes`], and is inlined into the dispatch. It is compiled by each crate that calls it, for
+/// that crate's scalar. One that nearly every program needs is marked `ahead`: a static table then has it compiled
+/// here, and spares those rebuilds. The table leaves out `Complex32`, which few use.
 macro_rules! dispatched {
+    (@ahead) => { false };
+    (@ahead ahead) => { true };
     (
         $(#[$attribute:meta])*
-        $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty = $kernel:ident;
+        $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty
+            = $kernel:ident $(, $ahead:ident)?;
     ) => {
         $(#[$attribute])*
         $visibility fn $name<T: invcomp_traits::Scalar>(
@@ -81,7 +85,7 @@ macro_rules! dispatched {
 
             use fearless_simd::SimdFloatElement;
             use invcomp_traits::{Complex32, Complex64, Scalar};
-            use $crate::simd::{Pack, dispatch};
+            use $crate::simd::{Pack, dispatch, slot};
 
             struct Entry<T: Scalar>(fn($($type),*) -> $result);
 
@@ -91,16 +95,31 @@ macro_rules! dispatched {
                 dispatch!(stringify!($name), simd => $kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
             }
 
-            static TABLE: [&(dyn Any + Sync); 4] = [
-                &Entry(run::<f64, 1>),
-                &Entry(run::<Complex64, 2>),
-                &Entry(run::<f32, 1>),
-                &Entry(run::<Complex32, 2>),
-            ];
-            let entry = TABLE.iter().find_map(|&entry| (entry as &dyn Any).downcast_ref::<Entry<T>>());
-            entry.expect("Scalar is sealed").0($($argument),*)
+            const AHEAD: bool = dispatched!(@ahead $($ahead)?);
+            static TABLE: &[&(dyn Any + Sync)] = match AHEAD {
+                true => &[&Entry(run::<f64, 1>), &Entry(run::<Complex64, 2>), &Entry(run::<f32, 1>)],
+                false => &[],
+            };
+            // Only the branch that is taken gets compiled.
+            let entry: &dyn Any = if const { slot::<T>() == 3 } {
+                &Entry(run::<Complex32, 2>)
+            } else if AHEAD {
+                TABLE[slot::<T>()]
+            } else if const { slot::<T>() == 2 } {
+                &Entry(run::<f32, 1>)
+            } else if T::IS_COMPLEX {
+                &Entry(run::<Complex64, 2>)
+            } else {
+                &Entry(run::<f64, 1>)
+            };
+            entry.downcast_ref::<Entry<T>>().expect("Scalar is sealed").0($($argument),*)
         }
     };
+}
+
+/// The place of `T` among `f64`, `Complex64`, `f32` and `Complex32`.
+pub(crate) const fn slot<T: invcomp_traits::Scalar>() -> usize {
+    2 * (T::DIGITS < 53) as usize + T::IS_COMPLEX as usize
 }
 
 pub(crate) use {dispatch, dispatched, vectorized};

@@ -30,12 +30,14 @@ pub(super) struct Coordinates<'a> {
     defect: f64,
 }
 
+#[inline]
 fn sizes(x: &Matrix<f64>) -> Matrix<f64> {
     x.map(|x| x.abs() + UNDERFLOW)
 }
 
 impl<'a> Coordinates<'a> {
     /// `None` if P is too near singular to prove anything.
+    #[inline]
     pub(super) fn new(p: &'a Matrix<f64>) -> Option<Self> {
         let z = dense::inverse(p).filter(|_| p.is_finite())?;
         let gamma = (p.nrows() + 4) as f64 * f64::EPSILON;
@@ -53,6 +55,7 @@ impl<'a> Coordinates<'a> {
     /// For the computed Y and R = J·P − P·Y, P⁻¹·J·P = Y + (Z·P)⁻¹·Z·R. Write the symmetric part of Y as
     /// t·I + Σ (λ_j − t)·q_j·q_jᵀ + E, with its computed eigenpairs and t = λ_k. Whatever those are, the sum is at most
     /// k·t + Σ_{j<k} (λ_j − t)·‖q_j‖² + k·‖E‖.
+    #[inline]
     pub(super) fn rate(&self, context: Context<'_, f64>, j: &Matrix<f64>, k: usize) -> Result<f64> {
         let Self { p, z, sizes: [of_p, of_z], gamma, defect } = self;
         let image = j * p;
@@ -86,6 +89,7 @@ fn top_sum(mut values: Vec<f64>, k: usize) -> f64 {
 
 /// No logarithmic norm of `J^[k]` is below the sum of the k largest real parts of J's eigenvalues, which is at least k/n of
 /// its trace. This proves the latter for each J, and the former for the J that seems to have the largest.
+#[inline]
 pub(super) fn least_rate(settings: &Settings, all: &[Matrix<f64>], k: usize) -> Result<f64> {
     let n = all[0].nrows();
     let mut least = f64::NEG_INFINITY;
@@ -102,6 +106,7 @@ pub(super) fn least_rate(settings: &Settings, all: &[Matrix<f64>], k: usize) -> 
 }
 
 /// The same for a convex combination, by its exact characteristic polynomial.
+#[inline]
 pub(super) fn least_rate_of_mixture(
     settings: &Settings,
     all: &[Matrix<f64>],

@@ -39,6 +39,7 @@ struct Point {
 }
 
 /// The lower triangle of a symmetric matrix, as a vector of the same length.
+#[inline]
 fn packed(e: &Matrix<f64>) -> Vec<f64> {
     (0..e.nrows())
         .flat_map(|i| (0..=i).map(move |j| e[(i, j)] * if i == j { 1.0 } else { SQRT_2 }))
@@ -100,6 +101,7 @@ impl<'a> Descent<'a> {
     }
 
     /// The update of BFGS, for a step s that changed the gradient by y.
+    #[inline]
     fn learn(&mut self, s: &[f64], y: &[f64]) {
         let curvature = dot(s, y);
         if curvature <= 1e-12 * (dot(s, s) * dot(y, y)).sqrt() {
@@ -117,6 +119,7 @@ impl<'a> Descent<'a> {
     }
 
     /// The next point, and the step to it. No step is longer than 1.
+    #[inline]
     fn line_search(&mut self, from: &Point, tau: f64) -> Result<Option<(Point, Vec<f64>)>> {
         let ascent = self.times_inverse(&from.gradient).unwrap_or_else(|| from.gradient.clone());
         let slope = dot(&from.gradient, &ascent);

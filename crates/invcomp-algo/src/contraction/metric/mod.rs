@@ -37,6 +37,7 @@ struct Candidate {
 }
 
 /// The rate, the lower bound and P, which is one that `as_returned` keeps as it is. For `period`, see [`Balanced::new`].
+#[inline]
 pub(super) fn find(
     context: Context<'_, f64>,
     jacobians: &[Matrix<f64>],

@@ -28,6 +28,7 @@ pub(super) fn symmetric_part(x: &Matrix<f64>) -> Matrix<f64> {
 }
 
 /// The eigenvalues of a symmetric matrix in decreasing order, and its eigenvectors. Shifted, it is definite, and they are its SVD.
+#[inline]
 pub(super) fn eigenpairs(
     context: Context<'_, f64>,
     h: &Matrix<f64>,
@@ -38,6 +39,7 @@ pub(super) fn eigenpairs(
 }
 
 /// f_i for 0 < k < n, and its derivative by each λ.
+#[inline]
 fn top_sum(values: &[f64], k: usize, tau: f64) -> (f64, Vec<f64>) {
     let slopes = |t: f64| -> Vec<f64> {
         values.iter().map(|x| 1.0 / (1.0 + ((t - x) / tau).exp())).collect()
@@ -62,6 +64,7 @@ fn top_sum(values: &[f64], k: usize, tau: f64) -> (f64, Vec<f64>) {
 }
 
 impl Smoothed {
+    #[inline]
     pub(super) fn of(
         context: Context<'_, f64>,
         all: &[Matrix<f64>],
@@ -91,6 +94,7 @@ impl Smoothed {
 
     /// The derivative by a symmetric E, for X ← exp(E)·X·exp(−E). With G_i the derivative by the symmetric part of X_i,
     /// it is the symmetric part of Σ (X_i − X_iᵀ)·G_i.
+    #[inline]
     pub(super) fn gradient(
         &self,
         context: Context<'_, f64>,

@@ -28,6 +28,7 @@ const FOR_WILD: f64 = 1e-4;
 const MILDER: f64 = 16.0;
 
 /// The rate, the lower bound, and the weights.
+#[inline]
 pub(super) fn find(
     settings: &Settings,
     jacobians: &[Matrix<Complex64>],
@@ -105,6 +106,7 @@ fn span(weights: &[f64]) -> f64 {
 }
 
 /// The largest μ_p(W·`J^[k]`·W⁻¹), rounded up.
+#[inline]
 fn rate(
     settings: &Settings,
     rows: &Rows,
@@ -128,6 +130,7 @@ fn rate(
 }
 
 /// The lower bound that u gives, rounded down.
+#[inline]
 fn least_rate(settings: &Settings, rows: &Rows, all: &[Matrix<f64>], u: &[f64]) -> Result<f64> {
     let mut least = f64::INFINITY;
     for row in (0..rows.len).filter(|&row| u[row] > 0.0) {

@@ -15,6 +15,7 @@ pub(super) struct Rows {
 }
 
 impl Rows {
+    #[inline]
     pub(super) fn new(n: usize, k: usize) -> Result<Self> {
         let sets = IndexSets::new(n, k)?;
         let mut terms = Vec::new();
@@ -26,6 +27,7 @@ impl Rows {
     }
 
     /// The columns and the values of the terms in one row.
+    #[inline]
     pub(super) fn terms<'a>(
         &'a self,
         j: &'a Matrix<f64>,
@@ -36,6 +38,7 @@ impl Rows {
     }
 
     /// The largest (M_i·v)/v in this row, and the first i that has it.
+    #[inline]
     pub(super) fn largest(&self, all: &[Matrix<f64>], v: &[f64], row: usize) -> (f64, usize) {
         let product = |j| self.terms(j, row).map(|(col, x)| x * v[col]).sum::<f64>();
         let larger = |most: (f64, usize), (at, j)| {

@@ -51,6 +51,7 @@ pub(super) fn range(v: &[f64]) -> [f64; 2] {
 
 impl<'a> Search<'a> {
     /// For matrices whose entries are at most near 1.
+    #[inline]
     pub(super) fn new(settings: &'a Settings, rows: &'a Rows, all: &'a [Matrix<f64>]) -> Self {
         let ones = vec![1.0; rows.len];
         let mut search = Self {
@@ -75,6 +76,7 @@ impl<'a> Search<'a> {
     }
 
     /// Keeps v for each bound that it improves.
+    #[inline]
     fn offer(&mut self, v: Vec<f64>) {
         let support = (0..v.len()).filter(|&row| v[row] > 0.0);
         let ratios: Vec<f64> = support.map(|row| self.rows.largest(self.all, &v, row).0).collect();
@@ -88,6 +90,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn run(&mut self) -> Result<()> {
         // Rates up to this have failed, with or without proof.
         let mut failed = self.low;
@@ -118,6 +121,7 @@ impl<'a> Search<'a> {
     }
 
     /// The least v whose rate is within this share of the best, with r as its right side.
+    #[inline]
     pub(super) fn mildest(&self, hair: f64, right: &[f64]) -> Result<Option<Vec<f64>>> {
         Ok(match self.attempt(self.high + hair * self.high.abs(), right)? {
             Trial::Passed(v) => Some(v),
@@ -125,6 +129,7 @@ impl<'a> Search<'a> {
         })
     }
 
+    #[inline]
     fn attempt(&self, rate: f64, right: &[f64]) -> Result<Trial> {
         let worst = |v: &[f64]| -> Vec<usize> {
             (0..v.len()).map(|row| self.rows.largest(self.all, v, row).1).collect()
@@ -148,6 +153,7 @@ impl<'a> Search<'a> {
     }
 
     /// With these matrices' rows.
+    #[inline]
     fn solve(&self, rate: f64, choice: &[usize], right: &[f64]) -> Result<Trial> {
         let len = self.rows.len;
         // μ − M, and r as one more column.

@@ -12,6 +12,7 @@ use super::{continuous, discrete, forms};
 use crate::call::Result;
 
 /// Offers the problem what it finds, and returns what was tried, in words.
+#[inline]
 pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
     let k = problem.k;
     let Some(values) = problem.eigenvalues()? else {

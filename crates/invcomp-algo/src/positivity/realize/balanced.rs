@@ -44,12 +44,14 @@ pub(super) struct Balanced {
 }
 
 impl Balanced {
+    #[inline]
     pub(super) fn new(settings: &Settings, a: &Matrix<f64>) -> Result<Self> {
         settings.reserve(WORKSPACE * size_of_val(a.as_slice()) as f64)?;
         Ok(Self::by(settings, a, &Balance::of(settings, a)?))
     }
 
     /// The same A, in the units that suit it together with these inputs and outputs.
+    #[inline]
     pub(super) fn with_ports(
         &self,
         settings: &Settings,
@@ -86,6 +88,7 @@ impl Balanced {
         self.ports.clone().map(|[b, c]| System { a: self.b.clone(), b, c })
     }
 
+    #[inline]
     fn by(settings: &Settings, a: &Matrix<f64>, balance: &Balance) -> Self {
         let n = a.nrows();
         let (b, units, exponent) = balance.exactly(a);
@@ -128,6 +131,7 @@ impl Balanced {
 
     /// Two matrices that B's blocks could as well be. Each entry has been moved at random, in proportion to the
     /// largest of its row and of its column, so that a fast state does not drown a slow one.
+    #[inline]
     pub(super) fn copies(&self) -> [Matrix<f64>; 2] {
         let b = self.block_diagonal();
         let n = b.nrows();
@@ -151,6 +155,7 @@ impl Balanced {
     }
 
     /// Those of a matrix with B's blocks, each found at its own scale. `None` if they could not be computed.
+    #[inline]
     pub(super) fn eigenvalues(
         &self,
         settings: &Settings,
@@ -169,6 +174,7 @@ impl Balanced {
 
     /// Whether each coefficient of N's characteristic polynomial is B's, to √ε of itself or to what B's entries
     /// leave open. That has no units, and sees a slow mode that any norm would lose beside a fast one.
+    #[inline]
     pub(super) fn shares_its_polynomial(
         &self,
         settings: &Settings,
@@ -192,6 +198,7 @@ impl Balanced {
 }
 
 /// The coefficients of det(λI + X), with no error.
+#[inline]
 fn polynomial(settings: &Settings, x: &Matrix<f64>) -> Result<Vec<Relaxed>> {
     let e = dyadic::last_bit_of(x).min(0);
     let whole = characteristic::of_integers(settings, &x.map(|x| dyadic::to_integer(x, e)))?;

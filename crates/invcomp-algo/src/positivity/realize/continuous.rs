@@ -14,6 +14,7 @@ use crate::call::Result;
 pub(super) const NEAR_THE_BOUNDARY: &str = "A is too near the boundary of what is possible, or its coordinates would be too ill-conditioned";
 
 /// Offers the problem what it finds, and returns what was tried, in words.
+#[inline]
 pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
     if problem.k > 1 && problem.k + 1 == problem.b.nrows() {
         problem.negate();

@@ -14,6 +14,7 @@ use crate::call::{Error, Result};
 const GAP: f64 = 1e-9;
 
 /// Offers the problem what it finds, and returns what was tried, in words.
+#[inline]
 pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
     let k = problem.k;
     let Some(values) = problem.eigenvalues()? else {
@@ -60,6 +61,7 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
 }
 
 /// If the eigenvalues have a period, this solves the smaller problem of one round.
+#[inline]
 pub(super) fn offer_cyclic(problem: &mut Problem<'_>, spectrum: &Spectrum) -> Result<()> {
     let Some(cyclic) = Cyclic::of(spectrum, problem.balanced.noise()) else { return Ok(()) };
     let settings = problem.context.settings;

@@ -38,6 +38,7 @@ use crate::index::{check_order, side};
 
 /// For a square A. N and P are floats of the input's precision, unless N is made of A's own entries and
 /// rounding would change its signs.
+#[inline]
 pub fn realize(
     context: Context<'_, f64>,
     a: &Matrix<Rational>,
@@ -48,6 +49,7 @@ pub fn realize(
 }
 
 /// The same for each order up to k, with the inputs b and the outputs c. One vector may be a row or a column.
+#[inline]
 pub fn realize_system(
     context: Context<'_, f64>,
     [a, b, c]: [&Matrix<Rational>; 3],
@@ -84,6 +86,7 @@ fn both<E, F>(
     Ok([convert(b)?, convert(c)?])
 }
 
+#[inline]
 fn of_rationals(
     context: Context<'_, f64>,
     a: &Matrix<Rational>,
@@ -132,6 +135,7 @@ fn of_rationals(
         .try_map(|x| rationals::of_floats(settings, x.view()))
 }
 
+#[inline]
 fn of_floats(
     context: Context<'_, f64>,
     a: &Matrix<f64>,
@@ -164,6 +168,7 @@ fn of_floats(
     })
 }
 
+#[inline]
 fn by_proposals(
     context: Context<'_, f64>,
     balanced: &Balanced,

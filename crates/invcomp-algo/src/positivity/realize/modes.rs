@@ -17,6 +17,7 @@ pub(super) struct Jordan {
 
 impl Jordan {
     /// A pivot below `negligible` counts as zero. `None` if the ranks then make no sense.
+    #[inline]
     pub(super) fn of(
         settings: &Settings,
         a: &Matrix<f64>,
@@ -51,6 +52,7 @@ impl Jordan {
 }
 
 /// The chains of M for the eigenvalue 0 with this multiplicity, from the longest on.
+#[inline]
 fn chains_of(
     settings: &Settings,
     m: &Matrix<Complex64>,
@@ -91,6 +93,7 @@ fn without(m: &Matrix<Complex64>, q: &Vector) -> Matrix<Complex64> {
 }
 
 /// Adds this many vectors to an orthonormal basis, from the candidates that lie furthest outside it.
+#[inline]
 fn extend(basis: &mut Vec<Vector>, candidates: Vec<Vector>, count: usize) {
     let outside = |x: Vector| basis.iter().chain(&*basis).fold(x, |x, q| without(&x, q));
     let mut candidates: Vec<Vector> = candidates.into_iter().map(outside).collect();
@@ -107,6 +110,7 @@ fn extend(basis: &mut Vec<Vector>, candidates: Vec<Vector>, count: usize) {
 }
 
 /// A basis of the kernel, whose dimension must lie in this range.
+#[inline]
 fn kernel(
     m: &Matrix<Complex64>,
     dimensions: std::ops::RangeInclusive<usize>,
@@ -133,6 +137,7 @@ fn kernel(
 
 /// The same P for an N with zeros below its subdiagonal and none on it: each column of A·P = P·N gives the next of
 /// P, from any first one. This needs no eigenvectors, but loses accuracy as n grows.
+#[inline]
 pub(super) fn by_recurrence(a: &Matrix<f64>, n: &Matrix<f64>, first: &[f64]) -> Matrix<f64> {
     let size = a.nrows();
     let mut p = Matrix::zeros(size, size);

@@ -69,6 +69,7 @@ impl<'a> Problem<'a> {
 
     /// The same in A's own units, if the solution is ill-conditioned in those and they are not to blame. Balancing
     /// moves the units far where A is triangular but for rounding.
+    #[inline]
     pub(super) fn in_given_units(&self) -> Option<Self> {
         let Self { context, caller, balanced, k, .. } = *self;
         let scales = balanced.units.iter().map(|&unit| 1.0.ldexp(-unit)).collect();
@@ -82,16 +83,19 @@ impl<'a> Problem<'a> {
 
     /// Goes on with −B. In discrete time that is as good as B. In continuous time, reversing every other axis
     /// takes a 1-positive form of −B to an (n − 1)-positive one of B.
+    #[inline]
     pub(super) fn negate(&mut self) {
         self.b = self.b.map(|x| -x);
         self.is_negated ^= true;
     }
 
+    #[inline]
     pub(super) fn eigenvalues(&self) -> Result<Option<Vec<Complex64>>> {
         self.balanced.eigenvalues(self.context.settings, &self.b)
     }
 
     /// B with its inputs and outputs in the same units, if it has any.
+    #[inline]
     pub(super) fn system(&self) -> Option<System> {
         let [b, c] = self.balanced.ports.as_ref()?;
         let b = b.transpose().scale_columns(|i| self.scales[i].recip()).transpose();
@@ -118,6 +122,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Checks a proposal, and keeps it if it is the best so far. Returns whether it passed.
+    #[inline]
     pub(super) fn offer(&mut self, Similar { n, p }: &Similar) -> Result<bool> {
         let size = n.nrows();
         let is_reversed = |j: usize| self.is_negated && self.caller.continuous && j % 2 == 1;

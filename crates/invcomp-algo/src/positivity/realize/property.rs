@@ -10,6 +10,7 @@ pub(super) type Ports<E> = [Matrix<E>; 2];
 
 /// The sign of order k, if the system has the property that the settings ask for. With ports, each order up to k must be a
 /// positive system: C_j(N), with the input C_j([g, N·g, …, N^(j−1)·g]), and the output made likewise of h.
+#[inline]
 pub(super) fn proven(
     settings: &Settings,
     n: &Matrix<Rational>,
@@ -35,6 +36,7 @@ pub(super) fn proven(
     Ok(sign)
 }
 
+#[inline]
 fn has_positive_input(
     settings: &Settings,
     n: &Matrix<Rational>,

@@ -35,6 +35,7 @@ pub(super) struct Relabelled {
 }
 
 /// `floats` is A, rounded. If A is k-positive as it is, the states stay as they are.
+#[inline]
 pub(super) fn find(
     settings: &Settings,
     a: &Matrix<Rational>,
@@ -136,6 +137,7 @@ fn relabelled<E: Clone>(
 }
 
 /// The states depth first, from the end of a path if there is one, and flipped so that each edge taken has this sign.
+#[inline]
 fn along_the_edges(edges: &Matrix<i8>, sign: i8) -> States {
     let n = edges.nrows();
     let is_end = |i: usize| edges.col(i).iter().filter(|&&edge| edge != 0).count() <= 1;

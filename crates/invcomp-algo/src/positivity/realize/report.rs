@@ -44,6 +44,7 @@ pub enum Realization<M> {
 
 #[doc(hidden)]
 impl<E, M: ToValue<E>> Record<E> for Realization<M> {
+    #[inline]
     fn fields_of(this: Option<&Self>) -> Fields<'_, E> {
         // The pattern has no `..`, so a field that is left out does not compile.
         macro_rules! found {

@@ -32,6 +32,7 @@ impl Similar {
     }
 
     /// Down the gradient of ‖N‖ among similar matrices, where the normal ones are the minima.
+    #[inline]
     pub(super) fn towards_normal(mut self, settings: &Settings) -> Result<Self> {
         // A multiple of I is the same in all coordinates, and would only hide the progress.
         let mean = dense::mean_diagonal(&self.n);
@@ -54,6 +55,7 @@ impl Similar {
     /// In coordinates where the singular vectors, from the first on, are waves of rising frequency with
     /// random signs. The first k waves span a subspace whose Plücker coordinates share a sign, so for a
     /// normal N the dominant part of C_k(N) has one sign from the start.
+    #[inline]
     pub(super) fn in_waves(
         &self,
         context: Context<'_, f64>,
@@ -74,6 +76,7 @@ impl Similar {
     }
 
     /// In random orthonormal coordinates.
+    #[inline]
     pub(super) fn turned(&self, context: Context<'_, f64>, rng: &mut Rng) -> Result<Option<Self>> {
         let size = self.n.nrows();
         let random = Matrix::from_fn(size, size, |_, _| rng.f64() - 0.5);

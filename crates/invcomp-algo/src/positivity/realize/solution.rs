@@ -33,6 +33,7 @@ struct Length {
 
 impl Solution {
     /// From a proposal for B, if it passes.
+    #[inline]
     pub(super) fn of(
         context: Context<'_, f64>,
         balanced: &Balanced,
@@ -65,6 +66,7 @@ impl Solution {
     }
 
     /// With the axes divided by these lengths.
+    #[inline]
     fn scaled(
         context: Context<'_, f64>,
         balanced: &Balanced,
@@ -182,6 +184,7 @@ fn in_coordinates(given: &System, p: &Matrix<f64>, negligible: f64) -> Option<Po
 
 /// Whether (N, g, h) is similar to a system whose input and output are within √ε of the given ones, and has their pulse
 /// response: each term to √ε of itself, or to what the entries leave open. That has no units.
+#[inline]
 fn responds_alike(balanced: &Balanced, given: &System, found: &System, p: &Matrix<f64>) -> bool {
     let share = balanced.epsilon.sqrt();
     let is_near =

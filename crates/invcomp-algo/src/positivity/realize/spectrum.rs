@@ -23,6 +23,7 @@ impl Spectrum {
     /// Noise moves an eigenvalue with a full set of eigenvectors by about as much. A defective one it splits into
     /// a ring, which is far wider but has nearly the same sums of powers. The first reading joins such rings.
     /// The last joins nothing, for slow modes that are below the noise of the fast ones.
+    #[inline]
     pub(super) fn readings(b: &Matrix<f64>, values: &[Complex64], noise: f64) -> Vec<Self> {
         let noise = noise * b.norm();
         let is_ring = |group: &[Complex64], mean: Complex64| {
@@ -46,6 +47,7 @@ impl Spectrum {
     }
 
     /// Splits the values at their widest gaps, until each group is one.
+    #[inline]
     fn grouped(
         values: &[Complex64],
         noise: f64,
@@ -78,6 +80,7 @@ impl Spectrum {
     }
 
     /// All n eigenvalues. Equal ones are adjacent.
+    #[inline]
     pub(super) fn values(&self) -> Vec<Complex64> {
         let with_conjugate = |&Mode { value, count }: &Mode| {
             let both = [value, value.conj()].into_iter().take(if value.im == 0.0 { 1 } else { 2 });
@@ -86,6 +89,7 @@ impl Spectrum {
         self.0.iter().flat_map(with_conjugate).collect()
     }
 
+    #[inline]
     pub(super) fn negated(&self) -> Self {
         Self(
             self.0
@@ -98,6 +102,7 @@ impl Spectrum {
 }
 
 /// The parts into which the longest edges of a shortest spanning tree divide some points.
+#[inline]
 fn split(points: &[Complex64]) -> Vec<Vec<Complex64>> {
     // Prim's method reaches all of one part before it takes a longest edge.
     let mut left: Vec<(f64, Complex64)> = points.iter().map(|&z| (f64::INFINITY, z)).collect();
@@ -119,6 +124,7 @@ pub(super) fn disc(values: &[Complex64]) -> (f64, f64) {
 }
 
 /// For each j from 0 to n, the sum of the products of j eigenvalues, which is the trace of C_j.
+#[inline]
 pub(super) fn symmetric_sums(values: &[Complex64]) -> Vec<f64> {
     let mut sums = vec![Complex64::ONE];
     for &z in values {
@@ -130,11 +136,13 @@ pub(super) fn symmetric_sums(values: &[Complex64]) -> Vec<f64> {
 }
 
 /// For the polynomial p with these roots, p(z) and p′(z)/p(z).
+#[inline]
 pub(super) fn polynomial(roots: &[Complex64], z: Complex64) -> [Complex64; 2] {
     [roots.iter().map(|root| z - root).product(), roots.iter().map(|root| (z - root).inv()).sum()]
 }
 
 /// The real matrix with these eigenvalues on its diagonal, and each conjugate pair in a 2×2 block.
+#[inline]
 pub(super) fn real_form(values: &[Complex64]) -> Matrix<f64> {
     let block = |z: &Complex64| {
         let size = if z.im > 0.0 { 2 } else { 1 };
@@ -147,6 +155,7 @@ pub(super) fn real_form(values: &[Complex64]) -> Matrix<f64> {
 ///
 /// If D has the roots of p on its diagonal, or in 2×2 blocks, and u is all ones, then uᵀ·(z − D)⁻¹·u = p′/p. So
 /// the roots of p′ are the eigenvalues of D in the space orthogonal to u.
+#[inline]
 pub(super) fn derivative_matrix(roots: &[Complex64]) -> Matrix<f64> {
     let n = roots.len();
     // Helmert's orthonormal basis of that space.

@@ -18,6 +18,7 @@ pub(super) struct System {
 ///
 /// A alone leaves the units of uncoupled states open. So the outputs are fed back to the inputs, with the largest gain
 /// that makes no cycle heavier than A's own, and that system is balanced.
+#[inline]
 pub(super) fn units(
     settings: &Settings,
     a: &Matrix<f64>,
@@ -65,6 +66,7 @@ fn orthonormalise_column(x: &mut Matrix<f64>, j: usize) -> f64 {
 }
 
 /// The columns v, A·v, …, made orthonormal, and the length of each new part.
+#[inline]
 pub(super) fn krylov(a: &Matrix<f64>, v: &[f64], count: usize) -> (Matrix<f64>, Vec<f64>) {
     let mut basis = Matrix::zeros(v.len(), count);
     basis.col_mut(0).copy_from_slice(v);
@@ -88,6 +90,7 @@ impl System {
     }
 
     /// Two systems that this one could as well be, if each entry is uncertain by `noise`.
+    #[inline]
     pub(super) fn copies(&self, noise: f64) -> [Self; 2] {
         [0, 1].map(|seed| {
             let mut rng = fastrand::Rng::with_seed(seed);
@@ -101,12 +104,14 @@ impl System {
     }
 
     /// c·Aᵗ·b for t below 2n, which fixes it for all t.
+    #[inline]
     pub(super) fn pulse_response(&self) -> Vec<f64> {
         let states = std::iter::successors(Some(self.b.clone()), |x| Some(&self.a * x));
         states.take(2 * self.a.nrows()).flat_map(|x| (&self.c * &x).into_vec()).collect()
     }
 
     /// Whether the one input misses a direction, or the one output does, but for this much.
+    #[inline]
     pub(super) fn has_hidden_states(&self, noise: f64) -> bool {
         let misses = |system: &Self| {
             let (_, lengths) = krylov(&system.a, system.b.col(0), system.a.nrows());

@@ -46,6 +46,7 @@ fn cleared(settings: &Settings, a: &Matrix<Rational>) -> Result<Matrix<IBig>> {
 }
 
 /// The signs of the minors of order k.
+#[inline]
 pub fn signs(settings: &Settings, a: &Matrix<Rational>, k: usize) -> Result<Signs> {
     if settings.continuous {
         return Bands::of_rationals(settings, a)?.signs(k);
@@ -56,6 +57,7 @@ pub fn signs(settings: &Settings, a: &Matrix<Rational>, k: usize) -> Result<Sign
 }
 
 /// The signs of every order.
+#[inline]
 pub fn all_signs(settings: &Settings, a: &Matrix<Rational>) -> Result<AllSigns> {
     if settings.continuous {
         return Ok(Bands::of_rationals(settings, a)?.all_signs());
@@ -78,6 +80,7 @@ pub fn all_signs(settings: &Settings, a: &Matrix<Rational>) -> Result<AllSigns> 
 }
 
 /// Whether the minors of all orders, or of those up to `order`, are positive.
+#[inline]
 pub fn total_positivity(
     settings: &Settings,
     a: &Matrix<Rational>,
@@ -111,6 +114,7 @@ pub fn total_positivity(
 }
 
 /// Which signs occur in each part of C_k(A), when it is cut into at most `cells` stretches each way.
+#[inline]
 pub fn sign_pattern(
     settings: &Settings,
     a: &Matrix<Rational>,
@@ -152,6 +156,7 @@ impl<'a> Classifier<'a> {
     }
 
     /// The table above, from the cheapest test on, for a k no lower than the last one.
+    #[inline]
     fn witnesses(&mut self, k: usize) -> Result<Settled<Witnesses>> {
         while self.strict_so_far && self.contiguous.order() < k {
             self.condense(self.contiguous.order() + 1)?;
@@ -175,6 +180,7 @@ impl<'a> Classifier<'a> {
     }
 
     /// A contiguous minor that is not positive, of the first order that has one, from the present one to the last.
+    #[inline]
     fn first_fault(&mut self, last: usize, strictness: Strictness) -> Result<Option<Minor>> {
         for k in self.contiguous.order()..=last {
             let Witnesses { negative, zero, .. } = self.condense(k)?;
@@ -185,6 +191,7 @@ impl<'a> Classifier<'a> {
         Ok(None)
     }
 
+    #[inline]
     fn is_nonnegative_up_to(&mut self, last: usize) -> Result<bool> {
         if last == self.highest_order() {
             return is_totally_nonnegative(self.settings, &self.a);
@@ -202,6 +209,7 @@ impl<'a> Classifier<'a> {
     }
 
     /// The witnesses among the contiguous minors of order k.
+    #[inline]
     fn condense(&mut self, k: usize) -> Result<Witnesses> {
         while self.contiguous.order() < k {
             self.strict_so_far &= self.contiguous.witnesses().sign().is_strict();
@@ -216,6 +224,7 @@ impl<'a> Classifier<'a> {
     /// Its minors of one order then differ from those of a totally nonnegative matrix by one sign. And
     /// there, columns that depend on one another do so with all those between them, so that a minor
     /// vanishes only if a contiguous one does.
+    #[inline]
     fn is_regular(&mut self) -> Result<bool> {
         if let Some(known) = self.regular {
             return Ok(known);
@@ -230,6 +239,7 @@ impl<'a> Classifier<'a> {
     }
 
     /// Adds to the witnesses until they settle the order. If that is long work, shorter ways come first.
+    #[inline]
     fn go_through_all(&self, k: usize, mut witnesses: Witnesses) -> Result<Settled<Witnesses>> {
         let [n, m] = self.a.shape();
         let prospect = Enumeration::prospect(&self.a, k);
@@ -249,6 +259,7 @@ impl<'a> Classifier<'a> {
         }
     }
 
+    #[inline]
     fn try_at_random(&self, k: usize, witnesses: &mut Witnesses) -> Result<()> {
         let mut rng = fastrand::Rng::with_seed(self.settings.seed);
         for _ in 0..TRIES {
@@ -264,6 +275,7 @@ impl<'a> Classifier<'a> {
 
     /// With B[i, j] = det A[iᶜ, jᶜ], Jacobi's identity is det B[Iᶜ, Jᶜ] = det(A)^(n−k−1)·det A[I, J].
     /// `None` if A is singular, if B is too large, or if that order is not the lower one.
+    #[inline]
     fn by_complements(&self, k: usize) -> Result<Option<Settled<Witnesses>>> {
         let [n, m] = self.a.shape();
         if n != m || 2 * k <= n + 1 || k + 1 >= n {
@@ -295,6 +307,7 @@ impl<'a> Classifier<'a> {
     }
 }
 
+#[inline]
 fn eliminate(settings: &Settings, elimination: &mut Elimination, k: usize) -> Result<Witnesses> {
     while elimination.order() < k {
         elimination.advance(settings)?;

@@ -32,6 +32,7 @@ impl Contiguous {
     }
 
     /// Goes on to the next order, which must exist.
+    #[inline]
     pub(super) fn advance(&mut self, settings: &Settings) -> Result<()> {
         let m = &self.minors;
         let [nrows, ncols] = m.shape();

@@ -43,6 +43,7 @@ impl Bands {
     }
 
     /// Those of order k.
+    #[inline]
     pub fn signs(&self, k: usize) -> Result<Signs> {
         let n = self.0.len();
         check_order([n, n], k)?;
@@ -68,6 +69,7 @@ impl Bands {
 
     /// Those of every order. exp(t·A) is totally nonnegative if each order is k-positive, and totally
     /// positive if besides no entry next to the diagonal is zero.
+    #[inline]
     pub fn all_signs(&self) -> AllSigns {
         let orders: Vec<_> = (1..=self.0.len()).map(|k| self.signs(k)).collect();
         let totally_nonnegative = orders.iter().flatten().all(Signs::is_k_positive);

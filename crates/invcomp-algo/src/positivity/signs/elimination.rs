@@ -39,6 +39,7 @@ impl Elimination {
     }
 
     /// Goes on to the next order, which must exist.
+    #[inline]
     pub(super) fn advance(&mut self, settings: &Settings) -> Result<()> {
         let rest = &self.rest;
         let [nrows, ncols] = rest.shape();
@@ -60,6 +61,7 @@ impl Elimination {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn witnesses(&self) -> Witnesses {
         let [rows, cols] = [0, 1].map(|side| {
             let inside = &self.inside[side];

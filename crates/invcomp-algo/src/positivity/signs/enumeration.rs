@@ -33,6 +33,7 @@ impl Enumeration {
         Ok(Self { minors: prospect.prepare(settings, Question::Sign)?, transposed: n > m })
     }
 
+    #[inline]
     fn jobs(&self) -> impl ExactSizeIterator<Item = Range<usize>> {
         let width = self.minors.job_width();
         let len = self.minors.columns.len();
@@ -57,6 +58,7 @@ impl Enumeration {
     }
 
     /// Adds to the witnesses until they are of both signs, or all minors have been seen.
+    #[inline]
     pub(super) fn complete(&self, settings: &Settings, witnesses: &mut Witnesses) -> Result<()> {
         let search = |columns| {
             let mut found = Witnesses::default();
@@ -81,6 +83,7 @@ impl Enumeration {
 
     /// The compound of an A that is arranged in the caller's order, cut into at most `cells` stretches each way. Row r of R
     /// lies in stretch ⌊r·stretches/R⌋.
+    #[inline]
     pub(super) fn pattern(&self, settings: &Settings, cells: usize) -> Result<Matrix<SignSet>> {
         let lens = [self.minors.rows.len(), self.minors.columns.len()];
         let [height, width] = lens.map(|len| len.min(cells));

@@ -29,11 +29,13 @@ impl<'a> Rounding<'a> {
     }
 
     /// Whether it may have given this minor its sign.
+    #[inline]
     pub(super) fn may_have_decided(&self, Minor { rows, cols }: &Minor) -> bool {
         self.digits.is_some_and(|digits| is_fragile(&self.a.select(rows, cols), digits))
     }
 
     /// What these witnesses show, and which of them rounding may have made.
+    #[inline]
     pub(super) fn judge(&self, k: usize, witnesses: Witnesses) -> Signs {
         let minors = witnesses.each().map(|(_, minor)| minor);
         let fragile = minors.filter(|minor| self.may_have_decided(minor)).cloned().collect();
@@ -53,6 +55,7 @@ fn looks_rounded(x: &Rational, digits: usize) -> bool {
 }
 
 /// Relative changes of u in such entries move det B by up to u·Σ |B[i,j]·B⁻¹[j,i]| of itself.
+#[inline]
 fn is_fragile(block: &Matrix<Rational>, digits: usize) -> bool {
     let rounded = block.map(|x| looks_rounded(&x, digits));
     let floats = block.map(|x| x.to_f64());

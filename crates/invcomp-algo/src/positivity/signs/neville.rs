@@ -10,6 +10,7 @@ use invcomp_traits::Matrix;
 
 use crate::call::{Result, Settings};
 
+#[inline]
 pub(super) fn is_totally_nonnegative(settings: &Settings, a: &Matrix<IBig>) -> Result<bool> {
     // A column of the matrix in memory is a row to `echelon`.
     let Some(upper) = echelon(settings, a)? else { return Ok(false) };
@@ -17,6 +18,7 @@ pub(super) fn is_totally_nonnegative(settings: &Settings, a: &Matrix<IBig>) -> R
 }
 
 /// The columns of `a` in echelon form, without those that vanish. `None` if that shows a negative minor.
+#[inline]
 fn echelon(settings: &Settings, a: &Matrix<IBig>) -> Result<Option<Matrix<IBig>>> {
     let is_positive = |x: &IBig| *x > IBig::ZERO;
     let mut rows: Vec<Vec<IBig>> = (0..a.ncols()).map(|j| a.col(j).to_vec()).collect();
@@ -40,6 +42,7 @@ fn echelon(settings: &Settings, a: &Matrix<IBig>) -> Result<Option<Matrix<IBig>>
     Ok(Some(Matrix::from_fn(a.nrows(), done, |j, i| rows[i][j].clone())))
 }
 
+#[inline]
 fn without_common_factor(row: Vec<IBig>) -> Vec<IBig> {
     let nonzero = row.iter().filter(|x| !x.is_zero());
     let factor = nonzero.fold(IBig::ZERO, |factor, x| factor.gcd(x).into());

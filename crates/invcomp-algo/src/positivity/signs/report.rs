@@ -77,12 +77,14 @@ impl Witnesses {
         .get_or_insert_with(minor);
     }
 
+    #[inline]
     pub(super) fn extend(&mut self, more: Self) {
         for (sign, minor) in more.each() {
             self.note(sign, || minor.clone());
         }
     }
 
+    #[inline]
     pub(super) fn each(&self) -> impl Iterator<Item = (Ordering, &Minor)> {
         let all = [
             (Ordering::Greater, &self.positive),

@@ -17,12 +17,14 @@ const RIGHT: f64 = 1e-14;
 const MOST_WAYS: usize = 5000;
 
 /// One companion matrix for all the eigenvalues.
+#[inline]
 pub(super) fn whole(values: &[Complex64], is_discrete: bool) -> Option<Matrix<f64>> {
     let (form, fault) = block(values, is_discrete);
     (fault <= WRONG).then_some(form)
 }
 
 /// One for each real eigenvalue that could stand alone. The others are shared out among those.
+#[inline]
 pub(super) fn in_blocks(values: &[Complex64], is_discrete: bool) -> Option<Matrix<f64>> {
     let stands_alone = |z: &Complex64| z.im == 0.0 && (z.re >= 0.0 || !is_discrete);
     let (heads, others): (Vec<Complex64>, Vec<Complex64>) =
@@ -57,6 +59,7 @@ pub(super) fn in_blocks(values: &[Complex64], is_discrete: bool) -> Option<Matri
 
 /// A companion matrix, plus the mean eigenvalue times I if that is allowed and helps. With it comes the largest
 /// coefficient of the wrong sign, which has been dropped.
+#[inline]
 fn block(values: &[Complex64], is_discrete: bool) -> (Matrix<f64>, f64) {
     let size = values.len();
     let about = |centre: f64| {

@@ -20,6 +20,7 @@ pub(crate) struct Cyclic {
 
 impl Cyclic {
     /// For the longest period, if there is one. Eigenvalues that agree to the root of the noise count as equal.
+    #[inline]
     pub(crate) fn of(spectrum: &Spectrum, noise: f64) -> Option<Self> {
         let values = spectrum.values();
         let radius = values.iter().map(|z| z.norm()).fold(0.0, f64::max);
@@ -47,6 +48,7 @@ impl Cyclic {
 }
 
 /// The h-th power of each set of h values that are turns of one another, if all belong to such a set.
+#[inline]
 fn powers(mut values: Vec<Complex64>, period: usize, tolerance: f64) -> Option<Vec<Complex64>> {
     let mut powers = Vec::new();
     while let Some(z) = values.pop() {

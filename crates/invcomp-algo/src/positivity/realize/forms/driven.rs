@@ -18,6 +18,7 @@ fn input(system: &System) -> Vec<f64> {
 
 /// Parallel lags, from the Jordan form of real eigenvalues in decreasing order. They are put in increasing order, in which the
 /// minors of a Vandermonde matrix are positive, and each is turned so that its input and output are.
+#[inline]
 pub(super) fn modal(system: &System, Similar { n, p }: &Similar) -> Option<Similar> {
     let size = n.nrows();
     let g = dense::divide(&Matrix::column_major(input(system), 1, size).ok()?, &p.transpose())?
@@ -90,6 +91,7 @@ pub(super) fn cascade(
 
 /// Lanczos's tridiagonal form, with the input and the output on its first state, and a positive subdiagonal. `None` if it breaks
 /// down, as it does at once for c·b = 0.
+#[inline]
 pub(crate) fn lanczos(system: &System) -> Option<Similar> {
     let size = system.a.nrows();
     let dual = system.dual();

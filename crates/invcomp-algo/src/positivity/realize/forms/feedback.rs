@@ -29,6 +29,7 @@ const ON_THE_FLOOR: f64 = 1e-12;
 const SPREAD: f64 = 0.05;
 
 /// A loop with nearly these eigenvalues, and with no rate below any `least_rate`.
+#[inline]
 pub(super) fn fit(
     context: Context<'_, f64>,
     values: &[Complex64],
@@ -62,6 +63,7 @@ pub(super) fn fit(
 
 /// A τ > 0 for which p + s·τ has real roots, or nearly. It must not be negative at a maximum of p, nor positive
 /// at a minimum.
+#[inline]
 fn middle_of_window(context: Context<'_, f64>, roots: &[Complex64], s: f64) -> Result<Option<f64>> {
     let Some(turns) = eigenvalues(context.settings, &derivative_matrix(roots))? else {
         return Ok(None);
@@ -78,6 +80,7 @@ fn middle_of_window(context: Context<'_, f64>, roots: &[Complex64], s: f64) -> R
 }
 
 /// The roots of p + `constant`, roughly, by Aberth's iteration.
+#[inline]
 fn roots_with(roots: &[Complex64], constant: f64) -> Vec<Complex64> {
     const SWEEPS: usize = 30;
     let n = roots.len();
@@ -104,6 +107,7 @@ struct Fit {
 }
 
 impl Fit {
+    #[inline]
     fn new(roots: &[Complex64], s: f64, floor: Option<f64>) -> Self {
         let around = |equal: &[Complex64]| -> Vec<Complex64> {
             let radius = if equal.len() > 1 { SPREAD } else { 0.0 };
@@ -128,6 +132,7 @@ impl Fit {
     }
 
     /// The residuals as a column, with the real parts first, and their derivatives.
+    #[inline]
     fn evaluate(&self, x: &[f64]) -> [Matrix<f64>; 2] {
         let n = self.nodes.len();
         let rates: Vec<f64> =
@@ -156,6 +161,7 @@ impl Fit {
     }
 
     /// Levenberg–Marquardt. The derivatives are singular where rates are equal, so it works from their SVD.
+    #[inline]
     fn descend(&self, context: Context<'_, f64>, mut x: Vec<f64>) -> Result<Option<Vec<f64>>> {
         let [mut r, mut jacobian] = self.evaluate(&x);
         let mut history = Vec::new();

@@ -21,6 +21,7 @@ use super::spectrum::Spectrum;
 use crate::call::Result;
 
 /// Offers the forms of order k for each reading of B's eigenvalues.
+#[inline]
 pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) -> Result<()> {
     let context = problem.context;
     let is_discrete = !context.settings.continuous;
@@ -68,6 +69,7 @@ pub(super) fn offer(problem: &mut Problem<'_>, readings: &[Spectrum], k: usize) 
 }
 
 /// Offers a form that was made elsewhere.
+#[inline]
 pub(super) fn offer_one(
     problem: &mut Problem<'_>,
     spectrum: &Spectrum,
@@ -84,12 +86,14 @@ struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
+    #[inline]
     fn jordan(&self, problem: &Problem<'_>, of: &Matrix<f64>) -> Result<Option<Jordan>> {
         // Each further vector of a chain is less accurate than the one before.
         let negligible = problem.balanced.noise().powf(0.75) * of.norm();
         Jordan::of(problem.context.settings, of, self.spectrum, negligible)
     }
 
+    #[inline]
     fn of_b(&mut self, problem: &Problem<'_>) -> Result<Option<&Jordan>> {
         if self.of_b.is_none() {
             self.of_b = Some(self.jordan(problem, &problem.b)?);

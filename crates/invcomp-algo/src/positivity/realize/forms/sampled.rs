@@ -10,6 +10,7 @@ use crate::dense;
 /// Terms of the series beyond the n that it takes to reach every entry.
 const TERMS: usize = 20;
 
+#[inline]
 pub(super) fn form(
     context: Context<'_, f64>,
     values: &[Complex64],
@@ -24,6 +25,7 @@ pub(super) fn form(
 
 /// By Taylor's series, after a shift that leaves no negative rate. Unlike Padé's approximation, that keeps the
 /// digits of tiny entries, on which the signs of the minors depend.
+#[inline]
 fn exponential(g: &Matrix<f64>) -> Matrix<f64> {
     let n = g.nrows();
     let least = (0..n).map(|i| g[(i, i)]).fold(f64::INFINITY, f64::min);

@@ -37,6 +37,7 @@ struct Determinants {
 }
 
 impl Determinants {
+    #[inline]
     fn new(system: &System, shift: f64, [input, output]: [usize; 2], k: usize) -> Self {
         let (columns, of_columns) = krylov(&system.a, system.b.col(input), k);
         let (rows, of_rows) = krylov(&system.a.transpose(), system.c.transpose().col(output), k);
@@ -47,6 +48,7 @@ impl Determinants {
     }
 
     /// Each as its sign and log₂ of its size. Then a step is taken.
+    #[inline]
     fn next(&mut self) -> Vec<(f64, f64)> {
         let product = &self.rows * &self.columns;
         let of_order = |order: usize| {
@@ -65,6 +67,7 @@ impl Determinants {
 }
 
 /// A proof in words, if one is found. The system is that of `balanced`.
+#[inline]
 pub(crate) fn proof(
     settings: &Settings,
     balanced: &Balanced,
@@ -115,6 +118,7 @@ fn shift(a: &Matrix<f64>) -> f64 {
 }
 
 /// The determinant of this order at the time t, as an integer and the power of two that multiplies it.
+#[inline]
 fn exactly(
     settings: &Settings,
     system: &System,
@@ -148,6 +152,7 @@ fn exactly(
     Ok((determinant(settings, Whole(vec![hankel]))?.remove(0), bits))
 }
 
+#[inline]
 fn in_words(
     balanced: &Balanced,
     system: &System,

@@ -16,6 +16,7 @@ const DEGREE: usize = 24;
 const ROUNDING: f64 = 1e-6;
 
 /// For n > 2·[`DEGREE`]. All that it sums are products round cycles, so the units of the states do not matter.
+#[inline]
 pub(super) fn may_be_real(settings: &Settings, a: &Matrix<f64>) -> Result<bool> {
     let n = a.nrows();
     let e = a.view().max_size().exponent().unwrap_or(0);

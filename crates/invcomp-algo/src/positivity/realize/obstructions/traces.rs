@@ -66,6 +66,7 @@ impl Traces {
     }
 
     /// Computes t₁ to t_p.
+    #[inline]
     fn extend(&mut self, settings: &Settings, p: usize) -> Result<()> {
         for j in self.power_sums.len()..=p * self.k {
             settings.checkpoint()?;
@@ -90,6 +91,7 @@ impl Traces {
     }
 
     /// It is negative if the inequality fails. It is in the units of A, and so a fraction.
+    #[inline]
     fn slack(
         &mut self,
         settings: &Settings,
@@ -140,6 +142,7 @@ impl Traces {
 }
 
 /// A proof in words, if one is found. The copies are those of `a`, and A is 2^`exponent` times a matrix similar to it.
+#[inline]
 pub(super) fn proof(
     settings: &Settings,
     a: &Matrix<f64>,

@@ -27,6 +27,7 @@ struct Disc {
 /// The eigenvalue that lies furthest out of bounds, and the largest that may be real.
 type Fault = (Complex64, Option<f64>);
 
+#[inline]
 fn fault(discs: &[Disc], bounds_the_size: bool) -> Option<Fault> {
     let real = discs.iter().filter(|disc| disc.centre.im.abs() <= disc.radius);
     let Some(rho) = real.map(|disc| disc.centre.re + disc.radius).reduce(f64::max) else {
@@ -85,6 +86,7 @@ fn explain((z, rho): Fault, unit: f64, len: usize, of: &str) -> String {
 const RULE: &str = "has a real eigenvalue ρ with none to its right, and none within the angle π/size of the vertical \
                     through ρ (Perron and Frobenius; Dmitriev and Dynkin)";
 
+#[inline]
 pub(super) fn of_metzler(evidence: &Evidence<'_>) -> Result<Option<String>> {
     let (dual, of) = match evidence.is_negated {
         true => (
@@ -100,6 +102,7 @@ pub(super) fn of_metzler(evidence: &Evidence<'_>) -> Result<Option<String>> {
     }))
 }
 
+#[inline]
 pub(super) fn of_tridiagonal(evidence: &Evidence<'_>) -> Result<Option<String>> {
     let off_the_axis = |discs: &[Disc]| {
         discs.iter().find(|disc| disc.centre.im > disc.radius).map(|disc| disc.centre)
@@ -116,6 +119,7 @@ pub(super) fn of_tridiagonal(evidence: &Evidence<'_>) -> Result<Option<String>> 
 }
 
 /// The eigenvalues of C_k(A) are the products of k of A's.
+#[inline]
 pub(super) fn of_compound(evidence: &Evidence<'_>) -> Result<Option<String>> {
     let k = evidence.k;
     let Some(len) = binomial(evidence.b.nrows(), k).filter(|&len| len <= MOST) else {

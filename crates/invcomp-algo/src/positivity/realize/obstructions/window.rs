@@ -30,6 +30,7 @@ const DIRECTIONS: u8 = 8;
 /// A point, and its bound on τ once that is weakened by the margin.
 type Bound = (Complex64, f64);
 
+#[inline]
 pub(super) fn proof(evidence: &Evidence<'_>) -> Result<Option<String>> {
     let &Evidence { settings, ref spectra, .. } = evidence;
     let is_even = evidence.k.is_multiple_of(2);
@@ -80,6 +81,7 @@ pub(super) fn proof(evidence: &Evidence<'_>) -> Result<Option<String>> {
 }
 
 /// The least bound on τ from above, and the largest from below.
+#[inline]
 fn best_bounds(evidence: &Evidence<'_>, s: f64) -> Result<[Option<Bound>; 2]> {
     let &Evidence { settings, ref spectra, .. } = evidence;
     let (centre, radius) = disc(&spectra[0]);

@@ -14,6 +14,7 @@ pub(super) struct Border {
 }
 
 impl Border {
+    #[inline]
     pub(super) fn of(system: &System, k: usize, noise: f64) -> Self {
         let [(inputs, of_inputs), (outputs, of_outputs)] =
             [system, &system.dual()].map(|System { a, b, .. }| {
@@ -34,6 +35,7 @@ impl Border {
     }
 
     /// [N, P⁻¹·K; O·P, 0], with P and an identity as its coordinates.
+    #[inline]
     pub(super) fn around(&self, Similar { n, p }: &Similar) -> Option<Similar> {
         let size = n.nrows();
         let inputs = dense::divide(&self.columns[0].transpose(), &p.transpose())?;

@@ -51,6 +51,7 @@ pub(super) struct Linear {
 }
 
 impl Part {
+    #[inline]
     fn new(order: usize, lines: [Range<usize>; 2]) -> Result<Self> {
         let faces = |lines: &Range<usize>| -> Result<Vec<(usize, usize)>> {
             let lower = &IndexSets::new(lines.len(), order - 1)?;
@@ -99,6 +100,7 @@ impl Part {
 
 impl<'a> Minors<'a> {
     /// For n states, and a border with so many columns for each input and rows for each output.
+    #[inline]
     pub(super) fn new(
         settings: &'a Settings,
         n: usize,
@@ -138,6 +140,7 @@ impl<'a> Minors<'a> {
     }
 
     /// `None` if they are out of range.
+    #[inline]
     pub(super) fn of(&self, goal: &Goal, n: &Matrix<f64>) -> Result<Option<Values>> {
         let mut all = Vec::new();
         for (at, part) in self.parts.iter().enumerate() {
@@ -200,6 +203,7 @@ impl<'a> Minors<'a> {
         are_met
     }
 
+    #[inline]
     pub(super) fn linearise(
         &self,
         goal: &Goal,

@@ -48,6 +48,7 @@ const TO_BETTER: f64 = 0.2;
 const CHOICE: usize = 3;
 
 /// Offers the problem what it finds for each goal in turn, and returns the number of starts.
+#[inline]
 pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
     let context = problem.context;
     let Some(goal) = goals.first() else { return Ok(0) };
@@ -113,6 +114,7 @@ pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
     Ok(start)
 }
 
+#[inline]
 pub(super) fn in_words(starts: usize) -> String {
     format!("no simple form fits, and the search failed from {starts} starts")
 }
@@ -140,6 +142,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// The parts of M, unless one is out of range.
+    #[inline]
     fn compound(&mut self, goal: &Goal, point: &Similar) -> Result<Option<Values>> {
         self.work += 10.0 * (self.minors.count() + point.n.nrows().pow(3)) as f64 + 1e4;
         self.minors.of(goal, &point.n)
@@ -147,6 +150,7 @@ impl Search<'_> {
 
     /// The bordered start. Flipping all the states or reversing them changes only the signs in the border, and no
     /// descent could do either, so the best of the four is taken.
+    #[inline]
     fn best_way_round(
         &mut self,
         goal: &Goal,
@@ -173,6 +177,7 @@ impl Search<'_> {
     }
 
     /// Descends from one start until all entries have their sign, or nearly.
+    #[inline]
     fn descend(
         &mut self,
         goal: &Goal,
@@ -193,6 +198,7 @@ impl Search<'_> {
     }
 
     /// Moves the point towards entries above the margin. Returns ‖r‖², or 0 once all are positive.
+    #[inline]
     fn push(&mut self, goal: &Goal, point: &mut Similar, margin: f64) -> Result<f64> {
         let Some(mut m) = self.compound(goal, point)? else { return Ok(f64::INFINITY) };
         let mut linear = self.minors.linearise(goal, &point.n, &m, margin)?;
@@ -227,6 +233,7 @@ impl Search<'_> {
     }
 
     /// (JᵀJ + damping·I)⁻¹·Jᵀr, by conjugate gradients.
+    #[inline]
     fn solve(&mut self, linear: &Linear, n: &Matrix<f64>, damping: f64) -> Result<Matrix<f64>> {
         let transposed = &n.transpose();
         let dot = |x: &Matrix<f64>, y: &Matrix<f64>| dot(x.as_slice(), y.as_slice());
