@@ -3,7 +3,7 @@
 
 use invcomp_traits::{Matrix, Scalar};
 
-/// The most rows and columns. A power of two.
+/// The most rows and columns.
 const SIDE: usize = 4;
 
 /// Convergence is quadratic, and takes about five sweeps.
@@ -40,23 +40,28 @@ pub(crate) fn singular_values<T: Scalar, D: Scalar>(a: &Matrix<T>) -> Option<Vec
 }
 
 fn inner<D: Scalar>(x: [D; SIDE], y: [D; SIDE]) -> D {
-    (0..SIDE).map(|i| x[i].conjugated() * y[i]).sum()
+    let term = |i: usize| x[i].conjugated() * y[i];
+    (term(0) + term(2)) + (term(1) + term(3))
 }
 
-/// Two columns after the least rotation that makes them orthogonal. `None` if they are so but for rounding.
+/// Two columns after the least rotation that makes them orthogonal. `None` if it would not change their lengths.
 #[inline(always)]
 fn orthogonalised<D: Scalar>(x: [D; SIDE], y: [D; SIDE]) -> Option<[[D; SIDE]; 2]> {
     let [xx, yy] = [x, y].map(|column| inner(column, column).widen().re);
     let xy = inner(x, y);
     let overlap = xy.widen().norm_sqr();
-    let rounding = (SIDE as f64 * D::EPSILON).powi(2);
+    let gap = (yy - xx) / 2.0;
+    // A rotation moves each squared length by no more than overlap/|2·gap|, nor than √overlap.
+    let rounding = (SIDE as f64 * D::EPSILON).powi(2) * xx * yy;
+    let idle = rounding.max(D::EPSILON / 4.0 * gap.abs() * xx.min(yy));
     // A column that should vanish shrinks for ever, so it is left once it is far below the others' errors.
-    if overlap <= rounding * xx * yy || xx.min(yy) < D::EPSILON.powi(4) {
+    if overlap <= idle || xx.min(yy) < D::EPSILON.powi(4) {
         return None;
     }
-    let gap = (yy - xx) / 2.0;
     let adjacent = gap + (gap * gap + overlap).sqrt().copysign(gap);
-    let scale = 1.0 / (adjacent * adjacent + overlap).sqrt().copysign(gap);
+    // The root and the division do not wait for each other.
+    let square = adjacent * adjacent + overlap;
+    let scale = square.sqrt().copysign(gap) * square.recip();
     let (cosine, sine) = (D::of(adjacent * scale), xy * D::of(scale));
     Some([
         std::array::from_fn(|i| cosine * x[i] - sine.conjugated() * y[i]),

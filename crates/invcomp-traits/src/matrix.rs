@@ -156,7 +156,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// Whether no entry is NaN or infinite.
     pub fn is_finite(&self) -> bool {
-        self.view().max_size().is_finite()
+        self.data.iter().all(|x| x.size().is_finite())
     }
 
     /// The Frobenius norm, free of overflow and underflow in between.

@@ -26,8 +26,10 @@ impl IndexSets {
         let width = if k <= n && k > 0 { n - k + 1 } else { 0 };
         let mut later = try_filled(k.saturating_mul(width), 0)?;
         // Pascal's rule, from the last position and the largest element down.
-        for at in (0..later.len()).rev().filter(|at| at % width + 1 < width) {
-            later[at] = later[at + 1] + later.get(at + width).unwrap_or(&1);
+        for p in (0..k.min(later.len())).rev() {
+            for at in (p * width..(p + 1) * width - 1).rev() {
+                later[at] = later[at + 1] + later.get(at + width).unwrap_or(&1);
+            }
         }
         Ok(Self { n, k, len, later })
     }
@@ -130,6 +132,7 @@ pub(crate) struct Neighbours<'a> {
 }
 
 impl<'a> Neighbours<'a> {
+    #[inline]
     pub(crate) fn new(sets: &'a IndexSets, set: &[usize]) -> Self {
         let mut neighbours =
             Self { sets, set: Indices::from_slice(set), sums: SmallVec::with_capacity(sets.k + 1) };
@@ -155,6 +158,12 @@ impl<'a> Neighbours<'a> {
             let terms = [at(t), at(t.wrapping_sub(1)), at(t + 1)];
             self.sums.push(std::array::from_fn(|way| self.sums[t][way].wrapping_add(terms[way])));
         }
+    }
+
+    /// The number of the set itself.
+    #[inline]
+    pub(crate) fn rank(&self) -> usize {
+        self.sets.len - 1 - self.sums[self.sets.k][0]
     }
 
     /// The number of the set with its index at position p replaced by i, which it does not hold, and

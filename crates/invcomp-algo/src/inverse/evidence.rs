@@ -79,7 +79,8 @@ impl<T: Scalar> Inquiry<'_, T> {
             decisive: proposal.decisive,
             sampled: matches!(self.check, Check::Sampled),
         };
-        let mut evidence = Evidence { standard, trials: Vec::new(), fits: SmallVec::new() };
+        let trials = Vec::with_capacity(2);
+        let mut evidence = Evidence { standard, trials, fits: SmallVec::new() };
         let unique = match &proposal.unique {
             Some(multiple) => Candidate::unique(self.context, multiple, &self.anchor)?,
             None => None,

@@ -16,8 +16,9 @@
 //! T has rank one, so a row and a column of it give B and S up to a common factor.
 
 use invcomp_traits::{Matrix, Scalar};
+use smallvec::SmallVec;
 
-use super::problem::{Anchor, Around, Entries, Proposal, Swap};
+use super::problem::{Anchor, Around, Entries, Place, Proposal, Swap};
 use crate::call::Result;
 use crate::dense;
 use crate::index::{Indices, Shape, complement};
@@ -120,6 +121,8 @@ struct Frame<'a, T> {
     anchor: &'a Anchor<T>,
     /// Iᶜ and Jᶜ.
     outside: [Indices; 2],
+    /// Where each swap leads: for each position in I, to all of Iᶜ, and the same for J.
+    places: [SmallVec<[Place; 4]>; 2],
     /// [I; X] and [I; Yᵀ], with their rows in A's order.
     bases: [Matrix<T>; 2],
     /// The way to the largest entry of M that has been read for T, and its size.
@@ -133,26 +136,32 @@ impl<'a, T: Scalar> Frame<'a, T> {
         anchor: &'a Anchor<T>,
     ) -> Result<Self> {
         let outside = [complement(&anchor.rows, n), complement(&anchor.cols, m)];
-        let mut bases = [Matrix::zeros(n, k), Matrix::zeros(m, k)];
+        let mut bases = [Matrix::try_zeros(n, k)?, Matrix::try_zeros(m, k)?];
+        let mut places = [SmallVec::new(), SmallVec::new()];
         let mut around = Around::new(entries, anchor);
+        let own = [around.place(0, None), around.place(1, None)];
         for p in 0..k {
-            bases[0][(anchor.rows[p], p)] = T::one();
-            bases[1][(anchor.cols[p], p)] = T::one();
-            for &i in &outside[0] {
-                bases[0][(i, p)] = around.get([Some((p, i)), None])?.over(anchor.value);
-            }
-            for &j in &outside[1] {
-                bases[1][(j, p)] = around.get([None, Some((p, j))])?.over(anchor.value);
+            for (side, set) in [&anchor.rows, &anchor.cols].into_iter().enumerate() {
+                bases[side][(set[p], p)] = T::one();
+                let (mut swaps, mut at) = ([None; 2], own);
+                for &i in &outside[side] {
+                    swaps[side] = Some((p, i));
+                    at[side] = around.place(side, swaps[side]);
+                    places[side].push(at[side]);
+                    bases[side][(i, p)] = around.at(swaps, at)?.over(anchor.value);
+                }
             }
         }
-        Ok(Self { around, anchor, outside, bases, largest: ([None; 2], 0.0) })
+        Ok(Self { around, anchor, outside, places, bases, largest: ([None; 2], 0.0) })
     }
 
     /// An entry of T, with i and j counted within Iᶜ and Jᶜ.
     fn t(&mut self, [i, j, q, p]: [usize; 4]) -> Result<T> {
-        let (i, j) = (self.outside[0][i], self.outside[1][j]);
+        let [rows, cols] = [&self.outside[0][..], &self.outside[1][..]];
+        let places = [self.places[0][p * rows.len() + i], self.places[1][q * cols.len() + j]];
+        let (i, j) = (rows[i], cols[j]);
         let swaps = [Some((p, i)), Some((q, j))];
-        let entry = self.around.get(swaps)?;
+        let entry = self.around.at(swaps, places)?;
         if entry.size() > self.largest.1 {
             self.largest = (swaps, entry.size());
         }
@@ -166,7 +175,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
         ncols: usize,
         index: impl Fn(usize, usize) -> [usize; 4],
     ) -> Result<Matrix<T>> {
-        let mut slice = Matrix::zeros(nrows, ncols);
+        let mut slice = Matrix::try_zeros(nrows, ncols)?;
         for c in 0..ncols {
             for r in 0..nrows {
                 slice[(r, c)] = self.t(index(r, c))?;
@@ -232,7 +241,13 @@ impl<'a, T: Scalar> Frame<'a, T> {
             && (left.view().max_size() * T::EPSILON < NEARLY_SINGULAR
                 || self.has_rank_one(&s, &g)?)
         {
-            let mut a = &left * &self.bases[1].transpose();
+            let right = &self.bases[1];
+            let mut a = Matrix::try_zeros(left.nrows(), right.nrows())?;
+            for (q, &j) in self.anchor.cols.iter().enumerate() {
+                for &j in self.outside[1].iter().chain([&j]) {
+                    dense::subtract(a.col_mut(j), -right[(j, q)], left.col(q));
+                }
+            }
             for (c, &j) in self.outside[1].iter().enumerate() {
                 self.outside[0].iter().zip(s.col(c)).for_each(|(&i, &s)| a[(i, j)] += s);
             }

@@ -37,6 +37,9 @@ pub(crate) struct Anchor<T> {
 /// Position p of an index set, and the index that takes its place.
 pub(super) type Swap = Option<(usize, usize)>;
 
+/// The number of a set in a stored M, and whether sorting it takes an odd permutation.
+pub(super) type Place = (usize, bool);
+
 impl<T: Scalar> Anchor<T> {
     /// The entry at I(p→i) and J(q→j).
     pub(super) fn moved(&self, entries: Entries<'_, T>, swaps: [Swap; 2]) -> Result<Self> {
@@ -56,8 +59,8 @@ impl<T: Scalar> Anchor<T> {
 /// Reads the entries that are at most one swap from an anchor in each index set.
 #[allow(clippy::large_enum_variant, reason = "it stays on the stack")]
 pub(super) enum Around<'a, T> {
-    /// With the neighbours of I and of J, and the places of those two themselves.
-    Stored(&'a Stored<'a, T>, [Neighbours<'a>; 2], [usize; 2]),
+    /// With the neighbours of I and of J.
+    Stored(&'a Stored<'a, T>, [Neighbours<'a>; 2]),
     /// With the anchor, and a copy of it to work in.
     Function(&'a Function<'a, T>, Anchor<T>, Anchor<T>),
 }
@@ -67,26 +70,32 @@ impl<'a, T: Scalar> Around<'a, T> {
         match entries {
             Entries::Function(entry) => Self::Function(entry, anchor.clone(), anchor.clone()),
             Entries::Stored(m) => {
-                let sides = [(&m.rows, &anchor.rows), (&m.cols, &anchor.cols)];
-                let places = sides.map(|(sets, set)| sets.rank_of(set.iter().copied()));
-                Self::Stored(m, sides.map(|(sets, set)| Neighbours::new(sets, set)), places)
+                let Anchor { rows, cols, .. } = anchor;
+                Self::Stored(m, [Neighbours::new(&m.rows, rows), Neighbours::new(&m.cols, cols)])
             }
         }
     }
 
+    /// Where a swap in I, or for `side` 1 in J, leads. It can serve for many entries.
+    pub(super) fn place(&self, side: usize, swap: Swap) -> Place {
+        match (self, swap) {
+            (Self::Stored(_, neighbours), Some((p, i))) => neighbours[side].replaced(p, i),
+            (Self::Stored(_, neighbours), None) => (neighbours[side].rank(), false),
+            (Self::Function(..), _) => (0, false),
+        }
+    }
+
     /// The entry at I(p→i) and J(q→j), times the signs of the sorting permutations.
-    #[inline]
     pub(super) fn get(&mut self, swaps: [Swap; 2]) -> Result<T> {
+        self.at(swaps, [self.place(0, swaps[0]), self.place(1, swaps[1])])
+    }
+
+    /// The same, given the places of the swaps.
+    #[inline]
+    pub(super) fn at(&mut self, swaps: [Swap; 2], places: [Place; 2]) -> Result<T> {
+        let [(row, odd_row), (col, odd_col)] = places;
         match self {
-            Self::Stored(m, neighbours, places) => {
-                let place = |side: usize| {
-                    swaps[side]
-                        .map_or((places[side], false), |(p, i)| neighbours[side].replaced(p, i))
-                };
-                let (row, odd_row) = place(0);
-                let (col, odd_col) = place(1);
-                Ok(signed(m.at(row, col)?, odd_row != odd_col))
-            }
+            Self::Stored(m, _) => Ok(signed(m.at(row, col)?, odd_row != odd_col)),
             Self::Function(entry, anchor, probe) => {
                 probe.rows.copy_from_slice(&anchor.rows);
                 probe.cols.copy_from_slice(&anchor.cols);

@@ -124,8 +124,16 @@ impl Standard {
     /// Whether a candidate is unique by more than rounding. Its residual plays no part.
     pub(super) fn is_credible(self, fit: &Fit) -> bool {
         let gap = fit.spread / fit.condition;
-        let has_gap = gap > 0.0 && (!self.blind || gap > self.epsilon.powf(BLIND_GAP));
-        !fit.family && has_gap && fit.condition * self.epsilon < CREDIBLE
+        !fit.family && gap > self.least_gap() && fit.condition * self.epsilon < CREDIBLE
+    }
+
+    /// Inlined, the power would be taken whether or not it is needed.
+    fn least_gap(self) -> f64 {
+        #[inline(never)]
+        fn when_blind(epsilon: f64) -> f64 {
+            epsilon.powf(BLIND_GAP)
+        }
+        if self.blind { when_blind(self.epsilon) } else { 0.0 }
     }
 
     /// Whether a candidate that fits −M rules out a real one for M.

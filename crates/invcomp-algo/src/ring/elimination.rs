@@ -26,7 +26,7 @@ pub(crate) fn gauss_jordan<F: Field, Stop>(
 ) -> Result<Vec<Pivot<F::Element>>, Stop> {
     let mut rows: Indices = (0..searched).collect();
     let mut cols: Indices = (0..w.ncols()).collect();
-    let mut unit = Vec::with_capacity(w.nrows());
+    let nrows = w.nrows();
     let mut pivots = Vec::with_capacity(steps);
     for _ in 0..steps {
         let (p, q) = best_pivot(field, w, &rows, &cols);
@@ -34,17 +34,17 @@ pub(crate) fn gauss_jordan<F: Field, Stop>(
         let value = w[(row, col)].clone();
         let divide =
             field.divider(if field.size(&value) == 0.0 { field.one() } else { value.clone() });
-        unit.clear();
-        unit.extend(w.col(col).iter().map(divide));
+        let (before, rest) = w.as_mut_slice().split_at_mut(col * nrows);
+        let (unit, after) = rest.split_at_mut(nrows);
+        unit.iter_mut().for_each(|x| *x = divide(x));
         unit[row] = field.one();
-        for other in (0..w.ncols()).filter(|&other| other != col) {
-            let factor = w[(row, other)].clone();
+        for other in before.chunks_exact_mut(nrows).chain(after.chunks_exact_mut(nrows)) {
+            let factor = other[row].clone();
             if field.size(&factor) != 0.0 {
                 checkpoint()?;
-                subtract_in(field, w.col_mut(other), &factor, &unit);
+                subtract_in(field, other, &factor, unit);
             }
         }
-        w.col_mut(col).clone_from_slice(&unit);
         pivots.push(Pivot { row, col, value });
     }
     Ok(pivots)
