@@ -15,7 +15,7 @@ use invcomp_traits::{
 };
 
 /// The backend that calls faer: pure Rust, and on the calling thread whatever faer's global
-/// parallelism is. Singular values up to 4×4 it finds itself, which is quicker than calling.
+/// parallelism is. Singular values up to 4×4, and a 2×2 determinant, it finds itself, which is quicker than calling.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Faer;
 
@@ -43,7 +43,7 @@ macro_rules! backend {
             }
 
             fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
-                Ok(determinant(a.into_matrix()))
+                Ok(tiny::determinant(&a).unwrap_or_else(|| determinant(a.into_matrix())))
             }
         }
     )*};

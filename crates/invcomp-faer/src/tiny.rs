@@ -1,13 +1,27 @@
-//! The singular values of a tiny matrix, by one-sided Jacobi rotations. At such sizes, setting up faer's
-//! blocked factorisations takes longer than all of this.
+//! The singular values of a tiny matrix, by one-sided Jacobi rotations, and its determinant. At such sizes, setting
+//! up faer's blocked factorisations takes longer than all of this.
 
-use invcomp_traits::{Matrix, Scalar};
+use std::array::from_fn;
+
+use invcomp_traits::sort::sort_descending;
+use invcomp_traits::{Determinant, Matrix, Scalar};
 
 /// The most rows and columns.
 const SIDE: usize = 4;
 
-/// Convergence is quadratic, and takes about five sweeps.
-const MAX_SWEEPS: usize = 20;
+/// A sweep is three rounds. Convergence is quadratic, and takes about four sweeps.
+const MAX_ROUNDS: usize = 60;
+
+/// Two columns side by side. The two rotations of a round then share their instructions.
+type Columns<D> = [[D; 2]; SIDE];
+
+/// By one step of elimination. `None` unless A is 2×2.
+pub(crate) fn determinant<T: Scalar>(a: &Matrix<T>) -> Option<Determinant> {
+    let &[a, c, b, d] = a.as_slice() else { return None };
+    let swaps = usize::from(c.size() > a.size());
+    let [a, b, c, d] = if swaps == 1 { [c, d, a, b] } else { [a, b, c, d] };
+    Some(Determinant::from_lu([a, d - c.over(a) * b], swaps))
+}
 
 /// In the double precision `D`, for a tall matrix with entries near 1. `None` if it is not tiny, or the
 /// rotations do not settle.
@@ -15,56 +29,67 @@ pub(crate) fn singular_values<T: Scalar, D: Scalar>(a: &Matrix<T>) -> Option<Vec
     if a.nrows() > SIDE {
         return None;
     }
-    let mut columns = [[D::zero(); SIDE]; SIDE];
-    for (to, from) in columns.iter_mut().zip(a.as_slice().chunks(a.nrows())) {
-        to.iter_mut().zip(from).for_each(|(to, from)| *to = D::narrow(from.widen()));
-    }
-    for _ in 0..MAX_SWEEPS {
-        let mut rotated = false;
-        // In this order neighbouring rotations share no column, and the processor overlaps them.
-        for flip in 1..SIDE {
-            for p in (0..SIDE).filter(|&p| p < p ^ flip) {
-                if let Some(pair) = orthogonalised(columns[p], columns[p ^ flip]) {
-                    [columns[p], columns[p ^ flip]] = pair;
-                    rotated = true;
-                }
-            }
+    let entry = |i, j| match i < a.nrows() && j < a.ncols() {
+        true => D::narrow(a[(i, j)].widen()),
+        false => D::zero(),
+    };
+    let mut x: Columns<D> = from_fn(|i| [entry(i, 0), entry(i, 1)]);
+    let mut y: Columns<D> = from_fn(|i| [entry(i, 2), entry(i, 3)]);
+    let mut idle = 0;
+    for _ in 0..MAX_ROUNDS {
+        idle = if orthogonalise(&mut x, &mut y) { 0 } else { idle + 1 };
+        if idle == SIDE - 1 {
+            let [[p, q], [r, s]] = [inner(&x, &x), inner(&y, &y)];
+            let mut values = Vec::from([p, q, r, s].map(|square| square.widen().re.sqrt()));
+            // The columns that were added are zero still.
+            sort_descending(&mut values);
+            values.truncate(a.ncols());
+            return Some(values);
         }
-        if !rotated {
-            return Some(
-                columns[..a.ncols()].iter().map(|&x| inner(x, x).widen().re.sqrt()).collect(),
-            );
+        // One column stays, and the others go round.
+        for (x, y) in x.iter_mut().zip(&mut y) {
+            (*x, *y) = ([x[0], y[0]], [y[1], x[1]]);
         }
     }
     None
 }
 
-fn inner<D: Scalar>(x: [D; SIDE], y: [D; SIDE]) -> D {
-    let term = |i: usize| x[i].conjugated() * y[i];
-    (term(0) + term(2)) + (term(1) + term(3))
+#[inline(always)]
+fn inner<D: Scalar>(x: &Columns<D>, y: &Columns<D>) -> [D; 2] {
+    let term = |i: usize, p: usize| x[i][p].conjugated() * y[i][p];
+    from_fn(|p| (term(0, p) + term(2, p)) + (term(1, p) + term(3, p)))
 }
 
-/// Two columns after the least rotation that makes them orthogonal. `None` if it would not change their lengths.
+/// Gives each pair of columns the least rotation that makes them orthogonal. False if that would change no length.
 #[inline(always)]
-fn orthogonalised<D: Scalar>(x: [D; SIDE], y: [D; SIDE]) -> Option<[[D; SIDE]; 2]> {
-    let [xx, yy] = [x, y].map(|column| inner(column, column).widen().re);
-    let xy = inner(x, y);
-    let overlap = xy.widen().norm_sqr();
-    let gap = (yy - xx) / 2.0;
-    // A rotation moves each squared length by no more than overlap/|2·gap|, nor than √overlap.
-    let rounding = (SIDE as f64 * D::EPSILON).powi(2) * xx * yy;
-    let idle = rounding.max(D::EPSILON / 4.0 * gap.abs() * xx.min(yy));
-    // A column that should vanish shrinks for ever, so it is left once it is far below the others' errors.
-    if overlap <= idle || xx.min(yy) < D::EPSILON.powi(4) {
-        return None;
+fn orthogonalise<D: Scalar>(x: &mut Columns<D>, y: &mut Columns<D>) -> bool {
+    let [xx, yy, xy] = [inner(x, x), inner(y, y), inner(x, y)];
+    let [xx, yy]: [[f64; 2]; 2] = [from_fn(|p| xx[p].widen().re), from_fn(|p| yy[p].widen().re)];
+    let overlap: [f64; 2] = from_fn(|p| (xy[p].conjugated() * xy[p]).widen().re);
+    let gap: [f64; 2] = from_fn(|p| (yy[p] - xx[p]) / 2.0);
+    let matters: [bool; 2] = from_fn(|p| {
+        let shorter = if xx[p] < yy[p] { xx[p] } else { yy[p] };
+        // A rotation moves each squared length by no more than √overlap, nor than overlap/|2·gap|. And a column that
+        // should vanish shrinks for ever, so it is left once it is far below the others' errors.
+        (overlap[p] > (SIDE as f64 * D::EPSILON).powi(2) * xx[p] * yy[p])
+            & (overlap[p] > D::EPSILON / 4.0 * gap[p].abs() * shorter)
+            & (shorter >= D::EPSILON.powi(4))
+    });
+    if matters == [false; 2] {
+        return false;
     }
-    let adjacent = gap + (gap * gap + overlap).sqrt().copysign(gap);
+    let adjacent: [f64; 2] = from_fn(|p| gap[p].abs() + (gap[p] * gap[p] + overlap[p]).sqrt());
+    let square: [f64; 2] = from_fn(|p| adjacent[p] * adjacent[p] + overlap[p]);
     // The root and the division do not wait for each other.
-    let square = adjacent * adjacent + overlap;
-    let scale = square.sqrt().copysign(gap) * square.recip();
-    let (cosine, sine) = (D::of(adjacent * scale), xy * D::of(scale));
-    Some([
-        std::array::from_fn(|i| cosine * x[i] - sine.conjugated() * y[i]),
-        std::array::from_fn(|i| sine * x[i] + cosine * y[i]),
-    ])
+    let scale: [f64; 2] = from_fn(|p| square[p].sqrt() * square[p].recip());
+    let cosine: [D; 2] = from_fn(|p| D::of(if matters[p] { adjacent[p] * scale[p] } else { 1.0 }));
+    let sine: [D; 2] =
+        from_fn(|p| xy[p] * D::of(if matters[p] { scale[p].copysign(gap[p]) } else { 0.0 }));
+    for (x, y) in x.iter_mut().zip(y) {
+        (*x, *y) = (
+            from_fn(|p| cosine[p] * x[p] - sine[p].conjugated() * y[p]),
+            from_fn(|p| sine[p] * x[p] + cosine[p] * y[p]),
+        );
+    }
+    true
 }

@@ -84,11 +84,19 @@ pub fn determinant<T: Scalar>(
     if a.nrows() != a.ncols() {
         return Err(BackendError::Shape);
     }
-    finite_size(a)?;
+    determinant_in_place(backend, a.to_matrix())
+}
+
+/// The same for a square matrix that is no longer needed.
+#[doc(hidden)]
+pub fn determinant_in_place<T: Scalar>(
+    backend: &dyn LinalgBackend<T>,
+    mut a: Matrix<T>,
+) -> Result<Determinant, BackendError> {
+    finite_size(a.view())?;
     if a.nrows() == 0 {
         return Ok(Determinant::from_lu::<T>([], 0));
     }
-    let mut a = a.to_matrix();
     let exponent = equilibrate(&mut a);
     let det = backend.determinant(Prepared(a))?;
     ensure(backend, det.parts().0.is_finite())?;
@@ -103,10 +111,10 @@ fn prepare<T: Scalar>(a: MatRef<'_, T>) -> Result<Option<(Prepared<T>, i32)>, Ba
     // inside the library.
     let negligible = T::EPSILON * T::EPSILON;
     let scaled = |x: T| Some(x.ldexp(-e)).filter(|x| x.size() >= negligible).unwrap_or(T::zero());
-    let tall = match m < n {
-        true => Matrix::from_fn(n, m, |i, j| scaled(a.get(j, i)).conjugated()),
-        false => Matrix::from_fn(m, n, |i, j| scaled(a.get(i, j))),
-    };
+    let mut tall = if m < n { a.transposed() } else { a }.to_matrix();
+    for x in tall.as_mut_slice() {
+        *x = if m < n { scaled(*x).conjugated() } else { scaled(*x) };
+    }
     Ok((m.min(n) > 0).then_some((Prepared(tall), e)))
 }
 

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::ops::{Index, IndexMut, Mul, Sub};
 
+use crate::storage::room;
 use crate::view::Grid;
 use crate::{LayoutError, MatMut, MatRef, OutOfMemory, Scalar, try_filled};
 
@@ -26,7 +27,7 @@ pub struct Matrix<T> {
 impl<T> Matrix<T> {
     /// The matrix whose entry (i, j) is `entry(i, j)`, called column after column.
     pub fn from_fn(nrows: usize, ncols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
-        let mut data = Vec::with_capacity(nrows * ncols);
+        let mut data = room(nrows * ncols);
         for j in 0..if nrows == 0 { 0 } else { ncols } {
             // `extend` would compile several iterators anew for each caller.
             for i in 0..nrows {
@@ -110,11 +111,9 @@ impl<T: Clone> Matrix<T> {
     }
 
     pub fn map<U>(&self, f: impl Fn(T) -> U) -> Matrix<U> {
-        Matrix {
-            data: self.data.iter().cloned().map(f).collect(),
-            nrows: self.nrows,
-            ncols: self.ncols,
-        }
+        let mut data = room(self.data.len());
+        data.extend(self.data.iter().cloned().map(f));
+        Matrix { data, nrows: self.nrows, ncols: self.ncols }
     }
 
     pub fn transpose(&self) -> Self {
@@ -243,7 +242,7 @@ impl<T: Scalar> MatRef<'_, T> {
     /// An owned copy.
     pub fn to_matrix(self) -> Matrix<T> {
         let [nrows, ncols] = self.shape();
-        let mut data = Vec::with_capacity(nrows * ncols);
+        let mut data = room(nrows * ncols);
         for j in 0..if nrows == 0 { 0 } else { ncols } {
             data.extend((0..nrows).map(|i| self.get(i, j)));
         }

@@ -25,6 +25,14 @@ pub fn try_vec<T>(len: usize) -> Result<Vec<T>, OutOfMemory> {
     Ok(vec)
 }
 
+/// The same for a size that the system will not refuse.
+#[inline(never)]
+pub(crate) fn room<T>(len: usize) -> Vec<T> {
+    let mut vec = Vec::<T>::with_capacity(len);
+    prefer_huge_pages(vec.as_mut_ptr().cast(), len * size_of::<T>());
+    vec
+}
+
 /// A vector of `len` copies of a value.
 #[inline(never)]
 pub fn try_filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>, OutOfMemory> {
@@ -44,6 +52,7 @@ pub fn probe(bytes: f64) -> Result<(), OutOfMemory> {
 
 /// Filling fresh memory is mostly page faults, and a huge page spares 511 of every 512.
 #[cfg(target_os = "linux")]
+#[inline]
 fn prefer_huge_pages(start: *mut u8, bytes: usize) {
     const HUGE_PAGE: usize = 2 << 20;
     if bytes >= 2 * HUGE_PAGE {

@@ -135,7 +135,7 @@ impl Route {
         let mut column = Vec::new();
         for _ in columns {
             let odd = tableau.annihilate(field, &set, &mut scratch);
-            wedges.partial[0][0] = field.signed(scratch.pivots().fold(shared.clone(), times), odd);
+            wedges.all[0] = field.signed(scratch.pivots().fold(shared.clone(), times), odd);
             column.clear();
             column.extend(
                 wedges.in_pieces(settings, 0, |q| scratch.annihilator(q))?.iter().rev().cloned(),

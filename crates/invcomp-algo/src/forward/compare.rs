@@ -67,11 +67,14 @@ struct Against<'a, T>(Scaled<'a, T>, &'a mut Sums);
 impl<T: Scalar> small::Take<T> for Against<'_, T> {
     fn take<W: Scalar>(&mut self, minors: &[W], len: usize) {
         let Scaled { entries, negated, .. } = self.0;
-        let mut sums = Sums::default();
-        small::each(minors, len, |row, col, minor| {
-            sums = sums + Sums::of(minor, signed(entries.get(row, col), negated))
-        });
-        *self.1 = sums;
+        let sign = T::of(signed(1.0, negated));
+        assert!(entries.ncols() == len);
+        for row in 0..entries.nrows() {
+            let of = |(col, minor): (usize, &W)| {
+                Sums::of(T::narrow(minor.widen()), entries.get(row, col) * sign)
+            };
+            *self.1 = *self.1 + minors[row * len..][..len].iter().enumerate().map(of).sum();
+        }
     }
 }
 

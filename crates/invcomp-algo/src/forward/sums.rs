@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::Add;
 
-use invcomp_traits::Scalar;
+use invcomp_traits::{Complex64, Scalar};
 
 use crate::simd::{Lanes, dispatched, total};
 
@@ -31,7 +31,8 @@ impl Sum for Sums {
 impl Sums {
     #[inline(always)]
     pub(crate) fn of<T: Scalar>(computed: T, m: T) -> Self {
-        Self { difference: (computed.widen() - m.widen()).norm_sqr(), m: m.widen().norm_sqr() }
+        let square = |z: Complex64| if T::IS_COMPLEX { z.norm_sqr() } else { z.re * z.re };
+        Self { difference: square(computed.widen() - m.widen()), m: square(m.widen()) }
     }
 
     /// ‖difference‖/‖M‖; infinite where the compound overflowed.

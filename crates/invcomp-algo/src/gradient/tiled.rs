@@ -58,7 +58,7 @@ impl<L: Lanes> Derivatives<L> {
                     simd,
                     &of.levels[l],
                     by_w,
-                    (&of.wedges.partial[l], &mut lower[l]),
+                    (of.wedges.get(l), &mut lower[l]),
                     (&of.vectors[l * n..][..n], by_v),
                 );
                 // Undo the elimination and the scaling, for which the later vectors are ready.

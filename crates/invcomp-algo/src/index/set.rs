@@ -36,9 +36,15 @@ pub(crate) fn is_subset(set: &[usize], n: usize, k: usize) -> bool {
     set.len() == k && set.is_sorted_by(|a, b| a < b) && set.last().is_none_or(|&last| last < n)
 }
 
-/// The indices below n that are not in `set`, in order.
+/// The indices below n that are not in the increasing `set`, in order.
 pub(crate) fn complement(set: &[usize], n: usize) -> Indices {
-    (0..n).filter(|i| set.binary_search(i).is_err()).collect()
+    let mut others = Indices::with_capacity(n.saturating_sub(set.len()));
+    let mut from = 0;
+    for &end in set.iter().chain([&n]) {
+        (from..end).for_each(|i| others.push(i));
+        from = end + 1;
+    }
+    others
 }
 
 /// Replaces the element at position p by i and sorts. True if that takes an odd permutation.

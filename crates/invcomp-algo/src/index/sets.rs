@@ -84,6 +84,18 @@ impl IndexSets {
         self.len - 1 - set.enumerate().map(|(p, i)| self.later(p, i)).sum::<usize>()
     }
 
+    /// The number of a set with its index at position p replaced by i, and whether sorting that takes an odd permutation.
+    #[inline]
+    pub(crate) fn rank_replacing(&self, set: &[usize], p: usize, i: usize) -> (usize, bool) {
+        let (mut q, mut later) = (0, 0);
+        let mut add = |t: usize, other: usize| {
+            q += usize::from(other < i);
+            later += self.later(t + usize::from(other > i), other);
+        };
+        (0..set.len() - 1).for_each(|t| add(t, set[t + usize::from(t >= p)]));
+        (self.len - 1 - later - self.later(q, i), (p + q) % 2 == 1)
+    }
+
     /// The set with a number that is known to be valid.
     pub(crate) fn set(&self, rank: usize) -> Vec<usize> {
         self.elements(rank).collect()
@@ -132,7 +144,6 @@ pub(crate) struct Neighbours<'a> {
 }
 
 impl<'a> Neighbours<'a> {
-    #[inline]
     pub(crate) fn new(sets: &'a IndexSets, set: &[usize]) -> Self {
         let mut neighbours =
             Self { sets, set: Indices::from_slice(set), sums: SmallVec::with_capacity(sets.k + 1) };
@@ -158,12 +169,6 @@ impl<'a> Neighbours<'a> {
             let terms = [at(t), at(t.wrapping_sub(1)), at(t + 1)];
             self.sums.push(std::array::from_fn(|way| self.sums[t][way].wrapping_add(terms[way])));
         }
-    }
-
-    /// The number of the set itself.
-    #[inline]
-    pub(crate) fn rank(&self) -> usize {
-        self.sets.len - 1 - self.sums[self.sets.k][0]
     }
 
     /// The number of the set with its index at position p replaced by i, which it does not hold, and

@@ -33,7 +33,7 @@ impl<T: Scalar> Candidate<T> {
             return Ok(None);
         }
         let block = a.select(&anchor.rows, &anchor.cols);
-        Ok(Self::scaled(a, linalg::determinant(context.backend, block.view())?, anchor))
+        Ok(Self::scaled(a, linalg::determinant_in_place(context.backend, block)?, anchor))
     }
 
     /// The same, for a finite A with this det A[I, J].

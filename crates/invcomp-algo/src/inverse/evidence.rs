@@ -48,13 +48,13 @@ pub(super) struct Inquiry<'a, T> {
 /// The candidates that have been verified.
 struct Evidence<T> {
     standard: Standard,
-    trials: Vec<Trial<T>>,
+    trials: SmallVec<[Box<Trial<T>>; 4]>,
     /// Those of the trials.
     fits: SmallVec<[Fit; 4]>,
 }
 
 impl<T> Evidence<T> {
-    fn add(&mut self, trial: Trial<T>) {
+    fn add(&mut self, trial: Box<Trial<T>>) {
         self.fits.push(trial.fit);
         self.trials.push(trial);
     }
@@ -79,8 +79,7 @@ impl<T: Scalar> Inquiry<'_, T> {
             decisive: proposal.decisive,
             sampled: matches!(self.check, Check::Sampled),
         };
-        let trials = Vec::with_capacity(2);
-        let mut evidence = Evidence { standard, trials, fits: SmallVec::new() };
+        let mut evidence = Evidence { standard, trials: SmallVec::new(), fits: SmallVec::new() };
         let unique = match &proposal.unique {
             Some(multiple) => Candidate::unique(self.context, multiple, &self.anchor)?,
             None => None,
@@ -126,12 +125,12 @@ impl<T: Scalar> Inquiry<'_, T> {
         &self,
         candidate: Candidate<T>,
         refined: Option<Stop>,
-    ) -> Result<Trial<T>> {
+    ) -> Result<Box<Trial<T>>> {
         let sigma = linalg::singular_values(self.context.backend, candidate.matrix.view())?;
-        Ok(Trial::new(candidate, sigma, self.shape.k, refined))
+        Ok(Box::new(Trial::new(candidate, sigma, self.shape.k, refined)))
     }
 
-    pub(super) fn verify(&self, mut trial: Trial<T>) -> Result<Trial<T>> {
+    pub(super) fn verify(&self, mut trial: Box<Trial<T>>) -> Result<Box<Trial<T>>> {
         // An integer matrix whose compound is M exactly cannot be improved upon.
         if matches!(self.check, Check::Full(_))
             && !trial.fit.family

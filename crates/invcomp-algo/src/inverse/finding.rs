@@ -12,7 +12,7 @@ use crate::index::Shape;
 /// The solutions and the report, or the "no".
 pub(super) type Answer<T> = Result<(Preimage<T>, Report)>;
 
-/// A candidate with what is known of it.
+/// A candidate with what is known of it. It is passed in a box, since copies of it would slow a small inversion.
 pub(super) struct Trial<T> {
     pub(super) candidate: Candidate<T>,
     pub(super) sigma: Vec<f64>,
@@ -68,7 +68,7 @@ impl<T: Scalar> Trial<T> {
 pub(super) struct Finding<T> {
     pub(super) standard: Standard,
     /// The trial that passed, or why none did.
-    pub(super) outcome: Result<Trial<T>, Reason>,
+    pub(super) outcome: Result<Box<Trial<T>>, Reason>,
     /// The least residual of all trials.
     pub(super) residual: f64,
 }
@@ -76,7 +76,7 @@ pub(super) struct Finding<T> {
 impl<T: Scalar> Finding<T> {
     /// The trial that passed, if it is of a unique matrix.
     pub(super) fn unique(&self) -> Option<&Trial<T>> {
-        self.outcome.as_ref().ok().filter(|trial| !trial.fit.family)
+        self.outcome.as_deref().ok().filter(|trial| !trial.fit.family)
     }
 
     /// Whether M is a compound of its own scalar type.

@@ -86,10 +86,11 @@ fn climb<T: Scalar>(
         let side = turn / k;
         let p = turn % k;
         let mut best = ([None; 2], GAIN * anchor.value.size());
+        let (mut swaps, mut at) = ([None; 2], [around.place(1 - side, None); 2]);
         for &i in &others[side] {
-            let mut swaps = [None; 2];
             swaps[side] = Some((p, i));
-            let size = around.get(swaps)?.size();
+            at[side] = around.place(side, swaps[side]);
+            let size = around.get(swaps, at)?.size();
             if size > best.1 {
                 best = (swaps, size);
             }
@@ -148,7 +149,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
                     swaps[side] = Some((p, i));
                     at[side] = around.place(side, swaps[side]);
                     places[side].push(at[side]);
-                    bases[side][(i, p)] = around.at(swaps, at)?.over(anchor.value);
+                    bases[side][(i, p)] = around.get(swaps, at)?.over(anchor.value);
                 }
             }
         }
@@ -156,12 +157,13 @@ impl<'a, T: Scalar> Frame<'a, T> {
     }
 
     /// An entry of T, with i and j counted within Iᶜ and Jᶜ.
+    #[inline(always)]
     fn t(&mut self, [i, j, q, p]: [usize; 4]) -> Result<T> {
         let [rows, cols] = [&self.outside[0][..], &self.outside[1][..]];
         let places = [self.places[0][p * rows.len() + i], self.places[1][q * cols.len() + j]];
         let (i, j) = (rows[i], cols[j]);
         let swaps = [Some((p, i)), Some((q, j))];
-        let entry = self.around.at(swaps, places)?;
+        let entry = self.around.get(swaps, places)?;
         if entry.size() > self.largest.1 {
             self.largest = (swaps, entry.size());
         }

@@ -3,7 +3,7 @@
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use crate::call::{Error, Method, Order, Result};
-use crate::index::{self, IndexSets, Indices, Neighbours, Shape, signed};
+use crate::index::{self, IndexSets, Indices, Shape, signed};
 
 /// M[I, J] for increasing index sets. It fails on an entry that is not finite.
 pub(crate) type Function<'a, T> = dyn Fn(&[usize], &[usize]) -> Result<T> + 'a;
@@ -19,7 +19,7 @@ impl<T: Scalar> Entries<'_, T> {
     pub(super) fn get(self, rows: &[usize], cols: &[usize]) -> Result<T> {
         match self {
             Self::Stored(m) => {
-                m.at(m.rows.rank_of(rows.iter().copied()), m.cols.rank_of(cols.iter().copied()))
+                m.at(m.rows.rank_of(rows.iter().copied()), m.cols().rank_of(cols.iter().copied()))
             }
             Self::Function(entry) => entry(rows, cols),
         }
@@ -57,52 +57,47 @@ impl<T: Scalar> Anchor<T> {
 }
 
 /// Reads the entries that are at most one swap from an anchor in each index set.
-#[allow(clippy::large_enum_variant, reason = "it stays on the stack")]
-pub(super) enum Around<'a, T> {
-    /// With the neighbours of I and of J.
-    Stored(&'a Stored<'a, T>, [Neighbours<'a>; 2]),
-    /// With the anchor, and a copy of it to work in.
-    Function(&'a Function<'a, T>, Anchor<T>, Anchor<T>),
+pub(super) struct Around<'a, T> {
+    entries: Entries<'a, T>,
+    anchor: &'a Anchor<T>,
+    /// For a function: a copy of the anchor to work in.
+    probe: Option<Box<Anchor<T>>>,
 }
 
 impl<'a, T: Scalar> Around<'a, T> {
-    pub(super) fn new(entries: Entries<'a, T>, anchor: &Anchor<T>) -> Self {
-        match entries {
-            Entries::Function(entry) => Self::Function(entry, anchor.clone(), anchor.clone()),
-            Entries::Stored(m) => {
-                let Anchor { rows, cols, .. } = anchor;
-                Self::Stored(m, [Neighbours::new(&m.rows, rows), Neighbours::new(&m.cols, cols)])
-            }
-        }
+    pub(super) fn new(entries: Entries<'a, T>, anchor: &'a Anchor<T>) -> Self {
+        Self { entries, anchor, probe: None }
     }
 
     /// Where a swap in I, or for `side` 1 in J, leads. It can serve for many entries.
-    pub(super) fn place(&self, side: usize, swap: Swap) -> Place {
-        match (self, swap) {
-            (Self::Stored(_, neighbours), Some((p, i))) => neighbours[side].replaced(p, i),
-            (Self::Stored(_, neighbours), None) => (neighbours[side].rank(), false),
-            (Self::Function(..), _) => (0, false),
-        }
-    }
-
-    /// The entry at I(p→i) and J(q→j), times the signs of the sorting permutations.
-    pub(super) fn get(&mut self, swaps: [Swap; 2]) -> Result<T> {
-        self.at(swaps, [self.place(0, swaps[0]), self.place(1, swaps[1])])
-    }
-
-    /// The same, given the places of the swaps.
     #[inline]
-    pub(super) fn at(&mut self, swaps: [Swap; 2], places: [Place; 2]) -> Result<T> {
-        let [(row, odd_row), (col, odd_col)] = places;
-        match self {
-            Self::Stored(m, _) => Ok(signed(m.at(row, col)?, odd_row != odd_col)),
-            Self::Function(entry, anchor, probe) => {
-                probe.rows.copy_from_slice(&anchor.rows);
-                probe.cols.copy_from_slice(&anchor.cols);
-                let odd = probe.swap(swaps);
-                Ok(signed(entry(&probe.rows, &probe.cols)?, odd))
-            }
+    pub(super) fn place(&self, side: usize, swap: Swap) -> Place {
+        let Entries::Stored(m) = self.entries else { return (0, false) };
+        let Anchor { rows, cols, .. } = self.anchor;
+        let (sets, set) = if side == 0 { (&m.rows, rows) } else { (m.cols(), cols) };
+        match swap {
+            Some((p, i)) => sets.rank_replacing(set, p, i),
+            None => (sets.rank_of(set.iter().copied()), false),
         }
+    }
+
+    /// The entry at I(p→i) and J(q→j), times the signs of the sorting permutations, given the places of the swaps.
+    #[inline(always)]
+    pub(super) fn get(&mut self, swaps: [Swap; 2], places: [Place; 2]) -> Result<T> {
+        let [(row, odd_row), (col, odd_col)] = places;
+        match self.entries {
+            Entries::Stored(m) => Ok(signed(m.at(row, col)?, odd_row != odd_col)),
+            Entries::Function(entry) => self.call(entry, swaps),
+        }
+    }
+
+    #[inline(never)]
+    fn call(&mut self, entry: &Function<'_, T>, swaps: [Swap; 2]) -> Result<T> {
+        let probe = self.probe.get_or_insert_with(|| Box::new(self.anchor.clone()));
+        probe.rows.copy_from_slice(&self.anchor.rows);
+        probe.cols.copy_from_slice(&self.anchor.cols);
+        let odd = probe.swap(swaps);
+        Ok(signed(entry(&probe.rows, &probe.cols)?, odd))
     }
 }
 
@@ -114,18 +109,24 @@ pub(crate) struct Stored<'a, T> {
     /// The order they were given in.
     order: Order,
     rows: IndexSets,
-    cols: IndexSets,
+    /// `None` if they are those of the rows.
+    cols: Option<IndexSets>,
 }
 
 impl<'a, T: Scalar> Stored<'a, T> {
     pub(crate) fn new(given: MatRef<'a, T>, shape: Shape, order: Order) -> Result<Self> {
-        let (rows, cols) = (IndexSets::new(shape.n, shape.k)?, IndexSets::new(shape.m, shape.k)?);
+        let rows = IndexSets::new(shape.n, shape.k)?;
+        let cols = (shape.m != shape.n).then(|| IndexSets::new(shape.m, shape.k)).transpose()?;
         Ok(Self { view: order.view(given), shape, order, rows, cols })
+    }
+
+    fn cols(&self) -> &IndexSets {
+        self.cols.as_ref().unwrap_or(&self.rows)
     }
 
     /// Turns a position in the given order into one in lexicographic order, and back.
     fn position(&self, row: usize, col: usize) -> (usize, usize) {
-        (self.order.position(row, self.rows.len()), self.order.position(col, self.cols.len()))
+        (self.order.position(row, self.view.nrows()), self.order.position(col, self.view.ncols()))
     }
 
     /// The entry at this place in lexicographic order.
@@ -141,7 +142,7 @@ impl<'a, T: Scalar> Stored<'a, T> {
         let (row, col) = self.position(row, col);
         Anchor {
             rows: self.rows.elements(row).collect(),
-            cols: self.cols.elements(col).collect(),
+            cols: self.cols().elements(col).collect(),
             value: self.view.get(row, col),
         }
     }

@@ -93,7 +93,7 @@ pub(crate) fn quotient<F: Field, Stop>(
     let k = b.nrows();
     let entry = |i: usize, j| if i < k { &b[(i, j)] } else { &x[(i - k, j)] }.clone();
     let mut stacked = Matrix::from_fn(k + x.nrows(), k, entry);
-    let mut col_of_row = Indices::from_iter(0..k);
+    let mut col_of_row = Indices::from_elem(0, k);
     for Pivot { row, col, value } in eliminate(&mut stacked, k)? {
         if field.size(&value) == 0.0 {
             return Ok(None);

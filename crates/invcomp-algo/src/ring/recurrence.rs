@@ -4,9 +4,10 @@
 //! index form a run. Along a run, each term is a constant times consecutive entries of u or of v.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::OnceLock;
 
-use invcomp_traits::{try_filled, try_vec};
+use invcomp_traits::try_vec;
 
 use super::arithmetic::Arithmetic;
 use crate::call::{Error, Result, Settings};
@@ -89,47 +90,47 @@ impl Level {
 pub(crate) struct Wedges<'a, A: Arithmetic> {
     ring: A,
     levels: &'a [Level],
-    /// The first is a scalar that multiplies all the others. It starts as 1.
-    pub(crate) partial: Vec<Vec<A::Element>>,
+    /// One after another. The first is a scalar that multiplies all the others. It starts as 1.
+    pub(crate) all: Vec<A::Element>,
 }
 
 impl<'a, A: Arithmetic> Wedges<'a, A> {
     pub(crate) fn new(ring: A, levels: &'a [Level]) -> Result<Self> {
         let mut wedges = Self::untouched(ring, levels)?;
-        for (wedge, level) in wedges.partial[1..].iter_mut().zip(levels) {
-            wedge.resize(level.len, ring.zero());
-        }
+        wedges.all.resize(place(levels, levels.len()).end, ring.zero());
         Ok(wedges)
     }
 
     /// For [`Self::in_pieces`] alone, which touches the memory as it goes. That may take seconds too.
     pub(crate) fn untouched(ring: A, levels: &'a [Level]) -> Result<Self> {
-        let mut partial = Vec::with_capacity(levels.len() + 1);
-        partial.push(try_filled(1, ring.one())?);
-        for level in levels {
-            partial.push(try_vec(level.len)?);
-        }
-        Ok(Self { ring, levels, partial })
+        let mut all = try_vec(place(levels, levels.len()).end)?;
+        all.push(ring.one());
+        Ok(Self { ring, levels, all })
     }
 
-    /// The wedge of `vector(0)`, `vector(1)`, …. The first `kept` are those of the last call.
+    /// The wedge of the first l vectors, as it was last computed.
+    #[inline]
+    pub(crate) fn get(&self, l: usize) -> &[A::Element] {
+        &self.all[place(self.levels, l)]
+    }
+
+    /// Computes the wedge of `vector(0)`, `vector(1)`, …, and returns it.
     #[inline(always)]
-    pub(crate) fn of<'v>(
-        &mut self,
-        kept: usize,
-        vector: impl Fn(usize) -> &'v [A::Element],
-    ) -> &[A::Element]
+    pub(crate) fn of<'v>(&mut self, vector: impl Fn(usize) -> &'v [A::Element]) -> &[A::Element]
     where
         A::Element: 'v,
     {
-        for (l, level) in self.levels.iter().enumerate().skip(kept) {
-            let (lower, higher) = self.partial.split_at_mut(l + 1);
-            wedge(self.ring, l + 1, &mut &level.terms[..], &lower[l], vector(l), &mut higher[0]);
+        let (mut u, mut higher) = self.all.split_at_mut(1);
+        for (l, level) in self.levels.iter().enumerate() {
+            let (w, rest) = higher.split_at_mut(level.len);
+            wedge(self.ring, l + 1, &mut &level.terms[..], u, vector(l), w);
+            (u, higher) = (w, rest);
         }
-        &self.partial[self.levels.len()]
+        u
     }
 
-    /// The same with checkpoints, for rings in which one wedge may take long.
+    /// The same with checkpoints, for rings in which one wedge may take long. The first `kept` vectors are those of
+    /// the last call.
     pub(crate) fn in_pieces<'v>(
         &mut self,
         settings: &Settings,
@@ -139,24 +140,33 @@ impl<'a, A: Arithmetic> Wedges<'a, A> {
     where
         A::Element: 'v,
     {
+        let mut lower = place(self.levels, kept.min(self.levels.len()));
         for (l, level) in self.levels.iter().enumerate().skip(kept) {
-            let (lower, higher) = self.partial.split_at_mut(l + 1);
+            let own = lower.end..lower.end + level.len;
             // A piece has room for the longest run.
             let piece = vector(l).len().max(if A::QUICK { PIECE } else { 1 });
             let mut terms = &level.terms[..];
-            let mut done = 0;
-            while done < level.len {
+            let mut done = own.start;
+            while done < own.end {
                 settings.checkpoint()?;
-                let end = level.len.min(done + piece);
-                if higher[0].len() < end {
-                    higher[0].resize(end, self.ring.zero());
+                let end = own.end.min(done + piece);
+                if self.all.len() < end {
+                    self.all.resize(end, self.ring.zero());
                 }
-                let room = &mut higher[0][done..end];
-                done += wedge(self.ring, l + 1, &mut terms, &lower[l], vector(l), room);
+                let (before, room) = self.all[..end].split_at_mut(done);
+                let u = &before[lower.clone()];
+                done += wedge(self.ring, l + 1, &mut terms, u, vector(l), room);
             }
+            lower = own;
         }
-        Ok(&self.partial[self.levels.len()])
+        Ok(&self.all[lower])
     }
+}
+
+/// Where the wedge of l vectors lies among them all.
+#[inline]
+fn place(levels: &[Level], l: usize) -> Range<usize> {
+    levels[..l].iter().fold(0..1, |lower, level| lower.end..lower.end + level.len)
 }
 
 /// Computes runs of u ∧ v for as long as they fit into `w`, takes them off the front of `terms`,

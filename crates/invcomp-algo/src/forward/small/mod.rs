@@ -16,7 +16,7 @@ use std::ops::{Mul, Sub};
 use invcomp_fixed::laplace::{Factor, Term, minor};
 use invcomp_fixed::sets::{Prefixes, binomial};
 use invcomp_traits::Scalar;
-pub(super) use single::{Take, each, minors};
+pub(super) use single::{Take, minors};
 
 use crate::index::Shape;
 

@@ -36,27 +36,18 @@ pub(crate) trait Take<T> {
     fn take<W: Scalar>(&mut self, minors: &[W], len: usize);
 }
 
-/// Calls `visit(row, column, minor)` on those. One loop has less to set up than two short ones.
-#[inline(always)]
-pub(crate) fn each<T: Scalar, W: Scalar>(
-    minors: &[W],
-    len: usize,
-    mut visit: impl FnMut(usize, usize, T),
-) {
-    let (mut row, mut col) = (0, 0);
-    for minor in minors {
-        visit(row, col, T::narrow(minor.widen()) + T::zero());
-        (row, col) = if col + 1 < len { (row, col + 1) } else { (row + 1, 0) };
-    }
-}
-
 impl<T: Scalar> Take<T> for &mut MatMut<'_, T> {
     #[inline(always)]
     fn take<W: Scalar>(&mut self, minors: &[W], len: usize) {
         let mut out = self.reborrow();
         let convert = |x: &W| T::narrow(x.widen()) + T::zero();
         if len < 10 {
-            each(minors, len, |row, col, minor| out.set(row, col, minor));
+            // One loop has less to set up than two short ones.
+            let (mut row, mut col) = (0, 0);
+            for minor in minors {
+                out.set(row, col, convert(minor));
+                (row, col) = if col + 1 < len { (row, col + 1) } else { (row + 1, 0) };
+            }
         } else {
             assert!(out.ncols() == len);
             for (row, minors) in (0..out.nrows()).zip(minors.chunks_exact(len)) {

@@ -7,14 +7,14 @@ use super::plan::Plan;
 use super::vectors::{Factors, Vectors};
 use crate::call::Result;
 use crate::forward::annihilators::Dual;
-use crate::index::advance;
+use crate::index::{Indices, advance};
 use crate::ring::annihilators::Scratch;
 use crate::simd::{Lanes, WIDEST, vectorized};
 
 pub(crate) struct Panel<'a, L: Lanes> {
     plan: &'a Plan<L::Scalar>,
     /// The index set of the next column to load.
-    next: Vec<usize>,
+    next: Indices,
     scratch: Scratch<L::Scalar>,
     pub(crate) loaded: Vectors<'a, L>,
 }
@@ -22,7 +22,12 @@ pub(crate) struct Panel<'a, L: Lanes> {
 impl<'a, L: Lanes> Panel<'a, L> {
     pub(crate) fn new(simd: L::Simd, plan: &'a Plan<L::Scalar>, first: usize) -> Result<Self> {
         let loaded = Vectors::new(simd, plan.a.nrows(), &plan.levels, plan.eliminate)?;
-        Ok(Self { plan, next: plan.columns.set(first), scratch: Scratch::new(), loaded })
+        Ok(Self {
+            plan,
+            next: plan.columns.elements(first).collect(),
+            scratch: Scratch::new(),
+            loaded,
+        })
     }
 
     /// Moves on to the next `lanes` columns, and wedges all their vectors but the last.
@@ -44,24 +49,26 @@ impl<'a, L: Lanes> Panel<'a, L> {
             let Plan { a, rows, .. } = self.plan;
             let simd = self.loaded.simd;
             let [n, m] = a.shape();
-            let last = self.next.len() - 1;
-            let mut lane = 0;
+            let next = &mut self.next[..];
+            let last = next.len() - 1;
+            let (mut lane, mut kept) = (0, 0);
             while lane < lanes {
                 let from_here = SimdMask::from_bitmask(simd, u64::MAX << lane);
                 let (shared, own) = self.loaded.vectors.split_at_mut(last * n);
-                for (vector, &j) in shared.chunks_exact_mut(n).zip(&self.next) {
-                    for (slot, &x) in vector.iter_mut().zip(a.col(j)) {
+                for l in kept..last {
+                    for (slot, &x) in shared[l * n..].iter_mut().zip(a.col(next[l])) {
                         *slot = L::splat(simd, x).only_in(from_here, *slot);
                     }
                 }
-                let j = self.next[last];
-                for (slot, row) in own.iter_mut().zip(rows.as_slice().chunks_exact(rows.nrows())) {
-                    *slot = L::load(simd, &row[WIDEST + j - lane..][..L::LEN])
-                        .only_in(from_here, *slot);
+                let j = next[last];
+                let mut at = WIDEST + j - lane;
+                for slot in own {
+                    *slot = L::load(simd, &rows[at..at + L::LEN]).only_in(from_here, *slot);
+                    at += m;
                 }
                 let count = (m - j).min(lanes - lane);
-                self.next[last] += count - 1;
-                advance(&mut self.next, m);
+                next[last] += count - 1;
+                kept = advance(next, m).unwrap_or(0);
                 lane += count;
             }
         })

@@ -1,6 +1,6 @@
 //! The tables for one compound, which all threads share.
 
-use invcomp_traits::{Matrix, Scalar};
+use invcomp_traits::{Matrix, Scalar, try_filled};
 
 use crate::call::{Result, Settings};
 use crate::forward::annihilators::Dual;
@@ -13,8 +13,8 @@ use crate::simd::WIDEST;
 /// How to compute the columns of 2^exponent·C_k(A), each as a wedge.
 pub(crate) struct Plan<T> {
     pub(crate) a: Matrix<T>,
-    /// The rows of A as columns, each between two margins of zeros. The dual route needs none.
-    pub(crate) rows: Matrix<T>,
+    /// A, row after row, between two margins of zeros. The dual route needs none.
+    pub(crate) rows: Vec<T>,
     pub(crate) exponent: i32,
     pub(crate) columns: IndexSets,
     /// Present if the vectors wedged are the annihilators of A's columns, not those columns.
@@ -38,10 +38,10 @@ impl<T: Scalar> Plan<T> {
     ) -> Result<Self> {
         let [n, m] = a.shape();
         let depth = if method == Method::Dual { n - k } else { k };
-        let mut rows = Matrix::zeros(m + 2 * WIDEST, if method == Method::Dual { 0 } else { n });
-        for i in 0..rows.ncols() {
-            let row = &mut rows.col_mut(i)[WIDEST..][..m];
-            row.iter_mut().zip(a.as_slice()[i..].iter().step_by(n)).for_each(|(to, &x)| *to = x);
+        let mut rows = Vec::new();
+        if method != Method::Dual {
+            rows = try_filled(n * m + 2 * WIDEST, T::zero())?;
+            a.view().copy_rows(&mut rows[WIDEST..][..n * m]);
         }
         Ok(Self {
             rows,

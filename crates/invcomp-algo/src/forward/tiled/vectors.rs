@@ -60,7 +60,7 @@ impl<'a, L: Lanes> Vectors<'a, L> {
             let exponents = exponents + L::constant(simd, exponent.into());
             let is_normal =
                 exponents.abs().simd_lt(L::constant(simd, (L::Scalar::MAX_EXP - 2).into()));
-            let scalar = &mut self.wedges.partial[0][0];
+            let scalar = &mut self.wedges.all[0];
             *scalar = L::zero(simd);
             if factors.is_none() && is_normal.all_true() {
                 let in_use =
@@ -77,7 +77,7 @@ impl<'a, L: Lanes> Vectors<'a, L> {
                     scalar.set(lane, mantissa.ldexp(exponent.min(cap)));
                 }
             }
-            self.wedges.of(0, |l| &self.vectors[l * n..][..n]);
+            self.wedges.of(|l| &self.vectors[l * n..][..n]);
         })
     }
 
@@ -91,14 +91,14 @@ impl<'a, L: Lanes> Vectors<'a, L> {
     #[inline(always)]
     pub(crate) fn finish(&self, terms: &mut &[Term], out: &mut [L]) -> usize {
         let Some(last) = self.levels.len().checked_sub(1) else {
-            out[0] = self.wedges.partial[0][0];
+            out[0] = self.wedges.all[0];
             return 1;
         };
         wedge(
             InLanes(self.simd),
             last + 1,
             terms,
-            &self.wedges.partial[last],
+            self.wedges.get(last),
             &self.vectors[last * self.n..],
             out,
         )

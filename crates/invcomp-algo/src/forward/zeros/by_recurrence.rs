@@ -42,8 +42,9 @@ pub(crate) fn by_recurrence(
         advance(&mut set, m);
     }
     let mut wedges = Wedges::new(Bits, levels)?;
-    wedges.of(0, |l| vectors.col(l));
-    Ok(wedges.partial.pop().expect("there is a last wedge"))
+    let len = wedges.of(|l| vectors.col(l)).len();
+    wedges.all.drain(..wedges.all.len() - len);
+    Ok(wedges.all)
 }
 
 /// Whether a sum of products has any term. No terms cancel, so subtraction is addition.
