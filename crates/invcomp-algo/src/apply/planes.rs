@@ -44,7 +44,7 @@ dispatched! {
     /// Applies the compound of a step to those blocks of x that start within `sets`. The rows of x
     /// are `width` entries long.
     pub(super) fn mix(step: &Step<T>, plane: &Plane, sets: Range<u32>, width: usize, x: &mut [T])
-        -> () = mix_in_lanes, ahead;
+        -> () = mix_in_lanes, common;
 }
 
 #[inline(always)]

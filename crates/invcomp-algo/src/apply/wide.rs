@@ -11,7 +11,7 @@ const TILE: usize = 256;
 
 dispatched! {
     /// Writes C_k(A)·x into `out`.
-    pub(super) fn apply(factored: &Factored<T>, x: MatRef<'_, T>, out: MatMut<'_, T>) -> Result<()> = apply_in_lanes, ahead;
+    pub(super) fn apply(factored: &Factored<T>, x: MatRef<'_, T>, out: MatMut<'_, T>) -> Result<()> = apply_in_lanes, common;
 }
 
 #[inline(always)]

@@ -57,7 +57,7 @@ pub(crate) fn attempt<T: Scalar>(
 
 dispatched! {
     /// `None` at a zero pivot.
-    fn eliminate(w: &mut Matrix<T>, steps: usize) -> Option<Vec<Pivot<T>>> = eliminate_in_lanes, ahead;
+    fn eliminate(w: &mut Matrix<T>, steps: usize) -> Option<Vec<Pivot<T>>> = eliminate_in_lanes, common;
 }
 
 #[inline(always)]

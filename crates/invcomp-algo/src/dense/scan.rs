@@ -79,7 +79,7 @@ fn is_stored_by_rows<T: Scalar>(m: MatRef<'_, T>) -> bool {
 
 dispatched! {
     /// The largest entry, on one thread. Its size is infinite if an entry is not finite.
-    pub(crate) fn largest_in(m: MatRef<'_, T>) -> Largest = largest_in_lanes, ahead;
+    pub(crate) fn largest_in(m: MatRef<'_, T>) -> Largest = largest_in_lanes, common;
 }
 
 #[inline(always)]

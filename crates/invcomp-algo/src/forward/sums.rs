@@ -43,7 +43,7 @@ impl Sums {
 
 dispatched! {
     /// Compares minors with `scale` times the given ones.
-    pub(super) fn distance(minors: &[T], given: &[T], scale: f64) -> Sums = distance_in_lanes, ahead;
+    pub(super) fn distance(minors: &[T], given: &[T], scale: f64) -> Sums = distance_in_lanes, common;
 }
 
 #[inline(always)]

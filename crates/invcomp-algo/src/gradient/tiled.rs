@@ -79,7 +79,7 @@ dispatched! {
     /// The share of ‖R‖² and of Jᴴ·R that comes from the columns from `first` on, where M is
     /// `scale`·`m`. The plan must be a direct one.
     fn share(plan: &Plan<T>, first: usize, m: MatRef<'_, T>, scale: f64, weights: Weights)
-        -> Result<(f64, Matrix<T>)> = share_in_lanes, ahead;
+        -> Result<(f64, Matrix<T>)> = share_in_lanes, common;
 }
 
 #[inline(always)]

@@ -66,16 +66,15 @@ macro_rules! dispatch {
 /// Defines `name::<T>(arguments…)`, which calls `kernel::<L>(simd, arguments…)` on the lanes
 /// `L` of the scalar `T` and the instruction set that [`level`] picks.
 ///
-/// A kernel is generic over [`Lanes`], and is inlined into the dispatch. It is compiled by each crate that calls it, for
-/// that crate's scalar. One that nearly every program needs is marked `ahead`: a static table then has it compiled
-/// here, and spares those rebuilds. The table leaves out `Complex32`, which few use.
+/// A kernel is generic over [`Lanes`], and is inlined into the dispatch. A static table has it compiled in this
+/// crate for the scalars that [`compiled_ahead`] names. For any other, it is compiled by the crate that calls it.
 macro_rules! dispatched {
-    (@ahead) => { false };
-    (@ahead ahead) => { true };
+    (@common) => { false };
+    (@common common) => { true };
     (
         $(#[$attribute:meta])*
         $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty
-            = $kernel:ident $(, $ahead:ident)?;
+            = $kernel:ident $(, $common:ident)?;
     ) => {
         $(#[$attribute])*
         $visibility fn $name<T: invcomp_traits::Scalar>(
@@ -85,7 +84,7 @@ macro_rules! dispatched {
 
             use fearless_simd::SimdFloatElement;
             use invcomp_traits::{Complex32, Complex64, Scalar};
-            use $crate::simd::{Pack, dispatch, slot};
+            use $crate::simd::{Pack, compiled_ahead, dispatch, slot};
 
             struct Entry<T: Scalar>(fn($($type),*) -> $result);
 
@@ -95,16 +94,22 @@ macro_rules! dispatched {
                 dispatch!(stringify!($name), simd => $kernel::<Pack<T, _, PARTS>>(simd, $($argument),*))
             }
 
-            const AHEAD: bool = dispatched!(@ahead $($ahead)?);
+            const AHEAD: usize = compiled_ahead(dispatched!(@common $($common)?));
             static TABLE: &[&(dyn Any + Sync)] = match AHEAD {
-                true => &[&Entry(run::<f64, 1>), &Entry(run::<Complex64, 2>), &Entry(run::<f32, 1>)],
-                false => &[],
+                0 => &[],
+                3 => &[&Entry(run::<f64, 1>), &Entry(run::<Complex64, 2>), &Entry(run::<f32, 1>)],
+                _ => &[
+                    &Entry(run::<f64, 1>),
+                    &Entry(run::<Complex64, 2>),
+                    &Entry(run::<f32, 1>),
+                    &Entry(run::<Complex32, 2>),
+                ],
             };
             // Only the branch that is taken gets compiled.
-            let entry: &dyn Any = if const { slot::<T>() == 3 } {
-                &Entry(run::<Complex32, 2>)
-            } else if AHEAD {
+            let entry: &dyn Any = if const { slot::<T>() < AHEAD } {
                 TABLE[slot::<T>()]
+            } else if const { slot::<T>() == 3 } {
+                &Entry(run::<Complex32, 2>)
             } else if const { slot::<T>() == 2 } {
                 &Entry(run::<f32, 1>)
             } else if T::IS_COMPLEX {
@@ -115,6 +120,17 @@ macro_rules! dispatched {
             entry.downcast_ref::<Entry<T>>().expect("Scalar is sealed").0($($argument),*)
         }
     };
+}
+
+/// For how many scalars a kernel is compiled here, in the order of [`slot`]. That lengthens each clean build and
+/// shortens the callers' rebuilds, so it is for kernels marked `common`, which a compound or an inversion may need, and
+/// not for the rare `Complex32`. A debug build has them all here, where a profile can have them optimised.
+pub(crate) const fn compiled_ahead(is_common: bool) -> usize {
+    match is_common {
+        _ if cfg!(all(debug_assertions, not(test))) => 4,
+        true => 3,
+        false => 0,
+    }
 }
 
 /// The place of `T` among `f64`, `Complex64`, `f32` and `Complex32`.

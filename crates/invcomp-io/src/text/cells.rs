@@ -122,12 +122,19 @@ pub(super) fn pieces(
 
 /// The cells between delimiters, without empty ones at the end.
 pub(super) fn delimited<'a>((line, text): Line<'a>, delimiter: char) -> Vec<Cell<'a>> {
-    let mut cells: Vec<_> = pieces(text, |c| c == delimiter)
-        .zip(1..)
-        .map(|(text, column)| Cell::new(text, line, column))
-        .collect();
-    cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
+    let mut cells = all_delimited((line, text), delimiter);
+    drop_empty_end(&mut cells);
     cells
+}
+
+/// The same with any empty cells at the end.
+pub(super) fn all_delimited<'a>((line, text): Line<'a>, delimiter: char) -> Vec<Cell<'a>> {
+    let cell = |(text, column)| Cell::new(text, line, column);
+    pieces(text, |c| c == delimiter).zip(1..).map(cell).collect()
+}
+
+pub(super) fn drop_empty_end(cells: &mut Vec<Cell<'_>>) {
+    cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
 }
 
 /// The cells between blanks, with `1 + 2i` as one.

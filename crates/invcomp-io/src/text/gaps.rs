@@ -1,6 +1,8 @@
 //! A table in which entries may be missing. An empty cell is then data, and no longer a sign of labels.
 
-use super::cells::{Cell, Line, Row, delimited, pieces, spaced, without_comment};
+use super::cells::{
+    Cell, Line, Row, all_delimited, delimited, drop_empty_end, spaced, without_comment,
+};
 use super::encoding::lines;
 use super::labels::{counts, leading_blanks};
 use super::number::is_gap;
@@ -36,10 +38,7 @@ pub(super) fn rows<'a>(
         Some(delimiter) => {
             let text =
                 text.trim_end_matches(|c: char| c != delimiter && (c == ';' || c.is_whitespace()));
-            pieces(text, |c| c == delimiter)
-                .zip(1..)
-                .map(|(text, column)| Cell::new(text, line, column))
-                .collect()
+            all_delimited((line, text), delimiter)
         }
     };
     let mut rows: Vec<Row<'a>> = lines.iter().map(cut).filter(|row| !row.is_empty()).collect();
@@ -49,9 +48,7 @@ pub(super) fn rows<'a>(
     }
     let width = rows.iter().map(Vec::len).max().unwrap_or(0);
     let mut body = rows.split_off(count_head(&rows));
-    for row in &mut rows {
-        row.truncate(row.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
-    }
+    rows.iter_mut().for_each(drop_empty_end);
     rows.retain(|row| !row.is_empty());
 
     // In a sheet, or in a single column, a row of gaps is an empty line.

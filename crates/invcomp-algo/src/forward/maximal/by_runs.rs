@@ -18,7 +18,7 @@ const STRETCH: usize = 2048;
 
 dispatched! {
     /// Calls `take(place within the range, minors)` for one stretch of the range after another.
-    pub(super) fn maximal_minors(source: &MaximalMinors<T>, range: Range<usize>, take: &mut dyn FnMut(usize, &mut [T])) -> Result<()> = minors_in_lanes, ahead;
+    pub(super) fn maximal_minors(source: &MaximalMinors<T>, range: Range<usize>, take: &mut dyn FnMut(usize, &mut [T])) -> Result<()> = minors_in_lanes, common;
 }
 
 #[inline(always)]

@@ -50,7 +50,7 @@ impl<T: Scalar> Kernel<T> for RowsOfMinors<T> {
 }
 
 dispatched! {
-    fn rows_of_minors(rows: &RowsOfMinors<T>, first: usize, target: Target<'_, T>) -> Result<Sums> = rows_in_lanes, ahead;
+    fn rows_of_minors(rows: &RowsOfMinors<T>, first: usize, target: Target<'_, T>) -> Result<Sums> = rows_in_lanes, common;
 }
 
 #[inline(always)]

@@ -18,7 +18,7 @@ impl<T: Scalar> Kernel<T> for Plan<T> {
 }
 
 dispatched! {
-    fn wedges(plan: &Plan<T>, first: usize, target: Target<'_, T>) -> Result<Sums> = wedges_in_lanes, ahead;
+    fn wedges(plan: &Plan<T>, first: usize, target: Target<'_, T>) -> Result<Sums> = wedges_in_lanes, common;
 }
 
 #[inline(always)]
