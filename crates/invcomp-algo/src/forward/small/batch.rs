@@ -98,8 +98,8 @@ fn compounds_in_lanes<L: Lanes>(
         unreachable!("singles are widened first");
     }
     macro_rules! with {
-        ($lines:expr, $($wedge:tt)*) => {
-            in_groups::<L>(simd, plan, $lines, pages, out, #[inline(always)] |order, u, v, w| $($wedge)*(order, u, v, w))
+        ($written_out:literal, $lines:expr, $($wedge:tt)*) => {
+            in_groups::<L, $written_out>(simd, plan, $lines, pages, out, #[inline(always)] |order, u, v, w| $($wedge)*(order, u, v, w))
         };
     }
     // For short real lines, the loops and the reading of terms would cost more than the products.
@@ -108,25 +108,29 @@ fn compounds_in_lanes<L: Lanes>(
         match [lines.count, lines.len, lines.k] {
             [3, 3, 2] => {
                 return with!(
+                    false,
                     Lines { count: 3, len: 3, k: 2, ..lines },
                     laplace::wedge::<Length<3>, L>
                 );
             }
             [4, 4, 3] => {
                 return with!(
+                    true,
                     Lines { count: 4, len: 4, k: 3, ..lines },
                     laplace::wedge::<Length<4>, L>
                 );
             }
-            [_, 6, _] => return with!(Lines { len: 6, ..lines }, laplace::wedge::<Length<6>, L>),
+            [_, 6, _] => {
+                return with!(false, Lines { len: 6, ..lines }, laplace::wedge::<Length<6>, L>);
+            }
             _ => {}
         }
     }
-    with!(lines, plan.wedge)
+    with!(false, lines, plan.wedge)
 }
 
 #[inline(always)]
-fn in_groups<L: Lanes>(
+fn in_groups<L: Lanes, const WRITTEN_OUT: bool>(
     simd: L::Simd,
     plan: &Plan,
     lines: Lines,
@@ -154,7 +158,7 @@ fn in_groups<L: Lanes>(
             *entry = given[at].scale(L::constant(simd, sign));
         }
         let Facts { mut in_range, rounded, has_zero } = Facts::of(simd, plan.bounds, entries);
-        lines.expand(
+        lines.expand::<_, WRITTEN_OUT>(
             entries,
             room,
             minors,
@@ -309,7 +313,7 @@ impl Forced {
     fn find(&mut self, plan: &Plan) {
         let mut all = vec![Support::default(); plan.lines.room() + plan.lines.minors()];
         let (room, support) = all.split_at_mut(plan.lines.room());
-        plan.lines.expand(
+        plan.lines.expand::<_, false>(
             &self.pattern,
             room,
             support,

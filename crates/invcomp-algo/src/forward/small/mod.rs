@@ -105,8 +105,9 @@ impl Lines {
     /// Writes the minors of `entries`, which holds line after line.
     ///
     /// `wedge(l, u, v, w)` is a step to the order l. `eliminate(u, v)` may take any multiple of u from v.
+    /// The steps may be `WRITTEN_OUT` if the shape is a constant, and has at most nine.
     #[inline(always)]
-    fn expand<E: Copy>(
+    fn expand<E: Copy, const WRITTEN_OUT: bool>(
         self,
         entries: &[E],
         room: &mut [E],
@@ -119,26 +120,40 @@ impl Lines {
         let (reduced, partial) = room.split_at_mut((k - 1) * len);
         let mut prefixes = Prefixes::new(count, k);
         let mut done = 0;
-        for _ in 0..Prefixes::count(count, k) {
-            let (order, j) = prefixes.advance();
-            let mut v = &entries[j * len..][..len];
-            let (lower, mut w) = partial.split_at_mut((order - 1) * widest);
-            if order == k {
-                w = &mut minors[done..];
-                done += binomial(len, k);
-            } else {
-                let (earlier, own) = reduced.split_at_mut((order - 1) * len);
-                let own = &mut own[..len];
-                own.iter_mut().zip(v).for_each(|(own, &x)| *own = x);
-                for l in 0..order - 1 {
-                    eliminate(&earlier[l * len..][..len], own);
+        let mut step = {
+            #[inline(always)]
+            || {
+                let (order, j) = prefixes.advance();
+                let mut v = &entries[j * len..][..len];
+                let (lower, mut w) = partial.split_at_mut((order - 1) * widest);
+                if order == k {
+                    w = &mut minors[done..];
+                    done += binomial(len, k);
+                } else {
+                    let (earlier, own) = reduced.split_at_mut((order - 1) * len);
+                    let own = &mut own[..len];
+                    own.iter_mut().zip(v).for_each(|(own, &x)| *own = x);
+                    for l in 0..order - 1 {
+                        eliminate(&earlier[l * len..][..len], own);
+                    }
+                    v = own;
                 }
-                v = own;
+                if order == 1 {
+                    w.iter_mut().zip(v).for_each(|(w, &x)| *w = x);
+                } else {
+                    wedge(order, &lower[(order - 2) * widest..], v, w);
+                }
             }
-            if order == 1 {
-                w.iter_mut().zip(v).for_each(|(w, &x)| *w = x);
-            } else {
-                wedge(order, &lower[(order - 2) * widest..], v, w);
+        };
+        let steps = Prefixes::count(count, k);
+        macro_rules! written_out {
+            ($($at:literal)*) => {{ $(if $at < steps { step() })* }};
+        }
+        if WRITTEN_OUT {
+            written_out!(0 1 2 3 4 5 6 7 8)
+        } else {
+            for _ in 0..steps {
+                step();
             }
         }
     }

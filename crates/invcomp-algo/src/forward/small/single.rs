@@ -191,7 +191,7 @@ fn unrolled<E: Factor>(
     macro_rules! for_lengths {
         ($($len:literal)*) => {
             match lines.len {
-                $($len => Lines { len: $len, ..lines }.expand(entries, room, minors, laplace::wedge::<Length<$len>, E>, eliminate),)*
+                $($len => Lines { len: $len, ..lines }.expand::<_, false>(entries, room, minors, laplace::wedge::<Length<$len>, E>, eliminate),)*
                 _ => minors.copy_from_slice(entries),
             }
         };
@@ -276,6 +276,6 @@ fn through<W: Scalar, E: Factor + Default>(
     let mut given = [E::default(); ENTRIES];
     given.iter_mut().zip(entries).for_each(|(given, &x)| *given = into(x));
     let mut exact = [E::default(); MINORS];
-    lines.expand(&given, &mut [E::default(); ROOM], &mut exact, wedge, |_, _| {});
+    lines.expand::<_, false>(&given, &mut [E::default(); ROOM], &mut exact, wedge, |_, _| {});
     minors.iter_mut().zip(exact).for_each(|(minor, exact)| *minor = back(exact));
 }
