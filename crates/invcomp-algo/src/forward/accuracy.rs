@@ -38,11 +38,10 @@ pub fn cautions_given<T: Scalar>(
     let is_clear = match is_whole(a.get(0, 0)) && a.entries().all(is_whole) {
         true => a.max_size() <= Bounds::new::<T>(k).exact,
         false => {
-            [[false, false], [true, true], [false, true], [true, false]]
-                .into_iter()
-                .any(|corner| is_corner_clear(a, k, minors, corner))
+            let corners = [[false, false], [true, true], [false, true], [true, false]];
+            (n == m && k + 1 == n && is_well_conditioned(a, minors, is_adjugate))
+                || corners.into_iter().any(|corner| is_corner_clear(a, k, minors, corner))
                 || is_largest_clear()
-                || (n == m && k + 1 == n && is_well_conditioned(a, minors, is_adjugate))
         }
     };
     if is_clear { Ok(Vec::new()) } else { cautions(settings, a, k) }
