@@ -7,7 +7,7 @@ use num_traits::{One, Zero};
 use crate::fixed::Fixed;
 use crate::laplace::{self, HIGHEST_ORDER, LONGEST_WEDGE, Sizes};
 use crate::sets::{self, Prefixes, binomial};
-use crate::unrolled::{self, unrolled};
+use crate::unrolled::unrolled;
 
 /// C_K(A), the C(n, K) × C(m, K) matrix of the K×K minors of an n×m matrix.
 ///
@@ -75,8 +75,8 @@ impl<A: Fixed, M: Fixed<Entry = A::Entry>, const K: usize, const IS_ADJUGATE: bo
         }
         if const { Self::ORDER == 0 || Self::IS_EMPTY } {
             M::filled(One::one())
-        } else if const { Self::WIDEST <= unrolled::MOST } {
-            Self::expand::<{ unrolled::MOST }, 6>(a)
+        } else if const { Self::WIDEST <= binomial(6, 3) } {
+            Self::expand::<{ binomial(6, 3) }, 6>(a)
         } else {
             Self::expand::<LONGEST_WEDGE, HIGHEST_ORDER>(a)
         }

@@ -15,23 +15,20 @@ const BLOCK_ENTRIES: usize = 1 << 21;
 
 /// Refuses an A that is not finite, or whose minors would all underflow.
 pub(crate) fn check<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<()> {
-    scan::largest(settings, a)?;
-    if (2..=a.nrows().min(a.ncols())).contains(&k) {
-        let floor = f64::from(2 - T::MAX_EXP);
-        let least = 1.0.ldexp((2 - T::MAX_EXP) / k as i32);
-        let by_columns = if a.strides()[0].abs() == 1 { a } else { a.transposed() };
-        let is_plain = |j| {
-            by_columns.column_slice(j).is_some_and(|column| are_within(column, least, f64::MAX))
-        };
-        let is_tiny = |x: T| x.size() < least && !x.is_zero();
-        if !(0..by_columns.ncols()).all(is_plain)
-            && a.entries().any(is_tiny)
-            && (f64::MIN..floor).contains(&log2_hadamard(&a.to_matrix(), k))
-        {
-            return Err(Error::Underflow);
-        }
+    if !(2..=a.nrows().min(a.ncols())).contains(&k) {
+        return scan::largest(settings, a).map(drop);
     }
-    Ok(())
+    let least = 1.0.ldexp((2 - T::MAX_EXP) / k as i32);
+    let by_columns = if a.strides()[0].abs() == 1 { a } else { a.transposed() };
+    let is_plain =
+        |j| by_columns.column_slice(j).is_some_and(|column| are_within(column, least, f64::MAX));
+    if (0..by_columns.ncols()).all(is_plain) {
+        return Ok(());
+    }
+    scan::largest(settings, a)?;
+    let underflows = a.entries().any(|x| x.size() < least && !x.is_zero())
+        && (f64::MIN..f64::from(2 - T::MAX_EXP)).contains(&log2_hadamard(&a.to_matrix(), k));
+    if underflows { Err(Error::Underflow) } else { Ok(()) }
 }
 
 /// Writes 2^exponent·C_k(A), in lexicographic order, into every entry of `out`.

@@ -85,7 +85,7 @@ fn gradients_in_lanes<L: Lanes>(
     let Shape { n, m, k } = stack.shape;
     let mut entries = zeros::<L>(simd, n * m)?;
     let mut vectors = Vectors::new(simd, n, &stack.levels, k > 2)?;
-    let mut derivatives = Derivatives::new(&vectors)?;
+    let mut derivatives = Derivatives::new(&mut vectors)?;
     let mut writer = Writer::<L>::new(simd);
     let len = stack.levels[k - 1].len;
     let mut weights = zeros::<L>(simd, len * w(0).ncols())?;

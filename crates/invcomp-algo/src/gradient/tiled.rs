@@ -33,7 +33,8 @@ pub(super) struct Derivatives<L> {
 }
 
 impl<L: Lanes> Derivatives<L> {
-    pub(super) fn new(of: &Vectors<'_, L>) -> Result<Self> {
+    pub(super) fn new(of: &mut Vectors<'_, L>) -> Result<Self> {
+        of.steps = zeros(of.simd, of.levels.len().pow(2))?;
         let mut by_wedge = vec![zeros(of.simd, 1)?];
         for level in &of.levels[..of.levels.len() - 1] {
             by_wedge.push(zeros(of.simd, level.len)?);
@@ -93,7 +94,7 @@ fn share_in_lanes<L: Lanes>(
 ) -> Result<(f64, Matrix<L::Scalar>)> {
     let n = plan.a.nrows();
     let mut panel = Panel::<L>::new(simd, plan, first)?;
-    let mut derivatives = Derivatives::new(&panel.loaded)?;
+    let mut derivatives = Derivatives::new(&mut panel.loaded)?;
     let mut r = zeros::<L>(simd, plan.len())?;
     let mut squares = 0.0;
     let mut gradient = Matrix::zeros(n, plan.a.ncols());

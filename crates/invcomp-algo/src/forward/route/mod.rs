@@ -220,8 +220,10 @@ impl Lines {
 fn wedges(problem: &Problem) -> (Method, Lines) {
     let Shape { n, m, k } = problem.shape;
     let lines = problem.lines();
-    let cost = if lines == Lines::Rows { Cost::new(m, n, k) } else { Cost::new(n, m, k) };
-    (if cost.dual < cost.direct { Method::Dual } else { Method::Direct }, lines)
+    let (len, count) = if lines == Lines::Rows { (m, n) } else { (n, m) };
+    let is_cheaper = |cost: Cost| cost.dual < cost.direct;
+    let is_dual = 2 * k > len && is_cheaper(Cost::new(len, count, k));
+    (if is_dual { Method::Dual } else { Method::Direct }, lines)
 }
 
 /// The vectors that are eliminated for the maximal minors of k of A's long lines.

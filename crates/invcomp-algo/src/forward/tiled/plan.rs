@@ -41,7 +41,9 @@ impl<T: Scalar> Plan<T> {
         let mut rows = Vec::new();
         if method != Method::Dual {
             rows = try_filled(n * m + 2 * WIDEST, T::zero())?;
-            a.view().copy_rows(&mut rows[WIDEST..][..n * m]);
+            for j in 0..m {
+                a.col(j).iter().enumerate().for_each(|(i, &x)| rows[WIDEST + i * m + j] = x);
+            }
         }
         Ok(Self {
             rows,

@@ -22,7 +22,7 @@ pub(crate) struct Vectors<'a, L: Lanes> {
     /// The wedges of all vectors short of the last. The scalar before them makes up for their scaling.
     pub(crate) wedges: Wedges<'a, InLanes<L>>,
     /// What [`Self::reduce`] did: at (l, l) the factor that scaled vector l, and at (l, t) the
-    /// multiple of it that was then taken from vector t.
+    /// multiple of it that was then taken from vector t. It is empty unless a gradient has made room.
     pub(crate) steps: Vec<L>,
 }
 
@@ -41,7 +41,7 @@ impl<'a, L: Lanes> Vectors<'a, L> {
             eliminate,
             vectors: zeros(simd, depth * n)?,
             wedges: Wedges::new(InLanes(simd), &levels[..depth.saturating_sub(1)])?,
-            steps: zeros(simd, depth * depth)?,
+            steps: Vec::new(),
         })
     }
 
@@ -138,13 +138,15 @@ impl<'a, L: Lanes> Vectors<'a, L> {
             for x in vector.iter_mut() {
                 *x = x.scale(scale);
             }
-            self.steps[l * depth + l] = L::from_parts(|p| if p == 0 { scale } else { zero });
+            let mut steps = self.steps.iter_mut().skip(l * depth + l);
+            if let Some(step) = steps.next() {
+                *step = L::from_parts(|p| if p == 0 { scale } else { zero });
+            }
             if !self.eliminate {
                 continue;
             }
             let pivot = L::from_parts(|_| one).only_in(is_zero, pivot.scale(scale));
-            for (other, step) in later.chunks_exact_mut(n).zip(&mut self.steps[l * depth + l + 1..])
-            {
+            for other in later.chunks_exact_mut(n) {
                 let mut entry = L::zero(simd);
                 let mut at = zero;
                 for x in other.iter_mut() {
@@ -153,9 +155,13 @@ impl<'a, L: Lanes> Vectors<'a, L> {
                     *x = L::zero(simd).only_in(here, *x);
                     at += one;
                 }
-                (*step, at) = (entry.over(pivot), zero);
+                let multiple = entry.over(pivot);
+                if let Some(step) = steps.next() {
+                    *step = multiple;
+                }
+                at = zero;
                 for (x, &y) in other.iter_mut().zip(vector.iter()) {
-                    *x = x.only_in(at.simd_eq(pivot_at), *x - *step * y);
+                    *x = x.only_in(at.simd_eq(pivot_at), *x - multiple * y);
                     at += one;
                 }
             }
