@@ -18,6 +18,7 @@ pub fn read(mark: &[u8], bytes: &[u8]) {
         decimal: [None, None, Some(Decimal::Comma), Some(Decimal::Point)][choice / 32 % 4],
         labels: Labels { header: counted, columns: counted.map(|_| choice / 4 % 3) },
         gaps: choice % 5 == 0,
+        pages: choice % 7 == 0,
         size_limit: SIZE_LIMIT,
     };
     if let Ok(loaded) = parse(&[mark, bytes].concat(), &options) {
