@@ -30,7 +30,8 @@ impl Network {
         let mut random = Random::new(seed);
         let [a, b, c] = self.plain(n, k, continuous, &mut random);
         let s = random.gaussian::<f64>(n, n);
-        [&(&s * &a) * &inverse(&s), &s * &b, &c * &inverse(&s)]
+        let back = inverse(&s);
+        [&(&s * &a) * &back, &s * &b, &c * &back]
     }
 
     /// One of this kind in its own coordinates.

@@ -102,7 +102,7 @@ fn decompose<T: Scalar + ComplexField>(
 
 fn determinant<T: Scalar + ComplexField>(mut a: Matrix<T>) -> Determinant {
     let n = a.nrows();
-    let mut permutations: Vec<usize> = (0..2 * n).collect();
+    let mut permutations = vec![0usize; 2 * n];
     let (forward, inverse) = permutations.split_at_mut(n);
     let mut scratch =
         MemBuffer::new(lu_in_place_scratch::<usize, T>(n, n, Par::Seq, Default::default()));

@@ -119,7 +119,6 @@ struct Cross<T> {
 /// M around an anchor.
 struct Frame<'a, T> {
     around: Around<'a, T>,
-    anchor: &'a Anchor<T>,
     /// Iᶜ and Jᶜ.
     outside: [Indices; 2],
     /// Where each swap leads: for each position in I, to all of Iᶜ, and the same for J.
@@ -153,7 +152,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
                 }
             }
         }
-        Ok(Self { around, anchor, outside, places, bases, largest: ([None; 2], 0.0) })
+        Ok(Self { around, outside, places, bases, largest: ([None; 2], 0.0) })
     }
 
     /// An entry of T, with i and j counted within Iᶜ and Jᶜ.
@@ -167,7 +166,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
         if entry.size() > self.largest.1 {
             self.largest = (swaps, entry.size());
         }
-        Ok(entry.over(self.anchor.value) - self.bases[0][(i, p)] * self.bases[1][(j, q)])
+        Ok(entry.over(self.around.anchor.value) - self.bases[0][(i, p)] * self.bases[1][(j, q)])
     }
 
     /// A slice of T, where `index(r, c)` gives (i, j, q, p).
@@ -193,7 +192,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
 
     /// The row of T at (i, j), a multiple of B⁻¹.
     fn row(&mut self, (i, j): (usize, usize)) -> Result<Matrix<T>> {
-        let k = self.anchor.rows.len();
+        let k = self.around.anchor.rows.len();
         self.slice(k, k, |q, p| [i, j, q, p])
     }
 
@@ -207,7 +206,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
 
     /// A row and a column of T through its largest entry. `None` if T is zero.
     fn cross(&mut self) -> Result<Option<Cross<T>>> {
-        let k = self.anchor.rows.len();
+        let k = self.around.anchor.rows.len();
         let [height, width] = self.outside.each_ref().map(Indices::len);
         let mut best = ((0, 0), 0.0);
         for (j, q, p) in (0..width).flat_map(|j| (0..k * k).map(move |at| (j, at % k, at / k))) {
@@ -245,7 +244,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
         {
             let right = &self.bases[1];
             let mut a = Matrix::try_zeros(left.nrows(), right.nrows())?;
-            for (q, &j) in self.anchor.cols.iter().enumerate() {
+            for (q, &j) in self.around.anchor.cols.iter().enumerate() {
                 for &j in self.outside[1].iter().chain([&j]) {
                     dense::subtract(a.col_mut(j), -right[(j, q)], left.col(q));
                 }

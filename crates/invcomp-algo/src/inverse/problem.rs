@@ -59,7 +59,7 @@ impl<T: Scalar> Anchor<T> {
 /// Reads the entries that are at most one swap from an anchor in each index set.
 pub(super) struct Around<'a, T> {
     entries: Entries<'a, T>,
-    anchor: &'a Anchor<T>,
+    pub(super) anchor: &'a Anchor<T>,
     /// For a function: a copy of the anchor to work in.
     probe: Option<Box<Anchor<T>>>,
 }

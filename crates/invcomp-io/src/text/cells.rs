@@ -121,8 +121,8 @@ pub(super) fn pieces(
 }
 
 /// The cells between delimiters, without empty ones at the end.
-pub(super) fn delimited<'a>((line, text): Line<'a>, delimiter: char) -> Vec<Cell<'a>> {
-    let mut cells = all_delimited((line, text), delimiter);
+pub(super) fn delimited<'a>(line: Line<'a>, delimiter: char) -> Vec<Cell<'a>> {
+    let mut cells = all_delimited(line, delimiter);
     drop_empty_end(&mut cells);
     cells
 }
