@@ -5,16 +5,18 @@ mod counting;
 mod exact;
 mod fractions;
 mod kinds;
+mod norms;
 mod plants;
 mod positive;
 mod random;
 mod systems;
 
 pub use counting::Counting;
-pub use exact::exact_compound;
+pub use exact::{ExactCompound, exact_compound};
 pub use fractions::{Fraction, fraction_minor, fractions};
 use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};
 pub use kinds::Kind;
+pub use norms::{ComplexFraction, ExactLogNorm, complex_fractions, similar};
 pub use plants::{Plant, additive_compound, characteristic, has_real_roots};
 pub use positive::hidden_k_positive;
 pub use random::Random;
@@ -75,9 +77,9 @@ pub fn lu_compound<T: Scalar>(a: &Matrix<T>, k: usize) -> Matrix<T> {
 
 /// The singular values in descending order, by one-sided Jacobi in double precision.
 pub fn singular_values<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
-    let scale = a.norm().max(f64::MIN_POSITIVE);
+    let e = a.view().max_size().exponent().unwrap_or(0);
     let mut w =
-        if a.nrows() < a.ncols() { a.adjoint() } else { a.clone() }.map(|x| x.widen() / scale);
+        if a.nrows() < a.ncols() { a.adjoint() } else { a.clone() }.map(|x| x.widen().ldexp(-e));
     let dot = |w: &Matrix<Complex64>, p, q| {
         w.col(p).iter().zip(w.col(q)).map(|(x, y)| x.conj() * y).sum::<Complex64>()
     };
@@ -93,7 +95,7 @@ pub fn singular_values<T: Scalar>(a: &Matrix<T>) -> Vec<f64> {
             }
         }
     }
-    let mut sigma: Vec<f64> = (0..n).map(|j| dot(&w, j, j).re.sqrt() * scale).collect();
+    let mut sigma: Vec<f64> = (0..n).map(|j| dot(&w, j, j).re.sqrt().ldexp(e)).collect();
     sigma.sort_by(|a, b| b.total_cmp(a));
     sigma
 }

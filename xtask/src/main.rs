@@ -21,7 +21,8 @@ const HELP: &str = "\
 cargo xtask install-c --prefix DIR    the C library, with its header, for pkg-config and CMake
 cargo xtask matlab --out DIR          the package for MATLAB or Octave
 
-cargo xtask test                 all tests: Rust, the quick cross-check, C, Octave, Python
+cargo xtask test                 all tests: Rust, the quick cross-check and sweep, C, Octave, Python
+cargo xtask soundness [ARGS]     the manual's promises on awkward input: --seed N, --seconds N, --only NAME
 cargo xtask lint                 rustfmt, clippy, rustdoc, import circles, ruff, mypy
 cargo xtask features             each feature alone, and the tests on older nalgebra and ndarray
 cargo xtask portability          builds with the oldest Rust, and tests the kernels on ARM under qemu
@@ -80,6 +81,7 @@ fn main() -> ExitCode {
         Some(("crosscheck", rest)) => backend_flags().and_then(|flags| {
             run(cargo(&format!("run --release {flags} --example crosscheck --")).args(rest))
         }),
+        Some(("soundness", rest)) => run(shell::sweep().args(rest)),
         Some(("bench", filter)) => bench(filter),
         Some(("release-check", [])) => release::check(),
         Some(("help" | "--help" | "-h", _)) => {

@@ -1,10 +1,13 @@
-//! `cargo xtask release-check`: each way to install, outside the checkout, runs the main job.
+//! `cargo xtask release-check`: ten minutes of the sweep, and then each way to install, outside the checkout, runs the main job.
 
 use std::path::Path;
 use std::process::Command;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::python::Environment;
-use crate::shell::{Result, cargo, command, fresh_folder, has_openblas, read, root, run, target};
+use crate::shell::{
+    Result, cargo, command, fresh_folder, has_openblas, read, root, run, sweep, target,
+};
 use crate::totals::Totals;
 use crate::{c, matlab};
 
@@ -30,6 +33,9 @@ pub(crate) fn check() -> Result {
     if !read(&mut command("git", "status --porcelain"))?.is_empty() {
         return Err("the check installs what is committed; commit first".into());
     }
+    // Each release meets inputs that no earlier one has.
+    let seed = SystemTime::now().duration_since(UNIX_EPOCH)?.as_secs();
+    run(sweep().args(["--seconds", "600", "--seed", &seed.to_string()]))?;
     let outside = fresh_folder(
         &std::env::temp_dir().join(format!("invcomp-release-{}", std::process::id())),
     )?;

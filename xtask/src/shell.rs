@@ -97,6 +97,11 @@ pub(crate) fn read(command: &mut Command) -> Result<String> {
     }
 }
 
+/// The soundness sweep. A debug build also shows an integer that overflows, and an entry that a kernel skips.
+pub(crate) fn sweep() -> Command {
+    cargo("run --package soundness --")
+}
+
 pub(crate) fn succeeds(command: &mut Command) -> bool {
     command.output().is_ok_and(|output| output.status.success())
 }

@@ -20,6 +20,7 @@ pub(crate) fn run_all(totals: &mut Totals) -> Result {
         run(command(target().join("debug/examples").join(example), "").stdout(Stdio::null()))?;
     }
     run(&mut command(target().join("debug/examples/crosscheck"), "--quick"))?;
+    totals.run(&mut command(target().join("debug/soundness"), "--cases 10000"))?;
 
     // Nothing is installed for C on other systems.
     if cfg!(unix) {

@@ -1,16 +1,29 @@
 //! How many digits a compound in floating point can be expected to have.
 
-use invcomp_traits::{Complex64, MatRef, Matrix, Scalar};
+use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use super::route::{self, Demand, Method, Problem, Route};
-use super::small::{Bounds, least_clear};
+use super::grading::{Dominant, Treatment};
+use super::route::{Demand, Entries, Problem};
+use super::small::Bounds;
 use crate::call::{Caution, Result, Settings};
 use crate::dense::scan;
-use crate::dense::{self, Units, are_integers, is_whole};
-use crate::index::signed;
+use crate::dense::{Units, are_integers, is_whole};
+
+/// How far [`Dominant::spread`] may lie above the bound on σ₁/σ_k that a minor gives. Tuned.
+const ESTIMATE_SLACK: f64 = 8.0;
+
+/// A minor above this times ‖A‖ᵏ rules [`Caution::FewDigits`] out, for k ≥ 2.
+///
+/// No minor exceeds σ₁⋯σ_k, and the means give σ₁⋯σ_{k−1} ≤ (‖A‖/√(k − 1))^(k−1). So a large one is a lower bound on σ_k.
+/// It is far above the rounding error of any minor, and so is no noise itself.
+#[inline]
+pub(super) fn clear_share<T: Scalar>(k: usize) -> f64 {
+    let lower = (k - 1) as f64;
+    ESTIMATE_SLACK * T::EPSILON.sqrt() / lower.sqrt().powi(k as i32 - 1)
+}
 
 /// [`cautions`] for a finite A whose compound or adjugate is known. They take an elimination, which a look at the
-/// corners of the result, or else at its largest entry, mostly spares.
+/// result mostly spares.
 #[inline]
 pub fn cautions_given<T: Scalar>(
     settings: &Settings,
@@ -21,67 +34,24 @@ pub fn cautions_given<T: Scalar>(
 ) -> Result<Vec<Caution>> {
     let [n, m] = a.shape();
     // But for its signs, the adjugate is a compound.
-    let (k, minors) = if is_adjugate {
-        (n.saturating_sub(k), result.transposed().reversed())
-    } else {
-        (k, result)
-    };
+    let k = if is_adjugate { n.saturating_sub(k) } else { k };
     if settings.exact || k < 2 || k > n.min(m) {
         return Ok(Vec::new());
     }
-    // A pass over a large result would cost more than the elimination.
-    let is_largest_clear = || {
-        minors.nrows() * minors.ncols() <= 4 * n * m * k
-            && minors.max_size() > least_clear::<T>() * (k as f64 * a.max_size()).powi(k as i32)
-    };
     // Integers are exact if they are short, and if not may be rounded however little they cancel.
-    let is_clear = match is_whole(a.get(0, 0)) && a.entries().all(is_whole) {
-        true => a.max_size() <= Bounds::new::<T>(k).exact,
-        false => {
-            let corners = [[false, false], [true, true], [false, true], [true, false]];
-            (n == m && k + 1 == n && is_well_conditioned(a, minors, is_adjugate))
-                || corners.into_iter().any(|corner| is_corner_clear(a, k, minors, corner))
-                || is_largest_clear()
-        }
+    let is_clear = if is_whole(a.get(0, 0)) && a.entries().all(is_whole) {
+        a.max_size() <= Bounds::new::<T>(k).exact
+    } else {
+        let squares: f64 = a.entries().map(|x| x.widen().norm_sqr()).sum();
+        let least = clear_share::<T>(k) * squares.sqrt().powi(k as i32);
+        // A longer search would cost more than the elimination.
+        let mut searched = result.entries().take(n * m * k);
+        squares.is_normal() && least.is_normal() && searched.any(|minor| minor.size() > least)
     };
     if is_clear { Ok(Vec::new()) } else { cautions(settings, a, k) }
 }
 
-/// Whether the minor on the first or last k rows and columns is not far below the product of the sums of its block's
-/// columns, or of its rows. One of those is free of the units of the columns, and the other of the rows.
-#[inline]
-fn is_corner_clear<T: Scalar>(
-    a: MatRef<'_, T>,
-    k: usize,
-    minors: MatRef<'_, T>,
-    is_last: [bool; 2],
-) -> bool {
-    let [top, left] = [0, 1].map(|side| usize::from(is_last[side]) * (a.shape()[side] - k));
-    let [row, col] = [0, 1].map(|side| usize::from(is_last[side]) * (minors.shape()[side] - 1));
-    let most = minors.get(row, col).size() / least_clear::<T>();
-    let size = |i: usize, j: usize| a.get(top + i, left + j).size();
-    (0..k).map(|j| (0..k).map(|i| size(i, j)).sum::<f64>()).product::<f64>() < most
-        || (0..k).map(|i| (0..k).map(|j| size(i, j)).sum::<f64>()).product::<f64>() < most
-}
-
-/// For k = n − 1, where those products are too large. The minors are det A times the entries of A⁻¹.
-fn is_well_conditioned<T: Scalar>(
-    a: MatRef<'_, T>,
-    minors: MatRef<'_, T>,
-    has_signs: bool,
-) -> bool {
-    let last = a.nrows() - 1;
-    let e = minors.max_size().exponent().unwrap_or(0);
-    let cofactor =
-        |j: usize| signed(minors.get(last, last - j).widen().ldexp(-e), !has_signs && j % 2 == 1);
-    let det: Complex64 = (0..=last).map(|j| a.get(0, j).widen() * cofactor(j)).sum();
-    let norm = |x: MatRef<'_, T>, e: i32| {
-        x.entries().map(|x| x.widen().ldexp(-e).norm_sqr()).sum::<f64>().sqrt()
-    };
-    norm(a, 0) * norm(minors, e) * T::EPSILON.sqrt() < det.norm()
-}
-
-/// What may be wrong with C_k(A), when it is stored column after column.
+/// What may be wrong with C_k(A).
 pub fn cautions<T: Scalar>(
     settings: &Settings,
     a: MatRef<'_, T>,
@@ -94,29 +64,51 @@ pub fn cautions<T: Scalar>(
     }
     let problem = Problem::at_best(a, k, [1, 2], Demand::Entries);
     let a = a.to_matrix();
-    let integer = are_integers(a.as_slice());
-    if integer
-        && matches!(
-            route::choose(&problem.with_entries(&a)),
-            Route::Rounded(_)
-                | Route::Wedges(Method::Exact, _)
-                | Route::MaximalMinors(Method::Exact)
-        )
-    {
+    let problem = problem.with_entries(&a);
+    let is_integer = are_integers(a.as_slice());
+    if is_integer && !matches!(problem.entries, Entries::Floats | Entries::Sparse) {
         return Ok(Vec::new());
     }
-    let units = Units::of(&a);
-    // Without k entries in different rows and columns, every minor is exactly zero.
-    let error = if units.matched < k { 0.0 } else { T::EPSILON * spread(&units.remove(&a), k) };
+    let error = T::EPSILON * loss(&problem, &a);
     let few_digits = (error > T::EPSILON.sqrt()).then(|| Caution::FewDigits(-error.log10() as u32));
-    Ok(integer.then_some(Caution::IntegersRounded).into_iter().chain(few_digits).collect())
+    Ok(is_integer.then_some(Caution::IntegersRounded).into_iter().chain(few_digits).collect())
 }
 
-/// An estimate from above of σ₁/σ_k. For any k×k block B, σ_k ≥ 1/‖B⁻¹‖, and complete pivoting finds
-/// one for which that is sharp.
-fn spread<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
-    let pivots = dense::eliminate(&mut a.clone(), a.nrows(), k);
-    let (rows, cols): (Vec<_>, Vec<_>) = pivots.iter().map(|pivot| (pivot.row, pivot.col)).unzip();
-    dense::inverse(&a.select(&rows, &cols))
-        .map_or(f64::INFINITY, |inverse| a.norm() * inverse.norm())
+/// A bound on the relative error of the compound over ε, from its route and from the rounding of A's entries.
+fn loss<T: Scalar>(problem: &Problem, a: &Matrix<T>) -> f64 {
+    let k = problem.shape.k;
+    let as_given = Dominant::of(a, k).spread;
+    if as_given * T::EPSILON.sqrt() <= 1.0 {
+        return as_given;
+    }
+    let units = Units::of(a);
+    // Without k entries in different rows and columns, every minor is exactly zero.
+    if units.matched < k {
+        return 0.0;
+    }
+    let of_route = match Treatment::of(problem, a) {
+        _ if problem.entries == Entries::Extreme => 0.0,
+        _ if k == 2 => cancellation(a),
+        Treatment::AsGiven => return as_given,
+        Treatment::Levelled(levelled) => levelled.loss,
+        Treatment::Exact => 0.0,
+    };
+    as_given.min(of_route.max(Dominant::of(&units.remove(a), k).spread))
+}
+
+/// The largest |a·d| + |b·c| over the largest |a·d − b·c|, among the 2×2 blocks that hold A's largest entry. No product
+/// in any other block is larger than all of theirs.
+fn cancellation<T: Scalar>(a: &Matrix<T>) -> f64 {
+    let places = || (0..a.ncols()).flat_map(|j| (0..a.nrows()).map(move |i| (i, j)));
+    let Some((p, q)) = places().max_by(|&x, &y| a[x].size().total_cmp(&a[y].size())) else {
+        return 0.0;
+    };
+    let (mut terms, mut minor) = (0.0_f64, 0.0_f64);
+    for (i, j) in places().filter(|&(i, j)| i != p && j != q) {
+        let [own, cross] =
+            [a[(i, j)].widen(), a[(i, q)].widen().over(a[(p, q)].widen()) * a[(p, j)].widen()];
+        terms = terms.max(own.size() + cross.size());
+        minor = minor.max((own - cross).size());
+    }
+    if terms == 0.0 { 1.0 } else { terms / minor }
 }

@@ -2,13 +2,15 @@
 
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
+use super::grading::{Levelled, Treatment};
+use super::levelled::WithUnits;
 use super::maximal::{MaximalMinors, RowsOfMinors};
 use super::rounded::Prospective;
 use super::route::{self, Demand, Entries, Lines, Problem, Route};
 use super::sink::{Kernel, Target};
 use super::tiled::Plan;
 use crate::call::{Result, Settings};
-use crate::parallel;
+use crate::{index, parallel};
 
 /// Computes columns of 2^exponent·C_k(A), or of its transpose.
 pub(super) struct Columns<T> {
@@ -25,10 +27,35 @@ impl<T: Scalar> Columns<T> {
         exponent: i32,
     ) -> Result<Self> {
         let a = a.to_matrix();
-        let problem = &problem.with_entries(&a);
-        match Self::by(route::choose(problem), settings, &a, problem, exponent)? {
+        let problem = problem.with_entries(&a);
+        match Treatment::of(&problem, &a) {
+            Treatment::AsGiven => Self::routed(settings, &a, &problem, exponent),
+            Treatment::Exact => Self::routed(
+                settings,
+                &a,
+                &Problem { entries: Entries::Extreme, ..problem },
+                exponent,
+            ),
+            Treatment::Levelled(Levelled { units, b, exponent: of_b, .. }) => {
+                let Self { kernel, is_transposed } = Self::routed(settings, &b, &problem, -of_b)?;
+                let [rows, cols] =
+                    [units.rows, units.cols].map(|units| index::sums(&units, problem.shape.k));
+                let (rows, cols) = if is_transposed { (cols?, rows?) } else { (rows?, cols?) };
+                let kernel = Box::new(WithUnits { kernel, rows, cols, exponent: exponent + of_b });
+                Ok(Self { kernel, is_transposed })
+            }
+        }
+    }
+
+    fn routed(
+        settings: &Settings,
+        a: &Matrix<T>,
+        problem: &Problem,
+        exponent: i32,
+    ) -> Result<Self> {
+        match Self::by(route::choose(problem), settings, a, problem, exponent)? {
             Some(columns) => Ok(columns),
-            None => Ok(Self::by(route::fallback(problem), settings, &a, problem, exponent)?
+            None => Ok(Self::by(route::fallback(problem), settings, a, problem, exponent)?
                 .expect("wedges decline nothing")),
         }
     }

@@ -3,7 +3,7 @@
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use super::rounded::Prospective;
-use super::route::{Demand, Entries, Lines, PATIENCE, Problem};
+use super::route::{self, Demand, Entries, Lines, PATIENCE, Problem, SMALL_SIDE};
 use super::zeros::may_force_zeros;
 use crate::call::Settings;
 use crate::dense::{are_integers, is_extreme, log2_hadamard};
@@ -26,7 +26,9 @@ impl Problem {
         demand: Demand,
     ) -> Self {
         let shape = Shape { n: a.nrows(), m: a.ncols(), k };
-        let adjacent = Lines::adjacent(strides);
+        // A small matrix gets the same bits in every layout, and so in a batch.
+        let is_small = shape.n.max(shape.m) <= SMALL_SIDE;
+        let adjacent = if is_small { Lines::Columns } else { Lines::adjacent(strides) };
         Self { shape, adjacent, is_streamed: false, entries: Entries::Moderate, demand }
     }
 
@@ -57,12 +59,15 @@ impl Problem {
             let is_tiny = k == n.min(m) && factors * log2_hadamard(a, k - 1) + 2.0 < digits;
             return Some(if is_tiny { Entries::TinyIntegers } else { Entries::SmallIntegers });
         }
-        let nanoseconds = || {
-            let a = if self.lines() == Lines::Rows { a.view().transposed() } else { a.view() };
-            Prospective::new(a, k).nanoseconds()
-        };
         // Minors that fit a double take one prime, and are exact however many there are.
-        (bits < f64::from(f64::MANTISSA_DIGITS) || nanoseconds() <= PATIENCE)
+        (bits < f64::from(f64::MANTISSA_DIGITS) || self.is_quick_exactly(a))
             .then_some(Entries::Integers)
+    }
+
+    /// Whether exact minors take no more than [`PATIENCE`]. The layout plays no part, so that a caution can tell too.
+    pub(super) fn is_quick_exactly<T: Scalar>(&self, a: &Matrix<T>) -> bool {
+        let by_rows = route::lines(self.shape, Lines::Columns) == Lines::Rows;
+        let a = if by_rows { a.view().transposed() } else { a.view() };
+        Prospective::new(a, self.shape.k).nanoseconds() <= PATIENCE
     }
 }

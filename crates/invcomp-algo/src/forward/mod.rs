@@ -3,6 +3,7 @@
 //! Column J of C_k(A) is the wedge of A's columns J. From a few [`facts`], [`route`] chooses how to compute it, and
 //! [`columns`] sets that up: [`tiled`] in general, [`maximal`] for k at or just below min(n, m), [`rounded`] where each
 //! minor must be exact, and [`small`] where planning would not pay. On every route, [`zeros`] keeps the zeros that A forces.
+//! [`grading`] decides when A is [`levelled`] first, and [`accuracy`] bounds the error that is left.
 
 mod accuracy;
 mod annihilators;
@@ -10,6 +11,8 @@ mod columns;
 mod compare;
 mod compound;
 mod facts;
+mod grading;
+mod levelled;
 pub(crate) mod maximal;
 mod rounded;
 pub(crate) mod route;

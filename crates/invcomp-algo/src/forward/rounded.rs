@@ -6,7 +6,7 @@ use invcomp_traits::{Complex64, MatRef, Scalar};
 
 use super::sink::{Kernel, Target};
 use super::sums::Sums;
-use crate::call::{Error, Result, Settings};
+use crate::call::{Result, Settings};
 use crate::exact::certified::{Certified, Prospect};
 use crate::exact::dyadic::{self, Dyadic};
 use crate::exact::pairs::Question;
@@ -56,23 +56,8 @@ impl<T: Scalar> Kernel<T> for Rounded {
     }
 
     fn send(&self, settings: &Settings, first: usize, target: Target<'_, T>) -> Result<Sums> {
-        let [nrows, ncols] = target.shape();
-        let minor = self.columns::<T>(settings, first..first + ncols)?;
-        match target {
-            Target::Store(mut out) => {
-                let mut finite = true;
-                out.fill_with(|i, j| {
-                    let minor = minor(i, j);
-                    finite &= minor.size().is_finite();
-                    minor
-                });
-                if finite { Ok(Sums::default()) } else { Err(Error::Overflow) }
-            }
-            Target::Compare(m, scale) => {
-                let places = (0..ncols).flat_map(|j| (0..nrows).map(move |i| (i, j)));
-                Ok(places.map(|(i, j)| Sums::of(minor(i, j), m.get(i, j) * T::of(scale))).sum())
-            }
-        }
+        let [_, ncols] = target.shape();
+        target.take(self.columns::<T>(settings, first..first + ncols)?)
     }
 }
 

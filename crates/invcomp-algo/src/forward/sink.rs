@@ -36,6 +36,25 @@ impl<T: invcomp_traits::Scalar> Target<'_, T> {
         }
     }
 
+    /// Takes the minors one by one. One that is not finite has overflowed.
+    pub(super) fn take(self, minor: impl Fn(usize, usize) -> T) -> Result<Sums> {
+        match self {
+            Self::Store(mut out) => {
+                let mut finite = true;
+                out.fill_with(|i, j| {
+                    let minor = minor(i, j);
+                    finite &= minor.size().is_finite();
+                    minor
+                });
+                if finite { Ok(Sums::default()) } else { Err(Error::Overflow) }
+            }
+            Self::Compare(m, scale) => {
+                let places = (0..m.ncols()).flat_map(|j| (0..m.nrows()).map(move |i| (i, j)));
+                Ok(places.map(|(i, j)| Sums::of(minor(i, j), m.get(i, j) * T::of(scale))).sum())
+            }
+        }
+    }
+
     pub(super) fn transposed(self) -> Self {
         match self {
             Self::Store(out) => Self::Store(out.transposed()),

@@ -20,7 +20,7 @@ use smallvec::SmallVec;
 
 use super::problem::{Anchor, Around, Entries, Place, Proposal, Swap};
 use crate::call::Result;
-use crate::dense;
+use crate::dense::{self, Units};
 use crate::index::{Indices, Shape, complement};
 
 /// The search moves to a neighbour in one index set when that is this many times larger.
@@ -39,7 +39,7 @@ const CANCELLATION: f64 = 4.0;
 const OWN_CANCELLATION: f64 = 8.0;
 
 /// Once ε·‖G⁻¹‖ reaches this, A is so ill-conditioned that rounding could excuse any residual. It is
-/// then proposed only if T has rank one, so that an M far from any compound still gets a firm "no".
+/// then proposed only if T has rank one and G may be invertible, so that an M far from any compound still gets a firm "no".
 const NEARLY_SINGULAR: f64 = 1e-4;
 
 /// The proposal from M's largest entry.
@@ -112,6 +112,8 @@ fn climb<T: Scalar>(
 struct Cross<T> {
     s: Matrix<T>,
     g: Matrix<T>,
+    /// The (i, j) of the row of T that G is a multiple of.
+    row: (usize, usize),
     /// Whether all of T is below the rounding error of the anchor.
     faint: bool,
 }
@@ -228,20 +230,29 @@ impl<'a, T: Scalar> Frame<'a, T> {
         let row = self.row(best.0)?;
         let at = peak(&row).0;
         let column = self.column(at)?;
-        let mut g = if peak(&column).0 == best.0 { row } else { self.row(peak(&column).0)? };
+        let largest = peak(&column).0;
+        let mut g = if largest == best.0 { row } else { self.row(largest)? };
         let faint = best.1 <= CANCELLATION * T::EPSILON;
         let pivot = g[at];
         g.as_mut_slice().iter_mut().for_each(|t| *t = t.over(pivot));
-        Ok(Some(Cross { s: column, g, faint }))
+        Ok(Some(Cross { s: column, g, row: largest, faint }))
     }
 
     fn assemble(mut self, cross: Option<Cross<T>>) -> Result<Proposal<T>> {
         let mut proposal = Proposal { unique: None, faint: None, family: None, decisive: true };
-        if let Some(Cross { s, g, faint }) = cross
-            && let Some(left) = dense::divide(&self.bases[0], &g)
-            && (left.view().max_size() * T::EPSILON < NEARLY_SINGULAR
-                || self.has_rank_one(&s, &g)?)
-        {
+        let Some(Cross { s, g, row, faint }) = cross else {
+            return Ok(Proposal { family: Some(self.bases), ..proposal });
+        };
+        let mut left = dense::divide(&self.bases[0], &g);
+        if left.as_ref().is_none_or(|left| left.view().max_size() * T::EPSILON >= NEARLY_SINGULAR) {
+            if self.has_rank_one(&s, &g)? && self.may_be_invertible(row)? {
+                // A's numerical rank is below k. B = G⁻¹ has no digits to rely on, so a miss shows nothing.
+                proposal.decisive = false;
+            } else {
+                left = None;
+            }
+        }
+        if let Some(left) = left {
             let right = &self.bases[1];
             let mut a = Matrix::try_zeros(left.nrows(), right.nrows())?;
             for (q, &j) in self.around.anchor.cols.iter().enumerate() {
@@ -255,6 +266,22 @@ impl<'a, T: Scalar> Frame<'a, T> {
             if faint { proposal.faint = Some(a) } else { proposal.unique = Some(a) }
         }
         Ok(Proposal { family: Some(self.bases), ..proposal })
+    }
+
+    /// Whether the zeros of M let this row of T be invertible, as B⁻¹ is. Rounding M neither makes nor removes those.
+    fn may_be_invertible(&mut self, (i, j): (usize, usize)) -> Result<bool> {
+        let k = self.around.anchor.rows.len();
+        let mut pattern = Matrix::<f64>::zeros(k, k);
+        for (q, p) in (0..k * k).map(|at| (at % k, at / k)) {
+            let [row, col] = [Some((p, self.outside[0][i])), Some((q, self.outside[1][j]))];
+            let mut is_nonzero = |swaps: [Swap; 2]| {
+                let places = [0, 1].map(|side| self.around.place(side, swaps[side]));
+                self.around.get(swaps, places).map(|entry| !entry.is_zero())
+            };
+            let has_product = is_nonzero([row, None])? && is_nonzero([None, col])?;
+            pattern[(q, p)] = f64::from(has_product || is_nonzero([row, col])?);
+        }
+        Ok(Units::of(&pattern).matched == k)
     }
 
     /// Whether k more columns of T agree with S₀ and G.

@@ -37,7 +37,7 @@ const FEW_STRIDED_ROWS: (f64, f64) = (9.0, 256.0);
 /// Lines no longer than this stay in cache when they are read or written across their stride.
 const SHORT_LINE: f64 = 256.0;
 
-/// The most work that integers get for exact minors unless these are asked for. It is counted from
+/// The most work that integers and graded matrices get for exact minors unless these are asked for. It is counted from
 /// the shape and the digits, in steps of about a nanosecond, so it is the same on every machine.
 pub(crate) const PATIENCE: f64 = 1.5e9;
 
@@ -67,7 +67,7 @@ pub(crate) enum Entries {
     Floats,
     /// Floats with enough zeros to force a minor to vanish.
     Sparse,
-    /// Floats whose units span so much that a scaled vector would lose entries.
+    /// Floats whose units span so much that a scaled vector would lose entries, or that [defeat](super::grading) elimination.
     Extreme,
     /// Integers for which Laplace expansion is exact, and so is Bareiss's elimination.
     TinyIntegers,
@@ -222,7 +222,8 @@ fn wedges(problem: &Problem) -> (Method, Lines) {
     let lines = problem.lines();
     let (len, count) = if lines == Lines::Rows { (m, n) } else { (n, m) };
     let is_cheaper = |cost: Cost| cost.dual < cost.direct;
-    let is_dual = 2 * k > len && is_cheaper(Cost::new(len, count, k));
+    // Second minors are formed as they are written, whatever the units.
+    let is_dual = k > 2 && 2 * k > len && is_cheaper(Cost::new(len, count, k));
     (if is_dual { Method::Dual } else { Method::Direct }, lines)
 }
 

@@ -5,8 +5,10 @@ use invcomp_fixed::laplace::{self, Factor, Length, Term};
 use invcomp_fixed::sets::binomial;
 use invcomp_traits::{MatMut, MatRef, Scalar};
 
-use super::{Bounds, LEAST_PIVOT, Lines, SINGLES, Support, least_clear, wedge_by_table};
+use super::{Bounds, CANCELLATION, LEAST_PIVOT, Lines, SINGLES, Size, wedge_by_table};
 use crate::call::{Order, Result};
+use crate::forward::accuracy::clear_share;
+use crate::forward::grading::LEVEL_BITS;
 use crate::forward::route::{self, BATCH_ROWS};
 use crate::index::{Shape, signed};
 use crate::simd::{Lanes, Place, Writer, dispatched, is_worth_unrolling, read, vectorized, zeros};
@@ -24,8 +26,8 @@ pub(crate) struct Plan {
     is_reversed: bool,
     bounds: Bounds,
     is_single: bool,
-    /// [`least_clear`], if doubts are wanted.
-    least_clear: Option<f64>,
+    /// [`clear_share`], if doubts are wanted.
+    clear_share: Option<f64>,
 }
 
 impl Plan {
@@ -57,7 +59,7 @@ impl Plan {
             is_reversed: is_adjugate != (order == Order::Colex),
             bounds: Bounds::new::<T>(k),
             is_single: T::DIGITS < <f64 as Scalar>::DIGITS,
-            least_clear: (wants_doubts && k > 1).then(least_clear::<T>),
+            clear_share: (wants_doubts && k > 1).then(|| clear_share::<T>(k)),
         })
     }
 
@@ -77,7 +79,7 @@ impl Plan {
 pub(crate) struct Left {
     /// They are to be done alone.
     pub(crate) unwritten: Vec<usize>,
-    /// No minor in a corner of the result shows that it has digits to spare.
+    /// No minor of the result shows that it has digits to spare.
     pub(crate) doubtful: Vec<usize>,
 }
 
@@ -148,7 +150,7 @@ fn in_groups<L: Lanes, const WRITTEN_OUT: bool>(
     let (room, minors) = all.split_at_mut(lines.room());
     let minors = &mut minors[..lines.minors()];
     let mut writer = Writer::<L>::new(simd);
-    let mut forced = Forced::default();
+    let mut sizes = Vec::new();
     let mut left = Left::default();
     for col in (0..out.ncols()).step_by(L::LEN) {
         let lanes = L::LEN.min(out.ncols() - col);
@@ -157,17 +159,20 @@ fn in_groups<L: Lanes, const WRITTEN_OUT: bool>(
         for (entry, &(at, sign)) in entries.iter_mut().zip(sources) {
             *entry = given[at].scale(L::constant(simd, sign));
         }
-        let Facts { mut in_range, rounded, has_zero } = Facts::of(simd, plan.bounds, entries);
+        let Facts { mut in_range, rounded } = Facts::of(simd, plan.bounds, entries);
+        let eliminated =
+            if lines.k > 2 { rounded & level(simd, lines.k, entries) } else { rounded };
         lines.expand::<_, WRITTEN_OUT>(
             entries,
             room,
             minors,
             wedge,
             #[inline(always)]
-            |u, v| eliminate(simd, rounded, u, v),
+            |u, v| eliminate(simd, eliminated, u, v),
         );
-        if lines.k > 2 && (has_zero & rounded).any_true() {
-            forced.keep_zeros(simd, plan, entries, minors);
+        let expanded = in_range & rounded & !eliminated;
+        if expanded.any_true() {
+            in_range &= !cancelled(simd, plan, expanded, entries, minors, &mut sizes);
         }
         if plan.is_single {
             let largest = largest(simd, minors);
@@ -176,8 +181,8 @@ fn in_groups<L: Lanes, const WRITTEN_OUT: bool>(
                 & (largest.simd_ge(least) | largest.simd_eq(L::constant(simd, 0.0)));
         }
         list(!in_range.to_bitmask(), place, &mut left.unwritten);
-        if let Some(least_clear) = plan.least_clear {
-            let doubtful = doubtful(simd, lines, least_clear, in_range & rounded, entries, minors);
+        if let Some(share) = plan.clear_share {
+            let doubtful = doubtful(simd, lines.k, share, in_range & rounded, entries, minors);
             list(doubtful.to_bitmask(), place, &mut left.doubtful);
         }
         writer.write_inline(&mut out, place, minors);
@@ -211,7 +216,6 @@ struct Facts<L: Lanes> {
     in_range: Mask<L>,
     /// Not all are integers.
     rounded: Mask<L>,
-    has_zero: Mask<L>,
 }
 
 impl<L: Lanes> Facts<L> {
@@ -242,11 +246,11 @@ impl<L: Lanes> Facts<L> {
                 rounded |= !part.simd_eq(part.trunc());
             }
             if rounded.all_true() {
-                return Self { in_range, rounded, has_zero: smallest.simd_eq(zero) };
+                return Self { in_range, rounded };
             }
         }
         in_range &= rounded | largest(simd, entries).simd_le(L::constant(simd, bounds.exact));
-        Self { in_range, rounded, has_zero: smallest.simd_eq(zero) }
+        Self { in_range, rounded }
     }
 }
 
@@ -275,85 +279,88 @@ fn eliminate<L: Lanes>(simd: L::Simd, lanes: Mask<L>, u: &[L], v: &mut [L]) {
     }
 }
 
-/// The minors that a pattern of zeros forces to vanish. The matrices of a batch mostly share their pattern.
-#[derive(Default)]
-struct Forced {
-    pattern: Vec<Support>,
-    /// Those minors, each with the lanes in which it is spared.
-    minors: Vec<(usize, Support)>,
-}
-
-impl Forced {
-    #[inline(never)]
-    fn keep_zeros<L: Lanes>(
-        &mut self,
-        simd: L::Simd,
-        plan: &Plan,
-        entries: &[L],
-        minors: &mut [L],
-    ) {
-        vectorized!(simd, {
-            let mut is_new = self.pattern.is_empty();
-            self.pattern.resize(entries.len(), Support::default());
-            for (known, x) in self.pattern.iter_mut().zip(entries) {
-                let lanes = !x.size().simd_eq(L::constant(simd, 0.0)).to_bitmask() as u8;
-                is_new |= std::mem::replace(&mut known.0, lanes) != lanes;
-            }
-            if is_new {
-                self.find(plan);
-            }
-            for &(at, spared) in &self.minors {
-                minors[at] = minors[at]
-                    .only_in(SimdMask::from_bitmask(simd, spared.0.into()), L::zero(simd));
-            }
-        })
-    }
-
-    #[inline(never)]
-    fn find(&mut self, plan: &Plan) {
-        let mut all = vec![Support::default(); plan.lines.room() + plan.lines.minors()];
-        let (room, support) = all.split_at_mut(plan.lines.room());
-        plan.lines.expand::<_, false>(
-            &self.pattern,
-            room,
-            support,
-            |order, u, v, w| plan.wedge(order, u, v, w),
-            |_, _| {},
-        );
-        self.minors.clear();
-        self.minors
-            .extend(support.iter().copied().enumerate().filter(|(_, lanes)| lanes.0 != u8::MAX));
-    }
-}
-
-/// Those of these lanes in which neither the first, the last nor the largest minor is far above its rounding error.
+/// The lanes that [`is_level`](crate::forward::grading::is_level) would pass.
 #[inline(always)]
-fn doubtful<L: Lanes>(
+fn level<L: Lanes>(simd: L::Simd, k: usize, entries: &[L]) -> Mask<L> {
+    let least = largest(simd, entries) * L::constant(simd, 1.0.ldexp(-LEVEL_BITS));
+    let [zero, one] = [L::constant(simd, 0.0), L::constant(simd, 1.0)];
+    let mut small = zero;
+    for x in entries {
+        small += x.size().simd_le(least).select(one, zero);
+    }
+    small.simd_lt(L::constant(simd, k as f64))
+}
+
+/// Those of these lanes in which the terms of some minor are far larger than the largest minor.
+#[inline(never)]
+fn cancelled<L: Lanes>(
     simd: L::Simd,
-    Lines { count, len, k, .. }: Lines,
-    least_clear: f64,
-    mut lanes: Mask<L>,
+    plan: &Plan,
+    lanes: Mask<L>,
     entries: &[L],
     minors: &[L],
+    sizes: &mut Vec<Size<L::Vector>>,
 ) -> Mask<L> {
-    for (corner, minor) in [(0, 0), ((count - k) * len + len - k, minors.len() - 1)] {
-        let mut noise = L::constant(simd, least_clear);
-        for j in 0..k {
-            let mut sum = L::constant(simd, 0.0);
-            for x in &entries[corner + j * len..][..k] {
-                sum += x.size();
-            }
-            noise *= sum;
-        }
-        lanes &= !minors[minor].size().simd_gt(noise);
+    vectorized!(simd, {
+        let lines = plan.lines;
+        let factor = L::constant(simd, CANCELLATION);
+        let most = lines.most_terms(
+            largest(simd, entries),
+            #[inline(always)]
+            |x| L::constant(simd, x),
+        );
+        let lanes = lanes & most.simd_gt(factor * minors[0].size());
         if !lanes.any_true() {
             return lanes;
         }
+        let allowed = factor * largest(simd, minors);
+        let lanes = lanes & most.simd_gt(allowed);
+        if !lanes.any_true() {
+            return lanes;
+        }
+        sizes.resize(entries.len() + lines.room() + minors.len(), Size(factor));
+        let (given, rest) = sizes.split_at_mut(entries.len());
+        let (room, sums) = rest.split_at_mut(lines.room());
+        for (size, x) in given.iter_mut().zip(entries) {
+            size.0 = x.size();
+        }
+        lines.expand::<_, false>(
+            given,
+            room,
+            sums,
+            #[inline(always)]
+            |order, u, v, w| plan.wedge(order, u, v, w),
+            |_, _| {},
+        );
+        let mut most = L::constant(simd, 0.0);
+        for sum in sums {
+            most = most.max(sum.0);
+        }
+        lanes & most.simd_gt(allowed)
+    })
+}
+
+/// Those of these lanes in which no minor is above `share`·‖A‖ᵏ.
+#[inline(always)]
+fn doubtful<L: Lanes>(
+    simd: L::Simd,
+    k: usize,
+    share: f64,
+    lanes: Mask<L>,
+    entries: &[L],
+    minors: &[L],
+) -> Mask<L> {
+    let mut squares = L::constant(simd, 0.0);
+    for x in entries {
+        for &part in x.parts() {
+            squares += part * part;
+        }
     }
-    let sum = largest(simd, entries) * L::constant(simd, k as f64);
-    let mut noise = L::constant(simd, least_clear);
+    let norm = squares.sqrt();
+    let mut least = L::constant(simd, share);
     for _ in 0..k {
-        noise *= sum;
+        least *= norm;
     }
-    lanes & !largest(simd, minors).simd_gt(noise)
+    let lanes = lanes & !minors[0].size().simd_gt(least);
+    if lanes.any_true() { lanes & !largest(simd, minors).simd_gt(least) } else { lanes }
 }

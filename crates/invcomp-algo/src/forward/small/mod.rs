@@ -3,15 +3,16 @@
 //! Both take the steps of `invcomp_fixed`, in double precision, and add what that leaves out:
 //!
 //! - They decline entries that are not finite, or whose products might leave the range.
-//! - Unless A holds integers, each line but the last of a wedge is first eliminated against those before it. That leaves
-//!   the wedge as it is, and spares it all cancellation. The last line may cancel, but only by ε·σ₁·σ₁⋯σ_{k−1}, which
-//!   is what rounding A does.
-//! - Elimination fills zeros in, so the minors that they force to vanish are found by the same expansion on bits.
+//! - In a [level](super::grading::is_level) matrix of floats, each line but the last of a wedge is first eliminated against
+//!   those before it. That leaves the wedge as it is, and spares it all cancellation. The last line may cancel, but only by
+//!   ε·σ₁·σ₁⋯σ_{k−1}, which is what rounding A does.
+//! - Any other matrix is expanded as it is. That knows no units and keeps zeros, and the error of each minor is about ε times
+//!   the sum of the sizes of its terms. They decline the result if such a sum is far above the largest minor.
 
 pub(crate) mod batch;
 mod single;
 
-use std::ops::{Mul, Sub};
+use std::ops::{Add, Mul, Sub};
 
 use invcomp_fixed::laplace::{Factor, Term, minor};
 use invcomp_fixed::sets::{Prefixes, binomial};
@@ -20,11 +21,9 @@ pub(super) use single::{Take, minors};
 
 use crate::index::Shape;
 
-/// A minor that is this share of the bound on it has cancelled too little for a caution.
-#[inline(always)]
-pub(super) fn least_clear<T: Scalar>() -> f64 {
-    16.0 * T::EPSILON.sqrt()
-}
+/// How far the sum of the sizes of a minor's terms may exceed the largest minor. Tuned, so that the error stays within
+/// 25·ε·σ₁/σ_k.
+const CANCELLATION: f64 = 256.0;
 
 /// A smaller pivot is passed over, since its square might underflow.
 const LEAST_PIVOT: f64 = 1e-150;
@@ -88,6 +87,16 @@ impl Lines {
     #[inline(always)]
     fn minors(self) -> usize {
         binomial(self.count, self.k) * binomial(self.len, self.k)
+    }
+
+    /// k!·xᵏ, which bounds the sum of the sizes of a minor's terms if no entry exceeds x.
+    #[inline(always)]
+    fn most_terms<V: Copy + Mul<Output = V>>(self, x: V, constant: impl Fn(f64) -> V) -> V {
+        let mut bound = x;
+        for order in 2..=self.k {
+            bound = bound * x * constant(order as f64);
+        }
+        bound
     }
 
     /// The entries of the longest wedge that is no line of the result.
@@ -170,26 +179,25 @@ fn wedge_by_table<E: Factor>(order: usize, terms: &[Term], u: &[E], v: &[E], w: 
     }
 }
 
-/// The matrices, as bits, in which a number need not vanish.
+/// The size of a number. An expansion of these gives the sum of the sizes of each minor's terms.
 #[derive(Clone, Copy, Default)]
-struct Support(u8);
+struct Size<V>(V);
 
-impl Mul for Support {
+impl<V: Mul<Output = V>> Mul for Size<V> {
     type Output = Self;
 
     #[inline(always)]
-    #[allow(clippy::suspicious_arithmetic_impl)]
     fn mul(self, other: Self) -> Self {
-        Self(self.0 & other.0)
+        Self(self.0 * other.0)
     }
 }
 
-impl Sub for Support {
+impl<V: Add<Output = V>> Sub for Size<V> {
     type Output = Self;
 
     #[inline(always)]
     #[allow(clippy::suspicious_arithmetic_impl)]
     fn sub(self, other: Self) -> Self {
-        Self(self.0 | other.0)
+        Self(self.0 + other.0)
     }
 }

@@ -5,8 +5,9 @@ use invcomp_fixed::sets::binomial;
 use invcomp_traits::{Complex64, MatMut, MatRef, Scalar};
 use num_complex::Complex;
 
-use super::{Bounds, LEAST_PIVOT, Lines, SINGLES, Support, wedge_by_table};
+use super::{Bounds, CANCELLATION, LEAST_PIVOT, Lines, SINGLES, Size, wedge_by_table};
 use crate::dense::{are_within, is_whole};
+use crate::forward::grading::{finite_size, is_level, largest};
 use crate::forward::route::SMALL_SIDE;
 use crate::index::{Shape, signed};
 
@@ -154,8 +155,6 @@ fn compute<W: Scalar>(
     if !are_within(entries, bounds.least, bounds.most) {
         return false;
     }
-    let largest =
-        |all: &[W]| all.iter().map(|x| x.size()).fold(0.0, |x, y| if x > y { x } else { y });
     let are_whole = entries.iter().all(|&x| is_whole(x));
     if are_whole && largest(entries) > bounds.exact {
         if largest(entries) > bounds.long {
@@ -163,14 +162,15 @@ fn compute<W: Scalar>(
         }
         of_long_integers(lines, entries, is_single, minors);
     } else {
+        let may_cancel = !are_whole && lines.k > 2;
+        let is_eliminated = may_cancel && is_level(entries, lines.k);
         unrolled(lines, entries, room, minors, |u, v| {
-            if !are_whole {
+            if is_eliminated {
                 eliminate(u, v);
             }
         });
-        // It takes k zeros to force a minor to vanish.
-        if !are_whole && lines.k > 2 && entries.iter().filter(|x| x.is_zero()).count() >= lines.k {
-            keep_zeros(lines, entries, minors);
+        if may_cancel && !is_eliminated && has_cancelled(lines, entries, largest(minors)) {
+            return false;
         }
     }
     !is_single || {
@@ -204,8 +204,7 @@ fn unrolled<E: Factor>(
 fn eliminate<W: Scalar>(u: &[W], v: &mut [W]) {
     let mut largest = LEAST_PIVOT;
     let mut at = u.len();
-    for (i, x) in u.iter().map(|x| x.widen()).enumerate() {
-        let size = if W::IS_COMPLEX { x.re.abs().max(x.im.abs()) } else { x.re.abs() };
+    for (i, size) in u.iter().map(|&x| finite_size(x)).enumerate() {
         at = std::hint::select_unpredictable(size > largest, i, at);
         largest = if size > largest { size } else { largest };
     }
@@ -217,20 +216,23 @@ fn eliminate<W: Scalar>(u: &[W], v: &mut [W]) {
     }
 }
 
+/// Whether the terms of some minor are far larger than the largest minor.
 #[inline(never)]
-fn keep_zeros<W: Scalar>(lines: Lines, entries: &[W], minors: &mut [W]) {
-    let mut pattern = [Support::default(); ENTRIES];
-    pattern.iter_mut().zip(entries).for_each(|(bit, x)| bit.0 = u8::from(!x.is_zero()));
-    let mut support = [Support::default(); MINORS];
-    supports(lines, &pattern, &mut support);
-    for (minor, support) in minors.iter_mut().zip(&support) {
-        *minor = if support.0 == 0 { W::zero() } else { *minor };
+fn has_cancelled<W: Scalar>(lines: Lines, entries: &[W], largest_minor: f64) -> bool {
+    let allowed = CANCELLATION * largest_minor;
+    if lines.most_terms(largest(entries), |x| x) <= allowed {
+        return false;
     }
+    let mut sizes = [Size::default(); ENTRIES];
+    sizes.iter_mut().zip(entries).for_each(|(size, &x)| size.0 = finite_size(x));
+    has_larger_terms(lines, &sizes, allowed)
 }
 
 #[inline(never)]
-fn supports(lines: Lines, pattern: &[Support], support: &mut [Support]) {
-    unrolled(lines, pattern, &mut [Support::default(); ROOM], support, |_, _| {});
+fn has_larger_terms(lines: Lines, sizes: &[Size<f64>], allowed: f64) -> bool {
+    let mut sums = [Size::default(); MINORS];
+    unrolled(lines, sizes, &mut [Size::default(); ROOM], &mut sums, |_, _| {});
+    sums[..lines.minors()].iter().any(|sum| sum.0 > allowed)
 }
 
 /// In 128 bits, and rounded once.

@@ -1,0 +1,157 @@
+//! What is done about the units of A's rows and columns.
+//!
+//! Every route in floats eliminates, and pivots on the entries as they are. Its error is about ε·σ₁/σ_k of the matrix
+//! that it is given, in that matrix's norm. So where A = D₁·B·D₂ is graded, a pivot that is large only by its units can
+//! ruin minors that B determines well. Then the route is given B, and C_k(A) = C_k(D₁)·C_k(B)·C_k(D₂).
+//!
+//! That is right in B's units, but not always in A's: the minors with the largest units may be small in B, and their
+//! errors then swamp all others. Where that may be so, the minors are computed exactly.
+
+use std::f64::consts::LN_2;
+
+use invcomp_traits::{Determinant, Matrix, Scalar, sort::descending_by};
+
+use super::route::{Demand, Entries, Problem};
+use crate::dense::{self, Units, line_sizes};
+use crate::index::Shape;
+
+/// Sizes within this many bits of one another count as alike. Tuned: Gaussian matrices nearly always pass as level.
+pub(super) const LEVEL_BITS: i32 = 7;
+
+/// The factor on ε that is accepted to spare the next, slower treatment. Tuned.
+const HARMLESS: f64 = 1024.0;
+
+/// How the minors of a matrix of floats are computed.
+pub(super) enum Treatment<T> {
+    AsGiven,
+    Levelled(Levelled<T>),
+    Exact,
+}
+
+/// A without its units.
+pub(super) struct Levelled<T> {
+    pub(super) units: Units,
+    pub(super) b: Matrix<T>,
+    /// The exponent of B's largest minor.
+    pub(super) exponent: i32,
+    /// The error of the result over ε, relative to its norm in the given units.
+    pub(super) loss: f64,
+}
+
+impl<T: Scalar> Treatment<T> {
+    /// The first that is sure to keep the digits. If exact minors would take long, the better of the other two.
+    pub(super) fn of(problem: &Problem, a: &Matrix<T>) -> Self {
+        let Shape { k, .. } = problem.shape;
+        let is_in_floats = matches!(problem.entries, Entries::Floats | Entries::Sparse);
+        // Two vectors are not eliminated, and so their units do not matter.
+        if !is_in_floats || problem.demand != Demand::Entries || k < 3 || is_level(a.as_slice(), k)
+        {
+            return Self::AsGiven;
+        }
+        let units = Units::of(a);
+        if units.span() <= LEVEL_BITS || units.matched < k {
+            return Self::AsGiven;
+        }
+        let given = Dominant::of(a, k);
+        if given.spread <= HARMLESS && has_level_lines(a) {
+            return Self::AsGiven;
+        }
+        let b = units.remove(a);
+        let own = Dominant::of(&b, k);
+        let excess = excess(&units, &b, &given, &own);
+        let loss = own.spread * excess;
+        let exponent = own.minor.parts().1;
+        let is_clear = excess <= given.spread.min(HARMLESS) && loss * T::EPSILON.sqrt() <= 1.0;
+        match is_clear || !problem.is_quick_exactly(a) {
+            false => Self::Exact,
+            true if is_clear || loss < given.spread => {
+                Self::Levelled(Levelled { units, b, exponent, loss })
+            }
+            true => Self::AsGiven,
+        }
+    }
+}
+
+/// Whether fewer than k entries are far below the largest. Each k×k block then has k large entries in different rows
+/// and columns, by Frobenius and König. So the units are all alike, and no minor is forced to vanish.
+#[inline(always)]
+pub(super) fn is_level<T: Scalar>(entries: &[T], k: usize) -> bool {
+    let least = largest(entries) * 1.0.ldexp(-LEVEL_BITS);
+    entries.iter().filter(|&&x| finite_size(x) <= least).count() < k
+}
+
+/// The size of the largest of some finite numbers.
+#[inline(always)]
+pub(super) fn largest<T: Scalar>(all: &[T]) -> f64 {
+    all.iter().map(|&x| finite_size(x)).fold(0.0, |x, y| if x > y { x } else { y })
+}
+
+#[inline(always)]
+pub(super) fn finite_size<T: Scalar>(x: T) -> f64 {
+    let z = x.widen();
+    if T::IS_COMPLEX { z.re.abs().max(z.im.abs()) } else { z.re.abs() }
+}
+
+/// Whether each row and column that is not zero has an entry near the largest.
+fn has_level_lines<T: Scalar>(a: &Matrix<T>) -> bool {
+    let least = largest(a.as_slice()) * 1.0.ldexp(-LEVEL_BITS);
+    line_sizes(a).iter().all(|&size| size == 0.0 || size > least)
+}
+
+/// By how much B's largest minor, if it had the largest units, would exceed A's largest minor.
+fn excess<T: Scalar>(units: &Units, b: &Matrix<T>, given: &Dominant, own: &Dominant) -> f64 {
+    let k = own.rows.len();
+    // An empty line has only minors that are exactly 0.
+    let sizes = line_sizes(b);
+    let top = |units: &[i32], sizes: &[f64]| -> i32 {
+        let used = Vec::from_iter(
+            units.iter().zip(sizes).filter(|(_, size)| **size > 0.0).map(|(&unit, _)| unit),
+        );
+        descending_by(&used, f64::from).iter().take(k).sum()
+    };
+    let (rows, cols) = sizes.split_at(b.nrows());
+    let bits =
+        top(&units.rows, rows) + top(&units.cols, cols) - units.of_minor(&given.rows, &given.cols);
+    let minor = dense::determinant(b.select(&given.rows, &given.cols));
+    // With no minor to compare, the difference is NaN.
+    let ratio = (own.minor.ln_abs() - minor.ln_abs() + f64::from(bits) * LN_2).exp();
+    if ratio.is_nan() { f64::INFINITY } else { ratio.max(1.0) }
+}
+
+/// The k×k block that complete pivoting finds, whose minor is near the largest.
+pub(super) struct Dominant {
+    rows: Vec<usize>,
+    cols: Vec<usize>,
+    minor: Determinant,
+    /// ‖A‖·‖block⁻¹‖, which is at least σ₁/σ_k and seldom far more.
+    pub(super) spread: f64,
+}
+
+impl Dominant {
+    pub(super) fn of<T: Scalar>(a: &Matrix<T>, k: usize) -> Self {
+        let [n, m] = a.shape();
+        if n < m {
+            let transposed = Self::of(&a.transpose(), k);
+            return Self { rows: transposed.cols, cols: transposed.rows, ..transposed };
+        }
+        // The column operations that make the block an identity leave its inverse in the identity below.
+        let e = largest(a.as_slice()).exponent().unwrap_or(0);
+        let entry =
+            |i: usize, j| if i < n { a[(i, j)].ldexp(-e) } else { T::of(f64::from(i - n == j)) };
+        let mut stacked = Matrix::from_fn(n + m, m, entry);
+        let squares = |x: &[T]| x.iter().map(|x| x.widen().norm_sqr()).sum::<f64>();
+        let of_a: f64 = (0..m).map(|j| squares(&stacked.col(j)[..n])).sum();
+        let pivots = dense::eliminate(&mut stacked, n, k);
+        let of_inverse: f64 =
+            pivots.iter().map(|pivot| squares(&stacked.col(pivot.col)[n..])).sum();
+        let is_regular =
+            of_inverse.is_finite() && pivots.iter().all(|pivot| !pivot.value.is_zero());
+        Self {
+            rows: pivots.iter().map(|pivot| pivot.row).collect(),
+            cols: pivots.iter().map(|pivot| pivot.col).collect(),
+            minor: Determinant::from_lu(pivots.iter().map(|pivot| pivot.value), 0)
+                .ldexp(e * k as i32),
+            spread: if is_regular { (of_a * of_inverse).sqrt() } else { f64::INFINITY },
+        }
+    }
+}
