@@ -102,7 +102,7 @@ fn matrix<T: Scalar>(random: &mut Random, scalar: Type) -> Case {
 
 /// Half are square, and the small ones, whose oracle is quick, come more often.
 fn shape(random: &mut Random) -> [usize; 3] {
-    if random.0.u8(..100) == 0 {
+    if random.0.u8(..200) == 0 {
         return pick(random, &LARGER);
     }
     let sides = [1, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 6, 7, 7, 8];

@@ -60,14 +60,14 @@ impl Problem {
             return Some(if is_tiny { Entries::TinyIntegers } else { Entries::SmallIntegers });
         }
         // Minors that fit a double take one prime, and are exact however many there are.
-        (bits < f64::from(f64::MANTISSA_DIGITS) || self.is_quick_exactly(a))
+        (bits < f64::from(f64::MANTISSA_DIGITS) || self.exact_steps(a) <= PATIENCE)
             .then_some(Entries::Integers)
     }
 
-    /// Whether exact minors take no more than [`PATIENCE`]. The layout plays no part, so that a caution can tell too.
-    pub(super) fn is_quick_exactly<T: Scalar>(&self, a: &Matrix<T>) -> bool {
+    /// The work for exact minors. The layout plays no part, so that a caution can tell it too.
+    pub(super) fn exact_steps<T: Scalar>(&self, a: &Matrix<T>) -> f64 {
         let by_rows = route::lines(self.shape, Lines::Columns) == Lines::Rows;
         let a = if by_rows { a.view().transposed() } else { a.view() };
-        Prospective::new(a, self.shape.k).nanoseconds() <= PATIENCE
+        Prospective::new(a, self.shape.k).nanoseconds()
     }
 }

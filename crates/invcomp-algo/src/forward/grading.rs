@@ -11,7 +11,7 @@ use std::f64::consts::LN_2;
 
 use invcomp_traits::{Determinant, Matrix, Scalar, sort::descending_by};
 
-use super::route::{Demand, Entries, Problem};
+use super::route::{Demand, Entries, PATIENCE, Problem};
 use crate::dense::{self, Units, line_sizes};
 use crate::index::Shape;
 
@@ -20,6 +20,11 @@ pub(super) const LEVEL_BITS: i32 = 7;
 
 /// The factor on ε that is accepted to spare the next, slower treatment. Tuned.
 const HARMLESS: f64 = 1024.0;
+
+/// Exact minors count as cheap up to this many steps for each, or up to [`BRIEF`] steps in all: some ten times the cost
+/// of floats, or a few milliseconds. Tuned.
+const EXACT_STEPS: f64 = 16.0;
+const BRIEF: f64 = 5e6;
 
 /// How the minors of a matrix of floats are computed.
 pub(super) enum Treatment<T> {
@@ -62,12 +67,18 @@ impl<T: Scalar> Treatment<T> {
         let loss = own.spread * excess;
         let exponent = own.minor.parts().1;
         let is_clear = excess <= given.spread.min(HARMLESS) && loss * T::EPSILON.sqrt() <= 1.0;
-        match is_clear || !problem.is_quick_exactly(a) {
-            false => Self::Exact,
-            true if is_clear || loss < given.spread => {
-                Self::Levelled(Levelled { units, b, exponent, loss })
-            }
-            true => Self::AsGiven,
+        let patience = match problem.entries {
+            _ if !is_clear => PATIENCE,
+            // Zeros leave the units open, and only exact minors are right in every choice of them.
+            Entries::Sparse => (EXACT_STEPS * problem.shape.entries()).max(BRIEF),
+            _ => 0.0,
+        };
+        if patience > 0.0 && problem.exact_steps(a) <= patience {
+            Self::Exact
+        } else if is_clear || loss < given.spread {
+            Self::Levelled(Levelled { units, b, exponent, loss })
+        } else {
+            Self::AsGiven
         }
     }
 }

@@ -46,7 +46,8 @@ pub(super) fn start<T: Scalar>(
 ///
 /// Half of the entries are drawn uniformly and stand for all of M. The others lie a few swaps from
 /// the anchor, where a sparse or graded M has its weight, and stand for themselves. ‖M‖ is taken
-/// to be ‖C_k(A)‖, whose square is the k-th elementary symmetric polynomial of σ².
+/// to be ‖C_k(A)‖, whose square is the k-th elementary symmetric polynomial of σ². So that a wrong A
+/// cannot excuse itself by its own size, the minor that complete pivoting finds in it is compared too.
 pub(super) fn residual<T: Scalar>(
     entries: Entries<'_, T>,
     anchor: &Anchor<T>,
@@ -62,7 +63,12 @@ pub(super) fn residual<T: Scalar>(
         Ok((signed(minor, negated) - entries.get(rows, cols)?.widen().ldexp(-e)).norm_sqr())
     };
     let mut far = 0.0;
-    let mut near = 0.0;
+    let pivots = dense::eliminate(&mut a.clone(), n, k);
+    let (mut rows, mut cols): (Vec<_>, Vec<_>) =
+        pivots.iter().map(|pivot| (pivot.row, pivot.col)).unzip();
+    rows.sort_unstable();
+    cols.sort_unstable();
+    let mut near = miss(&rows, &cols)?;
     for check in 0..CHECKS {
         far += miss(&random_set(&mut rng, n, k), &random_set(&mut rng, m, k))?;
         let mut wander = |set: &[usize], n: usize| {
