@@ -17,7 +17,7 @@ pub fn read(mark: &[u8], bytes: &[u8]) {
         numbers: [Numbers::Rounded, Numbers::Exact, Numbers::ExactButDecimals][choice / 8 % 3],
         decimal: [None, None, Some(Decimal::Comma), Some(Decimal::Point)][choice / 32 % 4],
         labels: Labels { header: counted, columns: counted.map(|_| choice / 4 % 3) },
-        gaps: choice % 5 == 0,
+        gaps: (choice % 5 == 0).then_some(choice % 3 + 1),
         pages: choice % 7 == 0,
         size_limit: SIZE_LIMIT,
     };

@@ -7,7 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use invcomp::exact::{Rational, Zero};
 use invcomp::{Matrix, Order, Solver};
 use invcomp_io::{
-    Array, Contents, Decimal, Fractions, Labels, Loaded, Numbers, Options, Precision,
+    Array, Contents, Decimal, Error, Fractions, Labels, Loaded, Numbers, Options, Precision,
+    TAKES_GAPS,
 };
 
 use crate::failure::{Failure, Result};
@@ -36,9 +37,12 @@ pub(crate) struct Input {
     /// The largest matrix to compute or unpack, in bytes or with a unit such as MB or GiB
     #[arg(long, value_name = "SIZE", default_value_t = invcomp::SIZE_LIMIT, value_parser = bytes, display_order = 100)]
     max_size: u64,
-    /// Whether entries may be missing.
+    /// If entries may be missing, the order of the compound.
     #[arg(skip)]
-    pub(crate) gaps: bool,
+    pub(crate) gaps: Option<usize>,
+    /// For a further file, the option that does for it what --var does.
+    #[arg(skip)]
+    own_var: Option<&'static str>,
 }
 
 pub(crate) struct Given<B> {
@@ -50,6 +54,11 @@ pub(crate) struct Given<B> {
 impl Input {
     pub(crate) fn solver<B>(&self, backend: B) -> Solver<B> {
         Solver::new(backend).order(self.order).size_limit(self.max_size).progress(progress::record)
+    }
+
+    /// For reading a further file, whose array is named by this option.
+    pub(crate) fn beside(&self, var: &'static str) -> Self {
+        Self { own_var: Some(var), ..self.clone() }
     }
 
     /// The matrix, made complex if asked.
@@ -140,9 +149,24 @@ impl Input {
         // Standard input may be someone typing.
         let loaded =
             if path == Path::new("-") { read() } else { progress::during("reading", read) };
-        let loaded = loaded.map_err(Failure::in_file(path))?;
-        loaded.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
+        let loaded = loaded.map_err(|mut error| {
+            if let Error::Text { cause, .. } | Error::Format(cause) | Error::Variable(cause) =
+                &mut error
+            {
+                *cause = self.reworded(cause);
+            }
+            Failure::in_file(path)(error)
+        })?;
+        for note in &loaded.notes {
+            output::tell(&format!("note: {}", self.reworded(note)));
+        }
         Ok(loaded)
+    }
+
+    /// The reader's advice is for the main file. A further one has its own options.
+    fn reworded(&self, message: &str) -> String {
+        let Some(var) = self.own_var else { return message.into() };
+        message.replace("--var", var).replace(TAKES_GAPS, "write a number there")
     }
 
     pub(crate) fn convert(&self, array: Array, precision: Precision) -> Result<Array> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use invcomp::{MatRef, Matrix, Measurement, Outlier, Scalar, Solver, fitting_shapes};
+use invcomp::{Error, MatRef, Matrix, Measurement, Outlier, Scalar, Solver, fitting_shapes};
 use invcomp_io::{Array, Precision, Store, with_store};
 
 use crate::args::NearestArgs;
@@ -21,20 +21,32 @@ pub(crate) fn run(args: &NearestArgs) -> Result {
     let start = args
         .start
         .as_ref()
-        .map(|path| input.read_file(path, args.start_var.clone()))
+        .map(|path| input.beside("--start-var").read_file(path, args.start_var.clone()))
         .transpose()?;
     let mut input = input.clone();
-    input.gaps = args.missing;
+    input.gaps = args.missing.then_some(args.main.k);
     let sigma = args
         .sigma
         .as_deref()
-        .map(|given| sigma(&input, given, args.sigma_var.clone()))
+        .map(|given| sigma(&input.beside("--sigma-var"), given, args.sigma_var.clone()))
         .transpose()?;
     let m = input.read(
         args.solving.complex || start.as_ref().is_some_and(|start| start.precision().complex),
     )?;
     let start = start.map(|start| input.convert(start, m.precision())).transpose()?;
-    with_store!(m, m => fit(args, m, start, sigma.as_ref(), destination))
+    let result = with_store!(m, m => fit(args, m, start, sigma.as_ref(), destination));
+    if args.missing { result.map_err(despite_gaps) } else { result }
+}
+
+/// The usual hints are for an M that has no gaps.
+fn despite_gaps(failure: Failure) -> Failure {
+    match failure {
+        Failure::Math(error @ Error::NonFinite { .. }) => Failure::Usage(error.to_string()),
+        Failure::Math(error @ Error::Shape { .. }) => Failure::Usage(format!(
+            "{error}\nIf a row or column is missing altogether, write NA for its entries"
+        )),
+        other => other,
+    }
 }
 
 /// A number, or else the name of a file.

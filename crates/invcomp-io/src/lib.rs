@@ -31,6 +31,6 @@ pub use error::Error;
 pub use pages::Pages;
 pub use read::{Loaded, parse, read};
 pub use reader::{Decimal, Labels, Options};
-pub use text::format_number;
+pub use text::{TAKES_GAPS, format_number};
 pub use value::Numbers;
 pub use write::{Format, NpyStream, Table, draft_file, write, write_sparse, write_with};

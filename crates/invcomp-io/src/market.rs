@@ -8,7 +8,7 @@ use crate::array::{Columns, Precision};
 use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result, ensure, quote};
 use crate::reader::Reader;
-use crate::text::{Fields, format_number, lines};
+use crate::text::{Fields, Style, format_number, lines};
 use crate::value::{Real, Value};
 
 /// The line of the banner, whatever stands above it.
@@ -74,7 +74,7 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str, first: usize) -> Result<
 
     let precision = Precision { single: false, complex: field == "complex" };
     let mut builder = Builder::new(reader.options, [nrows, ncols], precision)?;
-    let numbers = reader.options.numbers;
+    let style = Style::PLAIN.under(reader.options);
     let mut places = (0..ncols).flat_map(|j| (top(j)..nrows).map(move |i| (i, j)));
     let mut lower = None;
     for mut fields in lines {
@@ -83,8 +83,8 @@ pub(crate) fn read(reader: &mut Reader<'_>, text: &str, first: usize) -> Result<
         } else {
             (fields.index(nrows)?, fields.index(ncols)?)
         };
-        let re = if field == "pattern" { Real::Float(1.0) } else { fields.real(numbers)? };
-        let z = Value { re, im: precision.complex.then(|| fields.real(numbers)).transpose()? };
+        let re = if field == "pattern" { Real::Float(1.0) } else { fields.real(style)? };
+        let z = Value { re, im: precision.complex.then(|| fields.real(style)).transpose()? };
         fields.end()?;
         let mirrored = match symmetry {
             "symmetric" => z.clone(),

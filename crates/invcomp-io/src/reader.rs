@@ -26,6 +26,18 @@ pub struct Labels {
     pub columns: Option<usize>,
 }
 
+impl Labels {
+    /// The options that count labels, but for any that are given.
+    pub(crate) fn options_left(self) -> Option<&'static str> {
+        match (self.header, self.columns) {
+            (None, None) => Some("--header N and --row-labels N"),
+            (None, Some(_)) => Some("--header N"),
+            (Some(_), None) => Some("--row-labels N"),
+            (Some(_), Some(_)) => None,
+        }
+    }
+}
+
 /// How to read.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -37,8 +49,9 @@ pub struct Options {
     pub labels: Labels,
     /// What becomes of a number that no double equals.
     pub numbers: Numbers,
-    /// Whether an empty cell, or a mark such as `NA` or `?`, is read as NaN. Every delimiter then counts.
-    pub gaps: bool,
+    /// If entries may be missing, the order k of the compound. An empty cell, or a mark such as `NA` or `?`,
+    /// is then read as NaN, and the shapes that fit k tell empty rows and columns from padding.
+    pub gaps: Option<usize>,
     /// Whether an array of over two dimensions is read whole, as [`Pages`].
     pub pages: bool,
     /// The most bytes that the matrix may take in memory. A mapped file takes none.

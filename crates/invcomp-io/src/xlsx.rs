@@ -131,7 +131,7 @@ impl Export {
                 cell.value == DataRef::Empty || is_stale && matches!(&*text, "" | "0");
             if cell.formula.is_some() && is_stand_in {
                 export.refuse(place, Error::at(line, column, UNCOMPUTED));
-            } else if options.gaps && is_gap(&text) && !text.is_empty() {
+            } else if options.gaps.is_some() && is_gap(&text) && !text.is_empty() {
                 export.push(options, place, "NaN", false)?;
             } else if matches!(cell.value, DataRef::Error(_)) || is_error(&text) {
                 export.refuse(place, Error::at(line, column, error_cell(&text)));
@@ -207,13 +207,19 @@ impl Export {
         };
         reader.options.reserve(2 * csv.len() as u64)?;
         let in_quotes = csv.replace(Self::MARK, "\"");
-        let as_labels = text::read_table(&mut Reader::new(reader.options), &in_quotes);
+        let as_labels = text::read_table(
+            &mut Reader { is_sheet: true, ..Reader::new(reader.options) },
+            &in_quotes,
+        );
         let other_shape = as_labels.map(|contents| contents.shape());
         drop(in_quotes);
         let contents = text::read_table(reader, &csv.replace(Self::MARK, ""))?;
-        if other_shape.is_ok_and(|shape| shape != contents.shape()) {
-            let cause = "numbers that are stored as text may be labels, or data; \
-                         say which with --header N and --row-labels N";
+        if other_shape.is_ok_and(|shape| shape != contents.shape())
+            && let Some(options) = reader.options.labels.options_left()
+        {
+            let cause = format!(
+                "numbers that are stored as text may be labels, or data; say which with {options}"
+            );
             return Err(Error::at(line, column, cause));
         }
         Ok(contents)

@@ -27,6 +27,43 @@ fn typed_minors_give_a_and_their_slips() {
     assert!(folder.run("nearest M.csv -k 2 --json").json().get("determined").is_none());
 }
 
+#[rstest]
+#[case(format!("Minors,,,,,,,,,\n,,,,,,,,,\n{TYPED}"), "10 rows, without line 2")]
+#[case(TYPED.replace('\n', ",\r\n"), "10 columns, without column 11")]
+fn padding_changes_nothing_but_the_notes(#[case] padded: String, #[case] note: &str) {
+    let run = |input| Folder::new().pipe(input, "nearest - -k 2 --missing --robust");
+    assert_eq!(run(&padded).expect(0, &[note]).out, run(TYPED).out);
+}
+
+#[test]
+fn an_empty_first_entry_is_found_again() {
+    let folder = Folder::new();
+    let whole = folder.pipe("1 3\n2 -1\n0 4\n5 2\n-3 1\n2 2", "compound - -k 2").out;
+    let column = whole.replacen("-7\n", "z\n\n", 1);
+    let a = folder.pipe(&column, "nearest - -k 2 --missing").expect(0, &["line 2 as gaps"]).out;
+    let minors = folder.pipe(&a, "compound - -k 2").out;
+    let first: f64 = minors.lines().next().unwrap().parse().unwrap();
+    assert!(minors.lines().count() == 15 && (first + 7.0).abs() < 1e-12, "{minors}");
+}
+
+#[rstest]
+#[case("1 2 3\n4 Inf 6\n7 8 9", "", "infinite")]
+#[case("1,2,3\n4,5\n7,8,9", "", "ragged")]
+#[case("1,2,3\n4,,6", "", "write NA")]
+#[case(M, " --start holed.csv", "the cell is empty")]
+#[case(M, " --var M --sigma two.m", "pick one with --sigma-var")]
+fn a_refusal_advises_no_option_that_is_given(
+    #[case] input: &str,
+    #[case] more: &str,
+    #[case] cause: &str,
+) {
+    let folder = Folder::new();
+    folder.put("holed.csv", "1,2,3\n4,,6\n7,8,9");
+    folder.put("two.m", "a = [1 2 3];\nb = [4 5 6];");
+    let words = folder.pipe(input, &format!("nearest - -k 2 --missing{more}")).expect(2, &[cause]);
+    assert!(!words.err.contains("--missing") && !words.err.contains("--var"), "{words:#?}");
+}
+
 #[test]
 fn a_fit_that_is_not_determined_exits_with_1() {
     let folder = Folder::new();

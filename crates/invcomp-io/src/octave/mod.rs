@@ -8,7 +8,7 @@ use crate::array::Precision;
 use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result, quote};
 use crate::reader::Reader;
-use crate::text::{Fields, lines};
+use crate::text::{Fields, Style, lines};
 use crate::value::Value;
 use crate::variables::{Choice, Listing, Path};
 
@@ -148,9 +148,8 @@ fn load(
             } else {
                 (at, column)
             };
-            let numbers = reader.options.numbers;
-            let z =
-                if permutation { Value::ONE } else { fields.pair(precision.complex, numbers)? };
+            let style = Style::PLAIN.under(reader.options);
+            let z = if permutation { Value::ONE } else { fields.pair(precision.complex, style)? };
             builder.add(i, j, z)?;
         }
         fields.end()?;

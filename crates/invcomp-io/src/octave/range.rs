@@ -1,7 +1,7 @@
 //! `base:step:limit`, which is saved as those three numbers.
 
-use crate::text::Fields;
-use crate::value::{Numbers, Real, Value};
+use crate::text::{Fields, Style};
+use crate::value::{Real, Value};
 
 /// A row of evenly spaced numbers.
 pub(super) struct Range {
@@ -13,7 +13,7 @@ pub(super) struct Range {
 
 impl Range {
     pub(super) fn of(mut fields: Fields<'_>) -> Option<Self> {
-        let mut next = || Some(fields.real(Numbers::Rounded).ok()?.to_f64());
+        let mut next = || Some(fields.real(Style::PLAIN).ok()?.to_f64());
         let base = next()?;
         let limit = next()?;
         let step = next()?;

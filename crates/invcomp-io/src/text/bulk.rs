@@ -30,8 +30,9 @@ pub(super) enum Attempt {
 
 pub(super) fn read(reader: &mut Reader<'_>, text: &str) -> Result<Attempt> {
     let mut trial = Reader::new(reader.options);
-    let Some(plan) =
-        (text.len() >= LARGE && !reader.options.gaps).then(|| Plan::of(&mut trial, text)).flatten()
+    let Some(plan) = (text.len() >= LARGE && reader.options.gaps.is_none())
+        .then(|| Plan::of(&mut trial, text))
+        .flatten()
     else {
         return Ok(Attempt::Stopped(None));
     };
@@ -89,7 +90,7 @@ impl Plan {
         if rows.len() != body.len() || (delimiter == Some(';') && !marks_are_known) {
             return None;
         }
-        let style = style.with(reader.options.numbers);
+        let style = style.under(reader.options);
         let mut plan = Self {
             delimiter,
             style,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::encoding::lines;
-use super::number::{TAKES_GAPS, is_number, is_placeholder, is_value};
+use super::number::{is_number, is_placeholder, is_value};
 use crate::error::{Error, Result};
 
 /// A line's number, from 1, and its text.
@@ -86,7 +86,7 @@ pub(super) fn without_comment(line: &str) -> &str {
         if marked && !quoted && (at == start || set_off) {
             let worded = c == '#'
                 || rest.trim_start_matches([' ', '/', '%']).starts_with(char::is_alphabetic);
-            let first_cell = rest.split([',', ';', '\t', ' ']).next().unwrap_or(rest);
+            let first_cell = rest.split([',', ';', '\t', ' ', '|', ']']).next().unwrap_or(rest);
             return if (at == start || worded) && !is_placeholder(first_cell) {
                 before
             } else {
@@ -187,9 +187,9 @@ pub(super) fn check_width(row: &[Cell<'_>], model: &[Cell<'_>], is_last: bool) -
         return Ok(());
     }
     let (cell, past) = row.get(model.len()).map_or((&row[row.len() - 1], 1), |extra| (extra, 0));
-    let hint = if is_last && past == 1 { "; is the file cut off?" } else { "." };
+    let hint = if is_last && past == 1 { "; is the file cut off?" } else { "" };
     let cause = format!(
-        "ragged row: it has {} entries, but the row on line {} has {}{hint} If a row ends in empty cells, {TAKES_GAPS}",
+        "ragged row: it has {} entries, but the row on line {} has {}{hint}",
         row.len(),
         model[0].line,
         model.len()

@@ -4,7 +4,7 @@ use std::str::SplitWhitespace;
 
 use super::number::Style;
 use crate::error::{Error, Result, quote};
-use crate::value::{Numbers, Real, Value};
+use crate::value::{Real, Value};
 
 #[derive(Clone)]
 pub(crate) struct Fields<'a> {
@@ -42,13 +42,12 @@ impl<'a> Fields<'a> {
         })
     }
 
-    pub(crate) fn real(&mut self, numbers: Numbers) -> Result<Real> {
-        self.next(|field| Style::PLAIN.with(numbers).real(field))
+    pub(crate) fn real(&mut self, style: Style) -> Result<Real> {
+        self.next(|field| style.real(field))
     }
 
     /// A real number or, if `complex`, also `(re,im)`.
-    pub(crate) fn pair(&mut self, complex: bool, numbers: Numbers) -> Result<Value> {
-        let style = Style::PLAIN.with(numbers);
+    pub(crate) fn pair(&mut self, complex: bool, style: Style) -> Result<Value> {
         self.next(|field| {
             let pair =
                 field.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')?.split_once(','));

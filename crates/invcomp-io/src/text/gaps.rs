@@ -1,106 +1,276 @@
 //! A table in which entries may be missing. An empty cell is then data, and no longer a sign of labels.
+//!
+//! Rows and columns with nothing in them are set aside, and the rest loses its labels as any table does.
+//! Then those come back that [`readings`](super::readings) takes for gaps.
 
-use super::cells::{
-    Cell, Line, Row, all_delimited, delimited, drop_empty_end, spaced, without_comment,
-};
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::cells::{Cell, Line, Row, drop_empty_end, without_comment};
 use super::encoding::lines;
-use super::labels::{counts, leading_blanks};
+use super::labels::{self, counts, leading_blanks};
 use super::number::is_gap;
-use crate::reader::Reader;
+use super::readings::{Axis, Side, fits};
+use crate::error::Result;
+use crate::reader::{Labels, Reader};
 
-/// The lines with a cell, of which a tab is enough to make two.
+/// The lines without their comments. An empty one stays, since it may be a gap.
 pub(super) fn lines_of(text: &str) -> Vec<Line<'_>> {
-    let all = lines(text).map(|(line, text)| (line, without_comment(text)));
-    all.filter(|(_, text)| text.contains(|c| c != ' ' && c != '\r')).collect()
+    let mut all: Vec<Line<'_>> = lines(text).collect();
+    all.pop_if(|(_, text)| text.is_empty());
+    let is_comment =
+        |text: &str| !text.trim().is_empty() && without_comment(text).trim().is_empty();
+    all.retain(|(_, text)| !is_comment(text));
+    all.into_iter().map(|(line, text)| (line, without_comment(text))).collect()
 }
 
-/// One that stands equally often in each line. Few entries may be left to tell it by otherwise.
+/// One that stands equally often in most lines. Few entries may be left to tell it by otherwise.
 pub(super) fn delimiter(lines: &[Line<'_>]) -> Option<char> {
+    let texts = || lines.iter().map(|(_, text)| text).filter(|text| text.contains(|c| c != ' '));
     [';', '\t'].into_iter().find(|&delimiter| {
-        let count = |(_, text): &Line<'_>| text.matches(delimiter).count();
-        lines.first().is_some_and(|first| {
-            count(first) > 1 && lines.iter().all(|line| count(line) == count(first))
+        let count = |text: &&str| text.matches(delimiter).count();
+        let is_divided =
+            |text: &&&str| count(text) > 1 || text.starts_with(';') && delimiter == ';';
+        texts().rfind(is_divided).is_some_and(|last| {
+            2 * texts().filter(|text| count(text) == count(last)).count() > texts().count()
         })
     })
 }
 
-/// The rows, with NaN for each gap.
-pub(super) fn rows<'a>(
-    reader: &mut Reader<'_>,
-    text: &str,
-    lines: &[Line<'a>],
-    delimiter: Option<char>,
-) -> Vec<Row<'a>> {
-    let is_sheet = reader.is_sheet;
-    let cut = |&(line, text): &Line<'a>| match delimiter {
-        None => spaced((line, text.trim_end_matches(|c: char| c == ';' || c.is_whitespace()))),
-        Some(delimiter) if is_sheet => delimited((line, text), delimiter),
-        Some(delimiter) => {
-            let text =
-                text.trim_end_matches(|c: char| c != delimiter && (c == ';' || c.is_whitespace()));
-            all_delimited((line, text), delimiter)
-        }
-    };
-    let mut rows: Vec<Row<'a>> = lines.iter().map(cut).filter(|row| !row.is_empty()).collect();
-    let margin = rows.iter().map(|row| leading_blanks(row)).min();
-    if let Some(margin) = margin.filter(|_| is_sheet) {
-        rows.iter_mut().for_each(|row| drop(row.drain(..margin)));
-    }
-    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let mut body = rows.split_off(count_head(&rows));
-    rows.iter_mut().for_each(drop_empty_end);
-    rows.retain(|row| !row.is_empty());
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    /// Numbers and gaps, after any labels.
+    Entries,
+    /// A title, a header or a footer, or else a fault.
+    Words,
+    /// A name where the labels stand, unlike them, and no more: a title, or the label of gaps.
+    Name,
+    Empty,
+}
 
-    // In a sheet, or in a single column, a row of gaps is an empty line.
-    if let (true, [first, .., last]) = (is_sheet || width == 1, &body[..]) {
-        let span = first[0].line..last[0].line;
-        let empty =
-            super::lines(text).filter(|(line, text)| span.contains(line) && text.trim().is_empty());
-        body.extend(empty.map(|(line, _)| vec![Cell::new("", line, 1)]));
-        body.sort_by_key(|row| row[0].line);
+/// The rows of entries of a k-th compound, with NaN for each gap.
+pub(super) fn strip<'a>(
+    reader: &mut Reader<'_>,
+    rows: Vec<Row<'a>>,
+    k: usize,
+) -> Result<Vec<Row<'a>>> {
+    let known = reader.options.labels;
+    let levels = count_levels(&rows);
+    let roles = roles(&rows, levels, known, k);
+    let (table, aside): (Vec<_>, Vec<_>) = roles
+        .into_iter()
+        .zip(rows)
+        .partition(|(role, _)| matches!(role, Role::Entries | Role::Words));
+    let columns = Columns::of(reader, &table, levels);
+    let lines: Vec<usize> = table.iter().map(|(_, row)| row[0].line).collect();
+    reserve(reader, [table.len(), columns.filled.len()])?;
+    let packed = table.into_iter().map(|(role, row)| columns.pack(row, role, reader.is_sheet));
+    let packed = packed.collect();
+    let mut rows = labels::strip(reader, packed, known)?;
+    if rows.is_empty() || columns.filled.is_empty() {
+        return Ok(rows);
     }
-    mention_empty_lines(reader, &body);
-    for row in &mut body {
-        if is_sheet {
-            let Cell { line, column, .. } = row[0];
-            row.extend((row.len()..width).map(|at| Cell::new("", line, column + at)));
-        }
-        row.iter_mut()
-            .filter(|cell| is_gap(&cell.text))
-            .for_each(|cell| *cell = Cell::new("NaN", cell.line, cell.column));
+
+    let down = side_of_rows(reader, &rows, &lines, &aside, rows[0][0].column > columns.filled[0]);
+    let across = columns.side(reader, &rows[0]);
+    let is_matrix = down.filled.len() > 1 && across.filled.len() > 1;
+    let more_rows = down.gaps(k, is_matrix, &mut reader.notes)?;
+    let more_columns = across.gaps(k, is_matrix, &mut reader.notes)?;
+    reserve(reader, [rows.len() + more_rows.len(), rows[0].len() + more_columns.len()])?;
+    rows.extend(more_rows.iter().map(|&line| gaps(line, &across.filled).collect()));
+    rows.sort_by_key(|row| row[0].line);
+    for row in &mut rows {
+        row.extend(gaps(row[0].line, &more_columns));
+        row.sort_by_key(|cell| cell.column);
     }
-    rows.extend(body);
-    rows
+    Ok(rows)
+}
+
+/// A sheet does not spell its gaps out, so its text does not bound them.
+fn reserve(reader: &Reader<'_>, [height, width]: [usize; 2]) -> Result<()> {
+    reader.options.reserve((height as u64).saturating_mul((width * size_of::<Cell<'_>>()) as u64))
+}
+
+fn gaps<'a>(line: usize, columns: &[usize]) -> impl Iterator<Item = Cell<'a>> {
+    columns.iter().map(move |&column| Cell::new("NaN", line, column))
 }
 
 fn is_empty(cells: &[Cell<'_>]) -> bool {
-    cells.iter().all(|cell| cell.text.is_empty())
+    leading_blanks(cells) == cells.len()
 }
 
-/// The titles and headers, with any empty rows between them.
-fn count_head(rows: &[Row<'_>]) -> usize {
-    let is_name = |cell: &Cell<'_>| !cell.text.is_empty() && !cell.is_value();
-    let has_labels = rows.last().is_some_and(|row| is_name(&row[0]));
-    let has_an_index = rows.last().is_some_and(|row| !row[0].text.is_empty());
-    let is_head = |row: &Row<'_>| {
-        let numbers_the_columns =
-            has_an_index && row.len() > 2 && row[0].text.is_empty() && counts(&row[1..]);
-        let is_title = is_name(&row[0]) && is_empty(&row[1..]) && (row.len() == 1 || !has_labels);
-        numbers_the_columns || is_title || row[1..].iter().any(is_name)
-    };
-    let above = rows.iter().take_while(|row| is_head(row) || is_empty(row));
-    above.enumerate().filter(|(_, row)| is_head(row)).last().map_or(0, |(at, _)| at + 1)
+fn is_name(cell: &Cell<'_>) -> bool {
+    !cell.text.is_empty() && !cell.is_value()
 }
 
-/// An empty row, or a delimiter at the end of each, may not have been meant as gaps.
-fn mention_empty_lines(reader: &mut Reader<'_>, body: &[Row<'_>]) {
-    if let Some(row) = body.iter().find(|row| row.len() > 1 && is_empty(row)) {
-        reader.notes.push(format!(
-            "read line {} as a row of gaps, and so any other of empty cells",
-            row[0].line
-        ));
+/// How many columns there are up to the last in which most rows of numbers have a name.
+fn count_levels(rows: &[Row<'_>]) -> usize {
+    let mut names = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
+    let mut height = 0;
+    for row in rows.iter().filter(|row| row.iter().any(Cell::is_value)) {
+        height += 1;
+        names.iter_mut().zip(row).for_each(|(count, cell)| *count += usize::from(is_name(cell)));
     }
-    if body.len() > 1 && body.iter().all(|row| row.len() > 1 && is_empty(&row[row.len() - 1..])) {
-        reader.notes.push("read the delimiter at the end of each row as a column of gaps".into());
+    names.iter().rposition(|count| 2 * count > height).map_or(0, |last| last + 1)
+}
+
+fn roles(rows: &[Row<'_>], levels: usize, known: Labels, k: usize) -> Vec<Role> {
+    // What labels such as p12 and p13 have in common.
+    let stem = |row: &Row<'_>| -> String {
+        row.iter().take(levels).flat_map(|cell| cell.text.split(char::is_numeric)).collect()
+    };
+    let usual = rows.iter().rfind(|row| row.iter().any(Cell::is_value)).map(stem);
+    let span = span(rows);
+    let (mut above, mut has_begun) = (0, false);
+    let role = |row: &Row<'_>| {
+        if is_empty(row) {
+            return Role::Empty;
+        }
+        above += 1;
+        let (labels, entries) = row.split_at(levels.min(row.len()));
+        let is_header = match known.header {
+            Some(count) => above <= count,
+            None if has_begun => false,
+            None if levels > 0 => is_empty(labels),
+            None => row.get(span.clone()).is_some_and(|cells| may_number_columns(cells, k)),
+        };
+        if is_header || entries.iter().any(is_name) {
+            Role::Words
+        } else if row.iter().any(Cell::is_value) || Some(stem(row)) == usual {
+            has_begun = true;
+            Role::Entries
+        } else {
+            Role::Name
+        }
+    };
+    rows.iter().map(role).collect()
+}
+
+/// The cells from the first to the last that any row of numbers fills.
+fn span(rows: &[Row<'_>]) -> Range<usize> {
+    let body = || rows.iter().filter(|row| row.iter().any(Cell::is_value));
+    let last = body().filter_map(|row| row.iter().rposition(|cell| !cell.text.is_empty())).max();
+    body().map(|row| leading_blanks(row)).min().unwrap_or(0)..last.map_or(0, |last| last + 1)
+}
+
+/// Whether a first row may be numbers after an empty corner, and not entries after a gap.
+fn may_number_columns(row: &[Cell<'_>], k: usize) -> bool {
+    let [corner, numbers @ ..] = row else { return false };
+    corner.text.is_empty()
+        && !numbers.iter().any(|cell| is_gap(&cell.text))
+        && fits(k, numbers.len())
+        && (counts(numbers) || !fits(k, row.len()))
+}
+
+/// Of the rows that were set aside, those may be gaps that adjoin the entries and are labelled if they are.
+fn side_of_rows(
+    reader: &mut Reader<'_>,
+    rows: &[Row<'_>],
+    lines: &[usize],
+    aside: &[(Role, Row<'_>)],
+    is_labelled: bool,
+) -> Side {
+    let filled: Vec<usize> = rows.iter().map(|row| row[0].line).collect();
+    let head = lines.iter().rfind(|&&line| line < filled[0]).map_or(0, |&line| line);
+    let foot = lines.iter().find(|&&line| line > filled[filled.len() - 1]);
+    let is_column = rows[0].len() == 1 && !is_labelled;
+    let mut side = Side { axis: Axis::Rows, filled, empty: Vec::new(), is_drawn: false };
+    let mut padding = Vec::new();
+    for (role, row) in aside {
+        let line = row[0].line;
+        let adjoins = line > head && foot.is_none_or(|&foot| line < foot);
+        let is_drawn = row.len() > 1 && !reader.is_sheet;
+        let is_row = is_drawn || is_column || reader.is_sheet;
+        if adjoins && is_row && is_labelled == (*role == Role::Name) {
+            side.empty.push(line);
+            side.is_drawn |= is_drawn;
+        } else if is_drawn || *role == Role::Name {
+            padding.push(line);
+        }
+    }
+    mention_padding(reader, Axis::Rows, &padding);
+    side
+}
+
+fn mention_padding(reader: &mut Reader<'_>, axis: Axis, places: &[usize]) {
+    if !places.is_empty() {
+        reader.notes.push(format!("skipped {}, with no entry", axis.list(places)));
+    }
+}
+
+/// The columns of a table, counted from 1.
+struct Columns {
+    /// Those with an entry, a label or a name in the header.
+    filled: Vec<usize>,
+    /// How many all rows of entries have.
+    width: usize,
+    levels: usize,
+    has_header: bool,
+}
+
+impl Columns {
+    fn of(reader: &mut Reader<'_>, table: &[(Role, Row<'_>)], levels: usize) -> Self {
+        let body = || table.iter().filter(|(role, _)| *role == Role::Entries).map(|(_, row)| row);
+        let columns_of = |row: &Row<'_>| -> BTreeSet<usize> {
+            row.iter().filter(|cell| !cell.text.is_empty()).map(|cell| cell.column).collect()
+        };
+        let mut filled: BTreeSet<usize> = body().flat_map(columns_of).collect();
+        // A header stands above every column of numbers but an index. A title does not.
+        let index = filled.first().filter(|_| filled.len() > 1).map_or(0, |&first| first);
+        let head = table.iter().take_while(|(role, _)| *role == Role::Words);
+        let header = head.map(|(_, row)| columns_of(row)).filter(|named| {
+            filled.range(levels.max(index) + 1..).all(|column| named.contains(column))
+        });
+        let header = header.last();
+        filled.extend(header.iter().flatten());
+
+        let by_length = |row: &&Row<'_>| row.len();
+        let width = body().map(Vec::len).min().unwrap_or(0);
+        if let (Some(short), Some(long)) =
+            (body().min_by_key(by_length), body().max_by_key(by_length))
+            && let Some(&last) = filled.last()
+            && (last..long.len()).contains(&width)
+            && !reader.is_sheet
+        {
+            reader.notes.push(format!(
+                "line {} has more cells than line {}; skipped those past column {width}, which are empty",
+                long[0].line, short[0].line
+            ));
+        }
+        Self { filled: filled.into_iter().collect(), width, levels, has_header: header.is_some() }
+    }
+
+    fn is_filled(&self, column: usize) -> bool {
+        self.filled.binary_search(&column).is_ok()
+    }
+
+    /// A row without the empty columns. On a sheet it may end early.
+    fn pack<'a>(&self, mut row: Row<'a>, role: Role, is_sheet: bool) -> Row<'a> {
+        let (line, end) = (row[0].line, row.len());
+        row.retain(|cell| !cell.text.is_empty() || self.is_filled(cell.column));
+        if role == Role::Words {
+            drop_empty_end(&mut row);
+            return row;
+        }
+        for cell in row.iter_mut().filter(|cell| cell.column > self.levels && is_gap(&cell.text)) {
+            *cell = Cell::new("NaN", line, cell.column);
+        }
+        if is_sheet {
+            row.extend(gaps(line, &self.filled[self.filled.partition_point(|&at| at <= end)..]));
+        }
+        row
+    }
+
+    /// Of the empty ones, those may be gaps that are right of the labels, unless a header leaves them out.
+    fn side(&self, reader: &mut Reader<'_>, first: &Row<'_>) -> Side {
+        let filled: Vec<usize> = first.iter().map(|cell| cell.column).collect();
+        let labels = self.filled.iter().rfind(|&&column| column < filled[0]).map_or(0, |&at| at);
+        let last = self.filled[self.filled.len() - 1];
+        let end = if reader.is_sheet { last } else { self.width.max(last) };
+        let (empty, padding): (Vec<usize>, Vec<usize>) = (1..=end)
+            .filter(|&column| !self.is_filled(column))
+            .partition(|&column| column > labels && !self.has_header);
+        mention_padding(reader, Axis::Columns, &padding);
+        Side { axis: Axis::Columns, filled, empty, is_drawn: !reader.is_sheet }
     }
 }

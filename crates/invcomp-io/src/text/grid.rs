@@ -1,7 +1,7 @@
 //! From rows of cells to a matrix, and what the forms share on the way.
 
 use super::cells::{Cell, Line, Row, check_width, filled, pieces};
-use super::number::{Style, is_gap, is_number};
+use super::number::{Style, TAKES_GAPS, is_number};
 use crate::array::Precision;
 use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result, quote};
@@ -9,12 +9,8 @@ use crate::reader::Reader;
 
 pub(super) fn convert(reader: &mut Reader<'_>, rows: &[Row<'_>], style: Style) -> Result<Contents> {
     let first = rows.first().ok_or_else(|| Error::format("the file holds no numbers"))?;
-    let style = style.with(reader.options.numbers);
-    let gaps = reader.options.gaps;
-    let parse = |cell: &Cell<'_>| {
-        let text = if gaps && is_gap(&cell.text) { "NaN" } else { &cell.text };
-        style.parse(text).map_err(|cause| cell.error(cause))
-    };
+    let style = style.under(reader.options);
+    let parse = |cell: &Cell<'_>| style.parse(&cell.text).map_err(|cause| cell.error(cause));
     let height = rows.iter().take_while(|row| row.len() == first.len()).count();
     let mut builder = Builder::new(reader.options, [height, first.len()], Precision::DOUBLE)?;
     for (i, row) in rows[..height].iter().enumerate() {
@@ -25,7 +21,14 @@ pub(super) fn convert(reader: &mut Reader<'_>, rows: &[Row<'_>], style: Style) -
     if let Some(ragged) = rows.get(height) {
         // A cell that is no number is the likelier cause.
         ragged.iter().try_for_each(|cell| parse(cell).map(drop))?;
-        check_width(ragged, first, height + 1 == rows.len())?;
+        check_width(ragged, first, height + 1 == rows.len()).map_err(|error| match error {
+            Error::Text { line, column, cause } if reader.options.gaps.is_none() => {
+                let stop = if cause.ends_with('?') { "" } else { "." };
+                let advice = format!("If a row ends in empty cells, {TAKES_GAPS}");
+                Error::at(line, column, format!("{cause}{stop} {advice}"))
+            }
+            error => error,
+        })?;
     }
     Ok(builder.finish(reader))
 }

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use super::cells::{Cell, Row};
 use super::grid::{left_out, skipped, skipped_labels};
-use super::number::{error_cell, is_error};
+use super::number::{error_cell, is_error, is_gap};
 use super::words::{Kind, are_constants, are_functions_of_names};
 use crate::error::Result;
 use crate::reader::{Labels, Reader};
@@ -26,7 +26,8 @@ pub(super) fn strip<'a>(
     mut rows: Vec<Row<'a>>,
     known: Labels,
 ) -> Result<Vec<Row<'a>>> {
-    if let Some(cell) = rows.iter().flatten().find(|cell| is_error(&cell.text)) {
+    let is_fault = |text| is_error(text) && !(reader.options.gaps.is_some() && is_gap(text));
+    if let Some(cell) = rows.iter().flatten().find(|cell| is_fault(&cell.text)) {
         return Err(cell.error(error_cell(&cell.text)));
     }
     let mut head: Vec<Row<'a>> = rows.drain(..known.header.unwrap_or(0).min(rows.len())).collect();

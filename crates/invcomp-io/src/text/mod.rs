@@ -12,14 +12,15 @@ mod gaps;
 mod grid;
 mod labels;
 mod number;
+mod readings;
 mod spelling;
 mod table;
 mod words;
 
 pub(crate) use encoding::{decode, lines};
 pub(crate) use fields::Fields;
-pub use number::format_number;
-pub(crate) use number::{error_cell, is_error, is_gap, is_value};
+pub(crate) use number::{Style, error_cell, is_error, is_gap, is_value};
+pub use number::{TAKES_GAPS, format_number};
 
 use self::bulk::Attempt;
 use crate::contents::Contents;
@@ -53,7 +54,7 @@ fn read_after(
     reader.options.reserve(cells::memory(text)).map_err(|too_large| fault.unwrap_or(too_large))?;
     match forms(reader, text)? {
         Some(contents) => Ok(contents),
-        None if reader.options.gaps => table::read_with_gaps(reader, text),
+        None if reader.options.gaps.is_some() => table::read(reader, &gaps::lines_of(text)),
         None => table::read_whole(reader, text),
     }
 }

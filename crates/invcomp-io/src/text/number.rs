@@ -4,7 +4,7 @@ use invcomp_traits::{ParseNumberError, Rational, Scalar};
 
 use super::spelling::{self, Parts, Term};
 use crate::error::{Result, quote};
-use crate::reader::Decimal;
+use crate::reader::{Decimal, Options};
 use crate::value::{Numbers, Real, Value};
 
 impl Decimal {
@@ -22,7 +22,7 @@ const SHORT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// How a file writes its numbers.
 #[derive(Clone, Copy)]
-pub(super) struct Style {
+pub(crate) struct Style {
     decimal: Decimal,
     /// Whether the other mark is known to group thousands.
     grouped: bool,
@@ -31,15 +31,21 @@ pub(super) struct Style {
     /// Whether a lone `I` is √−1.
     has_unit: bool,
     numbers: Numbers,
+    /// Whether a gap is NaN.
+    takes_gaps: bool,
+    /// Whether the user has said which mark is decimal.
+    is_told: bool,
 }
 
 impl Style {
-    pub(super) const PLAIN: Self = Self {
+    pub(crate) const PLAIN: Self = Self {
         decimal: Decimal::Point,
         grouped: false,
         exponent: 0,
         has_unit: false,
         numbers: Numbers::Rounded,
+        takes_gaps: false,
+        is_told: false,
     };
     /// For a formula or a program's output, where there are no labels.
     pub(super) const CODE: Self = Self { has_unit: true, ..Self::PLAIN };
@@ -48,7 +54,13 @@ impl Style {
         Self { decimal: Decimal::Comma, grouped: true, ..Self::PLAIN },
     ];
 
-    pub(super) fn with(self, numbers: Numbers) -> Self {
+    /// With what the options say of numbers.
+    pub(crate) fn under(self, options: &Options) -> Self {
+        let (takes_gaps, is_told) = (options.gaps.is_some(), options.decimal.is_some());
+        Self { takes_gaps, is_told, ..self.with(options.numbers) }
+    }
+
+    fn with(self, numbers: Numbers) -> Self {
         Self { numbers, ..self }
     }
 
@@ -90,6 +102,7 @@ impl Style {
 
     /// A real or complex number, or why the text is none.
     pub(super) fn parse(self, text: &str) -> Result<Value, String> {
+        let text = if self.takes_gaps && is_gap(text) { "NaN" } else { text };
         self.read(text).map_err(|fault| match fault {
             Fault::Range => format!("{} is out of the range of double precision", quote(text)),
             Fault::Exact(error) => format!("{} cannot be read exactly: {error}", quote(text)),
@@ -98,7 +111,9 @@ impl Style {
                 "\"...\" stands for entries that were left out in printing; save the array instead"
                     .into()
             }
-            Fault::Syntax if Self { grouped: true, ..self }.read(text).is_ok() => ambiguous(text),
+            Fault::Syntax if !self.is_told && Self { grouped: true, ..self }.read(text).is_ok() => {
+                ambiguous(text)
+            }
             Fault::Syntax if is_number(text) => {
                 format!("{} has a different decimal mark from the rest", quote(text))
             }
@@ -266,12 +281,20 @@ pub(super) fn is_placeholder(text: &str) -> bool {
 
 /// Whether the text says that its number is missing.
 pub(crate) fn is_gap(text: &str) -> bool {
-    const MARKS: [&str; 10] =
-        ["", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "?", "-"];
-    MARKS.iter().any(|mark| text.eq_ignore_ascii_case(mark))
+    const MARKS: [&str; 9] = ["", "na", "n/a", "<na>", "null", "none", "missing", "?", "\\N"];
+    // NumPy prints a masked entry as two dashes, and SAS and Stata print a dot.
+    const STROKES: [&str; 5] = ["-", "--", "–", "—", "."];
+    // A spreadsheet's "not available", in English, German, Dutch, and Spanish or Italian.
+    const ERRORS: [&str; 4] = ["#n/a", "#nv", "#n/b", "#n/d"];
+    // NaN, as Microsoft's C library prints it.
+    const NANS: [&str; 4] = ["nan(ind)", "nan(snan)", "1.#ind", "1.#qnan"];
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    MARKS.iter().chain(&STROKES).chain(&ERRORS).any(|mark| text.eq_ignore_ascii_case(mark))
+        || NANS.iter().any(|nan| unsigned.trim_end_matches('0').eq_ignore_ascii_case(nan))
 }
 
-pub(super) const TAKES_GAPS: &str = "`invcomp nearest --missing` takes gaps";
+/// The advice in a message about a gap, where gaps are not taken.
+pub const TAKES_GAPS: &str = "`invcomp nearest --missing` takes gaps";
 
 /// Why a gap is refused.
 pub(super) fn gap(text: &str) -> String {

@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use super::cells::{Cell, Line, Row, delimited, filled_lines, pieces, spaced};
+use super::cells::{Cell, Line, Row, all_delimited, delimited, filled_lines, pieces, spaced};
 use super::encoding::lines;
-use super::number::{SAY_WHICH, Style, TAKES_GAPS, gap, is_number};
+use super::number::{SAY_WHICH, Style, TAKES_GAPS, gap, is_gap, is_number};
 use super::{gaps, grid, labels};
 use crate::contents::Contents;
 use crate::error::{Error, Result, quote};
-use crate::reader::{Decimal, Labels, Reader};
+use crate::reader::{Decimal, Labels, Options, Reader};
 
 /// Lines of numbers that decide the delimiter.
 const SAMPLE: usize = 100;
@@ -37,16 +37,6 @@ pub(super) fn read_whole(reader: &mut Reader<'_>, text: &str) -> Result<Contents
         contents.shape(),
     );
     Ok(contents)
-}
-
-/// The same, where entries may be missing.
-pub(super) fn read_with_gaps(reader: &mut Reader<'_>, text: &str) -> Result<Contents> {
-    let lines = gaps::lines_of(text);
-    let body = &lines[reader.options.labels.header.unwrap_or(0).min(lines.len())..];
-    let delimiter = gaps::delimiter(body).or_else(|| delimiter(body, reader.options.decimal));
-    let rows = gaps::rows(reader, text, &lines, delimiter);
-    let Layout { rows, style, .. } = without_labels(reader, &lines, rows, delimiter)?;
-    convert(reader, &rows, style)
 }
 
 /// An empty row among the lines of a table of this shape may stand for entries that are missing. A line
@@ -90,9 +80,10 @@ fn style_of(rows: &[Row<'_>], given: Option<Decimal>, point_is_usual: bool) -> R
 
 /// A fault at the top or on the left may be a label, so its message names the way out.
 fn convert(reader: &mut Reader<'_>, rows: &[Row<'_>], style: Style) -> Result<Contents> {
+    let options = reader.options.labels.options_left();
     grid::convert(reader, rows, style).map_err(|error| {
-        let (Error::Text { line, column, cause }, Some(corner)) =
-            (&error, rows.first().map(|row| &row[0]))
+        let (Error::Text { line, column, cause }, Some(corner), Some(options)) =
+            (&error, rows.first().map(|row| &row[0]), options)
         else {
             return error;
         };
@@ -100,48 +91,55 @@ fn convert(reader: &mut Reader<'_>, rows: &[Row<'_>], style: Style) -> Result<Co
         if *line != corner.line && *column != corner.column && !first_row_differs {
             return error;
         }
-        let advice = "--header N and --row-labels N say how many lines and columns are labels";
-        Error::at(*line, *column, format!("{cause}. {advice}"))
+        Error::at(*line, *column, format!("{cause}. Say what is labels with {options}"))
     })
 }
 
 pub(super) fn lay_out<'a>(reader: &mut Reader<'_>, lines: &[Line<'a>]) -> Result<Layout<'a>> {
-    let known = reader.options.labels;
-    let given = reader.options.decimal;
-    let delimiter = delimiter(&lines[known.header.unwrap_or(0).min(lines.len())..], given);
-    let cut = |&(line, text): &Line<'a>| {
-        let ended = text.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
-        match delimiter {
-            Some(delimiter) => delimited((line, ended), delimiter),
-            // With decimal commas, a comma before a blank divides the entries.
-            None if given == Some(Decimal::Comma) && ended.contains(", ") => ended
-                .split(", ")
-                .zip(1..)
-                .map(|(text, column)| Cell::new(text, line, column))
-                .collect(),
-            None => spaced((line, ended)),
-        }
+    let options = reader.options;
+    let given = options.decimal;
+    let mut filled = lines.iter().enumerate().filter(|(_, (_, text))| !text.trim().is_empty());
+    let first = filled.nth(options.labels.header.unwrap_or(0)).map_or(lines.len(), |(at, _)| at);
+    let body = &lines[first..];
+    let delimiter = match options.gaps {
+        // The export of a sheet ends with its delimiter.
+        Some(_) if reader.is_sheet => lines.last().and_then(|(_, text)| text.chars().last()),
+        Some(_) => gaps::delimiter(body).or_else(|| delimiter(body, options)),
+        None => delimiter(body, options),
     };
-    let rows: Vec<Row<'a>> = lines.iter().map(cut).filter(|row| !row.is_empty()).collect();
-    if let Some(delimiter) = delimiter {
-        check_last_column(lines, &rows, delimiter)?;
-    }
-    without_labels(reader, lines, rows, delimiter)
-}
-
-fn without_labels<'a>(
-    reader: &mut Reader<'_>,
-    lines: &[Line<'a>],
-    rows: Vec<Row<'a>>,
-    delimiter: Option<char>,
-) -> Result<Layout<'a>> {
-    let given = reader.options.decimal;
-    let rows = labels::strip(reader, rows, reader.options.labels)?;
+    let rows = lines.iter().map(|&line| cut(line, delimiter, options));
+    let rows = if let Some(k) = options.gaps {
+        let or_blank = |(row, &(line, _)): (Row<'a>, &Line<'a>)| {
+            if row.is_empty() { vec![Cell::new("", line, 1)] } else { row }
+        };
+        gaps::strip(reader, rows.zip(lines).map(or_blank).collect(), k)?
+    } else {
+        let rows: Vec<Row<'a>> = rows.filter(|row| !row.is_empty()).collect();
+        if let Some(delimiter) = delimiter {
+            check_last_column(lines, &rows, delimiter)?;
+        }
+        labels::strip(reader, rows, options.labels)?
+    };
     if given.is_none() {
         check_commas(lines, &rows, delimiter)?;
     }
     let style = style_of(&rows, given, delimiter != Some(';'))?;
     Ok(Layout { rows, style, delimiter })
+}
+
+/// The cells of a line. Empty ones at its end count only if they may be gaps.
+fn cut<'a>((line, text): Line<'a>, delimiter: Option<char>, options: &Options) -> Row<'a> {
+    let kept = options.gaps.and(delimiter);
+    let ended = text.trim_end_matches(|c: char| Some(c) != kept && (c == ';' || c.is_whitespace()));
+    match delimiter {
+        Some(delimiter) if kept.is_some() => all_delimited((line, ended), delimiter),
+        Some(delimiter) => delimited((line, ended), delimiter),
+        // With decimal commas, a comma before a blank divides the entries.
+        None if options.decimal == Some(Decimal::Comma) && ended.contains(", ") => {
+            ended.split(", ").zip(1..).map(|(text, column)| Cell::new(text, line, column)).collect()
+        }
+        None => spaced((line, ended)),
+    }
 }
 
 fn text_of<'a>(lines: &[Line<'a>], row: &Row<'_>) -> &'a str {
@@ -197,14 +195,15 @@ fn check_commas(lines: &[Line<'_>], rows: &[Row<'_>], delimiter: Option<char>) -
 }
 
 /// The delimiter, or `None` for blanks. Titles have no say.
-fn delimiter(lines: &[Line<'_>], decimal: Option<Decimal>) -> Option<char> {
+fn delimiter(lines: &[Line<'_>], options: &Options) -> Option<char> {
+    let is_entry = |word: &str| is_number(word) || (options.gaps.is_some() && is_gap(word));
     let numeric = |text: &&str| {
         let words = pieces(text, |c| c.is_whitespace() || ",;|".contains(c))
             .filter(|word| !word.is_empty());
         let (numbers, others): (Vec<_>, Vec<_>) =
-            words.partition(|word| is_number(word.trim_matches('"')));
+            words.partition(|word| is_entry(word.trim_matches('"')));
         numbers.len() >= others.len().max(1)
-            || text.rsplit([',', ';', '\t']).next().is_some_and(is_number)
+            || text.trim_end_matches(',').rsplit([',', ';', '\t']).next().is_some_and(is_number)
     };
     let texts = lines
         .iter()
@@ -221,7 +220,7 @@ fn delimiter(lines: &[Line<'_>], decimal: Option<Decimal>) -> Option<char> {
     // Several numbers in one cell, and not the groups of 1 234.
     let crowded = |cell: &str| {
         let words = spaced((0, cell));
-        words.len() > 1 && words.iter().all(|word| is_number(&word.text))
+        words.len() > 1 && words.iter().all(|word| is_entry(&word.text))
     };
     let thousands = |cell: &str| {
         cell.trim().split([' ', '\u{a0}', '\u{202f}']).nth(1).is_some_and(|group| {
@@ -235,7 +234,7 @@ fn delimiter(lines: &[Line<'_>], decimal: Option<Decimal>) -> Option<char> {
     } else if in_most('\t') && !comma_then_tab {
         (!any_cell('\t', &|cell| crowded(cell) && !thousands(cell))).then_some('\t')
     } else if divided_by(',') > 0
-        && (decimal != Some(Decimal::Comma) || any_cell(',', &|cell| cell.contains('"')))
+        && (options.decimal != Some(Decimal::Comma) || any_cell(',', &|cell| cell.contains('"')))
     {
         (!any_cell(',', &crowded)).then_some(',')
     } else {

@@ -36,8 +36,8 @@ fn with_gaps(z: Complex64) -> Option<Complex64> {
 impl Case {
     fn options(&self) -> Options {
         let flag = |name| Some(self.name.split_once(name)?.1.split(' ').next()?.to_string());
-        let mut options =
-            Options { variable: flag("--var "), gaps: self.name.contains("--missing"), ..OPTIONS };
+        let mut options = Options { variable: flag("--var "), ..OPTIONS };
+        options.gaps = flag("--missing -k ").map(|k| k.parse().unwrap());
         options.labels.header = flag("--header ").map(|count| count.parse().unwrap());
         options.labels.columns = flag("--row-labels ").map(|count| count.parse().unwrap());
         options

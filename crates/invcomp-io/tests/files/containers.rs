@@ -95,7 +95,7 @@ fn sheets_are_tables() {
     assert_eq!(entries(&parse(&sample("hidden.xlsx"), &OPTIONS).unwrap()), expected(false));
     assert_eq!(entries(&variable(&sample("hidden.xlsx"), "lookup").unwrap())[(0, 0)].re, 2.0);
     assert!(refusal("hole").contains("ragged"), "{}", refusal("hole"));
-    let with_gaps = Options { variable: Some("hole".into()), gaps: true, ..OPTIONS };
+    let with_gaps = Options { variable: Some("hole".into()), gaps: Some(1), ..OPTIONS };
     let hole = entries(&parse(&book, &with_gaps).unwrap());
     assert!(hole[(0, 1)].is_nan() && hole[(1, 1)].re == 3.0);
     refuses(&book, "\"dated\" (2×3)");

@@ -4,6 +4,7 @@ mod binary;
 mod cases;
 mod containers;
 mod exact;
+mod gaps;
 mod large;
 mod output;
 mod precisions;
@@ -14,7 +15,7 @@ use invcomp_io::{Array, Contents, Error, Labels, Loaded, Numbers, Options, parse
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
 const OPTIONS: Options = Options {
-    gaps: false,
+    gaps: None,
     pages: false,
     variable: None,
     decimal: None,

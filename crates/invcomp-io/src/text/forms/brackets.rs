@@ -11,7 +11,7 @@ use crate::error::{Error, Result, quote};
 use crate::reader::Reader;
 use crate::text::cells::{Cell, Line, Row, join_complex, pieces};
 use crate::text::grid;
-use crate::text::number::Style;
+use crate::text::number::{Style, is_gap};
 use crate::variables::Listing;
 
 const OPEN: [char; 2] = ['[', '{'];
@@ -45,7 +45,9 @@ fn opening(line: &str, next: Option<&str>) -> Option<usize> {
     let inside = line[at + 1..].trim_start();
     let first =
         pieces(inside, |c| c.is_whitespace() || ",;]".contains(c)).next().unwrap_or_default();
-    let is_title = inside.starts_with(char::is_alphabetic) && Style::CODE.read(first).is_err();
+    let is_entry = Style::CODE.read(first).is_ok()
+        || (is_gap(first) && inside.split(CLOSE).next().is_some_and(is_data));
+    let is_title = inside.starts_with(char::is_alphabetic) && !is_entry;
     (introduced && !is_title).then_some(at)
 }
 

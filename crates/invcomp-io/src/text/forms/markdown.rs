@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::reader::{Labels, Reader};
 use crate::text::cells::{Cell, Line, Row};
 use crate::text::labels::counts;
+use crate::text::number::{gap, is_gap};
 use crate::text::{grid, table};
 
 fn is_rule(text: &str) -> bool {
@@ -37,14 +38,20 @@ fn without_emphasis(text: &str) -> &str {
 
 pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<Contents>> {
     let lines = &print.raw[..];
-    let Some(rule) = lines.iter().position(|(_, text)| is_rule(text)) else { return Ok(None) };
-    let is_inside = |(_, text): &&Line<'_>| text.contains('|') || is_rule(text);
+    // Short dashes may be a row of gaps, unless they stand where the rule below a header does.
+    let header = lines.iter().find(|(_, text)| text.contains('|'));
+    let are_gaps = |line: Line<'_>| {
+        reader.options.gaps.is_some()
+            && header.is_none_or(|header| line.0 != header.0 + 1)
+            && cells(line).iter().all(|cell| is_gap(&cell.text))
+    };
+    let is_rule = |&line: &Line<'_>| is_rule(line.1) && !are_gaps(line);
+    let Some(rule) = lines.iter().position(is_rule) else { return Ok(None) };
+    let is_inside = |line: &&Line<'_>| line.1.contains('|') || is_rule(line);
     let first = rule - lines[..rule].iter().rev().take_while(is_inside).count();
     let end = rule + lines[rule..].iter().take_while(is_inside).count();
-    let parts: Vec<&[Line<'_>]> = lines[first..end]
-        .split(|(_, text)| is_rule(text))
-        .filter(|part| !part.is_empty())
-        .collect();
+    let parts: Vec<&[Line<'_>]> =
+        lines[first..end].split(is_rule).filter(|part| !part.is_empty()).collect();
     if parts.is_empty() {
         return Ok(None);
     }
@@ -63,9 +70,9 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
     }
     if let Some(empty) =
         rows[header..].iter().filter_map(|row| row.last()).find(|cell| cell.text.is_empty())
-        && !reader.options.gaps
+        && reader.options.gaps.is_none()
     {
-        return Err(empty.error(crate::text::number::gap("")));
+        return Err(empty.error(gap("")));
     }
     // Markdown has no table without a header, so some put their first row there.
     let is_numbers =

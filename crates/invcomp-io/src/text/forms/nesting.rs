@@ -90,6 +90,12 @@ fn fill_numpys_lines(rows: &[Row<'_>]) -> bool {
     let widest = rows.iter().flatten().map(|cell| cell.text.len()).max().unwrap_or(0);
     let each = longest.div_ceil(count).max(widest + 1);
     let (last, others) = rows.split_last().expect("there are two rows");
+    // With a masked entry, none is padded to the width of the others.
+    if rows.iter().flatten().any(|cell| cell.text == "--") {
+        return others
+            .iter()
+            .all(|row| (end(row)..end(row) + widest + 2).contains(&(NUMPY_WIDTH - 1)));
+    }
     let is_even = others.iter().all(|row| row.len() == count) && last.len() <= count;
     is_even && longest < NUMPY_WIDTH && (count + 1) * each >= NUMPY_WIDTH && count > 1
 }

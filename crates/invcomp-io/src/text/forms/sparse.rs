@@ -164,7 +164,7 @@ fn fill(
         ));
     }
 
-    let style = style.with(reader.options.numbers);
+    let style = style.under(reader.options);
     let mut builder = Builder::new(reader.options, shape, Precision::DOUBLE)?;
     let mut seen = HashSet::new();
     for entry in entries {

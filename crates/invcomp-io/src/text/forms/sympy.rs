@@ -49,8 +49,8 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
     let first = marked - lines[..marked].iter().rev().take_while(is_row).count();
     let height = lines[first..].iter().take_while(is_row).count();
     let strip = &lines[first..first + height];
-    // Nested lists may have blanks after their first bracket too.
-    if strip.iter().any(|(_, text)| text.contains([',', ';']))
+    // Nested lists may have blanks after their first bracket too, and dashes for a masked entry.
+    if strip.iter().any(|(_, text)| text.contains([',', ';']) || text.contains("[["))
         || (height == 1 && !strip[0].1.contains('⎡'))
     {
         return Ok(None);
