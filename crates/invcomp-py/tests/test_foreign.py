@@ -56,7 +56,7 @@ MODULO_7 = {
 def test_a_finite_field_is_never_the_integers(a):
     assert int(det(a)) == 4
     for call in invcomp.compound, invcomp.invert, invcomp.signs, invcomp.realize:
-        with pytest.raises(invcomp.InputError, match="exact=True"):
+        with pytest.raises(invcomp.InputError, match="arithmetic of its own"):
             call(a, 1)
     with pytest.raises(invcomp.InputError):
         invcomp.invert(a, 1, exact=True)

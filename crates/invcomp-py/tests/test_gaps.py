@@ -1,4 +1,4 @@
-"""A missing entry is refused by name, however it is wrapped, and a frame keeps its digits."""
+"""A missing entry is refused or left out, however it is wrapped, and a frame keeps its digits."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import dask.array
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 
 import invcomp
 
@@ -60,6 +61,63 @@ def test_a_gap_is_no_number(a):
 def test_nor_when_a_function_returns_it(gap):
     with pytest.raises(invcomp.InputError, match=r"masked|missing"):
         invcomp.invert_fn(lambda rows, cols: 1.0 if rows == cols else gap, (4, 4), 2)
+
+
+A = np.random.default_rng(1).normal(size=(5, 5))
+M = invcomp.compound(A, 2)
+
+
+def holding(gap):
+    rows = M.tolist()
+    rows[0][0] = rows[4][7] = gap
+    return rows
+
+
+def as_objects(rows):
+    return np.fromiter((x for row in rows for x in row), object).reshape(M.shape)
+
+
+WRAPPERS = {
+    "lists": list,
+    "objects": as_objects,
+    "rows of objects": lambda rows: tuple(as_objects(rows)),
+    "masked objects": lambda rows: np.ma.masked_array(as_objects(rows)),
+    "frame": lambda rows: pd.DataFrame(as_objects(rows)),
+    "list of frames": lambda rows: [pd.DataFrame(as_objects(rows))] * 2,
+    "list of series": lambda rows: list(map(pd.Series, as_objects(rows))),
+    "batch of lists": lambda rows: [rows, M],
+}
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS.keys())
+@pytest.mark.parametrize("gap", [None, pd.NA, np.ma.masked, np.nan], ids=repr)
+def test_nearest_leaves_each_gap_out(wrap, gap):
+    fit = invcomp.nearest(wrap(holding(gap)), 2, nan_policy="omit")
+    assert np.all(fit.determined) and "2 missing" in np.ravel(fit.message)[0]
+    assert np.allclose(invcomp.compound(fit.matrix, 2), M, rtol=0, atol=1e-12)
+
+
+def test_and_from_pandas_own_types():
+    rows = holding(None)
+    for m in [pd.DataFrame(rows, dtype="Float64")], [pd.array(row) for row in rows]:
+        assert "2 missing" in np.ravel(invcomp.nearest(m, 2, nan_policy="omit").message)[0]
+
+
+def test_only_a_mask_needs_no_policy():
+    assert "2 missing" in invcomp.nearest(holding(np.ma.masked), 2).message
+    for gap in None, pd.NA:
+        with pytest.raises(invcomp.InputError, match=r'\[0, 0\].*nan_policy="omit"'):
+            invcomp.nearest(holding(gap), 2)
+
+
+def test_no_message_advises_what_is_given():
+    for call, given in [
+        (partial(invcomp.nearest, M, 2, nan_policy="omit", start=MASKED), "nan_policy"),
+        (partial(invcomp.invert, [[sympy.Symbol("x")]], 1, exact=True), "exact"),
+    ]:
+        with pytest.raises(invcomp.InputError) as refusal:
+            call()
+        assert given not in str(refusal.value)
 
 
 def test_without_a_gap_they_are_arrays():

@@ -396,9 +396,10 @@ def nearest(
     ('local_minimum', 0.01)
 
     For measured minors, say how they were measured. Masked entries are missing, and with
-    ``nan_policy="omit"`` so is NaN. `sigma` is the standard deviation of each entry, broadcast to
-    `m`, or with `relative` its share of the entry. With `robust`, some entries may be wrong. The
-    result then has `outliers` and `standard_error`. Use its matrix only if it is `determined`.
+    ``nan_policy="omit"`` so are NaN, None and pandas' NA. `sigma` is the standard deviation of each
+    entry, broadcast to `m`, or with `relative` its share of the entry. With `robust`, some entries
+    may be wrong. The result then has `outliers` and `standard_error`. Use its matrix only if it is
+    `determined`.
 
     >>> m = compound(np.vander([1, 2, 3, 4, 5]), 2)
     >>> m[0, 3], m[7, 2] = np.nan, -m[7, 2]
@@ -414,7 +415,7 @@ def nearest(
     options = Options(order=order, max_iterations=limit, measured=measured)
     inputs: list[ArrayLike] = [as_column(entries)]
     inputs += [] if sigma is None else [_measured.deviations(sigma, entries)]
-    inputs += [] if start is None else [start]
+    inputs += [] if start is None else [_measured.whole(start)]
     operation = Operation.Measured if any(measured) else Operation.Nearest
     return Nearest._of(run(operation, inputs, k, options, complex=complex).fields())
 

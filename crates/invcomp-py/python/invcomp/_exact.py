@@ -19,7 +19,6 @@ from ._arrays import (
     distinct,
     each,
     is_long,
-    number,
     require_matrices,
 )
 from ._batches import Batch, locate
@@ -55,7 +54,10 @@ def _builtin(x: Any) -> Any:
 
 
 def _rational(x: Any) -> int | Fraction:
-    number(x)
+    if not _foreign.is_number(x):
+        raise InputError(
+            f"this needs rational numbers, and a {type(x).__name__} has arithmetic of its own"
+        )
     if isinstance(x, int | Fraction):
         return x
     if parts := _foreign.ratio(x):

@@ -70,15 +70,29 @@ def is_number(x: object) -> bool:
     return not _has_own_arithmetic(type(x)) or getattr(x, "is_number", None) is True
 
 
+def is_na(x: object) -> bool:
+    """Whether x is the entry with which pandas marks a missing one."""
+    return type(x).__name__ in ("NAType", "NaTType") and package(type(x)) == "pandas"
+
+
+def is_pandas(x: object) -> bool:
+    """Whether x is one of pandas' frames or arrays."""
+    return package(type(x)) == "pandas" and hasattr(type(x), "isna")
+
+
+def refuse_depth(depth: int) -> None:
+    if depth > _MAX_AXES:
+        raise InputError("not an array of numbers: it is nested too deeply")
+
+
 def refuse_gap(x: object) -> None:
     """Refuses an entry, or a masked array, with which NumPy or pandas marks a missing number."""
-    kind = type(x)
     if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
         first = np.argwhere(np.ma.getmask(x))[0].tolist()
         raise InputError(
             f"the array has masked entries{f', the first at {first}' if first else ''}. {_GAPS}"
         )
-    if kind.__name__ in ("NAType", "NaTType") and package(kind) == "pandas":
+    if is_na(x):
         raise InputError(f"an entry is missing: it is {x}. {_GAPS}")
 
 
@@ -96,7 +110,7 @@ def bare(x: Any) -> Any:
     """The array that x stands for, with any mask, which `numpy.asarray` and Dask would drop."""
     if hasattr(type(x), "__dask_graph__") and hasattr(type(x), "compute"):
         x = x.compute()
-    if package(type(x)) == "pandas" and hasattr(type(x), "isna"):
+    if is_pandas(x):
         for place in np.argwhere(np.asarray(x.isna()))[:1].tolist():
             raise InputError(f"the entry at {place} is missing: it is NA or NaN. {_GAPS}")
     is_array = hasattr(x, "__array__") and not isinstance(x, np.ndarray | np.generic)
@@ -132,14 +146,14 @@ def _entries(x: Any) -> Any:
         if is_number(entry):
             raise InputError(
                 f"a {type(x).__name__} has arithmetic of its own, which its entries lack. Pass "
-                "numpy.asarray of it to compute with the bare numbers, or exact=True and a list "
-                "of entries that have their own +, - and *"
+                "numpy.asarray of it to compute with the bare numbers, or a list of entries "
+                "that have their own +, - and *"
             )
         entries[place] = Box(entry)
     return entries
 
 
-def _are_plain(items: Iterable[object]) -> bool:
+def are_plain(items: Iterable[object]) -> bool:
     return all(
         issubclass(kind, int | float | complex | np.generic) and not _has_own_arithmetic(kind)
         for kind in set(map(type, items))
@@ -155,10 +169,9 @@ def guarded(x: Any, exact: bool, keep_digits: bool, depth: int = 0) -> Any:
     kind = type(x)
     if kind is np.ndarray:
         return x
-    if kind in (list, tuple) and _are_plain(x):
+    if kind in (list, tuple) and are_plain(x):
         return x
-    if depth > _MAX_AXES:
-        raise InputError("not an array of numbers: it is nested too deeply")
+    refuse_depth(depth)
     refuse_gap(x)
     if isinstance(x, np.ma.MaskedArray):
         return within(x.data)
