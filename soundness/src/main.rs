@@ -3,6 +3,8 @@
 //! A broken promise is printed with the smallest input that it can be [reduced](shrink) to.
 
 mod case;
+#[cfg(test)]
+mod claims;
 mod draw;
 mod promises;
 mod shrink;

@@ -174,7 +174,7 @@ pub(crate) fn apply(
 ) -> Result {
     let destination = Destination::new(output.as_deref())?;
     let a = input.read(false)?;
-    let x = input.read_file(x, x_var.clone())?;
+    let x = input.beside("--x-var").read_file(x, x_var.clone())?;
     check_order(a.shape(), *k)?;
     let [of_a, of_x] = [a.precision(), x.precision()];
     let common =

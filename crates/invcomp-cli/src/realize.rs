@@ -39,7 +39,8 @@ pub(crate) fn run(args: &RealizeArgs) -> Result {
     let Given { a, mut is_single, solver } =
         input.as_given(f64::backend(None)?, false, "realize")?;
     let mut matrices = vec![a];
-    for (file, var) in ports.into_iter().filter(|_| has_b) {
+    for ((file, var), option) in ports.into_iter().zip(["--b-var", "--c-var"]).filter(|_| has_b) {
+        let input = input.beside(option);
         let path = file.as_ref().unwrap_or(&input.file);
         let contents = input.load(path, var.clone(), Numbers::ExactButDecimals)?;
         is_single |= matches!(&contents, Contents::Floats(array) if array.precision().single);

@@ -237,3 +237,11 @@ def test_the_dask_example():
         [sys.executable, script], capture_output=True, text=True, check=True, timeout=300
     ).stdout
     assert printed.startswith("1000 matrices") and float(printed.split()[-1]) < 1e-9
+
+
+def test_cofactors_that_are_noise_get_a_caution():
+    a = np.array([[0.03, 0.07, 0.09], [0.09, 0.21, 0.27], [0.21, 0.49, 0.63]])
+    for given in (a, np.stack([np.eye(3), a])):
+        for function, k in ((invcomp.compound, 2), (invcomp.adjugate, 1)):
+            with pytest.warns(invcomp.CautionWarning, match="no correct digits"):
+                function(given, k)

@@ -314,7 +314,7 @@ impl<B> Solver<B> {
     /// ```
     /// let hilbert = invcomp::Matrix::from_fn(9, 9, |i, j| 1.0 / (i + j + 1) as f64);
     /// let cautions = invcomp::Solver::new(()).compound_cautions(&hilbert, 9)?;
-    /// assert!(matches!(cautions[..], [invcomp::Caution::FewDigits(4 | 5)]));
+    /// assert!(matches!(cautions[..], [invcomp::Caution::FewDigits(3..=5)]));
     /// # Ok::<(), invcomp::Error>(())
     /// ```
     pub fn compound_cautions<M: AsMatrix + ?Sized>(

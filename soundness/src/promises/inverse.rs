@@ -45,9 +45,13 @@ fn invert<T: Number>(
     case.lend(&case.reordered(m, false), |m| solver.invert(&m, case.k))
 }
 
-/// The answer for a true compound, if it is a unique matrix of A's shape, with its relative error.
-fn unique<T: Number>(case: &Case, way: (Method, Verify)) -> Outcome<(Inverse<Matrix<T>>, f64)> {
-    let found = invert::<T>(case, &true_compound(case)?, way).or(Err(Failure::DoesNotApply))?;
+/// The answer for M, if it is a unique matrix, with its distance from A.
+fn unique<T: Number>(
+    case: &Case,
+    m: &Matrix<T>,
+    way: (Method, Verify),
+) -> Outcome<(Inverse<Matrix<T>>, f64)> {
+    let found = invert(case, m, way).or(Err(Failure::DoesNotApply))?;
     given(found.verdict() == "unique")?;
     let e = case.a.view().max_size().exponent().unwrap_or(0);
     let [found_a, a] = [&found.matrix().map(T::widen), &case.a].map(|a| a.map(|x| x.ldexp(-e)));
@@ -63,8 +67,13 @@ pub(super) fn never_no<T: Number>(case: &Case) -> Outcome {
     }
 }
 
+/// One M in three is computed in floats, by a call that gives no caution.
 pub(super) fn estimate<T: Number>(case: &Case) -> Outcome {
-    let (found, error) = unique::<T>(case, way(case))?;
+    let (a, mut m) = (case.a::<T>(), true_compound(case)?);
+    if case.seed.is_multiple_of(3) && case.solver().compound_cautions(&a, case.k)?.is_empty() {
+        m = invcomp::compound(&a, case.k).or(Err(Failure::DoesNotApply))?;
+    }
+    let (found, error) = unique(case, &m, way(case))?;
     let report = found.report();
     // From 1 on, an estimate says that no digit is known.
     given(report.error_estimate < 1.0)?;
@@ -74,14 +83,10 @@ pub(super) fn estimate<T: Number>(case: &Case) -> Outcome {
 pub(super) fn accuracy<T: Number>(case: &Case) -> Outcome {
     let bound = BOUND * T::EPSILON * spread(&case.a, case.k + 1);
     given(bound < T::EPSILON.powf(0.4))?;
-    let found = invert::<T>(case, &true_compound(case)?, (Method::Auto, Verify::Full))?;
-    let error = error_up_to_root(
-        &found.matrix().map(|x| x.ldexp(-8)),
-        &case.a::<T>().map(|x| x.ldexp(-8)),
-        case.k,
-    );
-    given(case.a.view().max_size() > 1.0.ldexp(T::DIGITS + 10 - T::MAX_EXP))?;
-    ensure(found.verdict() == "unique" && error <= bound, || {
+    let m = true_compound::<T>(case)?;
+    let (found, error) = unique(case, &m, (Method::Auto, Verify::Full))
+        .map_err(|_| Failure::Broken("no unique matrix is found".into()))?;
+    ensure(error <= bound, || {
         format!("the error is {error:.1e}, and the bound {bound:.1e}: {:?}", found.report())
     })
 }
@@ -115,8 +120,9 @@ pub(super) fn verified<T: Number>(case: &Case) -> Outcome {
 pub(super) fn integers<T: Number>(case: &Case) -> Outcome {
     let is_whole = |z: &Complex64| z.re.fract() == 0.0 && z.im.fract() == 0.0;
     given(case.a.as_slice().iter().all(is_whole))?;
-    let (found, error) = unique::<T>(case, (Method::Auto, Verify::Full))?;
-    let largest = true_compound::<T>(case)?.view().max_size();
+    let m = true_compound::<T>(case)?;
+    let (found, error) = unique(case, &m, (Method::Auto, Verify::Full))?;
+    let largest = m.view().max_size();
     let near = T::EPSILON.powf(0.7);
     let is_exact = largest < 1.0.ldexp(T::DIGITS) && case.a.view().max_size() * near < 0.1;
     // A complex A comes back times a root of unity, which need not keep it whole.

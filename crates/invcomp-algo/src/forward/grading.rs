@@ -22,9 +22,9 @@ pub(super) const LEVEL_BITS: i32 = 7;
 const HARMLESS: f64 = 1024.0;
 
 /// Exact minors count as cheap up to this many steps for each, or up to [`BRIEF`] steps in all: some ten times the cost
-/// of floats, or a few milliseconds. Tuned.
+/// of floats, or two milliseconds. Tuned.
 const EXACT_STEPS: f64 = 16.0;
-const BRIEF: f64 = 5e6;
+const BRIEF: f64 = 2e6;
 
 /// How the minors of a matrix of floats are computed.
 pub(super) enum Treatment<T> {
@@ -46,11 +46,13 @@ pub(super) struct Levelled<T> {
 impl<T: Scalar> Treatment<T> {
     /// The first that is sure to keep the digits. If exact minors would take long, the better of the other two.
     pub(super) fn of(problem: &Problem, a: &Matrix<T>) -> Self {
-        let Shape { k, .. } = problem.shape;
+        let Shape { n, m, k } = problem.shape;
         let is_in_floats = matches!(problem.entries, Entries::Floats | Entries::Sparse);
         // Two vectors are not eliminated, and so their units do not matter.
-        if !is_in_floats || problem.demand != Demand::Entries || k < 3 || is_level(a.as_slice(), k)
-        {
+        if !is_in_floats || problem.demand != Demand::Entries || k < 3 {
+            return Self::AsGiven;
+        }
+        if is_level(a.as_slice(), n.min(m), k) || is_mostly_large(a) {
             return Self::AsGiven;
         }
         let units = Units::of(a);
@@ -67,10 +69,11 @@ impl<T: Scalar> Treatment<T> {
         let loss = own.spread * excess;
         let exponent = own.minor.parts().1;
         let is_clear = excess <= given.spread.min(HARMLESS) && loss * T::EPSILON.sqrt() <= 1.0;
+        let minors = problem.shape.entries();
         let patience = match problem.entries {
             _ if !is_clear => PATIENCE,
             // Zeros leave the units open, and only exact minors are right in every choice of them.
-            Entries::Sparse => (EXACT_STEPS * problem.shape.entries()).max(BRIEF),
+            Entries::Sparse if minors > 1.0 => (EXACT_STEPS * minors).max(BRIEF),
             _ => 0.0,
         };
         if patience > 0.0 && problem.exact_steps(a) <= patience {
@@ -83,18 +86,52 @@ impl<T: Scalar> Treatment<T> {
     }
 }
 
-/// Whether fewer than k entries are far below the largest. Each k×k block then has k large entries in different rows
-/// and columns, by Frobenius and König. So the units are all alike, and no minor is forced to vanish.
+/// Whether fewer entries than the shorter `side` has are far below the largest, and fewer than k are zero. By Frobenius
+/// and König, the large ones then have a full matching, so that the units are all alike, and no minor is forced to vanish.
 #[inline(always)]
-pub(super) fn is_level<T: Scalar>(entries: &[T], k: usize) -> bool {
-    let least = largest(entries) * 1.0.ldexp(-LEVEL_BITS);
-    entries.iter().filter(|&&x| finite_size(x) <= least).count() < k
+pub(super) fn is_level<T: Scalar>(entries: &[T], side: usize, k: usize) -> bool {
+    let count = |least: f64| entries.iter().filter(|&&x| finite_size(x) <= least).count();
+    let small = count(largest(entries) * 1.0.ldexp(-LEVEL_BITS));
+    small < k || (small < side && count(0.0) < k)
+}
+
+/// Whether most entries of each row and column are near the largest, which gives such a matching too.
+fn is_mostly_large<T: Scalar>(a: &Matrix<T>) -> bool {
+    let least = largest(a.as_slice()) * 1.0.ldexp(-LEVEL_BITS);
+    let mut in_rows = vec![0; a.nrows()];
+    let in_columns = (0..a.ncols()).all(|j| {
+        let mut small = 0;
+        for (in_row, &x) in in_rows.iter_mut().zip(a.col(j)) {
+            *in_row += usize::from(finite_size(x) <= least);
+            small += usize::from(finite_size(x) <= least);
+        }
+        2 * small < a.nrows()
+    });
+    in_columns && in_rows.iter().all(|small| 2 * small < a.ncols())
 }
 
 /// The size of the largest of some finite numbers.
 #[inline(always)]
 pub(super) fn largest<T: Scalar>(all: &[T]) -> f64 {
-    all.iter().map(|&x| finite_size(x)).fold(0.0, |x, y| if x > y { x } else { y })
+    reduce(all, 0.0, finite_size, |x, y| if x > y { x } else { y })
+}
+
+/// Joins what `of` makes of each number, four at a time, so that each step need not wait for the one before.
+#[inline(always)]
+pub(super) fn reduce<E: Copy, V: Copy>(
+    all: &[E],
+    mut joined: V,
+    of: impl Fn(E) -> V,
+    join: impl Fn(V, V) -> V,
+) -> V {
+    let (fours, rest) = all.as_chunks();
+    for &[a, b, c, d] in fours {
+        joined = join(joined, join(join(of(a), of(b)), join(of(c), of(d))));
+    }
+    for &x in rest {
+        joined = join(joined, of(x));
+    }
+    joined
 }
 
 #[inline(always)]

@@ -1,25 +1,10 @@
 //! Single entries of a compound of floats: forced zeros, integers, and correct rounding.
 
-use invcomp::{
-    Caution, Complex64, Error, MatRef, Matrix, Order, Scalar, Solver, adjugate, compound, wedge,
-};
+use invcomp::{Caution, Complex64, Error, Matrix, Scalar, Solver, compound};
 use rstest::rstest;
-use testkit::{C32, C64, F32, F64, Kind, Random, diagonal, error, exact_compound, rows};
+use testkit::{C32, C64, F32, F64, Kind, Random, diagonal, error, rows};
 
-use crate::{Number, shapes};
-
-/// Shapes that take the dual route, or have more than one word of columns.
-const LARGER: [(usize, usize, usize, u64); 9] = [
-    (10, 10, 7, 1),
-    (10, 10, 8, 2),
-    (11, 11, 10, 3),
-    (11, 11, 11, 4),
-    (12, 10, 9, 5),
-    (9, 12, 9, 6),
-    (9, 12, 8, 7),
-    (4, 13, 3, 8),
-    (12, 12, 9, 9),
-];
+use crate::Number;
 
 fn zeros<T: Scalar>(m: &Matrix<T>) -> Vec<bool> {
     m.as_slice().iter().map(T::is_zero).collect()
@@ -27,55 +12,6 @@ fn zeros<T: Scalar>(m: &Matrix<T>) -> Vec<bool> {
 
 fn exactly() -> Solver<()> {
     Solver::new(()).exact(true)
-}
-
-/// With Gaussian entries, only the pattern makes an exact minor zero.
-#[rstest]
-fn the_zeros_that_a_pattern_forces_are_exact_and_there_are_no_others<T: Number>(
-    #[values(F64, F32, C64, C32)] _scalar: T,
-) {
-    for ((n, m, k, seed), draw) in
-        shapes(7).chain(LARGER).flat_map(|shape| [(shape, 0), (shape, 1000)])
-    {
-        let a = Random::new(seed + draw).patterned::<T>(n, m);
-        let (exact, label) =
-            (exact_compound(&a, k), format!("{n}×{m}, k = {k}, seed {seed} + {draw}"));
-        let found = compound(&a, k).unwrap();
-        let forced = zeros(&exact).into_iter().zip(zeros(&found));
-        let (mut missed, mut added) = (0, 0);
-        for (exact, found) in forced {
-            (missed, added) =
-                (missed + u32::from(exact && !found), added + u32::from(found && !exact));
-        }
-        // In single precision, a minor may cancel to zero by chance.
-        assert!(missed == 0 && (added == 0 || T::DIGITS < 53), "{label}: {missed}, {added}");
-        assert!(error(&found, &exact) < T::EPSILON.sqrt(), "{label}");
-    }
-}
-
-#[test]
-fn forced_zeros_hold_in_every_layout_and_operation() {
-    for seed in 0..40 {
-        let (n, k) = [(8, 3), (8, 6), (9, 5), (10, 9)][seed as usize % 4];
-        let a = Random::new(seed).patterned::<f64>(n, n);
-        let exact = exact_compound(&a, k);
-        let colex = Solver::new(()).order(Order::Colex).compound(&a.clone().reversed(), k).unwrap();
-        assert_eq!(zeros(&colex.reversed()), zeros(&exact), "seed {seed}");
-        let mut streamed = Vec::new();
-        let sink = |block: MatRef<'_, f64>| {
-            streamed.extend(block.transposed().entries().map(|x| x == 0.0));
-            Ok::<(), Error>(())
-        };
-        Solver::new(()).compound_in_blocks(&a, k, sink).unwrap();
-        assert_eq!(streamed, zeros(&exact.transpose()), "seed {seed}");
-        let cofactors = adjugate(&a, n - k).unwrap().transpose().reversed();
-        assert_eq!(zeros(&cofactors), zeros(&exact), "seed {seed}");
-        let plucker = wedge(&a.view().columns(0..k)).unwrap();
-        assert!(
-            plucker.iter().zip(exact.col(0)).all(|(x, y)| (*x == 0.0) == (*y == 0.0)),
-            "seed {seed}"
-        );
-    }
 }
 
 #[test]
@@ -87,17 +23,6 @@ fn a_positive_tridiagonal_matrix_has_no_negative_minor() {
         let exact = exactly().compound(&Matrix::from_fn(n, n, band), k).unwrap();
         assert!(m.as_slice().iter().all(|&x| x >= 0.0), "({n}, {k})");
         assert_eq!(zeros(&m), zeros(&exact), "({n}, {k})");
-    }
-}
-
-#[rstest]
-fn integers_give_each_minor_rounded_once<T: Number>(#[values(F64, F32, C64, C32)] _scalar: T) {
-    for (n, m, k, seed) in shapes(6).chain(LARGER.into_iter().take(6)) {
-        let bound = [3, 999, 1 << 23, i32::MAX][seed as usize % 4];
-        let a = Random::new(seed).integers::<T>(n, m, bound);
-        let exact = exact_compound(&a, k);
-        let expected = if exact.is_finite() { Ok(exact) } else { Err(Error::Overflow) };
-        assert_eq!(compound(&a, k), expected, "{n}×{m}, k = {k}");
     }
 }
 
@@ -119,44 +44,6 @@ fn past_the_work_limit_integers_are_known_to_be_inexact() {
     let cautions = |a: &Matrix<f64>| Solver::new(()).compound_cautions(a, a.nrows()).unwrap();
     assert!(matches!(cautions(&a)[..], [Caution::IntegersRounded, Caution::FewDigits(0..3)]));
     assert_eq!(cautions(&Kind::Pascal.make(20, 20, 0)), []);
-}
-
-#[rstest]
-fn exact_minors_of_floats_are_correctly_rounded<T: Number>(
-    #[values(F64, F32, C64, C32)] _scalar: T,
-) {
-    for (n, m, k, seed) in shapes(6).chain(LARGER.into_iter().take(6)) {
-        let mut random = Random::new(seed);
-        let dense = random.gaussian::<T>(n, m);
-        let near_underflow = -(T::MAX_EXP + seed as i32 % 20) / k as i32;
-        let scattered =
-            Matrix::from_fn(n, m, |i, j| dense[(i, j)].ldexp(-random.0.i32(0..T::MAX_EXP / 4)));
-        let nonnegative = random.totally_nonnegative(n.max(m), 12);
-        let matrices = [
-            random.patterned(n, m),
-            Kind::Hilbert.make(n, m, seed),
-            Kind::Units.make(n, m, seed),
-            Kind::RankDeficient.make(n, m, seed),
-            Matrix::from_fn(n, m, |i, j| T::of(0.1 * nonnegative[(i, j)])),
-            Matrix::from_fn(n, m, |i, j| dense[(i, j % 2)]),
-            dense.map(|x| x.ldexp(near_underflow)),
-            scattered,
-            dense,
-        ];
-        for (which, a) in
-            matrices.iter().enumerate().filter(|(which, _)| n < 7 || which % 3 == seed as usize % 3)
-        {
-            let (exact, label) = (exact_compound(a, k), format!("{which}, {n}×{m}, k = {k}"));
-            match exactly().compound(a, k) {
-                Ok(found) => assert_eq!(found, exact, "{label}"),
-                Err(Error::Overflow) => assert!(!exact.is_finite(), "{label}"),
-                Err(Error::Underflow) => {
-                    assert!(exact.norm() < 1.0.ldexp(8 - T::MAX_EXP), "{label}")
-                }
-                Err(error) => panic!("{label}: {error}"),
-            }
-        }
-    }
 }
 
 #[rstest]

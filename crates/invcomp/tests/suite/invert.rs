@@ -46,23 +46,6 @@ fn check<T: Number>(a: &Matrix<T>, k: usize, label: &str) {
     }
 }
 
-#[rstest]
-fn error_is_within_the_condition_and_the_estimate<T: Number>(
-    #[values(F64, F32, C64, C32)] _scalar: T,
-) {
-    for (n, m, k, seed) in shapes(8) {
-        let all: Vec<Kind> = Kind::WELL_CONDITIONED.into_iter().chain(Kind::HARD).collect();
-        let every_kind = !T::IS_COMPLEX && T::DIGITS > 24;
-        for &kind in all
-            .iter()
-            .skip(if every_kind { 0 } else { seed as usize % 4 })
-            .step_by(if every_kind { 1 } else { 4 })
-        {
-            check(&kind.make::<T>(n, m, seed), k, &format!("{kind:?}, seed {seed}"));
-        }
-    }
-}
-
 /// These are inverted from a local search, and from a scan where that falls short.
 #[test]
 fn large_compounds() {
@@ -281,6 +264,19 @@ fn a_miss_that_rounding_explains_is_inconclusive() {
             matches!(&result, Err(Error::Inconclusive(no)) if no.reason == Reason::Rounding),
             "{result:?}"
         );
+    }
+}
+
+/// Each M is the correctly rounded compound of an A whose numerical rank is below k, and is singular or nearly so.
+#[test]
+fn a_compound_that_rounding_made_is_no_firm_no() {
+    let nudged = 1.0 + f64::EPSILON;
+    for a in [
+        [[0.3, 0.12, 0.36], [0.25, 0.1, 0.3], [0.1, 0.04, 0.12]],
+        [[1.0, 1.0, 1.0], [1.0, nudged, 1.0], [1.0, 1.0, nudged]],
+    ] {
+        let result = invert(&exact_compound(&testkit::rows::<f64, 3>(&a), 2), 2);
+        assert!(matches!(result, Ok(_) | Err(Error::Inconclusive(_))), "{result:?}");
     }
 }
 

@@ -9,6 +9,7 @@ mod entries;
 mod exact;
 mod fixed;
 mod forward;
+mod graded;
 mod implicit;
 mod index;
 mod invariance;

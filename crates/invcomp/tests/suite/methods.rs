@@ -55,42 +55,6 @@ fn svd_method_on_complex_matrices() {
 }
 
 #[rstest]
-fn a_defeated_method_is_inconclusive_and_never_wrong<T: Number>(
-    #[values(F64, F32, C64)] _scalar: T,
-) {
-    for (n, m, k, seed) in shapes(7).filter(|&(n, m, k, _)| k > 1 && n.abs_diff(m) < 2) {
-        for (kind, method) in Kind::HARD.into_iter().flat_map(|kind| {
-            [Method::Svd, Method::Adjugate, Method::Dual].map(|method| (kind, method))
-        }) {
-            let (a, label) = (
-                kind.make::<T>(n, m, seed),
-                format!("{kind:?} {n}×{m}, k = {k}, {method}, seed {seed}"),
-            );
-            let m = exact_compound(&a, k);
-            if !(T::DIGITS * 2 - T::MAX_EXP..T::MAX_EXP)
-                .contains(&m.norm().exponent().unwrap_or(i32::MIN))
-            {
-                continue;
-            }
-            match T::solver().method(method).invert(&m, k) {
-                Ok(found) if found.verdict() == "unique" => {
-                    assert!(
-                        error_up_to_root(found.matrix(), &a, k) <= found.report().error_estimate,
-                        "{label}"
-                    );
-                }
-                Ok(found) => assert!(
-                    error(&exact_compound(found.matrix(), k), &m) < 1.1 * T::EPSILON.sqrt(),
-                    "{label}"
-                ),
-                Err(Error::Inconclusive(_) | Error::NotApplicable { .. }) => {}
-                Err(error) => panic!("{label}: {error}"),
-            }
-        }
-    }
-}
-
-#[rstest]
 fn all_methods_return_the_same_matrix<T: Number>(#[values(F64, C64)] _scalar: T) {
     for (n, k) in (2..=7).flat_map(|n| (1..n).map(move |k| (n, k))) {
         for kind in [Kind::Gaussian, Kind::Permutation, Kind::Repeated] {

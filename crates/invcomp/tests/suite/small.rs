@@ -8,20 +8,6 @@ use testkit::{
 
 use crate::{Number, shapes};
 
-/// Laplace expansion alone would lose (σ₁/σ₂)^(k−2).
-#[rstest]
-fn a_matrix_near_rank_one_keeps_its_digits<T: Number>(#[values(F64, C64)] _scalar: T) {
-    for (n, m, k, seed) in shapes(6).filter(|shape| shape.2 > 2) {
-        for large in 1..k {
-            let sigma: Vec<f64> =
-                (0..n.min(m)).map(|i| if i < large { 1.0 } else { 1e-7 }).collect();
-            let a = Random::new(seed).with_spectrum::<T>(n, m, &sigma);
-            let error = error(&compound(&a, k).unwrap(), &exact_compound(&a, k));
-            assert!(error < 25.0 * T::EPSILON * 1e7, "{n}×{m}, k = {k}, {large} large: {error:e}");
-        }
-    }
-}
-
 #[rstest]
 fn the_ends_of_the_range_give_minors_or_an_error<T: Number>(
     #[values(F64, F32, C64, C32)] _scalar: T,

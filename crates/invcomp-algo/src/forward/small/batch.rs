@@ -8,7 +8,7 @@ use invcomp_traits::{MatMut, MatRef, Scalar};
 use super::{Bounds, CANCELLATION, LEAST_PIVOT, Lines, SINGLES, Size, wedge_by_table};
 use crate::call::{Order, Result};
 use crate::forward::accuracy::clear_share;
-use crate::forward::grading::LEVEL_BITS;
+use crate::forward::grading::{LEVEL_BITS, reduce};
 use crate::forward::route::{self, BATCH_ROWS};
 use crate::index::{Shape, signed};
 use crate::simd::{Lanes, Place, Writer, dispatched, is_worth_unrolling, read, vectorized, zeros};
@@ -160,15 +160,18 @@ fn in_groups<L: Lanes, const WRITTEN_OUT: bool>(
             *entry = given[at].scale(L::constant(simd, sign));
         }
         let Facts { mut in_range, rounded } = Facts::of(simd, plan.bounds, entries);
-        let eliminated =
-            if lines.k > 2 { rounded & level(simd, lines.k, entries) } else { rounded };
+        let eliminated = if lines.k > 2 { rounded & level(simd, lines, entries) } else { rounded };
         lines.expand::<_, WRITTEN_OUT>(
             entries,
             room,
             minors,
             wedge,
             #[inline(always)]
-            |u, v| eliminate(simd, eliminated, u, v),
+            |u, v| {
+                if eliminated.any_true() {
+                    eliminate(simd, eliminated, u, v);
+                }
+            },
         );
         let expanded = in_range & rounded & !eliminated;
         if expanded.any_true() {
@@ -204,11 +207,25 @@ fn list(lanes: u64, place: Place, numbers: &mut Vec<usize>) {
 
 #[inline(always)]
 fn largest<L: Lanes>(simd: L::Simd, all: &[L]) -> L::Vector {
-    let mut largest = L::constant(simd, 0.0);
-    for x in all {
-        largest = largest.max(x.size());
-    }
-    largest
+    reduce(
+        all,
+        L::constant(simd, 0.0),
+        #[inline(always)]
+        |x| x.size(),
+        #[inline(always)]
+        |x, y| x.max(y),
+    )
+}
+
+#[inline(always)]
+fn sum<L: Lanes>(simd: L::Simd, all: &[L], of: impl Fn(L) -> L::Vector) -> L::Vector {
+    reduce(
+        all,
+        L::constant(simd, 0.0),
+        of,
+        #[inline(always)]
+        |x, y| x + y,
+    )
 }
 
 /// What the entries of each lane are like.
@@ -223,17 +240,24 @@ impl<L: Lanes> Facts<L> {
     fn of(simd: L::Simd, bounds: Bounds, entries: &[L]) -> Self {
         let zero = L::constant(simd, 0.0);
         let least = L::constant(simd, bounds.least);
-        let mut smallest = L::constant(simd, 1.0);
+        let smallest = reduce(
+            entries,
+            least,
+            #[inline(always)]
+            |x| x.size(),
+            #[inline(always)]
+            |x, y| x.min(y),
+        );
         // Unlike a maximum, a sum shows a NaN.
-        let mut sum = zero;
-        for x in entries {
-            smallest = smallest.min(x.size());
-            sum += if L::PARTS == 1 {
-                x.size()
-            } else {
-                x.parts()[0].abs() + x.parts()[L::PARTS - 1].abs()
-            };
-        }
+        let sum = sum(
+            simd,
+            entries,
+            #[inline(always)]
+            |x| match *x.parts() {
+                [re, im] => re.abs() + im.abs(),
+                _ => x.size(),
+            },
+        );
         let mut in_range = sum.simd_le(L::constant(simd, bounds.most));
         if smallest.simd_lt(least).any_true() {
             for x in entries {
@@ -281,14 +305,26 @@ fn eliminate<L: Lanes>(simd: L::Simd, lanes: Mask<L>, u: &[L], v: &mut [L]) {
 
 /// The lanes that [`is_level`](crate::forward::grading::is_level) would pass.
 #[inline(always)]
-fn level<L: Lanes>(simd: L::Simd, k: usize, entries: &[L]) -> Mask<L> {
-    let least = largest(simd, entries) * L::constant(simd, 1.0.ldexp(-LEVEL_BITS));
+fn level<L: Lanes>(simd: L::Simd, Lines { count, len, k, .. }: Lines, entries: &[L]) -> Mask<L> {
     let [zero, one] = [L::constant(simd, 0.0), L::constant(simd, 1.0)];
-    let mut small = zero;
-    for x in entries {
-        small += x.size().simd_le(least).select(one, zero);
+    let up_to = {
+        #[inline(always)]
+        |least: L::Vector| {
+            sum(
+                simd,
+                entries,
+                #[inline(always)]
+                |x| x.size().simd_le(least).select(one, zero),
+            )
+        }
+    };
+    let small = up_to(largest(simd, entries) * L::constant(simd, 1.0.ldexp(-LEVEL_BITS)));
+    let [side, k] = [L::constant(simd, count.min(len) as f64), L::constant(simd, k as f64)];
+    if small.simd_lt(k).all_true() {
+        small.simd_lt(k)
+    } else {
+        small.simd_lt(side) & up_to(zero).simd_lt(k)
     }
-    small.simd_lt(L::constant(simd, k as f64))
 }
 
 /// Those of these lanes in which the terms of some minor are far larger than the largest minor.
@@ -332,10 +368,14 @@ fn cancelled<L: Lanes>(
             |order, u, v, w| plan.wedge(order, u, v, w),
             |_, _| {},
         );
-        let mut most = L::constant(simd, 0.0);
-        for sum in sums {
-            most = most.max(sum.0);
-        }
+        let most = reduce(
+            sums,
+            L::constant(simd, 0.0),
+            #[inline(always)]
+            |sum| sum.0,
+            #[inline(always)]
+            |x, y| x.max(y),
+        );
         lanes & most.simd_gt(allowed)
     })
 }
@@ -350,13 +390,14 @@ fn doubtful<L: Lanes>(
     entries: &[L],
     minors: &[L],
 ) -> Mask<L> {
-    let mut squares = L::constant(simd, 0.0);
-    for x in entries {
-        for &part in x.parts() {
-            squares += part * part;
+    let square = {
+        #[inline(always)]
+        |x: L| match *x.parts() {
+            [re, im] => re * re + im * im,
+            _ => x.parts()[0] * x.parts()[0],
         }
-    }
-    let norm = squares.sqrt();
+    };
+    let norm = sum(simd, entries, square).sqrt();
     let mut least = L::constant(simd, share);
     for _ in 0..k {
         least *= norm;

@@ -1,0 +1,90 @@
+//! Graded matrices: a compound is right or comes with a caution, and where only units are graded it is right.
+
+use invcomp::{AsBatch, Caution, Matrix, Scalar, Solver, compound, compounds};
+use rstest::rstest;
+use testkit::{ExactCompound, Random, diagonal, error, exact_compound, rows};
+
+/// The cautions of the command, which must also be those of the quick ways that have the result.
+#[track_caller]
+fn cautions(a: &Matrix<f64>, k: usize) -> Vec<Caution> {
+    let solver = Solver::new(());
+    let all = solver.compound_cautions(a, k).unwrap();
+    for (order, is_adjugate) in [(k, false), (a.nrows() - k, true)] {
+        let mut doubts = None;
+        let batch = std::slice::from_ref(a)
+            .lend(|all| solver.minors_of_each(all, order, is_adjugate, Some(&mut doubts)))
+            .unwrap();
+        let result = batch.iter().next().unwrap();
+        assert_eq!(solver.cautions_given(a.view(), order, result, is_adjugate).unwrap(), all);
+        assert_eq!(doubts.map(|doubts| doubts.1).unwrap_or_default(), all);
+    }
+    all
+}
+
+#[rstest]
+#[case([[2e-20, 6e-10, 3e-17], [0.0, 1e12, 0.0], [0.0, 4e11, -1e-15]], -2e-23)]
+#[case([[-0.08, -0.07, -0.04], [1e8, -6e-5, -1e-7], [8e6, 6e-5, 3e-8]], -258.93400000000037)]
+fn a_pivot_that_is_large_only_by_its_units_does_no_harm(
+    #[case] block: [[f64; 3]; 3],
+    #[case] det: f64,
+    #[values(3, 6, 7, 12, 40)] n: usize,
+) {
+    let a =
+        Matrix::from_fn(n, n, |i, j| if i.max(j) < 3 { block[i][j] } else { f64::from(i == j) });
+    for a in [a.transpose(), a] {
+        let in_batch = compounds(std::slice::from_ref(&a), n).unwrap().as_slice()[0];
+        for found in [compound(&a, n).unwrap()[(0, 0)], in_batch] {
+            assert!((found / det - 1.0).abs() < 1e-14, "{found}");
+        }
+        assert_eq!(cautions(&a, n), []);
+    }
+}
+
+#[test]
+fn cofactors_that_are_noise_get_a_caution_by_every_way() {
+    let a = rows(&[[0.03, 0.07, 0.09], [0.09, 0.21, 0.27], [0.21, 0.49, 0.63]]);
+    assert_eq!(cautions(&a, 2), [Caution::FewDigits(0)]);
+    for (n, seed) in (3..=12).chain([30]).flat_map(|n| (0..5).map(move |seed| (n, seed))) {
+        let mut random = Random::new(seed);
+        let a = &random.gaussian::<f64>(n, n - 2) * &random.gaussian(n - 2, n);
+        assert!(matches!(cautions(&a, n - 1)[..], [Caution::FewDigits(0 | 1)]), "{n}, seed {seed}");
+    }
+}
+
+/// Without its units each A is well conditioned, but its largest minor is a rounding error.
+#[test]
+fn a_singular_block_in_large_units_does_not_swamp_the_rest_in_silence() {
+    let a = rows(&[[0.03, 0.07, 0.0], [0.09, 0.21, 0.0], [0.0, 0.0, 1e-20]]);
+    assert_eq!(cautions(&a, 2), [Caution::FewDigits(0)]);
+    let mut a = diagonal::<f64>(7, 7, &[1e-30; 7]);
+    (0..9).for_each(|at| a[(at / 3, at % 3)] = 0.1 * (at + 1) as f64);
+    assert_eq!(compound(&a, 3).unwrap(), exact_compound(&a, 3));
+}
+
+/// These are too large for exact minors by default. Powers of two as units leave the true minors known.
+#[rstest]
+fn a_large_compound_is_right_in_the_units_of_each_entry(
+    #[values((24, 24, 3), (3, 90, 3), (200, 200, 199), (200, 200, 200))] (n, m, k): (
+        usize,
+        usize,
+        usize,
+    ),
+) {
+    let mut random = Random::new(1);
+    let mut b = random.with_spectrum::<f64>(n, m, &vec![1.0; n]);
+    (0..n).for_each(|i| b[(i, i)] *= 1e-17);
+    let [of_rows, of_cols] =
+        [n, m].map(|len| Vec::from_iter((0..len).map(|_| random.0.i32(-20..=20))));
+    let a = Matrix::from_fn(n, m, |i, j| b[(i, j)].ldexp(of_rows[i] + of_cols[j]));
+    let [of_rows, of_cols] = [of_rows, of_cols].map(|units| {
+        let sum = |set: Vec<usize>| set.iter().map(|&i| units[i]).sum::<i32>();
+        Vec::from_iter(invcomp::index_sets(units.len(), k).unwrap().into_iter().map(sum))
+    });
+    let found = compound(&a, k).unwrap();
+    let found = Matrix::from_fn(found.nrows(), found.ncols(), |i, j| {
+        found[(i, j)].ldexp(-of_rows[i] - of_cols[j])
+    });
+    let known = if n == 3 { ExactCompound::new(&b, k).rounded() } else { compound(&b, k).unwrap() };
+    assert!(error(&found, &known) < 1e-12);
+    assert_eq!(Solver::new(()).compound_cautions(&a, k).unwrap(), []);
+}
