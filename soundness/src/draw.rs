@@ -35,11 +35,13 @@ enum Grading {
     ChainedUnits,
     /// So that the minors fill the range.
     ExtremeUnits,
+    /// All alike, so that the largest minor is anywhere in the range, or at one of its ends.
+    Shifted,
     NearOverflow,
     NearUnderflow,
 }
 
-const GRADINGS: [Grading; 12] = {
+const GRADINGS: [Grading; 13] = {
     use Grading::*;
     [
         Ungraded,
@@ -52,6 +54,7 @@ const GRADINGS: [Grading; 12] = {
         WideUnits,
         ChainedUnits,
         ExtremeUnits,
+        Shifted,
         NearOverflow,
         NearUnderflow,
     ]
@@ -121,6 +124,7 @@ fn units<T: Scalar>(
     let range = T::MAX_EXP / k as i32;
     let size = b.view().max_size().exponent().unwrap_or(0);
     let margin = random.0.i32(0..=T::DIGITS / k as i32 + 2);
+    let shift = random.0.i32(-range..=range);
     let step = random.0.i32(-12..=12);
     let mut within = |bits: i32| random.0.i32(-bits..=bits);
     let mut unit = |side: i32, at: usize| match grading {
@@ -129,6 +133,7 @@ fn units<T: Scalar>(
         Grading::WideUnits => within(T::DIGITS.min(range / 2)),
         Grading::ChainedUnits => (2 * side - 1) * step * (at % 8) as i32,
         Grading::ExtremeUnits => within(range.min(T::MAX_EXP / 2 - 8)),
+        Grading::Shifted => side * (shift - size),
         Grading::NearOverflow => side * (range - size - margin),
         Grading::NearUnderflow => side * (margin - range - size - 1),
     };

@@ -55,7 +55,7 @@ pub enum Kind {
     LowRankNudged,
     /// Any number of singular values near 1, and the others at one smaller size.
     NearlyLowRank,
-    /// Blocks of any rank and size along the diagonal.
+    /// Two blocks of any rank along the diagonal, of which the second is far smaller, and may reach under the first.
     LowRankBlocks,
     /// Singular values in pairs that differ in their last few digits.
     Clustered,
@@ -188,10 +188,11 @@ impl Kind {
                 spectrum(&|i| if i < rank { 1.0 + 0.3 * i as f64 } else { T::EPSILON.powf(share) })
             }
             Self::LowRankBlocks => {
+                let size = 0.1f64.powf(decades * if seed.is_multiple_of(3) { 6.0 } else { 1.0 });
                 let [upper, lower] = [1, 2].map(|at| Self::LowRank.make::<T>(n, m, seed ^ at));
                 Matrix::from_fn(n, m, |i, j| match (i < rank, j < rank) {
                     (true, true) => upper[(i, j)],
-                    (false, false) => lower[(i, j)] * T::of(0.1f64.powf(decades)),
+                    (false, left) if !left || seed % 2 == 1 => lower[(i, j)] * T::of(size),
                     _ => T::zero(),
                 })
             }

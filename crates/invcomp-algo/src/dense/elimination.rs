@@ -19,6 +19,14 @@ pub(crate) fn eliminate<T: Scalar>(
     })
 }
 
+/// The rows and the columns of the k×k block that complete pivoting finds, in increasing order. Its minor is near the largest.
+pub(crate) fn dominant_block<T: Scalar>(a: &Matrix<T>, k: usize) -> [Vec<usize>; 2] {
+    let pivots = eliminate(&mut a.clone(), a.nrows(), k);
+    let rows = (0..a.nrows()).filter(|&i| pivots.iter().any(|pivot| pivot.row == i));
+    let cols = (0..a.ncols()).filter(|&j| pivots.iter().any(|pivot| pivot.col == j));
+    [rows.collect(), cols.collect()]
+}
+
 /// Σ x·y.
 pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
     x.iter().zip(y).map(|(x, y)| x * y).sum()

@@ -14,7 +14,9 @@ mod units;
 
 pub(crate) use balance::Balance;
 pub(crate) use eigenvalues::{direct_sum, eigenvalues, mean_diagonal, shifted};
-pub(crate) use elimination::{determinant, divide, dot, eliminate, givens, inverse, subtract};
+pub(crate) use elimination::{
+    determinant, divide, dominant_block, dot, eliminate, givens, inverse, subtract,
+};
 pub(crate) use hermitian::hermitian_eigenvalues;
 pub(crate) use sizes::{
     are_integers, are_within, hadamard, is_extreme, is_whole, line_sizes, log2_hadamard, log2_norm,

@@ -87,8 +87,8 @@ fn loss<T: Scalar>(problem: &Problem, a: &Matrix<T>) -> f64 {
         return 0.0;
     }
     let of_route = match Treatment::of(problem, a) {
-        _ if problem.entries == Entries::Extreme => 0.0,
         _ if k == 2 => cancellation(a),
+        _ if problem.entries == Entries::Extreme => 0.0,
         Treatment::AsGiven => return as_given,
         Treatment::Levelled(levelled) => levelled.loss,
         Treatment::Exact => 0.0,

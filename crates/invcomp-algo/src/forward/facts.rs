@@ -2,6 +2,7 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
+use super::grading::largest;
 use super::rounded::Prospective;
 use super::route::{self, Demand, Entries, Lines, PATIENCE, Problem, SMALL_SIDE};
 use super::zeros::may_force_zeros;
@@ -39,6 +40,13 @@ impl Problem {
         let entries = match integers.flatten() {
             Some(integers) => integers,
             None if is_extreme(a) => Entries::Extreme,
+            // Two vectors are scaled and not eliminated, and the product of their scales may overflow where no minor does.
+            None if each_counts
+                && self.shape.k == 2
+                && largest(a.as_slice()) > 1.0.ldexp(T::MAX_EXP / 2 - 2) =>
+            {
+                Entries::Extreme
+            }
             None if each_counts && self.shape.k > 2 && may_force_zeros(a, self.shape.k) => {
                 Entries::Sparse
             }

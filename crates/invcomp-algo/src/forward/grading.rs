@@ -52,7 +52,8 @@ impl<T: Scalar> Treatment<T> {
         if !is_in_floats || problem.demand != Demand::Entries || k < 3 {
             return Self::AsGiven;
         }
-        if is_level(a.as_slice(), n.min(m), k) || is_mostly_large(a) {
+        let is_dense = |a: &Matrix<T>| is_level(a.as_slice(), n.min(m), k) || is_mostly_large(a);
+        if is_dense(a) {
             return Self::AsGiven;
         }
         let units = Units::of(a);
@@ -70,11 +71,11 @@ impl<T: Scalar> Treatment<T> {
         let exponent = own.minor.parts().1;
         let is_clear = excess <= given.spread.min(HARMLESS) && loss * T::EPSILON.sqrt() <= 1.0;
         let minors = problem.shape.entries();
-        let patience = match problem.entries {
-            _ if !is_clear => PATIENCE,
-            // Zeros leave the units open, and only exact minors are right in every choice of them.
-            Entries::Sparse if minors > 1.0 => (EXACT_STEPS * minors).max(BRIEF),
-            _ => 0.0,
+        let patience = match is_clear {
+            false => PATIENCE,
+            // Small entries of B leave the units open, and only exact minors are right in every choice of them.
+            true if minors > 1.0 && !is_dense(&b) => (EXACT_STEPS * minors).max(BRIEF),
+            true => 0.0,
         };
         if patience > 0.0 && problem.exact_steps(a) <= patience {
             Self::Exact

@@ -42,6 +42,10 @@ const OWN_CANCELLATION: f64 = 8.0;
 /// then proposed only if T has rank one and G may be invertible, so that an M far from any compound still gets a firm "no".
 const NEARLY_SINGULAR: f64 = 1e-4;
 
+/// A singular G is moved by ε to this power. Derived: the change must be below the rounding error that it brings, which is ε
+/// over it, so the power is above ½.
+const REGULARISATION: f64 = 0.6;
+
 /// The proposal from M's largest entry.
 pub(crate) fn propose<T: Scalar>(
     entries: Entries<'_, T>,
@@ -64,11 +68,22 @@ pub(super) fn search<T: Scalar>(
         climb(entries, shape, &mut anchor)?;
         let mut frame = Frame::new(entries, shape, &anchor)?;
         let cross = frame.cross()?;
-        if frame.largest.1 <= DOUBLE_GAIN * anchor.value.size() {
-            let proposal = frame.assemble(cross)?;
+        if frame.largest.1 > DOUBLE_GAIN * anchor.value.size() {
+            anchor = anchor.moved(entries, frame.largest.0)?;
+            continue;
+        }
+        let proposal = frame.assemble(cross)?;
+        // In a sparse M, far larger entries may lie many swaps away. The proposal shows where.
+        let has_more = shape.n.max(shape.m) > shape.k + 1;
+        let Some(a) = proposal.unique.as_ref().filter(|a| has_more && a.is_finite()) else {
+            return Ok((anchor, proposal));
+        };
+        let [rows, cols] = dense::dominant_block(a, shape.k);
+        let value = entries.get(&rows, &cols)?;
+        if value.size() <= DOUBLE_GAIN * anchor.value.size() {
             return Ok((anchor, proposal));
         }
-        anchor = anchor.moved(entries, frame.largest.0)?;
+        anchor = Anchor { rows: rows.into(), cols: cols.into(), value };
     }
 }
 
@@ -244,12 +259,11 @@ impl<'a, T: Scalar> Frame<'a, T> {
             return Ok(Proposal { family: Some(self.bases), ..proposal });
         };
         let mut left = dense::divide(&self.bases[0], &g);
-        if left.as_ref().is_none_or(|left| left.view().max_size() * T::EPSILON >= NEARLY_SINGULAR) {
-            if self.has_rank_one(&s, &g)? && self.may_be_invertible(row)? {
-                // A's numerical rank is below k. B = G⁻¹ has no digits to rely on, so a miss shows nothing.
-                proposal.decisive = false;
-            } else {
+        if is_lost(&left) {
+            if !(self.has_rank_one(&s, &g)? && self.may_be_invertible(row)?) {
                 left = None;
+            } else if left.is_none() || is_lost(&dense::inverse(&Units::of(&g).remove(&g))) {
+                left = dense::divide(&self.bases[0], &regularised(&g));
             }
         }
         if let Some(left) = left {
@@ -293,6 +307,22 @@ impl<'a, T: Scalar> Frame<'a, T> {
         }
         Ok(true)
     }
+}
+
+/// Whether a quotient by a matrix whose entries reach 1 shows that matrix to be nearly singular.
+fn is_lost<T: Scalar>(quotient: &Option<Matrix<T>>) -> bool {
+    quotient.as_ref().is_none_or(|x| x.view().max_size() * T::EPSILON >= NEARLY_SINGULAR)
+}
+
+/// An invertible matrix near a G that is singular in any units, as it is if A's numerical rank is below k.
+///
+/// M is a polynomial in X, Y, S₀ and G, so this moves a compound by no more than it moves G. The miss of a true compound is
+/// then one that rounding explains, and that of an M far from any is not.
+#[cold]
+fn regularised<T: Scalar>(g: &Matrix<T>) -> Matrix<T> {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let size = T::EPSILON.powf(REGULARISATION);
+    Matrix::from_fn(g.nrows(), g.ncols(), |q, p| g[(q, p)] + T::of(size * (2.0 * rng.f64() - 1.0)))
 }
 
 /// The position and size of a largest entry.

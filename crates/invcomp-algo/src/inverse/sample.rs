@@ -63,11 +63,7 @@ pub(super) fn residual<T: Scalar>(
         Ok((signed(minor, negated) - entries.get(rows, cols)?.widen().ldexp(-e)).norm_sqr())
     };
     let mut far = 0.0;
-    let pivots = dense::eliminate(&mut a.clone(), n, k);
-    let (mut rows, mut cols): (Vec<_>, Vec<_>) =
-        pivots.iter().map(|pivot| (pivot.row, pivot.col)).unzip();
-    rows.sort_unstable();
-    cols.sort_unstable();
+    let [rows, cols] = dense::dominant_block(a, k);
     let mut near = miss(&rows, &cols)?;
     for check in 0..CHECKS {
         far += miss(&random_set(&mut rng, n, k), &random_set(&mut rng, m, k))?;

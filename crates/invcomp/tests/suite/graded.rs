@@ -56,6 +56,8 @@ fn cofactors_that_are_noise_get_a_caution_by_every_way() {
 fn a_singular_block_in_large_units_does_not_swamp_the_rest_in_silence() {
     let a = rows(&[[0.03, 0.07, 0.0], [0.09, 0.21, 0.0], [0.0, 0.0, 1e-20]]);
     assert_eq!(cautions(&a, 2), [Caution::FewDigits(0)]);
+    let a = rows(&[[1e29, 7e29], [3e29, 2.1e30], [1e-130, 2e-130]]).map(|x: f64| x * 1.1);
+    assert_eq!(Solver::new(()).compound_cautions(&a, 2).unwrap(), [Caution::FewDigits(0)]);
     let mut a = diagonal::<f64>(7, 7, &[1e-30; 7]);
     (0..9).for_each(|at| a[(at / 3, at % 3)] = 0.1 * (at + 1) as f64);
     assert_eq!(compound(&a, 3).unwrap(), exact_compound(&a, 3));
@@ -87,4 +89,36 @@ fn a_large_compound_is_right_in_the_units_of_each_entry(
     let known = if n == 3 { ExactCompound::new(&b, k).rounded() } else { compound(&b, k).unwrap() };
     assert!(error(&found, &known) < 1e-12);
     assert_eq!(Solver::new(()).compound_cautions(&a, k).unwrap(), []);
+}
+
+#[test]
+fn two_large_rows_along_one_axis_do_not_overflow() {
+    let a = rows::<f32, 2>(&[
+        [0.0; 2],
+        [4e8, 0.5],
+        [0.0; 2],
+        [2e20, 0.0],
+        [0.0; 2],
+        [5e18, 0.0],
+        [0.0, 7e15],
+    ]);
+    assert_eq!(compound(&a, 2).unwrap(), exact_compound(&a, 2));
+}
+
+#[test]
+fn a_sampled_inversion_finds_the_large_entries_of_a_sparse_compound() {
+    let mut a = Matrix::<f64>::zeros(8, 6);
+    let entries = [
+        (0, 2, 1.0),
+        (0, 3, 1.5e5),
+        (4, 3, -2e-6),
+        (4, 5, 6e5),
+        (7, 3, -2.4e-4),
+        (7, 4, 7500.0),
+        (7, 5, 1.0),
+    ];
+    entries.into_iter().for_each(|(i, j, x)| a[(i, j)] = x);
+    let solver = Solver::new(invcomp::Faer).verify(invcomp::Verify::Sampled);
+    let found = solver.invert(&exact_compound(&a, 2), 2).unwrap();
+    assert!(testkit::error_up_to_root(found.matrix(), &a, 2) <= found.report().error_estimate);
 }

@@ -278,6 +278,16 @@ fn a_compound_that_rounding_made_is_no_firm_no() {
         let result = invert(&exact_compound(&testkit::rows::<f64, 3>(&a), 2), 2);
         assert!(matches!(result, Ok(_) | Err(Error::Inconclusive(_))), "{result:?}");
     }
+    // This one leads to a singular block too, but is far from any compound.
+    let far = testkit::rows::<f64, 6>(&[
+        [14.0, 20.0, 20.0, 14.0, 24.0, 16.0],
+        [14.0, 20.0, 20.0, 14.0, 24.0, 16.0],
+        [7.0, 10.0, 10.0, 7.0, 12.0, 8.0],
+        [8.0, 8.0, 11.0, 8.0, 12.0, 10.0],
+        [11.0, 10.0, 15.0, 11.0, 16.0, 14.0],
+        [16.0, 16.0, 22.0, 16.0, 24.0, 20.0],
+    ]);
+    assert_eq!(firm_no(invert(&far, 2)).0, Reason::Mismatch);
 }
 
 #[test]

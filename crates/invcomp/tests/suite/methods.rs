@@ -1,11 +1,11 @@
-use invcomp::{Complex64, Error, Matrix, Method, Reason, Scalar, compound};
+use invcomp::{Complex64, Error, Matrix, Method, Reason, compound};
 use rstest::rstest;
 use testkit::{
-    C64, F32, F64, Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound,
+    C64, F64, Kind, Random, diagonal, error, error_up_to_root, exact_compound, lu_compound,
     singular_values,
 };
 
-use crate::{Number, firm_no, shapes};
+use crate::{Number, firm_no};
 
 fn svd_method_is_accurate<T: Number>(sizes: &[(usize, usize)], kinds: &[Kind]) {
     for (&(n, m), &kind) in sizes.iter().flat_map(|size| kinds.iter().map(move |kind| (size, kind)))
