@@ -28,10 +28,9 @@ impl Network {
     /// One of this kind, in random coordinates.
     pub fn hidden(self, n: usize, k: usize, continuous: bool, seed: u64) -> System {
         let mut random = Random::new(seed);
-        let [a, b, c] = self.plain(n, k, continuous, &mut random);
+        let plain = self.plain(n, k, continuous, &mut random);
         let s = random.gaussian::<f64>(n, n);
-        let back = inverse(&s);
-        [&(&s * &a) * &back, &s * &b, &c * &back]
+        similar_by(&plain, &s)
     }
 
     /// One of this kind in its own coordinates.
@@ -62,6 +61,12 @@ impl Network {
             _ => [a, b, c],
         }
     }
+}
+
+/// (S·A·S⁻¹, S·b, c·S⁻¹), in floats.
+pub(crate) fn similar_by([a, b, c]: &System, s: &Matrix<f64>) -> System {
+    let back = inverse(s);
+    [&(s * a) * &back, s * b, c * &back]
 }
 
 fn walked(n: usize, k: usize, continuous: bool, random: &mut Random) -> System {

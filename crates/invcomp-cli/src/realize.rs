@@ -12,7 +12,7 @@ use crate::input::Given;
 use crate::json;
 use crate::output::{Destination, Written, aligned, columns, commit, print, tell};
 use crate::progress::during;
-use crate::report::SHOWN_ENTRIES;
+use crate::report::{SHOWN_ENTRIES, in_words};
 
 /// The keys that the object has for every verdict.
 const KEYS: [&str; 9] =
@@ -81,7 +81,16 @@ fn realize<T: Number>(
     [json["n"], json["k"]] = [a.nrows().into(), k.into()];
     let text = match &outcome {
         Realization::Found {
-            matrix, transform, b, c, sign, residual, condition, message, ..
+            matrix,
+            transform,
+            b,
+            c,
+            sign,
+            residual,
+            condition,
+            message,
+            cautions,
+            ..
         } => {
             let n = exact::to_floats::<T>(matrix)?;
             let p = exact::to_floats::<T>(transform)?;
@@ -107,6 +116,7 @@ fn realize<T: Number>(
                 json["message"] = remarks.join(". ").into();
                 text += &format!("\n{}.", remarks.join(". "));
             }
+            text.extend(cautions.iter().map(|&caution| format!("\n{}", in_words(caution))));
             text +=
                 &format!("\n  residual        {residual:.1e}\n  condition of P  {condition:.1e}");
             // In full, since the proof is for these very numbers.

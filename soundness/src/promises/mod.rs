@@ -3,6 +3,7 @@
 mod compound;
 mod inverse;
 mod other;
+mod realize;
 mod signs;
 
 use std::cell::Cell;
@@ -55,6 +56,7 @@ pub(crate) const PROMISES: &[Promise] = promises! {
     signs::discrete: "the class and the witnesses are those of the exact minors",
     signs::continuous: "the same for the additive compound",
     signs::total: "total positivity is decided exactly",
+    realize::verdict: "a \"found\" is the same system, and a positive one is never \"impossible\"",
     other::additive: "an exact additive compound is rounded once, and is never a \"no\"",
     other::log_norm: "a negative logarithmic norm is not due to rounding",
     other::finite: "each other operation gives finite numbers or an error",

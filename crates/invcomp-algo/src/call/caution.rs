@@ -21,6 +21,11 @@ pub enum Caution {
     FitsOtherOrder,
     /// The answer rests on a minor so small that rounding A to floats may have given it its sign.
     RoundingDecides,
+    /// A pole of a realisation agrees with the given one to only this many digits, which is all that the rounding of the
+    /// given entries leaves. In discrete time they are those of its distance from 1.
+    PoleMoved(u32),
+    /// A gain of a realisation agrees with the given one to only this many digits, for the same reason.
+    GainMoved(u32),
 }
 
 values! {
@@ -62,6 +67,14 @@ impl fmt::Display for Caution {
             Self::FewDigits(0) => return write!(f, "{CANCELLED} no correct digits"),
             Self::FewDigits(1) => return write!(f, "{CANCELLED} as few as 1 correct digit"),
             Self::FewDigits(digits) => return write!(f, "{CANCELLED} as few as {digits} correct digits"),
+            Self::PoleMoved(digits) | Self::GainMoved(digits) => {
+                let what = if matches!(self, Self::PoleMoved(_)) { "a pole" } else { "the gain" };
+                let plural = if *digits == 1 { "" } else { "s" };
+                return write!(
+                    f,
+                    "rounding of the given entries leaves {what} open: the realisation's agrees with theirs to {digits} digit{plural}"
+                );
+            }
             Self::PoorlyDetermined => "M hardly determines A. This matrix fits, but may be far from the true one",
             Self::NoiseUnseen => {
                 "the estimate takes each entry of M to be right in its own units. For this shape, noise of one \

@@ -97,6 +97,15 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// ε of the floats that rational input was made from. It is that of doubles unless they were singles.
+    pub(crate) fn input_epsilon(&self) -> f64 {
+        if self.input_digits == Some(f32::MANTISSA_DIGITS as i32) {
+            f32::EPSILON.into()
+        } else {
+            f64::EPSILON
+        }
+    }
+
     /// The tolerance in force: the caller's, or √ε.
     pub fn tolerance<T: Scalar>(&self) -> Result<f64> {
         let tolerance = self.tolerance.unwrap_or(T::EPSILON.sqrt());

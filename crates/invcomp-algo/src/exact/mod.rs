@@ -14,7 +14,9 @@ pub(crate) mod polynomial;
 pub(crate) mod prime;
 pub mod rationals;
 mod remainders;
+pub(crate) mod roots;
 mod route;
+pub(crate) mod univariate;
 
 pub(crate) use compound::digit_bytes;
 pub use compound::{adjugate, compound};

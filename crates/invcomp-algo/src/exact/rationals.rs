@@ -44,6 +44,14 @@ pub fn to_floats<T: Scalar>(a: &Matrix<Rational>) -> Result<Matrix<T>> {
     }
 }
 
+/// Each entry rounded once to the precision of the input, and held in a double.
+pub(crate) fn to_input_floats(settings: &Settings, a: &Matrix<Rational>) -> Result<Matrix<f64>> {
+    match settings.input_epsilon() > f64::EPSILON {
+        true => Ok(to_floats::<f32>(a)?.map(f64::from)),
+        false => to_floats(a),
+    }
+}
+
 /// |x − y|/max(|x|, |y|), for x ≠ y. It is positive however near they are.
 pub(crate) fn relative_distance(x: &RBig, y: &RBig) -> f64 {
     let size = x.clone().abs().max(y.clone().abs());

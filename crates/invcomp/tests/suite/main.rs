@@ -25,6 +25,7 @@ mod related;
 mod shapes;
 mod signs;
 mod small;
+mod stiff;
 mod systems;
 mod units;
 mod wrong_backends;

@@ -131,7 +131,7 @@ fn a_response_that_turns_negative_late_is_refuted_at_that_time() {
     let [a, b, c] = late;
     assert!(
         proof(realize(&[&a - &Matrix::identity(2), b, c], 1, true))
-            .contains("more states may exist")
+            .contains("no number of states can work")
     );
 }
 

@@ -22,6 +22,9 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
     let is_alone = problem.balanced.ports.is_none();
     let readings = Spectrum::readings(&problem.b, &values, problem.balanced.noise());
     forms::offer(problem, &readings, k)?;
+    if is_alone && problem.best.is_none() {
+        forms::offer_lags(problem)?;
+    }
     if k == 1 && !is_continuous && is_alone && problem.best.is_none() {
         discrete::offer_cyclic(problem, &readings[0])?;
     }
@@ -38,5 +41,5 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
         };
         Goal { factors: (1..=k).map(factor).collect(), shift: None, is_tridiagonal: false }
     };
-    Ok(search::in_words(search::run(problem, &[goal])?))
+    search::run(problem, &[goal])
 }

@@ -1,10 +1,5 @@
 //! A in units and in an order of the states that do not depend on the given ones, and how well it is known.
 
-use std::cell::OnceCell;
-
-use dashu_int::ops::Abs;
-use dashu_int::{IBig, UBig};
-use dashu_ratio::Relaxed;
 use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Complex64, Matrix, Scalar};
 
@@ -12,11 +7,11 @@ use super::property::Ports;
 use super::system::{self, System};
 use crate::call::{Result, Settings};
 use crate::dense::{self, Balance};
-use crate::exact::{characteristic, dyadic};
 
 /// The errors that A may bring with it are ε to this power, beside the entries around them. That allows for an A
-/// that was itself computed, as by a change of coordinates with a condition number of some thousands.
-const NOISE: f64 = 0.75;
+/// that was itself computed, as by a change of coordinates with a condition number of some thousands. Tuned. It guides
+/// the proposals and guards an `impossible`, and plays no part in what is accepted.
+pub(super) const NOISE: f64 = 0.75;
 
 /// A number is uncertain by this many times what it changes in the [copies](Balanced::copies).
 pub(super) const MARGIN: f64 = 16.0;
@@ -39,8 +34,6 @@ pub(super) struct Balanced {
     pub(super) ports: Option<Ports<f64>>,
     pub(super) port_exponents: [Vec<i32>; 2],
     blocks: Vec<usize>,
-    /// Each coefficient of B's characteristic polynomial, and how far N's may be from it.
-    coefficients: OnceCell<Vec<[Relaxed; 2]>>,
 }
 
 impl Balanced {
@@ -102,7 +95,6 @@ impl Balanced {
             block.map(|j| 2.0 * entry(i, j) + entry(j, i)).sum()
         };
         let states = descending_by(&Vec::from_iter(0..n), weight);
-        let is_single = settings.input_digits == Some(<f32 as Scalar>::DIGITS);
         Self {
             ports: None,
             port_exponents: Default::default(),
@@ -112,8 +104,7 @@ impl Balanced {
             blocks: states.iter().map(|&i| balance.blocks[i]).collect(),
             states,
             exponent,
-            epsilon: if is_single { f32::EPSILON.into() } else { f64::EPSILON },
-            coefficients: OnceCell::new(),
+            epsilon: settings.input_epsilon(),
         }
     }
 
@@ -171,37 +162,4 @@ impl Balanced {
         }
         Ok(Some(descending_by(&all, |z| z.norm())))
     }
-
-    /// Whether each coefficient of N's characteristic polynomial is B's, to √ε of itself or to what B's entries
-    /// leave open. That has no units, and sees a slow mode that any norm would lose beside a fast one.
-    #[inline]
-    pub(super) fn shares_its_polynomial(
-        &self,
-        settings: &Settings,
-        n: &Matrix<f64>,
-    ) -> Result<bool> {
-        if self.coefficients.get().is_none() {
-            let own = polynomial(settings, &self.block_diagonal())?;
-            let [first, second] = self.copies().map(|copy| polynomial(settings, &copy));
-            let share = Relaxed::try_from(self.epsilon.sqrt()).expect("it is finite");
-            let with_slack = |(c, (first, second)): (Relaxed, (Relaxed, Relaxed))| {
-                let change = (first - &c).abs().max((second - &c).abs());
-                [c.clone(), change * IBig::from(MARGIN as u8) + c.abs() * &share]
-            };
-            let all = own.into_iter().zip(first?.into_iter().zip(second?)).map(with_slack);
-            self.coefficients.get_or_init(|| all.collect());
-        }
-        let mut pairs =
-            polynomial(settings, n)?.into_iter().zip(self.coefficients.get().into_iter().flatten());
-        Ok(pairs.all(|(found, [c, slack])| (found - c).abs() <= *slack))
-    }
-}
-
-/// The coefficients of det(λI + X), with no error.
-#[inline]
-fn polynomial(settings: &Settings, x: &Matrix<f64>) -> Result<Vec<Relaxed>> {
-    let e = dyadic::last_bit_of(x).min(0);
-    let whole = characteristic::of_integers(settings, &x.map(|x| dyadic::to_integer(x, e)))?;
-    let in_units = |(j, c)| Relaxed::from_parts(c, UBig::ONE << (j * e.unsigned_abs() as usize));
-    Ok(whole.into_iter().enumerate().map(in_units).collect())
 }

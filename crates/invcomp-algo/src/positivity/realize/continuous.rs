@@ -24,11 +24,14 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
         return Ok("the eigenvalues could not be computed".into());
     };
     forms::offer(problem, &Spectrum::readings(&problem.b, &values, problem.balanced.noise()), k)?;
+    if problem.best.is_none() {
+        forms::offer_lags(problem)?;
+    }
     if problem.best.is_some() || k > 1 {
         return Ok(NEAR_THE_BOUNDARY.into());
     }
     problem.prefers_strict = true;
-    Ok(search::in_words(search::run(problem, &[goal(&values)])?))
+    search::run(problem, &[goal(&values)])
 }
 
 /// No negative entry off the diagonal, for a matrix with these eigenvalues.

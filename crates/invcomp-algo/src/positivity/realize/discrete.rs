@@ -3,12 +3,14 @@
 use invcomp_traits::Complex64;
 use invcomp_traits::sort::descending_by;
 
+use super::accept::Given;
 use super::balanced::Balanced;
 use super::forms::{self, Cyclic};
 use super::problem::Problem;
 use super::search::{self, Goal};
 use super::spectrum::{Spectrum, symmetric_sums};
 use crate::call::{Error, Result};
+use crate::exact::rationals;
 
 /// Eigenvalues that agree in size within this are taken to be equal in size.
 const GAP: f64 = 1e-9;
@@ -34,6 +36,9 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
         problem.negate();
         readings = readings.iter().map(Spectrum::negated).collect();
     }
+    if problem.best.is_none() {
+        forms::offer_lags(problem)?;
+    }
     if problem.best.is_some() && !problem.prefers_strict {
         return Ok(String::new());
     }
@@ -53,11 +58,12 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
         .filter(|factor| factor.is_finite())
         .map(|factor| Goal { factors: vec![(k, factor)], shift: None, is_tridiagonal: false })
         .collect();
-    let starts = match search::run(problem, &goals) {
-        Err(Error::TooLarge { .. } | Error::OutOfMemory { .. }) if problem.best.is_some() => 0,
-        starts => starts?,
-    };
-    Ok(search::in_words(starts))
+    match search::run(problem, &goals) {
+        Err(Error::TooLarge { .. } | Error::OutOfMemory { .. }) if problem.best.is_some() => {
+            Ok(String::new())
+        }
+        tried => tried,
+    }
 }
 
 /// If the eigenvalues have a period, this solves the smaller problem of one round.
@@ -66,8 +72,12 @@ pub(super) fn offer_cyclic(problem: &mut Problem<'_>, spectrum: &Spectrum) -> Re
     let Some(cyclic) = Cyclic::of(spectrum, problem.balanced.noise()) else { return Ok(()) };
     let settings = problem.context.settings;
     let balanced = Balanced::new(settings, &cyclic.round)?;
-    let mut round = Problem::new(problem.context, settings, &balanced, 1);
+    let exactly = rationals::of_floats(settings, cyclic.round.view())?;
+    let given = Given::new(settings, &exactly, None, 1);
+    let mut round = Problem::new(problem.context, settings, &balanced, &given);
     propose(&mut round)?;
-    let form = round.best.map(|solution| cyclic.form(&solution.matrix));
+    let form = round
+        .best
+        .map(|solution| cyclic.form(&solution.accepted.claim().matrix.map(|x| x.to_f64())));
     forms::offer_one(problem, spectrum, form)
 }

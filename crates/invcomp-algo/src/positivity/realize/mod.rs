@@ -1,17 +1,21 @@
 //! Coordinates in which a system is k-positive: N = P⁻¹·A·P with C_k(N) of one sign, or in continuous time
 //! with no negative entry off the diagonal of `N^[k]`.
 //!
-//! A [`relabelling`] of the states is tried first. All else works on the [`balanced`] matrix, so that the given units and
+//! A [`relabelling`] of the states is tried first. Most else works on the [`balanced`] matrix, so that the given units and
 //! order do not matter. Unless one of the [`obstructions`] rules N out, [`discrete`] or [`continuous`] tries the [`forms`]
-//! that A's eigenvalues allow, and falls back on the [`search`]. Those only propose: a [`solution`] has been rounded,
-//! has its [`property`] proven, and has been held against A.
+//! that A's eigenvalues allow, and falls back on the [`search`]. Those only propose. A [`solution`] has been rounded, and
+//! has passed the one check in [`accept`].
 //!
-//! For [`all_orders`] up to k, and for a [`system`] with an input and an output, the steps are the same.
+//! For [`all_orders`] up to k, and for a [`system`] with an input and an output, the steps are the same. But there the
+//! forms that come from the exact [`transfer`] function go before the obstructions.
 
+mod accept;
 mod all_orders;
 mod balanced;
+mod compartments;
 mod continuous;
 mod discrete;
+mod drift;
 mod forms;
 mod modes;
 mod obstructions;
@@ -24,17 +28,21 @@ mod similar;
 mod solution;
 mod spectrum;
 mod system;
+mod transfer;
 
-use invcomp_traits::{Matrix, Rational, Scalar};
+use invcomp_traits::{Matrix, Rational};
 pub use report::Realization;
 
-use self::balanced::{Balanced, MARGIN};
+use self::accept::Given;
+use self::balanced::Balanced;
 use self::problem::Problem;
 use self::property::Ports;
-use self::relabelling::Relabelled;
 use crate::call::{Context, Result, Settings, require};
 use crate::exact::rationals;
 use crate::index::{check_order, side};
+
+/// The exact characteristic polynomial takes time of order n⁴. Larger systems are only relabelled.
+const LARGEST: usize = 200;
 
 /// For a square A. N and P are floats of the input's precision, unless N is made of A's own entries and
 /// rounding would change its signs.
@@ -79,13 +87,6 @@ pub fn realize_system(
     of_rationals(Context { settings, ..context }, a, Some(&[b, c]), k)
 }
 
-fn both<E, F>(
-    [b, c]: &Ports<E>,
-    convert: impl Fn(&Matrix<E>) -> Result<Matrix<F>>,
-) -> Result<Ports<F>> {
-    Ok([convert(b)?, convert(c)?])
-}
-
 #[inline]
 fn of_rationals(
     context: Context<'_, f64>,
@@ -96,30 +97,20 @@ fn of_rationals(
     let settings = context.settings;
     settings.refuse_exact("realize")?;
     check_order(a.shape(), k)?;
-    let floats = rounded(settings, a)?;
-    let float_ports = ports.map(|ports| both(ports, |x| rounded(settings, x))).transpose()?;
-    if let Some(Relabelled { matrix, transform, ports, sign, message }) =
-        relabelling::find(settings, a, ports, &floats, k)?
-    {
-        let nearest =
-            |x: &Matrix<Rational>| rationals::of_floats(settings, rounded(settings, x)?.view());
-        let near =
-            (nearest(&matrix)?, ports.as_ref().map(|ports| both(ports, nearest)).transpose()?);
-        let own = (matrix, ports);
-        let keeps_its_signs =
-            near == own || property::proven(settings, &near.0, near.1.as_ref(), k)? == Some(sign);
-        let (matrix, ports) = if keeps_its_signs { near } else { own };
-        let (b, c) = ports.map(|[b, c]| (b, c)).unzip();
-        return Ok(Realization::Found {
-            matrix,
-            transform,
-            b,
-            c,
-            sign,
-            residual: 0.0,
-            condition: 1.0,
-            message,
-        });
+    let rounded = |x| rationals::to_input_floats(settings, x);
+    let floats = rounded(a)?;
+    let float_ports = match ports {
+        Some([b, c]) => Some([rounded(b)?, rounded(c)?]),
+        None => None,
+    };
+    if let Some(found) = relabelling::find(&Given::new(settings, a, ports, k), &floats)? {
+        return Ok(found);
+    }
+    let n = a.nrows();
+    if n > LARGEST {
+        return Ok(Realization::not_found(&format!(
+            "reordering and flipping the states does not help, and n = {n} is over the limit for a proof or a search, n ≤ {LARGEST}"
+        )));
     }
     let is_lost = |(x, floats): (&Matrix<Rational>, &Matrix<f64>)| {
         x.as_slice().iter().zip(floats.as_slice()).any(|(x, float)| *float == 0.0 && !x.0.is_zero())
@@ -131,70 +122,38 @@ fn of_rationals(
             "an entry is too small for floats, in which the work is done",
         ));
     }
-    of_floats(context, &floats, float_ports.as_ref(), k)?
-        .try_map(|x| rationals::of_floats(settings, x.view()))
-}
-
-#[inline]
-fn of_floats(
-    context: Context<'_, f64>,
-    a: &Matrix<f64>,
-    ports: Option<&Ports<f64>>,
-    k: usize,
-) -> Result<Realization<Matrix<f64>>> {
-    let settings = context.settings;
-    if let Some(no) = obstructions::before_any_work(settings, a, k)? {
-        return Ok(no);
+    // The many small steps report no progress of their own.
+    let quiet = &settings.quiet();
+    let given = &Given::new(quiet, a, ports, k);
+    let alone = Balanced::new(settings, &floats)?;
+    let with_ports =
+        float_ports.map(|ports| alone.with_ports(settings, &floats, &ports)).transpose()?;
+    let balanced = with_ports.as_ref().unwrap_or(&alone);
+    let mut problem =
+        Problem::new(Context { settings: quiet, ..context }, settings, balanced, given);
+    if ports.is_some() {
+        forms::offer_lags(&mut problem)?;
+        if problem.best.is_none()
+            && let Some(no) = obstructions::of_response(given, balanced)?
+        {
+            return Ok(no);
+        }
     }
-    let alone = Balanced::new(settings, a)?;
-    let Some(ports) = ports else {
-        return obstructions::find(settings, &alone, k)?
-            .map_or_else(|| by_proposals(context, &alone, k), Ok);
-    };
-    let balanced = alone.with_ports(settings, a, ports)?;
-    let system = balanced.system().expect("it has ports");
-    let outcome = match obstructions::of_response(settings, &balanced, &system, k)? {
-        Some(message) if !settings.continuous => return Ok(Realization::Impossible { message }),
-        Some(message) => Realization::Impossible { message },
-        None => obstructions::find(settings, &alone, k)?
-            .map_or_else(|| by_proposals(context, &balanced, k), Ok)?,
-    };
-    Ok(match (&outcome, system.has_hidden_states(MARGIN * balanced.noise())) {
-        (Realization::Found { .. }, _) => outcome,
-        (_, true) => outcome.remarking(
-            "The system is not minimal, and all its states were kept: a realisation with fewer states, or with more, may exist",
-        ),
-        (_, false) => outcome.remarking("A realisation with more states may exist"),
-    })
+    let no = if problem.best.is_none() { obstructions::find(settings, &alone, k)? } else { None };
+    obstructions::with_other_sizes(no.map_or_else(|| by_proposals(problem), Ok)?, given, balanced)
 }
 
 #[inline]
-fn by_proposals(
-    context: Context<'_, f64>,
-    balanced: &Balanced,
-    k: usize,
-) -> Result<Realization<Matrix<f64>>> {
-    let settings = context.settings;
-    let propose = match settings.continuous {
-        _ if settings.all_orders => all_orders::propose,
+fn by_proposals(mut problem: Problem<'_>) -> Result<Realization<Matrix<Rational>>> {
+    let propose = match problem.caller.continuous {
+        _ if problem.caller.all_orders => all_orders::propose,
         true => continuous::propose,
         false => discrete::propose,
     };
-    // The many small steps report no progress of their own.
-    let quiet = &settings.quiet();
-    let mut problem = Problem::new(Context { settings: quiet, ..context }, settings, balanced, k);
     let tried = propose(&mut problem)?;
     if let Some(mut again) = problem.in_given_units() {
         propose(&mut again)?;
         again.best.into_iter().for_each(|solution| problem.keep(solution));
     }
-    Ok(problem.outcome(&obstructions::with_any_limit(tried, balanced.b.nrows())))
-}
-
-/// In the precision of the input. The work is in double precision either way.
-fn rounded(settings: &Settings, a: &Matrix<Rational>) -> Result<Matrix<f64>> {
-    match settings.input_digits {
-        Some(<f32 as Scalar>::DIGITS) => Ok(rationals::to_floats::<f32>(a)?.map(f64::from)),
-        _ => rationals::to_floats(a),
-    }
+    Ok(problem.outcome(&tried))
 }

@@ -1,12 +1,13 @@
 //! The matrix for which proposals are made, and the best that has passed.
 
 use fastrand::Rng;
-use invcomp_traits::{Complex64, Matrix, Scalar};
+use invcomp_traits::{Complex64, Matrix, Rational, Scalar};
 
+use super::accept::Given;
 use super::balanced::Balanced;
 use super::report::Realization;
 use super::similar::Similar;
-use super::solution::Solution;
+use super::solution::{Draft, Solution};
 use super::system::System;
 use crate::call::{Context, Result, Settings};
 use crate::index::signed;
@@ -21,6 +22,7 @@ pub(super) struct Problem<'a> {
     pub(super) context: Context<'a, f64>,
     /// The caller's settings, for reports of progress.
     pub(super) caller: &'a Settings,
+    pub(super) given: &'a Given<'a>,
     pub(super) k: usize,
     pub(super) balanced: &'a Balanced,
     /// ±S⁻¹·B·S, for the balanced B and S = diag(`scales`).
@@ -40,23 +42,24 @@ impl<'a> Problem<'a> {
         context: Context<'a, f64>,
         caller: &'a Settings,
         balanced: &'a Balanced,
-        k: usize,
+        given: &'a Given<'a>,
     ) -> Self {
-        Self::in_units(context, caller, balanced, k, balanced.remainders.clone())
+        Self::in_units(context, caller, balanced, given, balanced.remainders.clone())
     }
 
     fn in_units(
         context: Context<'a, f64>,
         caller: &'a Settings,
         balanced: &'a Balanced,
-        k: usize,
+        given: &'a Given<'a>,
         scales: Vec<f64>,
     ) -> Self {
         let n = scales.len();
         Self {
             context,
             caller,
-            k,
+            given,
+            k: given.k,
             balanced,
             b: Matrix::from_fn(n, n, |i, j| balanced.b[(i, j)] * (scales[j] / scales[i])),
             scales,
@@ -71,9 +74,9 @@ impl<'a> Problem<'a> {
     /// moves the units far where A is triangular but for rounding.
     #[inline]
     pub(super) fn in_given_units(&self) -> Option<Self> {
-        let Self { context, caller, balanced, k, .. } = *self;
+        let Self { context, caller, balanced, .. } = *self;
         let scales = balanced.units.iter().map(|&unit| 1.0.ldexp(-unit)).collect();
-        let given = Self::in_units(context, caller, balanced, k, scales);
+        let given = Self::in_units(context, caller, balanced, self.given, scales);
         let is_worthwhile = self.best.is_some()
             && !self.is_well_conditioned()
             && balanced.units.iter().any(|unit| f64::from(unit.abs()) > TOLERABLE.log2())
@@ -118,7 +121,7 @@ impl<'a> Problem<'a> {
     }
 
     fn falls_short(&self, solution: &Solution) -> bool {
-        self.prefers_strict && !solution.sign.is_strict()
+        self.prefers_strict && !solution.accepted.sign.is_strict()
     }
 
     /// Checks a proposal, and keeps it if it is the best so far. Returns whether it passed.
@@ -131,7 +134,18 @@ impl<'a> Problem<'a> {
         });
         let p =
             Matrix::from_fn(size, size, |i, j| signed(self.scales[i] * p[(i, j)], is_reversed(j)));
-        let solution = Solution::of(self.context, self.balanced, self.k, &Similar { n, p })?;
+        for draft in Draft::all_of(self.balanced, &Similar { n, p }) {
+            if self.offer_draft(draft)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Checks a proposal that is for A itself, and keeps it likewise.
+    #[inline]
+    pub(super) fn offer_draft(&mut self, draft: Draft) -> Result<bool> {
+        let solution = Solution::of(self.context, self.given, &draft)?;
         Ok(solution.map(|solution| self.keep(solution)).is_some())
     }
 
@@ -143,12 +157,11 @@ impl<'a> Problem<'a> {
     }
 
     /// The best solution, or else what was tried.
-    pub(super) fn outcome(self, tried: &str) -> Realization<Matrix<f64>> {
-        let Some(Solution { matrix, transform, ports, sign, residual, condition }) = self.best
-        else {
-            return Realization::not_found(tried);
-        };
-        let (b, c) = ports.map(|[b, c]| (b, c)).unzip();
-        Realization::Found { matrix, transform, b, c, sign, residual, condition, message: None }
+    #[inline]
+    pub(super) fn outcome(self, tried: &str) -> Realization<Matrix<Rational>> {
+        match self.best {
+            Some(Solution { accepted, condition }) => Realization::found(accepted, condition, None),
+            None => Realization::not_found(tried),
+        }
     }
 }

@@ -7,12 +7,13 @@
 use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Matrix, Rational};
 
-use super::property::{self, Ports};
+use super::accept::{Claim, Given};
+use super::report::Realization;
 use crate::call::{Error, Result, Settings};
 use crate::dense::Balance;
+use crate::exact::rationals;
 use crate::forward;
 use crate::index::{approximate_binomial, signed};
-use crate::positivity::signs::Sign;
 
 /// The minors that the search for an order may compute, with some hundreds more for each call.
 const MOST_MINORS: f64 = 3e7;
@@ -26,23 +27,13 @@ const LISTED: usize = 12;
 /// For each new state, the old one and whether it is flipped.
 type States = Vec<(usize, bool)>;
 
-pub(super) struct Relabelled {
-    pub(super) matrix: Matrix<Rational>,
-    pub(super) transform: Matrix<Rational>,
-    pub(super) ports: Option<Ports<Rational>>,
-    pub(super) sign: Sign,
-    pub(super) message: Option<String>,
-}
-
 /// `floats` is A, rounded. If A is k-positive as it is, the states stay as they are.
 #[inline]
 pub(super) fn find(
-    settings: &Settings,
-    a: &Matrix<Rational>,
-    ports: Option<&Ports<Rational>>,
+    given: &Given<'_>,
     floats: &Matrix<f64>,
-    k: usize,
-) -> Result<Option<Relabelled>> {
+) -> Result<Option<Realization<Matrix<Rational>>>> {
+    let &Given { settings, a, ports, k, .. } = given;
     let n = a.nrows();
     settings.reserve((4 * size_of_val(a.as_slice())) as f64)?;
     let unchanged: States = (0..n).map(|i| (i, false)).collect();
@@ -57,15 +48,20 @@ pub(super) fn find(
             Matrix::from_fn(n, b.ncols(), |i, j| signed(b[(states[i].0, j)].clone(), states[i].1))
         };
         let ports = ports.map(|[b, c]| [of_inputs(b), of_inputs(&c.transpose()).transpose()]);
-        let sign = match property::proven(settings, &matrix, ports.as_ref(), k) {
-            Ok(Some(sign)) => sign,
+        let message = in_words(&states, tried.len() == 1, settings.continuous && ports.is_none());
+        let transform =
+            Matrix::from_fn(n, n, |i, j| signed(i64::from(states[j].0 == i), states[j].1).into());
+        let own = match given.accept(Claim { matrix, transform, ports }) {
+            Ok(Some(own)) => own,
             Err(Error::TooLarge { .. }) if tried.len() > 1 => return Ok(None),
             other => return other.map(|_| None),
         };
-        let transform =
-            Matrix::from_fn(n, n, |i, j| signed(i64::from(states[j].0 == i), states[j].1).into());
-        let message = in_words(&states, tried.len() == 1, settings.continuous && ports.is_none());
-        Ok(Some(Relabelled { matrix, transform, ports, sign, message }))
+        // Fractions come back as floats, if those pass too.
+        let rounded = in_floats(settings, own.claim())?
+            .map(|claim| given.accept(claim))
+            .transpose()?
+            .flatten();
+        Ok(Some(Realization::found(rounded.unwrap_or(own), 1.0, message)))
     };
     if let Some(found) = attempt(unchanged)? {
         return Ok(Some(found));
@@ -123,6 +119,25 @@ pub(super) fn find(
         }
     }
     if settings.continuous { Ok(None) } else { by_insertion(settings, floats, k, &mut attempt) }
+}
+
+/// With each entry rounded to the input's precision, unless that changes nothing.
+#[inline]
+fn in_floats(
+    settings: &Settings,
+    Claim { matrix, transform, ports }: &Claim,
+) -> Result<Option<Claim>> {
+    let nearest =
+        |x| rationals::of_floats(settings, rationals::to_input_floats(settings, x)?.view());
+    let near = Claim {
+        matrix: nearest(matrix)?,
+        transform: transform.clone(),
+        ports: ports
+            .as_ref()
+            .map(|[g, h]| Ok::<_, Error>([nearest(g)?, nearest(h)?]))
+            .transpose()?,
+    };
+    Ok((near.matrix != *matrix || near.ports != *ports).then_some(near))
 }
 
 fn relabelled<E: Clone>(

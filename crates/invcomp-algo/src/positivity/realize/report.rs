@@ -1,7 +1,10 @@
 //! What is said about a realisation.
 
-use crate::call::Result;
+use invcomp_traits::{Matrix, Rational};
+
+use super::accept::{Accepted, Claim};
 use crate::call::fields::{Fields, Record, ToValue, Value, value_of};
+use crate::call::{Caution, Result};
 use crate::positivity::signs::Sign;
 
 /// The answer to whether some coordinates make A k-positive.
@@ -27,6 +30,8 @@ pub enum Realization<M> {
         condition: f64,
         /// What more can be said, in words: that P only reorders and flips the states, for instance.
         message: Option<String>,
+        /// A pole or a gain that the rounding of the given entries has left open. The message has the numbers.
+        cautions: Vec<Caution>,
     },
     /// No coordinates do.
     #[non_exhaustive]
@@ -61,9 +66,24 @@ impl<E, M: ToValue<E>> Record<E> for Realization<M> {
         });
         let mut fields =
             vec![("verdict", this.map_or(Value::Absent, |this| Value::Word(this.verdict())))];
-        fields.extend(found!(matrix, transform, sign, residual, condition, b, c));
+        fields.extend(found!(matrix, transform, sign, residual, condition, b, c, cautions));
         fields.push(("message", value_of(message)));
         fields
+    }
+}
+
+impl Realization<Matrix<Rational>> {
+    /// The only way to a `Found`.
+    #[inline]
+    pub(super) fn found(mut accepted: Accepted, condition: f64, message: Option<String>) -> Self {
+        let (sign, residual, drifts) =
+            (accepted.sign, accepted.residual, std::mem::take(&mut accepted.drifts));
+        let Claim { matrix, transform, ports } = accepted.into_claim();
+        let (b, c) = ports.map(|[b, c]| (b, c)).unzip();
+        let cautions = drifts.iter().map(|drift| drift.caution).collect();
+        let found =
+            Self::Found { matrix, transform, b, c, sign, residual, condition, message, cautions };
+        drifts.iter().fold(found, |found, drift| found.remarking(&drift.words))
     }
 }
 
@@ -97,18 +117,27 @@ impl<M> Realization<M> {
     #[doc(hidden)]
     pub fn try_map<N>(self, convert: impl Fn(M) -> Result<N>) -> Result<Realization<N>> {
         Ok(match self {
-            Self::Found { matrix, transform, b, c, sign, residual, condition, message } => {
-                Realization::Found {
-                    matrix: convert(matrix)?,
-                    transform: convert(transform)?,
-                    b: b.map(&convert).transpose()?,
-                    c: c.map(&convert).transpose()?,
-                    sign,
-                    residual,
-                    condition,
-                    message,
-                }
-            }
+            Self::Found {
+                matrix,
+                transform,
+                b,
+                c,
+                sign,
+                residual,
+                condition,
+                message,
+                cautions,
+            } => Realization::Found {
+                matrix: convert(matrix)?,
+                transform: convert(transform)?,
+                b: b.map(&convert).transpose()?,
+                c: c.map(&convert).transpose()?,
+                sign,
+                residual,
+                condition,
+                message,
+                cautions,
+            },
             Self::Impossible { message } => Realization::Impossible { message },
             Self::NotFound { message } => Realization::NotFound { message },
         })

@@ -9,8 +9,10 @@ use crate::call::{Context, Result, Settings};
 use crate::dense;
 use crate::index::signed;
 
-/// Steps towards a normal matrix, which end sooner if one leaves this share of the norm.
+/// Steps towards a normal matrix, and the most that n³ may add up to in them. They end sooner if one leaves this share of
+/// the norm. Tuned.
 const NORMALISING_STEPS: usize = 2000;
+const NORMALISING_WORK: usize = 200_000_000;
 const NORMAL_ENOUGH: f64 = 0.9999;
 
 /// N = P⁻¹·A·P.
@@ -36,7 +38,7 @@ impl Similar {
     pub(super) fn towards_normal(mut self, settings: &Settings) -> Result<Self> {
         // A multiple of I is the same in all coordinates, and would only hide the progress.
         let mean = dense::mean_diagonal(&self.n);
-        for _ in 0..NORMALISING_STEPS {
+        for _ in 0..NORMALISING_STEPS.min(NORMALISING_WORK / self.n.nrows().pow(3)) {
             settings.checkpoint()?;
             let n = &dense::shifted(&self.n, mean);
             let norm = n.norm();

@@ -1,27 +1,66 @@
-//! The check that every proposal gets, and the way back to A's own units.
+//! From a proposal to the numbers that are returned: in A's own units and precision, and conserving mass.
 
 use invcomp_traits::{Matrix, Scalar, linalg};
 
+use super::accept::{Accepted, Claim, Given};
 use super::balanced::{Balanced, MARGIN};
-use super::property::{self, Ports};
+use super::compartments;
+use super::property::Ports;
 use super::similar::Similar;
 use super::system::System;
 use crate::call::{Context, Error, Result};
 use crate::dense;
 use crate::exact::rationals;
-use crate::positivity::signs::Sign;
 
-/// The residual may be ε to this power.
-const RESIDUAL: f64 = 2.0 / 3.0;
-
-/// A proposal that has passed, for A itself.
-pub(super) struct Solution {
+/// N, P, and any g and h, for A itself.
+pub(super) struct Draft {
     pub(super) matrix: Matrix<f64>,
     pub(super) transform: Matrix<f64>,
     pub(super) ports: Option<Ports<f64>>,
-    pub(super) sign: Sign,
-    pub(super) residual: f64,
+}
+
+/// A draft that the check has accepted.
+pub(super) struct Solution {
+    pub(super) accepted: Accepted,
     pub(super) condition: f64,
+}
+
+impl Solution {
+    /// If the draft passes once it is rounded.
+    #[inline]
+    pub(super) fn of(
+        context: Context<'_, f64>,
+        given: &Given<'_>,
+        draft: &Draft,
+    ) -> Result<Option<Self>> {
+        let settings = given.settings;
+        let is_single = settings.input_epsilon() > f64::EPSILON;
+        let rounded = |x: f64| if is_single { f64::from(x as f32) + 0.0 } else { x + 0.0 };
+        let size = draft.matrix.nrows();
+        let Some(mut draft) = draft.in_units(&vec![1.0; size], rounded) else { return Ok(None) };
+        if given.k == 1
+            && given.ports.is_some()
+            && let Some(weights) = compartments::weights(settings, &draft.matrix)?
+        {
+            let Some(weighted) = draft.in_units(&weights, rounded) else { return Ok(None) };
+            draft = weighted;
+            compartments::trim(settings, &mut draft.matrix, rounded);
+        }
+        let exactly = |x: &Matrix<f64>| rationals::of_floats(settings, x.view());
+        let ports = draft.ports.as_ref().map(|[g, h]| Ok::<_, Error>([exactly(g)?, exactly(h)?]));
+        let claim = Claim {
+            matrix: exactly(&draft.matrix)?,
+            transform: exactly(&draft.transform)?,
+            ports: ports.transpose()?,
+        };
+        let accepted = match given.accept(claim) {
+            Ok(Some(accepted)) => accepted,
+            Ok(None) | Err(Error::TooLarge { .. }) => return Ok(None),
+            Err(error) => return Err(error),
+        };
+        let sigma = linalg::singular_values(context.backend, draft.transform.view())?;
+        Ok(Some(Self { accepted, condition: sigma[0] / sigma[size - 1] }))
+    }
 }
 
 /// factor·2^exponent, which may be beyond the range of floats.
@@ -31,18 +70,33 @@ struct Length {
     exponent: i32,
 }
 
-impl Solution {
-    /// From a proposal for B, if it passes.
+impl Draft {
+    /// With state i multiplied by `weights[i]`. `None` if an entry is not finite.
     #[inline]
-    pub(super) fn of(
-        context: Context<'_, f64>,
-        balanced: &Balanced,
-        k: usize,
-        proposal: &Similar,
-    ) -> Result<Option<Self>> {
+    fn in_units(&self, weights: &[f64], rounded: impl Fn(f64) -> f64) -> Option<Self> {
+        let scaled = |x: &Matrix<f64>, factor: &dyn Fn(usize, usize) -> f64| {
+            Some(Matrix::from_fn(x.nrows(), x.ncols(), |i, j| rounded(x[(i, j)] * factor(i, j))))
+                .filter(Matrix::is_finite)
+        };
+        let ports = match &self.ports {
+            Some([g, h]) => {
+                Some([scaled(g, &|i, _| weights[i])?, scaled(h, &|_, j| weights[j].recip())?])
+            }
+            None => None,
+        };
+        Some(Self {
+            matrix: scaled(&self.matrix, &|i, j| weights[i] / weights[j])?,
+            transform: scaled(&self.transform, &|_, j| weights[j].recip())?,
+            ports,
+        })
+    }
+
+    /// The drafts that a proposal for the balanced B gives, from the most wanted on.
+    #[inline]
+    pub(super) fn all_of(balanced: &Balanced, proposal: &Similar) -> Vec<Self> {
         let Similar { n, p } = proposal;
-        if !(n.is_finite() && p.is_finite()) {
-            return Ok(None);
+        if !is_promising(balanced, proposal) {
+            return Vec::new();
         }
         let size = n.nrows();
         let units = &balanced.units;
@@ -60,141 +114,90 @@ impl Solution {
         // an axis that in A's units is mostly error. The second choice does neither, so the units cannot decide.
         let choices: [Vec<Length>; 2] =
             [(0..size).map(in_units).collect(), (0..size).map(at_most).collect()];
-        let mut solutions =
-            choices.iter().map(|lengths| Self::scaled(context, balanced, k, proposal, lengths));
-        solutions.find_map(Result::transpose).transpose()
+        let mut ports = vec![None];
+        if let Some(system) = balanced.system() {
+            let negligible = [MARGIN * balanced.noise(), balanced.epsilon.sqrt(), 0.0];
+            ports = negligible
+                .iter()
+                .filter_map(|&size| in_coordinates(&system, p, size, balanced.epsilon))
+                .map(Some)
+                .collect();
+            ports.dedup();
+        }
+        let pairs =
+            choices.iter().flat_map(|lengths| ports.iter().map(move |ports| (lengths, ports)));
+        pairs
+            .map(|(lengths, ports)| Self::for_a(balanced, proposal, ports.as_ref(), lengths))
+            .collect()
     }
 
-    /// With the axes divided by these lengths.
+    /// In A's own units and order, with the axes divided by these lengths.
     #[inline]
-    fn scaled(
-        context: Context<'_, f64>,
+    fn for_a(
         balanced: &Balanced,
-        k: usize,
         Similar { n, p }: &Similar,
+        ports: Option<&Ports<f64>>,
         lengths: &[Length],
-    ) -> Result<Option<Self>> {
-        let settings = context.settings;
-        let &Balanced { ref b, ref states, ref units, exponent, epsilon, .. } = balanced;
+    ) -> Self {
+        let Balanced { states, units, exponent, port_exponents: [of_inputs, of_outputs], .. } =
+            balanced;
         let size = n.nrows();
-        let each = |entry: &dyn Fn(usize, usize) -> f64| Matrix::from_fn(size, size, entry);
-        let rounded =
-            |x: f64| if epsilon > f64::EPSILON { f64::from(x as f32) + 0.0 } else { x + 0.0 };
-        // The powers of two from B's units to A's.
-        let of_p = |i: usize, j: usize| units[i] - lengths[j].exponent;
-        let of_n = |i: usize, j: usize| exponent + lengths[i].exponent - lengths[j].exponent;
-        let transform = each(&|i, j| rounded((p[(i, j)] / lengths[j].factor).ldexp(of_p(i, j))));
-        let matrix = each(&|i, j| {
-            rounded((n[(i, j)] * (lengths[i].factor / lengths[j].factor)).ldexp(of_n(i, j)))
-        });
-
-        // All that follows concerns the rounded numbers.
-        let p = each(&|i, j| transform[(i, j)].ldexp(-of_p(i, j)));
-        let n = each(&|i, j| matrix[(i, j)].ldexp(-of_n(i, j)));
-        if !(n.is_finite() && p.is_finite()) {
-            return Ok(None);
-        }
-        let miss = &(b * &p) - &(&p * &n);
-        let of_a = |i: usize, j: usize| units[i] - units[j];
-        let sizes = (0..size * size).map(|at| (at % size, at / size));
-        let top =
-            sizes.filter_map(|(i, j)| Some(b[(i, j)].exponent()? + of_a(i, j))).max().unwrap_or(0);
-        let residual = each(&|i, j| miss[(i, j)].ldexp(of_p(i, j) - top)).norm()
-            / (each(&|i, j| b[(i, j)].ldexp(of_a(i, j) - top)).norm() * transform.norm());
-        let axis = |j: usize| p.view().columns(j..j + 1).to_matrix().norm();
-        let of_axes = miss.scale_columns(|j| axis(j).recip()).norm() / (size as f64).sqrt();
-        // A nearly singular P has a small residual with any N. But N is similar to B − miss·P⁻¹ exactly.
-        let is_near = |change: Matrix<f64>| change.norm() <= epsilon.sqrt() * b.norm();
-        let most = epsilon.powf(RESIDUAL);
-        if !(residual <= most
-            && of_axes <= most * b.norm()
-            && dense::divide(&miss, &p).is_some_and(is_near))
-        {
-            return Ok(None);
-        }
-        let exactly = |x: &Matrix<f64>| rationals::of_floats(settings, x.view());
-        let proven = |ports: Option<&Ports<f64>>| {
-            let ports =
-                ports.map(|[g, h]| Ok::<_, Error>([exactly(g)?, exactly(h)?])).transpose()?;
-            match property::proven(settings, &exactly(&matrix)?, ports.as_ref(), k) {
-                Err(Error::TooLarge { .. }) => Ok(None),
-                sign => sign,
-            }
-        };
-        let mut passed = None;
-        if let Some(given) = balanced.system() {
-            let [of_inputs, of_outputs] = &balanced.port_exponents;
-            let of_g = |i: usize, j: usize| of_inputs[j] + lengths[i].exponent;
-            let of_h = |i: usize, j: usize| of_outputs[i] - lengths[j].exponent;
-            let moved = |x: &Matrix<f64>, change: &dyn Fn(f64, usize, usize) -> f64| {
-                Matrix::from_fn(x.nrows(), x.ncols(), |i, j| change(x[(i, j)], i, j))
-            };
-            for negligible in [MARGIN * balanced.noise(), epsilon.sqrt(), 0.0] {
-                let Some([g, h]) = in_coordinates(&given, &p, negligible) else { break };
-                let ports = [
-                    moved(&g, &|x, i, j| rounded(x.ldexp(of_g(i, j)))),
-                    moved(&h, &|x, i, j| rounded(x.ldexp(of_h(i, j)))),
-                ];
-                let found = System {
-                    a: n.clone(),
-                    b: moved(&ports[0], &|x, i, j| x.ldexp(-of_g(i, j))),
-                    c: moved(&ports[1], &|x, i, j| x.ldexp(-of_h(i, j))),
-                };
-                if responds_alike(balanced, &given, &found, &p)
-                    && let Some(sign) = proven(Some(&ports))?
-                {
-                    passed = Some((sign, Some(ports)));
-                    break;
-                }
-            }
-        } else {
-            passed = proven(None)?.map(|sign| (sign, None));
-        }
-        let Some((sign, ports)) = passed else { return Ok(None) };
-        if !balanced.shares_its_polynomial(settings, &n)? {
-            return Ok(None);
-        }
         let mut places = vec![0; size];
         states.iter().enumerate().for_each(|(place, &state)| places[state] = place);
-        let transform = each(&|i, j| transform[(places[i], j)]);
-        let sigma = linalg::singular_values(context.backend, transform.view())?;
-        Ok(Some(Self {
-            matrix,
-            transform,
-            ports,
-            sign,
-            residual,
-            condition: sigma[0] / sigma[size - 1],
-        }))
+        let over =
+            |x: f64, j: usize, e: i32| (x / lengths[j].factor).ldexp(e - lengths[j].exponent);
+        Self {
+            matrix: Matrix::from_fn(size, size, |i, j| {
+                let e = exponent + lengths[i].exponent - lengths[j].exponent;
+                (n[(i, j)] * (lengths[i].factor / lengths[j].factor)).ldexp(e)
+            }),
+            transform: Matrix::from_fn(size, size, |i, j| {
+                over(p[(places[i], j)], j, units[places[i]])
+            }),
+            ports: ports.map(|[g, h]| {
+                let of_g = |i: usize, j: usize| {
+                    (g[(i, j)] * lengths[i].factor).ldexp(of_inputs[j] + lengths[i].exponent)
+                };
+                [
+                    Matrix::from_fn(size, g.ncols(), of_g),
+                    Matrix::from_fn(h.nrows(), size, |i, j| over(h[(i, j)], j, of_outputs[i])),
+                ]
+            }),
+        }
     }
 }
 
-/// P⁻¹·b and c·P. An entry becomes 0 if it is negative, or moves b or c by less than `negligible`.
-fn in_coordinates(given: &System, p: &Matrix<f64>, negligible: f64) -> Option<Ports<f64>> {
+/// Whether a proposal is worth the exact check. N is similar to B − (B·P − P·N)·P⁻¹, and that must be near B.
+#[inline]
+fn is_promising(balanced: &Balanced, Similar { n, p }: &Similar) -> bool {
+    let b = &balanced.b;
+    let is_near = |change: Matrix<f64>| change.norm() <= balanced.epsilon.sqrt() * b.norm();
+    let axis = |j: usize| p.view().columns(j..j + 1).max_size().recip();
+    let miss = (&(b * p) - &(p * n)).scale_columns(axis);
+    miss.is_finite() && dense::divide(&miss, &p.scale_columns(axis)).is_some_and(is_near)
+}
+
+/// P⁻¹·b and c·P. An entry becomes 0 if it moves b or c by less than `negligible`, or by less than √ε and is negative.
+/// `None` if a negative one is left.
+#[inline]
+fn in_coordinates(
+    given: &System,
+    p: &Matrix<f64>,
+    negligible: f64,
+    epsilon: f64,
+) -> Option<Ports<f64>> {
     let inverse = dense::inverse(p)?;
     let tidy = |x: Matrix<f64>, axes: &Matrix<f64>| {
         let length = |i: usize| dense::dot(axes.col(i), axes.col(i)).sqrt();
-        Matrix::from_fn(x.nrows(), x.ncols(), |i, j| {
-            if x[(i, j)] * length(i) > negligible { x[(i, j)] } else { 0.0 }
-        })
+        let tidy = Matrix::from_fn(x.nrows(), x.ncols(), |i, j| {
+            if (-epsilon.sqrt()..=negligible).contains(&(x[(i, j)] * length(i))) {
+                0.0
+            } else {
+                x[(i, j)]
+            }
+        });
+        tidy.as_slice().iter().all(|&x| x >= 0.0).then_some(tidy)
     };
     let g = dense::divide(&given.b.transpose(), &p.transpose())?.transpose();
-    Some([tidy(g, p), tidy((&given.c * p).transpose(), &inverse.transpose()).transpose()])
-}
-
-/// Whether (N, g, h) is similar to a system whose input and output are within √ε of the given ones, and has their pulse
-/// response: each term to √ε of itself, or to what the entries leave open. That has no units.
-#[inline]
-fn responds_alike(balanced: &Balanced, given: &System, found: &System, p: &Matrix<f64>) -> bool {
-    let share = balanced.epsilon.sqrt();
-    let is_near =
-        |x: Matrix<f64>, y: &Matrix<f64>| x.is_finite() && (&x - y).norm() <= share * y.norm();
-    let [first, second] = given.copies(balanced.noise()).map(|copy| copy.pulse_response());
-    let is_same = |(t, (wanted, found)): (usize, (f64, f64))| {
-        let open = (first[t] - wanted).abs().max((second[t] - wanted).abs());
-        (found - wanted).abs() <= share * wanted.abs() + MARGIN * open
-    };
-    is_near(p * &found.b, &given.b)
-        && dense::divide(&found.c, p).is_some_and(|c| is_near(c, &given.c))
-        && given.pulse_response().into_iter().zip(found.pulse_response()).enumerate().all(is_same)
+    Some([tidy(g, p)?, tidy((&given.c * p).transpose(), &inverse.transpose())?.transpose()])
 }

@@ -1,4 +1,4 @@
-//! A system with inputs and outputs in floats: its units, its Krylov spaces, and its pulse response.
+//! A system with inputs and outputs in floats: its units, and its Krylov spaces.
 
 use invcomp_traits::Matrix;
 
@@ -101,13 +101,6 @@ impl System {
             };
             Self { a: moved(&self.a), b: moved(&self.b), c: moved(&self.c) }
         })
-    }
-
-    /// c·Aᵗ·b for t below 2n, which fixes it for all t.
-    #[inline]
-    pub(super) fn pulse_response(&self) -> Vec<f64> {
-        let states = std::iter::successors(Some(self.b.clone()), |x| Some(&self.a * x));
-        states.take(2 * self.a.nrows()).flat_map(|x| (&self.c * &x).into_vec()).collect()
     }
 
     /// Whether the one input misses a direction, or the one output does, but for this much.

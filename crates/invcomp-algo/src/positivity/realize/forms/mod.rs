@@ -7,12 +7,14 @@ mod cyclic;
 mod driven;
 mod feedback;
 mod jordan;
+mod lags;
 mod sampled;
 
 pub(super) use cyclic::Cyclic;
 pub(super) use driven::lanczos;
 use invcomp_traits::Matrix;
 use invcomp_traits::sort::sort_descending;
+pub(super) use lags::offer as offer_lags;
 
 use super::modes::{self, Jordan};
 use super::problem::Problem;

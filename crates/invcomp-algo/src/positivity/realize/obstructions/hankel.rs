@@ -12,11 +12,13 @@
 use dashu_int::IBig;
 use invcomp_traits::{Determinant, Matrix, Scalar};
 
-use super::{LARGEST, shown};
+use super::response::Channel;
+use super::shown;
 use crate::call::{Result, Settings};
 use crate::dense;
 use crate::exact::dyadic;
 use crate::exact::integers::{Whole, determinant};
+use crate::positivity::realize::accept::Given;
 use crate::positivity::realize::balanced::{Balanced, MARGIN};
 use crate::positivity::realize::system::{System, krylov, orthonormalise};
 
@@ -66,42 +68,44 @@ impl Determinants {
     }
 }
 
-/// A proof in words, if one is found. The system is that of `balanced`.
+/// A proof in words, if one is found, for the channel `between` these `ends`. The system is that of `balanced`.
 #[inline]
-pub(crate) fn proof(
-    settings: &Settings,
+pub(super) fn proof(
+    given: &Given<'_>,
     balanced: &Balanced,
     system: &System,
-    k: usize,
+    channel: &Channel<'_>,
+    ends: [usize; 2],
+    between: &str,
 ) -> Result<Option<String>> {
-    let n = system.a.nrows();
-    if n > LARGEST {
-        return Ok(None);
-    }
+    let (settings, k, n) = (given.settings, given.k, system.a.nrows());
     let shift = if settings.continuous { shift(&system.a) } else { 0.0 };
-    let pairs: Vec<[usize; 2]> =
-        (0..system.b.ncols()).flat_map(|j| (0..system.c.nrows()).map(move |i| [j, i])).collect();
     let words = f64::from(8 - dyadic::last_bit_of(&system.a).min(0)) / 64.0;
     let latest = ((2.0 * WORK).sqrt() / (words * n as f64)) as usize;
-    let latest = latest.min(LATEST.min(10 * LATEST / pairs.len())).max(2 * n);
+    let latest =
+        latest.min(LATEST.min(10 * LATEST / (system.b.ncols() * system.c.nrows()))).max(2 * n);
     let copies = system.copies(balanced.noise());
-    for pair in pairs {
-        let mut all = [system, &copies[0], &copies[1]]
-            .map(|system| Determinants::new(system, shift, pair, k));
-        for t in 0..=latest {
-            settings.checkpoint()?;
-            let [own, first, second] = all.each_mut().map(Determinants::next);
-            let is_firm = |&j: &usize| {
-                let agrees = |(sign, log): (f64, f64)| {
-                    sign < 0.0 && ((log - own[j].1).exp2() - 1.0).abs() < 1.0 / MARGIN
-                };
-                own[j].0 < 0.0 && agrees(first[j]) && agrees(second[j])
+    let mut all =
+        [system, &copies[0], &copies[1]].map(|system| Determinants::new(system, shift, ends, k));
+    // Dust in the response reaches y(t) of A + s·I times sᵗ.
+    let [of_inputs, of_outputs] = &balanced.port_exponents;
+    let dust = channel.least_value() - f64::from(of_inputs[ends[0]] + of_outputs[ends[1]]);
+    let growth = if settings.continuous { shift.log2() } else { -f64::from(balanced.exponent) };
+    let leading_dust = channel.leading_dust();
+    for t in 0..=latest {
+        settings.checkpoint()?;
+        let [own, first, second] = all.each_mut().map(Determinants::next);
+        let is_firm = |&j: &usize| {
+            let agrees = |(sign, log): (f64, f64)| {
+                sign < 0.0 && ((log - own[j].1).exp2() - 1.0).abs() < 1.0 / MARGIN
             };
-            if let Some(order) = (0..k).find(is_firm).map(|j| j + 1) {
-                let (value, bits) = exactly(settings, system, shift, pair, order, t)?;
-                return Ok((value < IBig::ZERO)
-                    .then(|| in_words(balanced, system, shift, pair, [order, t], (value, bits))));
-            }
+            let is_dust = t + j < leading_dust || j == 0 && own[0].1 <= dust + t as f64 * growth;
+            own[j].0 < 0.0 && agrees(first[j]) && agrees(second[j]) && !is_dust
+        };
+        if let Some(order) = (0..k).find(is_firm).map(|j| j + 1) {
+            let (value, bits) = exactly(settings, system, shift, ends, order, t)?;
+            return Ok((value < IBig::ZERO)
+                .then(|| in_words(balanced, between, shift, ends, [order, t], (value, bits))));
         }
     }
     Ok(None)
@@ -155,7 +159,7 @@ fn exactly(
 #[inline]
 fn in_words(
     balanced: &Balanced,
-    system: &System,
+    pair: &str,
     shift: f64,
     [input, output]: [usize; 2],
     [order, t]: [usize; 2],
@@ -171,11 +175,6 @@ fn in_words(
             format!("y(t) = c·(A + s·I)^t·b, for s = {:?},", shift.ldexp(balanced.exponent)),
             ". With this s, N + s·I would have the property in discrete time",
         ),
-    };
-    let pair = if system.is_single() {
-        String::new()
-    } else {
-        format!(" from input {} to output {}", input + 1, output + 1)
     };
     let fault = match order {
         1 => format!("But{pair} y({t}) = {value} is negative"),

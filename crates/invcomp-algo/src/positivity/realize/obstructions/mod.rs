@@ -1,26 +1,31 @@
 //! Proofs that no coordinates make A k-positive.
 //!
 //! Each is exact for the floats given. But A may be a good matrix that rounding has spoilt. So a proof counts
-//! only if it holds by a wide margin over what changes in two copies of A, whose entries have been moved at random.
+//! only if it holds by a wide margin over what changes in two copies of A, whose entries have been moved at random. A
+//! negative response counts only if it is more than the dust that the check would let go.
 
 mod hankel;
-mod moments;
+mod response;
 mod traces;
 mod wedge;
 mod window;
 
 use dashu_int::ops::EstimatedLog2;
 use dashu_ratio::Relaxed;
-pub(super) use hankel::proof as of_response;
 use invcomp_traits::{Complex64, Matrix};
 
-use super::balanced::Balanced;
+use self::response::Channel;
+use super::accept::Given;
+use super::balanced::{Balanced, MARGIN};
 use super::report::Realization;
+use super::transfer::MOST_STATES;
 use crate::call::{Result, Settings};
 use crate::index::signed;
 
-/// The exact characteristic polynomial takes time of order n⁴. No proof is tried for a larger n.
-const LARGEST: usize = 200;
+/// The most pairs of an input and an output, times the states, whose responses are examined. Tuned, to some seconds.
+const MOST_CHANNELS: usize = 1000;
+
+const NO_SIZE: &str = "So no number of states can work";
 
 /// B or −B, for a proof to work on.
 struct Evidence<'a> {
@@ -34,21 +39,74 @@ struct Evidence<'a> {
     spectra: [Vec<Complex64>; 3],
 }
 
-fn is_between_the_extremes(settings: &Settings, n: usize, k: usize) -> bool {
-    settings.continuous && 1 < k && k + 1 < n
+/// The verdict, if the response rules the property out.
+#[inline]
+pub(super) fn of_response<M>(
+    given: &Given<'_>,
+    balanced: &Balanced,
+) -> Result<Option<Realization<M>>> {
+    let Some(system) = balanced.system() else { return Ok(None) };
+    let mut of_this_size = None;
+    for (pair, channel) in channels(given)?.iter().enumerate() {
+        let ends = [pair / system.c.nrows(), pair % system.c.nrows()];
+        let between = match system.is_single() {
+            true => String::new(),
+            false => format!(" from input {} to output {}", ends[0] + 1, ends[1] + 1),
+        };
+        let by_hankel = hankel::proof(given, balanced, &system, channel, ends, &between)?;
+        if let Some(message) = by_hankel.clone().filter(|_| !given.settings.continuous) {
+            return Ok(Some(Realization::Impossible { message }.remarking(NO_SIZE)));
+        }
+        if let Some(time) = channel.negative_time()? {
+            let message = format!(
+                "the pulse response is the same in all coordinates, and is not negative for a positive system. But{between} \
+                 its mean over a gamma distribution of times round t = {} is negative (Post and Widder)",
+                shown(&Relaxed::ONE, time.log2())
+            );
+            return Ok(Some(Realization::Impossible { message }.remarking(NO_SIZE)));
+        }
+        of_this_size = of_this_size.or(by_hankel);
+    }
+    of_this_size
+        .map(|message| with_other_sizes(Realization::Impossible { message }, given, balanced))
+        .transpose()
 }
 
-/// For an A that is too large for a proof, and for which a few products show that further work would be in vain.
-pub(super) fn before_any_work<M>(
-    settings: &Settings,
-    a: &Matrix<f64>,
-    k: usize,
-) -> Result<Option<Realization<M>>> {
-    let n = a.nrows();
-    let is_hopeless = n > LARGEST
-        && is_between_the_extremes(settings, n, k)
-        && !moments::may_be_real(settings, a)?;
-    Ok(is_hopeless.then(|| unproven(n)))
+#[inline]
+fn channels<'a>(given: &'a Given<'_>) -> Result<Vec<Channel<'a>>> {
+    let pairs = given.ports.map_or(0, |[b, c]| b.ncols() * c.nrows());
+    (0..pairs.min(MOST_CHANNELS / given.a.nrows())).map(|pair| Channel::new(given, pair)).collect()
+}
+
+/// A "no" for a system of n states, with what is known of other sizes.
+#[inline]
+pub(super) fn with_other_sizes<M>(
+    outcome: Realization<M>,
+    given: &Given<'_>,
+    balanced: &Balanced,
+) -> Result<Realization<M>> {
+    let Some(system) = balanced.system().filter(|_| outcome.verdict() != "found") else {
+        return Ok(outcome);
+    };
+    let mut ends_negative = false;
+    if given.a.nrows() <= MOST_STATES {
+        for channel in channels(given)? {
+            ends_negative = ends_negative || channel.seems_to_end_negative()?;
+        }
+    }
+    Ok(if ends_negative {
+        outcome.remarking("The slowest mode of the response oscillates or is negative, and then no number of states can work")
+    } else if system.has_hidden_states(MARGIN * balanced.noise()) {
+        outcome.remarking(
+            "The system is not minimal, and all its states were kept: reduce it, and ask again",
+        )
+    } else if given.k == 1 {
+        outcome.remarking(
+            "A realisation with more states may exist, unless the response is negative somewhere",
+        )
+    } else {
+        outcome
+    })
 }
 
 /// The verdict, if B's eigenvalues rule out what the settings ask for.
@@ -73,10 +131,7 @@ fn of_order<M>(
     k: usize,
 ) -> Result<Option<Realization<M>>> {
     let n = balanced.b.nrows();
-    let between = is_between_the_extremes(settings, n, k);
-    if between && n > LARGEST {
-        return Ok(None);
-    }
+    let between = settings.continuous && 1 < k && k + 1 < n;
     let is_negated = settings.continuous && k > 1 && !between && !settings.all_orders;
     let with_sign = |x: Matrix<f64>| x.map(|x| signed(x, is_negated));
     let b = with_sign(balanced.block_diagonal());
@@ -96,21 +151,7 @@ fn of_order<M>(
         true => wedge::of_metzler,
         false => wedge::of_compound,
     };
-    let verdict =
-        |message| if n > LARGEST { unproven(n) } else { Realization::Impossible { message } };
-    Ok(proof(&evidence)?.map(verdict))
-}
-
-fn unproven<M>(n: usize) -> Realization<M> {
-    Realization::not_found(&with_any_limit("A's eigenvalues seem to rule it out".into(), n))
-}
-
-/// What was tried, and why no proof was, if n is the cause.
-pub(super) fn with_any_limit(tried: String, n: usize) -> String {
-    if n <= LARGEST {
-        return tried;
-    }
-    format!("n = {n} is over the limit for a proof, n ≤ {LARGEST}; {tried}")
+    Ok(proof(&evidence)?.map(|message| Realization::Impossible { message }))
 }
 
 /// x·2^`bits` to four digits, whatever its range.

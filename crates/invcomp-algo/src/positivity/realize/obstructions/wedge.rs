@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 
 use invcomp_traits::{Complex64, Scalar};
 
-use super::{Evidence, LARGEST};
+use super::Evidence;
 use crate::call::Result;
 use crate::exact::polynomial::{Polynomial, apart};
 use crate::index::{self, binomial, signed};
@@ -44,8 +44,7 @@ fn fault(discs: &[Disc], bounds_the_size: bool) -> Option<Fault> {
     (excess(&worst) > 0.0).then_some((worst.centre, Some(rho)))
 }
 
-/// What `test` says of discs that hold B's eigenvalues, and those of its copies with a margin. For an n over
-/// [`LARGEST`] the discs are not checked, and this is no proof.
+/// What `test` says of discs that hold B's eigenvalues, and those of its copies with a margin.
 fn proven<R>(evidence: &Evidence<'_>, test: impl Fn(&[Disc]) -> Option<R>) -> Result<Option<R>> {
     let [own, copies @ ..] = &evidence.spectra;
     let centres = apart(own);
@@ -58,9 +57,8 @@ fn proven<R>(evidence: &Evidence<'_>, test: impl Fn(&[Disc]) -> Option<R>) -> Re
         Disc { centre, radius }
     };
     let mut discs: Vec<Disc> = centres.iter().zip(own).map(disc).collect();
-    let in_floats = test(&discs);
-    if in_floats.is_none() || own.len() > LARGEST {
-        return Ok(in_floats);
+    if test(&discs).is_none() {
+        return Ok(None);
     }
     let radii = Polynomial::of(evidence.settings, &evidence.b)?.radii(&centres);
     discs.iter_mut().zip(radii).for_each(|(disc, radius)| disc.radius += radius);

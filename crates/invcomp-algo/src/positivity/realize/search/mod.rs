@@ -37,9 +37,9 @@ const MOST_STEPS: usize = 500;
 const ACCURACY: f64 = 1e-3;
 const MOST_ITERATIONS: usize = 100;
 
-/// The operations that a search may spend: some seconds' worth. It gets the fewest starts whatever they cost.
+/// The operations that a search may spend, which is some seconds' worth, and its most starts. Tuned.
 const BUDGET: f64 = 6e9;
-const STARTS: std::ops::RangeInclusive<usize> = 4..=120;
+const STARTS: usize = 120;
 
 /// The share of that which is spent on bettering a solution that has zeros.
 const TO_BETTER: f64 = 0.2;
@@ -47,11 +47,11 @@ const TO_BETTER: f64 = 0.2;
 /// The search stops at this many solutions, and the best conditioned is kept.
 const CHOICE: usize = 3;
 
-/// Offers the problem what it finds for each goal in turn, and returns the number of starts.
+/// Offers the problem what it finds for each goal in turn, and returns what was tried, in words.
 #[inline]
-pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
+pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<String> {
     let context = problem.context;
-    let Some(goal) = goals.first() else { return Ok(0) };
+    let Some(goal) = goals.first() else { return Ok("no simple form fits".into()) };
     let k = problem.k;
     let size = problem.b.nrows();
     let system = problem.system();
@@ -69,12 +69,11 @@ pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
     let lanczos = system.as_ref().and_then(forms::lanczos).and_then(|form| given.by(&form.p));
     let normal = given.clone().towards_normal(context.settings)?;
     let mut found = usize::from(problem.is_solved());
-    let mut most = if problem.is_solved() { CHOICE } else { *STARTS.end() };
+    let mut most = if problem.is_solved() { CHOICE } else { STARTS };
     let mut start = 0;
     while start < most && found < CHOICE {
-        // With a solution in hand, even the first starts must be affordable.
-        search.budget = if problem.best.is_some() { TO_BETTER * BUDGET } else { f64::INFINITY };
-        if search.work > search.budget || (search.work > BUDGET && start >= *STARTS.start()) {
+        search.budget = if problem.best.is_some() { TO_BETTER * BUDGET } else { BUDGET };
+        if search.work > search.budget {
             break;
         }
         problem.caller.report("searching", start, most)?;
@@ -111,12 +110,13 @@ pub(super) fn run(problem: &mut Problem<'_>, goals: &[Goal]) -> Result<usize> {
         }
     }
     problem.caller.report("searching", most, most)?;
-    Ok(start)
-}
-
-#[inline]
-pub(super) fn in_words(starts: usize) -> String {
-    format!("no simple form fits, and the search failed from {starts} starts")
+    let limit = match search.work > BUDGET {
+        true => format!(
+            ", which took its limit of {BUDGET:.0e} operations. That suits up to some 30 states"
+        ),
+        false => String::new(),
+    };
+    Ok(format!("no simple form fits, and the search failed from {start} starts{limit}"))
 }
 
 /// The same, with zeros for the entries that are within rounding of it, or are minors of the wrong sign.
