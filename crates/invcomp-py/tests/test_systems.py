@@ -108,8 +108,6 @@ def test_a_state_space_object_brings_its_kind_of_time(system, poles):
 @pytest.mark.parametrize(
     ("system", "options", "words"),
     [
-        (control.tf([1], [1, 1]), {}, "convert"),
-        (signal.lti([1], [1, 1]), {}, "convert"),
         (control.ss(*CONTINUOUS), {"continuous": False}, "contradicts"),
         (control.ss(*CONTINUOUS, None), {}, "dt is None"),
         (control.ss(*CONTINUOUS), {"b": [1, 0], "c": [1, 0]}, "its own"),

@@ -221,6 +221,12 @@ def realize(
     inputs or outputs. `a` may also be a state-space object of python-control or SciPy, which brings
     its own `b`, `c` and kind of time.
 
+    So may a proper transfer function with one input and one output, or SciPy's zeros, poles and
+    gain. Pass it as it is, since converting it would round. P then refers to its controller form,
+    which is built in fractions. For d + (c₁·sⁿ⁻¹ + … + cₙ)/(sⁿ + a₁·sⁿ⁻¹ + … + aₙ), A has the first
+    row −a₁, …, −aₙ and ones below its diagonal, b is the first unit vector, and c is c₁, …, cₙ.
+    Common factors are not cancelled.
+
     >>> a = [[0, 0.9, 0], [-0.9, 0, 0], [0, 0, -0.1]]
     >>> realize(a, 2).sign, realize(a, 1).verdict
     ('positive', 'impossible')
