@@ -11,6 +11,8 @@ pub struct Pages {
     pub count: usize,
     shape: [usize; 2],
     layout: Layout,
+    /// Whether both the first two axes and the last two could be those of a square page.
+    is_ambiguous: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +23,12 @@ enum Layout {
     Interleaved,
 }
 
+fn is_ambiguous(dimensions: &[usize]) -> bool {
+    [dimensions.first_chunk(), dimensions.last_chunk()]
+        .iter()
+        .all(|axes| axes.is_some_and(|&[nrows, ncols]| nrows == ncols && nrows > 1))
+}
+
 impl Pages {
     /// MATLAB's: the first two axes are those of a page.
     pub(crate) fn trailing(dimensions: &[usize]) -> Self {
@@ -28,6 +36,7 @@ impl Pages {
             count: element_count(&dimensions[2..]),
             shape: [dimensions[0], dimensions[1]],
             layout: Layout::SideBySide,
+            is_ambiguous: is_ambiguous(dimensions),
         }
     }
 
@@ -36,7 +45,22 @@ impl Pages {
         let (leading, &shape) =
             dimensions.split_last_chunk().filter(|(leading, _)| !leading.is_empty())?;
         let layout = if column_major { Layout::Interleaved } else { Layout::OneAboveAnother };
-        Some(Self { count: element_count(leading), shape, layout })
+        Some(Self {
+            count: element_count(leading),
+            shape,
+            layout,
+            is_ambiguous: is_ambiguous(dimensions),
+        })
+    }
+
+    /// Which axes were taken, if the shape would allow the others too.
+    pub(crate) fn note(self) -> Option<&'static str> {
+        self.is_ambiguous.then_some(match self.layout {
+            Layout::SideBySide => {
+                "took the matrices as J(:,:,i), as MATLAB stacks them. If they are NumPy's J[i], save them as .npy"
+            }
+            _ => "took the matrices as J[i], as NumPy stacks them. If they are MATLAB's J(:,:,i), save them as .mat",
+        })
     }
 
     /// The shape of the matrix that holds them.

@@ -85,6 +85,7 @@ fn dispatch(bytes: &[u8], map: Option<&Arc<Mmap>>, options: &Options) -> Result<
         None => contents,
     };
     let mut notes = reader.notes;
+    notes.extend(reader.pages.and_then(Pages::note).map(String::from));
     if options.variable.is_some() && !reader.picked {
         notes.push("--var is ignored: the file holds one matrix, without a name".into());
     }

@@ -89,6 +89,17 @@ def test_the_command_takes_arrays_of_jacobians(tmp_path):
         assert (found["worst"], found["weights"]) == (2, wanted.weights.tolist()), path
 
 
+@pytest.mark.parametrize("count", [2, 3])
+def test_the_command_says_which_axis_it_took_if_all_are_equal(tmp_path, count):
+    stack = np.array([-np.eye(2)] * count)
+    np.save(tmp_path / "j.npy", stack)
+    scipy.io.savemat(tmp_path / "j.mat", {"J": np.moveaxis(stack, 0, -1)})
+    for name, words in ("j.npy", "as J[i]"), ("j.mat", "as J(:,:,i)"):
+        command = [os.environ["INVCOMP_COMMAND"], "contraction", tmp_path / name, "-k1"]
+        told = subprocess.run(command, capture_output=True, check=True).stderr.decode()
+        assert (f"note: took the matrices {words}" in told) == (count == 2)
+
+
 @pytest.mark.parametrize(
     ("system", "poles"),
     [
