@@ -2,7 +2,8 @@ function found = contraction(varargin)
 %CONTRACTION One norm in which each of a set of Jacobians is k-contracting.
 %   found = invcomp.contraction(J, k, p) is for p = 1, 2 (the default) or Inf.
 %   The pages of J, or the matrices of a cell array, are one set. What is
-%   proven holds for their convex hull. found is a struct:
+%   proven holds for their convex hull, in continuous time: dx/dt = J*x.
+%   found is a struct:
 %     verdict      'contracting' if the rate is negative, and else 'not_shown'
 %     weights      for p = 1 or Inf: a column w, with one entry for each index
 %                  set. The norm is that of w .* additive_compound(J, k) ./ w'.

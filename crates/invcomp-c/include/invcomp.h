@@ -265,7 +265,8 @@ int invcomp_log_norm(invcomp_context *context, const invcomp_matrix *a, size_t k
                      double *value);
 
 /* Looks for one norm in which each of `count` Jacobians J of one type and size is k-contracting, and
- * so all their convex hull. Sets *is_contracting to 1 if that is proven. The report has:
+ * so all their convex hull, in continuous time: dx/dt = J x. Sets *is_contracting to 1 if that is
+ * proven. The report has:
  *   "verdict"      "contracting" or "not_shown"
  *   "weights"      for p = 1 or INFINITY: a column w of doubles, one for each index set. The norm
  *                  is that of diag(w) J^[k] inv(diag(w)).

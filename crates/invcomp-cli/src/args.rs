@@ -108,7 +108,8 @@ Exit status: 0 found; 1 impossible, or not found.")]
   invcomp contraction J0.csv J1.csv -k 2
   invcomp contraction jacobians.npy -k 2 --norm 1 -o weights.csv
 
-An array of three axes, in a .npy, .npz or .mat file, holds several Jacobians.
+Time is continuous: ẋ = J·x. An array of three axes holds several Jacobians: J[i] in a
+.npy or .npz file, and J(:,:,i) in a .mat file.
 
 Exit status: 0 contracting; 1 not shown.")]
     Contraction(ContractionArgs),

@@ -25,8 +25,8 @@ pub fn log_norm<M: AsMatrix + ?Sized>(a: &M, k: usize, norm: Norm) -> Result<f64
 
 /// One norm in which each of a set of Jacobians is k-contracting, and so each matrix in their convex hull.
 ///
-/// For [`Norm::One`] and [`Norm::Infinity`] it finds the best weights, and for [`Norm::Two`] it searches for a metric. The
-/// rate is a proven bound for the numbers that are returned. A fault in one Jacobian is [`Error::InBatch`].
+/// Time is continuous: ẋ = J·x. For [`Norm::One`] and [`Norm::Infinity`] it finds the best weights, and for [`Norm::Two`] it searches for a
+/// metric. The rate is a proven bound for the numbers that are returned. A fault in one Jacobian is [`Error::InBatch`].
 ///
 /// | Norm | Beyond these it gives [`Error::OverLimit`] at once |
 /// |---|---|

@@ -31,6 +31,10 @@ const MOST_STATES: usize = 50;
 /// And the most work for one look at all Jacobians, where each counts n³ + 200.
 const MOST_WORK: f64 = 2e7;
 
+/// Derived: each Jacobian is held in real numbers, as given and balanced. Balancing takes two more matrices.
+const COPIES: usize = 2;
+const SCRATCH: usize = 2;
+
 /// For real or complex n×n matrices.
 pub fn contraction<T: Scalar>(
     context: Context<'_, f64>,
@@ -51,8 +55,9 @@ pub fn contraction<T: Scalar>(
     }
     check_order([n, n], k)?;
     check_limits(n, k, jacobians.len(), norm, T::IS_COMPLEX)?;
-    settings
-        .reserve(8.0 * size_of::<Complex64>() as f64 * (n * n) as f64 * jacobians.len() as f64)?;
+    let real_states = if norm == Norm::Two && T::IS_COMPLEX { 2 * n } else { n };
+    let bytes = size_of::<Matrix<f64>>() + size_of::<f64>() * real_states.pow(2);
+    settings.reserve((COPIES * jacobians.len() + SCRATCH) as f64 * bytes as f64)?;
     for (at, &jacobian) in jacobians.iter().enumerate() {
         scan::largest(settings, jacobian).map_err(|cause| cause.in_batch(at))?;
     }
@@ -60,9 +65,10 @@ pub fn contraction<T: Scalar>(
         let (rate, lower_bound, transform) = in_a_metric(context, jacobians, k)?;
         (rate, lower_bound, None, Some(transform))
     } else {
-        let widened = |&j: &MatRef<'_, T>| settings.order.view(j).to_matrix().map(T::widen);
-        let all: Vec<_> = jacobians.iter().map(widened).collect();
-        let (rate, lower_bound, mut weights) = weights::find(settings, &all, k, norm)?;
+        let sizes = |side: f64| {
+            jacobians.iter().map(|&j| weights::sizes(settings.order.view(j), norm, side)).collect()
+        };
+        let (rate, lower_bound, mut weights) = weights::find(settings, &sizes, k, norm)?;
         if settings.order == Order::Colex {
             weights.reverse();
         }

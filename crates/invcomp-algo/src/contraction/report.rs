@@ -45,7 +45,8 @@ record! {
 }
 
 impl<M> Contraction<M> {
-    /// Whether the rate is negative. Every matrix in the convex hull of the Jacobians is then k-contracting in this norm.
+    /// Whether the rate is negative. Every matrix in the convex hull of the Jacobians is then k-contracting in this norm, in
+    /// continuous time.
     #[inline]
     pub fn is_contracting(&self) -> bool {
         self.rate < 0.0
@@ -77,14 +78,15 @@ pub(super) fn in_words(k: usize, norm: Norm, count: usize, rate: f64, lower_boun
         1 => "this Jacobian".into(),
         _ => format!("every matrix in the convex hull of these {count} Jacobians"),
     };
-    match norm {
+    let verdict = match norm {
         _ if rate < 0.0 => format!("{set} is {k}-contracting in one norm, which is proven"),
         Norm::Two if lower_bound >= 0.0 => format!(
-            "the eigenvalues of a matrix in the convex hull rule {k}-contraction out in every norm, so searching on is useless"
+            "the eigenvalues of a matrix in the convex hull rule {k}-contraction out in every constant norm, so searching on is useless"
         ),
         _ if lower_bound >= 0.0 => {
             "no weights give a negative rate, so searching on is useless. The 2-norm or other coordinates may do better".into()
         }
-        _ => "no norm with a negative rate was found, and none is ruled out".into(),
-    }
+        _ => "no norm with a negative rate was found, and the lower bound does not rule one out".into(),
+    };
+    format!("{verdict}. This is for continuous time, ẋ = J·x")
 }

@@ -103,3 +103,46 @@ pub(crate) fn is_derogatory(settings: &Settings, b: &Matrix<f64>) -> Result<bool
     };
     Ok(determinant(settings, Whole(vec![settings.tabulate([n, n], inner)?]))?[0].is_zero())
 }
+
+#[cfg(test)]
+mod tests {
+    use testkit::rows;
+
+    use super::*;
+
+    /// Whether each point can be given a root of its own within its radius.
+    fn can_match(discs: &[(Complex64, f64)], roots: &[Complex64]) -> bool {
+        let Some((&(point, radius), others)) = discs.split_first() else { return true };
+        (0..roots.len()).any(|at| {
+            (roots[at] - point).norm() <= radius
+                && can_match(others, &[&roots[..at], &roots[at + 1..]].concat())
+        })
+    }
+
+    #[test]
+    fn the_radii_reach_the_roots_from_good_points_and_bad() {
+        let mut random = testkit::Random::new(0);
+        // The roots are 1/4 ± i/2, 1/2 and one that is apart from 1/2, near it or equal.
+        for last in [-0.75, 0.5 + 1e-9, 0.5] {
+            let b = rows(&[
+                [0.25, 0.5, 1.0, 0.3],
+                [-0.5, 0.25, 0.7, 1.0],
+                [0.0, 0.0, 0.5, 1.0],
+                [0.0, 0.0, 0.0, last],
+            ]);
+            let roots = [(0.25, 0.5), (0.25, -0.5), (0.5, 0.0), (last, 0.0)]
+                .map(|(re, im)| Complex64::new(re, im));
+            let polynomial = Polynomial::of(&Settings::default(), &b).unwrap();
+            for error in [0.0, 1e-15, 1e-12, 1e-9, 1e-6, 1e-3, 0.1, 1.0].repeat(20) {
+                let noise = random.gaussian::<Complex64>(4, 1);
+                let points = apart(&[0, 1, 2, 3].map(|j| roots[j] + error * noise[(j, 0)]));
+                let radii = polynomial.radii(&points);
+                let discs = Vec::from_iter(points.into_iter().zip(radii));
+                assert!(can_match(&discs, &roots), "{discs:?}");
+                let is_sharp = discs.iter().all(|disc| disc.1 < 100.0 * (error + 1e-14));
+                assert!(is_sharp || last > 0.0 || error > 1e-3, "{discs:?}");
+            }
+            assert_eq!(polynomial.radii(&[Complex64::ZERO; 4]), [f64::INFINITY; 4]);
+        }
+    }
+}

@@ -92,6 +92,8 @@ def contraction(
 ) -> Contraction:
     """One norm in which each of a set of Jacobians is k-contracting, and so all their convex hull.
 
+    Time is continuous: ``dx/dt = J @ x``.
+
     They are one matrix, or a stack that is one set, whatever its leading axes. For p = 1 and
     ``numpy.inf`` it finds the best weights, with at most 2000 index sets. For p = 2 it searches
     for a metric, with at most 50 states. Beyond those, or with too many Jacobians, it raises

@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use invcomp::{Complex64, Contraction, Error, Matrix, Norm, Order, Scalar};
 use rstest::rstest;
 use testkit::{
-    Fraction, Random, additive_compound, diagonal, hidden_metric, rate_in_metric, rows, subsets,
+    ExactLogNorm, Fraction, Random, complex_fractions, diagonal, hidden_metric, rate_in_metric,
+    rows, similar,
 };
 
 use crate::Number;
@@ -18,38 +19,24 @@ fn find<T: Scalar>(
     f64::solver().contraction(set, k, norm)
 }
 
-/// The rate in exact arithmetic. Off its diagonal, an additive compound holds entries of J.
-fn exact_rate(j: &Matrix<f64>, k: usize, norm: Norm, weights: &[f64]) -> Fraction {
-    let exact = |x: f64| Fraction::from_float(x).unwrap();
-    let (m, sets) = (additive_compound(j, k), subsets(j.nrows(), k));
-    let entry = |r: usize, c: usize| match r == c {
-        true => sets[r].iter().map(|&i| exact(j[(i, i)])).sum(),
-        false => exact(m[(r, c)].abs()) * exact(weights[r]) / exact(weights[c]),
-    };
-    let sum = |line| {
-        (0..sets.len())
-            .map(|at| if norm == Norm::One { entry(at, line) } else { entry(line, at) })
-            .sum::<Fraction>()
-    };
-    (0..sets.len()).map(sum).max().unwrap()
-}
-
-/// Checks that the rate is a bound, and a sharp one.
+/// Checks exactly that the rate is a bound, and that it is a sharp one.
 #[track_caller]
 fn certified(set: &[Matrix<f64>], k: usize, norm: Norm) -> Contraction<Matrix<f64>> {
     let found = find(set, k, norm).unwrap();
     let near = found.rate - 1e-6 * (1.0 + found.rate.abs());
     for (at, j) in set.iter().enumerate() {
+        let exact = complex_fractions(j);
         let is_right = match (&found.weights, &found.transform) {
             (Some(weights), None) => {
                 let [rate, near] = [found.rate, near].map(|x| Fraction::from_float(x).unwrap());
-                let own = exact_rate(j, k, norm, weights);
+                let own = ExactLogNorm::new(&exact, k).by_sums(norm == Norm::One, weights);
                 own <= rate && (at != found.worst || own > near)
             }
             (None, Some(p)) => {
-                let own = rate_in_metric(j, p, k);
-                // This bound counts the rounding of J's largest entries.
-                own <= found.rate + 1e-13 && (at != found.worst || own > near - 1e-13 * j.norm())
+                let in_metric = similar(&exact, &complex_fractions(p)).unwrap();
+                // The bound counts the rounding of J's largest entries.
+                ExactLogNorm::new(&in_metric, k).is_two_norm_at_most(found.rate)
+                    && (at != found.worst || rate_in_metric(j, p, k) > near - 1e-13 * j.norm())
             }
             _ => false,
         };
@@ -117,6 +104,71 @@ fn a_chain_gets_weights_in_range_and_a_diagonal_none() {
     assert!(find(&[lags(60, 0.0)], 1, Norm::Infinity).unwrap().rate < -0.99);
     let apart = certified(&[diagonal(3, 3, &[1.0, -2.0, -5.0])], 2, Norm::One);
     assert_eq!((apart.rate, apart.lower_bound, apart.weights.unwrap()), (-1.0, -1.0, vec![1.0; 3]));
+}
+
+#[rstest]
+fn a_stiff_cascade_gets_the_rate_of_its_slowest_state(
+    #[values(Norm::One, Norm::Infinity)] norm: Norm,
+) {
+    let three = rows(&[[-1.0, 0.0, -5e3], [9e12, -500.0, 0.0], [0.0, 0.0, -1e16]]);
+    assert!(certified(&[three], 1, norm).rate < -0.999);
+    for seed in 0..100 {
+        let mut random = Random::new(seed);
+        let decades = [24.0, 48.0][seed as usize % 2];
+        let mut entry = |i, j| -f64::from(i >= j) * 10f64.powf(decades * (random.0.f64() - 0.5));
+        let set = [(); 2].map(|()| Matrix::from_fn(5, 5, &mut entry));
+        let found = certified(&set, 1 + seed as usize % 3, norm);
+        assert!(found.rate < 0.999 * found.lower_bound, "seed {seed}: {found:?}");
+    }
+}
+
+#[test]
+fn the_bounds_meet_for_a_stiff_loop_on_either_side_of_zero() {
+    for gain in [0.5, 2.0] {
+        let stiff = rows(&[[-1e-9, 0.0, gain * 1e-9], [3e11, -3e11, 0.0], [0.0, 7e14, -7e14]]);
+        let found = certified(&[stiff], 1, Norm::Infinity);
+        for bound in [found.rate, found.lower_bound] {
+            assert!((bound * 1e9 - (gain - 1.0)).abs() < 1e-9, "{found:?}");
+        }
+    }
+}
+
+#[rstest]
+fn underflow_does_not_raise_the_lower_bound(
+    #[values(Norm::One, Norm::Two, Norm::Infinity)] norm: Norm,
+) {
+    let apart = find(&[diagonal::<f64>(2, 2, &[-1e170, -1e-170])], 1, norm).unwrap();
+    assert_eq!(apart.lower_bound, -1e-170);
+    assert!(!apart.message.contains("useless"));
+    // The slow eigenvalues are near −1e-100 and −1e-400.
+    for (fast, link, most) in [(1e300, 1e100, -1e-100), (1.0, 1e-200, -5e-324)] {
+        for j in [[[-fast, link], [-link, 0.0]], [[0.0, link], [-link, -fast]]] {
+            let found = find(&[rows::<f64, 2>(&j)], 1, norm).unwrap();
+            assert!(norm != Norm::Two || found.lower_bound <= most, "{found:?}");
+        }
+    }
+}
+
+#[rstest]
+fn a_modulus_out_of_range_is_an_overflow(#[values(Norm::One, Norm::Infinity)] norm: Norm) {
+    let mut j = diagonal(2, 2, &[-1.0, -1.0]);
+    j[(0, 1)] = Complex64::new(1.5e308, 1.5e308);
+    assert_eq!(find(&[j], 1, norm), Err(Error::Overflow));
+}
+
+#[test]
+fn the_words_name_the_time_and_the_kind_of_norm() {
+    let message =
+        |x: f64| find(&[diagonal::<f64>(2, 2, &[x, -2.0])], 1, Norm::Two).unwrap().message;
+    assert!([-1.5, 0.5].map(message).iter().all(|words| words.contains("continuous time")));
+    assert!(message(0.5).contains("every constant norm"));
+}
+
+/// They take 3.2 MB.
+#[test]
+fn the_memory_asked_for_is_a_few_times_that_of_the_jacobians() {
+    let set = vec![diagonal::<f64>(200, 200, &[-1.0; 200]); 10];
+    assert!(f64::solver().size_limit(20 << 20).contraction(&set, 1, Norm::One).is_ok());
 }
 
 #[test]

@@ -2,9 +2,11 @@
 //!
 //! That function has edges, so it is [`smoothed`], and the [`descent`] is repeated with ever less smoothing. After each, the
 //! [`bounds`] say what the P at hand proves, and the best is kept. A large set is represented by its worst members.
+//! Eigenvalues give a [`lower`] bound.
 
 mod bounds;
 mod descent;
+mod lower;
 mod smoothed;
 
 use invcomp_traits::sort::descending;
@@ -13,7 +15,7 @@ use invcomp_traits::{Matrix, Scalar};
 use self::bounds::Coordinates;
 use self::descent::Descent;
 use super::balanced::Balanced;
-use super::directed::mul_up;
+use super::directed::ldexp_up;
 use super::report::Rate;
 use crate::call::{Context, Result};
 
@@ -47,7 +49,8 @@ pub(super) fn find(
 ) -> Result<(Rate, f64, Matrix<f64>)> {
     let settings = context.settings;
     let n = jacobians[0].nrows();
-    let Balanced { matrices: all, units, exponent } = &Balanced::new(settings, jacobians, period)?;
+    let balanced = &Balanced::new(settings, jacobians, period)?;
+    let Balanced { matrices: all, units, exponent } = balanced;
     let middle = (units.iter().min().unwrap_or(&0) + units.iter().max().unwrap_or(&0)) / 2;
     let with_units = |p: &Matrix<f64>, sign: i32| {
         Matrix::from_fn(n, n, |i, j| p[(i, j)].ldexp(sign * (units[i] - middle)))
@@ -69,7 +72,7 @@ pub(super) fn find(
     let (mut best, _) = judge(Matrix::identity(n))?;
     let mut p = Matrix::identity(n);
     let (mut reached, mut rates) = judge(as_returned(&with_units(&p, 1)))?;
-    let mut lower_bound = bounds::least_rate(settings, all, k)?;
+    let mut lower_bound = lower::of_each(settings, jacobians, balanced, k)?;
     let mut descent = Descent::new(context, n, k);
     let mut shares: Vec<(usize, f64)> = Vec::new();
     let mut smoothing = 0.25;
@@ -83,7 +86,7 @@ pub(super) fn find(
         if k == n
             || done == MOST_DESCENTS
             || smoothing < finest
-            || best.rate.value - lower_bound < finest / 100.0
+            || best.rate.value - lower_bound.ldexp(-exponent) < finest / 100.0
             || !rate.is_finite()
         {
             break;
@@ -103,12 +106,9 @@ pub(super) fn find(
         }
         shares = members.into_iter().zip(weights).filter(|&(_, share)| share > 1e-6).collect();
     }
-    if shares.len() > 1 && best.rate.value > lower_bound {
-        lower_bound = lower_bound.max(bounds::least_rate_of_mixture(settings, all, &shares, k)?);
+    let rate = Rate { value: ldexp_up(best.rate.value, *exponent), ..best.rate };
+    if shares.len() > 1 && rate.value > lower_bound {
+        lower_bound = lower_bound.max(lower::of_mixture(settings, jacobians, units, &shares, k)?);
     }
-    // In two steps, since 2ᵉ may be out of range.
-    let in_time = |x: f64| {
-        [exponent / 2, exponent - exponent / 2].iter().fold(x, |x, &e| mul_up(x, 1.0.ldexp(e)))
-    };
-    Ok((Rate { value: in_time(best.rate.value), ..best.rate }, -in_time(-lower_bound), best.p))
+    Ok((rate, lower_bound, best.p))
 }

@@ -7,14 +7,14 @@
 mod rows;
 mod search;
 
-use invcomp_traits::{Complex64, Matrix, Scalar};
+use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use self::rows::Rows;
 use self::search::{Search, range};
 use super::balanced::Balanced;
 use super::directed::div_up;
 use super::report::Rate;
-use crate::call::{Norm, Result, Settings};
+use crate::call::{Error, Norm, Result, Settings};
 use crate::index;
 
 /// Weights may cost this share of the rate for being milder. A reducible set has no best ones: they grow without bound.
@@ -27,32 +27,34 @@ const FOR_WILD: f64 = 1e-4;
 /// Weights are milder if the largest over the least is this many times less.
 const MILDER: f64 = 16.0;
 
-/// The rate, the lower bound, and the weights.
+/// Derived: more than the relative error of a complex number's modulus, and than its absolute error near underflow.
+const OF_MODULUS: f64 = 4.0 * f64::EPSILON;
+const OF_SUBNORMAL: f64 = 1e-323;
+
+/// J with the real parts on its diagonal and the moduli off it, transposed for p = 1. They are rounded up if `side` is 1, and down if −1.
+pub(super) fn sizes<T: Scalar>(a: MatRef<'_, T>, norm: Norm, side: f64) -> Matrix<f64> {
+    let a = if norm == Norm::One { a.transposed() } else { a };
+    Matrix::from_fn(a.nrows(), a.ncols(), |i, j| match a.get(i, j).widen() {
+        z if i == j => z.re,
+        z if z.re == 0.0 || z.im == 0.0 => z.size(),
+        z => (z.norm() * (1.0 + side * OF_MODULUS) + side * OF_SUBNORMAL).max(0.0),
+    })
+}
+
+/// The rate, the lower bound, and the weights, from the [`sizes`] of all Jacobians for either side.
 #[inline]
 pub(super) fn find(
     settings: &Settings,
-    jacobians: &[Matrix<Complex64>],
+    sizes: &dyn Fn(f64) -> Vec<Matrix<f64>>,
     k: usize,
     norm: Norm,
 ) -> Result<(Rate, f64, Vec<f64>)> {
-    let n = jacobians[0].nrows();
+    let all = sizes(1.0);
+    if !all.iter().all(Matrix::is_finite) {
+        return Err(Error::Overflow);
+    }
+    let n = all[0].nrows();
     let rows = &Rows::new(n, k)?;
-    let sizes = |slack: f64| -> Vec<Matrix<f64>> {
-        let size = |z: Complex64| {
-            if z.re == 0.0 || z.im == 0.0 {
-                z.size()
-            } else {
-                z.norm() * (1.0 + slack) + slack.signum() * 1e-323
-            }
-        };
-        let entry = |a: &Matrix<Complex64>, i, j| match (i == j, norm) {
-            (true, _) => a[(i, i)].re,
-            (_, Norm::One) => size(a[(j, i)]).max(0.0),
-            _ => size(a[(i, j)]).max(0.0),
-        };
-        jacobians.iter().map(|a| Matrix::from_fn(n, n, |i, j| entry(a, i, j))).collect()
-    };
-    let all = sizes(4.0 * f64::EPSILON);
     let balanced = Balanced::new(settings, &all, n)?;
     let units = index::sums(&balanced.units, k)?;
     // With its largest entry near 1. An entry that is out of range becomes 0.
@@ -92,7 +94,8 @@ pub(super) fn find(
     };
     let (rate, weights) = rated.into_iter().reduce(better).expect("equal weights are in range");
 
-    let all = sizes(-4.0 * f64::EPSILON);
+    drop(all);
+    let all = sizes(-1.0);
     let mut lower_bound = f64::NEG_INFINITY;
     for u in [ones, in_units(&search.lower, 1)] {
         lower_bound = lower_bound.max(least_rate(settings, rows, &all, &u)?);

@@ -26,6 +26,11 @@ impl Rows {
         Ok(Self { terms, len: sets.len() })
     }
 
+    /// The number of terms in a row.
+    pub(super) fn width(&self) -> usize {
+        self.terms.len() / self.len
+    }
+
     /// The columns and the values of the terms in one row.
     #[inline]
     pub(super) fn terms<'a>(
@@ -33,7 +38,7 @@ impl Rows {
         j: &'a Matrix<f64>,
         row: usize,
     ) -> impl Iterator<Item = (usize, f64)> + 'a {
-        let each = self.terms.len() / self.len;
+        let each = self.width();
         self.terms[row * each..][..each].iter().map(|&(col, place)| (col, j.as_slice()[place]))
     }
 

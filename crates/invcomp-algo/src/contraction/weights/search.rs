@@ -4,6 +4,10 @@
 //! repeat until no row changes (Howard). The elimination needs no pivoting, and subtracts only on the diagonal. If a
 //! pivot is not positive, μ is too low, and the columns so far give a u that shows it. With the last v as r this is also
 //! inverse iteration, so an irreducible set takes few steps. A reducible one falls back on bisection.
+//!
+//! In the row of a fast state, (M·v)/v is the difference of two numbers that may dwarf μ, and rounding v alone would spoil it.
+//! So the solves take what is off the diagonal a little too large, which leaves each row room in proportion to its own
+//! terms. A u needs that room on the other side, so a second pass takes it a little too small.
 
 use invcomp_traits::Matrix;
 
@@ -25,6 +29,9 @@ const WIDEST: f64 = 1e-200;
 /// No entry of r is less than this share of the largest, so that states that matter little keep a weight.
 const FLOOR: f64 = 1e-9;
 
+/// Tuned: the room in a row, for each of its terms. It must cover the rounding of a solve, of the weights, and of their rate.
+const ROOM: f64 = 8.0 * f64::EPSILON;
+
 pub(super) struct Search<'a> {
     settings: &'a Settings,
     rows: &'a Rows,
@@ -36,6 +43,8 @@ pub(super) struct Search<'a> {
     /// The best u, and its bound.
     pub(super) lower: Vec<f64>,
     low: f64,
+    /// Minus the largest entry on a diagonal.
+    decay: f64,
 }
 
 enum Trial {
@@ -62,6 +71,7 @@ impl<'a> Search<'a> {
             upper: Vec::new(),
             lower: Vec::new(),
             low: f64::NEG_INFINITY,
+            decay: 0.0,
         };
         search.offer(ones);
         // The largest entry on a diagonal is a lower bound too, and for a triangular set it is sharp.
@@ -70,8 +80,9 @@ impl<'a> Search<'a> {
                 |j| rows.terms(j, row).filter(|&(col, _)| col == row).map(|(_, x)| x).sum::<f64>();
             all.iter().map(of_one).fold(f64::NEG_INFINITY, f64::max)
         };
-        let slowest = Rate::of((0..rows.len).map(diagonal)).worst;
-        search.offer((0..rows.len).map(|row| f64::from(row == slowest)).collect());
+        let slowest = Rate::of((0..rows.len).map(diagonal));
+        search.offer((0..rows.len).map(|row| f64::from(row == slowest.worst)).collect());
+        search.decay = -slowest.value;
         search
     }
 
@@ -92,6 +103,14 @@ impl<'a> Search<'a> {
 
     #[inline]
     pub(super) fn run(&mut self) -> Result<()> {
+        self.close_in(ROOM)?;
+        self.close_in(-ROOM)
+    }
+
+    #[inline]
+    fn close_in(&mut self, room: f64) -> Result<()> {
+        // A rate counts as 0 only far below the slowest decay, however fast the rest is.
+        let negligible = f64::EPSILON * if self.decay > 0.0 { self.decay } else { 1.0 };
         // Rates up to this have failed, with or without proof.
         let mut failed = self.low;
         let mut share = 0.25;
@@ -99,12 +118,12 @@ impl<'a> Search<'a> {
             failed = failed.max(self.low);
             let gap = self.high - failed;
             let rate = self.high - share * gap;
-            if gap <= ACCURACY * self.high.abs().max(f64::EPSILON) || rate >= self.high {
+            if gap <= ACCURACY * self.high.abs().max(negligible) || rate >= self.high {
                 break;
             }
             let right: Vec<f64> = self.upper.iter().map(|x| x.max(FLOOR)).collect();
             let before = self.high;
-            let trial = self.attempt(rate, &right)?;
+            let trial = self.attempt(rate, &right, room)?;
             let has_passed = matches!(trial, Trial::Passed(_));
             if let Trial::Passed(v) | Trial::TooLow(v) = trial {
                 self.offer(v);
@@ -123,30 +142,32 @@ impl<'a> Search<'a> {
     /// The least v whose rate is within this share of the best, with r as its right side.
     #[inline]
     pub(super) fn mildest(&self, hair: f64, right: &[f64]) -> Result<Option<Vec<f64>>> {
-        Ok(match self.attempt(self.high + hair * self.high.abs(), right)? {
+        Ok(match self.attempt(self.high + hair * self.high.abs(), right, ROOM)? {
             Trial::Passed(v) => Some(v),
             _ => None,
         })
     }
 
     #[inline]
-    fn attempt(&self, rate: f64, right: &[f64]) -> Result<Trial> {
-        let worst = |v: &[f64]| -> Vec<usize> {
-            (0..v.len()).map(|row| self.rows.largest(self.all, v, row).1).collect()
+    fn attempt(&self, rate: f64, right: &[f64], room: f64) -> Result<Trial> {
+        let worst = |v: &[f64]| -> Vec<(f64, usize)> {
+            (0..v.len()).map(|row| self.rows.largest(self.all, v, row)).collect()
         };
-        let mut choice = worst(&self.upper);
+        let mut choice: Vec<usize> = worst(&self.upper).iter().map(|&(_, at)| at).collect();
         let mut rounds = 0;
         loop {
-            let trial = self.solve(rate, &choice, right)?;
+            let trial = self.solve(rate, &choice, right, room)?;
             let Trial::Passed(v) = &trial else { return Ok(trial) };
-            let ratios = (0..v.len()).map(|row| self.rows.largest(self.all, v, row).0);
-            let is_within =
-                ratios.fold(f64::NEG_INFINITY, f64::max) <= rate + (self.high - rate).abs() / 64.0;
+            let mut is_settled = true;
+            // A row that keeps the rate keeps its matrix. Its room would make a slower one look worse, and the two would alternate.
+            for (chosen, (ratio, at)) in choice.iter_mut().zip(worst(v)) {
+                if ratio > rate && at != *chosen {
+                    *chosen = at;
+                    is_settled &= ratio <= rate + (self.high - rate).abs() / 64.0;
+                }
+            }
             rounds += 1;
-            if is_within
-                || rounds == MOST_ROUNDS
-                || std::mem::replace(&mut choice, worst(v)) == choice
-            {
+            if is_settled || rounds == MOST_ROUNDS {
                 return Ok(trial);
             }
         }
@@ -154,12 +175,15 @@ impl<'a> Search<'a> {
 
     /// With these matrices' rows.
     #[inline]
-    fn solve(&self, rate: f64, choice: &[usize], right: &[f64]) -> Result<Trial> {
+    fn solve(&self, rate: f64, choice: &[usize], right: &[f64], room: f64) -> Result<Trial> {
         let len = self.rows.len;
+        let stretch = 1.0 + room * self.rows.width() as f64;
         // μ − M, and r as one more column.
         let mut w = Matrix::try_zeros(len, len + 1)?;
         for row in 0..len {
-            self.rows.terms(&self.all[choice[row]], row).for_each(|(col, x)| w[(row, col)] -= x);
+            for (col, x) in self.rows.terms(&self.all[choice[row]], row) {
+                w[(row, col)] -= if col == row { x } else { stretch * x };
+            }
             w[(row, row)] += rate;
             w[(row, len)] = right[row];
         }
