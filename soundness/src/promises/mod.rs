@@ -1,6 +1,7 @@
 //! The promises of the manual, each as a predicate on one input. `claims.txt` says which sentences each stands for.
 
 mod compound;
+mod contraction;
 mod inverse;
 mod other;
 mod realize;
@@ -57,6 +58,10 @@ pub(crate) const PROMISES: &[Promise] = promises! {
     signs::continuous: "the same for the additive compound",
     signs::total: "total positivity is decided exactly",
     realize::verdict: "a \"found\" is the same system, and a positive one is never \"impossible\"",
+    contraction::rate: "the rate is an upper bound for the weights or the P returned",
+    contraction::lower_bound: "neither those nor the plain norm beat the lower bound",
+    contraction::eigenvalues: "nor does the best rate of a triangular set",
+    contraction::cascade: "weights are found for a stable cascade with rates over 24 decades",
     other::additive: "an exact additive compound is rounded once, and is never a \"no\"",
     other::log_norm: "a negative logarithmic norm is not due to rounding",
     other::finite: "each other operation gives finite numbers or an error",
