@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::cells::{Cell, Line, Row, drop_empty_end, without_comment};
 use super::encoding::lines;
+use super::grid;
 use super::labels::{self, counts, leading_blanks};
 use super::number::is_gap;
 use super::readings::{Axis, Side, fits};
@@ -71,7 +72,7 @@ pub(super) fn strip<'a>(
         return Ok(rows);
     }
 
-    let down = side_of_rows(reader, &rows, &lines, &aside, rows[0][0].column > columns.filled[0]);
+    let down = side_of_rows(reader, &rows, &lines, &aside, rows[0][0].column > columns.filled[0])?;
     let across = columns.side(reader, &rows[0]);
     let is_matrix = down.filled.len() > 1 && across.filled.len() > 1;
     let more_rows = down.gaps(k, is_matrix, &mut reader.notes)?;
@@ -121,6 +122,8 @@ fn roles(rows: &[Row<'_>], levels: usize, known: Labels, k: usize) -> Vec<Role> 
     };
     let usual = rows.iter().rfind(|row| row.iter().any(Cell::is_value)).map(stem);
     let span = span(rows);
+    let is_numbers = |row: &&Row<'_>| !is_empty(row) && !row.iter().any(is_name);
+    let height = rows.iter().filter(is_numbers).count();
     let (mut above, mut has_begun) = (0, false);
     let role = |row: &Row<'_>| {
         if is_empty(row) {
@@ -132,7 +135,7 @@ fn roles(rows: &[Row<'_>], levels: usize, known: Labels, k: usize) -> Vec<Role> 
             Some(count) => above <= count,
             None if has_begun => false,
             None if levels > 0 => is_empty(labels),
-            None => row.get(span.clone()).is_some_and(|cells| may_number_columns(cells, k)),
+            None => may_number_columns(row, span.clone(), height, k),
         };
         if is_header || entries.iter().any(is_name) {
             Role::Words
@@ -153,13 +156,17 @@ fn span(rows: &[Row<'_>]) -> Range<usize> {
     body().map(|row| leading_blanks(row)).min().unwrap_or(0)..last.map_or(0, |last| last + 1)
 }
 
-/// Whether a first row may be numbers after an empty corner, and not entries after a gap.
-fn may_number_columns(row: &[Cell<'_>], k: usize) -> bool {
-    let [corner, numbers @ ..] = row else { return false };
+/// Whether the first of `height` rows may be numbers after an empty corner, and not entries after a gap.
+fn may_number_columns(row: &[Cell<'_>], span: Range<usize>, height: usize, k: usize) -> bool {
+    let Some([corner, numbers @ ..]) = row.get(span.clone()) else { return false };
+    let fits_only_as_entries = fits(k, height)
+        && !fits(k, height - 1)
+        && (span.len()..=row.len()).any(|width| fits(k, width));
     corner.text.is_empty()
         && !numbers.iter().any(|cell| is_gap(&cell.text))
         && fits(k, numbers.len())
-        && (counts(numbers) || !fits(k, row.len()))
+        && (counts(numbers) || !fits(k, span.len()))
+        && !fits_only_as_entries
 }
 
 /// Of the rows that were set aside, those may be gaps that adjoin the entries and are labelled if they are.
@@ -169,7 +176,7 @@ fn side_of_rows(
     lines: &[usize],
     aside: &[(Role, Row<'_>)],
     is_labelled: bool,
-) -> Side {
+) -> Result<Side> {
     let filled: Vec<usize> = rows.iter().map(|row| row[0].line).collect();
     let head = lines.iter().rfind(|&&line| line < filled[0]).map_or(0, |&line| line);
     let foot = lines.iter().find(|&&line| line > filled[filled.len() - 1]);
@@ -184,12 +191,15 @@ fn side_of_rows(
         if adjoins && is_row && is_labelled == (*role == Role::Name) {
             side.empty.push(line);
             side.is_drawn |= is_drawn;
-        } else if is_drawn || *role == Role::Name {
+        } else if *role == Role::Name {
+            let words: Vec<&str> = row.iter().map(|cell| &*cell.text).collect();
+            grid::skip(reader, &[(line, &words.join(" "))])?;
+        } else if is_drawn {
             padding.push(line);
         }
     }
     mention_padding(reader, Axis::Rows, &padding);
-    side
+    Ok(side)
 }
 
 fn mention_padding(reader: &mut Reader<'_>, axis: Axis, places: &[usize]) {
@@ -205,7 +215,8 @@ struct Columns {
     /// How many all rows of entries have.
     width: usize,
     levels: usize,
-    has_header: bool,
+    /// The first line that may be a header. It is none if it stays among the entries.
+    header: Option<usize>,
 }
 
 impl Columns {
@@ -218,11 +229,13 @@ impl Columns {
         // A header stands above every column of numbers but an index. A title does not.
         let index = filled.first().filter(|_| filled.len() > 1).map_or(0, |&first| first);
         let head = table.iter().take_while(|(role, _)| *role == Role::Words);
-        let header = head.map(|(_, row)| columns_of(row)).filter(|named| {
+        let is_header = |row: &&Row<'_>| {
+            let named = columns_of(row);
             filled.range(levels.max(index) + 1..).all(|column| named.contains(column))
-        });
-        let header = header.last();
-        filled.extend(header.iter().flatten());
+        };
+        let headers: Vec<&Row<'_>> = head.map(|(_, row)| row).filter(is_header).collect();
+        let header = headers.first().map(|row| row[0].line);
+        filled.extend(headers.last().into_iter().flat_map(|row| columns_of(row)));
 
         let by_length = |row: &&Row<'_>| row.len();
         let width = body().map(Vec::len).min().unwrap_or(0);
@@ -237,7 +250,7 @@ impl Columns {
                 long[0].line, short[0].line
             ));
         }
-        Self { filled: filled.into_iter().collect(), width, levels, has_header: header.is_some() }
+        Self { filled: filled.into_iter().collect(), width, levels, header }
     }
 
     fn is_filled(&self, column: usize) -> bool {
@@ -267,9 +280,10 @@ impl Columns {
         let labels = self.filled.iter().rfind(|&&column| column < filled[0]).map_or(0, |&at| at);
         let last = self.filled[self.filled.len() - 1];
         let end = if reader.is_sheet { last } else { self.width.max(last) };
+        let has_header = self.header.is_some_and(|line| line < first[0].line);
         let (empty, padding): (Vec<usize>, Vec<usize>) = (1..=end)
             .filter(|&column| !self.is_filled(column))
-            .partition(|&column| column > labels && !self.has_header);
+            .partition(|&column| column > labels && !has_header);
         mention_padding(reader, Axis::Columns, &padding);
         Side { axis: Axis::Columns, filled, empty, is_drawn: !reader.is_sheet }
     }

@@ -100,7 +100,7 @@ pub(super) fn lay_out<'a>(reader: &mut Reader<'_>, lines: &[Line<'a>]) -> Result
     let given = options.decimal;
     let mut filled = lines.iter().enumerate().filter(|(_, (_, text))| !text.trim().is_empty());
     let first = filled.nth(options.labels.header.unwrap_or(0)).map_or(lines.len(), |(at, _)| at);
-    let body = &lines[first..];
+    let body = &without_titles(&lines[first..], options);
     let delimiter = match options.gaps {
         // The export of a sheet ends with its delimiter.
         Some(_) if reader.is_sheet => lines.last().and_then(|(_, text)| text.chars().last()),
@@ -194,14 +194,43 @@ fn check_commas(lines: &[Line<'_>], rows: &[Row<'_>], delimiter: Option<char>) -
     doubtful.map_or(Ok(()), |cell| Err(cell.error(format!("{} {cause}", quote(&cell.text)))))
 }
 
-/// The delimiter, or `None` for blanks. Titles have no say.
+fn is_entry(word: &str, options: &Options) -> bool {
+    let word = word.trim().trim_matches('"');
+    is_number(word) || (options.gaps.is_some() && is_gap(word))
+}
+
+/// The pieces between delimiters of any kind.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    pieces(text, |c| c.is_whitespace() || ",;|".contains(c)).filter(|word| !word.is_empty())
+}
+
+/// The lines that have a say in the delimiter. `Run 3` may be a label and an entry, but not beside
+/// rows in which semicolons, bars or tabs divide more entries.
+fn without_titles<'a>(lines: &[Line<'a>], options: &Options) -> Vec<Line<'a>> {
+    const MARKS: [char; 3] = [';', '|', '\t'];
+    let is_entry = |word: &&str| is_entry(word, options);
+    let width = |text: &str| {
+        // An empty corner is no entry.
+        let cells = || pieces(text.strip_prefix(MARKS).unwrap_or(text), |c| MARKS.contains(&c));
+        cells().any(|cell| is_number(cell.trim())).then(|| cells().filter(is_entry).count())
+    };
+    let divided = lines.iter().rev().map(|&(_, text)| text).filter(|text| text.contains(MARKS));
+    let in_rows: usize = divided.take(SAMPLE).filter_map(width).sum();
+    let is_title = |&(_, text): &Line<'_>| {
+        in_rows > 0
+            && !text.trim().trim_end_matches(MARKS).contains(MARKS)
+            && !words(text).all(|word| is_entry(&word))
+    };
+    let (titles, rows): (Vec<_>, Vec<_>) = lines.iter().copied().partition(is_title);
+    let in_titles = titles.iter().flat_map(|(_, text)| words(text)).filter(is_entry).count();
+    if in_titles < in_rows { rows } else { lines.to_vec() }
+}
+
+/// The delimiter, or `None` for blanks. Lines that are mostly words have no say.
 fn delimiter(lines: &[Line<'_>], options: &Options) -> Option<char> {
-    let is_entry = |word: &str| is_number(word) || (options.gaps.is_some() && is_gap(word));
+    let is_entry = |word: &str| is_entry(word, options);
     let numeric = |text: &&str| {
-        let words = pieces(text, |c| c.is_whitespace() || ",;|".contains(c))
-            .filter(|word| !word.is_empty());
-        let (numbers, others): (Vec<_>, Vec<_>) =
-            words.partition(|word| is_entry(word.trim_matches('"')));
+        let (numbers, others): (Vec<_>, Vec<_>) = words(text).partition(|word| is_entry(word));
         numbers.len() >= others.len().max(1)
             || text.trim_end_matches(',').rsplit([',', ';', '\t']).next().is_some_and(is_number)
     };

@@ -156,6 +156,47 @@ fn a_note_tells_the_reading(#[case] text: &str, #[case] expected: &str, #[case] 
 }
 
 #[rstest]
+fn a_title_changes_no_reading(
+    #[values("", "Minors\n", "Minors@@\n", "Run 3\n", "Run 3@@\n", "Run 3\nDay 4\n")] title: &str,
+    #[values(",", ";", "\t", "|")] delimiter: &str,
+) {
+    for m in [
+        "1,2,3,4,5,6",
+        ",2,3,4,5,6",
+        ",2,,,5,",
+        ",2,\n3,4,\n5,6,",
+        ",1,\n3,4,\n5,6,",
+        ",2,\n1,4,\n2,6,",
+        "1,2,\n,4,\n5,6,",
+        ",2,\n3,4,\n,,\n-5,6,\n7,8,\n9,1,",
+    ] {
+        let text = title.replace('@', delimiter) + &text(&grid(m), delimiter, "\n");
+        assert_eq!(read(&text, &GAPS).map(|(found, _)| found), Ok(grid(m)), "{text:?}");
+    }
+}
+
+#[rstest]
+fn a_number_in_a_title_or_footer_is_no_entry(
+    #[values(GAPS, OPTIONS)] options: Options,
+    #[values(",", ";", "\t", "|")] delimiter: &str,
+) {
+    for form in ["Run 3\n1@2@3", "1@2@3\nRun 3", "Run 3\nDay 4\n1@2@3", "Run 3\na@1@2@3"] {
+        let text = form.replace('@', delimiter);
+        let (found, notes) = read(&text, &options).expect(&text);
+        assert_eq!(found, grid("1,2,3"), "{text:?}");
+        assert!(notes.contains("\"Run 3\"") && !notes.contains("no entry"), "{text:?}: {notes}");
+    }
+}
+
+#[test]
+fn a_line_of_numbers_is_never_padding() {
+    let message = read("a 1\nb 2\nc 3\n4;5\n", &GAPS).unwrap_err();
+    assert!(message.contains("line 4"), "{message}");
+    let message = read("a,1,2,3\n4;5;6\n", &GAPS).unwrap_err();
+    assert!(message.contains("line 2"), "{message}");
+}
+
+#[rstest]
 #[case("z\n\n4\n5\n\n", ["line 2 as gaps, without line 5", "line 5 as gaps, without line 2"])]
 #[case(",4,5,\n", ["column 1 as gaps, without column 4", "column 4 as gaps, without column 1"])]
 #[case("1,2,3,,,\n", ["3 columns, without columns 4, 5, 6", "6 columns, with columns 4, 5, 6"])]

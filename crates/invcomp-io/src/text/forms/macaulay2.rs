@@ -66,8 +66,14 @@ pub(super) fn read(reader: &mut Reader<'_>, print: &Print<'_>) -> Result<Option<
 
     // A table that bars divide has more of them, or a header of names.
     let inner = |row| after_bar(row)?.strip_suffix('|').filter(|inner| !inner.contains('|'));
-    let opens = inner(&joined[0]).and_then(|inner| spaced((0, inner)).first().map(Cell::is_value));
-    if after_output(lines[first].1, " =").is_none() && opens != Some(true) {
+    let top = inner(&joined[0]).map_or(Vec::new(), |inner| spaced((0, inner)));
+    // Among such rows as 3|4|5, the bars of |2| stand beside gaps.
+    let is_divided = |&(_, text): &Line<'_>| {
+        text.contains('|') && after_bar(text).is_none() && grid::is_mostly_numbers(text)
+    };
+    let is_table = !top.first().is_some_and(Cell::is_value)
+        || (top.len() == 1 && lines[..first].iter().chain(rest).any(is_divided));
+    if after_output(lines[first].1, " =").is_none() && is_table {
         return Ok(None);
     }
     let mut rows: Vec<Row<'_>> = Vec::new();
