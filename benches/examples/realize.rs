@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use invcomp::{Error, Faer, Matrix, Norm, Realization, Solver};
-use testkit::{Network, Plant, hidden_k_positive, hidden_metric};
+use testkit::{Form, Lags, Network, Plant, Random, hidden_k_positive, hidden_metric};
 
 /// A alone, or A, b and c; and k.
 type Case = (Vec<Matrix<f64>>, usize);
@@ -99,6 +99,30 @@ fn with_an_input_and_an_output() -> Result<(), Error> {
     Ok(())
 }
 
+fn stiff() -> Result<(), Error> {
+    println!(
+        "\nStiff lags, with k = 1. The dusty form has the errors in its numerator that `ss2tf` leaves.\n"
+    );
+    head();
+    for (form, decades) in [(Form::Companion, 12), (Form::Observer, 12), (Form::Dusty, 1)] {
+        for lags in
+            [Lags::Series, Lags::Repeated, Lags::Parallel, Lags::NotMinimal, Lags::Exchanging]
+        {
+            let case = |seed: usize| {
+                let spread = f64::from(1 + seed as u8 % decades);
+                (
+                    lags.make(2 + seed % 7, spread, true, form, &mut Random::new(seed as u64))
+                        .into(),
+                    1,
+                )
+            };
+            let shapes = format!("n = 2 to 8, rates over up to 10^{decades}");
+            row(&format!("{lags:?}, {form:?}"), &shapes, true, (0..120).map(case))?;
+        }
+    }
+    Ok(())
+}
+
 fn contraction() -> Result<(), Error> {
     println!("\n## Contraction\n");
     println!(
@@ -172,5 +196,6 @@ fn main() -> Result<(), Error> {
         )?;
     }
     with_an_input_and_an_output()?;
+    stiff()?;
     contraction()
 }

@@ -220,6 +220,31 @@ fn sensitivity(
     sums
 }
 
+fn log2(x: &Fraction) -> f64 {
+    let e = x.numer().bits() as i32 - x.denom().bits() as i32;
+    (x.abs() / exact(2.0).pow(e)).to_f64().map_or(f64::NAN, |x| x.log2() + f64::from(e))
+}
+
+/// log₂ of the size that the other coefficients give to one that is 0: the highest chord over it, or after the last the
+/// steepest chord that ends there.
+fn from_neighbours(p: &[Fraction], at: usize) -> f64 {
+    let known = Vec::from_iter((0..p.len()).filter(|&j| !p[j].is_zero()));
+    let line = |i: usize, j: usize| {
+        log2(&p[i]) + (log2(&p[j]) - log2(&p[i])) * (at - i) as f64 / (j - i) as f64
+    };
+    match known.partition_point(|&j| j < at) {
+        1 if known.len() == 1 => f64::NEG_INFINITY,
+        all if all == known.len() => {
+            known[..all - 1].iter().map(|&i| line(i, known[all - 1])).fold(f64::INFINITY, f64::min)
+        }
+        before => {
+            let chords =
+                known[..before].iter().flat_map(|&i| known[before..].iter().map(move |&j| (i, j)));
+            chords.map(|(i, j)| line(i, j)).fold(f64::NEG_INFINITY, f64::max)
+        }
+    }
+}
+
 fn poles(problem: &Problem, n: &Matrix<f64>, epsilon: f64) -> Outcome {
     let [a, n] = [&problem.system[0], n].map(|x| x.map(exact));
     for shift in [false, true].into_iter().take(if problem.continuous { 1 } else { 2 }) {
@@ -230,8 +255,12 @@ fn poles(problem: &Problem, n: &Matrix<f64>, epsilon: f64) -> Outcome {
         );
         if !moved.is_empty() {
             let sums = sensitivity(std::slice::from_ref(&a), |x| shifted_polynomial(&x[0], shift));
-            let is_explained =
-                |&j: &usize| change(j) <= exact(1.0001 * ROUNDINGS * epsilon) * &sums[j];
+            let is_explained = |&j: &usize| {
+                change(j) <= exact(1.0001 * ROUNDINGS * epsilon) * &sums[j]
+                    || own[j].is_zero()
+                        && log2(&change(j))
+                            <= from_neighbours(&own, j) + epsilon.log2() * 2.0 / 3.0 + 0.01
+            };
             ensure(moved.iter().all(is_explained), || {
                 format!("one of the coefficients {moved:?} has moved")
             })?;

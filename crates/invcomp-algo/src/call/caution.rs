@@ -72,7 +72,7 @@ impl fmt::Display for Caution {
                 let plural = if *digits == 1 { "" } else { "s" };
                 return write!(
                     f,
-                    "rounding of the given entries leaves {what} open: the realisation's agrees with theirs to {digits} digit{plural}"
+                    "rounding leaves {what} open: the realisation's agrees with the given one to {digits} digit{plural}"
                 );
             }
             Self::PoorlyDetermined => "M hardly determines A. This matrix fits, but may be far from the true one",

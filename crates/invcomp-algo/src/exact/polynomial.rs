@@ -67,8 +67,9 @@ impl Polynomial {
             let size = log2_norm(value.iter().map(|part| f64::from(part.log2_bounds().1)));
             let apart: f64 =
                 (0..n).filter(|&i| i != j).map(|i| (points[j] - points[i]).norm().log2()).sum();
-            // The factor 2 covers the rounding here. Equal points give no bound.
-            (2.0 * n as f64 * (size + f64::from(self.e) * n as f64 - apart).exp2()).size()
+            // The factor 2 covers the rounding here, and the floor any underflow. Equal points give no bound.
+            let weight = (size + f64::from(self.e) * n as f64 - apart).exp2().size();
+            2.0 * n as f64 * if size.is_finite() { weight.max(f64::MIN_POSITIVE) } else { weight }
         };
         let own: Vec<f64> = (0..n).map(radius).collect();
         let mut groups: Vec<usize> = (0..n).collect();

@@ -33,6 +33,18 @@ pub(crate) fn log2_moduli(p: &Univariate) -> Vec<f64> {
     moduli
 }
 
+/// For a monic p, log₂ of the size that the roots give each coefficient if nothing cancels. A root at 0 counts as the least of
+/// the others. If there are none, all but the leading size are 0.
+#[inline]
+pub(crate) fn newton_polygon(p: &Univariate) -> Vec<f64> {
+    let moduli = log2_moduli(p);
+    let least = std::iter::repeat(moduli.first().copied().unwrap_or(f64::NEG_INFINITY));
+    let from_the_top = moduli.iter().rev().copied().chain(least).take(p.len() - 1);
+    let mut sizes = vec![0.0];
+    from_the_top.for_each(|log| sizes.insert(0, sizes[0] + log));
+    sizes
+}
+
 /// By Aberth's iteration, with p and p′ evaluated exactly. `None` if a root is beyond the range of floats, or the
 /// iteration does not settle.
 #[inline]

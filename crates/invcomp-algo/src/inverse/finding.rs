@@ -61,6 +61,10 @@ impl<T: Scalar> Trial<T> {
 
     pub(super) fn error_estimate(&self, standard: Standard) -> f64 {
         let in_units = self.in_units.map_or(f64::INFINITY, |in_units| in_units.error_estimate);
+        // A sample of a graded M may miss the few entries that show an error.
+        if standard.sampled && in_units.is_finite() {
+            return in_units;
+        }
         standard.error_estimate(&self.fit).min(in_units)
     }
 }

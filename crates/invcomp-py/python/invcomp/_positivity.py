@@ -81,6 +81,8 @@ class Realization(Result):
     """``inv(P) @ b``, for a system with an input and an output. Its signs are proven too."""
     c: Array | None = None
     """``c @ P``."""
+    cautions: Any = None
+    """A pole or a gain that the rounding of the given entries has left open, in words."""
 
 
 def _real(a: ArrayLike, max_bytes: int) -> Array:
@@ -170,11 +172,16 @@ def is_totally_positive(
         Options(max_bytes=max_bytes),
         lambda a, share: _native.is_totally_positive(_given(a), last, bool(strict), share),
     )
+    _warn_of_the_first(batch)
+    return batch.fields()["holds"]
+
+
+def _warn_of_the_first(batch: Batch) -> None:
+    """Issues the cautions of the first matrix that has any."""
     doubts = ((at, some) for at, some in enumerate(batch.items("cautions")) if some)
     at, messages = next(doubts, (0, []))
     for message in messages:
         caution(message, at, batch.shape)
-    return batch.fields()["holds"]
 
 
 def _for_realize(x: ArrayLike, max_bytes: int) -> Array:
@@ -254,7 +261,8 @@ def realize(
     square = entries.shape[-2:]
     shapes = {"matrix": square, "transform": square, "residual": (), "condition": ()}
     arrays = {name: batch.padded(batch.items(name), shape) for name, shape in shapes.items()}
-    words = {name: batch.objects(batch.items(name)) for name in ("sign", "message")}
+    words = {name: batch.objects(batch.items(name)) for name in ("sign", "message", "cautions")}
+    _warn_of_the_first(batch)
     # b and c come back in the shapes in which they were given.
     arrays |= {"b": None, "c": None}
     for name, x in zip("bc", ports, strict=False):

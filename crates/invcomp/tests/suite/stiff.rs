@@ -118,9 +118,16 @@ fn poles_near_one_keep_their_gain_or_say_so() {
         let at_one = p.iter().chain([&1.0]).map(exact).sum::<testkit::Fraction>();
         match realize(&companion(&[1.0], &p), 1, false) {
             Realization::Found { matrix, b: Some(g), c: Some(h), cautions, .. } => {
-                let links: f64 = (1..p.len()).map(|i| matrix[(i, i - 1)]).product();
-                let rates: f64 = (0..p.len()).map(|i| 1.0 - matrix[(i, i)]).product();
-                let ratio = at_one * exact(&(g[(0, 0)] * links * h[(0, p.len() - 1)] / rates));
+                let at = |x: &Matrix<f64>, closed: bool| {
+                    let entry = |i, j| {
+                        exact(&x[(i, j)])
+                            - exact(&(f64::from(closed) * g[(i, 0)])) * exact(&h[(0, j)])
+                    };
+                    testkit::characteristic(&Matrix::from_fn(p.len(), p.len(), entry))
+                        .into_iter()
+                        .sum::<testkit::Fraction>()
+                };
+                let ratio = at_one * (at(&matrix, true) - at(&matrix, false)) / at(&matrix, false);
                 let is_kept = exact(&(1.0 - 1e-7)) < ratio && ratio < exact(&(1.0 + 1e-7));
                 assert!(
                     is_kept

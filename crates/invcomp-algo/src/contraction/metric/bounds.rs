@@ -7,7 +7,7 @@ use crate::call::{Context, Result};
 use crate::dense;
 
 /// More than all underflow can come to.
-pub(super) const UNDERFLOW: f64 = 1e-300;
+const UNDERFLOW: f64 = 1e-300;
 
 /// P, with an approximate inverse Z.
 pub(super) struct Coordinates<'a> {

@@ -7,7 +7,6 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use invcomp_traits::sort::sort_descending;
 use invcomp_traits::{Matrix, Scalar};
 
-use super::bounds::UNDERFLOW;
 use crate::call::{Result, Settings};
 use crate::contraction::balanced::Balanced;
 use crate::contraction::directed::{add_up, div_up, ldexp_up, mul_up};
@@ -97,6 +96,6 @@ fn of_block(settings: &Settings, whole: &Matrix<IBig>, e: i32) -> Result<Vec<f64
     };
     let points = apart(&values);
     let radii = Polynomial::of_integers(settings, whole, -bits)?.radii(&points);
-    let least = |re: f64, radius: f64| -ldexp_up(add_up(-re, radius.max(UNDERFLOW)), e + bits);
+    let least = |re: f64, radius: f64| -ldexp_up(add_up(-re, radius), e + bits);
     Ok(points.iter().zip(radii).map(|(z, radius)| least(z.re, radius)).collect())
 }

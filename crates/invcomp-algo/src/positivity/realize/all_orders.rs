@@ -22,7 +22,7 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
     let is_alone = problem.balanced.ports.is_none();
     let readings = Spectrum::readings(&problem.b, &values, problem.balanced.noise());
     forms::offer(problem, &readings, k)?;
-    if is_alone && problem.best.is_none() {
+    if is_alone && !problem.is_faithful() {
         forms::offer_lags(problem)?;
     }
     if k == 1 && !is_continuous && is_alone && problem.best.is_none() {

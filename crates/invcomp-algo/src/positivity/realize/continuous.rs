@@ -24,7 +24,7 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
         return Ok("the eigenvalues could not be computed".into());
     };
     forms::offer(problem, &Spectrum::readings(&problem.b, &values, problem.balanced.noise()), k)?;
-    if problem.best.is_none() {
+    if !problem.is_faithful() {
         forms::offer_lags(problem)?;
     }
     if problem.best.is_some() || k > 1 {

@@ -36,7 +36,7 @@ pub(super) fn propose(problem: &mut Problem<'_>) -> Result<String> {
         problem.negate();
         readings = readings.iter().map(Spectrum::negated).collect();
     }
-    if problem.best.is_none() {
+    if !problem.is_faithful() {
         forms::offer_lags(problem)?;
     }
     if problem.best.is_some() && !problem.prefers_strict {

@@ -46,7 +46,7 @@ impl Drift {
         let [pole, other] = worst.1.map(|w| format!("{origin}({})", in_words(w)));
         Ok((worst.0 > settings.input_epsilon().powf(VISIBLE)).then(|| Self {
             caution: Caution::PoleMoved(digits(worst.0)),
-            words: format!("The given pole {pole} has become {other}, which rounding the given entries explains"),
+            words: format!("The given pole {pole} has become {other}, which rounding explains"),
         }))
     }
 
@@ -68,7 +68,7 @@ impl Drift {
             [gain, other].map(|x| if x.is_finite() { format!("{x:.7e}") } else { "∞".into() });
         (!is_kept).then(|| Self {
             caution: Caution::GainMoved(digits(share)),
-            words: format!("The given gain {gain} has become {other}, which rounding the given entries explains"),
+            words: format!("The given gain {gain} has become {other}, which rounding explains"),
         })
     }
 }

@@ -116,8 +116,13 @@ impl<'a> Problem<'a> {
         self.best.as_ref().is_some_and(|best| !self.falls_short(best))
     }
 
+    /// Whether there is a solution whose poles and gains have not moved.
+    pub(super) fn is_faithful(&self) -> bool {
+        self.best.as_ref().is_some_and(|best| !best.has_cautions())
+    }
+
     pub(super) fn is_well_conditioned(&self) -> bool {
-        self.best.as_ref().is_some_and(|best| best.condition < GOOD_ENOUGH)
+        self.best.as_ref().is_some_and(|best| best.condition < GOOD_ENOUGH && !best.has_cautions())
     }
 
     fn falls_short(&self, solution: &Solution) -> bool {
@@ -150,7 +155,9 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn keep(&mut self, solution: Solution) {
-        let rank = |solution: &Solution| (self.falls_short(solution), solution.condition);
+        let rank = |solution: &Solution| {
+            (self.falls_short(solution), solution.has_cautions(), solution.condition)
+        };
         if self.best.as_ref().is_none_or(|best| rank(&solution) < rank(best)) {
             self.best = Some(solution);
         }

@@ -26,6 +26,10 @@ pub(super) struct Solution {
 }
 
 impl Solution {
+    pub(super) fn has_cautions(&self) -> bool {
+        !self.accepted.drifts.is_empty()
+    }
+
     /// If the draft passes once it is rounded.
     #[inline]
     pub(super) fn of(

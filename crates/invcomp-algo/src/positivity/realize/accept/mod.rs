@@ -7,7 +7,8 @@
 //! | the poles | √ε of each coefficient of the characteristic polynomial; in discrete time also of that of A − I |
 //! | the response | √ε of its gain and of its peak, from each input to each output |
 //!
-//! A coefficient of the poles or of a response may instead differ by what rounding each given entry explains.
+//! A coefficient of the poles or of a response may instead differ by what rounding each given entry explains. And floats
+//! cannot always give N a coefficient that is exactly 0, so that is kept to ε^(2/3) of the size that its neighbours give it.
 //!
 //! Every difference is formed in exact arithmetic. Only its size is then rounded, to be compared with a tolerance.
 
@@ -23,10 +24,11 @@ use super::property::{self, Ports};
 use super::transfer::{MOST_STATES, Part, Response, Transfer};
 use crate::call::{Result, Settings};
 use crate::exact::rationals;
+use crate::exact::roots::newton_polygon;
 use crate::exact::univariate::{Cleared, Univariate};
 use crate::positivity::signs::Sign;
 
-/// The residual may be ε to this power.
+/// The residual, and a coefficient that should be 0, may be ε to this power. Tuned.
 const RESIDUAL: f64 = 2.0 / 3.0;
 
 /// The relative error of a given entry, in units of ε. Tuned: the entries were mostly computed, by a few matrix products.
@@ -154,27 +156,36 @@ impl<'a> Given<'a> {
                 let numerator = |w| change.log2_at(w) - found.denominator.log2_at(w);
                 Response::new(self.settings, q, p).is_dust(share, numerator)
             };
-            if !is_kept(&own.numerators[pair], &own.denominator) {
+            let is_rounding_needed = !is_kept(&own.numerators[pair], &own.denominator);
+            if is_rounding_needed {
                 let q = self.rounded_towards(found, Part::Numerator(pair))?;
                 if !is_kept(&q, &self.rounded_towards(found, Part::Denominator)?) {
                     return Ok(false);
                 }
+            }
+            // A response is not compared at a pole.
+            if is_rounding_needed || own.denominator.whole[0].is_zero() {
                 drifts.extend(Drift::of_the_gain(self.settings, own, found, pair));
             }
         }
         Ok(true)
     }
 
-    /// For each coefficient of a given polynomial, log₂ of the change that rounding the given entries explains.
+    /// For each coefficient of a given polynomial, log₂ of the change that rounding explains.
     #[inline]
     fn rounding(&self, part: Part) -> Result<Vec<f64>> {
-        let share = (ROUNDINGS * self.settings.input_epsilon()).log2();
-        Ok(self
-            .transfer()?
-            .sensitivity(self.settings, part)?
-            .iter()
-            .map(|log| log + share)
-            .collect())
+        let (own, epsilon) = (self.transfer()?, self.settings.input_epsilon());
+        let share = (ROUNDINGS * epsilon).log2();
+        let mut logs =
+            Vec::from_iter(own.sensitivity(self.settings, part)?.iter().map(|log| log + share));
+        if !matches!(part, Part::Numerator(_)) {
+            for (j, size) in newton_polygon(own.part(part)).into_iter().enumerate() {
+                if own.part(part).whole[j].is_zero() {
+                    logs[j] = logs[j].max(size + RESIDUAL * epsilon.log2());
+                }
+            }
+        }
+        Ok(logs)
     }
 
     /// The given polynomial, with the found coefficient wherever rounding explains the change.

@@ -47,9 +47,13 @@ impl<'a> Channel<'a> {
         let response = Response::new(settings, q, p);
         let of_q = transfer.sensitivity(settings, Part::Numerator(pair))?;
         let share = NOISE * settings.input_epsilon().log2();
+        let of_p = transfer.sensitivity(settings, Part::Denominator)?;
+        // To first order, q/p changes by (δq − δp·q/p)/p.
         let noise = response.sizes_of(|w| {
             let power = |j: usize| if j == 0 { 0.0 } else { j as f64 * w.norm().log2() };
-            share + log2_norm(of_q.iter().enumerate().map(|(j, log)| log + power(j)))
+            let at =
+                |logs: &[f64]| log2_norm(logs.iter().enumerate().map(|(j, log)| log + power(j)));
+            share + at(of_q).max(at(of_p) + q.log2_at(w) - p.log2_at(w))
         });
         Ok(Self { settings, q, p, response, noise })
     }
