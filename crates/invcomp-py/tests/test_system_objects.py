@@ -123,3 +123,11 @@ def test_an_array_is_not_asked_for_its_dt() -> None:
             return np.array([[0.5, 0], [1, 0.25]])
 
     assert invcomp.realize(Labelled(), 1).verdict == "found"
+
+
+def test_a_gain_that_rounding_leaves_open_gets_a_caution():
+    plant = signal.dlti([1e-15], np.poly(1 - 0.0016 * np.arange(1, 7)))
+    with pytest.warns(invcomp.CautionWarning) as caught:
+        found = invcomp.realize(plant, 1)
+    assert [str(warning.message) for warning in caught] == found.cautions
+    assert "leaves the gain open" in found.cautions[-1] and "The given gain" in found.message

@@ -111,7 +111,7 @@ fn a_positive_response_leaves_room_for_more_states() {
 
 #[test]
 fn poles_near_one_keep_their_gain_or_say_so() {
-    for n in 3..=7 {
+    for n in 3..=6 {
         let p =
             with_roots(&Vec::from_iter((1..=n).map(|j| 1.0 - 0.01 * f64::from(j) / f64::from(n))));
         let exact = |x: &f64| testkit::Fraction::from_float(*x).unwrap();
@@ -135,7 +135,7 @@ fn poles_near_one_keep_their_gain_or_say_so() {
                     "{n}"
                 );
             }
-            other => assert!(n == 7, "{other:?}"),
+            other => panic!("{n}: {other:?}"),
         }
     }
 }

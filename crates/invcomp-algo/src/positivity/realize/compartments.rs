@@ -6,12 +6,17 @@
 use invcomp_traits::Matrix;
 
 use crate::call::{Result, Settings};
+use crate::dense::dot;
 use crate::exact::univariate::{Cleared, Univariate};
 use crate::exact::{dyadic, rationals};
 
-/// The weights w with 1 as the least, if N is stable and some column of it makes mass.
+/// The weights w, if N is stable and some column of it makes mass. With them, the largest input brings one unit of mass.
 #[inline]
-pub(super) fn weights(settings: &Settings, n: &Matrix<f64>) -> Result<Option<Vec<f64>>> {
+pub(super) fn weights(
+    settings: &Settings,
+    n: &Matrix<f64>,
+    g: &Matrix<f64>,
+) -> Result<Option<Vec<f64>>> {
     let size = n.nrows();
     let rest = f64::from(!settings.continuous);
     if !(0..size).any(|j| makes_mass(n.col(j), rest)) {
@@ -37,8 +42,9 @@ pub(super) fn weights(settings: &Settings, n: &Matrix<f64>) -> Result<Option<Vec
     for p in (0..size).rev() {
         w[p] = (w[p] - (p + 1..size).map(|j| m[(p, j)] * w[j]).sum::<f64>()) / m[(p, p)];
     }
-    let least = w.iter().copied().fold(f64::INFINITY, f64::min);
-    Ok(Some(w.into_iter().map(|w| w / least).collect()))
+    let dose = (0..g.ncols()).map(|j| dot(&w, g.col(j))).fold(0.0, f64::max);
+    let unit = if dose > 0.0 { dose } else { w[0] };
+    Ok(Some(w.into_iter().map(|w| w / unit).collect()))
 }
 
 /// Whether the exact sum of a column is above `rest`.

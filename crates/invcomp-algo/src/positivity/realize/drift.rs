@@ -1,6 +1,6 @@
 //! How far a pole or a gain has moved, where the check has allowed for the rounding of the given entries.
 
-use invcomp_traits::Complex64;
+use invcomp_traits::{Complex64, Scalar};
 
 use super::transfer::Transfer;
 use crate::call::{Caution, Result, Settings};
@@ -13,6 +13,8 @@ const VISIBLE: f64 = 0.4;
 pub(super) struct Drift {
     pub(super) caution: Caution,
     pub(super) words: String,
+    /// The relative change.
+    pub(super) share: f64,
 }
 
 impl Drift {
@@ -29,7 +31,7 @@ impl Drift {
         else {
             let words =
                 "The poles agree only as far as rounding the given entries lets them".into();
-            return Ok(Some(Self { caution: Caution::PoleMoved(0), words }));
+            return Ok(Some(Self { caution: Caution::PoleMoved(0), words, share: f64::INFINITY }));
         };
         // A single pole whose very sign is rounding is an integrator, wherever it has come to lie.
         let p = &given.denominator;
@@ -46,6 +48,7 @@ impl Drift {
         let [pole, other] = worst.1.map(|w| format!("{origin}({})", in_words(w)));
         Ok((worst.0 > settings.input_epsilon().powf(VISIBLE)).then(|| Self {
             caution: Caution::PoleMoved(digits(worst.0)),
+            share: worst.0,
             words: format!("The given pole {pole} has become {other}, which rounding explains"),
         }))
     }
@@ -60,7 +63,7 @@ impl Drift {
     ) -> Option<Self> {
         let [gain, other] = [given, found]
             .map(|own| own.numerators[pair].over_at(&own.denominator, Complex64::ZERO).re);
-        let share = (other / gain - 1.0).abs();
+        let share = (other / gain - 1.0).size();
         let is_kept = share <= settings.input_epsilon().sqrt()
             || gain == other
             || !(gain.is_finite() || other.is_finite());
@@ -68,12 +71,13 @@ impl Drift {
             [gain, other].map(|x| if x.is_finite() { format!("{x:.7e}") } else { "∞".into() });
         (!is_kept).then(|| Self {
             caution: Caution::GainMoved(digits(share)),
+            share,
             words: format!("The given gain {gain} has become {other}, which rounding explains"),
         })
     }
 }
 
-/// The digits to which two numbers agree, from their relative difference. A NaN gives none.
+/// The digits to which two numbers agree, from their relative difference.
 fn digits(share: f64) -> u32 {
     -share.log10() as u32
 }

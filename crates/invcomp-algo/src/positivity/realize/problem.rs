@@ -71,9 +71,9 @@ impl<'a> Problem<'a> {
     }
 
     /// The same in A's own units, if the solution is ill-conditioned in those and they are not to blame. Balancing
-    /// moves the units far where A is triangular but for rounding.
+    /// moves the units far where A is triangular but for rounding. It takes the solution over.
     #[inline]
-    pub(super) fn in_given_units(&self) -> Option<Self> {
+    pub(super) fn in_given_units(&mut self) -> Option<Self> {
         let Self { context, caller, balanced, .. } = *self;
         let scales = balanced.units.iter().map(|&unit| 1.0.ldexp(-unit)).collect();
         let given = Self::in_units(context, caller, balanced, self.given, scales);
@@ -81,7 +81,7 @@ impl<'a> Problem<'a> {
             && !self.is_well_conditioned()
             && balanced.units.iter().any(|unit| f64::from(unit.abs()) > TOLERABLE.log2())
             && given.b.view().max_size() <= TOLERABLE * self.b.view().max_size();
-        is_worthwhile.then_some(given)
+        is_worthwhile.then(|| Self { best: self.best.take(), ..given })
     }
 
     /// Goes on with −B. In discrete time that is as good as B. In continuous time, reversing every other axis
@@ -118,11 +118,11 @@ impl<'a> Problem<'a> {
 
     /// Whether there is a solution whose poles and gains have not moved.
     pub(super) fn is_faithful(&self) -> bool {
-        self.best.as_ref().is_some_and(|best| !best.has_cautions())
+        self.best.as_ref().is_some_and(|best| best.drift() == 0.0)
     }
 
     pub(super) fn is_well_conditioned(&self) -> bool {
-        self.best.as_ref().is_some_and(|best| best.condition < GOOD_ENOUGH && !best.has_cautions())
+        self.best.as_ref().is_some_and(|best| best.condition < GOOD_ENOUGH && best.drift() == 0.0)
     }
 
     fn falls_short(&self, solution: &Solution) -> bool {
@@ -156,7 +156,7 @@ impl<'a> Problem<'a> {
 
     pub(super) fn keep(&mut self, solution: Solution) {
         let rank = |solution: &Solution| {
-            (self.falls_short(solution), solution.has_cautions(), solution.condition)
+            (self.falls_short(solution), solution.drift(), solution.condition)
         };
         if self.best.as_ref().is_none_or(|best| rank(&solution) < rank(best)) {
             self.best = Some(solution);

@@ -26,8 +26,9 @@ pub(super) struct Solution {
 }
 
 impl Solution {
-    pub(super) fn has_cautions(&self) -> bool {
-        !self.accepted.drifts.is_empty()
+    /// The largest relative change in a pole or a gain that has a caution, or 0.
+    pub(super) fn drift(&self) -> f64 {
+        self.accepted.drifts.iter().map(|drift| drift.share).fold(0.0, f64::max)
     }
 
     /// If the draft passes once it is rounded.
@@ -43,8 +44,8 @@ impl Solution {
         let size = draft.matrix.nrows();
         let Some(mut draft) = draft.in_units(&vec![1.0; size], rounded) else { return Ok(None) };
         if given.k == 1
-            && given.ports.is_some()
-            && let Some(weights) = compartments::weights(settings, &draft.matrix)?
+            && let Some([g, _]) = &draft.ports
+            && let Some(weights) = compartments::weights(settings, &draft.matrix, g)?
         {
             let Some(weighted) = draft.in_units(&weights, rounded) else { return Ok(None) };
             draft = weighted;

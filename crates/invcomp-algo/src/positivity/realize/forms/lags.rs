@@ -38,9 +38,24 @@ pub(crate) fn offer(problem: &mut Problem<'_>) -> Result<()> {
         return Ok(());
     }
     let p = &given.transfer()?.characteristic;
-    let Some(poles) = roots(settings, p)?.and_then(|roots| real_poles(settings, &roots)) else {
-        return Ok(());
-    };
+    let Some(own) = roots(settings, p)? else { return Ok(()) };
+    if let Some(poles) = real_poles(settings, &own) {
+        offer_for(problem, p, &poles)?;
+        // Near z = 1, rounding the coefficients changes little but the constant term, and may turn lags into oscillations.
+        if !problem.is_faithful()
+            && !settings.continuous
+            && let Some(poles) = with_another_constant(settings, p)?
+        {
+            offer_for(problem, p, &poles)?;
+        }
+    }
+    Ok(())
+}
+
+#[inline]
+fn offer_for(problem: &mut Problem<'_>, p: &Univariate, poles: &[f64]) -> Result<()> {
+    let given = problem.given;
+    let (settings, n) = (given.settings, given.a.nrows());
     let ports = given.ports.cloned().unwrap_or_else(|| {
         let mut b = Matrix::from_fn(n, 1, |_, _| Rational::default());
         for (&state, &unit) in problem.balanced.states.iter().zip(&problem.balanced.units) {
@@ -49,8 +64,8 @@ pub(crate) fn offer(problem: &mut Problem<'_>) -> Result<()> {
         [b, Matrix::from_fn(0, n, |_, _| Rational::default())]
     });
     let forms = [
-        side_by_side(p, &poles),
-        (given.k == 1 || given.ports.is_none()).then(|| in_series(p, &poles)),
+        side_by_side(p, poles),
+        (given.k == 1 || given.ports.is_none()).then(|| in_series(p, poles)),
     ];
     for is_dual in [false, true] {
         for form in forms.iter().flatten() {
@@ -94,6 +109,25 @@ fn real_poles(settings: &Settings, roots: &[Complex64]) -> Option<Vec<f64>> {
         rest = later;
     }
     Some(poles)
+}
+
+/// The roots of p − δ, if p has complex ones and some δ makes them all real. That δ lies above p's minima and below its maxima.
+#[inline]
+fn with_another_constant(settings: &Settings, p: &Univariate) -> Result<Option<Vec<f64>>> {
+    let turns = roots(settings, &p.derivative())?.and_then(|turns| real_poles(settings, &turns));
+    let [mut low, mut high] = [f64::NEG_INFINITY, f64::INFINITY];
+    for (at, &turn) in turns.iter().flatten().rev().enumerate() {
+        let value = p.at(turn.into()).value::<f64>();
+        if at % 2 == 0 { low = low.max(value) } else { high = high.min(value) }
+    }
+    let is_needed = low < high && !(low..=high).contains(&0.0);
+    let Some(delta) = Rational::from_f64((low + high) / 2.0).filter(|_| is_needed) else {
+        return Ok(None);
+    };
+    let (above, below) = delta.0.into_parts();
+    let mut constant = Univariate::new(vec![above], below.into());
+    constant.whole.resize(p.len(), 0.into());
+    Ok(roots(settings, &p.minus(&constant))?.and_then(|roots| real_poles(settings, &roots)))
 }
 
 /// The axes are the eigenvectors (p/(x − λ))(A)·b, and g_j is 1 over the product of λ_j − λ_i.
