@@ -41,7 +41,7 @@ pub fn similar(
     Some(Matrix::from_fn(n, n, |i, j| rows[i][n + j].clone()))
 }
 
-/// The additive compound A^[k], with no error.
+/// The additive compound `A^[k]`, with no error.
 pub struct ExactLogNorm(Matrix<ComplexFraction>);
 
 impl ExactLogNorm {
@@ -67,7 +67,7 @@ impl ExactLogNorm {
         &self.0
     }
 
-    /// μ₁ of W·A^[k]·W⁻¹ for W = diag(weights), or else μ_∞. The moduli of complex entries are rounded up, in their
+    /// μ₁ of `W·A^[k]·W⁻¹` for W = diag(weights), or else μ_∞. The moduli of complex entries are rounded up, in their
     /// 200th bit.
     pub fn by_sums(&self, of_columns: bool, weights: &[f64]) -> Fraction {
         let weight = |at: usize| Fraction::from_float(weights[at]).expect("a finite weight");

@@ -8,7 +8,7 @@ use super::{Outcome, ensure, given};
 use crate::case::{Call, Case, spread};
 
 /// The manual's bound on the error, in units of ε·σ₁/σ_k.
-const BOUND: f64 = 25.0;
+pub(super) const BOUND: f64 = 25.0;
 
 /// The same in any units in which σ₁/σ_k is at most [`WELL_CONDITIONED`].
 const BOUND_IN_UNITS: f64 = 1000.0;

@@ -6,7 +6,7 @@ use invcomp::exact::Rational;
 use invcomp::{Complex64, Error, Inverse, Matrix, Method, Scalar, Verify};
 use testkit::{ExactCompound, error, error_up_to_root, fraction_minor, fractions, subsets};
 
-use super::compound::as_rationals;
+use super::compound::{self, as_rationals};
 use super::{Failure, Number, Outcome, ensure, given};
 use crate::case::{Case, spread};
 use crate::draw::pick;
@@ -110,11 +110,9 @@ pub(super) fn verified<T: Number>(case: &Case) -> Outcome {
     let own: Matrix<Complex64> = ExactCompound::new(found.matrix(), case.k).rounded_over(|_, _| e);
     let residual = error(&own, &m.map(|x| x.widen().ldexp(-e)));
     let report = found.report();
-    // The check is itself made in floats, and the estimate allows for that.
-    let allowed = T::EPSILON.sqrt() + report.error_estimate;
-    ensure(report.error_estimate >= 1.0 || residual <= allowed, || {
-        format!("the true residual is {residual:.1e}: {report:?}")
-    })
+    // The check is itself made in floats, and so has the error of a compound.
+    let allowed = T::EPSILON.sqrt() + compound::BOUND * T::EPSILON * spread(found.matrix(), case.k);
+    ensure(residual <= allowed, || format!("the true residual is {residual:.1e}: {report:?}"))
 }
 
 pub(super) fn integers<T: Number>(case: &Case) -> Outcome {

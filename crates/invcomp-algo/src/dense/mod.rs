@@ -19,7 +19,7 @@ pub(crate) use elimination::{
 };
 pub(crate) use hermitian::hermitian_eigenvalues;
 pub(crate) use sizes::{
-    are_integers, are_within, hadamard, is_extreme, is_whole, line_sizes, log2_hadamard, log2_norm,
-    nearest_integer,
+    are_integers, are_within, finite_size, hadamard, is_extreme, is_whole, largest, line_sizes,
+    log2_hadamard, log2_norm, nearest_integer, reduce,
 };
 pub(crate) use units::Units;

@@ -33,6 +33,37 @@ pub(crate) fn are_within<T: Scalar>(entries: &[T], least: f64, most: f64) -> boo
     are_within
 }
 
+/// The size of the largest of some finite numbers.
+#[inline(always)]
+pub(crate) fn largest<T: Scalar>(all: &[T]) -> f64 {
+    reduce(all, 0.0, finite_size, |x, y| if x > y { x } else { y })
+}
+
+/// Joins what `of` makes of each number, four at a time, so that each step need not wait for the one before.
+#[inline(always)]
+pub(crate) fn reduce<E: Copy, V: Copy>(
+    all: &[E],
+    mut joined: V,
+    of: impl Fn(E) -> V,
+    join: impl Fn(V, V) -> V,
+) -> V {
+    let (fours, rest) = all.as_chunks();
+    for &[a, b, c, d] in fours {
+        joined = join(joined, join(join(of(a), of(b)), join(of(c), of(d))));
+    }
+    for &x in rest {
+        joined = join(joined, of(x));
+    }
+    joined
+}
+
+/// [`Scalar::size`] without its test for a NaN.
+#[inline(always)]
+pub(crate) fn finite_size<T: Scalar>(x: T) -> f64 {
+    let z = x.widen();
+    if T::IS_COMPLEX { z.re.abs().max(z.im.abs()) } else { z.re.abs() }
+}
+
 /// log₂ of Hadamard's bound on the k×k minors.
 pub(crate) fn log2_hadamard<T: Scalar>(a: &Matrix<T>, k: usize) -> f64 {
     hadamard(&a.map(|x| x.magnitude().log2()), k)

@@ -2,25 +2,13 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use super::grading::{Dominant, Treatment};
+use super::grading::Treatment;
 use super::route::{Demand, Entries, Problem};
 use super::small::Bounds;
+use super::spread::{Dominant, clear_share};
 use crate::call::{Caution, Result, Settings};
 use crate::dense::scan;
 use crate::dense::{Units, are_integers, is_whole};
-
-/// How far [`Dominant::spread`] may lie above the bound on σ₁/σ_k that a minor gives. Tuned.
-const ESTIMATE_SLACK: f64 = 8.0;
-
-/// A minor above this times ‖A‖ᵏ rules [`Caution::FewDigits`] out, for k ≥ 2.
-///
-/// No minor exceeds σ₁⋯σ_k, and the means give σ₁⋯σ_{k−1} ≤ (‖A‖/√(k − 1))^(k−1). So a large one is a lower bound on σ_k.
-/// It is far above the rounding error of any minor, and so is no noise itself.
-#[inline]
-pub(super) fn clear_share<T: Scalar>(k: usize) -> f64 {
-    let lower = (k - 1) as f64;
-    ESTIMATE_SLACK * T::EPSILON.sqrt() / lower.sqrt().powi(k as i32 - 1)
-}
 
 /// [`cautions`] for a finite A whose compound or adjugate is known. They take an elimination, which a look at the
 /// result mostly spares.

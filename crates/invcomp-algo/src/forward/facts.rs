@@ -2,12 +2,11 @@
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use super::grading::largest;
 use super::rounded::Prospective;
 use super::route::{self, Demand, Entries, Lines, PATIENCE, Problem, SMALL_SIDE};
 use super::zeros::may_force_zeros;
 use crate::call::Settings;
-use crate::dense::{are_integers, is_extreme, log2_hadamard};
+use crate::dense::{are_integers, is_extreme, largest, log2_hadamard};
 use crate::index::Shape;
 
 impl Demand {
@@ -60,8 +59,9 @@ impl Problem {
         let Shape { n, m, k } = self.shape;
         let digits = f64::from(T::DIGITS);
         let bits = log2_hadamard(a, k);
-        // Laplace expansion is exact while every partial sum is an integer that fits.
-        if bits + (k as f64).log2() < digits {
+        // Laplace expansion is exact while every partial sum is an integer that fits. With fewer than k lines that are
+        // not zero, the bound says nothing of those sums.
+        if bits.is_finite() && bits + (k as f64).log2() < digits {
             // Bareiss's elimination multiplies two lower minors. A complex division takes a third factor.
             let factors = if T::IS_COMPLEX { 3.0 } else { 2.0 };
             let is_tiny = k == n.min(m) && factors * log2_hadamard(a, k - 1) + 2.0 < digits;

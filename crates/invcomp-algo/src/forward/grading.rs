@@ -9,10 +9,12 @@
 
 use std::f64::consts::LN_2;
 
-use invcomp_traits::{Determinant, Matrix, Scalar, sort::descending_by};
+use invcomp_traits::sort::descending_by;
+use invcomp_traits::{Matrix, Scalar};
 
 use super::route::{Demand, Entries, PATIENCE, Problem};
-use crate::dense::{self, Units, line_sizes};
+use super::spread::Dominant;
+use crate::dense::{self, Units, finite_size, largest, line_sizes};
 use crate::index::Shape;
 
 /// Sizes within this many bits of one another count as alike. Tuned: Gaussian matrices nearly always pass as level.
@@ -111,36 +113,6 @@ fn is_mostly_large<T: Scalar>(a: &Matrix<T>) -> bool {
     in_columns && in_rows.iter().all(|small| 2 * small < a.ncols())
 }
 
-/// The size of the largest of some finite numbers.
-#[inline(always)]
-pub(super) fn largest<T: Scalar>(all: &[T]) -> f64 {
-    reduce(all, 0.0, finite_size, |x, y| if x > y { x } else { y })
-}
-
-/// Joins what `of` makes of each number, four at a time, so that each step need not wait for the one before.
-#[inline(always)]
-pub(super) fn reduce<E: Copy, V: Copy>(
-    all: &[E],
-    mut joined: V,
-    of: impl Fn(E) -> V,
-    join: impl Fn(V, V) -> V,
-) -> V {
-    let (fours, rest) = all.as_chunks();
-    for &[a, b, c, d] in fours {
-        joined = join(joined, join(join(of(a), of(b)), join(of(c), of(d))));
-    }
-    for &x in rest {
-        joined = join(joined, of(x));
-    }
-    joined
-}
-
-#[inline(always)]
-pub(super) fn finite_size<T: Scalar>(x: T) -> f64 {
-    let z = x.widen();
-    if T::IS_COMPLEX { z.re.abs().max(z.im.abs()) } else { z.re.abs() }
-}
-
 /// Whether each row and column that is not zero has an entry near the largest.
 fn has_level_lines<T: Scalar>(a: &Matrix<T>) -> bool {
     let least = largest(a.as_slice()) * 1.0.ldexp(-LEVEL_BITS);
@@ -165,42 +137,4 @@ fn excess<T: Scalar>(units: &Units, b: &Matrix<T>, given: &Dominant, own: &Domin
     // With no minor to compare, the difference is NaN.
     let ratio = (own.minor.ln_abs() - minor.ln_abs() + f64::from(bits) * LN_2).exp();
     if ratio.is_nan() { f64::INFINITY } else { ratio.max(1.0) }
-}
-
-/// The k×k block that complete pivoting finds, whose minor is near the largest.
-pub(super) struct Dominant {
-    rows: Vec<usize>,
-    cols: Vec<usize>,
-    minor: Determinant,
-    /// ‖A‖·‖block⁻¹‖, which is at least σ₁/σ_k and seldom far more.
-    pub(super) spread: f64,
-}
-
-impl Dominant {
-    pub(super) fn of<T: Scalar>(a: &Matrix<T>, k: usize) -> Self {
-        let [n, m] = a.shape();
-        if n < m {
-            let transposed = Self::of(&a.transpose(), k);
-            return Self { rows: transposed.cols, cols: transposed.rows, ..transposed };
-        }
-        // The column operations that make the block an identity leave its inverse in the identity below.
-        let e = largest(a.as_slice()).exponent().unwrap_or(0);
-        let entry =
-            |i: usize, j| if i < n { a[(i, j)].ldexp(-e) } else { T::of(f64::from(i - n == j)) };
-        let mut stacked = Matrix::from_fn(n + m, m, entry);
-        let squares = |x: &[T]| x.iter().map(|x| x.widen().norm_sqr()).sum::<f64>();
-        let of_a: f64 = (0..m).map(|j| squares(&stacked.col(j)[..n])).sum();
-        let pivots = dense::eliminate(&mut stacked, n, k);
-        let of_inverse: f64 =
-            pivots.iter().map(|pivot| squares(&stacked.col(pivot.col)[n..])).sum();
-        let is_regular =
-            of_inverse.is_finite() && pivots.iter().all(|pivot| !pivot.value.is_zero());
-        Self {
-            rows: pivots.iter().map(|pivot| pivot.row).collect(),
-            cols: pivots.iter().map(|pivot| pivot.col).collect(),
-            minor: Determinant::from_lu(pivots.iter().map(|pivot| pivot.value), 0)
-                .ldexp(e * k as i32),
-            spread: if is_regular { (of_a * of_inverse).sqrt() } else { f64::INFINITY },
-        }
-    }
 }

@@ -18,6 +18,7 @@ mod rounded;
 pub(crate) mod route;
 mod sink;
 pub(crate) mod small;
+mod spread;
 mod sums;
 #[cfg(test)]
 mod tests;

@@ -122,3 +122,9 @@ fn a_sampled_inversion_finds_the_large_entries_of_a_sparse_compound() {
     let found = solver.invert(&exact_compound(&a, 2), 2).unwrap();
     assert!(testkit::error_up_to_root(found.matrix(), &a, 2) <= found.report().error_estimate);
 }
+
+#[test]
+fn huge_entries_beside_a_zero_line_give_zero() {
+    let a = rows::<f32, 2>(&[[0.0, 3.9e19], [0.0, -5e19]]);
+    assert!([a.transpose(), a].iter().all(|a| compound(a, 2) == Ok(Matrix::zeros(1, 1))));
+}

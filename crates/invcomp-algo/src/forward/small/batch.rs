@@ -7,9 +7,10 @@ use invcomp_traits::{MatMut, MatRef, Scalar};
 
 use super::{Bounds, CANCELLATION, LEAST_PIVOT, Lines, SINGLES, Size, wedge_by_table};
 use crate::call::{Order, Result};
-use crate::forward::accuracy::clear_share;
-use crate::forward::grading::{LEVEL_BITS, reduce};
+use crate::dense::reduce;
+use crate::forward::grading::LEVEL_BITS;
 use crate::forward::route::{self, BATCH_ROWS};
+use crate::forward::spread::clear_share;
 use crate::index::{Shape, signed};
 use crate::simd::{Lanes, Place, Writer, dispatched, is_worth_unrolling, read, vectorized, zeros};
 

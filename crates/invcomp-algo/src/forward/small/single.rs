@@ -6,8 +6,8 @@ use invcomp_traits::{Complex64, MatMut, MatRef, Scalar};
 use num_complex::Complex;
 
 use super::{Bounds, CANCELLATION, LEAST_PIVOT, Lines, SINGLES, Size, wedge_by_table};
-use crate::dense::{are_within, is_whole};
-use crate::forward::grading::{finite_size, is_level, largest};
+use crate::dense::{are_within, finite_size, is_whole, largest};
+use crate::forward::grading::is_level;
 use crate::forward::route::SMALL_SIDE;
 use crate::index::{Shape, signed};
 
