@@ -20,6 +20,8 @@ pub enum Lags {
     NotMinimal,
     /// The same as `Parallel`, with one weight negative. It may have no positive form.
     Mixed,
+    /// The same, but one of the lags is an integrator.
+    Integrating,
     /// A row of compartments that exchange both ways, which is fed at one end and seen at the other.
     Exchanging,
 }
@@ -41,13 +43,14 @@ pub enum Form {
 
 impl Lags {
     /// All kinds.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Series,
         Self::Repeated,
         Self::Unstable,
         Self::Parallel,
         Self::NotMinimal,
         Self::Mixed,
+        Self::Integrating,
         Self::Exchanging,
     ];
 
@@ -78,9 +81,13 @@ impl Lags {
             }
             Self::NotMinimal => weights[at] = 0.0,
             Self::Mixed => weights[at] *= -0.1f64.powi(random.0.i32(0..3).pow(4)),
+            Self::Integrating => {
+                (rates[at], weights[0]) = (0.0, weights[0] * (random.0.f64() - 0.5))
+            }
             _ => {}
         }
-        let is_parallel = matches!(self, Self::Parallel | Self::NotMinimal | Self::Mixed);
+        let is_parallel =
+            matches!(self, Self::Parallel | Self::NotMinimal | Self::Mixed | Self::Integrating);
         let back = |j: usize| if self == Self::Exchanging && j > 0 { 0.5 * rates[j] } else { 0.0 };
         let a = Matrix::from_fn(n, n, |i, j| {
             let sign = if self == Self::Unstable && j == at { 1.0 } else { -1.0 };

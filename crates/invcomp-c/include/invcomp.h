@@ -255,7 +255,7 @@ int invcomp_realize(invcomp_context *context, const invcomp_matrix *a, size_t k,
  * compound systems of the orders 1 to k must be positive; for k = 1, that is a positive realisation.
  * b is n by 1 and c is 1 by n, and only k = 1 takes more columns of b or rows of c. If N was found,
  * the report also has "b", which is inv(P) b, and "c", which is c P. For both functions it has
- * "cautions" if rounding has left a pole or a gain open. */
+ * "cautions" if rounding has left a pole or a response open. */
 int invcomp_realize_system(invcomp_context *context, const invcomp_matrix *a,
                            const invcomp_matrix *b, const invcomp_matrix *c, size_t k,
                            const invcomp_buffer *n, const invcomp_buffer *p);

@@ -143,7 +143,7 @@ pub(crate) fn in_words(caution: Caution) -> String {
     match caution {
         Caution::IntegersRounded => format!("note: {caution}; --exact waits for them"),
         Caution::FewDigits(_) => format!("Warning: {caution}. --exact gets them all."),
-        Caution::PoorlyDetermined | Caution::PoleMoved(_) | Caution::GainMoved(_) => {
+        Caution::PoorlyDetermined | Caution::PoleMoved(_) | Caution::ResponseMoved(_) => {
             format!("Warning: {caution}.")
         }
         _ => format!("Note: {caution}."),

@@ -130,4 +130,4 @@ def test_a_gain_that_rounding_leaves_open_gets_a_caution():
     with pytest.warns(invcomp.CautionWarning) as caught:
         found = invcomp.realize(plant, 1)
     assert [str(warning.message) for warning in caught] == found.cautions
-    assert "leaves the gain open" in found.cautions[-1] and "The given gain" in found.message
+    assert "leaves the response open" in found.cautions[-1] and "The given gain" in found.message

@@ -35,6 +35,13 @@ fn exact(x: f64) -> Fraction {
     Fraction::from_float(x).expect("a finite number")
 }
 
+/// Whether a dusty companion form has nothing left of its numerator but errors.
+fn is_lost([a, _, c]: &System) -> bool {
+    let p = |j: usize| if j == 0 { 1.0 } else { a[(0, j - 1)].abs() };
+    let fastest = (0..a.ncols()).map(|j| p(j + 1).powf(1.0 / (j + 1) as f64)).fold(0.0, f64::max);
+    (0..a.ncols()).all(|j| c[(0, j)].abs() <= 1e-12 * fastest * p(j))
+}
+
 fn draw<T: Scalar>(case: &Case) -> Outcome<Problem> {
     let n = case.a.nrows();
     given(!T::IS_COMPLEX && (2..=6).contains(&n) && case.seed.is_multiple_of(SHARE))?;
@@ -102,7 +109,7 @@ fn draw<T: Scalar>(case: &Case) -> Outcome<Problem> {
             let (lags, form) = (pick(random, &Lags::ALL), pick(random, &Form::ALL));
             let most = match form {
                 Form::Own => 12.0,
-                Form::Companion | Form::Observer if continuous => 12.0,
+                Form::Companion | Form::Observer | Form::Dusty if continuous => 12.0,
                 _ => 4.0,
             };
             let decades = most * random.0.f64() * f64::from(T::DIGITS) / 53.0;
@@ -113,9 +120,13 @@ fn draw<T: Scalar>(case: &Case) -> Outcome<Problem> {
             let keeps_its_digits = match form {
                 Form::Own => true,
                 Form::Companion | Form::Observer => continuous,
-                _ => continuous && decades < 1.0 && T::DIGITS == 53,
+                Form::Dusty => {
+                    continuous && problem.k == 1 && T::DIGITS == 53 && !is_lost(&problem.system)
+                }
+                Form::Hidden => continuous && decades < 1.0 && T::DIGITS == 53,
             };
-            problem.is_positive = lags != Lags::Mixed && keeps_its_digits;
+            problem.is_positive =
+                ![Lags::Mixed, Lags::Integrating].contains(&lags) && keeps_its_digits;
         }
     }
     problem.system = problem.system.map(|x| x.map(|x| T::of(x).widen().re));
@@ -282,41 +293,26 @@ fn transfer(system: &[Matrix<Fraction>], shift: bool) -> [Vec<Fraction>; 2] {
 fn response(problem: &Problem, found: &System, cautions: &[Caution], epsilon: f64) -> Outcome {
     let exactly = [&problem.system, found].map(|system| system.each_ref().map(|x| x.map(exact)));
     let [own, found] = exactly.each_ref().map(|system| transfer(system, !problem.continuous));
-    let is_stable = |p: &[Fraction]| p.iter().all(Signed::is_positive);
-    if !cautions.is_empty() || !is_stable(&own[1]) || !is_stable(&found[1]) {
+    let has_no_unstable_pole = |p: &[Fraction]| {
+        p[..p.len() - 1].iter().all(Signed::is_positive) && !p[p.len() - 1].is_negative()
+    };
+    if !cautions.is_empty() || !has_no_unstable_pole(&own[1]) || !has_no_unstable_pole(&found[1]) {
         return Ok(());
     }
     let at = |p: &[Fraction], w: f64| {
-        p.iter()
-            .rev()
-            .enumerate()
-            .map(|(j, x)| x.to_f64().unwrap_or(f64::NAN) * w.powi(j as i32))
-            .sum::<f64>()
+        let term = |(j, x): (usize, &Fraction)| x.to_f64().unwrap_or(f64::NAN) * w.powi(j as i32);
+        p.iter().rev().enumerate().map(term).sum::<f64>()
     };
-    let points = Vec::from_iter(
-        (-70..70).step_by(2).map(|e| 1.0.ldexp(e)).filter(|&w| problem.continuous || w <= 1.0),
-    );
     let value = |[q, p]: &[Vec<Fraction>; 2], w: f64| at(q, w) / at(p, w);
-    let gain = value(&own, 0.0).abs();
-    let peak = points.iter().map(|&w| w * value(&own, w).abs()).fold(0.0, f64::max);
-    let change = |w: f64| (value(&own, w) - value(&found, w)).abs();
-    let share = PEAK_SLACK * epsilon.sqrt();
-    let moved = points
-        .iter()
-        .chain([&0.0])
-        .filter(|&&w| change(w).is_nan() || change(w) > share * gain.min(peak / w));
-    let moved = Vec::from_iter(moved.copied());
-    if moved.is_empty() {
-        return Ok(());
-    }
-    let sums = sensitivity(&exactly[0], |system| transfer(system, !problem.continuous).concat());
-    let (of_q, of_p) = sums.split_at(own[0].len());
-    let rounding = |w: f64| {
-        ROUNDINGS * epsilon * (at(of_q, w) + value(&found, w).abs() * at(of_p, w)) / at(&own[1], w)
-    };
-    let is_explained = |&w: &f64| w > 0.0 && change(w) <= share * gain.min(peak / w) + rounding(w);
-    ensure(moved.iter().all(is_explained), || {
-        format!("the response has moved at one of {moved:?}, with no caution")
+    let points =
+        (-120..70).step_by(2).map(|e| 1.0.ldexp(e)).filter(|&w| problem.continuous || w <= 1.0);
+    let gain = points.clone().map(|w| value(&own, w).abs()).fold(0.0, f64::max);
+    let peak = points.clone().map(|w| w * value(&own, w).abs()).fold(0.0, f64::max);
+    points.into_iter().try_for_each(|w| {
+        let change = (value(&own, w) - value(&found, w)).abs();
+        ensure(change <= PEAK_SLACK * epsilon.sqrt() * gain.min(peak / w), || {
+            format!("the response has moved by {change:e} at {w:e}, with no caution: {found:?}")
+        })
     })
 }
 

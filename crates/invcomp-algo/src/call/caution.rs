@@ -24,8 +24,8 @@ pub enum Caution {
     /// A pole of a realisation agrees with the given one to only this many digits, which is all that the rounding of the
     /// given entries leaves. In discrete time they are those of its distance from 1.
     PoleMoved(u32),
-    /// A gain of a realisation agrees with the given one to only this many digits, for the same reason.
-    GainMoved(u32),
+    /// The response of a realisation, or its gain, agrees with the given one to only this many digits, for the same reason.
+    ResponseMoved(u32),
 }
 
 values! {
@@ -67,8 +67,8 @@ impl fmt::Display for Caution {
             Self::FewDigits(0) => return write!(f, "{CANCELLED} no correct digits"),
             Self::FewDigits(1) => return write!(f, "{CANCELLED} as few as 1 correct digit"),
             Self::FewDigits(digits) => return write!(f, "{CANCELLED} as few as {digits} correct digits"),
-            Self::PoleMoved(digits) | Self::GainMoved(digits) => {
-                let what = if matches!(self, Self::PoleMoved(_)) { "a pole" } else { "the gain" };
+            Self::PoleMoved(digits) | Self::ResponseMoved(digits) => {
+                let what = if matches!(self, Self::PoleMoved(_)) { "a pole" } else { "the response" };
                 let plural = if *digits == 1 { "" } else { "s" };
                 return write!(
                     f,

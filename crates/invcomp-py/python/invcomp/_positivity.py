@@ -82,7 +82,7 @@ class Realization(Result):
     c: Array | None = None
     """``c @ P``."""
     cautions: Any = None
-    """A pole or a gain that the rounding of the given entries has left open, in words."""
+    """A pole or a response that the rounding of the given entries has left open, in words."""
 
 
 def _real(a: ArrayLike, max_bytes: int) -> Array:

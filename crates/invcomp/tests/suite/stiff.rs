@@ -2,7 +2,7 @@
 
 use invcomp::{Caution, Matrix, Realization};
 use rstest::rstest;
-use testkit::{Form, Lags, Network, Random, System, is_internally_positive};
+use testkit::{Form, Lags, Network, Random, System, is_internally_positive, rows};
 
 use crate::Number;
 
@@ -109,6 +109,43 @@ fn a_positive_response_leaves_room_for_more_states() {
     assert!(message(realize(&system, 1, true), "impossible").contains("more states may exist"));
 }
 
+/// Both were positive systems before `ss2tf`.
+#[rstest]
+#[case::stiff(&[-1.8189894035458565e-12, 9.998277428202584e-5], &[10000.0001, 1.0])]
+#[case::two_integrators(&[1.099999999999999, 0.2699999999999996, -7.955062390069257e-18], &[0.3, 0.0, 0.0])]
+fn the_errors_of_a_conversion_prove_nothing(#[case] q: &[f64], #[case] p: &[f64]) {
+    assert_ne!(realize(&companion(q, p), 1, true).verdict(), "impossible");
+}
+
+/// A ring of four states has the response 0.5ᵗ·(1.5, 1, 0.5, 1, …).
+#[test]
+fn an_oscillation_that_a_positive_mode_matches_leaves_room_for_more_states() {
+    let a = rows(&[[0.5, 0.0, 0.0], [0.0, 0.0, 0.5], [0.0, -0.5, 0.0]]);
+    let system = [a, rows(&[[1.0], [1.0], [0.0]]), rows(&[[1.0, 0.5, 0.0]])];
+    assert!(message(realize(&system, 1, false), "impossible").contains("more states may exist"));
+}
+
+#[test]
+fn a_narrow_dip_rules_out_every_size() {
+    let a = rows(&[[-0.5, 3.0, 0.0], [-3.0, -0.5, 0.0], [0.0, 0.0, -0.2]]);
+    let system = [a, rows(&[[1.0], [1.0], [1.0]]), rows(&[[2.6, -0.2, 2.4]])];
+    assert!(
+        message(realize(&system, 1, true), "impossible").contains("no number of states can work")
+    );
+}
+
+/// The true response tends to −0.01, but rounding cannot tell the two poles apart that well.
+#[test]
+fn a_response_that_moves_beside_an_integrator_gets_a_caution() {
+    let system =
+        [rows(&[[1.0, 0.0], [0.0, 0.9999999999999]]), rows(&[[1.0], [1.0]]), rows(&[[-0.01, 1.0]])];
+    let outcome = realize(&system, 1, false);
+    assert!(
+        !matches!(&outcome, Realization::Found { cautions, .. } if cautions.is_empty()),
+        "{outcome:?}"
+    );
+}
+
 #[test]
 fn poles_near_one_keep_their_gain_or_say_so() {
     for n in 3..=6 {
@@ -131,7 +168,9 @@ fn poles_near_one_keep_their_gain_or_say_so() {
                 let is_kept = exact(&(1.0 - 1e-7)) < ratio && ratio < exact(&(1.0 + 1e-7));
                 assert!(
                     is_kept
-                        || cautions.iter().any(|caution| matches!(caution, Caution::GainMoved(_))),
+                        || cautions
+                            .iter()
+                            .any(|caution| matches!(caution, Caution::ResponseMoved(_))),
                     "{n}"
                 );
             }

@@ -70,10 +70,21 @@ impl Drift {
         let [gain, other] =
             [gain, other].map(|x| if x.is_finite() { format!("{x:.7e}") } else { "∞".into() });
         (!is_kept).then(|| Self {
-            caution: Caution::GainMoved(digits(share)),
+            caution: Caution::ResponseMoved(digits(share)),
             share,
             words: format!("The given gain {gain} has become {other}, which rounding explains"),
         })
+    }
+
+    /// For a response that has moved by this share of its gain or of its peak.
+    pub(super) fn of_the_response(share: f64) -> Self {
+        Self {
+            caution: Caution::ResponseMoved(digits(share)),
+            words: format!(
+                "The response has moved by {share:.1e} of its size, which rounding explains"
+            ),
+            share,
+        }
     }
 }
 

@@ -153,7 +153,7 @@ fn by_proposals(mut problem: Problem<'_>) -> Result<Realization<Matrix<Rational>
     let tried = propose(&mut problem)?;
     if let Some(mut again) = problem.in_given_units() {
         propose(&mut again)?;
-        problem = again;
+        again.best.into_iter().for_each(|solution| problem.keep(solution));
     }
     Ok(problem.outcome(&tried))
 }

@@ -71,7 +71,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The same in A's own units, if the solution is ill-conditioned in those and they are not to blame. Balancing
-    /// moves the units far where A is triangular but for rounding. It takes the solution over.
+    /// moves the units far where A is triangular but for rounding.
     #[inline]
     pub(super) fn in_given_units(&mut self) -> Option<Self> {
         let Self { context, caller, balanced, .. } = *self;
@@ -81,7 +81,9 @@ impl<'a> Problem<'a> {
             && !self.is_well_conditioned()
             && balanced.units.iter().any(|unit| f64::from(unit.abs()) > TOLERABLE.log2())
             && given.b.view().max_size() <= TOLERABLE * self.b.view().max_size();
-        is_worthwhile.then(|| Self { best: self.best.take(), ..given })
+        // With an input and an output, no other units are worth a second search.
+        let best = self.best.take_if(|_| is_worthwhile && balanced.ports.is_some());
+        is_worthwhile.then_some(Self { best, ..given })
     }
 
     /// Goes on with −B. In discrete time that is as good as B. In continuous time, reversing every other axis

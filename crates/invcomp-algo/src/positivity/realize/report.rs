@@ -30,7 +30,7 @@ pub enum Realization<M> {
         condition: f64,
         /// What more can be said, in words: that P only reorders and flips the states, for instance.
         message: Option<String>,
-        /// A pole or a gain that the rounding of the given entries has left open. The message has the numbers.
+        /// A pole or a response that the rounding of the given entries has left open. The message has the numbers.
         cautions: Vec<Caution>,
     },
     /// No coordinates do.

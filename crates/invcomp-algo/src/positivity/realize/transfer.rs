@@ -230,10 +230,10 @@ impl Response {
         })
     }
 
-    /// Whether e/p is *dust*: at most this share of the response, both in its gain and in its peak.
+    /// e/p beside the response: the larger of its shares of the gain and of the peak. That of 0 is 0, also beside 0.
     #[inline]
-    pub(super) fn is_dust(&self, share: f64, numerator: impl Fn(Complex64) -> f64) -> bool {
+    pub(super) fn share_of(&self, numerator: impl Fn(Complex64) -> f64) -> f64 {
         let [gain, peak] = self.sizes_of(numerator);
-        gain <= self.gain + share.log2() && peak <= self.peak + share.log2()
+        (gain - self.gain).max(peak - self.peak).exp2().max(0.0)
     }
 }

@@ -147,25 +147,26 @@ impl<'a> Given<'a> {
     #[inline]
     fn keeps_the_responses(&self, found: &Transfer<'_>, drifts: &mut Vec<Drift>) -> Result<bool> {
         let own = self.transfer()?;
-        let share = self.settings.input_epsilon().sqrt();
+        let dust = self.settings.input_epsilon().sqrt();
         for pair in 0..own.numerators.len() {
             self.settings.checkpoint()?;
             // q/p − q̂/p̂ = ((q·p̂ − q̂·p)/p̂)/p.
-            let is_kept = |q: &Univariate, p: &Univariate| {
+            let share = |q: &Univariate, p: &Univariate| {
                 let change = q.times(&found.denominator).minus(&found.numerators[pair].times(p));
-                let numerator = |w| change.log2_at(w) - found.denominator.log2_at(w);
-                Response::new(self.settings, q, p).is_dust(share, numerator)
+                Response::new(self.settings, q, p)
+                    .share_of(|w| change.log2_at(w) - found.denominator.log2_at(w))
             };
-            let is_rounding_needed = !is_kept(&own.numerators[pair], &own.denominator);
-            if is_rounding_needed {
+            let moved = share(&own.numerators[pair], &own.denominator);
+            let of_the_gain = || Drift::of_the_gain(self.settings, own, found, pair);
+            if moved > dust {
                 let q = self.rounded_towards(found, Part::Numerator(pair))?;
-                if !is_kept(&q, &self.rounded_towards(found, Part::Denominator)?) {
+                if share(&q, &self.rounded_towards(found, Part::Denominator)?) > dust {
                     return Ok(false);
                 }
-            }
-            // A response is not compared at a pole.
-            if is_rounding_needed || own.denominator.whole[0].is_zero() {
-                drifts.extend(Drift::of_the_gain(self.settings, own, found, pair));
+                drifts.extend(of_the_gain().or_else(|| Some(Drift::of_the_response(moved))));
+            } else if own.denominator.whole[0].is_zero() {
+                // A response is not compared at a pole.
+                drifts.extend(of_the_gain());
             }
         }
         Ok(true)

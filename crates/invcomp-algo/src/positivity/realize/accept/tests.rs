@@ -98,5 +98,7 @@ fn cancellation_excuses_what_rounding_explains_with_a_caution(
     let found = lags(&[-2.0, -gap / 2.0 * (1.0 + change)], &[1.0, 1.0]);
     let found = verdict(&given, &found, &rows(&[[1.0, 1.0], [1.0, -1.0]]), true);
     assert_eq!(found.as_ref().map(Vec::len), cautions, "{found:?}");
-    assert!(found.is_none_or(|found| matches!(found.last(), Some(Caution::GainMoved(0 | 2 | 3)))));
+    assert!(
+        found.is_none_or(|found| matches!(found.last(), Some(Caution::ResponseMoved(0 | 2 | 3))))
+    );
 }

@@ -12,7 +12,7 @@
 use dashu_int::IBig;
 use invcomp_traits::{Determinant, Matrix, Scalar};
 
-use super::response::Channel;
+use super::channel::Channel;
 use super::shown;
 use crate::call::{Result, Settings};
 use crate::dense;
@@ -89,7 +89,7 @@ pub(super) fn proof(
         [system, &copies[0], &copies[1]].map(|system| Determinants::new(system, shift, ends, k));
     // Dust in the response reaches y(t) of A + s·I times sᵗ.
     let [of_inputs, of_outputs] = &balanced.port_exponents;
-    let dust = channel.least_value() - f64::from(of_inputs[ends[0]] + of_outputs[ends[1]]);
+    let dust = channel.dust()[1] - f64::from(of_inputs[ends[0]] + of_outputs[ends[1]]);
     let growth = if settings.continuous { shift.log2() } else { -f64::from(balanced.exponent) };
     let leading_dust = channel.leading_dust();
     for t in 0..=latest {

@@ -4,6 +4,7 @@
 //! only if it holds by a wide margin over what changes in two copies of A, whose entries have been moved at random. A
 //! negative response counts only if it is more than the dust that the check would let go.
 
+mod channel;
 mod hankel;
 mod response;
 mod traces;
@@ -14,11 +15,10 @@ use dashu_int::ops::EstimatedLog2;
 use dashu_ratio::Relaxed;
 use invcomp_traits::{Complex64, Matrix};
 
-use self::response::Channel;
+use self::channel::Channel;
 use super::accept::Given;
 use super::balanced::{Balanced, MARGIN};
 use super::report::Realization;
-use super::transfer::MOST_STATES;
 use crate::call::{Result, Settings};
 use crate::index::signed;
 
@@ -57,7 +57,7 @@ pub(super) fn of_response<M>(
         if let Some(message) = by_hankel.clone().filter(|_| !given.settings.continuous) {
             return Ok(Some(Realization::Impossible { message }.remarking(NO_SIZE)));
         }
-        if let Some(time) = channel.negative_time()? {
+        if let Some(time) = response::negative_time(channel)? {
             let message = format!(
                 "the pulse response is the same in all coordinates, and is not negative for a positive system. But{between} \
                  its mean over a gamma distribution of times round t = {} is negative (Post and Widder)",
@@ -88,25 +88,23 @@ pub(super) fn with_other_sizes<M>(
     let Some(system) = balanced.system().filter(|_| outcome.verdict() != "found") else {
         return Ok(outcome);
     };
-    let mut ends_negative = false;
-    if given.a.nrows() <= MOST_STATES {
-        for channel in channels(given)? {
-            ends_negative = ends_negative || channel.seems_to_end_negative()?;
-        }
-    }
-    Ok(if ends_negative {
-        outcome.remarking("The slowest mode of the response oscillates or is negative, and then no number of states can work")
-    } else if system.has_hidden_states(MARGIN * balanced.noise()) {
-        outcome.remarking(
-            "The system is not minimal, and all its states were kept: reduce it, and ask again",
-        )
+    let channels = channels(given)?;
+    let is_reducible = || {
+        let has_cancellation =
+            !system.is_single() || channels.iter().any(Channel::has_cancellation);
+        has_cancellation && system.has_hidden_states(MARGIN * balanced.noise())
+    };
+    Ok(outcome.remarking(if channels.iter().any(|channel| channel.fatal_pole().is_some()) {
+        "The slowest mode of the response oscillates or is negative, and then no number of states can work"
+    } else if channels.iter().any(Channel::may_be_spoilt) {
+        "If this companion form was converted from other states, that may have spoilt its response: pass those instead"
+    } else if is_reducible() {
+        "The system is not minimal, or nearly so, and all its states were kept: reduce it, and ask again"
     } else if given.k == 1 {
-        outcome.remarking(
-            "A realisation with more states may exist, unless the response is negative somewhere",
-        )
+        "A realisation with more states may exist, if the response stays above zero"
     } else {
-        outcome
-    })
+        "All its states were kept"
+    }))
 }
 
 /// The verdict, if B's eigenvalues rule out what the settings ask for.
