@@ -35,13 +35,6 @@ fn exact(x: f64) -> Fraction {
     Fraction::from_float(x).expect("a finite number")
 }
 
-/// Whether a dusty companion form has nothing left of its numerator but errors.
-fn is_lost([a, _, c]: &System) -> bool {
-    let p = |j: usize| if j == 0 { 1.0 } else { a[(0, j - 1)].abs() };
-    let fastest = (0..a.ncols()).map(|j| p(j + 1).powf(1.0 / (j + 1) as f64)).fold(0.0, f64::max);
-    (0..a.ncols()).all(|j| c[(0, j)].abs() <= 1e-12 * fastest * p(j))
-}
-
 fn draw<T: Scalar>(case: &Case) -> Outcome<Problem> {
     let n = case.a.nrows();
     given(!T::IS_COMPLEX && (2..=6).contains(&n) && case.seed.is_multiple_of(SHARE))?;
@@ -120,9 +113,7 @@ fn draw<T: Scalar>(case: &Case) -> Outcome<Problem> {
             let keeps_its_digits = match form {
                 Form::Own => true,
                 Form::Companion | Form::Observer => continuous,
-                Form::Dusty => {
-                    continuous && problem.k == 1 && T::DIGITS == 53 && !is_lost(&problem.system)
-                }
+                Form::Dusty => continuous && problem.k == 1 && T::DIGITS == 53,
                 Form::Hidden => continuous && decades < 1.0 && T::DIGITS == 53,
             };
             problem.is_positive =

@@ -7,7 +7,7 @@ use crate::dense::log2_norm;
 use crate::exact::roots::{log2_moduli, roots};
 use crate::exact::univariate::Univariate;
 use crate::positivity::realize::accept::Given;
-use crate::positivity::realize::balanced::NOISE;
+use crate::positivity::realize::balanced::{MARGIN, NOISE};
 use crate::positivity::realize::transfer::{MOST_STATES, Part, Response, Transfer};
 
 /// The error of the eigenvalues from which a conversion multiplies out its polynomials, in units of ε times the largest. Tuned.
@@ -26,6 +26,8 @@ pub(super) struct Channel<'a> {
     /// The roots of q and of p, if they are known.
     pub(super) roots: Option<[Vec<Complex64>; 2]>,
     response: Response,
+    /// log₂ of what the noise of the given entries may add to each coefficient of p.
+    noise_of_p: Vec<f64>,
     /// log₂ of the gain and the peak that the noise of the given entries may add.
     noise: [f64; 2],
     /// The same for a conversion that may have made a companion form.
@@ -58,7 +60,8 @@ impl<'a> Channel<'a> {
             true => roots(settings, q)?.zip(roots(settings, p)?).map(<[_; 2]>::from),
             false => None,
         };
-        Ok(Self { settings, q, p, roots, response, noise, of_conversion })
+        let noise_of_p = of_p.iter().map(|log| share + log).collect();
+        Ok(Self { settings, q, p, roots, response, noise_of_p, noise, of_conversion })
     }
 
     /// log₂ of the largest gain and peak of a part that the check would let go, or that a conversion may have added.
@@ -74,6 +77,14 @@ impl<'a> Channel<'a> {
     pub(super) fn dust_or_noise(&self) -> [f64; 2] {
         let [gain, peak] = self.dust();
         [gain.max(self.noise[0]), peak.max(self.noise[1])]
+    }
+
+    /// The rate at which the fastest-growing mode grows, or 0. Dust grows with it.
+    #[inline]
+    pub(super) fn growth(&self) -> f64 {
+        let rate =
+            |w: &Complex64| if self.settings.continuous { w.re } else { (w + 1.0).norm() - 1.0 };
+        self.roots.iter().flat_map(|[_, poles]| poles).map(rate).fold(0.0, f64::max)
     }
 
     /// Whether a conversion may have spoilt the response by more than the check lets go.
@@ -106,7 +117,7 @@ impl<'a> Channel<'a> {
         self.response.peak <= self.noise[1] || self.roots.as_ref().is_none_or(cancels)
     }
 
-    /// A simple pole whose mode is more than dust, oscillates or is negative, and outlasts every mode that could make up for
+    /// A simple and well-determined pole whose mode is more than dust, oscillates or is negative, and outlasts every mode that could make up for
     /// it. The response then changes its sign in the end, however small it has become.
     #[inline]
     pub(super) fn fatal_pole(&self) -> Option<Complex64> {
@@ -124,7 +135,9 @@ impl<'a> Channel<'a> {
                 other == at
                     || (w - pole).norm() > ISOLATED * pole.norm() && (is_outlasted || !is_steady(w))
             };
+            let uncertainty = bound_at(&self.noise_of_p, pole.norm()) - slope.log2_at(pole);
             residue.norm().log2() > peak.min(gain + pole.norm().log2())
+                && uncertainty <= (ISOLATED / MARGIN * pole.norm()).log2()
                 && (!is_steady(pole) || residue.re < 0.0)
                 && poles.iter().enumerate().all(leaves_it_alone)
         };
@@ -158,7 +171,7 @@ fn is_companion(a: &Matrix<Rational>) -> bool {
 /// log₂ of the error that `ss2tf` and its like leave in each coefficient of a numerator, in s or z.
 ///
 /// They take q as det(s − A + b·c) − p, each from its eigenvalues. An error δ in those moves the coefficient of sʲ by δ times
-/// that of sʲ⁺¹. If all of q is that small, it was not made so, and there are no such errors.
+/// that of sʲ⁺¹. If all of q is below the last digits of p, it is no such difference, and has no such errors.
 #[inline]
 fn conversion_errors(settings: &Settings, transfer: &Transfer<'_>, q: &Univariate) -> Vec<f64> {
     let p = &transfer.characteristic;
@@ -166,6 +179,7 @@ fn conversion_errors(settings: &Settings, transfer: &Transfer<'_>, q: &Univariat
     q.whole.resize(p.len(), 0.into());
     let fastest = log2_moduli(p).last().copied().unwrap_or(f64::NEG_INFINITY);
     let error = fastest + (CONVERSION * settings.input_epsilon()).log2();
-    let errors = Vec::from_iter((1..p.len()).map(|j| error + p.log2(j).max(q.log2(j))));
-    if errors.iter().enumerate().any(|(j, &error)| q.log2(j) > error) { errors } else { Vec::new() }
+    let last_digit = |j: usize| p.log2(j) + (settings.input_epsilon() / 4.0).log2();
+    let may_be_a_difference = (0..p.len()).any(|j| q.log2(j) > last_digit(j));
+    (1..p.len()).filter(|_| may_be_a_difference).map(|j| error + p.log2(j).max(q.log2(j))).collect()
 }

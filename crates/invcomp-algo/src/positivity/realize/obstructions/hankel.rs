@@ -87,10 +87,11 @@ pub(super) fn proof(
     let copies = system.copies(balanced.noise());
     let mut all =
         [system, &copies[0], &copies[1]].map(|system| Determinants::new(system, shift, ends, k));
-    // Dust in the response reaches y(t) of A + s·I times sᵗ.
+    // Dust in the response reaches y(t) of A + s·I times sᵗ, and more if the system is unstable.
     let [of_inputs, of_outputs] = &balanced.port_exponents;
     let dust = channel.dust()[1] - f64::from(of_inputs[ends[0]] + of_outputs[ends[1]]);
-    let growth = if settings.continuous { shift.log2() } else { -f64::from(balanced.exponent) };
+    let rest = if settings.continuous { shift } else { 1.0.ldexp(-balanced.exponent) };
+    let growth = (rest + channel.growth().ldexp(-balanced.exponent)).log2();
     let leading_dust = channel.leading_dust();
     for t in 0..=latest {
         settings.checkpoint()?;

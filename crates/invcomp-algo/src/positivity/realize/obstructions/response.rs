@@ -27,6 +27,10 @@ const TERMS: usize = 4096;
 /// h goes from the slowest rate to this many octaves above the fastest. Derived: all terms then lie within one time constant.
 const OCTAVES: i32 = TERMS.ilog2() as i32;
 
+/// After this many of the slowest time constants, only a mode that grows is left, and the size of dust says nothing of that.
+/// Derived: e to the minus this is far below √ε.
+const LATEST: f64 = 64.0;
+
 /// The time round which a mean of the response is negative, by more than dust.
 #[inline]
 pub(super) fn negative_time(channel: &Channel<'_>) -> Result<Option<f64>> {
@@ -50,8 +54,9 @@ pub(super) fn negative_time(channel: &Channel<'_>) -> Result<Option<f64>> {
             // A mean is at most the peak, and at most the gain times the height of the distribution.
             let dust =
                 peak.min(gain + f64::from(e) - ((m + 1) as f64).log2() / 2.0) + MARGIN.log2();
-            let is_late = (m + 1) as f64 / h > late;
-            sign * means[m].re < 0.0 && (is_late || means[m].re.abs().log2() + unit > dust)
+            let time = (m + 1) as f64 / h;
+            let is_large = means[m].re.abs().log2() + unit > dust && time <= LATEST.ldexp(-low);
+            sign * means[m].re < 0.0 && (time > late || is_large)
         };
         let Some(m) = (0..means.len()).find(is_negative) else { continue };
         let [q, p] = [channel.q, channel.p].map(|x| x.shifted(alpha + h, -h));
