@@ -183,6 +183,8 @@ def ratio_table(times: Times) -> list[str]:
         words = f"Python's `{name}`, {order} order", "NumPy's copy of M"
         row(words, LARGE, f"Python {name} {order}", "NumPy copy")
     row(("`invert`", "faer's SVD of M"), [(4, 2)], "invert", "faer's own SVD of M")
+    words = "`factor_wedges`", "the paper's pairwise intersections"
+    row(words, [(8, 4)], "factor wedges", "wedges by pairs")
     fitted = [(16, 4), (12, 6)]
     for size in fitted:
         fit = times[square(*size)]

@@ -70,23 +70,11 @@ static void require(int holds, int status, const char *message) {
 
 static void check(int status) { require(status == INVCOMP_OK, status, invcomp_message()); }
 
-/* The option that would turn the last "no" into a yes. Octave makes a complex M real if it can. */
-static const char *advice(void) {
-    word reason = "";
-    invcomp_buffer unused;
-    if (!invcomp_describe(context, "reason", &unused))
-        invcomp_get_text(context, "reason", reason, sizeof reason);
-    if (!strcmp(reason, "complex_only")) return ". Pass 'complex', true to get it";
-    return strcmp(reason, "other_order") ? "" : ". The option 'order' chooses it";
-}
-
 /* Raises the error for a status, from the library's message. */
 static void fail(int status, size_t page, size_t pages) {
     char message[1200];
     const int at = pages > 1 ? sprintf(message, "page %.0f: ", (double)page + 1) : 0;
-    /* Asking for the advice may replace the message. */
-    const int end = at + snprintf(message + at, 1024, "%s", invcomp_message());
-    strcpy(message + end, advice());
+    snprintf(message + at, 1024, "%s", invcomp_message());
     require(0, status, message);
 }
 
@@ -335,6 +323,7 @@ static int run(const char *operation, int nrhs, const mxArray *prhs[], size_t pa
     if (IS("apply_additive")) return invcomp_apply_additive(context, &a, k, x, out);
     if (IS("index_sets")) return invcomp_index_sets(context, count_of(prhs[A]), k, out);
     if (IS("invert")) return invcomp_invert(context, &a, k, out);
+    if (IS("factor_wedges")) return invcomp_factor_wedges(context, &a, k, out);
     if (IS("nearest")) {
         const invcomp_matrix noise = page_of(arrays[SIGMA] ? arrays[SIGMA] : prhs[A], page);
         return invcomp_nearest_weighted(context, &a, k, arrays[SIGMA] ? &noise : NULL, x, out);

@@ -10,6 +10,7 @@
 % Back to A
 %   invert            - The matrix whose k-th compound is M.
 %   nearest           - The matrix whose k-th compound is nearest to M, or to measured minors.
+%   factor_wedges     - Independent vectors from their wedges, in any order.
 %   invert_additive   - The matrix whose k-th additive compound is M.
 %   is_compound       - Whether M is a k-th compound.
 %

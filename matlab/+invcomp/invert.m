@@ -12,6 +12,8 @@ function [A, info] = invert(varargin)
 %     residual        the relative distance from the compound of A to M
 %     condition       how much a relative change in M is magnified in A
 %     error_estimate  an estimate from above of the relative error of A
+%     sign            the compound of A is sign * M; -1 only with up_to_sign
+%     advice          'rounded', 'noisy' or 'wrong_entries', if M bears one out
 %     other_order     the other order of index sets, if M is a compound in it
 %     witness         with exact, the rows and cols of a minor that A misses
 %     cautions        what the warning invcomp:caution says, if there is one
@@ -21,6 +23,7 @@ function [A, info] = invert(varargin)
 %   Options, as name-value pairs:
 %     tol      the largest residual to accept, by default sqrt(eps)
 %     complex  true looks for a complex A even if M is real
+%     up_to_sign  true if a real M is known only up to a factor
 %     exact    true allows for no rounding in M, and proves the verdict. Then
 %              tol, verify and method are not used.
 %     verify   'full' (the default), or 'sampled' to check only some entries
@@ -33,6 +36,6 @@ function [A, info] = invert(varargin)
 %
 %   See also invcomp.compound, invcomp.nearest, invcomp.is_compound.
 [M, k, options] = invcomp.internal.parse(varargin, {'M', 'k'}, ...
-    {'tol', 'complex', 'exact', 'verify', 'method', 'order', 'max_bytes'});
+    {'tol', 'complex', 'exact', 'verify', 'method', 'order', 'max_bytes', 'up_to_sign'});
 [A, ~, info] = invcomp.internal.run('invert', k, options, nargout > 1, M);
 end

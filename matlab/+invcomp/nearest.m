@@ -9,14 +9,18 @@ function [A, info] = nearest(varargin)
 %   Options, as name-value pairs:
 %     start           a matrix to descend from
 %     max_iterations  from each start, by default 200
+%     seed            of the random starts, by default 0
 %     complex, order, max_bytes  as in invcomp.invert
+%     up_to_sign      likewise, with the sign in info.sign. Without it, a
+%                     warning says if -M fits far better.
 %
 %   For measured minors:
 %     'omitnan'       as a word alone: NaN marks an entry that is missing
 %     robust          true if some entries may be wrong
 %     sigma           the standard deviation of each entry, expanded to M
 %     relative        true if sigma is a share of each entry
-%   info then also has determined, without which A is not to be used;
+%   info then also has determined, without which A is not to be used; doubt,
+%   a word for why it is not;
 %   outliers, with the row and column of a wrong entry in each row;
 %   standard_error, of each entry of A; and message, which says all that.
 %
@@ -36,7 +40,8 @@ for at = fliplr(find(cellfun(@is_omitnan, varargin)))
     varargin = [varargin(1:at - 1), pair(1:2 - has_value), varargin(at + 1:end)];
 end
 [M, k, options] = invcomp.internal.parse(varargin, {'M', 'k'}, ...
-    {'start', 'max_iterations', 'complex', 'order', 'max_bytes', 'missing', 'robust', 'sigma', 'relative'});
+    {'start', 'max_iterations', 'complex', 'order', 'max_bytes', 'missing', 'robust', 'sigma', 'relative', ...
+     'up_to_sign', 'seed'});
 if isfield(options, 'sigma')
     options.sigma = deviations(options.sigma, M);
 end

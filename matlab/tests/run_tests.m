@@ -40,7 +40,7 @@ end
 function test_the_examples_of_the_help_and_the_manual_run()
 files = dir(fullfile(fileparts(which('invcomp.compound')), '*.m'));
 names = setdiff(strrep({files.name}, '.m', ''), 'Contents');
-assert(numel(names) == 14);
+assert(numel(names) == 15);
 for name = names
     example = regexp(help(['invcomp.', name{1}]), 'Example:(.*assert.*)See also', 'tokens', 'once');
     run_quietly(example{1});
@@ -48,6 +48,23 @@ end
 manual = fileread(fullfile(fileparts(mfilename('fullpath')), '..', '..', 'docs', 'matlab.md'));
 example = regexp(manual, '```matlab\n(?:addpath[^\n]*)(.*?)```', 'tokens', 'once');
 run_quietly(example{1});
+end
+
+function test_wedges_signs_and_advice()
+V = randn(5, 4);
+Z = invcomp.compound(V, 2);
+Z = Z(:, [4 1 6 2 5 3]) .* [1 -2 3 -1 5 1];
+[U, info] = invcomp.factor_wedges(Z, 2);
+near(info.scales(3) * minors_by_loop(U(:, info.sets(3, :)), 2), Z(:, 3));
+Z(:, 5) = 0;
+[U, info] = invcomp.factor_wedges(Z, 2);
+assert(isempty(U) && info.column == 5 && strcmp(info.reason, 'zero_column'));
+M = -invcomp.compound(V, 2);
+[A, info] = invcomp.nearest(M, 2, 'up_to_sign', true, 'robust', true, 'seed', 3);
+near(A.^2, V.^2);
+assert(info.sign == -1 && info.determined && isempty(info.doubt));
+assert(invcomp.is_compound(M, 2, 'up_to_sign', true));
+fails('notCompound', 'digits', @() invcomp.invert(round(-1000 * M) / 1000, 2));
 end
 
 function test_each_class_goes_there_and_back()

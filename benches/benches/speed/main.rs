@@ -5,6 +5,7 @@ mod backends;
 mod entries;
 mod memory;
 mod related;
+mod wedges;
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -58,5 +59,6 @@ fn main() {
     entries::run(&mut criterion);
     backends::run(&mut criterion);
     related::run(&mut criterion);
+    wedges::run(&mut criterion);
     criterion.final_summary();
 }

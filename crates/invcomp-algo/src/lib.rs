@@ -3,8 +3,10 @@
 //! Programs depend on `invcomp`. This crate's functions may change in any release.
 
 pub mod additive;
+mod advice;
 mod apply;
 pub mod batch;
+mod best_fit;
 mod call;
 mod comparison;
 mod contraction;
@@ -23,8 +25,11 @@ mod parallel;
 pub mod positivity;
 mod ring;
 mod simd;
+mod wedges;
 
+pub use advice::advise;
 pub use apply::apply;
+pub use best_fit::{BestFit, best_fit};
 pub use call::*;
 pub use comparison::{Comparison, compare};
 pub use contraction::{Contraction, contraction};
@@ -41,3 +46,4 @@ pub use inverse::{
 pub use measured::{Doubt, Measurement, Outlier, Recovery, recover};
 pub use nearest::nearest;
 pub use ring::Ring;
+pub use wedges::{WedgeFactors, factor_wedges};

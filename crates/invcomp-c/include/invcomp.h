@@ -98,6 +98,8 @@ void invcomp_free(invcomp_context *context);
  *                     and "verify" are then not used; by default 0
  *   "continuous"      the system is dx/dt = A x, and not x(t+1) = A x(t); by default 0
  *   "all_orders"      for invcomp_realize: the sign + in each order up to k; by default 0
+ *   "up_to_sign"      a real M is known only up to a factor: an inversion or a fit takes -M if that
+ *                     is better; by default 0
  *   "missing"         for invcomp_nearest: NaN marks an entry that is missing; by default 0
  *   "robust"          likewise: some entries may be wrong; by default 0
  *   "relative"        for invcomp_nearest_weighted: sigma is a share of each entry; by default 0
@@ -182,7 +184,9 @@ int invcomp_index_sets(invcomp_context *context, size_t n, size_t k, const invco
  * "tolerance", "n", "m" and "k". Where they apply, it also has:
  *   "other_order"  the other order of the index sets, if M is a compound in that one. A solution
  *                  has this too, if M is the compound of a different matrix in that order.
- *   "witness"      with "exact", a minor that the only candidate misses: 2 by k indices */
+ *   "witness"      with "exact", a minor that the only candidate misses: 2 by k indices
+ *   "advice"       "rounded", "noisy" or "wrong_entries", if M bears one out. The message says
+ *                  what to try. That costs another inversion, which a null context spares. */
 
 /* An A with C_k(A) = M, verified. The report has:
  *   "verdict"          "unique" (up to a k-th root of unity), "family" or "zero"
@@ -192,6 +196,7 @@ int invcomp_index_sets(invcomp_context *context, size_t n, size_t k, const invco
  *   "error_estimate"   an estimate from above of the relative error of A
  *   "singular_values"  those of A, as a column of doubles
  *   "refined"          whether it took a least-squares fit to meet the tolerance
+ *   "sign"             C_k(A) is this times M: 1, or with "up_to_sign" perhaps -1
  * and "rank", "n", "m", "k", "method", "verify" and "backend". */
 int invcomp_invert(invcomp_context *context, const invcomp_matrix *m, size_t k,
                    const invcomp_buffer *a);
@@ -201,8 +206,9 @@ int invcomp_invert(invcomp_context *context, const invcomp_matrix *m, size_t k,
 int invcomp_is_compound(invcomp_context *context, const invcomp_matrix *m, size_t k, int *answer);
 
 /* The A whose compound is nearest to M: a local minimum, from `start` unless that is null.
- * The report has "distance", "residual", "iterations", and "stop": "exact", "local_minimum",
- * "iteration_limit", or "diverging" if there may be no nearest compound. */
+ * The report has "distance", "residual", "sign", "iterations", and "stop": "exact",
+ * "local_minimum", "iteration_limit", or "diverging" if there may be no nearest compound.
+ * Without "up_to_sign", its "cautions" say if -M fits far better. */
 int invcomp_nearest(invcomp_context *context, const invcomp_matrix *m, size_t k,
                     const invcomp_matrix *start, const invcomp_buffer *a);
 
@@ -211,12 +217,26 @@ int invcomp_nearest(invcomp_context *context, const invcomp_matrix *m, size_t k,
  * 1600 entries, the distance concerns the entries kept, and the report also has:
  *   "determined"      whether they fix the whole compound, with some to spare, and no other fit was
  *                     found that is as good. Read it: the status is INVCOMP_OK either way.
+ *   "doubt"           why not: "unseen", "nothing_to_spare", "noisy", "above_sigma", "suspects",
+ *                     "too_many_wrong", "another_fit" or "unfinished"
  *   "outliers"        the entries left out as wrong: indices, with the row and column of one in a row
  *   "standard_error"  of each entry of A, as doubles, if it is determined and no family
  *   "message"         all that in words */
 int invcomp_nearest_weighted(invcomp_context *context, const invcomp_matrix *m, size_t k,
                              const invcomp_matrix *sigma, const invcomp_matrix *start,
                              const invcomp_buffer *a);
+
+/* r independent vectors from the wedges of every k of them, in any order and with any nonzero
+ * factors. Z is C(n, k) by C(r, k), for k < r <= n. U is n by r, with columns of length 1.
+ * The report has:
+ *   "sets"       indices, with a row for each column of Z: the k columns of U whose wedge it is
+ *   "scales"     a column of the type of Z: each column of Z is this times that wedge
+ *   "residual"   the largest relative miss of a column of Z, which is within "tol"
+ *   "condition"  that of U
+ * After a "no", the number "column" is one at fault, and the "reason" is "zero_column",
+ * "not_wedge", "repeated", "unrelated" or "dependent". */
+int invcomp_factor_wedges(invcomp_context *context, const invcomp_matrix *z, size_t k,
+                          const invcomp_buffer *u);
 
 /* An A with A^[k] = M. The report has "residual", and "unique", which is 0 for k = n > 1.
  * The "verdict" is then "family", and otherwise "unique". */

@@ -78,6 +78,7 @@ extern "C" fn invcomp_set_number(context: Option<&Context>, name: Text, value: f
             "exact" => solver.exact(switch()?),
             "continuous" => solver.continuous(switch()?),
             "all_orders" => solver.all_orders(switch()?),
+            "up_to_sign" => solver.up_to_sign(switch()?),
             "parallel" => solver.parallel(switch()?),
             _ => {
                 *match name {

@@ -4,7 +4,8 @@ use std::ffi::c_int;
 
 use invcomp::fields::{Fields, Record, Value};
 use invcomp::{
-    AdditiveInverse, Caution, Error, Inverse, Matrix, Measurement, Nearest, Recovery, binomial,
+    AdditiveInverse, BestFit, Caution, Error, Faer, Inverse, LinalgBackend, MatRef, Matrix,
+    Measurement, Nearest, Recovery, Scalar, WedgeFactors, binomial,
 };
 
 use crate::context::{Call, Choices, Context, compute};
@@ -39,6 +40,14 @@ impl Call {
         Ok((out.expect("M was solved, so its shape fits"), answer))
     }
 
+    /// The error with any advice, if there is a report to take it.
+    fn advised<T: Scalar>(&self, m: MatRef<'_, T>, error: Error) -> Error
+    where
+        Faer: LinalgBackend<T>,
+    {
+        if self.is_heard { self.solver.advise(&m, error) } else { error }
+    }
+
     fn rejected(&mut self, error: Error) -> Failure {
         self.report.add::<f64>(error.fields());
         error.into()
@@ -65,7 +74,7 @@ extern "C" fn invcomp_invert(
                 .collect()
         });
         with_floats!(call, m => {
-            let (out, inverse) = call.solved((m.shape(), k), a, |call| call.solver.invert(&m, k))?;
+            let (out, inverse) = call.solved((m.shape(), k), a, |call| call.solver.invert(&m, k).map_err(|no| call.advised(m, no)))?;
             if call.is_heard {
                 call.report.add(inverse.fields());
                 call.report.add::<f64>(Caution::fields(&call.solver.inverse_cautions(&m, &inverse)?, call.choices.order));
@@ -112,30 +121,52 @@ extern "C" fn invcomp_nearest_weighted(
 ) -> Status {
     compute(context, |call| {
         let Choices { missing, robust, relative, .. } = call.choices;
-        let is_measured = missing || robust || relative || sigma.is_some();
-        call.report.possible = Some(match is_measured {
-            true => || Recovery::<Matrix<f64>>::fields_of(None),
-            false => || Nearest::<Matrix<f64>>::fields_of(None),
-        });
         let sigma = sigma.map(|_| call.input::<f64>(sigma, "sigma")).transpose()?;
         with_floats!(call, m => {
-            let start = start.map(|_| call.input(start, "start")).transpose()?;
-            if !is_measured {
-                let (out, fit) = call.solved((m.shape(), k), a, |call| match start {
-                    Some(start) => call.solver.nearest_from(&m, k, &start),
-                    None => call.solver.nearest(&m, k),
-                })?;
-                call.report.add(fit.fields());
-                return out.write(&fit.matrix);
-            }
             let how = Measurement::new().missing(missing).robust(robust).relative(relative);
-            let how = start.into_iter().fold(sigma.into_iter().fold(how, Measurement::sigma), Measurement::start);
-            let (out, found) = call.solved((m.shape(), k), a, |call| call.solver.nearest_measured(&m, k, &how))?;
-            call.report.add(found.fields());
+            let how = sigma.into_iter().fold(how, Measurement::sigma);
+            call.report.possible = Some(match how.is_plain() {
+                true => || Nearest::<Matrix<f64>>::fields_of(None),
+                false => || Recovery::<Matrix<f64>>::fields_of(None),
+            });
+            let start = start.map(|_| call.input(start, "start")).transpose()?;
+            let how = start.into_iter().fold(how, Measurement::start);
+            let (out, found) = call.solved((m.shape(), k), a, |call| call.solver.best_fit(m, k, &how))?;
+            call.report.add(with_doubt_as_caution(&found));
             call.report.widen("outliers", 2);
-            let caution = found.doubt.map(|doubt| ("cautions", Value::Text(format!("A is not determined: {doubt}"))));
-            call.report.add::<f64>(Vec::from_iter(caution));
-            out.write(&found.fit.matrix)
+            out.write(&found.fit().matrix)
+        })
+    })
+}
+
+/// The status is the same whether or not A is determined, so a doubt is also among the cautions.
+fn with_doubt_as_caution<T: Scalar>(found: &BestFit<T>) -> Fields<'_, T> {
+    let mut fields = found.fields();
+    if let BestFit::Measured(Recovery { doubt: Some(doubt), fit, .. }) = found {
+        let all = fit
+            .cautions
+            .iter()
+            .map(Caution::to_string)
+            .chain([format!("A is not determined: {doubt}")]);
+        fields.retain(|field| field.0 != "cautions");
+        fields.push(("cautions", Value::List(all.map(Value::Text).collect())));
+    }
+    fields
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn invcomp_factor_wedges(
+    context: Option<&Context>,
+    z: Option<&Array>,
+    k: usize,
+    u: Option<&Array>,
+) -> Status {
+    compute(context, |call| {
+        call.report.possible = Some(either::<WedgeFactors<Matrix<f64>>>);
+        with_floats!(call, z => {
+            let (out, found) = call.solved((z.shape(), k), u, |call| call.solver.factor_wedges(&z, k))?;
+            call.report.add(found.fields());
+            out.write(&found.matrix)
         })
     })
 }
@@ -150,7 +181,7 @@ extern "C" fn invcomp_invert_additive(
     compute(context, |call| {
         call.report.possible = Some(either::<AdditiveInverse<Matrix<f64>>>);
         with_floats!(call, m => {
-            let (out, found) = call.solved((m.shape(), k), a, |call| call.solver.invert_additive(&m, k))?;
+            let (out, found) = call.solved((m.shape(), k), a, |call| call.solver.invert_additive(&m, k).map_err(|no| call.advised(m, no)))?;
             call.report.add(found.fields());
             out.write(&found.matrix)
         })

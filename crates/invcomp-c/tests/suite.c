@@ -383,6 +383,31 @@ static void the_c_library_stays_the_callers(invcomp_context *context) {
     CHECK(isnan(sqrt(zero - 1)) && (errno == EDOM || !(math_errhandling & MATH_ERRNO)));
 }
 
+static void wedges_and_signs_are_found(invcomp_context *context) {
+    static const double z[9] = {0, 1, 0, 0, 0, -1, 2, 0, 0}, u[9] = {0, 0, 1, 1, 0, 0, 0, 1, 0};
+    static const double expected[3] = {2, -1, 1}, twice[9] = {0, 1, 0, 0, 0, 0, 2, 0, 6};
+    double found[9], scales[3], negated[9];
+    size_t sets[6];
+    const invcomp_matrix wedges = in(z, 3, 3), repeated = in(twice, 3, 3), m = in(negated, 3, 3);
+    const invcomp_buffer a = out(found, 3, 3), column = out(scales, 3, 1);
+    const invcomp_buffer indices = {sets, INVCOMP_INDEX, 3, 2, 2, 1};
+    OK(invcomp_factor_wedges(context, &wedges, 2, &a));
+    OK(invcomp_get(context, "scales", &column));
+    OK(invcomp_get(context, "sets", &indices));
+    CHECK(equal(found, u, 9) && equal(scales, expected, 3) && sets[2] == 0 && sets[3] == 2);
+    FAILS(invcomp_factor_wedges(context, &repeated, 2, &a), INVCOMP_NOT_COMPOUND, "column 3");
+    CHECK(says(context, "reason", "repeated") && number(context, "column") == 2);
+
+    for (int at = 0; at < 9; at++) negated[at] = -M[at];
+    FAILS(invcomp_invert(context, &m, 2, &a), INVCOMP_NOT_COMPOUND, "up_to_sign");
+    OK(invcomp_set_number(context, "up_to_sign", 1));
+    OK(invcomp_invert(context, &m, 2, &a));
+    CHECK(equal(found, A, 9) && number(context, "sign") == -1);
+    OK(invcomp_set_number(context, "robust", 1));
+    OK(invcomp_nearest(context, &m, 2, NULL, &a));
+    CHECK(says(context, "doubt", "nothing_to_spare") && number(context, "sign") == -1);
+}
+
 int main(void) {
     void (*const tests[])(invcomp_context *) = {
         any_strides_will_do,
@@ -393,6 +418,7 @@ int main(void) {
         systems_get_certificates,
         a_report_has_cautions_and_witnesses,
         measured_minors_are_mended,
+        wedges_and_signs_are_found,
         bad_matrices_get_a_status_and_a_message,
         bad_options_change_nothing,
         a_callback_cancels,

@@ -53,9 +53,17 @@ pub(crate) enum Command {
   invcomp nearest M.npy -k 3 --start guess.npy -o A.npy
   invcomp nearest typed.csv -k 2 --missing --robust --plot residuals.svg
   invcomp nearest measured.csv -k 2 --sigma 0.001 --relative
+  invcomp nearest line_matrix.csv -k 2 --up-to-sign
 
 Exit status: 1 if --missing, --robust or --sigma is given and A is not determined.")]
     Nearest(NearestArgs),
+    /// Independent vectors from the wedges of every k of them, in any order and with any factors
+    #[command(after_help = "Examples:
+  invcomp factor-wedges eigenvectors.npy -k 2
+  invcomp factor-wedges measured.csv -k 3 --tol 1e-4 --json
+
+Each column of the matrix is one wedge. Exit status: 1 if there are no such vectors.")]
+    FactorWedges(FactorWedgesArgs),
     /// Whether M is a compound
     #[command(after_help = "Examples:
   invcomp check M.csv
@@ -183,7 +191,7 @@ pub(crate) struct InvertArgs {
     #[arg(value_parser = one_of::<Method>(Method::NAMES))]
     pub(crate) method: Method,
     /// M is an additive compound
-    #[arg(long, conflicts_with_all = ["method", "verify", "backend"])]
+    #[arg(long, conflicts_with_all = ["method", "verify", "backend", "up_to_sign"])]
     pub(crate) additive: bool,
 }
 
@@ -202,6 +210,9 @@ pub(crate) struct NearestArgs {
     /// The most steps from each start [default: 200]
     #[arg(long, value_name = "N")]
     pub(crate) max_iterations: Option<usize>,
+    /// The seed of the random starts
+    #[arg(long, value_name = "S", default_value = "0")]
+    pub(crate) seed: u64,
     /// Empty cells, NaN, NA and ? are entries that are missing
     #[arg(long)]
     pub(crate) missing: bool,
@@ -220,6 +231,21 @@ pub(crate) struct NearestArgs {
     /// Draw the residuals, with the missing and the wrong entries marked
     #[arg(long, value_name = "OUT.svg")]
     pub(crate) plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct FactorWedgesArgs {
+    #[command(flatten)]
+    pub(crate) main: MainArgs,
+    /// Print one JSON object on standard output
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// The largest relative miss of a column to accept [default: 1.5e-8, or 3.5e-4 in single precision]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub(crate) tol: Option<f64>,
+    /// The linear-algebra library [default: the first that is built in]
+    #[arg(long)]
+    pub(crate) backend: Option<Backend>,
 }
 
 #[derive(Args)]
@@ -342,6 +368,9 @@ pub(crate) struct Solving {
     /// Look for a complex A, even if M is real
     #[arg(long)]
     pub(crate) complex: bool,
+    /// M is known only up to a factor: take −M if that fits better
+    #[arg(long)]
+    pub(crate) up_to_sign: bool,
     /// The linear-algebra library [default: the first that is built in]
     #[arg(long)]
     pub(crate) backend: Option<Backend>,

@@ -9,8 +9,8 @@ use crate::backend::Number;
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::output::{Destination, print};
+use crate::proof;
 use crate::report::{self, Summary, answer, deliver};
-use crate::{nearest, proof};
 
 /// M, and how it is to be inverted.
 struct Problem<'a, T> {
@@ -26,11 +26,8 @@ impl<T: Number> Problem<'_, T> {
     fn decide(&self, k: usize, method: Method) -> Result<(Summary, Option<Inverse<Matrix<T>>>)> {
         let backend = T::backend(self.solving.backend)?;
         let solver = self.judging.configure(self.input.solver(backend), self.array).method(method);
-        Ok(match answer(|| solver.invert(&self.m, k))? {
-            Err(no) if no.is_mismatch() => match nearest::count_slips(self.input, self.m, k) {
-                Some(slips) => (no.with_slips(slips), None),
-                None => (no, None),
-            },
+        let solver = solver.up_to_sign(self.solving.up_to_sign);
+        Ok(match answer(|| solver.invert(&self.m, k).map_err(|no| solver.advise(&self.m, no)))? {
             Err(no) => (no, None),
             Ok(found) => {
                 let cautions = solver.inverse_cautions(&self.m, &found)?;
@@ -42,8 +39,10 @@ impl<T: Number> Problem<'_, T> {
     fn invert(&self, args: &InvertArgs) -> Result<(Summary, Option<Matrix<T>>)> {
         let k = args.main.k;
         Ok(if args.additive {
-            let solver = self.judging.configure(self.input.solver(()), self.array);
-            match answer(|| solver.invert_additive(&self.m, k))? {
+            let solver = self.judging.configure(self.input.solver(T::backend(None)?), self.array);
+            match answer(|| {
+                solver.invert_additive(&self.m, k).map_err(|no| solver.advise(&self.m, no))
+            })? {
                 Ok(found) => (report::additive(&found, k), Some(found.matrix)),
                 Err(no) => (no, None),
             }

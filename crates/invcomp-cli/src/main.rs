@@ -19,6 +19,7 @@ mod realize;
 mod report;
 mod sets;
 mod signs;
+mod wedges;
 
 use std::process::ExitCode;
 
@@ -42,6 +43,7 @@ fn main() -> ExitCode {
         Command::Apply(args) => forward::apply(&args),
         Command::Invert(args) => inverse::invert(&args),
         Command::Nearest(args) => nearest::run(&args),
+        Command::FactorWedges(args) => wedges::run(&args),
         Command::Check(args) => inverse::check(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Signs(args) => signs::run(&args),

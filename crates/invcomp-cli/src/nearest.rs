@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use invcomp::{Error, MatRef, Matrix, Measurement, Outlier, Scalar, Solver, fitting_shapes};
+use invcomp::{BestFit, Error, MatRef, Matrix, Measurement, Outlier, Scalar, Solver};
 use invcomp_io::{Array, Precision, Store, with_store};
 
 use crate::args::NearestArgs;
@@ -77,26 +77,22 @@ fn fit<T: Number>(
     let solver = args
         .max_iterations
         .into_iter()
-        .fold(args.main.input.solver(backend), Solver::max_iterations);
+        .fold(args.main.input.solver(backend), Solver::max_iterations)
+        .seed(args.seed)
+        .up_to_sign(args.solving.up_to_sign);
     let from = start.as_ref().and_then(Array::view);
-    let (summary, fit, outliers) = if args.missing || args.robust || sigma.is_some() {
-        let how =
-            Measurement::new().missing(args.missing).robust(args.robust).relative(args.relative);
-        let how = from.into_iter().fold(
-            sigma.map(Matrix::view).into_iter().fold(how, Measurement::sigma),
-            Measurement::start,
-        );
-        let found = during("fitting", || solver.nearest_measured(&m.view(), k, &how))?;
-        (report::recovery(&found, k, backend.name()), found.fit, found.outliers)
-    } else {
-        let fit = during("fitting", || match from {
-            Some(start) => solver.nearest_from(&m.view(), k, &start),
-            None => solver.nearest(&m.view(), k),
-        })?;
-        (report::nearest(&fit, k, backend.name()), fit, Vec::new())
+    let how = Measurement::new().missing(args.missing).robust(args.robust).relative(args.relative);
+    let how = sigma.map(Matrix::view).into_iter().fold(how, Measurement::sigma);
+    let how = from.into_iter().fold(how, Measurement::start);
+    let (summary, fit, outliers) = match during("fitting", || solver.best_fit(m.view(), k, &how))? {
+        BestFit::Plain(fit) => (report::nearest(&fit, k, backend.name()), fit, Vec::new()),
+        BestFit::Measured(found) => {
+            (report::recovery(&found, k, backend.name()), found.fit, found.outliers)
+        }
     };
     if let Some(path) = &args.plot {
         let fitted = during("drawing", || solver.compound(&fit.matrix.view(), k))?;
+        let fitted = fitted.map(|x| x * T::of(fit.sign.into()));
         let (cells, caption) = classify(m.view(), &fitted, &outliers, sigma, args.relative);
         let [n, m] = fit.matrix.shape();
         let title = format!("Residuals of the minors of order {k} of a {n}×{m} matrix");
@@ -147,22 +143,4 @@ fn classify<T: Scalar>(
     let unit =
         if sigma.is_some() { "sigma".into() } else { format!("their root mean square, {rms:.1e}") };
     (cells, format!("Residuals are in units of {unit}."))
-}
-
-/// How many wrong entries keep M from being a compound, if a brief look shows that they carry most of its residual.
-pub(crate) fn count_slips<T: Scalar>(input: &Input, m: MatRef<'_, T>, k: usize) -> Option<usize> {
-    const MOST_UNKNOWNS: usize = 400;
-    const MOST_WORK: f64 = 3e7;
-    let (rows, cols, _) =
-        fitting_shapes(m.nrows(), m.ncols()).into_iter().find(|shape| shape.2 == k)?;
-    if rows * cols > MOST_UNKNOWNS
-        || (m.nrows() * m.ncols()) as f64 * (k as f64).powi(4) > MOST_WORK
-    {
-        return None;
-    }
-    let solver = input.solver(()).max_iterations(20);
-    let look = || solver.nearest_measured(&m, k, &Measurement::new().robust(true).starts(3));
-    let found = during("looking for wrong entries", look).ok()?;
-    let theirs = found.outliers.iter().map(|x| (x.read - x.fitted).norm()).fold(0.0, f64::hypot);
-    (found.determined && theirs > found.fit.distance).then_some(found.outliers.len())
 }

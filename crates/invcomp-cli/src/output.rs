@@ -124,7 +124,7 @@ pub(crate) fn commit<const N: usize>(written: [Written<'_>; N]) -> Result {
 pub(crate) type Labels = [Vec<String>; 2];
 
 /// A number for people to read. Whole numbers keep all their digits.
-fn shortened<T: Scalar>(x: T) -> String {
+pub(crate) fn shortened<T: Scalar>(x: T) -> String {
     let digits = SHOWN_DIGITS.min(-T::EPSILON.log10() as i32) as usize;
     let shorten = |x: f64| {
         if x.fract() == 0.0 && x.abs() < 1e15 {

@@ -22,7 +22,7 @@ pub(crate) fn decide(
     m: &Matrix<Rational>,
     k: usize,
 ) -> Result<(Summary, Option<Inverse>)> {
-    let solver = input.solver(()).complex(solving.complex);
+    let solver = input.solver(()).complex(solving.complex).up_to_sign(solving.up_to_sign);
     Ok(match answer(|| solver.exact_invert(m, k))? {
         Err(no) => (no.exact(), None),
         Ok(found) => {

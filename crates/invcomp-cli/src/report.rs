@@ -3,8 +3,8 @@
 use invcomp::exact::{self, One, Rational};
 use invcomp::fields::{Fields, Record};
 use invcomp::{
-    AdditiveInverse, Caution, Error, Inverse, Matrix, Method, Nearest, Order, Reason, Recovery,
-    Rejection, Scalar, Verify,
+    AdditiveInverse, Caution, Error, Inverse, Matrix, Method, Nearest, Order, Recovery, Rejection,
+    Scalar, Verify,
 };
 use invcomp_io::Table;
 use serde_json::{Value, json};
@@ -46,7 +46,7 @@ impl Summary {
         Self { text, json: json::object(&KEYS, fields) }.with(more)
     }
 
-    fn with(mut self, more: Value) -> Self {
+    pub(crate) fn with(mut self, more: Value) -> Self {
         for (key, value) in more.as_object().into_iter().flatten() {
             self.json[key] = value.clone();
         }
@@ -90,23 +90,6 @@ impl Summary {
         }
     }
 
-    pub(crate) fn is_mismatch(&self) -> bool {
-        ["mismatch", "rounding", "unresolved"].iter().any(|&reason| self.json["reason"] == reason)
-    }
-
-    /// Replaces the advice of a "no" that this many wrong entries are to blame for.
-    pub(crate) fn with_slips(mut self, count: usize) -> Self {
-        let (verdict, old) = self.text.rsplit_once('\n').expect("the advice is the last line");
-        let (entries, them) =
-            if count == 1 { ("entry carries", "it") } else { ("entries carry", "them") };
-        let advice = format!(
-            "{count} {entries} most of the residual. `invcomp nearest --robust` names {them}, and finds A from the rest."
-        );
-        self.json["message"] =
-            self.json["message"].as_str().map(|message| message.replace(old, &advice)).into();
-        Self { text: format!("{verdict}\n{advice}"), ..self }
-    }
-
     /// 0 for a compound, 1 for inconclusive and 2 for a firm "no".
     pub(crate) fn standing(&self) -> usize {
         ["inconclusive", "not_compound"]
@@ -127,6 +110,7 @@ impl Summary {
             _ if self.json["exact"] == true => "exactly".into(),
             check => format!("residual {residual:.1e}, {check} check"),
         };
+        let check = if self.json["sign"] == -1 { format!("as −M, {check}") } else { check };
         let remark = match self.json["other_order"].as_str() {
             Some(other) => format!("; in {other} order too, of a different matrix"),
             None if n == m && k + 1 == n && verdict == "unique" => {
@@ -143,7 +127,14 @@ pub(crate) fn in_words(caution: Caution) -> String {
     match caution {
         Caution::IntegersRounded => format!("note: {caution}; --exact waits for them"),
         Caution::FewDigits(_) => format!("Warning: {caution}. --exact gets them all."),
-        Caution::PoorlyDetermined | Caution::PoleMoved(_) | Caution::ResponseMoved(_) => {
+        Caution::OtherSign => format!(
+            "Warning: {}.",
+            caution.to_string().replace("ask for up_to_sign", "add --up-to-sign")
+        ),
+        Caution::PoorlyDetermined
+        | Caution::NearlyDependent
+        | Caution::PoleMoved(_)
+        | Caution::ResponseMoved(_) => {
             format!("Warning: {caution}.")
         }
         _ => format!("Note: {caution}."),
@@ -194,7 +185,11 @@ pub(crate) fn exact_inverse(found: &exact::Inverse, complex: bool) -> Summary {
     if !radicand.is_one() {
         text += &format!("\nA is not rational: it is ({radicand})^(1/{k}) times this matrix.");
     }
-    text += "\nProven: its compound is M exactly.";
+    text += if found.sign < 0 {
+        "\nProven: its compound is −M exactly."
+    } else {
+        "\nProven: its compound is M exactly."
+    };
     if let Some(both) = &found.factors {
         let shown = |a: &Matrix<Rational>| {
             columns(Table { shape: a.shape(), cell: &|i, j| a[(i, j)].to_string() })
@@ -224,6 +219,7 @@ pub(crate) fn inverse<T: Scalar + Entry>(found: &Inverse<Matrix<T>>) -> Summary 
         if report.refined { " and least squares" } else { "" },
         report.backend
     );
+    text += of_sign(report.sign);
     if let Some(family) = family {
         text += &factors((n + m) * k, || [family.u(), family.v()].map(|a| aligned(a.view())));
     }
@@ -232,45 +228,25 @@ pub(crate) fn inverse<T: Scalar + Entry>(found: &Inverse<Matrix<T>>) -> Summary 
 
 /// `None` if the error is not a verdict.
 fn no(error: &Error) -> Option<Summary> {
-    let no @ &Rejection { reason, residual, method, verify, .. } = error.rejection()?;
+    let no @ &Rejection { method, verify, .. } = error.rejection()?;
     let headline =
         if matches!(error, Error::NotCompound(_)) { "Not a compound" } else { "Inconclusive" };
-    let loosen = format!("--tol {:.0e}", 10f64.powf((1.1 * residual).log10().ceil()));
-    // Only the inverse of the additive compound has no method.
-    let additive = method == Method::Auto;
-    let near = residual < 0.09;
-    let advice = match reason {
-        Reason::ComplexOnly => match no.other_order {
-            Some(order) => {
-                format!("Add --complex to get the one, or --order {order} for the other.")
-            }
-            None => "Add --complex to get it.".into(),
-        },
-        Reason::OtherOrder(order) => format!("Add --order {order}."),
-        _ if no.witness.is_some() => {
-            "--exact allows for no rounding: if M is rounded or measured, leave it out.".into()
-        }
-        Reason::Unresolved if verify == Verify::Sampled => {
-            format!("--verify full decides it, and {loosen} accepts it.")
-        }
-        Reason::Unresolved => "Try --method pivot.".into(),
-        _ if additive => format!(
-            "If M is rounded or measured, allow for that with {}.",
-            if near { &loosen } else { "--tol" }
-        ),
-        _ if near => format!(
-            "If M is rounded or measured, allow for that with {loosen}, \
-             or get the best fit from `invcomp nearest`."
-        ),
-        _ => "--tol sets the tolerance, and `invcomp nearest` gives the best fit.".into(),
-    };
-    let text = format!("{headline}: {no}, by a {verify} check.\n{advice}");
-    let summary = Summary::verdict::<f64>(
-        text,
-        error.fields(),
-        json!({ "message": format!("{no}. {advice}") }),
-    );
-    Some(if additive { summary.with(json!({ "method": null, "backend": null })) } else { summary })
+    let advice = no.remedy(true);
+    let text = format!("{headline}: {no}, by a {verify} check.\n{advice}").trim_end().into();
+    let message = format!("{no}. {advice}");
+    let summary =
+        Summary::verdict::<f64>(text, error.fields(), json!({ "message": message.trim_end() }));
+    // The inverse of the additive compound has no method and no backend, and factoring wedges has no method.
+    Some(match (method, no.column) {
+        (Method::Auto, None) => summary.with(json!({ "method": null, "backend": null })),
+        (Method::Auto, _) => summary.with(json!({ "method": null })),
+        _ => summary,
+    })
+}
+
+/// The line that says so, if the answer is for −M.
+fn of_sign(sign: i8) -> &'static str {
+    if sign < 0 { "\nThe sign is −1: this A has the compound −M." } else { "" }
 }
 
 pub(crate) fn no_shape(nrows: usize, ncols: usize) -> Summary {
@@ -301,10 +277,12 @@ pub(crate) fn additive<E: Entry>(found: &AdditiveInverse<Matrix<E>>, k: usize) -
 pub(crate) fn nearest<E: Entry>(fit: &Nearest<Matrix<E>>, k: usize, backend: &str) -> Summary {
     let Nearest { matrix, distance, residual, iterations, stop, .. } = fit;
     let (n, m) = (matrix.nrows(), matrix.ncols());
-    let text = format!(
+    let mut text = format!(
         "Best fit: A is {n}×{m}.\n  distance    {distance:.3e}\n  residual    {residual:.3e}\n  \
          iterations  {iterations}\n  stopped     {stop}"
     );
+    text += of_sign(fit.sign);
+    fit.cautions.iter().for_each(|&caution| text += &format!("\n{}", in_words(caution)));
     Summary { text, json: json::object::<E>(&["n", "m", "k"], fit.fields()) }
         .with(json!({ "n": n, "m": m, "k": k, "message": stop.to_string(), "backend": backend }))
 }
@@ -312,7 +290,7 @@ pub(crate) fn nearest<E: Entry>(fit: &Nearest<Matrix<E>>, k: usize, backend: &st
 pub(crate) fn recovery<E: Entry>(found: &Recovery<Matrix<E>>, k: usize, backend: &str) -> Summary {
     let Summary { text, json } = nearest(&found.fit, k, backend);
     Summary { text: format!("{text}\n{found}"), json }
-        .with(json::object::<E>(&["standard_error"], found.fields()))
+        .with(json::object::<E>(&["doubt", "standard_error"], found.fields()))
 }
 
 /// Writes the matrix, if there is one, and the report.

@@ -29,9 +29,9 @@ pub(crate) enum Operation {
     InvertOne,
     InvertAdditive,
     IsCompound,
+    /// Any sigma comes before any start.
     Nearest,
-    /// The same for measured minors. Any sigma comes before any start.
-    Measured,
+    FactorWedges,
     LogNorm,
     Member,
     Contains,
@@ -65,10 +65,12 @@ pub(crate) struct Options {
     pub(crate) continuous: bool,
     pub(crate) norm: String,
     pub(crate) measured: Measured,
+    up_to_sign: bool,
+    seed: u64,
 }
 
 /// `invcomp._arrays.Measured`.
-#[derive(Clone, Copy, Default, FromPyObject)]
+#[derive(Clone, Copy, Default, PartialEq, FromPyObject)]
 pub(crate) struct Measured {
     pub(crate) missing: bool,
     pub(crate) robust: bool,
@@ -90,6 +92,8 @@ impl Default for Options {
             continuous: false,
             norm: String::new(),
             measured: Measured::default(),
+            up_to_sign: false,
+            seed: 0,
         }
     }
 }
@@ -107,6 +111,8 @@ impl Options {
             .size_limit(self.max_bytes)
             .max_iterations(self.max_iterations)
             .exact(self.exact)
+            .up_to_sign(self.up_to_sign)
+            .seed(self.seed)
             .continuous(self.continuous)
             .parallel(IMPORTER.get() == Some(&std::process::id()));
         Ok(self.tol.into_iter().fold(solver, Solver::tolerance))

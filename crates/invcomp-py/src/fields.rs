@@ -44,11 +44,25 @@ fn word<'py>(py: Python<'py>, word: &'static str) -> Bound<'py, PyString> {
     })
 }
 
-fn object<'py, E>(py: Python<'py>, value: Value<'_, E>, array: ToArray<'_, 'py, E>) -> Object<'py> {
+fn object<'py, E: Clone>(
+    py: Python<'py>,
+    value: Value<'_, E>,
+    array: ToArray<'_, 'py, E>,
+) -> Object<'py> {
     match value {
         Value::Absent => Ok(py.None().into_bound(py)),
         Value::Flag(flag) => flag.into_bound_py_any(py),
         Value::Count(count) => count.into_bound_py_any(py),
+        Value::Sign(sign) => sign.into_bound_py_any(py),
+        Value::Entries(entries) => {
+            let column = Matrix::from_fn(entries.len(), 1, |i, _| entries[i].clone());
+            array(&column)?.call_method0("ravel")
+        }
+        Value::Sets(sets) => {
+            let sets =
+                Vec::from_iter(sets.iter().map(|set| set.iter().map(|&i| i as isize).collect()));
+            Ok(PyArray2::from_vec2(py, &sets)?.into_any())
+        }
         Value::Number(number) => number.into_bound_py_any(py),
         Value::Word(name) => Ok(word(py, name).into_any()),
         Value::Text(text) => text.into_bound_py_any(py),
@@ -69,7 +83,7 @@ fn object<'py, E>(py: Python<'py>, value: Value<'_, E>, array: ToArray<'_, 'py, 
     }
 }
 
-pub(crate) fn dict<'py, E>(
+pub(crate) fn dict<'py, E: Clone>(
     py: Python<'py>,
     fields: Fields<'_, E>,
     array: ToArray<'_, 'py, E>,

@@ -4,8 +4,8 @@
 
 use invcomp::fields::{Fields, Record, Value, value_of};
 use invcomp::{
-    AsMatrix, Batch, Caution, Complex32, Complex64, Error, Family, Inverse, Matrix, Measurement,
-    Norm, Order, Solver, Sparse,
+    AsMatrix, Batch, BestFit, Caution, Complex32, Complex64, Error, Family, Inverse, Matrix,
+    Measurement, Norm, Order, Solver, Sparse,
 };
 use numpy::IntoPyArray;
 use numpy::ndarray::Array2;
@@ -112,7 +112,7 @@ fn invert<T: Number>(
     solver: &Solver<Backend<T>>,
     m: &impl AsMatrix<Scalar = T, Owned = Matrix<T>>,
 ) -> Result<(Solution<T>, Vec<Caution>), Error> {
-    let found = solver.invert(m, task.k)?;
+    let found = solver.invert(m, task.k).map_err(|no| solver.advise(m, no))?;
     let mut cautions = solver.inverse_cautions(m, &found)?;
     let other_order = Caution::take_other_order(&mut cautions, task.order);
     Ok((Solution(found, other_order), cautions))
@@ -175,7 +175,7 @@ fn compute<T: Number>(
             let made = operation.result_entries(stacks[0].shape, k);
             let entries = stacks.iter().map(Stack::entries).fold(made, usize::max);
             // One fit to measured minors is a stretch by itself.
-            let entries = if operation == Operation::Measured { usize::MAX } else { entries };
+            let entries = if task.measured == Measured::default() { entries } else { usize::MAX };
             let mut all = Table::default();
             let work = |table: &mut _, at| add_row(task, solver, stacks, at, table);
             solver.fold_batch(len, entries, work, |more| all.extend(more, len, solver))?;
@@ -205,20 +205,20 @@ fn add_row<T: Number>(
             table.note(at, cautions);
             table.push(found, Solution::fields, is_alone);
         }
-        (Operation::InvertAdditive, [_]) => {
-            table.push(solver.invert_additive(first, k)?, Record::fields, is_alone)
-        }
+        (Operation::InvertAdditive, [_]) => table.push(
+            solver.invert_additive(first, k).map_err(|no| solver.advise(first, no))?,
+            Record::fields,
+            is_alone,
+        ),
         (Operation::IsCompound, [_]) => {
             table.push_value(Value::Flag(solver.is_compound(first, k)?))
         }
-        (Operation::Nearest, [_, start @ ..]) => {
-            let fit = match start {
-                [start] => solver.nearest_from(first, k, &start.get(at)),
-                _ => solver.nearest(first, k),
-            }?;
-            table.push(fit, Record::fields, is_alone);
+        (Operation::FactorWedges, [_]) => {
+            let found = solver.factor_wedges(first, k)?;
+            table.note(at, found.cautions.clone());
+            table.push(found, Record::fields, is_alone);
         }
-        (Operation::Measured, [_, rest @ ..]) => {
+        (Operation::Nearest, [_, rest @ ..]) => {
             let Measured { missing, robust, relative, has_sigma } = task.measured;
             let mut rest = rest.iter().map(|stack| stack.get(at));
             let sigma = has_sigma
@@ -227,11 +227,9 @@ fn add_row<T: Number>(
                 .map(|x| x.to_matrix().map(|x| x.widen().re));
             let how = Measurement::new().missing(missing).robust(robust).relative(relative);
             let how = sigma.iter().map(Matrix::view).fold(how, Measurement::sigma);
-            table.push(
-                solver.nearest_measured(first, k, &rest.fold(how, Measurement::start))?,
-                Record::fields,
-                is_alone,
-            );
+            let found = solver.best_fit(*first, k, &rest.fold(how, Measurement::start))?;
+            table.note(at, found.fit().cautions.clone());
+            table.push(found, BestFit::fields, is_alone);
         }
         (Operation::LogNorm, [_]) => {
             table.push_value(Value::Number(solver.log_norm(first, k, norm)?))

@@ -3,7 +3,7 @@
 use invcomp::{MAX_ITERATIONS, Matrix, binomial};
 
 use crate::arrays::{Number, Stack};
-use crate::convert::{Operation, Options};
+use crate::convert::{Measured, Operation, Options};
 use crate::numbers::Element;
 
 /// The entries of a matrix on which anything is quick, even in exact arithmetic.
@@ -45,11 +45,16 @@ impl Length {
         let touched = touched(operation, stacks, k).saturating_mul(first.len());
         let most = match options {
             None if factorised <= TINY && touched <= FEW => return Self::Instant,
-            Some(_) if operation == Operation::Measured => 0,
+            Some(options) if options.measured != Measured::default() => 0,
             Some(options) if options.max_iterations > MAX_ITERATIONS => 0,
             Some(options) if options.exact => TINY,
             Some(options) if operation == Operation::LogNorm && options.norm != "2" => SMALL / 2,
-            Some(options) if operation == Operation::Nearest || options.method != "auto" => SMALL,
+            Some(options)
+                if matches!(operation, Operation::Nearest | Operation::FactorWedges)
+                    || options.method != "auto" =>
+            {
+                SMALL
+            }
             _ => MEDIUM,
         };
         Self::brief_if(factorised <= most && touched <= MANY)

@@ -38,6 +38,16 @@ impl<T: Number> Column<T> {
         match *value {
             Value::Flag(flag) => number("bool", flag.into()),
             Value::Count(count) => number("int", count as f64),
+            Value::Sign(sign) => number("int", sign.into()),
+            Value::Entries(entries) => {
+                self.shaped(&[entries.len()]);
+                self.entries.extend(entries);
+            }
+            Value::Sets(sets) => {
+                self.dtype = "int";
+                self.shaped(&[sets.len(), sets.first().map_or(0, Vec::len)]);
+                self.numbers.extend(sets.iter().flatten().map(|&i| i as f64));
+            }
             Value::Number(x) => number("float", x),
             Value::Word(word) => self.words.push(word),
             Value::Numbers(numbers) => {

@@ -18,6 +18,7 @@ RESULTS = {
     "invert": lambda a: invcomp.invert(invcomp.compound(a, 2), 2),
     "exact": lambda a: invcomp.invert(invcomp.compound(np.round(3 * a), 2), 2, exact=True),
     "nearest": lambda a: invcomp.nearest(invcomp.compound(a, 2), 2, robust=True),
+    "wedges": lambda a: invcomp.factor_wedges(invcomp.compound(a, 2), 2),
     "additive": lambda a: invcomp.invert_additive(invcomp.additive_compound(a, 2), 2),
     "signs": lambda a: invcomp.signs(a, 2),
     "all_signs": invcomp.signs,

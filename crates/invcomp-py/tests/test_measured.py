@@ -82,3 +82,39 @@ def test_a_vector_takes_a_vector_of_sigma():
 def test_bad_input_is_named(given, options, words):
     with pytest.raises(invcomp.InputError, match=words):
         invcomp.nearest(given, 3, **options)
+
+
+@pytest.mark.parametrize("robust", [False, True])
+def test_a_batch_has_a_sign_for_each_matrix(robust):
+    a = np.random.default_rng(0).normal(size=(3, 4, 5))
+    m = invcomp.compound(a, 2) * np.reshape([1, -1, 1], (3, 1, 1))
+    for found in (
+        invcomp.invert(m, 2, up_to_sign=True),
+        invcomp.nearest(m, 2, up_to_sign=True, robust=robust, seed=5),
+    ):
+        assert found.sign.tolist() == [1, -1, 1] and np.allclose(found.matrix**2, a**2)
+    with pytest.warns(invcomp.CautionWarning, match=r"matrix \[1\].*up_to_sign"):
+        invcomp.nearest(m, 2, robust=robust)
+
+
+def test_a_no_has_the_commands_advice():
+    m = invcomp.compound(np.random.default_rng(0).normal(size=(5, 5)), 2)
+    with pytest.raises(invcomp.NotCompoundError, match=r"digits.*tol=1e-3") as caught:
+        invcomp.invert(m.round(3), 2)
+    assert caught.value.advice == "rounded"
+    m[2, 3] += 1
+    with pytest.raises(invcomp.NotCompoundError, match=r"1 entry.*robust"):
+        invcomp.invert(m, 2)
+    assert invcomp.nearest(m, 2, nan_policy="omit").doubt in ("suspects", "noisy")
+
+
+def test_a_batch_of_wedges_is_factored():
+    z = invcomp.compound(np.random.default_rng(0).normal(size=(2, 5, 4)), 2)[..., ::-1].copy()
+    found = invcomp.factor_wedges(z, 2)
+    assert (found.sets.shape, found.scales.shape) == ((2, 6, 2), (2, 6))
+    wedge = invcomp.compound(found.matrix[1][:, found.sets[1, 4]], 2)
+    assert np.allclose(found.scales[1, 4] * wedge[:, 0], z[1, :, 4])
+    z[1, :, 3] = 0
+    with pytest.raises(invcomp.NotCompoundError) as caught:
+        invcomp.factor_wedges(z, 2)
+    assert (caught.value.index, caught.value.column) == ((1,), 3)

@@ -2,7 +2,7 @@
 
 use crate::{
     AdditiveInverse, AsMatrix, DefaultBackend, Error, Inverse, Nearest, OwnedMatrix, Scalar,
-    Solver, Sparse,
+    Solver, Sparse, WedgeFactors,
 };
 
 fn solver<M: DefaultBackend>() -> Solver<M::Backend> {
@@ -299,6 +299,29 @@ pub fn wedge_matrix<M: OwnedMatrix>(z: &[M::Scalar], k: usize) -> Result<M, Erro
 /// ```
 pub fn wedge_subspace<M: DefaultBackend>(z: &[M::Scalar], k: usize) -> Result<M, Error> {
     solver::<M>().wedge_subspace(z, k)
+}
+
+/// r independent vectors from the wedges of every k of them, which may come in any order and with any nonzero factors.
+///
+/// Z has C(n, k) rows and C(r, k) columns, for k < r ≤ n. The eigenvectors of a compound are such a Z. The answer is verified:
+/// each column fits within the tolerance. If not, the error is [`Error::NotCompound`] or [`Error::Inconclusive`], and its
+/// [`column`](crate::Rejection::column) is one at fault.
+///
+/// ```
+/// # #[cfg(feature = "faer")] {
+/// // 2·(e₂ ∧ e₃), e₁ ∧ e₂ and −e₁ ∧ e₃.
+/// let z = faer::mat![[0.0, 1.0, 0.0], [0.0, 0.0, -1.0], [2.0, 0.0, 0.0]];
+/// let found = invcomp::factor_wedges(&z, 2)?;
+/// assert_eq!(found.sets, [[0, 1], [0, 2], [1, 2]]);
+/// assert!((found.matrix - faer::mat![[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]).norm_max() < 1e-15);
+/// # }
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn factor_wedges<M: AsMatrix<Owned: DefaultBackend> + ?Sized>(
+    z: &M,
+    k: usize,
+) -> Result<WedgeFactors<M::Owned>, Error> {
+    solver::<M::Owned>().factor_wedges(z, k)
 }
 
 /// A's singular values from M's, which are their products taken k at a time.

@@ -60,12 +60,12 @@ pub use invcomp_algo::positivity::{
     AllSigns, Realization, Sign, SignSet, Signs, Strictness, TotalPositivity, Witnesses,
 };
 pub use invcomp_algo::{
-    Caution, Comparison, Contraction, Doubt, Error, IndexSets, Measurement, Method, Minor, Nearest,
-    Norm, Order, Outlier, Progress, Reason, Recovery, Rejection, Report, Stop, Verify, binomial,
-    fitting_shapes,
+    Advice, Caution, Comparison, Contraction, Doubt, Error, IndexSets, Measurement, Method, Minor,
+    Nearest, Norm, Order, Outlier, Progress, Reason, Recovery, Rejection, Report, Stop, Verify,
+    WedgeFactors, binomial, fitting_shapes,
 };
 #[doc(hidden)]
-pub use invcomp_algo::{MAX_ITERATIONS, SIZE_LIMIT, batch::Matrices, fields};
+pub use invcomp_algo::{BestFit, MAX_ITERATIONS, SIZE_LIMIT, batch::Matrices, fields};
 /// *Needs the feature `faer`.*
 #[cfg(feature = "faer")]
 pub use invcomp_faer::Faer;

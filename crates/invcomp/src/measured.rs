@@ -1,7 +1,9 @@
 //! A from measured minors.
 
 use crate::native::copy;
-use crate::{AsMatrix, Error, Measurement, Recovery, Solver};
+use crate::{
+    AsMatrix, BestFit, Error, LinalgBackend, MatRef, Measurement, Recovery, Scalar, Solver,
+};
 
 /// [`nearest`](crate::nearest) for an M in which entries are missing, wrong or unequally noisy.
 ///
@@ -28,6 +30,20 @@ pub fn nearest_measured<M: AsMatrix + ?Sized>(
 }
 
 impl<B> Solver<B> {
+    /// [`Self::nearest_measured`], or [`Self::nearest`] if the measurement says nothing but a start.
+    #[doc(hidden)]
+    pub fn best_fit<T: Scalar>(
+        &self,
+        m: MatRef<'_, T>,
+        k: usize,
+        how: &Measurement<'_, T>,
+    ) -> Result<BestFit<T>, Error>
+    where
+        B: LinalgBackend<T>,
+    {
+        invcomp_algo::best_fit(self.context(), m, k, how)
+    }
+
     /// See [`nearest_measured`].
     pub fn nearest_measured<M: AsMatrix + ?Sized>(
         &self,

@@ -9,7 +9,7 @@ use invcomp_traits::MatMut;
 use crate::native::copy;
 use crate::{
     AdditiveInverse, AsMatrix, Caution, Error, Inverse, LinalgBackend, MatRef, Matrix, Method,
-    Nearest, Order, OwnedMatrix, Progress, Scalar, Sparse, Verify,
+    Nearest, Order, OwnedMatrix, Progress, Scalar, Sparse, Verify, WedgeFactors,
 };
 
 /// A backend and settings, for any matrix type.
@@ -128,6 +128,23 @@ impl<B> Solver<B> {
     /// false. For floats, their type decides.
     pub fn complex(self, complex: bool) -> Self {
         self.with(|settings| settings.complex = complex)
+    }
+
+    /// Whether a real M is known only up to a factor, as a null vector is. Default: false.
+    ///
+    /// For even k, −M is the compound of no real matrix if M is that of one of rank above k. With this, an inversion or a fit
+    /// takes the sign that is better, and its `sign` says which.
+    ///
+    /// ```
+    /// # #[cfg(feature = "faer")] {
+    /// let m = -faer::Mat::<f64>::identity(6, 6);
+    /// let found = invcomp::Solver::new(invcomp::Faer).up_to_sign(true).invert(&m, 2)?;
+    /// assert_eq!((found.report().sign, found.matrix()), (-1, &faer::Mat::identity(4, 4)));
+    /// # }
+    /// # Ok::<(), invcomp::Error>(())
+    /// ```
+    pub fn up_to_sign(self, up_to_sign: bool) -> Self {
+        self.with(|settings| settings.up_to_sign = up_to_sign)
     }
 
     /// Says that some entries of a rational matrix were floats of this type. Default: none were.
@@ -486,7 +503,43 @@ impl<B> Solver<B> {
     where
         B: LinalgBackend<M::Scalar>,
     {
-        algo::cautions::of_floats(m.as_mat_ref(), found.matrix().as_mat_ref(), found.report())
+        algo::cautions::of_floats(
+            &self.settings,
+            m.as_mat_ref(),
+            found.matrix().as_mat_ref(),
+            found.report(),
+        )
+    }
+
+    /// The `error` of an inversion of M, with any [`Advice`](crate::Advice) that a closer look at M bears out.
+    ///
+    /// That takes another inversion, and for a small M a brief robust fit. Any other error is returned as it is.
+    ///
+    /// ```
+    /// # #[cfg(feature = "faer")] {
+    /// let solver = invcomp::Solver::new(invcomp::Faer);
+    /// let m = faer::mat![[0.333], [0.143], [0.909], [0.286], [0.545], [-0.547]];
+    /// let error = solver.advise(&m, solver.invert(&m, 2).unwrap_err());
+    /// assert!(matches!(error.rejection().unwrap().advice, Some(invcomp::Advice::Rounded { .. })));
+    /// # }
+    /// ```
+    pub fn advise<M: AsMatrix + ?Sized>(&self, m: &M, error: Error) -> Error
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        algo::advise(self.context(), m.as_mat_ref(), error)
+    }
+
+    /// See [`factor_wedges`](crate::factor_wedges).
+    pub fn factor_wedges<M: AsMatrix + ?Sized>(
+        &self,
+        z: &M,
+        k: usize,
+    ) -> Result<WedgeFactors<M::Owned>, Error>
+    where
+        B: LinalgBackend<M::Scalar>,
+    {
+        algo::factor_wedges(self.context(), z.as_mat_ref(), k)?.try_map(|a| copy(a.view()))
     }
 
     /// See [`invert_fn`](crate::invert_fn).

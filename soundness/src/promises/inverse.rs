@@ -15,7 +15,7 @@ use crate::draw::pick;
 const BOUND: f64 = 50.0;
 
 /// The correctly rounded compound, if no minor leaves the range of normal numbers.
-fn true_compound<T: Scalar>(case: &Case) -> Outcome<Matrix<T>> {
+pub(super) fn true_compound<T: Scalar>(case: &Case) -> Outcome<Matrix<T>> {
     let m = case.exact().rounded::<T>();
     let is_normal = |(x, sign): (&T, &Ordering)| {
         sign.is_eq() || (1.0.ldexp(2 - T::MAX_EXP)..f64::INFINITY).contains(&x.size())

@@ -1,5 +1,6 @@
 //! The promises of the manual, each as a predicate on one input. `claims.txt` says which sentences each stands for.
 
+mod as_given;
 mod compound;
 mod contraction;
 mod inverse;
@@ -54,6 +55,11 @@ pub(crate) const PROMISES: &[Promise] = promises! {
     inverse::verified: "an answer fits M, whatever M is",
     inverse::integers: "a well-determined matrix of integers is returned exactly",
     inverse::exact: "an exact inversion gives a proof, either way",
+    as_given::lines: "shuffled wedges give their lines, and are never a \"no\"",
+    as_given::wedges_fit: "factors fit each column, whatever Z is, and a \"no\" names one",
+    as_given::either_sign: "the sign of M is found, or a caution names the other",
+    as_given::rounded: "a determined fit takes no rounding for a slip",
+    as_given::advice: "M passes with a tolerance that is advised",
     signs::discrete: "the class and the witnesses are those of the exact minors",
     signs::continuous: "the same for the additive compound",
     signs::total: "total positivity is decided exactly",

@@ -26,6 +26,10 @@ pub enum Caution {
     PoleMoved(u32),
     /// The response of a realisation, or its gain, agrees with the given one to only this many digits, for the same reason.
     ResponseMoved(u32),
+    /// −M is far nearer to a compound than M is.
+    OtherSign,
+    /// The factors of some wedges are dependent within the tolerance, so that others may fit as well.
+    NearlyDependent,
 }
 
 values! {
@@ -80,6 +84,8 @@ impl fmt::Display for Caution {
                 "the estimate takes each entry of M to be right in its own units. For this shape, noise of one \
                  size in all of M cannot be seen: multiply its level by the condition"
             }
+            Self::OtherSign => "−M fits far better. If M is known only up to a factor, ask for up_to_sign",
+            Self::NearlyDependent => "these vectors are dependent within the tolerance, so others may fit as well",
             Self::FitsOtherOrder => "M is a compound in the other order of index sets too, of a different matrix",
             Self::RoundingDecides => {
                 "the answer rests on a minor so small that rounding A to floats may have given it its sign"

@@ -117,8 +117,20 @@ pub enum Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NotCompound(rejection) => write!(f, "not a compound: {rejection}"),
-            Self::Inconclusive(rejection) => write!(f, "inconclusive: {rejection}"),
+            Self::NotCompound(no) | Self::Inconclusive(no) => {
+                let verdict = if matches!(self, Self::NotCompound(_)) {
+                    "not a compound"
+                } else {
+                    "inconclusive"
+                };
+                write!(f, "{verdict}: {no}")?;
+                let remedy = no.remedy(false);
+                if remedy.is_empty() {
+                    Ok(())
+                } else {
+                    write!(f, ". {}", remedy.trim_end_matches('.'))
+                }
+            }
             Self::NonFinite { row, col } => write!(
                 f,
                 "the entry in row {}, column {} (counting from 1) is NaN or infinite",

@@ -13,6 +13,8 @@ pub enum Value<'a, E> {
     Absent,
     Flag(bool),
     Count(usize),
+    /// +1 or −1.
+    Sign(i8),
     Number(f64),
     /// One of a few names, on which programs may rely.
     Word(&'static str),
@@ -21,6 +23,10 @@ pub enum Value<'a, E> {
     Numbers(&'a [f64]),
     Fraction(&'a Rational),
     Matrix(&'a Matrix<E>),
+    /// A vector of such entries.
+    Entries(&'a [E]),
+    /// Index sets of one size, counted from 0.
+    Sets(&'a [Vec<usize>]),
     /// A matrix that is real and in double precision, whatever the others are.
     Reals(&'a Matrix<f64>),
     /// A row and a column, counted from 0.
@@ -29,6 +35,13 @@ pub enum Value<'a, E> {
     Minor(&'a [usize], &'a [usize]),
     List(Vec<Self>),
     Record(Fields<'a, E>),
+}
+
+impl<E> Value<'_, E> {
+    /// A matrix of one column as a vector.
+    pub(crate) fn flat(self) -> Self {
+        if let Self::Matrix(column) = self { Self::Entries(column.as_slice()) } else { self }
+    }
 }
 
 /// In the order in which they are shown.
@@ -57,11 +70,12 @@ pub fn value_of<E>(part: Option<&impl ToValue<E>>) -> Value<'_, E> {
 }
 
 /// Declares a struct, and makes it a [`Record`] of its fields. Any methods named after it give words, which come first.
+/// A method of [`Value`] after `=>` changes how one field is shown.
 macro_rules! record {
     (
         $(#[$attribute:meta])*
         pub struct $name:ident $(<$matrix:ident>)? {
-            $($(#[$doc:meta])* pub $field:ident: $type:ty,)*
+            $($(#[$doc:meta])* pub $field:ident: $type:ty $(=> $shown:ident)?,)*
         }
         $(with $($method:ident),*)?
     ) => {
@@ -76,7 +90,7 @@ macro_rules! record {
                 use $crate::fields::*;
                 vec![
                     $($((stringify!($method), this.map_or(Value::Absent, |this| Value::Word(this.$method()))),)*)?
-                    $((stringify!($field), value_of(this.map(|this| &this.$field))),)*
+                    $((stringify!($field), value_of(this.map(|this| &this.$field))$(.$shown())?),)*
                 ]
             }
         }
@@ -103,6 +117,8 @@ pub(crate) use {record, values};
 values! {
     bool: |flag| Value::Flag(*flag);
     usize: |count| Value::Count(*count);
+    i8: |sign| Value::Sign(*sign);
+    Vec<Vec<usize>>: |sets| Value::Sets(sets);
     f64: |number| Value::Number(*number);
     &'static str: |word| Value::Word(word);
     Method: |method| Value::Word(method.name());

@@ -1,5 +1,6 @@
 //! What a caller has asked for, and every way in which a call can fail or fall short.
 
+mod advice;
 mod caution;
 mod choices;
 mod error;
@@ -7,6 +8,7 @@ pub mod fields;
 mod rejection;
 mod settings;
 
+pub use advice::Advice;
 pub use caution::Caution;
 pub use choices::{Method, Norm, Order, Verify};
 pub(crate) use error::Result;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::advice::Advice;
 use super::choices::{Method, Order, Verify};
 use super::fields::{record, values};
 
@@ -34,6 +35,10 @@ record! {
         /// From exact arithmetic: an entry of M that the only candidate misses. The tolerance is then 0,
         /// and the residual is the relative miss at that entry.
         pub witness: Option<Minor>,
+        /// From factoring wedges: a column at fault, counted from 0.
+        pub column: Option<usize>,
+        /// What M bears out, if `Solver::advise` has looked.
+        pub advice: Option<Advice>,
     }
 }
 
@@ -83,6 +88,8 @@ impl Rejection {
             verify: Verify::Full,
             other_order: None,
             witness: None,
+            column: None,
+            advice: None,
         }
     }
 
@@ -109,11 +116,21 @@ pub enum Reason {
     Rounding,
     /// The method cannot resolve this M, which may be a compound all the same.
     Unresolved,
+    /// A column that should be a wedge is zero.
+    ZeroColumn,
+    /// It is no wedge of k vectors.
+    NotWedge,
+    /// It is a multiple of the earlier column with this number.
+    Repeated(usize),
+    /// It shares factors with too few of the others.
+    Unrelated,
+    /// No independent vectors were found that have these wedges. They may be too nearly dependent for the noise.
+    Dependent,
 }
 
 impl Reason {
     /// A stable name for programs: `mismatch`, `complex_only`, `other_order`, `rounding` or
-    /// `unresolved`.
+    /// `unresolved`; for wedges `zero_column`, `not_wedge`, `repeated`, `unrelated` or `dependent`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Mismatch => "mismatch",
@@ -121,13 +138,31 @@ impl Reason {
             Self::OtherOrder(_) => "other_order",
             Self::Rounding => "rounding",
             Self::Unresolved => "unresolved",
+            Self::ZeroColumn => "zero_column",
+            Self::NotWedge => "not_wedge",
+            Self::Repeated(_) => "repeated",
+            Self::Unrelated => "unrelated",
+            Self::Dependent => "dependent",
         }
     }
 }
 
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let column = format_args!("column {} (counting from 1)", self.column.unwrap_or(0) + 1);
         match self.reason {
+            Reason::ZeroColumn => return write!(f, "{column} is zero"),
+            Reason::Repeated(earlier) => {
+                return write!(f, "{column} is a multiple of column {}", earlier + 1);
+            }
+            Reason::NotWedge => write!(f, "{column} is no wedge of {} vectors", self.k),
+            Reason::Unrelated => write!(f, "{column} shares factors with too few of the others"),
+            Reason::Dependent => write!(
+                f,
+                "no {} independent vectors were found that fit {column} with the others: they are dependent, or nearly so \
+                 for this noise",
+                self.m
+            ),
             Reason::Mismatch if self.witness.is_some() => {
                 write!(
                     f,

@@ -65,6 +65,7 @@ pub struct Settings {
     pub max_iterations: usize,
     pub exact: bool,
     pub complex: bool,
+    pub up_to_sign: bool,
     pub continuous: bool,
     pub all_orders: bool,
     /// The bits of the floats that rational input may have been rounded to.
@@ -86,6 +87,7 @@ impl Default for Settings {
             max_iterations: MAX_ITERATIONS,
             exact: false,
             complex: false,
+            up_to_sign: false,
             continuous: false,
             all_orders: false,
             input_digits: None,

@@ -3,6 +3,7 @@
 
 mod balance;
 mod blocked;
+mod digits;
 mod eigenvalues;
 mod elimination;
 mod hermitian;
@@ -13,6 +14,7 @@ mod tests;
 mod units;
 
 pub(crate) use balance::Balance;
+pub(crate) use digits::{Digits, Format};
 pub(crate) use eigenvalues::{direct_sum, eigenvalues, mean_diagonal, shifted};
 pub(crate) use elimination::{
     determinant, divide, dominant_block, dot, eliminate, givens, inverse, subtract,

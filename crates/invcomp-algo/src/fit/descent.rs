@@ -4,6 +4,7 @@ use invcomp_traits::{Matrix, Scalar, linalg};
 
 use super::damping::Damping;
 use super::outcome::{Nearest, Stop};
+use super::secant::{self, Secants};
 use super::step::Normal;
 use crate::call::{Context, Result};
 use crate::dense::scan;
@@ -11,14 +12,18 @@ use crate::forward::{self, Demand, Scaled};
 use crate::gradient::{self, Weights};
 use crate::index::Shape;
 
-/// A residual within this many ε is exact.
+/// A residual within this many ε is exact. Tuned.
 const EXACT: f64 = 16.0;
 
-/// Iterates may be running off once their norm has grown by this factor.
+/// Iterates may be running off once their norm has grown by this factor. Tuned.
 const GROWTH: f64 = 3.0;
 
-/// They are if it still grew by this fraction over the last few steps.
+/// They are if it still grew by this fraction over the last few steps. Tuned.
 const STILL_GROWING: f64 = 1e-3;
+
+/// A step that leaves more than this share of the cost shows a residual that will not vanish, and its curvature is kept. This is
+/// Fletcher and Xu's rule, with their value.
+const LARGE_RESIDUAL: f64 = 0.8;
 
 /// The function A ↦ ‖C_k(A) − M‖². Inside, A is divided by 2^shift to bring it near 1.
 pub(crate) struct Target<'a, T> {
@@ -98,17 +103,22 @@ impl<'a, T: Scalar> Target<'a, T> {
         let mut normal = linearise(&point.a)?;
         // In proportion to the cost, so that a good start is followed by plain Gauss–Newton steps.
         let mut damping = Damping::new(0.01 * point.cost / unit / (norms[0] * norms[0]));
+        let mut secants = Secants::new();
+        let mut has_failed = false;
         let mut iterations = 0;
         let mut stop = loop {
             let noise = T::EPSILON * self.norm_sqr.sqrt();
             if point.cost.sqrt() <= EXACT * noise {
                 break Stop::Exact;
             }
-            let gradient = point.gradient.map(|x| x.ldexp(-2 * self.exponent()));
-            let step = normal
-                .solve(&gradient, damping.value)
-                .unwrap_or_else(|| gradient.map(|x| x * T::of(1.0 / damping.value)));
-            let predicted = unit * damping.predicted(step.as_slice(), gradient.as_slice());
+            let gradient_at =
+                |point: &Point<T>| point.gradient.map(|x| x.ldexp(-2 * self.exponent()));
+            let gradient = gradient_at(&point);
+            let solve = |g: &Matrix<T>, damping: f64| {
+                normal.solve(g, damping).unwrap_or_else(|| g.map(|x| x * T::of(1.0 / damping)))
+            };
+            let mut step = solve(&gradient, damping.value);
+            let mut predicted = unit * damping.predicted(step.as_slice(), gradient.as_slice());
             // A decrease smaller than the rounding error of the cost could not be seen.
             if predicted <= EXACT * T::EPSILON * point.cost + noise * point.cost.sqrt() {
                 break Stop::LocalMinimum;
@@ -117,8 +127,26 @@ impl<'a, T: Scalar> Target<'a, T> {
             }
             self.context.settings.checkpoint()?;
             iterations += 1;
+            if !secants.is_empty() {
+                // Older gradients have parts along which this compound does not change, and JᴴJ is singular.
+                let least = point.cost / unit / point.a.norm().powi(2);
+                step = secants.step(&gradient, |g| solve(g, damping.value.max(least)));
+                predicted = unit * secant::inner(&step, &gradient);
+            }
             let trial = self.evaluate(&point.a - &step)?;
-            if damping.accepts((point.cost - trial.cost) / predicted) {
+            let gain = if predicted > 0.0 { (point.cost - trial.cost) / predicted } else { 0.0 };
+            // After a failure, the model is given one chance to learn from it.
+            let has_learnt =
+                !secants.is_empty() && !std::mem::replace(&mut has_failed, gain <= 0.0);
+            if trial.cost > LARGE_RESIDUAL * point.cost
+                && trial.cost.is_finite()
+                && (gain > 0.0 || has_learnt)
+            {
+                secants.add(step, &gradient, &gradient_at(&trial));
+            } else {
+                (secants, has_failed) = (Secants::new(), false);
+            }
+            if damping.accepts(gain) {
                 normal = linearise(&trial.a)?;
                 point = trial;
                 norms.push(point.a.norm());
@@ -141,12 +169,6 @@ impl<'a, T: Scalar> Target<'a, T> {
     fn result(&self, point: Point<T>, iterations: usize, stop: Stop) -> Nearest<Matrix<T>> {
         let distance = point.cost.sqrt().ldexp(-self.m.exponent);
         let residual = (point.cost / self.norm_sqr).sqrt();
-        Nearest {
-            matrix: point.a.map(|x| x.ldexp(self.shift)),
-            distance,
-            residual,
-            iterations,
-            stop,
-        }
+        Nearest::new(point.a.map(|x| x.ldexp(self.shift)), [distance, residual], iterations, stop)
     }
 }

@@ -4,6 +4,8 @@
 mod damping;
 mod descent;
 mod outcome;
+mod secant;
+pub(crate) mod sign;
 mod step;
 #[cfg(test)]
 mod tests;

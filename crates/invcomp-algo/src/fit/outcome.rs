@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::call::Result;
 use crate::call::fields::{record, values};
+use crate::call::{Caution, Result};
 
 record! {
     /// A best fit.
@@ -12,7 +12,7 @@ record! {
     pub struct Nearest<M> {
         /// The matrix A.
         pub matrix: M,
-        /// ‖M − C_k(A)‖ in the Frobenius norm.
+        /// ‖`sign`·M − C_k(A)‖ in the Frobenius norm.
         pub distance: f64,
         /// The distance over ‖M‖, or 0 for M = 0.
         pub residual: f64,
@@ -20,14 +20,36 @@ record! {
         pub iterations: usize,
         /// Why the iteration stopped.
         pub stop: Stop,
+        /// C_k(A) is near `sign`·M. It is −1 only with `Solver::up_to_sign`, and +1 otherwise.
+        pub sign: i8,
+        /// [`Caution::OtherSign`], if that applies.
+        pub cautions: Vec<Caution>,
     }
 }
 
 impl<M> Nearest<M> {
+    /// A fit to M itself.
+    pub(crate) fn new(
+        matrix: M,
+        [distance, residual]: [f64; 2],
+        iterations: usize,
+        stop: Stop,
+    ) -> Self {
+        Self { matrix, distance, residual, iterations, stop, sign: 1, cautions: Vec::new() }
+    }
+
     #[doc(hidden)]
     pub fn try_map<N>(self, convert: impl FnOnce(M) -> Result<N>) -> Result<Nearest<N>> {
-        let Self { matrix, distance, residual, iterations, stop } = self;
-        Ok(Nearest { matrix: convert(matrix)?, distance, residual, iterations, stop })
+        let Self { matrix, distance, residual, iterations, stop, sign, cautions } = self;
+        Ok(Nearest {
+            matrix: convert(matrix)?,
+            distance,
+            residual,
+            iterations,
+            stop,
+            sign,
+            cautions,
+        })
     }
 }
 

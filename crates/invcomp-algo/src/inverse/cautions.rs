@@ -14,6 +14,7 @@ const SAME: f64 = 100.0;
 
 /// For the solution `a` of C_k(A) = M, with its report.
 pub fn of_floats<T: Scalar>(
+    settings: &Settings,
     m: MatRef<'_, T>,
     a: MatRef<'_, T>,
     report: &Report,
@@ -26,7 +27,11 @@ pub fn of_floats<T: Scalar>(
     {
         cautions.push(Caution::NoiseUnseen);
     }
-    let has_root = || Ok(T::IS_COMPLEX || dense::determinant(a.to_matrix()).phase::<f64>() > 0.0);
+    let has_root = || {
+        Ok(T::IS_COMPLEX
+            || settings.up_to_sign
+            || dense::determinant(a.to_matrix()).phase::<f64>() > 0.0)
+    };
     let norm = report.singular_values.iter().take(report.k).map(|s| s.ln()).sum::<f64>().exp();
     let noise = SAME * report.residual.max(T::EPSILON) * norm;
     let differ =
@@ -44,7 +49,9 @@ pub fn of_rationals(
     let a = &found.matrix;
     let has_root = || {
         let unlimited = &Settings { size_limit: u64::MAX, ..settings.quiet() };
-        Ok(settings.complex || exact::compound(unlimited, a, a.nrows())?[(0, 0)] > 0.into())
+        Ok(settings.complex
+            || settings.up_to_sign
+            || exact::compound(unlimited, a, a.nrows())?[(0, 0)] > 0.into())
     };
     let differ = |[x, y]: [(usize, usize); 2]| m[x] != m[y];
     Ok(Vec::from_iter(other_order([a.shape(), m.shape()], found.k, found.rank, has_root, differ)?))

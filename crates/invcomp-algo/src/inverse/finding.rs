@@ -5,7 +5,7 @@ use invcomp_traits::Scalar;
 use super::candidate::{Candidate, principal};
 use super::report::{Preimage, Report};
 use super::verdict::{self, Fit, Standard};
-use crate::call::{Context, Method, Reason, Rejection, Result, Verify};
+use crate::call::{Context, Method, Reason, Rejection, Result, Settings, Verify};
 use crate::fit::Stop;
 use crate::index::Shape;
 
@@ -88,6 +88,11 @@ impl<T: Scalar> Finding<T> {
         self.outcome.as_ref().is_ok_and(|trial| !trial.fit.negated)
     }
 
+    /// Whether it is, or −M is and the caller allows that.
+    pub(super) fn is_accepted(&self, settings: &Settings) -> bool {
+        self.is_solved() || (settings.up_to_sign && self.outcome.is_ok())
+    }
+
     /// In the caller's order of index sets.
     pub(super) fn answer(self, context: Context<'_, T>, shape: Shape, method: Method) -> Answer<T> {
         let Shape { n, m, k } = shape;
@@ -107,7 +112,7 @@ impl<T: Scalar> Finding<T> {
             }
             Ok(trial) => trial,
         };
-        if trial.fit.negated {
+        if trial.fit.negated && !context.settings.up_to_sign {
             let sure_in_units = trial.in_units.is_some_and(|in_units| in_units.is_sign_sure);
             let sure = sure_in_units || standard.is_sign_sure(&trial.fit);
             return Err(no(Reason::ComplexOnly, trial.fit.residual).into_error(sure));
@@ -125,6 +130,7 @@ impl<T: Scalar> Finding<T> {
             backend,
             verify,
             refined: trial.refined,
+            sign: if trial.fit.negated { -1 } else { 1 },
         };
         let order = context.settings.order;
         let preimage = match trial.candidate.factors {

@@ -63,7 +63,7 @@ pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) ->
         let other = Stored::new(m, shape, settings.order.other())?;
         let finding = solve::from_largest(context, method, &other, largest, NearMiss::Leave);
         match finding {
-            Ok(finding) if finding.is_solved() => no.point_to(settings.order.other()),
+            Ok(finding) if finding.is_accepted(settings) => no.point_to(settings.order.other()),
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             _ => {}
         }
@@ -171,6 +171,7 @@ fn trivial<T: Scalar>(
         backend: context.backend.name(),
         verify: Verify::Full,
         refined: false,
+        sign: 1,
     };
     Ok((a.map_or(Preimage::Zero, |a| Preimage::Unique(a.to_matrix())), report))
 }

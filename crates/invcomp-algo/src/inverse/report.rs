@@ -59,5 +59,7 @@ record! {
         pub verify: Verify,
         /// Whether the method's proposal missed the tolerance and a least-squares fit then met it.
         pub refined: bool,
+        /// C_k(Â) is `sign`·M. It is −1 only with `Solver::up_to_sign`, and +1 otherwise.
+        pub sign: i8,
     }
 }

@@ -34,7 +34,7 @@ pub(super) fn without_scanning<T: Scalar>(
     let check = check(context, Scaled::new(stored.view, anchor.value.size()));
     let inquiry = Inquiry { context, shape, anchor, entries, check };
     let (finding, _) = by_pivot(&inquiry, &proposal, NearMiss::Leave)?;
-    Ok(finding.is_solved().then_some(finding))
+    Ok(finding.is_accepted(context.settings).then_some(finding))
 }
 
 /// The pivot method on an M that is only a function, with a sampled check.

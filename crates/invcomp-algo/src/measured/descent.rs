@@ -7,6 +7,9 @@ use super::normal::Normal;
 use crate::call::Result;
 use crate::fit::{Damping, Stop};
 
+/// The first damping, as a share of the cost over ‖A‖². Tuned.
+const FIRST_DAMPING: f64 = 0.01;
+
 /// What is minimised: Σ s²·log(1 + |r/(s·deviation)|²). For an infinite scale s that is the sum of squares, and an
 /// infinite deviation leaves an entry out.
 #[derive(Clone, Copy)]
@@ -66,7 +69,8 @@ impl<T: Scalar> Descent<T> {
         let cost_of =
             |a: &Matrix<T>, residuals: &[T]| loss.cost(residuals) + loss.ridge * a.norm().powi(2);
         let mut cost = cost_of(&self.a, &self.residuals);
-        let mut damping = Damping::new(0.01 * cost / self.a.norm().powi(2).max(f64::EPSILON));
+        let mut damping =
+            Damping::new(FIRST_DAMPING * cost / self.a.norm().powi(2).max(f64::EPSILON));
         let mut steps = 0..limit.min(known.settings.max_iterations);
         self.stop = 'descent: loop {
             let weights = loss.weights(&self.residuals);

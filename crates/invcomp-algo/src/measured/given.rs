@@ -3,16 +3,17 @@
 use invcomp_traits::{Complex64, MatRef, Matrix, Scalar, try_vec};
 
 use crate::call::{Error, Result, Settings, require};
+use crate::dense::Digits;
 use crate::index::{self, Shape};
 use crate::nearest::check_start;
 
-/// The most entries of A. Each step of a fit solves for them all at once.
+/// The most entries of A. Each step of a fit solves for them all at once. Tuned to some seconds.
 const MOST_UNKNOWNS: usize = 1600;
 
-/// The most that the number of known entries times k⁴ may be, which is the rest of the work of a step.
+/// The most that the number of known entries times k⁴ may be, which is the rest of the work of a step. Likewise.
 const MOST_WORK: f64 = 1e11;
 
-/// The memory that a fit takes for each known entry.
+/// The memory that a fit takes for each known entry. Derived from its lists.
 const ENTRY_BYTES: f64 = 200.0;
 
 /// How M was measured.
@@ -70,6 +71,20 @@ impl<'a, T> Measurement<'a, T> {
         Self { start: Some(start), ..self }
     }
 
+    /// The start, if any, of a fit for which nothing else is said.
+    pub(crate) fn plain_start(&self) -> Option<Option<MatRef<'a, T>>>
+    where
+        T: Scalar,
+    {
+        self.is_plain().then_some(self.start)
+    }
+
+    /// Whether nothing is said but a start.
+    #[doc(hidden)]
+    pub fn is_plain(&self) -> bool {
+        !(self.missing || self.robust || self.relative || self.sigma.is_some())
+    }
+
     /// The most starts, for a quick look.
     #[doc(hidden)]
     pub fn starts(self, starts: usize) -> Self {
@@ -95,6 +110,9 @@ pub(super) struct Given {
     sets: [Vec<usize>; 2],
     /// That of the caller's scalar type.
     pub(super) epsilon: f64,
+    is_complex: bool,
+    /// How M seems to have been printed, unless it has all its digits.
+    pub(super) digits: Option<Digits>,
     pub(super) robust: bool,
     pub(super) has_sigma: bool,
     pub(super) start: Option<Matrix<Complex64>>,
@@ -140,7 +158,7 @@ impl Given {
         })?;
         settings.reserve(ENTRY_BYTES * count as f64 + 8.0 * (k * (size[0] + size[1])) as f64)?;
 
-        let mut entries = try_vec(count)?;
+        let mut entries: Vec<Entry> = try_vec(count)?;
         for at in 0..size[0] * size[1] {
             let place = [at % size[0], at / size[0]];
             let [row, col] = [0, 1].map(|side| settings.order.position(place[side], size[side]));
@@ -165,6 +183,8 @@ impl Given {
         let start = start.map(|start| settings.order.view(start).to_matrix().map(T::widen));
         let has_sigma = sigma.is_some();
         Ok(Self {
+            digits: Digits::of(entries.len(), |at| entries[at].value),
+            is_complex: T::IS_COMPLEX,
             shape,
             size,
             entries,
@@ -181,6 +201,14 @@ impl Given {
     pub(super) fn sets(&self, place: [usize; 2]) -> [&[usize]; 2] {
         let k = self.shape.k;
         [&self.sets[0][place[0] * k..][..k], &self.sets[1][place[1] * k..][..k]]
+    }
+
+    /// The step to which an entry may have been rounded in print, or 0.
+    pub(super) fn step(&self, value: Complex64) -> f64 {
+        let step = |digits: Digits| {
+            if self.is_complex { digits.step(value) } else { digits.step(value.re) }
+        };
+        self.digits.map_or(0.0, step)
     }
 
     pub(super) fn missing(&self) -> usize {

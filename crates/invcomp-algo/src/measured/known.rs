@@ -8,14 +8,41 @@ use crate::call::{Result, Settings};
 use crate::dense::Units;
 use crate::forward;
 
-/// Numbers are kept within this factor of 1, so that squares and their sums are finite.
+/// Numbers are kept within this factor of 1, so that squares and their sums are finite. Derived: below the fourth root
+/// of the largest double.
 const RANGE: f64 = 1e70;
 
-/// One minor alone costs as much as this many of a whole compound.
+/// One minor alone costs as much as this many of a whole compound. Tuned.
 const ALONE: usize = 8;
 
-/// The work on this many entries is over in a moment, even for a large k.
+/// The work on this many entries is over in a moment, even for a large k. Tuned.
 const STRETCH: usize = 256;
+
+/// The standard deviation of a normal distribution over its median size. Derived.
+const MEDIAN_TO_DEVIATION: f64 = 1.5;
+
+/// Residuals are rated by this quantile of those that the fit cannot zero, but by no less than the median of all. Tuned.
+const UNABSORBED_QUANTILE: f64 = 0.4;
+
+/// A spread of the residuals above this share of a typical entry is hopeless, unless it is within the second factor of the
+/// noise that is known. Both are tuned.
+const HOPELESS: f64 = 0.5;
+const AS_KNOWN: f64 = 2.0;
+
+/// A residual below ε to this power, relative to a minor's sensitivity, is rounding in floats. Tuned.
+const ROUNDING_POWER: f64 = 0.75;
+
+/// An entry this many deviations off is wrong. Derived: Gaussian noise gets there twice in a billion.
+pub(super) const WRONG: f64 = 6.0;
+
+/// The standard deviation of a rounding error, over its step. Derived: 1/√12, for a uniform distribution.
+pub(super) const UNIFORM: f64 = 0.288_675_134_594_812_9;
+
+/// Entries in the sample, for each entry of A. Tuned.
+pub(super) const SAMPLE: usize = 20;
+
+/// With fewer known entries than this for each unknown, every start is tried, since several A may fit. Tuned.
+pub(super) const AMPLE: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry<T> {
@@ -24,6 +51,8 @@ pub(super) struct Entry<T> {
     /// Its standard deviation if the caller has given one. If not, the size here of noise that is alike in the
     /// caller's units, up to a common factor.
     pub(super) sigma: f64,
+    /// The standard deviation of the rounding that M's digits show.
+    pub(super) resolution: f64,
 }
 
 pub(super) struct Known<'a, T> {
@@ -55,7 +84,9 @@ impl<'a, T: Scalar> Known<'a, T> {
             let sigma =
                 if given.has_sigma { entry.sigma.ldexp(-unit) } else { 1.0.ldexp(common - unit) };
             let value = if value.size() < RANGE { value } else { T::of(RANGE) };
-            Entry { place: entry.place, value, sigma: sigma.clamp(1.0 / RANGE, RANGE) }
+            let resolution = (UNIFORM * given.step(entry.value)).ldexp(-unit);
+            let [sigma, resolution] = [sigma, resolution].map(|x| x.clamp(1.0 / RANGE, RANGE));
+            Entry { place: entry.place, value, sigma, resolution }
         }));
         let mut known = Self { settings: settings.quiet(), given, entries, typical: 0.0 };
         known.typical = known.size_at(0.5).max(1.0 / RANGE);
@@ -139,17 +170,18 @@ impl<'a, T: Scalar> Known<'a, T> {
     pub(super) fn spread(&self, size: impl Fn(usize) -> f64) -> f64 {
         let absorbed = self.given.unknowns() as f64 / self.entries.len() as f64;
         let nonzero = (0..self.entries.len()).filter(|&at| !self.entries[at].value.is_zero());
-        1.5 * quantile(nonzero.map(size).collect(), (0.4 + 0.6 * absorbed).max(0.5))
+        let share = absorbed + UNABSORBED_QUANTILE * (1.0 - absorbed);
+        MEDIAN_TO_DEVIATION * quantile(nonzero.map(size).collect(), share.max(0.5))
     }
 
     /// Whether residuals of this spread are as large as the entries, and were not said to be.
     pub(super) fn is_hopeless(&self, spread: f64) -> bool {
         let stated = || quantile(self.entries.iter().map(|entry| entry.sigma).collect(), 0.5);
-        spread > 0.5 * self.typical && !(self.given.has_sigma && spread < 2.0 * stated())
+        spread > HOPELESS * self.typical && !(self.given.has_sigma && spread < AS_KNOWN * stated())
     }
 
     /// The deviation, relative to a minor's sensitivity, below which nothing is made of a residual.
     pub(super) fn rounding(&self) -> f64 {
-        self.given.epsilon.powf(0.75) / 6.0
+        self.given.epsilon.powf(ROUNDING_POWER) / WRONG
     }
 }

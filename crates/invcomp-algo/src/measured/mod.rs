@@ -2,18 +2,22 @@
 //!
 //! M holds far more numbers than A, so it is an error-correcting code. Once `units` has levelled the `known`
 //! entries, `search` looks for the basin on a sample of them, `noise` sorts out the wrong ones and polishes on
-//! the rest, and `doubts` says whether those determine A. All of it is in double precision, and needs no backend.
+//! the rest, `evidence` is gathered, and `verdict` says whether those determine A. All of it is in double precision, and needs
+//! no backend.
 
 mod cofactors;
 mod descent;
-mod doubts;
+mod evidence;
 mod given;
 mod known;
 mod noise;
 mod normal;
 mod report;
+mod rounding;
 mod search;
+mod starts;
 mod units;
+mod verdict;
 
 use given::Given;
 pub use given::Measurement;
@@ -22,9 +26,9 @@ use known::Known;
 pub use report::{Doubt, Outlier, Recovery};
 use search::Found;
 
-use crate::call::{Error, Minor, Result, Settings};
-use crate::dense::Units;
-use crate::fit::{Nearest, Stop};
+use crate::call::{Caution, Error, Minor, Result, Settings};
+use crate::dense::{self, Units};
+use crate::fit::{Nearest, Stop, sign};
 use crate::index::Shape;
 use crate::inverse::candidate::{integer_neighbour, principal};
 
@@ -39,12 +43,77 @@ pub fn recover<T: Scalar>(
     let found = if T::IS_COMPLEX {
         solve::<Complex64>(settings, &given)
     } else {
-        solve::<f64>(settings, &given)
+        with_either_sign(settings, given)
     };
     found?.try_map(|a| {
         let a = a.map(T::narrow);
         if a.is_finite() { Ok(a) } else { Err(Error::Overflow) }
     })
+}
+
+/// The fit to a real M, or that to −M if the caller allows it and it is better.
+fn with_either_sign(settings: &Settings, mut given: Given) -> Result<Recovery<Matrix<Complex64>>> {
+    let mut own = solve::<f64>(settings, &given)?;
+    if !sign::matters::<f64>(given.shape) || is_sign_sure(settings, &own, given.shape.k)? {
+        return Ok(own);
+    }
+    given.entries.iter_mut().for_each(|entry| entry.value = -entry.value);
+    let mut other = match solve::<f64>(settings, &given) {
+        Err(Error::Overflow) => return Ok(own),
+        other => other?,
+    };
+    let beats = |one: &Recovery<_>, two: &Recovery<_>, factor: f64| {
+        let [left_out, by_other] = [one, two].map(|found| found.outliers.len());
+        let is_nearer = |factor: f64| factor * one.fit.residual < two.fit.residual;
+        match one.determined == two.determined {
+            true => {
+                (left_out <= by_other && is_nearer(factor))
+                    || (left_out < by_other && one.determined && is_nearer(1.0))
+            }
+            false => one.determined && (is_nearer(1.0) || left_out < by_other),
+        }
+    };
+    let is_far_better = beats(&other, &own, sign::FAR_BETTER);
+    if !settings.up_to_sign {
+        own.fit.cautions.extend(is_far_better.then_some(Caution::OtherSign));
+        return Ok(own);
+    }
+    // Of a family, either sign gives a member of the same subspaces.
+    let is_open = own.determined
+        && other.determined
+        && !is_far_better
+        && !beats(&own, &other, sign::FAR_BETTER);
+    other.fit.sign = -1;
+    other
+        .outliers
+        .iter_mut()
+        .for_each(|x| [x.read, x.fitted] = [x.read, x.fitted].map(|z| Complex64::ZERO - z));
+    let best = if beats(&other, &own, 1.0 + f64::EPSILON.sqrt()) { other } else { own };
+    Ok(if is_open && best.standard_error.is_some() {
+        best.doubted(Doubt::AnotherFit)
+    } else {
+        best
+    })
+}
+
+/// Whether no fit to −M can be as good as this one.
+fn is_sign_sure(
+    settings: &Settings,
+    found: &Recovery<Matrix<Complex64>>,
+    k: usize,
+) -> Result<bool> {
+    let a = &found.fit.matrix;
+    let Some(e) = a.view().max_size().exponent().filter(|_| found.determined) else {
+        return Ok(found.determined);
+    };
+    if found.fit.stop == Stop::Exact && found.outliers.is_empty() {
+        return Ok(true);
+    }
+    let a = a.map(|x| x.re.ldexp(-e));
+    let squares = dense::hermitian_eigenvalues(settings, &a.adjoint() * &a)?;
+    let error = squares.len() as f64 * f64::EPSILON * squares[0];
+    let sigma = Vec::from_iter(squares.iter().map(|x| (x - error).max(0.0).sqrt()));
+    Ok(!sign::may_be_wrong(&sigma, k, found.fit.residual))
 }
 
 fn solve<T: Scalar>(settings: &Settings, given: &Given) -> Result<Recovery<Matrix<Complex64>>> {
@@ -55,8 +124,7 @@ fn solve<T: Scalar>(settings: &Settings, given: &Given) -> Result<Recovery<Matri
             .then_some(Doubt::NothingToSpare)
             .or((given.missing() > 0).then_some(Doubt::Unseen));
         let matrix = Matrix::zeros(n, m);
-        let fit =
-            Nearest { matrix, distance: 0.0, residual: 0.0, iterations: 0, stop: Stop::Exact };
+        let fit = Nearest::new(matrix, [0.0; 2], 0, Stop::Exact);
         return Ok(Recovery::new(fit, Vec::new(), doubt, None, given.counts()));
     }
     let mut first = None;
@@ -115,13 +183,12 @@ fn report<T: Scalar>(
     let [distance, norm] = kept
         .map(|sizes| sizes.iter().map(|size| size.min(f64::MAX) / largest).fold(0.0, f64::hypot));
     let a = order.arrange(a);
-    let fit = Nearest {
-        matrix: if is_from_start { a } else { principal(a, k) }.map(T::widen),
-        distance: distance * largest,
-        residual: if distance == 0.0 { 0.0 } else { distance / norm },
-        iterations: settled.descent.iterations,
-        stop: settled.descent.stop,
-    };
+    let fit = Nearest::new(
+        if is_from_start { a } else { principal(a, k) }.map(T::widen),
+        [distance * largest, if distance == 0.0 { 0.0 } else { distance / norm }],
+        settled.descent.iterations,
+        settled.descent.stop,
+    );
     let standard_error =
         judgement.standard_error.map(|errors| order.arrange(units.restore(&errors)));
     Ok(Recovery::new(fit, outliers, judgement.doubt, standard_error, given.counts()))

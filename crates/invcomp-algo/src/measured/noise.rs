@@ -3,36 +3,62 @@
 use invcomp_traits::Scalar;
 
 use super::descent::{Descent, Loss};
-use super::known::{Known, quantile};
+use super::known::{Known, WRONG, quantile};
 use super::normal::Normal;
 use crate::call::{Result, Settings};
 use crate::fit::Stop;
 
-/// An entry this many deviations off is wrong. Gaussian noise gets there twice in a billion.
-pub(super) const WRONG: f64 = 6.0;
+// These are tuned, on the kinds of input in the benchmark.
 
 /// The most rounds of sorting the entries and fitting those kept.
-const ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 8;
 
-/// The steps of a fit that is hopeless, or whose entries are still to be sorted.
-const BRIEFLY: usize = 20;
+/// The most steps of a fit that is hopeless, or whose entries are still to be sorted.
+const MAX_ROUGH_STEPS: usize = 20;
 
-/// No deviation counts as less than this share of the median, or the normal equations would lose the other entries.
+/// A fit ends once a step would gain less than this share of the cost.
+const POLISHED: f64 = 1e-9;
+
+/// No deviation counts as less than this share of the median, or the normal equations would lose the other entries. Those below
+/// the second stand for 0, and have no part in that median.
 const STIFFEST: f64 = 1e-4;
+const NO_DEVIATION: f64 = 1e-60;
 
-/// Another model of the noise than the simplest must gain this much in the logarithm of the likelihood.
-const CLEARLY: f64 = 8.0;
+/// Another model of the noise than the simplest must gain this much in the logarithm of the likelihood, by Student's
+/// distribution with this many degrees of freedom.
+const LIKELIHOOD_MARGIN: f64 = 8.0;
+const STUDENT: f64 = 4.0;
+
+/// Under relative noise, a minor counts as larger by this share of a typical one.
+const SMALLEST_MINOR: f64 = 0.1;
+
+/// The error of the search's fit is taken for this many times that of least squares.
+const SEARCH_ERROR: f64 = 2.0;
+
+/// With ν degrees of freedom, the limit for a wrong entry is 1 + this/ν times as wide.
+const FEW_RESIDUALS: f64 = 10.0;
+
+/// An entry that was left out within this many times the limit may be off only by the error of the fit.
+const NEAR_THE_LIMIT: f64 = 5.0;
+
+/// The rounds end once no deviation changes by this factor.
+const STEADY: f64 = 10.0;
+
+/// Without a robust fit, an entry is suspect at this many times the limit.
+const SUSPECT: f64 = 2.0;
 
 pub(super) struct Settled<T> {
     pub(super) descent: Descent<T>,
     /// The standard deviation of each entry, and infinity for one that was left out.
     pub(super) deviations: Vec<f64>,
-    /// The least that rounding lets each be.
+    /// The least that rounding in floats lets each be.
     pub(super) floors: Vec<f64>,
     /// The residuals' root mean square over those deviations, for each degree of freedom.
     pub(super) misfit: f64,
+    /// The factor from those deviations to the noise: the misfit, unless sigma or M's digits say otherwise.
+    pub(super) scale: f64,
     /// The entries kept, less the unknowns.
-    pub(super) spare: f64,
+    pub(super) degrees_of_freedom: f64,
     /// Whether some that were kept are wrong by the rule that would have left them out.
     pub(super) has_suspects: bool,
 }
@@ -52,12 +78,16 @@ enum Model {
     Levelled,
     /// In proportion to each entry, as when a few digits of each were kept.
     Relative,
+    /// In proportion to the steps that M's digits show.
+    Printed,
 }
 
 struct Residuals<'a, T> {
     known: &'a Known<'a, T>,
     residuals: &'a [T],
     floors: &'a [f64],
+    /// Whether no deviation is taken for less than M's digits show.
+    is_rounded: bool,
 }
 
 impl<T: Scalar> Residuals<'_, T> {
@@ -66,8 +96,9 @@ impl<T: Scalar> Residuals<'_, T> {
         match model {
             Model::Given => entry.sigma,
             Model::Levelled => 1.0,
+            Model::Printed => entry.resolution.max(self.floors[at]),
             Model::Relative => {
-                (entry.value + self.residuals[at]).magnitude() + 0.1 * self.known.typical
+                (entry.value + self.residuals[at]).magnitude() + SMALLEST_MINOR * self.known.typical
             }
         }
     }
@@ -84,10 +115,13 @@ impl<T: Scalar> Residuals<'_, T> {
 
     fn deviations(&self, model: Model, factor: f64) -> Vec<f64> {
         let factor = if self.known.given.has_sigma { factor.max(1.0) } else { factor };
-        let plain: Vec<f64> =
-            (0..self.floors.len()).map(|at| factor * self.shape(model, at)).collect();
+        let printed =
+            |at: usize| if self.is_rounded { self.known.entries[at].resolution } else { 0.0 };
+        let plain = Vec::from_iter(
+            (0..self.floors.len()).map(|at| (factor * self.shape(model, at)).max(printed(at))),
+        );
         let least =
-            STIFFEST * quantile(plain.iter().copied().filter(|&x| x > 1e-60).collect(), 0.5);
+            STIFFEST * quantile(plain.iter().copied().filter(|&x| x > NO_DEVIATION).collect(), 0.5);
         plain.iter().zip(self.floors).map(|(x, floor)| x.max(least).max(*floor)).collect()
     }
 
@@ -96,17 +130,25 @@ impl<T: Scalar> Residuals<'_, T> {
         if self.known.given.has_sigma {
             return Model::Given;
         }
-        let models = [Model::Given, Model::Levelled, Model::Relative];
+        let models = [Model::Given, Model::Levelled, Model::Relative, Model::Printed];
         let deviations = models.map(|model| self.deviations(model, self.factor(model)));
-        let mut costs = [-CLEARLY, 0.0, 0.0];
+        let mut costs = [
+            -LIKELIHOOD_MARGIN,
+            0.0,
+            0.0,
+            if self.is_rounded { -LIKELIHOOD_MARGIN } else { f64::INFINITY },
+        ];
         for (at, entry) in self.known.entries.iter().enumerate() {
             if !entry.value.is_zero() && deviations.iter().any(|d| self.size(at) <= WRONG * d[at]) {
                 for (cost, d) in costs.iter_mut().zip(&deviations) {
-                    *cost += d[at].ln() + 2.5 * ((self.size(at) / d[at]).powi(2) / 4.0).ln_1p();
+                    *cost += d[at].ln()
+                        + (STUDENT + 1.0) / 2.0
+                            * ((self.size(at) / d[at]).powi(2) / STUDENT).ln_1p();
                 }
             }
         }
-        models[(1..3).fold(0, |best, at| if costs[at] < costs[best] { at } else { best })]
+        models
+            [(1..models.len()).fold(0, |best, at| if costs[at] < costs[best] { at } else { best })]
     }
 }
 
@@ -119,10 +161,12 @@ fn only(deviations: &[f64], kept: &[bool]) -> Vec<f64> {
         .collect()
 }
 
+/// With `is_rounded`, M's digits set a floor under the noise.
 pub(super) fn settle<T: Scalar>(
     settings: &Settings,
     known: &Known<'_, T>,
     from: &Descent<T>,
+    is_rounded: bool,
 ) -> Result<Settled<T>> {
     let given = known.given;
     let len = known.entries.len();
@@ -136,46 +180,50 @@ pub(super) fn settle<T: Scalar>(
         |_, block| floors.push(rounding * (known.typical + block.sensitivity())),
     )?;
 
-    let first = Residuals { known, residuals: &descent.residuals, floors: &floors };
+    let first = Residuals { known, residuals: &descent.residuals, floors: &floors, is_rounded };
     let model = if given.robust { first.model() } else { Model::Given };
     let mut factor = first.factor(model);
     let mut deviations = first.deviations(model, factor);
     // The fit has its own error, which may be far above the noise of a precise entry.
     let levelled = first.factor(Model::Levelled);
-    let own = 2.0 * levelled * (given.unknowns() as f64 / from.residuals.len() as f64).sqrt();
+    let own =
+        SEARCH_ERROR * levelled * (given.unknowns() as f64 / from.residuals.len() as f64).sqrt();
     let mut kept: Vec<bool> = (0..len)
         .map(|at| !given.robust || first.size(at) <= WRONG * deviations[at].hypot(own))
         .collect();
     let is_hopeless = known.is_hopeless(levelled);
-    let mut spare = 0.0;
-    for round in 0..ROUNDS {
-        settings.report("polishing", round, ROUNDS)?;
+    let mut degrees_of_freedom = 0.0;
+    for round in 0..MAX_ROUNDS {
+        settings.report("polishing", round, MAX_ROUNDS)?;
         let weighed = only(&deviations, &kept);
         descent.descend(
             known,
             Loss::of_squares(&weighed),
-            if is_hopeless || (given.robust && round == 0) { BRIEFLY } else { usize::MAX },
-            1e-9,
+            if is_hopeless || (given.robust && round == 0) { MAX_ROUGH_STEPS } else { usize::MAX },
+            POLISHED,
         )?;
-        let now = Residuals { known, residuals: &descent.residuals, floors: &floors };
-        spare = kept.iter().filter(|&&is_kept| is_kept).count() as f64 - given.unknowns() as f64;
+        let now = Residuals { known, residuals: &descent.residuals, floors: &floors, is_rounded };
+        degrees_of_freedom =
+            kept.iter().filter(|&&is_kept| is_kept).count() as f64 - given.unknowns() as f64;
         let sum_of_squares: f64 = (0..len)
             .filter(|&at| kept[at])
             .map(|at| (now.size(at) / now.shape(model, at)).powi(2))
             .sum();
         let is_exact = (0..len).all(|at| !kept[at] || now.size(at) <= WRONG * floors[at]);
-        factor = if is_exact { 0.0 } else { (sum_of_squares / spare.max(1.0)).sqrt() };
+        factor = if is_exact { 0.0 } else { (sum_of_squares / degrees_of_freedom.max(1.0)).sqrt() };
         let before = std::mem::replace(&mut deviations, now.deviations(model, factor));
-        if !given.robust || is_hopeless || round + 1 == ROUNDS {
+        if !given.robust || is_hopeless || round + 1 == MAX_ROUNDS {
             break;
         }
 
         // An entry that was left out is compared with a prediction, which has a variance of its own.
-        let limit = WRONG * (1.0 + 10.0 / spare.max(1.0));
+        let limit = WRONG * (1.0 + FEW_RESIDUALS / degrees_of_freedom.max(1.0));
         let mut next: Vec<bool> =
             (0..len).map(|at| now.size(at) <= limit * deviations[at]).collect();
         let is_near = |at: usize| {
-            !kept[at] && !next[at] && now.size(at) <= 5.0 * limit * deviations[at].max(levelled)
+            !kept[at]
+                && !next[at]
+                && now.size(at) <= NEAR_THE_LIMIT * limit * deviations[at].max(levelled)
         };
         let near: Vec<bool> = (0..len).map(is_near).collect();
         if near.contains(&true) {
@@ -191,24 +239,28 @@ pub(super) fn settle<T: Scalar>(
                 },
             )?;
         }
-        let is_steady = before.iter().zip(&deviations).all(|(x, y)| (0.1..10.0).contains(&(x / y)));
+        let is_steady =
+            before.iter().zip(&deviations).all(|(x, y)| (1.0 / STEADY..STEADY).contains(&(x / y)));
         if next == kept && is_steady && (round > 0 || descent.stop != Stop::IterationLimit) {
             break;
         }
         kept = next;
     }
 
-    let last = Residuals { known, residuals: &descent.residuals, floors: &floors };
+    let last = Residuals { known, residuals: &descent.residuals, floors: &floors, is_rounded };
     let has_suspects = !given.robust && {
         let model = last.model();
         let deviations = last.deviations(model, last.factor(model));
-        (0..len).any(|at| last.size(at) > 2.0 * WRONG * deviations[at].max(levelled))
+        (0..len).any(|at| last.size(at) > SUSPECT * WRONG * deviations[at].max(levelled))
     };
     if factor == 0.0 {
         descent.stop = Stop::Exact;
     }
     let deviations =
         only(&last.deviations(model, if given.has_sigma { 1.0 } else { factor }), &kept);
-    let misfit = (Loss::of_squares(&deviations).cost(&descent.residuals) / spare.max(1.0)).sqrt();
-    Ok(Settled { descent, deviations, floors, misfit, spare, has_suspects })
+    let misfit = (Loss::of_squares(&deviations).cost(&descent.residuals)
+        / degrees_of_freedom.max(1.0))
+    .sqrt();
+    let scale = if given.has_sigma { 1.0 } else { misfit.max(f64::from(is_rounded)) };
+    Ok(Settled { descent, deviations, floors, misfit, scale, degrees_of_freedom, has_suspects })
 }

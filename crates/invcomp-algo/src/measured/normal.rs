@@ -7,7 +7,8 @@ use super::known::Known;
 use crate::call::{Result, Settings};
 use crate::dense::subtract;
 
-/// A pivot below this share of its diagonal entry is rounding error, and its unknown depends on earlier ones.
+/// A pivot below this share of its diagonal entry is rounding error, and its unknown depends on earlier ones. Derived:
+/// some tens of ε.
 const LEAST_PIVOT: f64 = 1e-14;
 
 /// Jᴴ·W·J, in its lower triangle, and Jᴴ·W·r.
@@ -80,7 +81,7 @@ pub(super) struct Factor<T>(Matrix<T>);
 
 impl<T: Scalar> Factor<T> {
     /// L⁻¹·x.
-    fn down(&self, mut x: Vec<T>) -> Vec<T> {
+    fn forward_substitute(&self, mut x: Vec<T>) -> Vec<T> {
         for p in 0..x.len() {
             if !x[p].is_zero() {
                 let (column, (head, rest)) = (self.0.col(p), x.split_at_mut(p + 1));
@@ -92,7 +93,7 @@ impl<T: Scalar> Factor<T> {
     }
 
     /// L⁻ᴴ·x. For independent x of unit variance, that is a typical error of A.
-    pub(super) fn up(&self, mut x: Vec<T>) -> Vec<T> {
+    pub(super) fn back_substitute(&self, mut x: Vec<T>) -> Vec<T> {
         for p in (0..x.len()).rev() {
             let column = self.0.col(p);
             let later: T =
@@ -103,14 +104,14 @@ impl<T: Scalar> Factor<T> {
     }
 
     pub(super) fn solve(&self, x: &[T]) -> Vec<T> {
-        self.up(self.down(x.to_vec()))
+        self.back_substitute(self.forward_substitute(x.to_vec()))
     }
 
     /// The variance of a sum of these multiples of entries of A.
     pub(super) fn variance(&self, places: &[usize], factors: &[T]) -> f64 {
         let mut x = vec![T::zero(); self.0.nrows()];
         places.iter().zip(factors).for_each(|(&place, factor)| x[place] = factor.conjugated());
-        self.down(x).iter().map(|x| x.widen().norm_sqr()).sum()
+        self.forward_substitute(x).iter().map(|x| x.widen().norm_sqr()).sum()
     }
 
     /// That of each entry.

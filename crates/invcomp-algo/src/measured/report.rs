@@ -4,7 +4,7 @@ use std::fmt;
 
 use invcomp_traits::{Complex64, Matrix};
 
-use crate::call::fields::{Fields, Record, ToValue, Value, value_of};
+use crate::call::fields::{Fields, Record, ToValue, Value, value_of, values};
 use crate::call::{Minor, Result};
 use crate::fit::Nearest;
 
@@ -42,7 +42,7 @@ pub struct Outlier {
     pub minor: Minor,
     /// Its value in M.
     pub read: Complex64,
-    /// That minor of the fit.
+    /// That minor of the fit, times its sign.
     pub fitted: Complex64,
 }
 
@@ -66,6 +66,27 @@ pub enum Doubt {
     AnotherFit,
     /// The iteration limit came first.
     Unfinished,
+}
+
+impl Doubt {
+    /// A stable name for programs: `unseen`, `nothing_to_spare`, `noisy`, `above_sigma`, `suspects`, `too_many_wrong`,
+    /// `another_fit` or `unfinished`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unseen => "unseen",
+            Self::NothingToSpare => "nothing_to_spare",
+            Self::Noisy => "noisy",
+            Self::AboveSigma => "above_sigma",
+            Self::Suspects => "suspects",
+            Self::TooManyWrong => "too_many_wrong",
+            Self::AnotherFit => "another_fit",
+            Self::Unfinished => "unfinished",
+        }
+    }
+}
+
+values! {
+    Doubt: |doubt| Value::Word(doubt.name());
 }
 
 impl fmt::Display for Doubt {
@@ -92,6 +113,11 @@ impl<M> Recovery<M> {
         counts: [usize; 2],
     ) -> Self {
         Self { fit, outliers, determined: doubt.is_none(), doubt, standard_error, counts }
+    }
+
+    /// The same fit, not determined for this reason.
+    pub(super) fn doubted(self, doubt: Doubt) -> Self {
+        Self::new(self.fit, self.outliers, Some(doubt), None, self.counts)
     }
 
     #[doc(hidden)]
@@ -162,6 +188,7 @@ impl<E, M: ToValue<E>> Record<E> for Recovery<M> {
         fields.extend([
             ("outliers", this.map_or(Value::Absent, places)),
             ("determined", value_of(this.map(|this| &this.determined))),
+            ("doubt", value_of(this.map(|this| &this.doubt))),
             ("standard_error", errors.map_or(Value::Absent, Value::Reals)),
             ("message", this.map_or(Value::Absent, |this| Value::Text(this.to_string()))),
         ]);

@@ -11,12 +11,15 @@ use crate::call::{Result, Settings};
 use crate::dense::Units;
 use crate::index::Shape;
 
-/// Entries looked at for each row and column of A.
+/// Entries looked at for each row and column of A, and passes over those. Tuned.
 const SAMPLE: usize = 100;
 const SWEEPS: usize = 3;
 
-/// Units are real if they narrow the spread of the logarithms by this factor.
+/// Units are real if they narrow the spread of the logarithms by this factor. Tuned.
 const NARROWER: f64 = 1.25;
+
+/// Units that span at most this many bits are not worth a second search. Tuned.
+const MILD_SPAN: i32 = 3;
 
 /// Levelled units and one unit for all, the likelier first. Noise in place of zeros can look like units.
 #[inline]
@@ -56,7 +59,7 @@ pub(super) fn to_try(settings: &Settings, given: &Given) -> Result<Vec<Units>> {
     let levelled = units(terms, centre);
     let plain = units([vec![0; n], vec![0; m]], plain_centre);
     Ok(match levelled.span() {
-        ..=3 => vec![plain],
+        ..=MILD_SPAN => vec![plain],
         _ if NARROWER * spread < plain_spread => vec![levelled, plain],
         _ => vec![plain, levelled],
     })

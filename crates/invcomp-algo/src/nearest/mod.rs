@@ -1,19 +1,32 @@
-//! The nearest compound: the starts from which [`crate::fit`] descends.
+//! The nearest compound: the starts from which [`crate::fit`] descends, for M and where it may matter for −M.
 
 mod starts;
 
-use invcomp_traits::{MatRef, Matrix, Scalar};
+use invcomp_traits::{MatRef, Matrix, Scalar, linalg};
 use starts::{nudged, pivot_candidates};
 
-use crate::call::{Context, Error, Result, Settings, require};
-use crate::dense::scan;
-use crate::fit::{Nearest, Stop, Target};
+use crate::call::{Caution, Context, Error, Result, Settings, require};
+use crate::dense::scan::{self, Largest};
+use crate::fit::{Nearest, Stop, Target, sign};
 use crate::forward::Scaled;
 use crate::index::Shape;
 use crate::inverse::candidate::principal;
 
-/// Up to this residual the pivot method starts in the right basin, and no other start is tried.
+/// Up to this residual the pivot method starts in the right basin, and no other start is tried. Tuned.
 const LIGHT_NOISE: f64 = 0.01;
+
+/// Where the starts come from.
+#[derive(Clone, Copy)]
+enum Start {
+    /// The pivot method on M.
+    Pivot,
+    /// The pivot method in bases that are estimated from all of M.
+    Rotated,
+    /// The best minimum so far with a little noise, to leave a saddle point.
+    Nudged,
+}
+
+const SCHEDULE: [Start; 3] = [Start::Pivot, Start::Rotated, Start::Nudged];
 
 /// The A with the nearest compound that descent finds, from `start` or from starts of its own.
 pub fn nearest<T: Scalar>(
@@ -33,51 +46,84 @@ pub fn nearest<T: Scalar>(
         Err(Error::NonFinite { .. }) => scan::largest(settings, m)?,
         outcome => outcome?,
     };
-    let size = largest.size;
-    if size == 0.0 || k == 1 {
+    if largest.size == 0.0 || k == 1 {
         let matrix = if k == 1 { m.to_matrix() } else { Matrix::zeros(shape.n, shape.m) };
-        return Ok(Nearest {
-            matrix,
-            distance: 0.0,
-            residual: 0.0,
-            iterations: 0,
-            stop: Stop::Exact,
-        });
+        return Ok(Nearest::new(matrix, [0.0; 2], 0, Stop::Exact));
     }
-    let scaled = Scaled::new(ordered, size);
-    let target = Target::new(context, scaled, k, size)?;
-    let descend = |start: &Matrix<T>| target.descend(start, settings.max_iterations);
-    let finish =
-        |fit: Nearest<Matrix<T>>| fit.try_map(|a| Ok(settings.order.view(a.view()).to_matrix()));
+    let start = start.map(|start| settings.order.view(start).to_matrix());
+    let fit_to = |negated: bool, start: Option<&Matrix<T>>| {
+        search(
+            context,
+            Scaled { negated, ..Scaled::new(ordered, largest.size) },
+            largest,
+            shape,
+            start,
+        )
+    };
+    let mut fit = fit_to(false, start.as_ref())?;
+    if sign::matters::<T>(shape)
+        && fit.stop != Stop::Exact
+        && sign::may_be_wrong(
+            &linalg::singular_values(context.backend, fit.matrix.view())?,
+            k,
+            fit.residual,
+        )
+    {
+        let other = fit_to(true, start.as_ref().filter(|_| settings.up_to_sign))?;
+        if settings.up_to_sign && is_visibly_better::<T>(other.residual, fit.residual) {
+            fit = Nearest { sign: -1, ..other };
+        } else if sign::FAR_BETTER * other.residual < fit.residual {
+            fit.cautions.push(Caution::OtherSign);
+        }
+    }
+    Ok(fit)
+}
 
+/// A later fit must do visibly better, so that rounding does not choose between equals.
+fn is_visibly_better<T: Scalar>(residual: f64, before: f64) -> bool {
+    residual < before * (1.0 - T::EPSILON.sqrt())
+}
+
+/// The best fit to M with one sign, in the caller's order. M and the start are in lexicographic order.
+fn search<T: Scalar>(
+    context: Context<'_, T>,
+    m: Scaled<'_, T>,
+    largest: Largest,
+    shape: Shape,
+    start: Option<&Matrix<T>>,
+) -> Result<Nearest<Matrix<T>>> {
+    let settings = context.settings;
+    let target = Target::new(context, m, shape.k, largest.size)?;
+    let descend = |start: &Matrix<T>| target.descend(start, settings.max_iterations);
     if let Some(start) = start {
-        let fit = descend(&settings.order.view(start).to_matrix())?;
+        let fit = descend(start)?;
         // A start whose compound and gradient vanish goes nowhere, and is as good as none.
-        if fit.residual < 1.0 - T::EPSILON.sqrt() || fit.stop == Stop::IterationLimit {
-            return finish(fit);
+        if is_visibly_better::<T>(fit.residual, 1.0) || fit.stop == Stop::IterationLimit {
+            return fit.try_map(|a| Ok(settings.order.arrange(a)));
         }
     }
     let mut best = target.zero_fit(shape);
-    'rounds: for round in 0..3 {
-        let starts = match round {
-            0 => nearer_first(&target, pivot_candidates(context, ordered, largest, shape)?)?,
-            1 => starts::in_rotated_bases(context, scaled, shape)?,
-            _ if best.stop == Stop::LocalMinimum => vec![nudged(&best.matrix, settings.seed)],
-            _ => break,
+    'schedule: for kind in SCHEDULE {
+        let starts = match kind {
+            Start::Pivot => nearer_first(&target, pivot_candidates(context, m, largest, shape)?)?,
+            Start::Rotated => starts::in_rotated_bases(context, m, shape)?,
+            Start::Nudged if best.stop == Stop::LocalMinimum => {
+                vec![nudged(&best.matrix, settings.seed)]
+            }
+            Start::Nudged => continue,
         };
         for start in starts {
             let fit = descend(&start)?;
-            // A later start must do visibly better, so that rounding does not choose between equals.
-            if fit.residual < best.residual * (1.0 - T::EPSILON.sqrt()) {
+            if is_visibly_better::<T>(fit.residual, best.residual) {
                 best = fit;
             }
             if best.residual <= LIGHT_NOISE && matches!(best.stop, Stop::Exact | Stop::LocalMinimum)
             {
-                break 'rounds;
+                break 'schedule;
             }
         }
     }
-    finish(best)?.try_map(|a| Ok(principal(a, k)))
+    best.try_map(|a| Ok(principal(settings.order.arrange(a), shape.k)))
 }
 
 pub(crate) fn check_start<T: Scalar>(

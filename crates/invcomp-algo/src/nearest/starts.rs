@@ -1,6 +1,6 @@
 //! Matrices to descend from.
 
-use invcomp_traits::{Complex64, MatRef, Matrix, Scalar, linalg};
+use invcomp_traits::{Complex64, Matrix, Scalar, linalg};
 
 use crate::call::{Context, Order, Result};
 use crate::dense::scan::{self, Largest};
@@ -9,18 +9,19 @@ use crate::gradient::rotate;
 use crate::index::{self, IndexSets, Shape, signed};
 use crate::inverse::candidate::Candidate;
 use crate::inverse::pivot;
-use crate::inverse::problem::{Entries, Stored};
+use crate::inverse::problem::{Anchor, Entries, Stored};
 
-/// The pivot method's candidates for a nonzero M in lexicographic order.
+/// The pivot method's candidates for a nonzero M in lexicographic order, or for −M. Its exponent plays no part.
 pub(super) fn pivot_candidates<T: Scalar>(
     context: Context<'_, T>,
-    m: MatRef<'_, T>,
+    m: Scaled<'_, T>,
     largest: Largest,
     shape: Shape,
 ) -> Result<Vec<Matrix<T>>> {
-    let stored = Stored::new(m, shape, Order::Lex)?;
+    let stored = Stored::new(m.entries, shape, Order::Lex)?;
     let anchor = stored.anchor(largest.row, largest.col);
     let proposal = pivot::propose(Entries::Stored(&stored), shape, &anchor)?;
+    let anchor = Anchor { value: signed(anchor.value, m.negated), ..anchor };
     let unique =
         proposal.unique.map(|a| Candidate::unique(context, &a, &anchor)).transpose()?.flatten();
     let candidates = unique
@@ -75,8 +76,12 @@ pub(super) fn in_rotated_bases<T: Scalar>(
     let rotated = rotate(context, copy.view(), [&u, &v], k)?;
     let unscale = T::of((-f64::from(m.exponent) / k as f64).exp2());
     let rotated = rotated.view().transposed();
-    let candidates =
-        pivot_candidates(context, rotated, scan::largest(context.settings, rotated)?, shape)?;
+    let candidates = pivot_candidates(
+        context,
+        Scaled::new(rotated, 1.0),
+        scan::largest(context.settings, rotated)?,
+        shape,
+    )?;
     Ok(candidates.iter().map(|a| &(&u * &a.map(|x| x * unscale)) * &v.adjoint()).collect())
 }
 

@@ -249,3 +249,25 @@ fn compare_lists_each_method_with_its_time_or_its_reason() {
     folder.pipe("[-1 0 0; 0 -1 0; 0 0 -1]", "compare - -k 2").expect(1, &[]);
     folder.run("compare M.csv -k 3").expect(2, &["fit no n"]);
 }
+
+#[test]
+fn wedges_are_factored_or_a_column_is_named() {
+    let (folder, z) = (Folder::new(), include_str!("../../../../examples/wedges.csv"));
+    let found = folder.pipe(z, "factor-wedges - -k 2 --json").expect(0, &[]).json();
+    assert_eq!(found["sets"], json!([[0, 1], [0, 2], [1, 3], [1, 2], [2, 3], [0, 3]]));
+    assert!((found["scales"][0].as_f64().unwrap().abs() - 21f64.sqrt() * 2.0).abs() < 1e-12);
+    assert!((found["matrix"][3][3].as_f64().unwrap() - 3.0 / 11f64.sqrt()).abs() < 1e-14);
+    let spoilt = z.replacen("-2", "-2.1", 1);
+    folder.pipe(&spoilt, "factor-wedges - -k 2").expect(1, &["column 3", "--tol"]);
+    assert_eq!(folder.pipe(&spoilt, "factor-wedges - -k 2 --json").json()["column"], 2);
+}
+
+#[test]
+fn the_other_sign_is_taken_or_named() {
+    let (folder, negated) = (Folder::new(), "-1 -3 -6\n8 -1 -2\n4 12 -1");
+    folder.pipe(negated, "nearest - -k 2").expect(0, &["−M fits", "--up-to-sign"]);
+    for call in ["invert", "invert --exact", "nearest", "check"] {
+        let found = folder.pipe(negated, &format!("{call} - -k 2 --up-to-sign --json"));
+        assert_eq!(found.expect(0, &[]).json()["sign"], -1, "{call}");
+    }
+}

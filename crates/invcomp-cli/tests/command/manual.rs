@@ -40,11 +40,13 @@ fn the_manual_shows_what_its_commands_print_and_draw() {
         std::fs::create_dir(folder.0.path().join(name)).unwrap();
     }
     for example in [
+        "examples/lines.csv",
         "examples/loop.csv",
         "examples/paper.csv",
         "examples/reactor.csv",
         "examples/system.csv",
         "examples/typed.csv",
+        "examples/wedges.csv",
     ] {
         folder.put(example, &shipped(example));
     }
@@ -55,10 +57,11 @@ fn the_manual_shows_what_its_commands_print_and_draw() {
             "docs/exact.md",
             "docs/measured.md",
             "docs/positivity.md",
+            "docs/recipes.md",
             "docs/contraction.md"
         ]
         .map(|page| replay(&folder, page)),
-        [4, 1, 3, 1, 7, 3]
+        [4, 1, 3, 1, 7, 2, 3]
     );
     for picture in ["docs/system.svg", "docs/realized.svg", "docs/residuals.svg"] {
         assert_eq!(

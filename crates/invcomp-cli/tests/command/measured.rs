@@ -72,7 +72,11 @@ fn a_fit_that_is_not_determined_exits_with_1() {
         .pipe("1 2 3\n4 ? 6\n7 8 10", "nearest - -k 2 --missing --json")
         .expect(1, &[])
         .json();
-    assert!(found["determined"] == false && found["standard_error"].is_null());
+    assert!(
+        found["determined"] == false
+            && found["doubt"] == "nothing_to_spare"
+            && found["standard_error"].is_null()
+    );
 }
 
 #[test]

@@ -52,7 +52,7 @@ from ._errors import (
 )
 from ._native import Operation
 from ._positivity import AllSigns, Realization, Signs, is_totally_positive, realize, signs
-from ._results import AdditiveInverse, ExactInverse, Inverse, Nearest
+from ._results import AdditiveInverse, ExactInverse, Inverse, Nearest, WedgeFactors
 
 __version__ = _native.__version__
 __all__ = [
@@ -72,6 +72,7 @@ __all__ = [
     "Realization",
     "Signs",
     "SizeError",
+    "WedgeFactors",
     "additive_compound",
     "adjugate",
     "apply",
@@ -79,6 +80,7 @@ __all__ = [
     "compound",
     "compound_gradient",
     "contraction",
+    "factor_wedges",
     "index_sets",
     "invert",
     "invert_additive",
@@ -232,6 +234,7 @@ def invert(
     exact: Literal[False] = False,
     tol: float | None = None,
     complex: bool = False,
+    up_to_sign: bool = False,
     method: _Method = "auto",
     verify: _Verify = "full",
     order: _Order = "lex",
@@ -244,6 +247,7 @@ def invert(
     *,
     exact: Literal[True],
     complex: bool = False,
+    up_to_sign: bool = False,
     order: _Order = "lex",
     max_bytes: int = MAX_BYTES,
 ) -> ExactInverse: ...
@@ -254,6 +258,7 @@ def invert(
     exact: bool = False,
     tol: float | None = None,
     complex: bool = False,
+    up_to_sign: bool = False,
     method: _Method = "auto",
     verify: _Verify = "full",
     order: _Order = "lex",
@@ -264,6 +269,9 @@ def invert(
     `tol` is the largest relative residual to accept, by default the square root of the machine
     epsilon. `complex` looks for a complex A even if `m` is real. ``verify="sampled"`` checks only a
     sample of `m`, which suits a huge memory map. The methods but ``"pivot"`` are the paper's.
+
+    `up_to_sign` is for a real `m` that is known only up to a factor. For even k, ``-m`` may then be
+    the compound, and the result's `sign` says so.
 
     ``exact=True`` proves the verdict for a real `m`, over the rationals, and gives an
     `ExactInverse`. It allows for no rounding: a float is the number that it is.
@@ -278,11 +286,12 @@ def invert(
     """
     k, given = count(k, "k"), (tol, method, verify, order, max_bytes)
     # One plain array with the default options is spared all conversions.
-    if type(m) is np.ndarray and m.ndim == 2 and not (exact or complex) and given == _DEFAULTS:
+    is_default = given == _DEFAULTS and not (exact or complex or up_to_sign)
+    if type(m) is np.ndarray and m.ndim == 2 and is_default:
         fields = _native.run(_INVERT_ONE, [m], k, None)
         if fields is not None:
             return Inverse._of(fields)
-    options = Options(*given)
+    options = Options(*given, up_to_sign=bool(up_to_sign))
     if exact:
         batch = _exact.each_matrix(
             as_column(_exact.rationals(m)),
@@ -350,6 +359,7 @@ def is_compound(
     exact: bool = False,
     tol: float | None = None,
     complex: bool = False,
+    up_to_sign: bool = False,
     verify: _Verify = "full",
     order: _Order = "lex",
 ) -> Any:
@@ -360,7 +370,7 @@ def is_compound(
     >>> is_compound(np.eye(6), 2), is_compound(np.diag([1, 1, 0]), 2)
     (True, False)
     """
-    options = Options(tol, verify=verify, order=order)
+    options = Options(tol, verify=verify, order=order, up_to_sign=bool(up_to_sign))
     if not exact:
         return run(
             Operation.IsCompound, [as_column(numeric(m))], k, options, complex=complex
@@ -386,10 +396,14 @@ def nearest(
     sigma: ArrayLike | None = None,
     relative: bool = False,
     robust: bool = False,
+    up_to_sign: bool = False,
+    seed: int = 0,
 ) -> Nearest:
     """The A whose k-th compound is nearest to `m` in the Frobenius norm: a local minimum.
 
-    With a `start`, as in alternating projections, it descends from there.
+    With a `start`, as in alternating projections, it descends from there. `up_to_sign` is as in
+    `invert`. Without it, a `CautionWarning` says if ``-m`` fits far better. `seed` is for the
+    random starts.
 
     >>> fit = nearest(np.eye(6) + 0.01 * np.eye(6, k=5), 2)
     >>> fit.stop, round(fit.distance, 3)
@@ -399,7 +413,7 @@ def nearest(
     ``nan_policy="omit"`` so are NaN, None and pandas' NA. `sigma` is the standard deviation of each
     entry, broadcast to `m`, or with `relative` its share of the entry. With `robust`, some entries
     may be wrong. The result then has `outliers` and `standard_error`. Use its matrix only if it is
-    `determined`.
+    `determined`; if not, `doubt` says why.
 
     >>> m = compound(np.vander([1, 2, 3, 4, 5]), 2)
     >>> m[0, 3], m[7, 2] = np.nan, -m[7, 2]
@@ -413,11 +427,29 @@ def nearest(
     measured = Measured(missing, bool(robust), bool(relative), sigma is not None)
     limit = count(max_iterations, "max_iterations")
     options = Options(order=order, max_iterations=limit, measured=measured)
+    options = options._replace(up_to_sign=bool(up_to_sign), seed=count(seed, "seed"))
     inputs: list[ArrayLike] = [as_column(entries)]
     inputs += [] if sigma is None else [_measured.deviations(sigma, entries)]
     inputs += [] if start is None else [_measured.whole(start)]
-    operation = Operation.Measured if any(measured) else Operation.Nearest
-    return Nearest._of(run(operation, inputs, k, options, complex=complex).fields())
+    return Nearest._of(run(Operation.Nearest, inputs, k, options, complex=complex).fields())
+
+
+def factor_wedges(
+    z: ArrayLike, k: int, tol: float | None = None, order: _Order = "lex"
+) -> WedgeFactors:
+    """r independent vectors from the wedges of every k of them, which are the columns of `z`.
+
+    The wedges may come in any order and with any nonzero factors, as the eigenvectors of a compound
+    do. `tol` is the largest relative miss of one, by default the square root of the machine
+    epsilon. If there are no such vectors, the `NotCompoundError` or `InconclusiveError` has a
+    `column` at fault.
+
+    >>> found = factor_wedges([[0, 1, 0], [0, 0, -1], [2, 0, 0]], 2)
+    >>> found.sets.tolist(), found.scales.round(12)
+    ([[0, 1], [0, 2], [1, 2]], array([ 2., -1.,  1.]))
+    """
+    table = run(Operation.FactorWedges, [as_column(numeric(z))], k, Options(tol, order=order))
+    return WedgeFactors._of(table.fields())
 
 
 def colex_permutation(n: int, k: int) -> Array:

@@ -40,6 +40,8 @@ class Options(NamedTuple):
     continuous: bool = False
     norm: str = "2"
     measured: Measured = Measured()
+    up_to_sign: bool = False
+    seed: int = 0
 
 
 def count(value: SupportsIndex, name: str) -> int:

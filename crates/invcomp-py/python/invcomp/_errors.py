@@ -36,13 +36,19 @@ class NotCompoundError(Error, ValueError):
 
     __module__ = "invcomp"
     reason: str = "mismatch"
-    """``"mismatch"``, ``"complex_only"`` or ``"other_order"``."""
+    """``"mismatch"``, ``"complex_only"`` or ``"other_order"``. From `factor_wedges` it is
+    ``"zero_column"``, ``"not_wedge"``, ``"repeated"`` or ``"unrelated"``."""
     residual: float = math.nan
     """The least relative residual of the matrices tried."""
     other_order: str | None = None
     """The other order of the index sets, if M is a compound in that one."""
     witness: Minor | None = None
     """With ``exact=True``, an entry of M that the only candidate misses."""
+    column: int | None = None
+    """From `factor_wedges`, a column at fault."""
+    advice: str | None = None
+    """``"rounded"``, ``"noisy"`` or ``"wrong_entries"``, if M bears one out. The message says
+    what to try."""
 
 
 class InconclusiveError(Error, ArithmeticError):
@@ -50,9 +56,11 @@ class InconclusiveError(Error, ArithmeticError):
 
     __module__ = "invcomp"
     reason: str = "unresolved"
-    """``"rounding"``, ``"unresolved"``, or a reason of `NotCompoundError` that is in doubt."""
+    """``"rounding"``, ``"unresolved"``, ``"dependent"``, or a doubtful `NotCompoundError`'s."""
     residual: float = math.nan
     """The least relative residual of the matrices tried, if any were."""
+    column: int | None = None
+    """From `factor_wedges`, a column that seems at fault."""
 
 
 class RangeError(Error, ArithmeticError):

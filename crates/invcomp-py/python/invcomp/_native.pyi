@@ -32,7 +32,7 @@ class Operation:
     InvertAdditive: Operation
     IsCompound: Operation
     Nearest: Operation
-    Measured: Operation
+    FactorWedges: Operation
     LogNorm: Operation
     Member: Operation
     Contains: Operation

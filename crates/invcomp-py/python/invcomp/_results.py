@@ -75,6 +75,8 @@ class Inverse(Result):
     backend: str
     other_order: Any = None
     """The other `order`, if M is a compound in that one too, of a different matrix."""
+    sign: Any = 1
+    """The compound of `matrix` is ``sign * m``. It can be -1 only with `up_to_sign`."""
 
     _hidden = ("singular_values", "n", "m", "backend")
 
@@ -122,6 +124,8 @@ class ExactInverse(Result):
     k: int
     other_order: Any = None
     """As in `Inverse`."""
+    sign: Any = 1
+    """Likewise."""
 
     _hidden = ("n", "m")
 
@@ -151,6 +155,34 @@ class Nearest(Result):
     None, or NaN in a batch, for a family and if the fit is not determined."""
     message: Any = None
     """All that in words, with each outlier's value and what it should be."""
+    doubt: Any = None
+    """Why it is not determined: ``"unseen"``, ``"nothing_to_spare"``, ``"noisy"``,
+    ``"above_sigma"``, ``"suspects"``, ``"too_many_wrong"``, ``"another_fit"`` or
+    ``"unfinished"``."""
+    sign: Any = 1
+    """The compound of `matrix` is near ``sign * m``. It can be -1 only with `up_to_sign`."""
+    cautions: Any = None
+    """What any `CautionWarning` has said."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WedgeFactors(Result):
+    """The vectors of some wedges: ``z[:, [i]] == scales[i] * compound(matrix[:, sets[i]], k)``."""
+
+    __module__ = "invcomp"
+    matrix: Array
+    """The vectors as columns. Each has length 1, and its first entry of at least 1/e of its
+    largest is positive. Of two, that comes first which is a factor of the first wedge that has
+    only one of them."""
+    sets: Array
+    """A row for each wedge, with the numbers of its k factors."""
+    scales: Array
+    residual: Any
+    """The largest relative miss of a wedge."""
+    condition: Any
+    """That of `matrix`, in the 2-norm."""
+    cautions: Any = None
+    """What any `CautionWarning` has said."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,5 +1,6 @@
 //! The library against exact arithmetic, identities and the paper. One binary, to link once.
 
+mod as_given;
 mod backends;
 mod cancelling;
 mod comparison;

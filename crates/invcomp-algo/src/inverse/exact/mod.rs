@@ -61,6 +61,7 @@ pub(super) fn of_floats<T: Scalar>(
         backend: context.backend.name(),
         verify: Verify::Full,
         refined: false,
+        sign: found.sign,
     };
     let preimage = match &found.factors {
         Some([u, v]) => Preimage::Family(rationals::to_floats(u)?, rationals::to_floats(v)?),
@@ -73,7 +74,8 @@ pub(super) fn of_floats<T: Scalar>(
 /// The answer, or the "no", in one order of the index sets.
 fn solve(given: &Given<'_>, settings: &Settings) -> Result<Result<Inverse, Rejection>> {
     let Shape { n, m, k } = given.shape;
-    let plain = |matrix, rank| Inverse { matrix, radicand: One::one(), factors: None, rank, k };
+    let plain =
+        |matrix, rank| Inverse { matrix, radicand: One::one(), factors: None, rank, k, sign: 1 };
     let Some(at) = (0..given.m.as_slice().len()).find(|&at| !given.entry(at).is_zero()) else {
         return Ok(Ok(plain(Matrix::try_filled(n, m, Rational::zero())?, 0)));
     };
@@ -104,7 +106,13 @@ fn solve(given: &Given<'_>, settings: &Settings) -> Result<Result<Inverse, Rejec
             ..no(Reason::Mismatch, residual)
         }));
     } else if !settings.complex && found.radicand.0.sign() == Sign::Negative {
-        return Ok(Err(no(Reason::ComplexOnly, 0.0)));
+        if !settings.up_to_sign {
+            return Ok(Err(no(Reason::ComplexOnly, 0.0)));
+        }
+        // The negative may have a rational root, which only scaling it anew finds.
+        let negated = given.m.map(|x| -x);
+        let found = solve(&Given::new(&negated, given.shape, given.order)?, settings)?;
+        return Ok(found.map(|found| Inverse { sign: -1, ..found }));
     }
     found.matrix = given.order.arrange(found.matrix);
     if let Some(factors) = &mut found.factors {

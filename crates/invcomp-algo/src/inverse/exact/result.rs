@@ -25,6 +25,8 @@ pub struct Inverse {
     pub rank: usize,
     /// The order of the compound.
     pub k: usize,
+    /// C_k(A) is `sign`·M. It is −1 only with `Solver::up_to_sign`, and +1 otherwise.
+    pub sign: i8,
 }
 
 #[doc(hidden)]
@@ -41,6 +43,7 @@ impl Record<Rational> for Inverse {
             ("m", side(1)),
             ("k", value_of(this.map(|this| &this.k))),
             ("rank", value_of(this.map(|this| &this.rank))),
+            ("sign", value_of(this.map(|this| &this.sign))),
             ("u", value_of(factors.map(|[u, _]| u))),
             ("v", value_of(factors.map(|[_, v]| v))),
         ]

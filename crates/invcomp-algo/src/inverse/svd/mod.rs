@@ -1,14 +1,12 @@
 //! The paper's method. If A = V·Σ·Wᴴ, then M = C_k(V)·C_k(Σ)·C_k(W)ᴴ is an SVD of M.
 //!
 //! When M's singular values are distinct, each of its singular vectors is therefore a wedge of k
-//! of A's. [`lines`] recovers V and W from the wedges, and [`spectrum`] recovers Σ and the signs.
+//! of A's. [`Pieces`] recovers V and W from the wedges, and [`spectrum`] recovers Σ and the signs.
 
-mod lines;
 mod spectrum;
 
 use fastrand::Rng;
 use invcomp_traits::{Complex64, Matrix, Scalar, Svd, linalg};
-use lines::Pieces;
 pub use spectrum::singular_values_from_products;
 
 use crate::apply;
@@ -18,6 +16,7 @@ use crate::index::{Shape, approximate_binomial};
 use crate::inverse::problem::Proposal;
 use crate::inverse::verdict;
 use crate::inverse::wedge::WedgeMatrix;
+use crate::wedges::Pieces;
 
 /// Preconditioners to try before giving up on separating M's singular values.
 const ATTEMPTS: usize = 3;
@@ -114,7 +113,9 @@ fn singular_vectors<T: Scalar>(
     let mut defective = 0;
     for i in 0..visible {
         context.settings.checkpoint()?;
-        if !left.is_refined_by(&wedges[0].of(svd.u.col(i))?, k) {
+        // ‖x ∧ z‖ is the distance from x to the subspace of a unit wedge z.
+        let wedge_matrix = wedges[0].of(svd.u.col(i))?;
+        if !left.is_refined_by(k, |piece| &wedge_matrix * piece) {
             continue;
         }
         if gap(&svd.s, i) < separation * svd.s[i] {

@@ -1,4 +1,5 @@
-//! The paper's Algorithm 1: orthogonal lines from subspaces that are each spanned by k of them.
+//! Orthogonal lines from subspaces that are each spanned by k of them. This replaces the pairwise intersections of
+//! the paper's Algorithm 1, for the SVD method and for wedges of any vectors.
 
 use invcomp_traits::{LinalgBackend, Matrix, Scalar, Svd, linalg};
 
@@ -8,23 +9,23 @@ use crate::call::Result;
 ///
 /// Every principal cosine between a piece and a new subspace is 0 or 1, so ½ tells them apart and
 /// no tolerance is needed.
-pub(super) struct Pieces<T> {
+pub(crate) struct Pieces<T> {
     n: usize,
     pieces: Vec<Matrix<T>>,
 }
 
 impl<T: Scalar> Pieces<T> {
-    pub(super) fn new(n: usize) -> Self {
+    pub(crate) fn new(n: usize) -> Self {
         Self { n, pieces: Vec::new() }
     }
 
-    /// Whether the k-dimensional kernel of a unit wedge's matrix would split a piece or add one.
-    /// It costs no SVD: ‖x ∧ z‖ is the distance from x to that kernel.
-    pub(super) fn is_refined_by(&self, wedge_matrix: &Matrix<T>, k: usize) -> bool {
+    /// Whether a subspace of dimension k would split a piece or add one. It costs no SVD. For each column x of a piece,
+    /// `beyond` gives a column whose length is the distance from x to the subspace.
+    pub(crate) fn is_refined_by(&self, k: usize, beyond: impl Fn(&Matrix<T>) -> Matrix<T>) -> bool {
         let mut known = 0;
         for piece in &self.pieces {
             let outside =
-                (wedge_matrix * piece).as_slice().iter().map(|x| x.widen().norm_sqr()).sum::<f64>();
+                beyond(piece).as_slice().iter().map(|x| x.widen().norm_sqr()).sum::<f64>();
             match outside.round() as usize {
                 0 => known += piece.ncols(),
                 outside if outside < piece.ncols() => return true,
@@ -35,7 +36,7 @@ impl<T: Scalar> Pieces<T> {
     }
 
     /// Splits each piece by its intersection with `subspace`, and adds what lies outside them all.
-    pub(super) fn refine(
+    pub(crate) fn refine(
         &mut self,
         backend: &dyn LinalgBackend<T>,
         subspace: &Matrix<T>,
@@ -61,7 +62,7 @@ impl<T: Scalar> Pieces<T> {
     }
 
     /// The lines as unit columns, once every piece is one.
-    pub(super) fn lines(&self) -> Option<Matrix<T>> {
+    pub(crate) fn lines(&self) -> Option<Matrix<T>> {
         let all_lines = self.pieces.iter().all(|piece| piece.ncols() == 1);
         all_lines.then(|| Matrix::from_fn(self.n, self.pieces.len(), |i, j| self.pieces[j][(i, 0)]))
     }

@@ -1,0 +1,55 @@
+//! Whether M's digits are all there is to it, or what rounding has left.
+//!
+//! Where most entries are 0, a few of the others fit exactly, the median residual is 0, and the rounding of the rest looks like
+//! slips. So no deviation is taken for less than the digits show, unless an exact fit is more than that can explain.
+
+use invcomp_traits::Scalar;
+use invcomp_traits::sort::sort_descending;
+
+use super::known::{Known, UNIFORM};
+use super::noise::Settled;
+use crate::dense::Format;
+use crate::fit::Stop;
+
+/// An entry that was left out may be right but for rounding within this many units of the last digit. Tuned: the fit that
+/// predicts it has errors of that kind too.
+const NEAR_STEPS: f64 = 3.0;
+
+/// Numbers are not rounded to steps of more than this share of the largest. Tuned.
+const COARSEST: f64 = 0.1;
+
+/// An exact fit is no coincidence if it has this many entries to spare for each that rounding could explain, and this many
+/// different sizes among them. Both are tuned: near the identity, 1.00 times anything is exact.
+const SPARE_FOR_EACH: usize = 3;
+const DISTINCT_SIZES: usize = 6;
+
+/// Whether a fit that took no account of the digits stands.
+pub(super) fn is_sharp<T: Scalar>(known: &Known<'_, T>, settled: &Settled<T>) -> bool {
+    let (given, descent) = (known.given, &settled.descent);
+    let Some(digits) = given.digits else { return true };
+    if descent.stop != Stop::Exact {
+        return false;
+    }
+    let sizes =
+        given.entries.iter().enumerate().filter(|x| settled.is_kept(x.0)).map(|x| x.1.value.norm());
+    let mut sizes = Vec::from_iter(sizes.filter(|&size| size > 0.0));
+    let least = known.rounding() * descent.a.view().max_size();
+    let unknowns = descent.a.as_slice().iter().filter(|x| x.size() > least).count();
+    let spare = sizes.len().saturating_sub(unknowns.min(given.unknowns()));
+    sort_descending(&mut sizes);
+    sizes.dedup();
+
+    let is_disputed = |&at: &usize| {
+        let value = given.entries[at].value;
+        let step = given.step(value);
+        let shown = step.min(digits.last_shown(value));
+        // `resolution` is a fixed share of the step, in the units of the fit.
+        let miss =
+            descent.residuals[at].magnitude() / known.entries[at].resolution * UNIFORM * step;
+        miss <= NEAR_STEPS * shown && shown <= COARSEST * sizes.first().unwrap_or(&0.0)
+    };
+    match (0..given.entries.len()).filter(|&at| !settled.is_kept(at)).filter(is_disputed).count() {
+        0 => spare > 0 || matches!(digits.format, Format::Fixed(0..)),
+        disputed => spare >= SPARE_FOR_EACH * disputed && sizes.len() >= DISTINCT_SIZES,
+    }
+}
