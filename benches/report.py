@@ -24,6 +24,7 @@ from typing import Any, NamedTuple
 import building
 import in_octave
 import measured
+import operators
 import picture
 import reading
 import shapes
@@ -265,6 +266,8 @@ def main() -> None:
         "![Copies of M for each n and m](shapes.png)",
         "\n## Small sizes\n",
         (results / "small.md").read_text(encoding="utf-8").strip(),
+        "\n## Operators\n",
+        *operators.lines(),
         "\n## Single entries\n",
         *entry_tables(times),
         "\n## Measured minors\n",

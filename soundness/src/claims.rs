@@ -9,7 +9,7 @@ const WORDS: [&str; 8] =
     ["exact", "exactly", "prove", "proves", "proven", "proof", "never", "always"];
 
 /// The pages for users. The others describe the code, or hold figures.
-const PAGES: [&str; 14] = [
+const PAGES: [&str; 15] = [
     "README.md",
     "crates/invcomp-py/README.md",
     "docs/backends.md",
@@ -21,6 +21,7 @@ const PAGES: [&str; 14] = [
     "docs/matlab.md",
     "docs/measured.md",
     "docs/methods.md",
+    "docs/operators.md",
     "docs/positivity.md",
     "docs/recipes.md",
     "docs/systems.md",

@@ -8,7 +8,7 @@ use crate::dense::{Digits, Format};
 use crate::index::IndexSets;
 use crate::inverse::{self, Preimage};
 use crate::measured::{self, Measurement};
-use crate::{additive, forward};
+use crate::{additive, forward, operator};
 
 /// No tolerance above this is advised. Tuned.
 const MAX_TOLERANCE: f64 = 0.1;
@@ -125,7 +125,7 @@ fn some_columns<T: Scalar>(
     let quiet = &settings.quiet();
     if is_additive {
         let units = Matrix::from_fn(height, count, |i, j| T::of(f64::from(i == place(j))));
-        additive::apply(quiet, a.view(), k, units.view(), MatMut::of(&mut fitted))?;
+        operator::apply_additive(quiet, a.view(), k, units.view(), MatMut::of(&mut fitted))?;
         return Ok([given, fitted]);
     }
     let (sets, rows) = (IndexSets::new(a.ncols(), k)?, Vec::from_iter(0..a.nrows()));

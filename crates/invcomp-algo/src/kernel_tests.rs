@@ -8,7 +8,7 @@ use testkit::{C32, C64, F32, F64, Random, error, exact_compound, lu_compound};
 use crate::call::{Context, Error, Settings};
 use crate::dense::{self, scan};
 use crate::simd::tests::Instructions::{self, Baseline, Middle, Widest};
-use crate::{apply, batch, gradient};
+use crate::{batch, gradient, operator};
 
 fn settings() -> Settings {
     Settings { parallel: false, ..Settings::default() }
@@ -113,9 +113,43 @@ fn a_product_with_vectors<T: Scalar>(
 ) {
     let mut random = Random::new(3);
     let [a, x] = [random.gaussian::<T>(7, 8), random.gaussian(56, count)];
-    let fill = |out: MatMut<'_, T>| apply::apply(&settings(), a.view(), 3, x.view(), out);
+    let fill = |out: MatMut<'_, T>| operator::apply(&settings(), a.view(), 3, x.view(), out);
     let expected = &lu_compound(&a.map(T::widen), 3) * &x.map(T::widen);
     assert_near(&set.run(&[kernel], || filled([35, count], fill)), &expected);
+}
+
+#[rstest]
+#[case::few_vectors(2, "of_stars")]
+#[case::many_vectors(19, "of_many")]
+fn an_additive_product_and_its_gradient<T: Scalar>(
+    #[case] count: usize,
+    #[case] kernel: &str,
+    #[values(F64, F32, C64, C32)] _scalar: T,
+    #[values(Baseline, Middle, Widest)] set: Instructions,
+) {
+    let mut random = Random::new(5);
+    let [a, x, y] = [(7, 7), (21, count), (21, count)].map(|(n, m)| random.integers::<T>(n, m, 9));
+    let compound = |a: &Matrix<T>, k| {
+        filled([21, 21], |out| crate::additive::compound(&settings(), a.view(), k, out))
+    };
+    for k in [2, 5] {
+        let product =
+            |out: MatMut<'_, T>| operator::apply_additive(&settings(), a.view(), k, x.view(), out);
+        assert_eq!(set.run(&[kernel], || filled([21, count], product)), &compound(&a, k) * &x);
+        let density = |out: MatMut<'_, T>| {
+            gradient::apply_gradient(&settings(), None, a.view(), k, [x.view(), y.view()], out)
+        };
+        let entry = |i: usize, j: usize| {
+            let unit = Matrix::from_fn(7, 7, |p, q| T::of(f64::from((p, q) == (i, j))));
+            (&compound(&unit, k) * &x)
+                .as_slice()
+                .iter()
+                .zip(y.as_slice())
+                .map(|(&p, &y)| p * y)
+                .sum()
+        };
+        assert_eq!(set.run(&[kernel], || filled([7, 7], density)), Matrix::from_fn(7, 7, entry));
+    }
 }
 
 #[rstest]

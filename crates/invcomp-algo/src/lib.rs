@@ -21,6 +21,7 @@ mod inverse;
 mod kernel_tests;
 mod measured;
 mod nearest;
+mod operator;
 mod parallel;
 pub mod positivity;
 mod ring;
@@ -28,7 +29,6 @@ mod simd;
 mod wedges;
 
 pub use advice::advise;
-pub use apply::apply;
 pub use best_fit::{BestFit, best_fit};
 pub use call::*;
 pub use comparison::{Comparison, compare};
@@ -37,7 +37,7 @@ pub use fit::{Nearest, Stop};
 pub use forward::{
     Blocks, adjugate, cautions as compound_cautions, cautions_given, compound, compound_in_blocks,
 };
-pub use gradient::compound_gradient;
+pub use gradient::{apply_gradient, compound_gradient};
 pub use index::{IndexSets, binomial, fitting_shapes, index_sets, side};
 pub use inverse::{
     Preimage, Report, cautions, exact as exact_inverse, family, invert, invert_fn, roots_of_unity,
@@ -45,5 +45,6 @@ pub use inverse::{
 };
 pub use measured::{Doubt, Measurement, Outlier, Recovery, recover};
 pub use nearest::nearest;
+pub use operator::{Operator, apply, apply_additive};
 pub use ring::Ring;
 pub use wedges::{WedgeFactors, factor_wedges};

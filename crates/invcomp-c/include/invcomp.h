@@ -174,6 +174,17 @@ int invcomp_apply(invcomp_context *context, const invcomp_matrix *a, size_t k,
 int invcomp_apply_additive(invcomp_context *context, const invcomp_matrix *a, size_t k,
                            const invcomp_matrix *x, const invcomp_buffer *y);
 
+/* The derivatives, by the entries of A, of the sum of the entries of Y times those of C_k(A) X.
+ * Nothing is conjugated, and A may have any rank. All have the type of A, and G has its shape. */
+int invcomp_apply_gradient(invcomp_context *context, const invcomp_matrix *a, size_t k,
+                           const invcomp_matrix *x, const invcomp_matrix *y,
+                           const invcomp_buffer *g);
+
+/* The same for A^[k] X, which is the one-particle transition density matrix of Y and X. */
+int invcomp_apply_additive_gradient(invcomp_context *context, const invcomp_matrix *a, size_t k,
+                                    const invcomp_matrix *x, const invcomp_matrix *y,
+                                    const invcomp_buffer *g);
+
 /* The labels of a compound's rows: C(n, k) by k indices, with one set in each row. */
 int invcomp_index_sets(invcomp_context *context, size_t n, size_t k, const invcomp_buffer *sets);
 

@@ -165,6 +165,46 @@ fn apply(call: &mut Call, [a, x, y]: [Option<&Array>; 3], k: usize, is_additive:
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn invcomp_apply_gradient(
+    context: Option<&Context>,
+    a: Option<&Array>,
+    k: usize,
+    x: Option<&Array>,
+    y: Option<&Array>,
+    gradient: Option<&Array>,
+) -> Status {
+    compute(context, |call| apply_gradient(call, [a, x, y, gradient], k, false))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn invcomp_apply_additive_gradient(
+    context: Option<&Context>,
+    a: Option<&Array>,
+    k: usize,
+    x: Option<&Array>,
+    y: Option<&Array>,
+    gradient: Option<&Array>,
+) -> Status {
+    compute(context, |call| apply_gradient(call, [a, x, y, gradient], k, true))
+}
+
+fn apply_gradient(
+    call: &mut Call,
+    [a, x, y, gradient]: [Option<&Array>; 4],
+    k: usize,
+    is_additive: bool,
+) -> Result {
+    with_floats!(call, a => {
+        let (x, y) = (call.input(x, "x")?, call.input(y, "y")?);
+        let out = call.output(gradient, "gradient", a.shape())?;
+        out.write(&match is_additive {
+            true => call.solver.apply_additive_gradient(&a, k, &x, &y),
+            false => call.solver.apply_gradient(&a, k, &x, &y),
+        }?)
+    })
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn invcomp_index_sets(
     context: Option<&Context>,
     n: usize,

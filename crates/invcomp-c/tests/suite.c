@@ -408,6 +408,20 @@ static void wedges_and_signs_are_found(invcomp_context *context) {
     CHECK(says(context, "doubt", "nothing_to_spare") && number(context, "sign") == -1);
 }
 
+static void products_have_gradients(invcomp_context *context) {
+    /* The first minor is a00 a11 - a01 a10, and the first sum a00 + a11. */
+    static const double first[3] = {1, 0, 0}, of_minor[9] = {1, 0, 0, -2, 1, 0, 0, 0, 0};
+    static const double of_sum[9] = {1, 0, 0, 0, 1, 0, 0, 0, 0};
+    double found[9];
+    const invcomp_matrix a = in(A, 3, 3), x = in(first, 3, 1), too_short = in(first, 2, 1);
+    const invcomp_buffer g = out(found, 3, 3);
+    OK(invcomp_apply_gradient(context, &a, 2, &x, &x, &g));
+    CHECK(equal(found, of_minor, 9));
+    OK(invcomp_apply_additive_gradient(context, &a, 2, &x, &x, &g));
+    CHECK(equal(found, of_sum, 9));
+    FAILS(invcomp_apply_gradient(context, &a, 2, &x, &too_short, &g), INVCOMP_BAD_INPUT, "y is");
+}
+
 int main(void) {
     void (*const tests[])(invcomp_context *) = {
         any_strides_will_do,
@@ -419,6 +433,7 @@ int main(void) {
         a_report_has_cautions_and_witnesses,
         measured_minors_are_mended,
         wedges_and_signs_are_found,
+        products_have_gradients,
         bad_matrices_get_a_status_and_a_message,
         bad_options_change_nothing,
         a_callback_cancels,

@@ -1,8 +1,6 @@
 //! The faer backend of invcomp, and views of
 //! faer's matrices. Use it through `invcomp`'s `faer` feature.
 
-mod tiny;
-
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
@@ -15,7 +13,7 @@ use invcomp_traits::{
 };
 
 /// The backend that calls faer: pure Rust, and on the calling thread whatever faer's global
-/// parallelism is. Singular values up to 4×4, and a 2×2 determinant, it finds itself, which is quicker than calling.
+/// parallelism is.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Faer;
 
@@ -32,10 +30,7 @@ macro_rules! backend {
             }
 
             fn singular_values(&self, a: Prepared<$scalar>) -> Result<Vec<f64>, BackendError> {
-                match tiny::singular_values::<$scalar, $double>(&a) {
-                    Some(values) => Ok(values),
-                    None => Ok(decompose_or_widen::<$scalar, $double>(&a, Vectors::Neither)?.s),
-                }
+                Ok(decompose_or_widen::<$scalar, $double>(&a, Vectors::Neither)?.s)
             }
 
             fn kernel(&self, a: Prepared<$scalar>, dimension: usize) -> Result<Kernel<$scalar>, BackendError> {
@@ -43,7 +38,7 @@ macro_rules! backend {
             }
 
             fn determinant(&self, a: Prepared<$scalar>) -> Result<Determinant, BackendError> {
-                Ok(tiny::determinant(&a).unwrap_or_else(|| determinant(a.into_matrix())))
+                Ok(determinant(a.into_matrix()))
             }
         }
     )*};

@@ -24,6 +24,8 @@ pub(crate) enum Operation {
     Adjugate,
     Apply,
     ApplyAdditive,
+    ApplyGradient,
+    ApplyAdditiveGradient,
     Invert,
     /// The same for one matrix, with the fields by name.
     InvertOne,
@@ -46,7 +48,10 @@ impl Operation {
                 len.saturating_mul(binomial(m, k).unwrap_or(usize::MAX))
             }
             Self::Additive | Self::Sparse | Self::Adjugate => len.saturating_mul(len),
-            Self::Apply => len,
+            Self::Apply
+            | Self::ApplyAdditive
+            | Self::ApplyGradient
+            | Self::ApplyAdditiveGradient => len,
             _ => 0,
         }
     }
@@ -59,7 +64,7 @@ pub(crate) struct Options {
     pub(crate) method: String,
     verify: String,
     pub(crate) order: String,
-    max_bytes: u64,
+    pub(crate) max_bytes: u64,
     pub(crate) max_iterations: usize,
     pub(crate) exact: bool,
     pub(crate) continuous: bool,

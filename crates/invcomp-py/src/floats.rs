@@ -200,6 +200,11 @@ fn add_row<T: Number>(
         (Operation::ApplyAdditive, [_, x]) => {
             table.push_array(solver.apply_additive(first, k, &x.view(at))?)
         }
+        (Operation::ApplyGradient, [_, x, y]) => table
+            .push_value(Value::Matrix(&solver.apply_gradient(first, k, &x.get(at), &y.get(at))?)),
+        (Operation::ApplyAdditiveGradient, [_, x, y]) => table.push_value(Value::Matrix(
+            &solver.apply_additive_gradient(first, k, &x.get(at), &y.get(at))?,
+        )),
         (Operation::Invert, [_]) => {
             let (found, cautions) = invert(task, solver, first)?;
             table.note(at, cautions);

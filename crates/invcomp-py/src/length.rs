@@ -60,6 +60,16 @@ impl Length {
         Self::brief_if(factorised <= most && touched <= MANY)
     }
 
+    /// For an A with the first count of entries, times vectors with the second.
+    pub(crate) fn of_product(of_a: usize, of_vectors: usize) -> Self {
+        const FEW_PRODUCTS: usize = 1 << 16;
+        const MANY_PRODUCTS: usize = 1 << 28;
+        match of_a.saturating_mul(of_vectors) {
+            ..=FEW_PRODUCTS => Self::Instant,
+            products => Self::brief_if(products <= MANY_PRODUCTS),
+        }
+    }
+
     pub(crate) fn of_exact<R: Element>(a: &Matrix<R>) -> Self {
         Self::brief_if(a.as_slice().len() <= TINY && a.as_slice().iter().all(R::is_short))
     }

@@ -9,6 +9,7 @@ mod fields;
 mod floats;
 mod length;
 mod numbers;
+mod operator;
 mod positivity;
 mod shutdown;
 mod table;
@@ -96,6 +97,7 @@ mod _native {
         },
         floats::run,
         index_sets, invert_fn,
+        operator::Operator,
         positivity::{all_signs, is_totally_positive, realize, signs},
     };
 

@@ -41,7 +41,7 @@ def test_docstrings_and_manual():
         doctest.testfile(str(PACKAGE / "README.md"), module_relative=False),
         *(
             doctest.testfile(str(ROOT / "docs" / page), module_relative=False, encoding="utf-8")
-            for page in ("contraction.md", "recipes.md", "systems.md")
+            for page in ("contraction.md", "operators.md", "recipes.md", "systems.md")
         ),
     ):
         assert outcome.attempted > 0 and outcome.failed == 0

@@ -1,4 +1,3 @@
-import runpy
 import subprocess
 import sys
 
@@ -6,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
-from test_api import DTYPES, PACKAGE, gaussian, minors
+from test_api import DTYPES, gaussian, minors
 
 import invcomp
 
@@ -91,18 +90,3 @@ def test_the_two_sided_rotation_in_colex_order():
     left, right = (invcomp.compound(u, k, order="colex") for k in (3, 2))
     half = invcomp.apply(u.T, 3, x, order="colex")
     assert_allclose(invcomp.apply(u.T, 2, half.T, order="colex").T, left.T @ x @ right, atol=1e-13)
-
-
-def test_the_jax_example_is_right_at_singular_matrices():
-    import jax
-
-    jax.config.update("jax_enable_x64", True)
-    compound = runpy.run_path(str(PACKAGE / "examples" / "jax_compound.py"))["compound"]
-    w, b = gaussian((10, 10)), gaussian((5, 5), seed=1)
-    batch = np.array([b, np.eye(5), np.zeros((5, 5)), b[:, :2] @ b[:2]])
-    gradients = jax.jit(jax.vmap(jax.grad(lambda a: (w * compound(a, 3)).sum())))(batch)
-    # A minor is affine in each entry, so a difference over any step is exact.
-    for a, gradient in zip(batch, gradients, strict=True):
-        steps = np.eye(25).reshape(25, 5, 5)
-        expected = [(w * (minors(a + step, 3) - minors(a, 3))).sum() for step in steps]
-        assert_allclose(np.ravel(gradient), expected, atol=1e-11)

@@ -176,7 +176,7 @@ pub fn additive_compound_sparse<M: AsMatrix + ?Sized>(
     Solver::new(()).additive_compound_sparse(a, k)
 }
 
-/// A^\[k\]·X for an X with C(n, k) rows. It forms nothing but the result.
+/// A^\[k\]·X for an X with C(n, k) rows, in a few times the memory of X. For many products, make an [`Operator`](crate::Operator).
 ///
 /// ```
 /// let a = invcomp::Matrix::from_fn(4, 4, |i, j| (3 * i + j * j) as f64);

@@ -45,6 +45,7 @@ mod inverse;
 mod measured;
 mod native;
 mod native_batch;
+mod operator;
 mod positivity;
 mod solver;
 
@@ -91,6 +92,7 @@ pub use inverse::{Family, Inverse};
 pub use measured::nearest_measured;
 pub use native::{AsMatrix, DefaultBackend, OwnedMatrix};
 pub use native_batch::{AsBatch, Batch, BatchIter};
+pub use operator::{Operator, apply_additive_gradient, apply_gradient};
 pub use positivity::{all_signs, is_totally_positive, realize, realize_system, signs};
 pub use solver::Solver;
 

@@ -209,7 +209,7 @@ impl<B> Solver<B> {
 /// Operations that need no backend.
 impl<B> Solver<B> {
     /// [`OwnedMatrix::build`], if the result is within the size limit as its library stores it.
-    unsafe fn build<M: OwnedMatrix>(
+    pub(crate) unsafe fn build<M: OwnedMatrix>(
         &self,
         shape @ [nrows, ncols]: [usize; 2],
         fill: impl FnOnce(MatMut<'_, M::Scalar>) -> Result<(), Error>,
@@ -409,7 +409,7 @@ impl<B> Solver<B> {
         let x = x.as_mat_ref();
         let shape = self.settings.result_shape::<X::Scalar>((x.nrows(), 1), (x.ncols(), 1))?;
         // SAFETY: it writes every entry.
-        unsafe { self.build(shape, |out| algo::additive::apply(&self.settings, a, k, x, out)) }
+        unsafe { self.build(shape, |out| algo::apply_additive(&self.settings, a, k, x, out)) }
     }
 
     fn square<'a, M: AsMatrix + ?Sized>(

@@ -70,6 +70,7 @@ pub(crate) const PROMISES: &[Promise] = promises! {
     contraction::cascade: "weights are found for a stable cascade with rates over 24 decades",
     other::additive: "an exact additive compound is rounded once, and is never a \"no\"",
     other::log_norm: "a negative logarithmic norm is not due to rounding",
+    other::products: "products and their gradients are right in norm",
     other::finite: "each other operation gives finite numbers or an error",
 };
 

@@ -1,8 +1,8 @@
 //! The additive compound, logarithmic norms, and the operations that promise no more than an answer.
 
-use invcomp::{Complex64, Error, Matrix, Measurement, Norm};
+use invcomp::{Complex64, Error, Matrix, Measurement, Norm, Scalar};
 use num_traits::Signed;
-use testkit::{ComplexFraction, ExactLogNorm, Fraction, complex_fractions};
+use testkit::{ComplexFraction, ExactCompound, ExactLogNorm, Fraction, complex_fractions};
 
 use super::{Failure, Number, Outcome, ensure, given};
 use crate::case::Case;
@@ -61,6 +61,61 @@ pub(super) fn log_norm<T: Number>(case: &Case) -> Outcome {
         _ => exact.by_sums(norm == Norm::One, &vec![1.0; exact.compound().nrows()]).is_negative(),
     };
     ensure(is_negative, || format!("μ_{norm} is {found:e} after a shift by {shift}"))
+}
+
+/// The errors that the manual allows a product and a gradient, in units of ε times powers of the norms.
+const PRODUCT_BOUND: f64 = 25.0;
+
+pub(super) fn products<T: Number>(case: &Case) -> Outcome {
+    let ([n, m], k, random) = (case.a.shape(), case.k, &mut case.random());
+    given(n * m <= 36 && random.0.u8(..3) == 0)?;
+    let e = case.a.view().max_size().exponent().unwrap_or(0);
+    let (a, unit) = (case.a::<T>(), case.a.map(|x| x.ldexp(-e)));
+    let minors = |a: &Matrix<Complex64>| {
+        case.reordered(&ExactCompound::new(a, k).rounded::<Complex64>(), false)
+    };
+    let exact = minors(&unit);
+    let count = [1, 2, 7][random.0.usize(..3)];
+    let [x, y] = [exact.ncols(), exact.nrows()].map(|len| random.gaussian::<T>(len, count));
+    let (wide_x, wide_y, solver) = (x.map(T::widen), y.map(T::widen), T::solver(case));
+    let is_near =
+        |found: Result<Matrix<T>, Error>, expected: Matrix<Complex64>, power: usize, size: f64| {
+            // Nothing is promised of a result near the ends of the range.
+            given((e * power as i32).abs() < T::MAX_EXP - 2 * T::DIGITS)?;
+            let found =
+                found.or(Err(Failure::DoesNotApply))?.map(|z| z.widen().ldexp(-e * power as i32));
+            let miss = (&found - &expected).norm()
+                / (T::EPSILON * size * unit.norm().max(1.0).powi(power as i32));
+            ensure(miss <= PRODUCT_BOUND, || {
+                format!("the result of degree {power} is off by {miss:.1e} ε")
+            })
+        };
+    is_near(case.lend(&x, |x| solver.apply(&a, k, &x)), &exact * &wide_x, k, x.norm())?;
+    // Each minor is affine in each entry, so one entry of the gradient is a difference.
+    let (i, j) = (random.0.usize(..n), random.0.usize(..m));
+    let form = |value: f64| {
+        let mut moved = unit.clone();
+        moved[(i, j)] = value.into();
+        (&minors(&moved) * &wide_x)
+            .as_slice()
+            .iter()
+            .zip(wide_y.as_slice())
+            .map(|(p, y)| p * y)
+            .sum::<Complex64>()
+    };
+    let found =
+        case.lend(&y, |y| solver.apply_gradient(&a, k, &x, &y)).map(|g| g.select(&[i], &[j]));
+    is_near(
+        found,
+        Matrix::from_fn(1, 1, |_, _| form(1.0) - form(0.0)),
+        k - 1,
+        x.norm() * y.norm(),
+    )?;
+    if n == m {
+        let sums = solver.clone().exact(true).additive_compound(&unit, k)?;
+        is_near(case.lend(&x, |x| solver.apply_additive(&a, k, &x)), &sums * &wide_x, 1, x.norm())?;
+    }
+    Ok(())
 }
 
 pub(super) fn finite<T: Number>(case: &Case) -> Outcome {

@@ -1,4 +1,4 @@
-//! The additive compound `A^[k]` = d/dt C_k(I + t·A) at t = 0: dense or sparse, its inverse, and its
+//! The additive compound `A^[k]` = d/dt C_k(I + t·A) at t = 0: dense or sparse, its products, its inverse, and its
 //! logarithmic norms.
 //!
 //! Entry (J, J) is Σ_{j∈J} `A[j,j]`, entry (J(p→i), J) is ±`A[i, J_p]`, and all others are zero.
@@ -8,6 +8,8 @@ mod diagonal;
 mod heaviest;
 mod inverse;
 mod log_norm;
+mod plan;
+mod product;
 pub(crate) mod small;
 mod sparse;
 pub(crate) mod terms;
@@ -15,4 +17,5 @@ pub(crate) mod terms;
 pub use dense::{compound, over_ring};
 pub use inverse::{AdditiveInverse, invert, invert_exactly};
 pub use log_norm::log_norm;
-pub use sparse::{Sparse, apply, sparse, sparse_columns};
+pub(crate) use plan::Plan;
+pub use sparse::{Sparse, sparse, sparse_columns};

@@ -5,7 +5,6 @@ use std::ops::Range;
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar, try_vec};
 
 use super::diagonal::{exact_trace, needs_exact_sums};
-use crate::apply::check_vectors;
 use crate::call::{Error, Order, Result, Settings};
 use crate::dense::scan;
 use crate::index::{IndexSets, Neighbours, approximate_binomial, complement, side, signed};
@@ -34,7 +33,7 @@ impl<T> Sparse<T> {
 }
 
 /// Makes the rows of `A^[k]`.
-struct Rows<T> {
+pub(crate) struct Rows<T> {
     /// In lexicographic order.
     a: Matrix<T>,
     order: Order,
@@ -46,7 +45,7 @@ struct Rows<T> {
 }
 
 impl<T: Scalar> Rows<T> {
-    fn new(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<Self> {
+    pub(super) fn new(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<Self> {
         let n = side(a.shape(), "the additive compound")?;
         settings.result_shape::<T>((n, k), (1, 1))?;
         scan::largest(settings, a)?;
@@ -111,6 +110,29 @@ impl<T: Scalar> Rows<T> {
         }
     }
 
+    /// Writes `A^[k]`·x into every entry of `out`, which has the shape of x.
+    pub(super) fn apply(
+        &self,
+        settings: &Settings,
+        x: MatRef<'_, T>,
+        out: MatMut<'_, T>,
+    ) -> Result<()> {
+        let height = self.height(4 * x.ncols());
+        let jobs = (0..).step_by(height).zip(out.transposed().panels(height));
+        parallel::map(settings, "applying", jobs, |(first, mut out): (usize, MatMut<'_, T>)| {
+            let mut finite = true;
+            self.for_each(first..first + out.ncols(), |row, entries| {
+                for j in 0..x.ncols() {
+                    let sum: T = entries.iter().map(|&(col, value)| value * x.get(col, j)).sum();
+                    finite &= sum.size().is_finite();
+                    out.set(j, row - first, sum + T::zero());
+                }
+            });
+            if finite { Ok(()) } else { Err(Error::Overflow) }
+        })?;
+        Ok(())
+    }
+
     /// How many rows make a job, when each entry costs this many operations.
     fn height(&self, cost: usize) -> usize {
         parallel::job_width(
@@ -120,7 +142,7 @@ impl<T: Scalar> Rows<T> {
 }
 
 /// Each entry off the diagonal of a square A stands in C(n − 2, k − 1) places.
-fn most_entries<T: Scalar>(a: MatRef<'_, T>, k: usize) -> f64 {
+pub(super) fn most_entries<T: Scalar>(a: MatRef<'_, T>, k: usize) -> f64 {
     let n = a.nrows();
     let in_column = |j: usize| (0..n).filter(|&i| i != j && !a.get(i, j).is_zero()).count();
     let places = match (0..n).map(in_column).sum::<usize>() {
@@ -176,33 +198,4 @@ pub fn sparse_columns<T: Scalar>(
     side(a.shape(), "the additive compound")?;
     scan::largest(settings, a)?;
     sparse(settings, a.transposed(), k)
-}
-
-/// Writes `A^[k]`·x into every entry of `out`, which has the shape of x.
-pub fn apply<T: Scalar>(
-    settings: &Settings,
-    a: MatRef<'_, T>,
-    k: usize,
-    x: MatRef<'_, T>,
-    out: MatMut<'_, T>,
-) -> Result<()> {
-    settings.refuse_exact("apply")?;
-    side(a.shape(), "the additive compound")?;
-    check_vectors(a.shape(), k, x.nrows())?;
-    scan::largest(settings, x)?;
-    let rows = Rows::new(settings, a, k)?;
-    let height = rows.height(4 * x.ncols());
-    let jobs = (0..).step_by(height).zip(out.transposed().panels(height));
-    parallel::map(settings, "applying", jobs, |(first, mut out): (usize, MatMut<'_, T>)| {
-        let mut finite = true;
-        rows.for_each(first..first + out.ncols(), |row, entries| {
-            for j in 0..x.ncols() {
-                let sum: T = entries.iter().map(|&(col, value)| value * x.get(col, j)).sum();
-                finite &= sum.size().is_finite();
-                out.set(j, row - first, sum + T::zero());
-            }
-        });
-        if finite { Ok(()) } else { Err(Error::Overflow) }
-    })?;
-    Ok(())
 }

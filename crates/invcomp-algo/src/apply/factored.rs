@@ -12,7 +12,7 @@ use crate::index::IndexSets;
 pub(super) const GROUP_BYTES: usize = 512 << 10;
 
 /// C_k(A) as a sequence of steps, for 2 ≤ k ≤ min(n, m).
-pub(super) struct Factored<T> {
+pub(crate) struct Factored<T> {
     pub(super) steps: Vec<Step<T>>,
     /// The larger of n and m.
     pub(super) space: usize,
@@ -24,17 +24,18 @@ pub(super) struct Factored<T> {
 
 impl<T: Scalar> Factored<T> {
     pub(super) fn new(a: MatRef<'_, T>, k: usize) -> Result<Self> {
-        let small = a.nrows().min(a.ncols());
-        let space = a.nrows().max(a.ncols());
-        let steps = if a.nrows() >= a.ncols() {
-            factor(a.to_matrix())
-        } else {
-            let transposed = |step: Step<T>| {
-                let [[a, b], [c, d]] = step.mix;
-                Step { mix: [[a, c], [b, d]], ..step }
-            };
-            factor(a.transposed().to_matrix()).into_iter().rev().map(transposed).collect()
+        let steps = match a.nrows() >= a.ncols() {
+            true => factor(a.to_matrix()),
+            false => {
+                factor(a.transposed().to_matrix()).iter().rev().map(Step::transposed).collect()
+            }
         };
+        Self::of_steps(steps, a.shape(), k)
+    }
+
+    /// From the steps that make up an n×m matrix.
+    pub(super) fn of_steps(steps: Vec<Step<T>>, [n, m]: [usize; 2], k: usize) -> Result<Self> {
+        let (small, space) = (n.min(m), n.max(m));
         let lens = [IndexSets::new(small, k)?.len(), IndexSets::new(space, k)?.len()];
         require(u32::try_from(lens[1]).is_ok(), || {
             "apply takes vectors of fewer than 2³² entries".into()

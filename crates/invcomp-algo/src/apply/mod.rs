@@ -4,38 +4,28 @@
 //! mix two neighbouring coordinates. The compound of such a step mixes pairs of entries of x, with
 //! no signs, and in lexicographic order the pairs form adjacent blocks.
 
+mod completion;
 mod factored;
 mod planes;
 mod steps;
 mod wide;
 
+pub(crate) use completion::Completion;
 use factored::{Factored, GROUP_BYTES};
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
-use crate::call::{Error, Order, Result, Settings, require};
-use crate::dense::scan;
+use crate::call::{Error, Result, Settings, require};
 use crate::index::{IndexSets, binomial};
 use crate::{forward, parallel};
 
 /// From this many vectors on, each gets a lane of its own, if a register for each entry fits this much
-/// cache.
+/// cache. Both are tuned.
 const MANY: usize = 6;
 const CACHE_BYTES: usize = 8 << 20;
 
-/// Writes C_k(A)·x into every entry of `out`, which has its shape.
-pub fn apply<T: Scalar>(
-    settings: &Settings,
-    a: MatRef<'_, T>,
-    k: usize,
-    x: MatRef<'_, T>,
-    out: MatMut<'_, T>,
-) -> Result<()> {
-    settings.refuse_exact("apply")?;
-    check_vectors(a.shape(), k, x.nrows())?;
-    forward::check(settings, a, k)?;
-    scan::largest(settings, x)?;
-    let out = if settings.order == Order::Colex { out.upside_down() } else { out };
-    store(settings, settings.order.view(a), k, settings.order.vectors(x), out)
+/// Whether this many vectors of this length get a lane each.
+pub(crate) fn suits_lanes<T: Scalar>(len: usize, count: usize) -> bool {
+    count >= MANY && len.saturating_mul(64 * size_of::<T>() / size_of::<T::Real>()) <= CACHE_BYTES
 }
 
 /// Refuses vectors that C_k(A) cannot multiply.
@@ -48,27 +38,55 @@ pub(crate) fn check_vectors([n, m]: [usize; 2], k: usize, len: usize) -> Result<
     })
 }
 
-/// [`apply`] in lexicographic order, on checked arguments.
-pub(crate) fn store<T: Scalar>(
+/// What products with one compound need.
+pub(crate) enum Plan<T> {
+    /// For k > min(n, m).
+    Zero,
+    /// The compound itself, for k < 2.
+    Stored(Matrix<T>),
+    Factored(Factored<T>),
+}
+
+impl<T: Scalar> Plan<T> {
+    /// For a finite A in lexicographic order.
+    pub(crate) fn new(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Result<Self> {
+        Ok(match k {
+            _ if k > a.nrows().min(a.ncols()) => Self::Zero,
+            0 | 1 => Self::Stored(forward::owned(settings, a, k, 0)?),
+            _ => Self::Factored(Factored::new(a, k)?),
+        })
+    }
+
+    /// Writes C_k(A)·x into every entry of `out`, for checked arguments in lexicographic order.
+    pub(crate) fn apply(
+        &self,
+        settings: &Settings,
+        x: MatRef<'_, T>,
+        mut out: MatMut<'_, T>,
+    ) -> Result<()> {
+        match self {
+            Self::Zero => out.fill_with(|_, _| T::zero()),
+            Self::Stored(compound) => {
+                let product = compound * &x.to_matrix();
+                out.copy_from(product.view());
+                if !product.is_finite() {
+                    return Err(Error::Overflow);
+                }
+            }
+            Self::Factored(factored) => in_jobs(factored, settings, x, out)?,
+        }
+        Ok(())
+    }
+}
+
+fn in_jobs<T: Scalar>(
+    factored: &Factored<T>,
     settings: &Settings,
-    a: MatRef<'_, T>,
-    k: usize,
     x: MatRef<'_, T>,
-    mut out: MatMut<'_, T>,
+    out: MatMut<'_, T>,
 ) -> Result<()> {
-    if k > a.nrows().min(a.ncols()) {
-        out.fill_with(|_, _| T::zero());
-        return Ok(());
-    }
-    if k < 2 {
-        let product = &forward::owned(settings, a, k, 0)? * &x.to_matrix();
-        out.copy_from(product.view());
-        return if product.is_finite() { Ok(()) } else { Err(Error::Overflow) };
-    }
-    let factored = Factored::new(a, k)?;
     let len = factored.lens[1];
-    let in_lanes =
-        x.ncols() >= MANY && len * 64 * size_of::<T>() / size_of::<T::Real>() <= CACHE_BYTES;
+    let in_lanes = suits_lanes::<T>(len, x.ncols());
     let width = if in_lanes {
         parallel::job_width(8 * len)
     } else {
@@ -77,7 +95,7 @@ pub(crate) fn store<T: Scalar>(
     let jobs = (0..).step_by(width).zip(out.panels(width));
     let apply = |(first, out): (usize, MatMut<'_, T>)| {
         let x = x.columns(first..first + out.ncols());
-        if in_lanes { wide::apply(&factored, x, out) } else { factored.apply(settings, x, out) }
+        if in_lanes { wide::apply(factored, x, out) } else { factored.apply(settings, x, out) }
     };
     parallel::map(settings, "applying", jobs, apply).map(drop)
 }
@@ -90,6 +108,6 @@ pub(crate) fn owned<T: Scalar>(
     x: MatRef<'_, T>,
 ) -> Result<Matrix<T>> {
     let mut out = Matrix::try_zeros(IndexSets::new(a.nrows(), k)?.len(), x.ncols())?;
-    store(settings, a, k, x, MatMut::of(&mut out).unwritten())?;
+    Plan::new(settings, a, k)?.apply(settings, x, MatMut::of(&mut out).unwritten())?;
     Ok(out)
 }

@@ -13,6 +13,11 @@ pub(super) struct Step<T> {
 }
 
 impl<T: Scalar> Step<T> {
+    pub(super) fn transposed(&self) -> Self {
+        let [[a, b], [c, d]] = self.mix;
+        Self { mix: [[a, c], [b, d]], ..*self }
+    }
+
     /// Whether it changes the entries whose sets hold both of its coordinates.
     pub(super) fn scales(&self) -> bool {
         !self.determinant.is_one()

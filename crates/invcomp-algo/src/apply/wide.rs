@@ -4,10 +4,7 @@ use invcomp_traits::{MatMut, MatRef};
 
 use super::factored::Factored;
 use crate::call::{Error, Result};
-use crate::simd::{Lanes, Place, Writer, difference, dispatched, zeros};
-
-/// Rows that meet memory at a time.
-const TILE: usize = 256;
+use crate::simd::{Lanes, dispatched, read_columns, write_columns, zeros};
 
 dispatched! {
     /// Writes C_k(A)·x into `out`.
@@ -23,16 +20,9 @@ fn apply_in_lanes<L: Lanes>(
 ) -> Result<()> {
     let len = factored.lens[1];
     let mut rows = zeros::<L>(simd, len)?;
-    let mut writer = Writer::<L>::new(simd);
     for col in (0..x.ncols()).step_by(L::LEN) {
-        let lanes = L::LEN.min(x.ncols() - col);
-        let place = |row: usize| Place { row, col, lanes, next: (row + TILE, col) };
-        rows.fill(L::zero(simd));
-        let given = &mut rows[len - x.nrows()..];
-        for (row, tile) in (0..).step_by(TILE).zip(given.chunks_mut(TILE)) {
-            difference(simd, tile, x, place(row), -1.0, true);
-        }
-
+        rows[..len - x.nrows()].fill(L::zero(simd));
+        read_columns(simd, &mut rows[len - x.nrows()..], x, col);
         for step in &factored.steps {
             let larger = usize::from(step.space == factored.space);
             let plane = &factored.planes[larger][step.plane];
@@ -55,11 +45,10 @@ fn apply_in_lanes<L: Lanes>(
                 }
             }
         }
-
         let result = &rows[len - out.nrows()..];
-        for (row, tile) in (0..).step_by(TILE).zip(result.chunks(TILE)) {
-            writer.write(&mut out, place(row), tile);
+        if !write_columns(simd, &mut out, col, result) {
+            return Err(Error::Overflow);
         }
     }
-    if writer.was_finite() { Ok(()) } else { Err(Error::Overflow) }
+    Ok(())
 }

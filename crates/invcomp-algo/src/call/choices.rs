@@ -8,7 +8,8 @@ use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// The best method for the problem, which at present is always [`Method::Pivot`].
+    /// The best method for the problem, which at present is [`Method::Pivot`]. Up to 4×4 it finds A's singular values itself,
+    /// which is quicker than calling a backend.
     #[default]
     Auto,
     /// Reads A off O(nm) entries around M's largest.

@@ -20,6 +20,7 @@ pub(crate) use elimination::{
     determinant, divide, dominant_block, dot, eliminate, givens, inverse, subtract,
 };
 pub(crate) use hermitian::hermitian_eigenvalues;
+pub(crate) use scan::contiguous;
 pub(crate) use sizes::{
     are_integers, are_within, finite_size, hadamard, is_extreme, is_whole, largest, line_sizes,
     log2_hadamard, log2_norm, nearest_integer, reduce,

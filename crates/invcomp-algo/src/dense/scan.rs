@@ -1,7 +1,9 @@
 //! One pass over a matrix: for its largest entry, its first NaN or infinity, or its norm.
 
+use std::borrow::Cow;
+
 use fearless_simd::prelude::*;
-use invcomp_traits::{MatRef, Scalar};
+use invcomp_traits::{MatRef, Scalar, try_vec};
 
 use crate::call::{Error, Result, Settings};
 use crate::parallel;
@@ -71,6 +73,16 @@ pub(crate) fn norm_sqr<T: Scalar>(
         Ok((0..panel.ncols()).map(|j| column(panel, j)).sum::<f64>())
     })?;
     Ok(panels.into_iter().sum())
+}
+
+/// The entries of one column, copied unless they are adjacent.
+pub(crate) fn contiguous<T: Scalar>(column: MatRef<'_, T>) -> Result<Cow<'_, [T]>> {
+    if let Some(entries) = column.column_slice(0) {
+        return Ok(entries.into());
+    }
+    let mut entries = try_vec(column.nrows())?;
+    entries.extend((0..column.nrows()).map(|i| column.get(i, 0)));
+    Ok(entries.into())
 }
 
 fn is_stored_by_rows<T: Scalar>(m: MatRef<'_, T>) -> bool {

@@ -138,7 +138,9 @@ impl<'a, T: Scalar> Target<'a, T> {
             // After a failure, the model is given one chance to learn from it.
             let has_learnt =
                 !secants.is_empty() && !std::mem::replace(&mut has_failed, gain <= 0.0);
+            // Where the iterates run off, the curvature changes too fast to be learnt.
             if trial.cost > LARGE_RESIDUAL * point.cost
+ && trial.a.norm() <= GROWTH * norms[0]
                 && trial.cost.is_finite()
                 && (gain > 0.0 || has_learnt)
             {

@@ -2,13 +2,17 @@
 //!
 //! Each route of the compound is run backwards: [`tiled`], [`maximal`] and [`small`]. For k near n, a
 //! square A goes by the [`complement`], and for others the weights are [`rotated`] into A's singular bases.
+//! Weights that are a sum of a few outer products are never formed: see [`product`].
 
 mod complement;
+mod density;
 mod maximal;
+mod product;
 pub(crate) mod rotated;
 pub(crate) mod small;
 pub(crate) mod tiled;
 
+pub use product::apply_gradient;
 pub(crate) use rotated::rotate;
 pub(crate) use tiled::Weights;
 

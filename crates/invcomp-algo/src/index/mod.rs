@@ -4,6 +4,7 @@ mod count;
 mod labels;
 mod set;
 mod sets;
+mod stars;
 
 pub(crate) use count::{Shape, approximate_binomial, base, check_order};
 pub use count::{binomial, fitting_shapes, side};
@@ -13,3 +14,4 @@ pub(crate) use set::{
 };
 pub use sets::IndexSets;
 pub(crate) use sets::Neighbours;
+pub(crate) use stars::Stars;

@@ -74,7 +74,7 @@ impl IndexSets {
         Ok(permutation)
     }
 
-    fn later(&self, p: usize, i: usize) -> usize {
+    pub(super) fn later(&self, p: usize, i: usize) -> usize {
         self.later[p * (self.n - self.k) + i]
     }
 

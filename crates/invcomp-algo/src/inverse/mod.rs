@@ -16,6 +16,7 @@ mod rescaled;
 mod sample;
 mod solve;
 mod svd;
+mod tiny;
 mod verdict;
 pub mod wedge;
 
@@ -36,6 +37,13 @@ use crate::index::{self, Shape};
 /// All A with C_k(A) = M.
 pub fn invert<T: Scalar>(context: Context<'_, T>, m: MatRef<'_, T>, k: usize) -> Answer<T> {
     let settings = context.settings;
+    // A method that is named runs on the backend alone, so that a comparison times what it says.
+    let unless_tiny = tiny::UnlessTiny(context.backend);
+    let context = if settings.method == Method::Auto {
+        Context { settings, backend: &unless_tiny }
+    } else {
+        context
+    };
     let shape = Shape::of(m.shape(), k)?;
     let method = choose_method(context, shape)?;
     if settings.exact {

@@ -13,7 +13,9 @@ pub(crate) mod tests;
 mod tiles;
 
 pub(crate) use lanes::{InLanes, Lanes, Pack};
-pub(crate) use tiles::{Place, Writer, difference, read, total, zeros};
+pub(crate) use tiles::{
+    Place, Writer, difference, read, read_columns, total, write_columns, zeros,
+};
 
 /// The lanes of the widest vector.
 pub(crate) const WIDEST: usize = 16;

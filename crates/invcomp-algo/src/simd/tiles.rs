@@ -331,3 +331,43 @@ fn read_squares<L: Lanes>(
 pub(crate) fn total<L: Lanes>(sums: L::Vector, lanes: usize) -> f64 {
     sums.as_slice()[..lanes].iter().map(|sum| sum.widen().re).sum::<f64>().size()
 }
+
+/// The rows of whole columns that meet memory at a time. Tuned.
+const COLUMN_TILE: usize = 256;
+
+fn in_columns<L: Lanes>(row: usize, col: usize, ncols: usize) -> Place {
+    Place { row, col, lanes: L::LEN.min(ncols - col), next: (row + COLUMN_TILE, col) }
+}
+
+/// Fills `rows` from the columns of `m` that start at `col`, one in each lane. A lane with no column gets zeros.
+#[inline(never)]
+pub(crate) fn read_columns<L: Lanes>(
+    simd: L::Simd,
+    rows: &mut [L],
+    m: MatRef<'_, L::Scalar>,
+    col: usize,
+) {
+    vectorized!(simd, {
+        for (row, tile) in (0..).step_by(COLUMN_TILE).zip(rows.chunks_mut(COLUMN_TILE)) {
+            tile.fill(L::zero(simd));
+            difference(simd, tile, m, in_columns::<L>(row, col, m.ncols()), -1.0, true);
+        }
+    })
+}
+
+/// The reverse of [`read_columns`]. Returns whether all entries are finite.
+#[inline(never)]
+pub(crate) fn write_columns<L: Lanes>(
+    simd: L::Simd,
+    out: &mut MatMut<'_, L::Scalar>,
+    col: usize,
+    rows: &[L],
+) -> bool {
+    vectorized!(simd, {
+        let mut writer = Writer::<L>::new(simd);
+        for (row, tile) in (0..).step_by(COLUMN_TILE).zip(rows.chunks(COLUMN_TILE)) {
+            writer.write(out, in_columns::<L>(row, col, out.ncols()), tile);
+        }
+        writer.was_finite()
+    })
+}

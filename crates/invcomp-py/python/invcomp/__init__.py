@@ -19,6 +19,7 @@ finite field and numbers with units, are computed with their own ``+``, ``-`` an
 """
 
 import contextlib
+import importlib
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeAlias, overload
 
@@ -76,6 +77,7 @@ __all__ = [
     "additive_compound",
     "adjugate",
     "apply",
+    "apply_gradient",
     "colex_permutation",
     "compound",
     "compound_gradient",
@@ -89,6 +91,7 @@ __all__ = [
     "is_totally_positive",
     "log_norm",
     "nearest",
+    "operator",
     "realize",
     "signs",
 ]
@@ -203,6 +206,51 @@ def apply(
     x, options = numeric(x), Options(order=order, max_bytes=max_bytes)
     product: Array = run(operation, [a, as_column(x)], k, options).value()
     return product[..., 0] if x.ndim == 1 else product
+
+
+def apply_gradient(
+    a: ArrayLike,
+    k: int,
+    x: ArrayLike,
+    y: ArrayLike,
+    additive: bool = False,
+    order: _Order = "lex",
+    *,
+    max_bytes: int = MAX_BYTES,
+) -> Array:
+    """The derivatives of ``(y * apply(a, k, x)).sum()`` by the entries of `a`, in a few products.
+
+    Nothing is conjugated, and `a` may have any rank. With `additive`, it is the one-particle
+    transition density matrix of y and x, which does not depend on `a`.
+
+    >>> apply_gradient(np.diag([1, 2, 3]), 2, [1, 0, 0], [1, 0, 0]).diagonal().round(12) + 0
+    array([2., 1., 0.])
+    """
+    operation = Operation.ApplyAdditiveGradient if additive else Operation.ApplyGradient
+    inputs = [a, as_column(numeric(x)), as_column(numeric(y))]
+    gradient: Array = run(operation, inputs, k, Options(order=order, max_bytes=max_bytes)).value()
+    return gradient
+
+
+def operator(
+    a: ArrayLike,
+    k: int,
+    additive: bool = False,
+    order: _Order = "lex",
+    *,
+    max_bytes: int = MAX_BYTES,
+) -> Any:
+    """The compound of one matrix, or its additive one, as SciPy's `LinearOperator` with an adjoint.
+
+    It keeps A's factorisation and the tables between products, and never forms the compound.
+
+    >>> operator(np.diag([1, 2, 3]), 2, additive=True) @ np.ones(3)
+    array([3., 4., 5.])
+    """
+    from ._operator import CompoundOperator
+
+    options = Options(order=order, max_bytes=count(max_bytes, "max_bytes"))
+    return CompoundOperator(one_matrix(numeric(a)), count(k, "k"), bool(additive), options)
 
 
 def compound_gradient(
@@ -470,6 +518,13 @@ def index_sets(n: int, k: int, order: _Order = "lex") -> Array:
     n, k = count(n, "n"), count(k, "k")
     indices = _native.index_sets(n, k, Options(order=order)).view(np.intp)
     return indices.reshape(-1, k) if k else indices.reshape(1, 0)
+
+
+def __getattr__(name: str) -> Any:
+    """JAX is imported only when `invcomp.jax` is first used."""
+    if name == "jax":
+        return importlib.import_module(".jax", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _initialise() -> None:

@@ -27,6 +27,8 @@ class Operation:
     Adjugate: Operation
     Apply: Operation
     ApplyAdditive: Operation
+    ApplyGradient: Operation
+    ApplyAdditiveGradient: Operation
     Invert: Operation
     InvertOne: Operation
     InvertAdditive: Operation
@@ -36,6 +38,10 @@ class Operation:
     LogNorm: Operation
     Member: Operation
     Contains: Operation
+
+class Operator:
+    def __init__(self, a: Array, k: int, additive: bool, options: Options) -> None: ...
+    def apply(self, x: Array) -> Any: ...
 
 class Entries:
     Integers: Entries

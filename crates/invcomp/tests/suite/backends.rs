@@ -76,38 +76,6 @@ fn faer() {
     assert!(within(190 * 64) && !within(190 * 64 - 1));
 }
 
-#[rstest]
-fn faer_finds_the_singular_values_of_tiny_matrices<T: Scalar>(
-    #[values(F64, F32, C64, C32)] _scalar: T,
-) where
-    Faer: LinalgBackend<T>,
-{
-    let spectra = [[1.0; 4], [3.0, 2.0, 2.0, 0.0], [1.0, 1e-3, 1e-6, 1e-9], [1.0, 0.0, 0.0, 0.0]];
-    let clusters = (1..15).map(|e| 0.1f64.powi(e)).map(|d| [1.0 + 2.0 * d, 1.0 + d, 1.0, d]);
-    let spectra: Vec<_> = spectra.into_iter().chain(clusters).collect();
-    for seed in 0..96 * spectra.len() {
-        let (n, m) = (1 + seed % 4, 1 + seed / 4 % 4);
-        let sigma = &spectra[seed / 96];
-        let sigma = &sigma[..n.min(m)];
-        let a = Random::new(seed as u64).with_spectrum::<T>(n, m, sigma);
-        let found = invcomp::backend::singular_values(&Faer, a.view()).unwrap();
-        assert_eq!(found.len(), sigma.len());
-        for (found, known) in found.iter().zip(sigma) {
-            assert!((found - known).abs() < 16.0 * T::EPSILON * sigma[0], "seed {seed}");
-        }
-    }
-}
-
-#[test]
-fn faer_finds_the_determinant_of_each_small_2x2_matrix() {
-    for digits in 0..625 {
-        let [a, b, c, d] = [1, 5, 25, 125].map(|unit| f64::from(digits / unit % 5 - 2));
-        let matrix = Matrix::column_major(vec![a, b, c, d], 2, 2).unwrap();
-        let found = invcomp::backend::determinant(&Faer, matrix.view()).unwrap();
-        assert_eq!(found.value::<f64>(), a * d - b * c, "{matrix}");
-    }
-}
-
 /// Each version of a library has types of its own, which only a macro can name.
 macro_rules! nalgebra {
     ($feature:literal, $library:ident) => {

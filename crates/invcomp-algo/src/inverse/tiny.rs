@@ -1,10 +1,12 @@
 //! The singular values of a tiny matrix, by one-sided Jacobi rotations, and its determinant. At such sizes, setting
-//! up faer's blocked factorisations takes longer than all of this.
+//! up a library's factorisations takes longer than all of this.
 
 use std::array::from_fn;
 
 use invcomp_traits::sort::sort_descending;
-use invcomp_traits::{Determinant, Matrix, Scalar};
+use invcomp_traits::{
+    BackendError, Complex64, Determinant, Kernel, LinalgBackend, Matrix, Prepared, Scalar, Svd,
+};
 
 /// The most rows and columns.
 const SIDE: usize = 4;
@@ -15,8 +17,38 @@ const MAX_ROUNDS: usize = 60;
 /// Two columns side by side. The two rotations of a round then share their instructions.
 type Columns<D> = [[D; 2]; SIDE];
 
+/// A backend that is not called for what is tiny.
+pub(super) struct UnlessTiny<'a, T>(pub(super) &'a dyn LinalgBackend<T>);
+
+impl<T: Scalar> LinalgBackend<T> for UnlessTiny<'_, T> {
+    fn name(&self) -> &'static str {
+        self.0.name()
+    }
+
+    fn svd(&self, a: Prepared<T>) -> Result<Svd<T>, BackendError> {
+        self.0.svd(a)
+    }
+
+    fn kernel(&self, a: Prepared<T>, dimension: usize) -> Result<Kernel<T>, BackendError> {
+        self.0.kernel(a, dimension)
+    }
+
+    fn singular_values(&self, a: Prepared<T>) -> Result<Vec<f64>, BackendError> {
+        let own = if T::IS_COMPLEX {
+            singular_values::<T, Complex64>(&a)
+        } else {
+            singular_values::<T, f64>(&a)
+        };
+        own.map_or_else(|| self.0.singular_values(a), Ok)
+    }
+
+    fn determinant(&self, a: Prepared<T>) -> Result<Determinant, BackendError> {
+        determinant(&a).map_or_else(|| self.0.determinant(a), Ok)
+    }
+}
+
 /// By one step of elimination. `None` unless A is 2×2.
-pub(crate) fn determinant<T: Scalar>(a: &Matrix<T>) -> Option<Determinant> {
+fn determinant<T: Scalar>(a: &Matrix<T>) -> Option<Determinant> {
     let &[a, c, b, d] = a.as_slice() else { return None };
     let swaps = usize::from(c.size() > a.size());
     let [a, b, c, d] = if swaps == 1 { [c, d, a, b] } else { [a, b, c, d] };
@@ -25,7 +57,7 @@ pub(crate) fn determinant<T: Scalar>(a: &Matrix<T>) -> Option<Determinant> {
 
 /// In the double precision `D`, for a tall matrix with entries near 1. `None` if it is not tiny, or the
 /// rotations do not settle.
-pub(crate) fn singular_values<T: Scalar, D: Scalar>(a: &Matrix<T>) -> Option<Vec<f64>> {
+fn singular_values<T: Scalar, D: Scalar>(a: &Matrix<T>) -> Option<Vec<f64>> {
     if a.nrows() > SIDE {
         return None;
     }
@@ -92,4 +124,47 @@ fn orthogonalise<D: Scalar>(x: &mut Columns<D>, y: &mut Columns<D>) -> bool {
         );
     }
     true
+}
+
+#[cfg(test)]
+mod tests {
+    use invcomp_faer::Faer;
+    use invcomp_traits::linalg;
+    use rstest::rstest;
+    use testkit::{C32, C64, F32, F64, Random};
+
+    use super::*;
+
+    #[rstest]
+    fn the_singular_values_of_tiny_matrices_are_right<T: Scalar>(
+        #[values(F64, F32, C64, C32)] _scalar: T,
+    ) where
+        Faer: LinalgBackend<T>,
+    {
+        let spectra =
+            [[1.0; 4], [3.0, 2.0, 2.0, 0.0], [1.0, 1e-3, 1e-6, 1e-9], [1.0, 0.0, 0.0, 0.0]];
+        let clusters = (1..15).map(|e| 0.1f64.powi(e)).map(|d| [1.0 + 2.0 * d, 1.0 + d, 1.0, d]);
+        let spectra: Vec<_> = spectra.into_iter().chain(clusters).collect();
+        for seed in 0..96 * spectra.len() {
+            let (n, m) = (1 + seed % 4, 1 + seed / 4 % 4);
+            let sigma = &spectra[seed / 96];
+            let sigma = &sigma[..n.min(m)];
+            let a = Random::new(seed as u64).with_spectrum::<T>(n, m, sigma);
+            let found = linalg::singular_values(&UnlessTiny(&Faer), a.view()).unwrap();
+            assert_eq!(found.len(), sigma.len());
+            for (found, known) in found.iter().zip(sigma) {
+                assert!((found - known).abs() < 16.0 * T::EPSILON * sigma[0], "seed {seed}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_determinant_of_each_small_2x2_matrix_is_exact() {
+        for digits in 0..625 {
+            let [a, b, c, d] = [1, 5, 25, 125].map(|unit| f64::from(digits / unit % 5 - 2));
+            let matrix = Matrix::column_major(vec![a, b, c, d], 2, 2).unwrap();
+            let found = linalg::determinant(&UnlessTiny(&Faer), matrix.view()).unwrap();
+            assert_eq!(found.value::<f64>(), a * d - b * c, "{matrix}");
+        }
+    }
 }
