@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use invcomp_traits::{MatMut, MatRef, Matrix, Scalar, try_filled, try_vec};
 
-use crate::apply::suits_lanes;
+use crate::apply::fits_in_lanes;
 use crate::call::{Error, Result, Settings};
 use crate::dense::{self, scan};
 use crate::index::{self, Stars, approximate_binomial, signed};
@@ -15,9 +15,10 @@ use crate::simd::{Lanes, WIDEST, dispatched, read_columns, write_columns, zeros}
 /// The vectors of a column of A that are summed at once, in registers. Tuned.
 const HIGH: usize = 3;
 
-/// Nanoseconds for each index and each product of a star. Tuned.
-const INDEX_COST: f64 = 1.0;
-const PRODUCT_COST: f64 = 0.05;
+/// Nanoseconds for each member of a star, for each product with a single vector, and for each with all the lanes. Tuned.
+const MEMBER_COST: f64 = 4.0;
+const PRODUCT_COST: f64 = 0.06;
+const LANES_COST: f64 = 1.0;
 
 pub(crate) struct Dense<T> {
     stars: Stars,
@@ -30,11 +31,25 @@ pub(crate) struct Dense<T> {
 
 impl<T: Scalar> Dense<T> {
     /// About the nanoseconds for one vector, for 1 ≤ k < n.
-    pub(super) fn cost(n: usize, k: usize) -> f64 {
+    pub(super) fn cost_of_one(n: usize, k: usize) -> f64 {
         let order = k.min(n - k);
-        approximate_binomial(n, order - 1)
-            * n as f64
-            * (INDEX_COST + PRODUCT_COST * (n - order + 1) as f64)
+        approximate_binomial(n, order) * order as f64 * (MEMBER_COST + PRODUCT_COST * n as f64)
+    }
+
+    /// The same for this many.
+    pub(super) fn cost(&self, count: usize) -> f64 {
+        let Stars { n, k, len, .. } = self.stars;
+        match self.in_lanes(count) {
+            true => {
+                (len * k * count.div_ceil(8)) as f64
+                    * (MEMBER_COST + LANES_COST * self.stars.size() as f64)
+            }
+            false => Self::cost_of_one(n, k) * count as f64,
+        }
+    }
+
+    fn in_lanes(&self, count: usize) -> bool {
+        self.stars.suit_lanes(count) && fits_in_lanes::<T>(self.stars.len)
     }
 
     /// For a square A in lexicographic order, and 1 ≤ k < n.
@@ -68,7 +83,7 @@ impl<T: Scalar> Dense<T> {
     ) -> Result<()> {
         let (x, out) =
             if self.diagonal.is_some() { (x.upside_down(), out.upside_down()) } else { (x, out) };
-        let in_lanes = suits_lanes::<T>(self.stars.len, x.ncols());
+        let in_lanes = self.in_lanes(x.ncols());
         let width = parallel::job_width(8 * self.stars.len) / if in_lanes { 1 } else { WIDEST };
         let jobs = (0..).step_by(width).zip(out.panels(width));
         let inner = if x.ncols() > width { &settings.quiet() } else { settings };

@@ -23,9 +23,9 @@ use crate::{forward, parallel};
 const MANY: usize = 6;
 const CACHE_BYTES: usize = 8 << 20;
 
-/// Whether this many vectors of this length get a lane each.
-pub(crate) fn suits_lanes<T: Scalar>(len: usize, count: usize) -> bool {
-    count >= MANY && len.saturating_mul(64 * size_of::<T>() / size_of::<T::Real>()) <= CACHE_BYTES
+/// Whether a register for each entry of a vector of this length stays in cache.
+pub(crate) fn fits_in_lanes<T: Scalar>(len: usize) -> bool {
+    len.saturating_mul(64 * size_of::<T>() / size_of::<T::Real>()) <= CACHE_BYTES
 }
 
 /// Refuses vectors that C_k(A) cannot multiply.
@@ -86,7 +86,7 @@ fn in_jobs<T: Scalar>(
     out: MatMut<'_, T>,
 ) -> Result<()> {
     let len = factored.lens[1];
-    let in_lanes = suits_lanes::<T>(len, x.ncols());
+    let in_lanes = x.ncols() >= MANY && fits_in_lanes::<T>(len);
     let width = if in_lanes {
         parallel::job_width(8 * len)
     } else {

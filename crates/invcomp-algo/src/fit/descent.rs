@@ -25,6 +25,9 @@ const STILL_GROWING: f64 = 1e-3;
 /// Fletcher and Xu's rule, with their value.
 const LARGE_RESIDUAL: f64 = 0.8;
 
+/// That is done only once a step promises more than this share of what the one before did. Tuned.
+const SLOW: f64 = 0.01;
+
 /// The function A ↦ ‖C_k(A) − M‖². Inside, A is divided by 2^shift to bring it near 1.
 pub(crate) struct Target<'a, T> {
     context: Context<'a, T>,
@@ -88,8 +91,12 @@ impl<'a, T: Scalar> Target<'a, T> {
         self.result(Point { gradient: a.clone(), a, cost: self.norm_sqr }, 0, Stop::LocalMinimum)
     }
 
-    /// Takes at most `limit` steps.
-    pub(crate) fn descend(&self, start: &Matrix<T>, limit: usize) -> Result<Nearest<Matrix<T>>> {
+    /// Takes at most `limit` steps. Also gives A's singular values up to a factor, if it has needed them.
+    pub(crate) fn descend(
+        &self,
+        start: &Matrix<T>,
+        limit: usize,
+    ) -> Result<(Nearest<Matrix<T>>, Vec<f64>)> {
         let k = self.k;
         let unit = 1.0.ldexp(2 * self.exponent());
         let linearise = |a: &Matrix<T>| -> Result<_> {
@@ -98,13 +105,14 @@ impl<'a, T: Scalar> Target<'a, T> {
         let mut point = self.evaluate(start.map(|x| x.ldexp(-self.shift)))?;
         let mut norms = vec![point.a.norm()];
         if point.cost.is_infinite() || norms[0] == 0.0 {
-            return Ok(self.result(point, 0, Stop::LocalMinimum));
+            return Ok((self.result(point, 0, Stop::LocalMinimum), Vec::new()));
         }
         let mut normal = linearise(&point.a)?;
         // In proportion to the cost, so that a good start is followed by plain Gauss–Newton steps.
         let mut damping = Damping::new(0.01 * point.cost / unit / (norms[0] * norms[0]));
         let mut secants = Secants::new();
         let mut has_failed = false;
+        let mut promised = f64::INFINITY;
         let mut iterations = 0;
         let mut stop = loop {
             let noise = T::EPSILON * self.norm_sqr.sqrt();
@@ -127,6 +135,8 @@ impl<'a, T: Scalar> Target<'a, T> {
             }
             self.context.settings.checkpoint()?;
             iterations += 1;
+            let is_slow = !secants.is_empty() || predicted > SLOW * promised;
+            promised = predicted;
             if !secants.is_empty() {
                 // Older gradients have parts along which this compound does not change, and JᴴJ is singular.
                 let least = point.cost / unit / point.a.norm().powi(2);
@@ -139,8 +149,9 @@ impl<'a, T: Scalar> Target<'a, T> {
             let has_learnt =
                 !secants.is_empty() && !std::mem::replace(&mut has_failed, gain <= 0.0);
             // Where the iterates run off, the curvature changes too fast to be learnt.
-            if trial.cost > LARGE_RESIDUAL * point.cost
- && trial.a.norm() <= GROWTH * norms[0]
+            if is_slow
+                && trial.cost > LARGE_RESIDUAL * point.cost
+                && trial.a.norm() <= GROWTH * norms[0]
                 && trial.cost.is_finite()
                 && (gain > 0.0 || has_learnt)
             {
@@ -165,7 +176,7 @@ impl<'a, T: Scalar> Target<'a, T> {
         } else if lost_in_rounding && point.cost <= T::EPSILON * self.norm_sqr {
             stop = Stop::Exact;
         }
-        Ok(self.result(point, iterations, stop))
+        Ok((self.result(point, iterations, stop), normal.svd.s))
     }
 
     fn result(&self, point: Point<T>, iterations: usize, stop: Stop) -> Nearest<Matrix<T>> {

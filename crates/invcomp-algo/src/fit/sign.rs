@@ -17,6 +17,9 @@ pub(crate) fn matters<T: Scalar>(Shape { n, m, k }: Shape) -> bool {
 /// In A's singular bases, the leading block of order k + 1 of a real compound has the determinant dᵏ ≥ 0, and that of −C_k(A)
 /// a negative one. So they are at least its least singular value apart, which is σ₂⋯σ_{k+1}.
 pub(crate) fn may_be_wrong(sigma: &[f64], k: usize, residual: f64) -> bool {
+    if sigma.is_empty() {
+        return true;
+    }
     let squares = Vec::from_iter(sigma.iter().map(|s| (s / sigma[0]).powi(2)));
     // The elementary symmetric polynomials of the squares. The last is ‖C_k(A)‖².
     let mut e = vec![0.0; k + 1];

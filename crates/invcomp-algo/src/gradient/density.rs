@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
-use crate::apply::suits_lanes;
+use crate::apply::fits_in_lanes;
 use crate::call::{Result, Settings};
 use crate::dense;
 use crate::index::{Stars, signed};
@@ -36,7 +36,8 @@ impl Density<'_> {
         y: MatRef<'_, T>,
     ) -> Result<Matrix<T>> {
         let Stars { n, len, .. } = self.stars;
-        let in_lanes = suits_lanes::<T>(len, x.ncols())
+        let in_lanes = self.stars.suit_lanes(x.ncols())
+            && fits_in_lanes::<T>(len)
             && n * self.m * WIDEST * size_of::<T>() <= MAX_SUMS_BYTES;
         let width = parallel::job_width(8 * len) / if in_lanes { 1 } else { WIDEST };
         let inner = if x.ncols() > width { &settings.quiet() } else { settings };

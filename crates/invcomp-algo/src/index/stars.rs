@@ -16,6 +16,11 @@ const MAX_PARTS: usize = 4;
 /// The products of two numbers in one part at the least, and between two checkpoints. Tuned to about a millisecond.
 const PART_WORK: usize = 1 << 22;
 
+/// From this many vectors on, each gets a lane of its own, unless a star has more than the second number of members. Its product
+/// with A then fills the lanes better by itself. Both are tuned.
+const MIN_VECTORS_IN_LANES: usize = 3;
+const MAX_SIZE_IN_LANES: usize = 20;
+
 /// The index j that one member of a star adds, and the number of that member.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Member {
@@ -31,14 +36,14 @@ pub(crate) struct Stars {
     pub(crate) centres: IndexSets,
     /// C(n, k).
     pub(crate) len: usize,
-    /// At p·n + i, the k-sets that agree with one before position p, and have more than its i there. One more row is 0.
+    /// At p·n + i, the k-sets that agree with one before position p, and have more than its i there.
     later: Vec<usize>,
 }
 
 impl Stars {
     pub(crate) fn new(n: usize, k: usize) -> Result<Self> {
         let sets = IndexSets::new(n, k)?;
-        let mut later = invcomp_traits::try_filled((k + 1) * n, 0)?;
+        let mut later = invcomp_traits::try_filled(k * n, 0)?;
         for p in 0..k {
             (p..=n - k + p).for_each(|i| later[p * n + i] = sets.later(p, i));
         }
@@ -60,31 +65,33 @@ impl Stars {
         centres.clone().step_by(step).map(move |first| first..centres.end.min(first + step))
     }
 
+    /// Whether this many vectors, which would fit in cache, are quicker with one in each lane.
+    pub(crate) fn suit_lanes(&self, count: usize) -> bool {
+        count >= MIN_VECTORS_IN_LANES && self.size() <= MAX_SIZE_IN_LANES
+    }
+
     /// Goes through the stars of these centres.
     pub(crate) fn walk<'a>(&'a self, settings: &'a Settings, centres: Range<usize>) -> Walk<'a> {
-        let mut walk = Walk {
+        Walk {
             stars: self,
             settings,
             centre: self.centres.set(centres.start),
-            inside: vec![0; self.n],
-            members: vec![Member::default(); self.size() + 1],
+            before: vec![self.len - 1; self.k],
+            members: vec![Member::default(); self.size()],
             left: centres.len(),
             between_checkpoints: (PART_WORK / (self.n * self.size())).next_power_of_two(),
             has_begun: false,
-        };
-        walk.centre.iter().for_each(|&i| walk.inside[i] = 1);
-        walk
+        }
     }
 }
 
-/// A place among the stars. It keeps no table, since a star takes about as long to list as to read.
+/// A place among the stars. It keeps no table, since a star differs little from the one before.
 pub(crate) struct Walk<'a> {
     stars: &'a Stars,
     settings: &'a Settings,
     centre: Vec<usize>,
-    /// 1 for each index of the centre.
-    inside: Vec<usize>,
-    /// With room for one more, which is overwritten in place of a branch.
+    /// For each p, the number of the last k-set that starts with the first p indices of the centre.
+    before: Vec<usize>,
     members: Vec<Member>,
     left: usize,
     between_checkpoints: usize,
@@ -95,33 +102,35 @@ impl Walk<'_> {
     /// The next centre, and the members of its star in order.
     #[inline(never)]
     pub(crate) fn next(&mut self) -> Result<Option<(&[usize], &[Member])>> {
-        let Stars { n, len, ref later, .. } = *self.stars;
+        let Stars { n, ref later, .. } = *self.stars;
         if self.left == 0 {
             return Ok(None);
         } else if self.left & (self.between_checkpoints - 1) == 0 {
             self.settings.checkpoint()?;
         }
         self.left -= 1;
+        let (centre, members) = (&mut self.centre[..], &mut self.members[..]);
+        let (mut p, mut from) = (0, 0);
         if std::mem::replace(&mut self.has_begun, true) {
-            self.centre.iter().for_each(|&i| self.inside[i] = 0);
-            advance(&mut self.centre, n);
+            // A member that adds an index below all that have changed is the successor of the one before.
+            p = advance(centre, n).unwrap_or(0);
+            from = centre[p] - 1;
+            members[..from - p].iter_mut().for_each(|member| member.rank += 1);
         }
-        // For a j below all of S, each index of S stands one position later.
-        let mut last = len - 1;
-        for (p, &i) in self.centre.iter().enumerate() {
-            self.inside[i] = 1;
-            last = last.wrapping_sub(later[(p + 1) * n + i]);
+        // Each index of the centre that lies above j stands one position later in S ∪ {j}.
+        let mut above: usize = (p..centre.len()).map(|q| later[(q + 1) * n + centre[q]]).sum();
+        loop {
+            let (end, row) = (centre.get(p).copied().unwrap_or(n), &later[p * n..][..n]);
+            let last = self.before[p].wrapping_sub(above);
+            for index in from..end {
+                members[index - p] = Member { index, rank: last - row[index] };
+            }
+            if end == n {
+                return Ok(Some((centre, members)));
+            }
+            self.before[p + 1] = self.before[p] - row[end];
+            above -= later[(p + 1) * n + end];
+            (p, from) = (p + 1, end + 1);
         }
-        let (mut count, mut row) = (0, 0);
-        for (index, &is_inside) in self.inside.iter().enumerate() {
-            let (mask, rank) = (is_inside.wrapping_neg(), last.wrapping_sub(later[row + index]));
-            self.members[count] = Member { index, rank };
-            count += 1 - is_inside;
-            // Once j has passed an index of S, that stands in its own position.
-            last =
-                last.wrapping_add(later[row + n + index].wrapping_sub(later[row + index]) & mask);
-            row += n & mask;
-        }
-        Ok(Some((&self.centre, &self.members[..count])))
     }
 }

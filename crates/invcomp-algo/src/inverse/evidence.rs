@@ -186,7 +186,7 @@ impl<T: Scalar> Inquiry<'_, T> {
         let negated = start.fit.negated;
         let target =
             Target::new(self.context, Scaled { negated, ..m }, k, self.anchor.value.size())?;
-        let fit = target.descend(&start.candidate.matrix, REFINEMENTS)?;
+        let (fit, _) = target.descend(&start.candidate.matrix, REFINEMENTS)?;
         if fit.stop == Stop::Diverging {
             return Ok(());
         }

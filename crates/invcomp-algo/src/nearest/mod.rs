@@ -2,7 +2,7 @@
 
 mod starts;
 
-use invcomp_traits::{MatRef, Matrix, Scalar, linalg};
+use invcomp_traits::{MatRef, Matrix, Scalar};
 use starts::{nudged, pivot_candidates};
 
 use crate::call::{Caution, Context, Error, Result, Settings, require};
@@ -60,16 +60,12 @@ pub fn nearest<T: Scalar>(
             start,
         )
     };
-    let mut fit = fit_to(false, start.as_ref())?;
+    let (mut fit, sigma) = fit_to(false, start.as_ref())?;
     if sign::matters::<T>(shape)
         && fit.stop != Stop::Exact
-        && sign::may_be_wrong(
-            &linalg::singular_values(context.backend, fit.matrix.view())?,
-            k,
-            fit.residual,
-        )
+        && sign::may_be_wrong(&sigma, k, fit.residual)
     {
-        let other = fit_to(true, start.as_ref().filter(|_| settings.up_to_sign))?;
+        let (other, _) = fit_to(true, start.as_ref().filter(|_| settings.up_to_sign))?;
         if settings.up_to_sign && is_visibly_better::<T>(other.residual, fit.residual) {
             fit = Nearest { sign: -1, ..other };
         } else if sign::FAR_BETTER * other.residual < fit.residual {
@@ -84,25 +80,25 @@ fn is_visibly_better<T: Scalar>(residual: f64, before: f64) -> bool {
     residual < before * (1.0 - T::EPSILON.sqrt())
 }
 
-/// The best fit to M with one sign, in the caller's order. M and the start are in lexicographic order.
+/// The best fit to M with one sign, in the caller's order, and its singular values. M and the start are in lexicographic order.
 fn search<T: Scalar>(
     context: Context<'_, T>,
     m: Scaled<'_, T>,
     largest: Largest,
     shape: Shape,
     start: Option<&Matrix<T>>,
-) -> Result<Nearest<Matrix<T>>> {
+) -> Result<(Nearest<Matrix<T>>, Vec<f64>)> {
     let settings = context.settings;
     let target = Target::new(context, m, shape.k, largest.size)?;
     let descend = |start: &Matrix<T>| target.descend(start, settings.max_iterations);
     if let Some(start) = start {
-        let fit = descend(start)?;
+        let (fit, sigma) = descend(start)?;
         // A start whose compound and gradient vanish goes nowhere, and is as good as none.
         if is_visibly_better::<T>(fit.residual, 1.0) || fit.stop == Stop::IterationLimit {
-            return fit.try_map(|a| Ok(settings.order.arrange(a)));
+            return Ok((fit.try_map(|a| Ok(settings.order.arrange(a)))?, sigma));
         }
     }
-    let mut best = target.zero_fit(shape);
+    let (mut best, mut sigma) = (target.zero_fit(shape), Vec::new());
     'schedule: for kind in SCHEDULE {
         let starts = match kind {
             Start::Pivot => nearer_first(&target, pivot_candidates(context, m, largest, shape)?)?,
@@ -113,9 +109,9 @@ fn search<T: Scalar>(
             Start::Nudged => continue,
         };
         for start in starts {
-            let fit = descend(&start)?;
+            let (fit, own) = descend(&start)?;
             if is_visibly_better::<T>(fit.residual, best.residual) {
-                best = fit;
+                (best, sigma) = (fit, own);
             }
             if best.residual <= LIGHT_NOISE && matches!(best.stop, Stop::Exact | Stop::LocalMinimum)
             {
@@ -123,7 +119,7 @@ fn search<T: Scalar>(
             }
         }
     }
-    best.try_map(|a| Ok(principal(settings.order.arrange(a), shape.k)))
+    Ok((best.try_map(|a| Ok(principal(settings.order.arrange(a), shape.k)))?, sigma))
 }
 
 pub(crate) fn check_start<T: Scalar>(

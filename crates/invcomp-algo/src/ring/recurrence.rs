@@ -18,7 +18,7 @@ const PIECE: usize = 1 << 16;
 
 /// The tables for vectors up to this length are kept, since they would cost a small compound a tenth of its time.
 /// All of them together take 0.2 MB.
-const KEPT: usize = 12;
+pub(crate) const KEPT: usize = 12;
 
 /// Where the factors of one term lie at the start of a run.
 #[derive(Clone, Copy)]

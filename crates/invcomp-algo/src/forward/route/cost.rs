@@ -1,6 +1,7 @@
 //! What the wedges of a compound cost, directly and by the annihilators.
 
 use crate::index::approximate_binomial;
+use crate::ring::recurrence::KEPT;
 
 /// Rough cycle counts for all the columns of the compound of an n×m matrix.
 #[derive(Clone, Copy)]
@@ -21,7 +22,7 @@ impl Cost {
                 len *= (n + 1 - order) as f64 / order as f64;
                 terms += len * order as f64;
             }
-            let tables = 3.0 * terms * depth as f64;
+            let tables = if n <= KEPT { 0.0 } else { 3.0 * terms * depth as f64 };
             let loading = rows * (depth * (8 + depth)) as f64;
             tables + panels * (1.5 * terms + loading + 100.0)
         };

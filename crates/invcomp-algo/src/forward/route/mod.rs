@@ -12,6 +12,9 @@ use crate::index::{Shape, approximate_binomial};
 /// The longest side of a matrix whose minors are quicker to write down than to plan.
 pub(crate) const SMALL_SIDE: usize = 6;
 
+/// The same for minors of order 2, which need no elimination. Tuned.
+pub(crate) const SECOND_SIDE: usize = 8;
+
 /// Beyond this many minors, products or rows, a matrix fills the lanes by itself, and gains nothing from a batch.
 const BATCH_MINORS: f64 = 5000.0;
 const BATCH_PRODUCTS: f64 = 100_000.0;
@@ -149,9 +152,11 @@ pub(crate) fn choose(problem: &Problem) -> Route {
 /// The first row, which a small call cannot afford to look for among the others.
 #[inline]
 pub(crate) fn is_small(
-    &Problem { shape: Shape { n, m, .. }, entries, demand, .. }: &Problem,
+    &Problem { shape: Shape { n, m, k }, entries, demand, .. }: &Problem,
 ) -> bool {
-    entries == Entries::Moderate && demand != Demand::Exact && n.max(m) <= SMALL_SIDE
+    entries == Entries::Moderate
+        && demand != Demand::Exact
+        && n.max(m) <= if k == 2 { SECOND_SIDE } else { SMALL_SIDE }
 }
 
 /// The route to take if the chosen one cannot be set up. Maximal minors are scaled once for all, and so decline an A

@@ -8,7 +8,7 @@ use num_complex::Complex;
 use super::{Bounds, CANCELLATION, LEAST_PIVOT, Lines, SINGLES, Size, wedge_by_table};
 use crate::dense::{are_within, finite_size, is_whole, largest};
 use crate::forward::grading::is_level;
-use crate::forward::route::SMALL_SIDE;
+use crate::forward::route::{SECOND_SIDE, SMALL_SIDE};
 use crate::index::{Shape, signed};
 
 const ENTRIES: usize = SMALL_SIDE * SMALL_SIDE;
@@ -77,6 +77,9 @@ fn in_doubles<T: Scalar, W: Scalar>(
     let is_done = match [n, m, k] {
         [3, 3, 2] => second::<T, W, 3, 3>(|i, j| entry(a, i, j), &mut take),
         [4, 4, 2] => second::<T, W, 4, 6>(|i, j| entry(a, i, j), &mut take),
+        _ if n.max(m) > SMALL_SIDE => {
+            return larger_second::<T, W>([n, m], |i, j| entry(a, i, j), &mut take);
+        }
         _ => false,
     };
     if is_done {
@@ -103,14 +106,58 @@ fn second<T: Scalar, W: Scalar, const N: usize, const LEN: usize>(
     for (i, row) in a.iter_mut().enumerate() {
         row.iter_mut().enumerate().for_each(|(j, x)| *x = entry(i, j));
     }
-    // Within these, integers need no care, and no result leaves the range of its type.
-    let least = 1.0.ldexp(-(T::MAX_EXP / 4));
-    let is_usual = are_within(a.as_flattened(), least, Bounds::new::<T>(2).exact);
+    let is_usual = is_usual::<T, W>(a.as_flattened());
     if is_usual {
         let minors: [[W; LEN]; LEN] = invcomp_fixed::compound::<2, _, _>(&a);
         take.take(minors.as_flattened(), LEN);
     }
     is_usual
+}
+
+/// Whether integers need no care in minors of order 2, and no result leaves the range of its type.
+#[inline(always)]
+fn is_usual<T: Scalar, W: Scalar>(entries: &[W]) -> bool {
+    are_within(entries, 1.0.ldexp(-(T::MAX_EXP / 4)), Bounds::new::<T>(2).exact)
+}
+
+/// The usual case for k = 2 and a side just above [`SMALL_SIDE`]. Each row is spread over the pairs of columns once for
+/// each place in a pair, and then a row of minors is one loop.
+#[inline(never)]
+fn larger_second<T: Scalar, W: Scalar>(
+    [n, m]: [usize; 2],
+    entry: impl Fn(usize, usize) -> W,
+    take: &mut impl Take<T>,
+) -> bool {
+    const PAIRS: usize = binomial(SECOND_SIDE, 2);
+    let len = binomial(m, 2);
+    let mut spread = [[[W::zero(); PAIRS]; 2]; SECOND_SIDE];
+    for (i, [firsts, seconds]) in spread[..n].iter_mut().enumerate() {
+        let row: [W; SECOND_SIDE] =
+            std::array::from_fn(|j| if j < m { entry(i, j) } else { W::zero() });
+        if !is_usual::<T, W>(&row) {
+            return false;
+        }
+        let mut at = 0;
+        for p in 0..m {
+            for q in p + 1..m {
+                (firsts[at], seconds[at]) = (row[p], row[q]);
+                at += 1;
+            }
+        }
+    }
+    let mut minors = [W::zero(); PAIRS * PAIRS];
+    let mut done = 0;
+    for (i, [a, b]) in spread[..n].iter().enumerate() {
+        for [c, d] in &spread[i + 1..n] {
+            // What runs past the end of this row is overwritten by the next.
+            for (at, minor) in minors[done..][..PAIRS].iter_mut().enumerate() {
+                *minor = a[at] * d[at] - b[at] * c[at];
+            }
+            done += len;
+        }
+    }
+    take.take(&minors[..done], len);
+    true
 }
 
 // These two have the kernels compiled here, and not in each caller.
