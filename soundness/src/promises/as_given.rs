@@ -71,10 +71,9 @@ pub(super) fn wedges_fit<T: Number>(case: &Case) -> Outcome {
     let is_twice = random.0.u8(..3) == 0 && from != to;
     if is_twice {
         (0..z.nrows()).for_each(|i| z[(i, to)] = -z[(i, from)]);
-    } else {
-        let level = T::EPSILON.powf(1.2 * random.0.f64());
-        z = random.perturb(&z, level);
     }
+    let level = T::EPSILON.powf(if is_twice { 0.7 + random.0.f64() } else { 1.2 * random.0.f64() });
+    z = random.perturb(&z, level);
     given(z.is_finite())?;
     let found = match T::solver(case).factor_wedges(&z, case.k) {
         Err(Error::NotCompound(no) | Error::Inconclusive(no)) => {
@@ -125,6 +124,8 @@ pub(super) fn either_sign<T: Number>(case: &Case) -> Outcome {
     let bound = T::EPSILON.sqrt();
     ensure(found.report().sign == sign && error(found.matrix()) <= bound, || format!("{found:?}"))?;
     ensure(fit.sign == sign && error(&fit.matrix) <= bound, || format!("{fit:?}"))?;
+    let robust = solver.nearest_measured(&m, k, &Measurement::new().robust(true))?;
+    ensure(robust.fit.sign == sign || !robust.determined, || format!("{robust:?}"))?;
     let plain = T::solver(case).nearest(&m, k)?;
     ensure(plain.cautions.contains(&Caution::OtherSign) == (sign < 0), || format!("{plain:?}"))
 }
@@ -154,13 +155,18 @@ pub(super) fn rounded<T: Number>(case: &Case) -> Outcome {
     let random = &mut case.random();
     let exact = ordinary::<T>(case)?;
     given(random.0.u8(..4) == 0 && singular_values(&case.a).len() > case.k)?;
-    let m = printed(&exact, random.0.usize(2..=4), random.0.bool());
+    let digits = random.0.usize(2..=4);
+    let mut m = printed(&exact, digits, random.0.bool());
+    let slip = random.0.bool().then(|| (random.0.usize(..m.nrows()), random.0.usize(..m.ncols())));
+    slip.inspect(|&place| m[place] += T::of(30.0 / 10f64.powi(digits as i32)));
     let found = T::solver(case).nearest_measured(&m, case.k, &Measurement::new().robust(true))?;
     given(found.determined)?;
-    ensure(found.outliers.is_empty(), || format!("{found} for {m:?}"))
+    ensure(found.outliers.iter().all(|x| Some((x.row, x.col)) == slip), || {
+        format!("{found} for {m:?}")
+    })
 }
 
-/// On a rounded compound, of which one column may be negated.
+/// On a rounded compound, of which one column may be negated, or all.
 pub(super) fn advice<T: Number>(case: &Case) -> Outcome {
     let random = &mut case.random();
     let exact = ordinary::<T>(case)?;
@@ -170,14 +176,17 @@ pub(super) fn advice<T: Number>(case: &Case) -> Outcome {
         let j = random.0.usize(..m.ncols());
         m.col_mut(j).iter_mut().for_each(|x| *x = -*x);
     }
-    let solver = T::solver(case).up_to_sign(true);
+    let sign = T::of(pick(random, &[1.0, -1.0]));
+    let (m, solver) = (m.map(|x| x * sign), T::solver(case));
     let no = solver.invert(&m, case.k).err().ok_or(Failure::DoesNotApply)?;
     let no = solver.advise(&m, no);
-    let Some(Advice::Rounded { tolerance, .. } | Advice::Noisy { tolerance, .. }) =
-        no.rejection().and_then(|no| no.advice)
+    let Some(
+        Advice::Rounded { tolerance, needs_other_sign, .. }
+        | Advice::Noisy { tolerance, needs_other_sign, .. },
+    ) = no.rejection().and_then(|no| no.advice)
     else {
         return Err(Failure::DoesNotApply);
     };
-    let found = solver.tolerance(tolerance).invert(&m, case.k)?;
+    let found = solver.tolerance(tolerance).up_to_sign(needs_other_sign).invert(&m, case.k)?;
     ensure(found.report().residual <= tolerance, || format!("{no}, but {found:?}"))
 }

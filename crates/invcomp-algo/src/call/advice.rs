@@ -13,12 +13,16 @@ pub enum Advice {
     Rounded {
         /// M passes with this tolerance.
         tolerance: f64,
+        /// Whether it also takes `up_to_sign`, which was not set.
+        needs_other_sign: bool,
     },
     /// The miss is small also without the units of M's rows and columns, as that of noise is.
     #[non_exhaustive]
     Noisy {
         /// M passes with this tolerance.
         tolerance: f64,
+        /// Whether it also takes `up_to_sign`, which was not set.
+        needs_other_sign: bool,
     },
     /// A few entries carry most of the residual, and a robust fit finds A from the rest.
     #[non_exhaustive]
@@ -58,8 +62,13 @@ impl Rejection {
             Method::Auto => String::new(),
             _ => format!(" {nearest} gives the best fit."),
         };
-        let passes = |tolerance: f64| {
-            format!("M passes with {}.{best_fit}", option("tol", &format!("{tolerance:e}")))
+        let passes = |tolerance: f64, needs_other_sign: bool| {
+            let sign = if needs_other_sign {
+                format!(" and {}", switch("up_to_sign"))
+            } else {
+                String::new()
+            };
+            format!("M passes with {}{sign}.{best_fit}", option("tol", &format!("{tolerance:e}")))
         };
         let mut words = match (self.reason, self.advice) {
             (Reason::ComplexOnly, _) => {
@@ -91,16 +100,16 @@ impl Rejection {
                 return format!("{} decides it.", option("verify", &Verify::Full));
             }
             (Reason::Unresolved, _) => return format!("Try {}.", option("method", &Method::Pivot)),
-            (_, Some(Advice::Rounded { tolerance })) => {
-                return format!(
+            (_, Some(Advice::Rounded { tolerance, needs_other_sign })) => {
+                format!(
                     "The rounding that M's digits show explains the miss: {}",
-                    passes(tolerance)
-                );
+                    passes(tolerance, needs_other_sign)
+                )
             }
-            (_, Some(Advice::Noisy { tolerance })) => {
+            (_, Some(Advice::Noisy { tolerance, needs_other_sign })) => {
                 format!(
                     "The miss is small in each row's and column's own units too, as that of noise is: {}",
-                    passes(tolerance)
+                    passes(tolerance, needs_other_sign)
                 )
             }
             (_, Some(Advice::WrongEntries { count })) => {

@@ -93,28 +93,32 @@ impl<T: Scalar> Inquiry<'_, T> {
         let floor = known.rounding()
             * (known.typical * (known.entries.len() as f64).sqrt() / compound.norm()).max(1.0);
         let error_if_alike = self.compound_error(&seen, &compound)?;
-        let redundancy = self.least_redundancy(&seen, &variances, &alike, &|_| 0.0)?;
+        let leverages = self.high_leverages(&seen, &variances, &alike)?;
+        let redundancy = leverages.iter().map(|x| 1.0 - x.1).fold(1.0, f64::min);
 
-        let (compound_error, variances, is_predicted) = if alike == settled.deviations {
-            (error_if_alike, variances, true)
+        let is_alike = alike == settled.deviations;
+        let (covariance, variances, leverages) = if is_alike {
+            (seen, variances, leverages)
         } else {
             let covariance = self.normal(&settled.deviations)?.factor(settings, 0.0)?;
             let variances = covariance.variances(settings)?;
-            let usual = compound.norm() / shape.entries().sqrt();
-            let needed = |at: usize| {
-                let precision = PREDICTED * self.minor(at).magnitude().max(usual);
-                (settled.deviations[at] / precision).powi(2).min(MOSTLY_FOLLOWED)
-            };
-            let is_predicted =
-                self.least_redundancy(&covariance, &variances, &settled.deviations, &needed)? > 0.0;
-            (self.compound_error(&covariance, &compound)?, variances, is_predicted)
+            let leverages = self.high_leverages(&covariance, &variances, &settled.deviations)?;
+            (covariance, variances, leverages)
+        };
+        let usual = compound.norm() / shape.entries().sqrt();
+        let is_predicted = |&(at, leverage): &(usize, f64)| {
+            let precision = PREDICTED * self.minor(at).magnitude().max(usual);
+            1.0 - leverage > (settled.deviations[at] / precision).powi(2).min(MOSTLY_FOLLOWED)
         };
         let errors = Matrix::from_fn(n, m, |i, j| settled.scale * variances[i + j * n].sqrt());
         let pivots = dense::eliminate(&mut a.clone(), n, (k + 1).min(n).min(m));
         let sensitivity = Sensitivity {
             amplification: error_if_alike / floor,
             inflation,
-            compound_error,
+            compound_error: match is_alike {
+                true => error_if_alike,
+                false => self.compound_error(&covariance, &compound)?,
+            },
             entry_error: errors.view().max_size() * ((n * m) as f64).sqrt() / a.norm(),
             rank_gap: pivots
                 .get(k)
@@ -123,7 +127,8 @@ impl<T: Scalar> Inquiry<'_, T> {
                 .is_hopeless(2.0 * known.spread(|at| settled.descent.residuals[at].size())),
             is_converged: settled.descent.stop != Stop::IterationLimit,
             redundancy,
-            is_predicted,
+            is_predicted: is_alike || leverages.iter().all(is_predicted),
+            are_outliers_separable: self.are_outliers_separable(&covariance, &leverages)?,
             rival_distance: self.rival_distance(others, &compound)?,
         };
         Ok((sensitivity, errors))
@@ -195,16 +200,16 @@ impl<T: Scalar> Inquiry<'_, T> {
         Ok((&self.known.compound(b)? - compound).norm() / compound.norm())
     }
 
-    /// The least of 1 − leverage − `needed` among the entries kept, or a lower bound on it that is not small.
-    fn least_redundancy(
+    /// The entries kept that the fit follows closely, with their leverages. The list ends at one that it follows entirely.
+    fn high_leverages(
         &self,
         covariance: &Factor<T>,
         variances: &[f64],
         deviations: &[f64],
-        needed: &dyn Fn(usize) -> f64,
-    ) -> Result<f64> {
+    ) -> Result<Vec<(usize, f64)>> {
         let errors: Vec<f64> = variances.iter().map(|x| x.sqrt()).collect();
-        let mut least = 1.0;
+        let is_low = |leverage: f64| leverage < 1.0 - 2.0 * MOSTLY_FOLLOWED;
+        let mut high: Vec<(usize, f64)> = Vec::new();
         self.known.for_each(
             self.a,
             |at| self.settled.is_kept(at),
@@ -212,19 +217,56 @@ impl<T: Scalar> Inquiry<'_, T> {
                 let terms = block.places.iter().zip(&block.cofactors);
                 let bound: f64 =
                     terms.map(|(&place, cofactor)| cofactor.magnitude() * errors[place]).sum();
-                let mut leverage = (bound / deviations[at]).powi(2);
-                if least > 0.0 && leverage >= 1.0 - 2.0 * MOSTLY_FOLLOWED {
-                    leverage = covariance.variance(&block.places, &block.cofactors)
-                        / deviations[at].powi(2);
+                if is_low((bound / deviations[at]).powi(2))
+                    || high.last().is_some_and(|x| x.1 == 1.0)
+                {
+                    return;
                 }
-                least = if leverage.is_nan() {
-                    0.0
-                } else {
-                    f64::min(least, 1.0 - leverage - needed(at))
-                };
+                let leverage =
+                    covariance.variance(&block.places, &block.cofactors) / deviations[at].powi(2);
+                high.extend((!is_low(leverage)).then_some((at, leverage.min(1.0))));
             },
         )?;
-        Ok(least)
+        Ok(high)
+    }
+
+    /// Whether no entry that was kept could be the wrong one in an outlier's place. It could if an error in it, too small
+    /// to be noticed, moved the outlier's prediction by all that is missing. This is Baarda's external reliability.
+    fn are_outliers_separable(
+        &self,
+        covariance: &Factor<T>,
+        high: &[(usize, f64)],
+    ) -> Result<bool> {
+        let Self { known, settled, a } = *self;
+        if high.is_empty() || (0..known.entries.len()).all(|at| settled.is_kept(at)) {
+            return Ok(true);
+        }
+        let find = |at: usize| high.binary_search_by_key(&at, |x| x.0).map(|place| high[place].1);
+        let mut shifts: Vec<Vec<T>> = Vec::new();
+        known.for_each(
+            a,
+            |at| find(at).is_ok(),
+            |at, block| {
+                let redundancy = (1.0 - find(at).unwrap_or(1.0)).max(f64::EPSILON);
+                let unnoticed =
+                    WRONG * settled.scale / (settled.deviations[at] * redundancy.sqrt());
+                let covariances = covariance.covariances(&block.places, &block.cofactors);
+                shifts.push(covariances.iter().map(|&x| x * T::of(unnoticed)).collect());
+            },
+        )?;
+        let mut are_separable = true;
+        known.for_each(
+            a,
+            |at| !settled.is_kept(at),
+            |at, block| {
+                let terms = || block.places.iter().zip(&block.cofactors);
+                let moved =
+                    |shift: &Vec<T>| terms().map(|(&p, &x)| x * shift[p]).sum::<T>().magnitude();
+                are_separable &=
+                    shifts.iter().all(|x| moved(x) < settled.descent.residuals[at].magnitude());
+            },
+        )?;
+        Ok(are_separable)
     }
 
     /// The largest distance to the compound of another fit: one from the search, or A with roots of unity in its rows and

@@ -62,38 +62,48 @@ fn with_either_sign(settings: &Settings, mut given: Given) -> Result<Recovery<Ma
         Err(Error::Overflow) => return Ok(own),
         other => other?,
     };
-    let beats = |one: &Recovery<_>, two: &Recovery<_>, factor: f64| {
-        let [left_out, by_other] = [one, two].map(|found| found.outliers.len());
-        let is_nearer = |factor: f64| factor * one.fit.residual < two.fit.residual;
-        match one.determined == two.determined {
-            true => {
-                (left_out <= by_other && is_nearer(factor))
-                    || (left_out < by_other && one.determined && is_nearer(1.0))
-            }
-            false => one.determined && (is_nearer(1.0) || left_out < by_other),
-        }
-    };
     let is_far_better = beats(&other, &own, sign::FAR_BETTER);
     if !settings.up_to_sign {
         own.fit.cautions.extend(is_far_better.then_some(Caution::OtherSign));
         return Ok(own);
     }
-    // Of a family, either sign gives a member of the same subspaces.
-    let is_open = own.determined
+    let is_tie = own.determined
         && other.determined
         && !is_far_better
         && !beats(&own, &other, sign::FAR_BETTER);
+    let is_one_sided = own.determined != other.determined;
     other.fit.sign = -1;
     other
         .outliers
         .iter_mut()
         .for_each(|x| [x.read, x.fitted] = [x.read, x.fitted].map(|z| Complex64::ZERO - z));
     let best = if beats(&other, &own, 1.0 + f64::EPSILON.sqrt()) { other } else { own };
-    Ok(if is_open && best.standard_error.is_some() {
-        best.doubted(Doubt::AnotherFit)
+    // Either sign gives a member of a true family, with the same subspaces.
+    let is_open = if best.standard_error.is_some() { is_tie } else { is_one_sided };
+    Ok(if is_open && best.determined { best.doubted(Doubt::AnotherFit) } else { best })
+}
+
+/// Whether the fit with one sign is better than that with the other, and by this factor where only the residuals tell.
+fn beats<M>(one: &Recovery<M>, other: &Recovery<M>, factor: f64) -> bool {
+    let is_nearer = |x: &Recovery<M>, y: &Recovery<M>, factor: f64| {
+        x.outliers.len() <= y.outliers.len() && factor * x.fit.residual < y.fit.residual
+    };
+    // A family is had with either sign, so it says less than a unique A does. The fit of that may be weighted, and the residual
+    // is not: a family can be nearer by ignoring M's small entries.
+    let is_unique = |x: &Recovery<M>| x.standard_error.is_some();
+    let overrules = |x: &Recovery<M>, y: &Recovery<M>| {
+        is_nearer(x, y, sign::FAR_BETTER)
+            && (is_unique(x) || !is_unique(y) || x.fit.stop == Stop::Exact)
+    };
+    let standing = |x: &Recovery<M>| (x.determined, is_unique(x));
+    if overrules(one, other) || overrules(other, one) {
+        overrules(one, other)
+    } else if standing(one) == standing(other) {
+        let has_fewer = one.determined && one.outliers.len() < other.outliers.len();
+        is_nearer(one, other, if has_fewer { 1.0 } else { factor })
     } else {
-        best
-    })
+        standing(one) > standing(other)
+    }
 }
 
 /// Whether no fit to −M can be as good as this one.

@@ -125,19 +125,15 @@ impl<T: Scalar> Residuals<'_, T> {
         plain.iter().zip(self.floors).map(|(x, floor)| x.max(least).max(*floor)).collect()
     }
 
-    /// The likeliest, by Student's distribution, on the entries that some model takes for right.
+    /// The first of the likeliest, by Student's distribution, on the entries that some model takes for right.
     fn model(&self) -> Model {
         if self.known.given.has_sigma {
             return Model::Given;
         }
-        let models = [Model::Given, Model::Levelled, Model::Relative, Model::Printed];
+        let models = [Model::Printed, Model::Given, Model::Levelled, Model::Relative];
         let deviations = models.map(|model| self.deviations(model, self.factor(model)));
-        let mut costs = [
-            -LIKELIHOOD_MARGIN,
-            0.0,
-            0.0,
-            if self.is_rounded { -LIKELIHOOD_MARGIN } else { f64::INFINITY },
-        ];
+        let printed = if self.is_rounded { -LIKELIHOOD_MARGIN } else { f64::INFINITY };
+        let mut costs = [printed, -LIKELIHOOD_MARGIN, 0.0, 0.0];
         for (at, entry) in self.known.entries.iter().enumerate() {
             if !entry.value.is_zero() && deviations.iter().any(|d| self.size(at) <= WRONG * d[at]) {
                 for (cost, d) in costs.iter_mut().zip(&deviations) {

@@ -107,11 +107,21 @@ impl<T: Scalar> Factor<T> {
         self.back_substitute(self.forward_substitute(x.to_vec()))
     }
 
-    /// The variance of a sum of these multiples of entries of A.
-    pub(super) fn variance(&self, places: &[usize], factors: &[T]) -> f64 {
+    /// L⁻¹·gᴴ, for the row g that has these factors in these places.
+    fn whitened(&self, places: &[usize], factors: &[T]) -> Vec<T> {
         let mut x = vec![T::zero(); self.0.nrows()];
         places.iter().zip(factors).for_each(|(&place, factor)| x[place] = factor.conjugated());
-        self.forward_substitute(x).iter().map(|x| x.widen().norm_sqr()).sum()
+        self.forward_substitute(x)
+    }
+
+    /// The covariance of each entry of A with a sum of these multiples of its entries.
+    pub(super) fn covariances(&self, places: &[usize], factors: &[T]) -> Vec<T> {
+        self.back_substitute(self.whitened(places, factors))
+    }
+
+    /// The variance of such a sum.
+    pub(super) fn variance(&self, places: &[usize], factors: &[T]) -> f64 {
+        self.whitened(places, factors).iter().map(|x| x.widen().norm_sqr()).sum()
     }
 
     /// That of each entry.

@@ -39,17 +39,24 @@ pub(super) fn is_sharp<T: Scalar>(known: &Known<'_, T>, settled: &Settled<T>) ->
     sort_descending(&mut sizes);
     sizes.dedup();
 
-    let is_disputed = |&at: &usize| {
+    let mut disputed = 0;
+    for at in (0..given.entries.len()).filter(|&at| !settled.is_kept(at)) {
         let value = given.entries[at].value;
         let step = given.step(value);
         let shown = step.min(digits.last_shown(value));
         // `resolution` is a fixed share of the step, in the units of the fit.
         let miss =
             descent.residuals[at].magnitude() / known.entries[at].resolution * UNIFORM * step;
-        miss <= NEAR_STEPS * shown && shown <= COARSEST * sizes.first().unwrap_or(&0.0)
-    };
-    match (0..given.entries.len()).filter(|&at| !settled.is_kept(at)).filter(is_disputed).count() {
+        if shown <= COARSEST * sizes.first().unwrap_or(&0.0) {
+            // It is what the fitted value would be printed as.
+            if 2.0 * miss <= shown {
+                return false;
+            }
+            disputed += usize::from(miss <= NEAR_STEPS * shown);
+        }
+    }
+    match disputed {
         0 => spare > 0 || matches!(digits.format, Format::Fixed(0..)),
-        disputed => spare >= SPARE_FOR_EACH * disputed && sizes.len() >= DISTINCT_SIZES,
+        _ => spare >= SPARE_FOR_EACH * disputed && sizes.len() >= DISTINCT_SIZES,
     }
 }

@@ -154,8 +154,10 @@ pub(super) fn run<T: Scalar>(
         let agrees = |at: usize| {
             at != best && fits[at].is_independent && search.agree(&fits[at], &fits[best])
         };
+        // A fit that is exact only to M's digits may hide a slip that another start would show.
+        let printed = if at + 1 < starts.min(SCHEDULE.len()) { 0.0 } else { search.printed };
         let is_confirmed = (0..=at).any(agrees)
-            || fits[best].noise <= (known.rounding() * known.typical).max(search.printed);
+            || fits[best].noise <= (known.rounding() * known.typical).max(printed);
         let is_promising = is_confirmed && is_ample && !search.sample.is_hopeless(fits[best].noise);
         let is_last = at + 1 == starts;
         if is_last || (is_promising && judged != Some(best)) {

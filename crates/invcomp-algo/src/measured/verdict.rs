@@ -80,6 +80,8 @@ pub(super) struct Sensitivity {
     pub(super) redundancy: f64,
     /// Whether, with their own weights, the entries that the fit mostly follows are predicted by the others.
     pub(super) is_predicted: bool,
+    /// Whether leaving out another entry, in an outlier's place, would fit visibly worse.
+    pub(super) are_outliers_separable: bool,
     /// The largest distance to the compound of another fit that is as good.
     pub(super) rival_distance: f64,
 }
@@ -137,7 +139,7 @@ pub(super) fn judge(residuals: Residuals, fit: Sensitivity) -> Result<Determined
         Err(Doubt::Unfinished)
     } else if !(fit.redundancy > least_redundancy && fit.is_predicted) {
         Err(Doubt::NothingToSpare)
-    } else if fit.rival_distance > SIGNIFICANT * error + UNPOLISHED {
+    } else if fit.rival_distance > SIGNIFICANT * error + UNPOLISHED || !fit.are_outliers_separable {
         Err(Doubt::AnotherFit)
     } else {
         Ok(if is_family { Determined::Family } else { Determined::Unique })
@@ -170,6 +172,7 @@ mod tests {
         is_converged: true,
         redundancy: 0.1,
         is_predicted: true,
+        are_outliers_separable: true,
         rival_distance: 0.0,
     };
     const FAMILY: Sensitivity = Sensitivity { rank_gap: 1e-3, inflation: 1e14, ..SHARP };
@@ -202,6 +205,7 @@ mod tests {
     #[case(CLEAN, Sensitivity { is_predicted: false, ..SHARP }, Err(NothingToSpare))]
     #[case(CLEAN, Sensitivity { rival_distance: 0.005, ..SHARP }, Ok(Unique))]
     #[case(CLEAN, Sensitivity { rival_distance: 0.05, ..SHARP }, Err(AnotherFit))]
+    #[case(CLEAN, Sensitivity { are_outliers_separable: false, ..SHARP }, Err(AnotherFit))]
     fn the_first_rule_that_applies_decides(
         #[case] residuals: Residuals,
         #[case] fit: Sensitivity,

@@ -27,6 +27,26 @@ impl Fault {
     }
 }
 
+fn noise<T: Scalar>(tolerance: f64) -> f64 {
+    tolerance.max(ROUNDING * T::EPSILON)
+}
+
+/// Subspace j without its part in another, in `rest`. Its length is that of the sines of the angles between them.
+fn distance<T: Scalar>(subspaces: &Subspaces<T>, [j, other]: [usize; 2], rest: &mut [T]) -> f64 {
+    rest.copy_from_slice(subspaces.entries(j));
+    let n = subspaces.bases.nrows();
+    rest.chunks_exact_mut(n).for_each(|x| project_out(subspaces.entries(other), x));
+    length(rest)
+}
+
+/// Whether the tolerance cannot tell two columns apart. For r = k + 1, nearly dependent vectors fit such a Z.
+pub(super) fn has_repeats<T: Scalar>(subspaces: &Subspaces<T>, tolerance: f64) -> bool {
+    let mut rest = subspaces.entries(0).to_vec();
+    let mut pairs = (0..subspaces.len()).flat_map(|j| (0..j).map(move |other| [j, other]));
+    subspaces.len() == subspaces.k + 1
+        && pairs.any(|pair| distance(subspaces, pair, &mut rest) <= noise::<T>(tolerance))
+}
+
 /// For a Z in lexicographic order. `nearest` is the worst column of the best U that was found, and its miss.
 pub(super) fn find<T: Scalar>(
     settings: &Settings,
@@ -36,7 +56,7 @@ pub(super) fn find<T: Scalar>(
     nearest: Option<(usize, f64)>,
 ) -> Result<Fault> {
     let (n, k, count) = (subspaces.bases.nrows(), subspaces.k, subspaces.len());
-    let noise = tolerance.max(ROUNDING * T::EPSILON);
+    let noise = noise::<T>(tolerance);
     // Noise of this size in a unit wedge moves the basis that is read off round its largest entry by at most so much.
     let reach = |j: usize| {
         let column = z.columns(j..j + 1).to_matrix();
@@ -61,16 +81,14 @@ pub(super) fn find<T: Scalar>(
     // Each subspace shares k − 1 lines with this many others, so that only one of its angles with those is not 0.
     let neighbours = k * (base(count, k, "columns")? - k);
     let apart = 2.0 * k as f64 * reaches.iter().copied().fold(0.0, f64::max);
-    let mut loneliest = (0, 0.0, 0.0);
+    let mut loneliest = (0, 0.0, (0, 0.0));
     let mut repeated = None;
     let mut rest = vec![T::zero(); n * k];
     for j in 0..count {
         settings.report("looking for the fault", j, count)?;
         let mut sines = Vec::with_capacity(count);
         for other in (0..count).filter(|&other| other != j) {
-            rest.copy_from_slice(subspaces.entries(j));
-            rest.chunks_exact_mut(n).for_each(|x| project_out(subspaces.entries(other), x));
-            let distance = length(&rest);
+            let distance = distance(subspaces, [j, other], &mut rest);
             if other < j && distance <= noise {
                 let fault = Fault::certain(j, Reason::Repeated(other), distance);
                 if are_parallel(z, [other, j]) {
@@ -82,9 +100,10 @@ pub(super) fn find<T: Scalar>(
         }
         sort_descending(&mut sines);
         let nearest = &sines[sines.len() - neighbours..];
-        let (farthest, sum) = (nearest[0], nearest.iter().sum::<f64>());
-        if sum > loneliest.2 {
-            loneliest = (j, farthest, sum);
+        let missing = nearest.iter().filter(|&&sine| sine > apart).count();
+        let (farthest, isolation) = (nearest[0], (missing, nearest.iter().sum::<f64>()));
+        if isolation > loneliest.2 {
+            loneliest = (j, farthest, isolation);
         }
         if nearest[neighbours - 1] > apart {
             return Ok(Fault::certain(j, Reason::Unrelated, farthest));

@@ -99,6 +99,9 @@ pub fn factor_wedges<T: Scalar>(
             let are_independent = T::EPSILON * condition < DEPENDENT;
             if residual <= tolerance && are_independent {
                 let doubt = (condition * tolerance >= 1.0).then_some(Caution::NearlyDependent);
+                if doubt.is_some() && faults::has_repeats(&subspaces, tolerance) {
+                    break;
+                }
                 let cautions = Vec::from_iter(doubt);
                 let found = WedgeFactors { matrix, sets, scales, residual, condition, cautions };
                 return if found.scales.is_finite() { Ok(found) } else { Err(Error::Overflow) };

@@ -263,3 +263,52 @@ fn a_correlated_state_converges() {
         );
     }
 }
+
+#[test]
+fn a_family_does_not_hide_the_sign_of_a_camera() {
+    let a =
+        rows(&[[1500.0, 0.0, 640.0, 5000.0], [0.0, 1500.0, 360.0, 610.0], [0.0, 0.0, 1.0, 0.5]]);
+    let m = printed(&exact_compound(&a, 2), |x| format!("{:.3e}", -x));
+    let how = Measurement::new().robust(true);
+    let found = f64::solver().up_to_sign(true).nearest_measured(&m, 2, &how).unwrap();
+    assert!(found.determined && found.fit.sign == -1 && found.outliers.is_empty(), "{found:?}");
+    assert!(error_up_to_root(&found.fit.matrix, &a, 2) < 1e-3);
+    let plain = nearest_measured(&m, 2, &how).unwrap();
+    assert!(plain.fit.cautions.contains(&Caution::OtherSign));
+}
+
+/// Near the identity, opposite corners of the diagonal check only each other.
+#[test]
+fn a_slip_that_could_be_in_either_of_two_entries_determines_nothing() {
+    let a = &Matrix::identity(4) - &Random::new(1).gaussian::<f64>(4, 4).map(|x| x * 5e-4);
+    let mut m = exact_compound(&a, 2);
+    m[(0, 0)] += 3e-5;
+    let m = printed(&m, |x| format!("{x:.6}"));
+    let found = nearest_measured(&m, 2, &Measurement::new().robust(true)).unwrap();
+    assert!(!found.determined, "{found}");
+}
+
+#[test]
+fn advice_names_the_sign_that_it_needs_and_trusts_no_coincidence() {
+    let solver = f64::solver();
+    let advised = |m: &Matrix<f64>| solver.advise(m, solver.invert(m, 2).unwrap_err());
+    let m = exact_compound(&Random::new(6).gaussian::<f64>(4, 5), 2);
+    let no = advised(&printed(&m, |x| format!("{:.4}", -x)));
+    assert!(no.to_string().contains("and the option 'up_to_sign'"), "{no}");
+    // The line through (0, 1, 5) and (3, 1, 0), as (direction, moment).
+    let no = advised(&rows(&[[3.0], [0.0], [-5.0], [-5.0], [15.0], [-3.0]]));
+    assert!(no.rejection().unwrap().advice.is_none() && no.to_string().contains("moment"), "{no}");
+}
+
+#[test]
+fn a_faulty_wedge_is_named_among_ties_and_noise() {
+    let mut z = Matrix::<f64>::identity(6);
+    [z[(3, 0)], z[(4, 0)]] = [-3.0, -4.0];
+    let no = f64::solver().factor_wedges(&z, 2).unwrap_err();
+    assert_eq!(no.rejection().unwrap().column, Some(0));
+    let u = rows(&[[1.0, 2.0, 0.0], [0.0, 1.0, 3.0], [4.0, 0.0, 1.0], [1.0, 1.0, 2.0]]);
+    let z = exact_compound(&u, 2);
+    let z = Matrix::from_fn(6, 3, |i, j| if j == 1 { z[(i, 0)] / 7.0 } else { z[(i, j)] });
+    let no = f64::solver().tolerance(1e-3).factor_wedges(&printed(&z, |x| format!("{x:.4}")), 2);
+    assert_eq!(no.unwrap_err().rejection().unwrap().reason, Reason::Repeated(0));
+}
