@@ -77,10 +77,10 @@ def kept(additive: bool) -> float:
 def lines() -> list[str]:
     heads = ["(n, k)", "vectors", "`apply`, ms", "additive", "gradient", "additive gradient"]
     return [
-        "From Python, on one thread, for a dense real A. The additive product and the gradients are",
-        "in multiplicative products. The peers are in additive products, with their tables given.",
-        "ffsim works in complex numbers.\n",
+        "From Python, on one thread, for a dense real A. The additive product and the gradients",
+        "are in multiplicative products. The peers are in additive products, with their tables",
+        "given. ffsim works in complex numbers.\n",
         *table([[*heads, "PySCF", "ffsim", "CSR"], *(row(*size) for size in SIZES)]),
-        f"\nAt (10, 5), a product through `operator` takes {kept(False):.2f} of the time of `apply`,",
-        f"and an additive one {kept(True):.2f}.",
+        f"\nAt (10, 5), a product through `operator` takes {kept(False):.2f} of the time of",
+        f"`apply`, and an additive one {kept(True):.2f}.",
     ]

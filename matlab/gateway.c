@@ -138,11 +138,11 @@ static invcomp_matrix page_of(const mxArray *array, size_t page) {
 }
 
 /* The options that are arrays, if they are given. */
-enum { SIGMA, INPUT, OUTPUT, ARRAYS };
+enum { SIGMA, INPUT, OUTPUT, SLOPES, ARRAYS };
 static const mxArray *arrays[ARRAYS];
 
 static void set_options(const mxArray *options) {
-    static const char *const names[ARRAYS] = {"sigma", "b", "c"};
+    static const char *const names[ARRAYS] = {"sigma", "b", "c", "slopes"};
     memset(arrays, 0, sizeof arrays);
     for (size_t at = 0; at + 1 < mxGetNumberOfElements(options); at += 2) {
         word name, text;
@@ -418,8 +418,15 @@ static mxArray *contraction(int nrhs, const mxArray *prhs[]) {
     invcomp_matrix *all = mxCalloc(count + 1, sizeof *all);
     for (size_t page = 0; page < count; page++) all[page] = page_of(prhs[A], page);
     int unused;
-    check(invcomp_contraction(context, all, count, count_of(prhs[K]), number_of(prhs[nrhs - 1]),
-                              &unused));
+    const size_t k = count_of(prhs[K]);
+    const double p = number_of(prhs[nrhs - 1]);
+    if (arrays[INPUT] && arrays[OUTPUT] && arrays[SLOPES]) {
+        const invcomp_matrix b = page_of(arrays[INPUT], 0), c = page_of(arrays[OUTPUT], 0),
+                             slopes = page_of(arrays[SLOPES], 0);
+        check(invcomp_network_contraction(context, all, &b, &c, &slopes, k, p, &unused));
+    } else {
+        check(invcomp_contraction(context, all, count, k, p, &unused));
+    }
     mxFree(all);
     mxArray *info = mxCreateStructMatrix(1, 1, 0, NULL);
     set_report(info, 0);

@@ -167,6 +167,50 @@ fn contraction() -> Result<(), Error> {
     Ok(())
 }
 
+/// The rate that W's singular values alone prove for −I + W·diag(d) with d in [0, 1].
+fn by_singular_values(w: &Matrix<f64>, k: usize) -> f64 {
+    testkit::singular_values(w)[..k].iter().sum::<f64>() - k as f64
+}
+
+fn networks() -> Result<(), Error> {
+    println!("\n## Networks\n");
+    println!(
+        "Medians of 5 Hopfield networks, −I + W·diag(d) with d in [0, 1] and W Gaussian over √n. One thread.\n"
+    );
+    println!(
+        "| (n, k) | corners: rate | ms | multipliers: rate | ms | lower bound | by singular values |"
+    );
+    println!("{}|", "| --- ".repeat(7));
+    let solver = Solver::new(Faer).parallel(false);
+    for (n, k) in [(4, 2), (8, 1), (8, 2), (8, 3), (12, 2), (20, 2), (50, 1), (50, 2)] {
+        let mut columns = [const { Vec::new() }; 6];
+        for seed in 0..5 {
+            let w = Random::new(seed).gaussian::<f64>(n, n).map(|x| x / (n as f64).sqrt());
+            let unit = Matrix::<f64>::identity(n);
+            for (at, may_list) in [(0, true), (2, false)].into_iter().skip(usize::from(n > 13)) {
+                let started = Instant::now();
+                let found = solver.of_network(
+                    [&unit.map(|x| -x), &w, &unit],
+                    &[(0.0, 1.0)],
+                    (k, Norm::Two),
+                    may_list,
+                )?;
+                columns[at].push(found.rate);
+                columns[at + 1].push(1e3 * started.elapsed().as_secs_f64());
+                columns[4].extend((!may_list).then_some(found.lower_bound));
+            }
+            columns[5].push(by_singular_values(&w, k));
+        }
+        let cell = |(values, digits): (Vec<f64>, usize)| match values.is_empty() {
+            true => "too many".into(),
+            false => format!("{:.digits$}", median(values)),
+        };
+        let cells = Vec::from_iter(columns.into_iter().zip([2, 0, 2, 0, 2, 2]).map(cell));
+        println!("| ({n}, {k}) | {} |", cells.join(" | "));
+    }
+    Ok(())
+}
+
 fn main() -> Result<(), Error> {
     head();
     for plant in Plant::LOOPS {
@@ -197,5 +241,6 @@ fn main() -> Result<(), Error> {
     }
     with_an_input_and_an_output()?;
     stiff()?;
-    contraction()
+    contraction()?;
+    networks()
 }

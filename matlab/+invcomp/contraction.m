@@ -9,12 +9,17 @@ function found = contraction(varargin)
 %                  set. The norm is that of w .* additive_compound(J, k) ./ w'.
 %     transform    for p = 2: a P. The norm is that of the additive compound of
 %                  P \ J * P.
+%     multipliers  for a network whose corners are too many to list: with them,
+%                  one symmetric eigenvalue problem checks the rate
 %     rate         a proven upper bound on each logarithmic norm
 %     lower_bound  no weights, or no P, give a rate below this
 %     worst        the page that sets the rate
 %     message      the verdict in words
 %
 %   Options, as name-value pairs after p:
+%     b, c, slopes      J is the A of a real network dx/dt = A*x + b*phi(c*x), and
+%                       the set is every A + b*diag(d)*c with d between the
+%                       slopes: [low high], or such a row for each column of b
 %     order, max_bytes  as in invcomp.compound
 %
 %   Example:
@@ -26,19 +31,41 @@ function found = contraction(varargin)
 if nargin > 2 && mod(nargin, 2) == 1
     varargin = [varargin(1:2), {'p'}, varargin(3:end)];
 end
-[J, k, options] = invcomp.internal.parse(varargin, {'J', 'k'}, {'p', 'order', 'max_bytes'});
+[J, k, options] = invcomp.internal.parse(varargin, {'J', 'k'}, {'p', 'b', 'c', 'slopes', 'order', 'max_bytes'});
 if ~isfield(options, 'p')
     options.p = 2;
 end
 if iscell(J)
     J = as_pages(J);
 end
+names = {'b', 'c', 'slopes'};
+if any(isfield(options, names))
+    if ~all(isfield(options, names))
+        error('invcomp:input', 'a network needs all of b, c and slopes');
+    end
+    J = as_real(J, 'A');
+    for name = names
+        options.(name{1}) = as_real(options.(name{1}), name{1});
+    end
+    if numel(options.slopes) == 2
+        options.slopes = options.slopes(:)';
+    end
+end
 [~, ~, found] = invcomp.internal.run('contraction', k, options, true, J);
 found.worst = found.worst + 1;
-if ~isfield(found, 'transform')
-    found.transform = [];
+for name = {'transform', 'multipliers'}
+    if ~isfield(found, name{1})
+        found.(name{1}) = [];
+    end
 end
-found = orderfields(found, {'verdict', 'weights', 'transform', 'rate', 'lower_bound', 'worst', 'message'});
+found = orderfields(found, {'verdict', 'weights', 'transform', 'rate', 'lower_bound', 'worst', 'message', 'multipliers'});
+end
+
+function x = as_real(x, name)
+if ~((isnumeric(x) || islogical(x)) && isreal(x) && ismatrix(x))
+    error('invcomp:input', 'for a network, %s must be one real matrix', name);
+end
+x = full(double(x));
 end
 
 function pages = as_pages(cells)

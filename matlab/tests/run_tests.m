@@ -267,6 +267,12 @@ fails('input', 'matrix 2 is 2x2', @() invcomp.contraction({loop(0), eye(2)}, 2))
 fails('input', 'matrix 2 of', @() invcomp.contraction({loop(0), loop(NaN)}, 2));
 fails('input', 'empty', @() invcomp.contraction({}, 2));
 fails('size', '2000', @() invcomp.contraction(eye(40), 20, 1));
+found = invcomp.contraction(loop(0), 2, 1, 'b', [-1; 0; 0], 'c', single([0 0 1]), 'slopes', [0; 7]);
+assert(abs(found.rate - (7^(1/3) - 2)) < 1e-9 && isempty(found.multipliers));
+found = invcomp.contraction(-eye(20), 1, 'b', circshift(eye(20), 1), 'c', eye(20), 'slopes', [0 0.9]);
+assert(abs(found.rate + 0.1) < 1e-4 && isequal(size(found.multipliers), [20 1]));
+fails('input', 'all of', @() invcomp.contraction(-1, 1, 'b', 1));
+fails('input', 'slopes', @() invcomp.contraction(-1, 1, 'b', 1, 'c', 1, 'slopes', [1 0]));
 end
 
 function test_a_system_with_an_input_and_an_output_is_realised()

@@ -18,7 +18,9 @@ pub use fractions::{Fraction, fraction_minor, fractions};
 use invcomp_traits::{Complex32, Complex64, Matrix, Scalar};
 pub use kinds::Kind;
 pub use lags::{Form, Lags};
-pub use norms::{ComplexFraction, ExactLogNorm, complex_fractions, similar};
+pub use norms::{
+    ComplexFraction, ExactLogNorm, complex_fractions, exact_product, exact_solve, similar,
+};
 pub use plants::{Plant, additive_compound, characteristic, has_real_roots};
 pub use positive::hidden_k_positive;
 pub use random::Random;

@@ -16,18 +16,33 @@ pub fn complex_fractions<T: Scalar>(a: &Matrix<T>) -> Matrix<ComplexFraction> {
     a.map(|x| Complex::new(exact(x.widen().re), exact(x.widen().im)))
 }
 
-/// P⁻¹·A·P, by Gauss–Jordan elimination of [P, A·P]. `None` if P is singular.
+/// A·B.
+pub fn exact_product(
+    a: &Matrix<ComplexFraction>,
+    b: &Matrix<ComplexFraction>,
+) -> Matrix<ComplexFraction> {
+    Matrix::from_fn(a.nrows(), b.ncols(), |i, j| {
+        (0..a.ncols()).map(|l| &a[(i, l)] * &b[(l, j)]).sum()
+    })
+}
+
+/// P⁻¹·A·P. `None` if P is singular.
 pub fn similar(
     a: &Matrix<ComplexFraction>,
     p: &Matrix<ComplexFraction>,
 ) -> Option<Matrix<ComplexFraction>> {
-    let n = a.nrows();
-    let entry = |i: usize, j: usize| match j.checked_sub(n) {
-        None => p[(i, j)].clone(),
-        Some(j) => (0..n).map(|l| &a[(i, l)] * &p[(l, j)]).sum(),
-    };
+    exact_solve(p, &exact_product(a, p))
+}
+
+/// P⁻¹·B, by Gauss–Jordan elimination of [P, B]. `None` if P is singular.
+pub fn exact_solve(
+    p: &Matrix<ComplexFraction>,
+    b: &Matrix<ComplexFraction>,
+) -> Option<Matrix<ComplexFraction>> {
+    let [n, m] = b.shape();
+    let entry = |i: usize, j: usize| if j < n { p[(i, j)].clone() } else { b[(i, j - n)].clone() };
     let mut rows: Vec<Vec<ComplexFraction>> =
-        (0..n).map(|i| (0..2 * n).map(|j| entry(i, j)).collect()).collect();
+        (0..n).map(|i| (0..n + m).map(|j| entry(i, j)).collect()).collect();
     for j in 0..n {
         let at = (j..n).find(|&i| !rows[i][j].is_zero())?;
         rows.swap(j, at);
@@ -38,7 +53,7 @@ pub fn similar(
         }
         rows[j] = unit;
     }
-    Some(Matrix::from_fn(n, n, |i, j| rows[i][n + j].clone()))
+    Some(Matrix::from_fn(n, m, |i, j| rows[i][n + j].clone()))
 }
 
 /// The additive compound `A^[k]`, with no error.

@@ -32,7 +32,7 @@ pub use advice::advise;
 pub use best_fit::{BestFit, best_fit};
 pub use call::*;
 pub use comparison::{Comparison, compare};
-pub use contraction::{Contraction, contraction};
+pub use contraction::{Contraction, contraction, network_contraction};
 pub use fit::{Nearest, Stop};
 pub use forward::{
     Blocks, adjugate, cautions as compound_cautions, cautions_given, compound, compound_in_blocks,

@@ -311,6 +311,15 @@ int invcomp_log_norm(invcomp_context *context, const invcomp_matrix *a, size_t k
 int invcomp_contraction(invcomp_context *context, const invcomp_matrix *jacobians, size_t count,
                         size_t k, double p, int *is_contracting);
 
+/* The same for a network dx/dt = A x + b phi(c x): the set is every A + b diag(d) c with d between
+ * the slopes. A, b and c are real, and of one type. `slopes` holds doubles: a row of the lower and
+ * the upper bound for each column of b, or one row for all. If the corners are too many to list, p
+ * must be 2, and the report also has the column "multipliers". */
+int invcomp_network_contraction(invcomp_context *context, const invcomp_matrix *a,
+                                const invcomp_matrix *b, const invcomp_matrix *c,
+                                const invcomp_matrix *slopes, size_t k, double p,
+                                int *is_contracting);
+
 #ifdef __cplusplus
 }
 #endif

@@ -76,10 +76,45 @@ fn contraction<T: Entry + Scalar>(
         all.push(call.input(Some(other), "it").map_err(named)?);
     }
     let found = call.solver.contraction(&all, k, norm)?;
+    Ok(report(call, found))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn invcomp_network_contraction(
+    context: Option<&Context>,
+    a: Option<&Array>,
+    b: Option<&Array>,
+    c: Option<&Array>,
+    slopes: Option<&Array>,
+    k: usize,
+    p: f64,
+    is_contracting: Out<'_, c_int>,
+) -> Status {
+    compute(context, |call| {
+        call.report.possible = Some(|| Contraction::<Matrix<f64>>::fields_of(None));
+        let is_contracting = required(is_contracting, "is_contracting")?;
+        let slopes = call.input::<f64>(slopes, "slopes")?;
+        if slopes.ncols() != 2 {
+            return bad_input(format!("slopes must have 2 columns, not {}", slopes.ncols()));
+        }
+        let slopes =
+            Vec::from_iter((0..slopes.nrows()).map(|i| (slopes.get(i, 0), slopes.get(i, 1))));
+        let found = with_floats!(call, a => {
+            let (b, c) = (call.input(b, "b")?, call.input(c, "c")?);
+            let found = call.solver.network_contraction(&a, &b, &c, &slopes, k, norm(p)?)?;
+            Ok(report(call, found))
+        })?;
+        is_contracting.write(found.into());
+        Ok(())
+    })
+}
+
+/// Returns the verdict.
+fn report<T: Entry + Scalar>(call: &mut Call, found: Contraction<Matrix<T>>) -> bool {
     call.report.add::<T>(found.fields());
     let is_contracting = found.is_contracting();
     if let Some(transform) = found.transform {
         call.report.matrix("transform", transform);
     }
-    Ok(is_contracting)
+    is_contracting
 }

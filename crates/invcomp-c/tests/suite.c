@@ -203,6 +203,12 @@ static void systems_get_certificates(invcomp_context *context) {
     FAILS(invcomp_contraction(context, NULL, 2, 2, 1, &yes), INVCOMP_BAD_INPUT, "jacobians");
 
     const invcomp_matrix input = in(first, 2, 1), output = in(last, 1, 2);
+    static const double ends[3] = {0, 0.01, -1};
+    const invcomp_matrix slopes = in(ends, 1, 2), reversed = in(ends + 1, 1, 2);
+    CHECK(!invcomp_network_contraction(context, set + 1, &input, &output, &slopes, 2, 2, &yes));
+    CHECK(yes == 0 && number(context, "lower_bound") == series[0] + series[3]);
+    FAILS(invcomp_network_contraction(context, set + 1, &input, &output, &reversed, 2, 2, &yes),
+          INVCOMP_BAD_INPUT, "slopes");
     const invcomp_buffer n_out = out(n, 2, 2), p_out = out(p, 2, 2), c_out = out(c, 1, 2);
     CHECK(!invcomp_realize_system(context, set + 1, &input, &output, 1, &n_out, &p_out) && n[2] == 1);
     CHECK(!invcomp_get(context, "c", &c_out) && c[1] == 2);

@@ -355,6 +355,27 @@ pub(crate) struct ContractionArgs {
     /// More Jacobians
     #[arg(value_name = "FILE")]
     pub(crate) more: Vec<PathBuf>,
+    /// For a network ẋ = A·x + b·φ(c·x): b, with a column for each slope of φ
+    #[arg(long, value_name = "FILE")]
+    pub(crate) b: Option<PathBuf>,
+    /// The array to take from the file of b, or without --b from that of A
+    #[arg(long, value_name = "NAME")]
+    pub(crate) b_var: Option<String>,
+    /// c, with a row for each slope
+    #[arg(long, value_name = "FILE")]
+    pub(crate) c: Option<PathBuf>,
+    /// The array to take from the file of c, or without --c from that of A
+    #[arg(long, value_name = "NAME")]
+    pub(crate) c_var: Option<String>,
+    /// The bounds on the slopes of φ: one pair for all, or one after the other for each column of b
+    #[arg(
+        long,
+        value_name = "LOW,HIGH",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        conflicts_with = "more"
+    )]
+    pub(crate) slopes: Vec<f64>,
     /// Write the weights or the transform here, in the format of the extension
     #[arg(short, long, value_name = "OUT")]
     pub(crate) output: Option<PathBuf>,

@@ -51,6 +51,24 @@ pub(crate) fn run(args: &ContractionArgs) -> Result {
             pages,
         });
     }
+    let ports = [(&args.b, &args.b_var, "--b-var"), (&args.c, &args.c_var, "--c-var")];
+    let is_network = !args.slopes.is_empty();
+    if ports.iter().any(|(file, var, _)| (file.is_some() || var.is_some()) != is_network) {
+        return Err(Failure::Usage("a network needs all of --b, --c and --slopes".into()));
+    } else if !args.slopes.len().is_multiple_of(2) {
+        return Err(Failure::Usage("--slopes takes pairs of numbers, such as 0,1".into()));
+    } else if is_network && sources[0].pages.is_some() {
+        return Err(Failure::Usage(format!(
+            "{}: a network has one A, not several",
+            sources[0].name
+        )));
+    }
+    for (file, var, option) in ports.into_iter().filter(|_| is_network) {
+        let path = file.as_ref().unwrap_or(&input.file);
+        let contents = input.beside(option).load(path, var.clone(), Numbers::Rounded)?;
+        let array = contents.into_floats().expect("all numbers were rounded");
+        sources.push(Source { name: shown(path), array, pages: None });
+    }
     // Singles are widened, which changes no number.
     match sources.iter().any(|source| source.array.precision().complex) {
         true => certify::<Complex64>(args, &sources, destination),
@@ -83,7 +101,12 @@ fn certify<T: Number>(
         (Source { name, pages: None, .. }, _) => name.clone(),
         (Source { name, .. }, page) => format!("{name}, matrix {}", page + 1),
     };
-    let found = match during("searching", || solver.contraction(&jacobians, k, norm)) {
+    let slopes = Vec::from_iter(args.slopes.as_chunks().0.iter().map(|&[low, high]| (low, high)));
+    let search = || match &jacobians[..] {
+        [a, b, c] if !slopes.is_empty() => solver.network_contraction(a, b, c, &slopes, k, norm),
+        all => solver.contraction(all, k, norm),
+    };
+    let found = match during("searching", search) {
         Err(Error::InBatch { index, cause, .. }) => {
             return Err(Failure::Usage(format!("{}: {cause}", name(index))));
         }
@@ -108,13 +131,20 @@ fn certify<T: Number>(
             Norm::Two => format!("μ_2((P⁻¹·J·P)^[{k}]), for this P"),
             _ => format!("μ_{norm}(W·J^[{k}]·W⁻¹), for W = diag(these weights)"),
         };
+        let last = match &found.multipliers {
+            Some(all) => format!(
+                "multipliers  {}",
+                Vec::from_iter(all.iter().map(|&x| format_number(x))).join(", ")
+            ),
+            None if slopes.is_empty() => format!("worst        {}", name(found.worst)),
+            None => "All corners were listed.".into(),
+        };
         tell(&format!(
-            "{}: {}.\nThe rate bounds every {bounded}.\n  rate         {}\n  lower bound  {}\n  worst        {}",
+            "{}: {}.\nThe rate bounds every {bounded}.\n  rate         {}\n  lower bound  {}\n  {last}",
             if found.is_contracting() { "Contracting" } else { "Not shown" },
             found.message,
             format_number(found.rate),
             format_number(found.lower_bound),
-            name(found.worst),
         ));
         Ok(())
     };

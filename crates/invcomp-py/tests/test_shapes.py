@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
-from test_api import DTYPES, gaussian, minors
+from test_api import DTYPES, gaussian
 
 import invcomp
 

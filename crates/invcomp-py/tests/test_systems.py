@@ -150,3 +150,13 @@ def test_inputs_and_outputs_keep_their_shapes_and_join_a_batch():
         [0, 1],
         [1, 0],
     ]
+
+
+def test_a_network_takes_vectors_and_names_what_is_wrong():
+    lags = [[-1, 0, 0], [1, -1, 0], [0, 1, -1]]
+    network = {"b": [-1, 0, 0], "c": [0, 0, 1], "slopes": (0, 7)}
+    found = invcomp.contraction(lags, 2, 1, **network)
+    assert found.rate == pytest.approx(7 ** (1 / 3) - 2) and found.multipliers is None
+    for name, bad in [("b", None), ("b", [1j, 0, 0]), ("c", [0, 1]), ("slopes", (0, 1, 2))]:
+        with pytest.raises(invcomp.InputError, match=f"{name} "):
+            invcomp.contraction(lags, 2, **(network | {name: bad}))

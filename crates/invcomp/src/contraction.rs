@@ -51,6 +51,37 @@ pub fn contraction<M: AsMatrix<Owned: DefaultBackend<Backend: LinalgBackend<f64>
     Solver::<<M::Owned as DefaultBackend>::Backend>::default().contraction(jacobians, k, norm)
 }
 
+/// One norm in which a real network ẋ = A·x + b·φ(c·x) is k-contracting, given bounds on the slopes of φ.
+///
+/// It is [`contraction`] for every A + b·diag(d)·c with d between the `slopes`, which are one pair for all columns of b, or one for
+/// each. Up to 13 slopes that vary, and within the limits of [`contraction`], the corners are listed. Beyond that it takes
+/// [`Norm::Two`], up to 50 states and 500 slopes. The result then has [`multipliers`](Contraction::multipliers), and its rate
+/// is still proven, but may lie above the best one.
+///
+/// ```
+/// # #[cfg(feature = "faer")] {
+/// // A ring of 20 neurons, ẋ = −x + W·tanh x, has a million corners.
+/// let w = faer::Mat::from_fn(20, 20, |i, j| if (i + 1) % 20 == j { 0.9 } else { 0.0 });
+/// let unit = faer::Mat::<f64>::identity(20, 20);
+/// let found = invcomp::network_contraction(&-&unit, &w, &unit, &[(0.0, 1.0)], 2, invcomp::Norm::Two)?;
+/// assert!(found.is_contracting() && found.multipliers.is_some());
+/// # }
+/// # Ok::<(), invcomp::Error>(())
+/// ```
+pub fn network_contraction<
+    M: AsMatrix<Owned: DefaultBackend<Backend: LinalgBackend<f64>>> + ?Sized,
+>(
+    a: &M,
+    b: &M,
+    c: &M,
+    slopes: &[(f64, f64)],
+    k: usize,
+    norm: Norm,
+) -> Result<Contraction<M::Owned>, Error> {
+    Solver::<<M::Owned as DefaultBackend>::Backend>::default()
+        .network_contraction(a, b, c, slopes, k, norm)
+}
+
 /// Contraction.
 impl<B> Solver<B> {
     /// See [`log_norm`].
@@ -76,5 +107,44 @@ impl<B> Solver<B> {
         let views: Vec<_> = jacobians.iter().map(M::as_mat_ref).collect();
         let context = Context { settings: &self.settings, backend: &self.backend };
         invcomp_algo::contraction(context, &views, k, norm)?.try_map(|p| copy(p.view()))
+    }
+
+    /// See [`network_contraction`].
+    pub fn network_contraction<M: AsMatrix + ?Sized>(
+        &self,
+        a: &M,
+        b: &M,
+        c: &M,
+        slopes: &[(f64, f64)],
+        k: usize,
+        norm: Norm,
+    ) -> Result<Contraction<M::Owned>, Error>
+    where
+        B: LinalgBackend<f64>,
+    {
+        self.of_network([a, b, c], slopes, (k, norm), true)
+    }
+
+    /// The same, where the tests can forbid the listing of corners.
+    #[doc(hidden)]
+    pub fn of_network<M: AsMatrix + ?Sized>(
+        &self,
+        matrices: [&M; 3],
+        slopes: &[(f64, f64)],
+        goal: (usize, Norm),
+        may_list: bool,
+    ) -> Result<Contraction<M::Owned>, Error>
+    where
+        B: LinalgBackend<f64>,
+    {
+        let context = Context { settings: &self.settings, backend: &self.backend };
+        invcomp_algo::network_contraction(
+            context,
+            matrices.map(M::as_mat_ref),
+            slopes,
+            goal,
+            may_list,
+        )?
+        .try_map(|p| copy(p.view()))
     }
 }

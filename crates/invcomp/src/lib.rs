@@ -54,7 +54,7 @@ pub use batch::{
     additive_compounds, adjugates, compound_batch, compound_gradient_batch, compounds, invert_batch,
 };
 pub use comparison::compare;
-pub use contraction::{contraction, log_norm};
+pub use contraction::{contraction, log_norm, network_contraction};
 pub use functions::*;
 pub use invcomp_algo::additive::{AdditiveInverse, Sparse};
 pub use invcomp_algo::positivity::{

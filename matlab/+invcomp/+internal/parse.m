@@ -42,7 +42,7 @@ end
 end
 
 function value = checked(name, value)
-if any(strcmp(name, {'start', 'sigma', 'b', 'c'}))
+if any(strcmp(name, {'start', 'sigma', 'b', 'c', 'slopes'}))
     return
 elseif any(strcmp(name, {'order', 'method', 'verify'}))
     value = word(value);

@@ -4,6 +4,7 @@ mod as_given;
 mod compound;
 mod contraction;
 mod inverse;
+mod network;
 mod other;
 mod realize;
 mod signs;
@@ -68,6 +69,8 @@ pub(crate) const PROMISES: &[Promise] = promises! {
     contraction::lower_bound: "neither those nor the plain norm beat the lower bound",
     contraction::eigenvalues: "nor does the best rate of a triangular set",
     contraction::cascade: "weights are found for a stable cascade with rates over 24 decades",
+    network::bounds: "a network's rate and lower bound are true of all its exact corners",
+    network::multipliers: "its rate bounds the exact matrix that its multipliers give",
     other::additive: "an exact additive compound is rounded once, and is never a \"no\"",
     other::log_norm: "a negative logarithmic norm is not due to rounding",
     other::products: "products and their gradients are right in norm",

@@ -38,4 +38,11 @@ impl Balanced {
         };
         Ok(Self { matrices: all.iter().map(balanced).collect(), units, exponent })
     }
+
+    /// The units, less the middle of their range.
+    pub(super) fn centred_units(&self) -> Vec<i32> {
+        let ends = [self.units.iter().min(), self.units.iter().max()];
+        let middle = ends.into_iter().flatten().sum::<i32>() / 2;
+        self.units.iter().map(|unit| unit - middle).collect()
+    }
 }

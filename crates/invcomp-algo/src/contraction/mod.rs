@@ -1,4 +1,5 @@
 //! One norm in which each of a set of Jacobians is k-contracting: [`weights`] for p = 1 and ∞, and a [`metric`] for p = 2.
+//! A [`network`] gives its set by bounds on slopes.
 //!
 //! The searches only propose. The rate is then bounded afresh for the numbers that are returned, with all rounding counted,
 //! and so is the best that any norm of the kind could do.
@@ -8,14 +9,18 @@
 mod balanced;
 mod directed;
 mod metric;
+mod network;
 mod report;
 mod weights;
 
+use balanced::Balanced;
 use invcomp_traits::{Complex64, MatRef, Matrix, Scalar};
+use metric::{Ports, lower};
+pub use network::network_contraction;
 pub use report::Contraction;
-use report::Rate;
+use report::{Certificate, Rate, Set};
 
-use crate::call::{Context, Error, Norm, Order, Result, require};
+use crate::call::{Context, Error, Norm, Result, Settings, require};
 use crate::dense::scan;
 use crate::index::{approximate_binomial, check_order, side};
 
@@ -56,36 +61,25 @@ pub fn contraction<T: Scalar>(
     check_order([n, n], k)?;
     check_limits(n, k, jacobians.len(), norm, T::IS_COMPLEX)?;
     let real_states = if norm == Norm::Two && T::IS_COMPLEX { 2 * n } else { n };
-    let bytes = size_of::<Matrix<f64>>() + size_of::<f64>() * real_states.pow(2);
-    settings.reserve((COPIES * jacobians.len() + SCRATCH) as f64 * bytes as f64)?;
+    reserve(settings, real_states, jacobians.len())?;
     for (at, &jacobian) in jacobians.iter().enumerate() {
         scan::largest(settings, jacobian).map_err(|cause| cause.in_batch(at))?;
     }
-    let (rate, lower_bound, weights, transform) = if norm == Norm::Two {
-        let (rate, lower_bound, transform) = in_a_metric(context, jacobians, k)?;
-        (rate, lower_bound, None, Some(transform))
+    let found = if norm == Norm::Two {
+        in_a_metric(context, jacobians, k)?
     } else {
         let sizes = |side: f64| {
             jacobians.iter().map(|&j| weights::sizes(settings.order.view(j), norm, side)).collect()
         };
-        let (rate, lower_bound, mut weights) = weights::find(settings, &sizes, k, norm)?;
-        if settings.order == Order::Colex {
-            weights.reverse();
-        }
-        (rate, lower_bound, Some(weights), None)
+        weights::find(settings, &sizes, k, norm)?
     };
-    if !rate.value.is_finite() {
-        return Err(Error::Overflow);
-    }
-    let message = report::in_words(k, norm, jacobians.len(), rate.value, lower_bound);
-    Ok(Contraction {
-        rate: rate.value + 0.0,
-        lower_bound: lower_bound + 0.0,
-        worst: rate.worst,
-        weights,
-        transform,
-        message,
-    })
+    found.report(Set::Listed(jacobians.len()), k, norm)
+}
+
+/// The memory for so many real Jacobians.
+fn reserve(settings: &Settings, n: usize, count: usize) -> Result<()> {
+    let bytes = size_of::<Matrix<f64>>() + size_of::<f64>() * n.pow(2);
+    settings.reserve((COPIES * count + SCRATCH) as f64 * bytes as f64)
 }
 
 /// Refuses a problem that would take minutes.
@@ -111,7 +105,7 @@ fn in_a_metric<T: Scalar>(
     context: Context<'_, f64>,
     jacobians: &[MatRef<'_, T>],
     k: usize,
-) -> Result<(Rate, f64, Matrix<T>)> {
+) -> Result<Certificate<T>> {
     let n = jacobians[0].nrows();
     let parts = 1 + usize::from(T::IS_COMPLEX);
     let to_real = |a: MatRef<'_, T>| {
@@ -127,8 +121,24 @@ fn in_a_metric<T: Scalar>(
     };
     let all: Vec<_> = jacobians.iter().map(|&j| to_real(j)).collect();
     let as_returned = |p: &Matrix<f64>| to_real(from_real(p).view());
-    let (rate, lower_bound, p) = metric::find(context, &all, parts * k, n, &as_returned)?;
+    let (settings, k) = (context.settings, parts * k);
+    let balanced = Balanced::new(settings, &all, n)?;
+    let least = lower::of_each(settings, &all, &balanced, k)?;
+    let of_mixture = |shares: &[_]| lower::of_mixture(settings, &all, &balanced.units, shares, k);
+    let found = metric::find(
+        context,
+        &balanced,
+        &Ports::none(parts * n),
+        k,
+        &as_returned,
+        (least, &of_mixture),
+    )?;
     let share = 1.0 / parts as f64;
-    let rate = Rate { value: directed::mul_up(rate.value, share), ..rate };
-    Ok((rate, -directed::mul_up(-lower_bound, share), from_real(&p)))
+    Ok(Certificate {
+        rate: Rate { value: directed::mul_up(found.rate.value, share), ..found.rate },
+        lower_bound: -directed::mul_up(-found.lower_bound, share),
+        transform: found.transform.as_ref().map(from_real),
+        weights: None,
+        multipliers: None,
+    })
 }

@@ -352,6 +352,15 @@ pub(crate) fn read_columns<L: Lanes>(
             tile.fill(L::zero(simd));
             difference(simd, tile, m, in_columns::<L>(row, col, m.ncols()), -1.0, true);
         }
+        // Squares repeat a column in such a lane.
+        if col + L::LEN > m.ncols() {
+            let is_used = |lane: usize| L::Scalar::of(f64::from(col + lane < m.ncols()));
+            let mask =
+                L::load(simd, &std::array::from_fn::<_, { super::WIDEST }, _>(is_used)[..L::LEN]);
+            for row in rows {
+                *row = *row * mask;
+            }
+        }
     })
 }
 

@@ -163,6 +163,22 @@ fn contraction_takes_several_files_and_names_the_worst() {
 }
 
 #[test]
+fn contraction_takes_a_network() {
+    let folder = Folder::new();
+    folder.put("lags.csv", "-1,0,0\n1,-1,0\n0,1,-1\n");
+    folder.put("b.csv", "1\n0\n0\n");
+    folder.put("c.csv", "0,0,1\n");
+    let run = |rest: &str| folder.run(&format!("contraction lags.csv -k 2 --b b.csv {rest}"));
+    let json = run("--c c.csv --slopes -7,0 --norm 1 --json").expect(0, &[]).json();
+    assert!((json["rate"].as_f64().unwrap() - (7f64.cbrt() - 2.0)).abs() < 1e-9);
+    run("--c c.csv --slopes -9,0").expect(1, &["Not shown", "All corners were listed"]);
+    run("--c c.csv --slopes 1,0").expect(2, &["the slopes are (1, 0)"]);
+    run("--c c.csv --slopes 1").expect(2, &["pairs"]);
+    run("--c b.csv --slopes 0,1").expect(2, &["c is 3×1"]);
+    run("--slopes 0,1").expect(2, &["all of --b, --c and --slopes"]);
+}
+
+#[test]
 fn realize_takes_an_input_and_an_output() {
     let folder = Folder::new();
     folder.put("lags.csv", "0.5,0\n-1,0.25\n");

@@ -32,7 +32,8 @@ class Contraction(Result):
     lower_bound: float
     """No weights, or for p = 2 no transform, give a rate below this."""
     worst: Any
-    """The index of the Jacobian that sets the rate: a tuple, if there are several leading axes."""
+    """The index of the Jacobian that sets the rate: a tuple, if there are several leading axes.
+    For a network's corners, bit j says that the j-th slope that varies is at its upper end."""
     weights: Array | None
     """For p = 1 and inf, a w with one entry for each index set. The rate bounds the logarithmic
     norm of ``w[:, None] * additive_compound(J, k) / w``."""
@@ -40,6 +41,9 @@ class Contraction(Result):
     """For p = 2, a P for which the rate bounds ``log_norm(inv(P) @ J @ P, k)``."""
     message: str
     """The verdict in words."""
+    multipliers: Array | None = None
+    """For a network whose corners are too many to list, one for each column of b. With them, one
+    symmetric eigenvalue problem checks the rate."""
 
 
 def _norm(p: float) -> str:
@@ -82,11 +86,34 @@ def _stack(jacobians: Any) -> Array:
     return stack
 
 
+def _part(name: str, x: ArrayLike | None, as_matrix: tuple[int, int]) -> Array:
+    """One real matrix of a network. A vector gets the shape `as_matrix`."""
+    if x is None:
+        raise InputError(f"a network needs all of b, c and slopes, but {name} is missing")
+    try:
+        array = numeric(x)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if array.ndim > 2 or array.dtype.kind == "c":
+        raise InputError(f"for a network, {name} must be one real matrix")
+    return array if array.ndim == 2 else array.reshape(as_matrix if array.size else (0, 0))
+
+
+def _pairs(slopes: ArrayLike | None) -> list[tuple[float, float]]:
+    pairs = _part("slopes", slopes, (1, -1))
+    if pairs.shape[1] != 2:
+        raise InputError("slopes must be a pair (low, high), or one for each column of b")
+    return [(low, high) for low, high in pairs.tolist()]
+
+
 def contraction(
     jacobians: ArrayLike | Iterable[ArrayLike],
     k: int,
     p: float = 2,
     *,
+    b: ArrayLike | None = None,
+    c: ArrayLike | None = None,
+    slopes: ArrayLike | None = None,
     order: Literal["lex", "colex"] = "lex",
     max_bytes: int = MAX_BYTES,
 ) -> Contraction:
@@ -103,11 +130,27 @@ def contraction(
     >>> found = contraction(loop, 2, p=1)
     >>> found.verdict, round(found.rate, 3), log_norm(loop, 2, p=1)
     ('contracting', -0.087, array([-1.,  5.]))
+
+    With `b`, `c` and `slopes`, the one matrix is the A of a real network
+    ``dx/dt = A @ x + b @ phi(c @ x)``. The set is every ``A + b @ diag(d) @ c`` with d between the
+    slopes, which are a pair, or one for each column of b. Up to 13 that vary, the corners are
+    listed. Beyond that p must be 2, and the rate, though proven, may lie above the best one.
+
+    >>> ring = np.roll(np.eye(20), 1, axis=0)
+    >>> found = contraction(-np.eye(20), 1, b=ring, c=np.eye(20), slopes=(0, 0.9))
+    >>> found.verdict, round(found.rate, 3), found.multipliers.shape
+    ('contracting', -0.1, (20,))
     """
     options = Options(order=order, max_bytes=count(max_bytes, "max_bytes"), norm=_norm(p))
     k = count(k, "k")
+    if b is None and c is None and slopes is None:
+        pairs, inputs = None, [_stack(jacobians)]
+    else:
+        pairs = _pairs(slopes)
+        a = _part("A", _stack(jacobians), (1, -1))
+        inputs = [a, _part("b", b, (-1, 1)), _part("c", c, (1, -1))]
     shape, fields = broadcast(
-        [_stack(jacobians)], lambda stack: _native.contraction(stack, k, options)
+        [*inputs], lambda *arrays: _native.contraction([*arrays], pairs, k, options)
     )
     if len(shape) > 1:
         fields["worst"] = tuple(map(int, np.unravel_index(fields["worst"], shape)))

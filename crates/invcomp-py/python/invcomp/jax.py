@@ -41,7 +41,7 @@ def _floats(*arrays: ArrayLike) -> list[jax.Array]:
 
 
 def _shape(a: jax.Array, k: int, order: str, additive: bool = False) -> tuple[int, int]:
-    """That of the compound. What is wrong with the arguments is raised here, and not on the host."""
+    """That of the compound. A bad argument is raised here, and not on the host."""
     if a.ndim < 2 or (additive and a.shape[-1] != a.shape[-2]):
         kind = "square matrix" if additive else "matrix"
         raise InputError(f"expected a {kind}, or a stack of them, but the shape is {a.shape}")
@@ -101,7 +101,9 @@ def additive_compound(a: ArrayLike, k: int, *, order: _Order = "lex") -> jax.Arr
 @partial(jax.custom_vjp, nondiff_argnums=(2, 3, 4))
 def _apply(a: jax.Array, x: jax.Array, k: int, additive: bool, order: _Order) -> jax.Array:
     shape = (*x.shape[:-2], math.comb(a.shape[-2], k), x.shape[-1])
-    return _on_host(lambda a, x: invcomp.apply(a, k, x, additive=additive, order=order), shape, a, x)
+    return _on_host(
+        lambda a, x: invcomp.apply(a, k, x, additive=additive, order=order), shape, a, x
+    )
 
 
 def _apply_forward(

@@ -19,6 +19,7 @@ mod log_norm;
 mod measured;
 mod methods;
 mod nearest;
+mod network;
 mod operator;
 mod paper;
 mod realize;

@@ -285,7 +285,9 @@ fn the_sparse_additive_compound_holds_the_nonzero_entries_of_the_dense_one() {
                     .filter(|entry| entry.1 != Complex64::ZERO))
             );
         }
-        assert_eq!(solver.apply_additive(&a, k, &Matrix::identity(dense.nrows())).unwrap(), dense);
+        // A product adds up the diagonal in another order.
+        let product = solver.apply_additive(&a, k, &Matrix::identity(dense.nrows())).unwrap();
+        assert!((&product - &dense).view().max_size() <= k as f64 * f64::EPSILON * a.norm());
     }
     // The eigenvalues of the additive compound are sums of k of A's, and its eigenvectors wedges.
     let n = 60;

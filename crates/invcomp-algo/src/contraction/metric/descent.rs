@@ -1,11 +1,13 @@
 //! BFGS over the metrics. Each step moves to new coordinates, X ← S·X·S⁻¹ for an S near exp(E) with a symmetric E, and the
-//! next starts from E = 0 again. So no coordinates are special, however far it goes.
+//! next starts from E = 0 again. So no coordinates are special, however far it goes. A network's multipliers take part
+//! by their logarithms.
 
 use std::f64::consts::SQRT_2;
 
 use invcomp_traits::Matrix;
 
-use super::smoothed::Smoothed;
+use super::ports::{Ports, widened};
+use super::smoothed::{Smoothed, symmetric_part};
 use crate::call::{Context, Result};
 use crate::dense::{self, dot};
 
@@ -31,11 +33,70 @@ pub(super) struct Descent<'a> {
     work: f64,
 }
 
-struct Point {
+/// What is sought.
+#[derive(Clone)]
+pub(super) struct Metric {
+    pub(super) p: Matrix<f64>,
+    pub(super) multipliers: Vec<f64>,
+}
+
+/// The Jacobians and the ports, in the coordinates of a metric.
+struct Frame {
     all: Vec<Matrix<f64>>,
-    p: Matrix<f64>,
+    ports: [Matrix<f64>; 2],
+    metric: Metric,
+}
+
+struct Point {
+    frame: Frame,
     smoothed: Smoothed,
     gradient: Vec<f64>,
+}
+
+impl Frame {
+    fn widened(&self) -> Vec<Matrix<f64>> {
+        self.all.iter().map(|x| widened(x, &self.ports)).collect()
+    }
+
+    /// After a step in E and in the logarithms of the multipliers. S is Cayley's approximation to exp(E).
+    #[inline]
+    fn moved(&self, step: &[f64]) -> Option<Self> {
+        let Self { all, ports: [u, v], metric } = self;
+        let (n, logs) = (u.nrows(), &step[step.len() - u.ncols()..]);
+        let half = unpacked(n, step).map(|x| x / 2.0);
+        let [plus, minus] = [dense::shifted(&half, -1.0), &Matrix::identity(n) - &half];
+        let (s, inverse) = dense::divide(&plus, &minus).zip(dense::divide(&minus, &plus))?;
+        let multipliers =
+            metric.multipliers.iter().zip(logs).map(|(x, t)| x * (2.0 * t).exp()).collect();
+        Some(Self {
+            all: all.iter().map(|x| &s * &(x * &inverse)).collect(),
+            ports: [
+                (&s * u).scale_columns(|l| logs[l].exp()),
+                (&inverse * v).scale_columns(|l| (-logs[l]).exp()),
+            ],
+            metric: Metric { p: &metric.p * &inverse, multipliers },
+        })
+    }
+
+    /// With G the derivative by the symmetric part, the ports add G·(U·Uᵀ − V·Vᵀ) to that by E. The derivative by the logarithm of
+    /// a multiplier's root is uᵀ·G·u − vᵀ·G·v.
+    #[inline]
+    fn with_gradient(
+        self,
+        context: Context<'_, f64>,
+        widened: &[Matrix<f64>],
+        smoothed: Smoothed,
+    ) -> Result<Point> {
+        let [by_e, g] = smoothed.gradient(context, widened)?;
+        let [u, v] = &self.ports;
+        let [gu, gv] = [&g * u, &g * v];
+        let mut gradient = packed(
+            &(&by_e - &symmetric_part(&(&(&gv * &v.transpose()) - &(&gu * &u.transpose())))),
+        );
+        gradient
+            .extend((0..u.ncols()).map(|l| dot(u.col(l), gu.col(l)) - dot(v.col(l), gv.col(l))));
+        Ok(Point { frame: self, smoothed, gradient })
+    }
 }
 
 /// The lower triangle of a symmetric matrix, as a vector of the same length.
@@ -57,18 +118,25 @@ impl<'a> Descent<'a> {
         Self { context, n, k, inverse: None, work: 0.0 }
     }
 
-    /// Improves P, and returns the share of each Jacobian in the rate. `None` if it cannot go on.
+    /// Improves the metric, and returns the share of each Jacobian in the rate. `None` if it cannot go on.
     pub(super) fn run<'j>(
         &mut self,
         jacobians: impl Iterator<Item = &'j Matrix<f64>>,
-        p: &mut Matrix<f64>,
+        ports: &Ports,
+        metric: &mut Metric,
         tau: f64,
     ) -> Result<Option<Vec<f64>>> {
+        let p = &metric.p;
         let Some(z) = dense::inverse(p).filter(|_| self.work < BUDGET) else { return Ok(None) };
-        let all: Vec<_> = jacobians.map(|j| &z * &(j * p)).collect();
+        let [u, v] = ports.scaled(&metric.multipliers);
+        let frame = Frame {
+            all: jacobians.map(|j| &z * &(j * p)).collect(),
+            ports: [&z * &u, &p.transpose() * &v],
+            metric: metric.clone(),
+        };
+        let all = frame.widened();
         let smoothed = Smoothed::of(self.context, &all, self.k, tau)?;
-        let gradient = packed(&smoothed.gradient(self.context, &all)?);
-        let mut point = Point { all, p: p.clone(), smoothed, gradient };
+        let mut point = frame.with_gradient(self.context, &all, smoothed)?;
         let mut values = vec![point.smoothed.value];
         while values.len() <= MOST_STEPS && self.work < BUDGET {
             let Some((next, step)) = self.line_search(&point, tau)? else {
@@ -89,7 +157,7 @@ impl<'a> Descent<'a> {
                 break;
             }
         }
-        *p = point.p;
+        *metric = point.frame.metric;
         Ok(Some(point.smoothed.shares))
     }
 
@@ -132,19 +200,15 @@ impl<'a> Descent<'a> {
         let mut found = None;
         for _ in 0..MOST_TRIALS {
             let step: Vec<f64> = ascent.iter().map(|x| -length * x).collect();
-            let half = unpacked(self.n, &step).map(|x| x / 2.0);
-            let [plus, minus] = [dense::shifted(&half, -1.0), &Matrix::identity(self.n) - &half];
-            let Some((s, inverse)) = dense::divide(&plus, &minus).zip(dense::divide(&minus, &plus))
-            else {
-                break;
-            };
-            let all: Vec<_> = from.all.iter().map(|x| &s * &(x * &inverse)).collect();
+            let Some(frame) = from.frame.moved(&step) else { break };
+            let all = frame.widened();
             self.work += (all.len() * (self.n.pow(3) + 200)) as f64;
             let smoothed = Smoothed::of(self.context, &all, self.k, tau)?;
             if smoothed.value < from.smoothed.value - GAIN * length * slope {
-                let gradient = packed(&smoothed.gradient(self.context, &all)?);
-                let is_enough = dot(&gradient, &ascent) <= CURVATURE * slope || length >= longest;
-                found = Some((Point { all, p: &from.p * &inverse, smoothed, gradient }, step));
+                let point = frame.with_gradient(self.context, &all, smoothed)?;
+                let is_enough =
+                    dot(&point.gradient, &ascent) <= CURVATURE * slope || length >= longest;
+                found = Some((point, step));
                 if is_enough {
                     break;
                 }

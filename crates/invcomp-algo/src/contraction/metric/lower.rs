@@ -24,32 +24,46 @@ fn top_sum(mut values: Vec<f64>, k: usize) -> f64 {
     -values[..k].iter().map(|x| -x).fold(0.0, add_up)
 }
 
-/// The sum is at least k/n of the trace. That is used for each J, and the eigenvalues for the J that seems to have the largest.
+/// The sum by floats, which proves nothing.
+pub(super) fn estimate(settings: &Settings, j: &Matrix<f64>, k: usize) -> Result<f64> {
+    let values = dense::eigenvalues(settings, j)?;
+    Ok(values.map_or(f64::MIN, |values| top_sum(values.iter().map(|z| z.re).collect(), k)))
+}
+
+/// The place of the Jacobian with the largest estimate.
 #[inline]
-pub(super) fn of_each(
+pub(in crate::contraction) fn seems_worst(
+    settings: &Settings,
+    balanced: &Balanced,
+    k: usize,
+) -> Result<usize> {
+    let estimates = balanced.matrices.iter().map(|j| estimate(settings, j, k));
+    Ok(Rate::of(estimates.collect::<Result<Vec<_>>>()?).worst)
+}
+
+/// The sum is at least k/n of the trace, which is given from below.
+fn by_trace(trace: f64, n: usize, k: usize) -> f64 {
+    if k == n { trace } else { -div_up(mul_up(-trace, k as f64), n as f64) }
+}
+
+/// By the trace of each J, and the eigenvalues of the one that seems worst.
+#[inline]
+pub(in crate::contraction) fn of_each(
     settings: &Settings,
     jacobians: &[Matrix<f64>],
     balanced: &Balanced,
     k: usize,
 ) -> Result<f64> {
     let n = jacobians[0].nrows();
-    let mut least = f64::NEG_INFINITY;
-    let mut estimates = Vec::new();
-    for (j, in_units) in jacobians.iter().zip(&balanced.matrices) {
-        let trace = top_sum((0..n).map(|i| j[(i, i)]).collect(), n);
-        least = least.max(if k == n { trace } else { -div_up(mul_up(-trace, k as f64), n as f64) });
-        let values = dense::eigenvalues(settings, in_units)?;
-        estimates.push(
-            values.map_or(f64::MIN, |values| top_sum(values.iter().map(|z| z.re).collect(), k)),
-        );
-    }
-    let alone = [(Rate::of(estimates).worst, 1.0)];
-    Ok(least.max(of_mixture(settings, jacobians, &balanced.units, &alone, k)?))
+    let of_one = |j: &Matrix<f64>| by_trace(top_sum((0..n).map(|i| j[(i, i)]).collect(), n), n, k);
+    let alone = [(seems_worst(settings, balanced, k)?, 1.0)];
+    let by_eigenvalues = of_mixture(settings, jacobians, &balanced.units, &alone, k)?;
+    Ok(jacobians.iter().map(of_one).fold(by_eigenvalues, f64::max))
 }
 
-/// For a convex combination, which is formed in integers and in the balanced `units`.
+/// For a convex combination, which is formed in integers.
 #[inline]
-pub(super) fn of_mixture(
+pub(in crate::contraction) fn of_mixture(
     settings: &Settings,
     jacobians: &[Matrix<f64>],
     units: &[i32],
@@ -61,28 +75,50 @@ pub(super) fn of_mixture(
     let mut counts: Vec<i64> =
         shares.iter().map(|(_, share)| (share / total).ldexp(-SHARE) as i64).collect();
     counts[0] += (1 << -SHARE) - counts.iter().sum::<i64>();
-    let terms = |i: usize, j: usize| shares.iter().map(move |&(at, _)| jacobians[at][(i, j)]);
-    let last_bit =
-        |i, j| Some(terms(i, j).filter_map(dyadic::last_bit).min()? + units[j] - units[i]);
-    let last = (0..n * n).filter_map(|at| last_bit(at % n, at / n)).min().unwrap_or(0);
+    let members = || shares.iter().map(|&(at, _)| &jacobians[at]);
+    let last = members().map(dyadic::last_bit_of).min().unwrap_or(0);
     let whole = Matrix::from_fn(n, n, |i, j| -> IBig {
-        let integers = terms(i, j).map(|x| dyadic::to_integer(x, last + units[i] - units[j]));
-        integers.zip(&counts).map(|(x, &count)| x * count).sum()
+        members().zip(&counts).map(|(x, &count)| dyadic::to_integer(x[(i, j)], last) * count).sum()
     });
-    let e = last + SHARE;
+    of_integers(settings, &whole, last + SHARE, units, k)
+}
+
+/// For 2ᵉ·`whole`, whose eigenvalues are sought in the balanced `units`.
+#[inline]
+pub(in crate::contraction) fn of_integers(
+    settings: &Settings,
+    whole: &Matrix<IBig>,
+    e: i32,
+    units: &[i32],
+    k: usize,
+) -> Result<f64> {
+    let n = whole.nrows();
+    let rounded_down = |x: &IBig| match dyadic::round::<f64>(x, e) {
+        nearest if nearest.is_finite() && dyadic::to_integer(nearest, e) <= *x => nearest,
+        nearest => nearest.next_down(),
+    };
     // Each block by itself, so that a chain of equal rates, whose eigenvalues are ill-conditioned, stays exact.
     let blocks = Balance::of(settings, &whole.map(|x| f64::from(!x.is_zero())))?.blocks;
     let mut real_parts = Vec::new();
     for block in 0..n {
         let states: Vec<usize> = (0..n).filter(|&i| blocks[i] == block).collect();
         if let [i] = states[..] {
-            let nearest = dyadic::round::<f64>(&whole[(i, i)], e);
-            real_parts.push(if shares.len() == 1 { nearest } else { nearest.next_down() });
+            real_parts.push(rounded_down(&whole[(i, i)]));
         } else if !states.is_empty() {
-            real_parts.extend(of_block(settings, &whole.select(&states, &states), e)?);
+            let pairs = || states.iter().flat_map(|&i| states.iter().map(move |&j| (i, j)));
+            let last_bit =
+                |(i, j)| Some(whole[(i, j)].trailing_zeros()? as i32 + units[j] - units[i]);
+            let last = pairs().filter_map(last_bit).min().unwrap_or(0);
+            let balanced = Matrix::from_fn(states.len(), states.len(), |i, j| {
+                let (i, j) = (states[i], states[j]);
+                let shift = units[j] - units[i] - last;
+                (&whole[(i, j)] << shift.max(0) as usize) >> (-shift).max(0) as usize
+            });
+            real_parts.extend(of_block(settings, &balanced, e + last)?);
         }
     }
-    Ok(top_sum(real_parts, k))
+    let trace = rounded_down(&(0..n).map(|i| &whole[(i, i)]).sum());
+    Ok(top_sum(real_parts, k).max(by_trace(trace, n, k)))
 }
 
 /// A lower bound on the real part of each eigenvalue of 2ᵉ·`whole`, by its exact characteristic polynomial.

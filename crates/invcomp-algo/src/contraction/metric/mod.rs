@@ -2,21 +2,23 @@
 //!
 //! That function has edges, so it is [`smoothed`], and the [`descent`] is repeated with ever less smoothing. After each, the
 //! [`bounds`] say what the P at hand proves, and the best is kept. A large set is represented by its worst members.
-//! Eigenvalues give a [`lower`] bound.
+//! Eigenvalues give a [`lower`] bound. A network whose corners are not listed is one Jacobian with [`ports`].
 
 mod bounds;
 mod descent;
-mod lower;
+pub(super) mod lower;
+mod ports;
 mod smoothed;
 
 use invcomp_traits::sort::descending;
 use invcomp_traits::{Matrix, Scalar};
 
 use self::bounds::Coordinates;
-use self::descent::Descent;
+use self::descent::{Descent, Metric};
+pub(super) use self::ports::Ports;
 use super::balanced::Balanced;
 use super::directed::ldexp_up;
-use super::report::Rate;
+use super::report::{Certificate, Rate};
 use crate::call::{Context, Result};
 
 /// The smoothing is divided by this from one descent to the next, until it is this share of the rate.
@@ -31,48 +33,52 @@ const WORST: usize = 24;
 const ILL_CONDITIONED: f64 = 1e6;
 const WORTHWHILE: f64 = 1e-2;
 
-/// A P in A's units, and what it proves in balanced time.
+/// A metric in A's units, and what it proves in balanced time.
 struct Candidate {
-    p: Matrix<f64>,
+    metric: Metric,
     rate: Rate,
     condition: f64,
 }
 
-/// The rate, the lower bound and P, which is one that `as_returned` keeps as it is. For `period`, see [`Balanced::new`].
+/// A lower bound to begin with, and how to get that of a mixture of the Jacobians.
+type LowerBounds<'a> = (f64, &'a dyn Fn(&[(usize, f64)]) -> Result<f64>);
+
+/// Its P is one that `as_returned` keeps as it is.
 #[inline]
 pub(super) fn find(
     context: Context<'_, f64>,
-    jacobians: &[Matrix<f64>],
+    balanced: &Balanced,
+    ports: &Ports,
     k: usize,
-    period: usize,
     as_returned: &dyn Fn(&Matrix<f64>) -> Matrix<f64>,
-) -> Result<(Rate, f64, Matrix<f64>)> {
+    (mut lower_bound, of_mixture): LowerBounds<'_>,
+) -> Result<Certificate<f64>> {
     let settings = context.settings;
-    let n = jacobians[0].nrows();
-    let balanced = &Balanced::new(settings, jacobians, period)?;
-    let Balanced { matrices: all, units, exponent } = balanced;
-    let middle = (units.iter().min().unwrap_or(&0) + units.iter().max().unwrap_or(&0)) / 2;
-    let with_units = |p: &Matrix<f64>, sign: i32| {
-        Matrix::from_fn(n, n, |i, j| p[(i, j)].ldexp(sign * (units[i] - middle)))
-    };
-    let judge = |p: Matrix<f64>| -> Result<(Candidate, Vec<f64>)> {
+    let (Balanced { matrices: all, exponent, .. }, units) = (balanced, balanced.centred_units());
+    let n = units.len();
+    let with_units =
+        |p: &Matrix<f64>, sign: i32| Matrix::from_fn(n, n, |i, j| p[(i, j)].ldexp(sign * units[i]));
+    let judge = |p: Matrix<f64>, multipliers: &[f64]| -> Result<(Candidate, Vec<f64>)> {
         let balanced = with_units(&p, -1);
         let coordinates = Coordinates::new(&balanced).filter(|_| with_units(&balanced, 1) == p);
+        let multipliers = ports.as_returned(multipliers);
         let mut rates = vec![f64::INFINITY; all.len()];
-        if let Some(coordinates) = &coordinates {
+        if let (Some(coordinates), Some((_, own))) = (&coordinates, &multipliers) {
+            let ports = coordinates.ports(&ports.scaled(own));
             for (rate, j) in rates.iter_mut().zip(all) {
                 settings.checkpoint()?;
-                *rate = coordinates.rate(context, j, k)?;
+                *rate = coordinates.rate(context, j, &ports, k)?;
             }
         }
         let condition = coordinates.map_or(f64::INFINITY, |coordinates| coordinates.condition());
-        Ok((Candidate { p, rate: Rate::of(rates.iter().copied()), condition }, rates))
+        let metric = Metric { p, multipliers: multipliers.unwrap_or_default().0 };
+        Ok((Candidate { metric, rate: Rate::of(rates.iter().copied()), condition }, rates))
     };
+    let in_units = |own: &Metric| judge(as_returned(&with_units(&own.p, 1)), &own.multipliers);
 
-    let (mut best, _) = judge(Matrix::identity(n))?;
-    let mut p = Matrix::identity(n);
-    let (mut reached, mut rates) = judge(as_returned(&with_units(&p, 1)))?;
-    let mut lower_bound = lower::of_each(settings, jacobians, balanced, k)?;
+    let mut own = Metric { p: Matrix::identity(n), multipliers: vec![1.0; ports.len()] };
+    let (mut best, _) = judge(Matrix::identity(n), &own.multipliers)?;
+    let (mut reached, mut rates) = in_units(&own)?;
     let mut descent = Descent::new(context, n, k);
     let mut shares: Vec<(usize, f64)> = Vec::new();
     let mut smoothing = 0.25;
@@ -83,7 +89,7 @@ pub(super) fn find(
             best = reached;
         }
         let finest = ACCURACY * best.rate.value.abs().max(1e-9);
-        if k == n
+        if (k == n && ports.len() == 0)
             || done == MOST_DESCENTS
             || smoothing < finest
             || best.rate.value - lower_bound.ldexp(-exponent) < finest / 100.0
@@ -95,11 +101,12 @@ pub(super) fn find(
         let mut members: Vec<usize> = shares.iter().map(|&(at, _)| at).collect();
         let worst = descending(&rates).into_iter().take(WORST);
         members.extend(worst.filter(|at| shares.iter().all(|(other, _)| other != at)));
-        let Some(weights) = descent.run(members.iter().map(|&at| &all[at]), &mut p, smoothing)?
+        let Some(weights) =
+            descent.run(members.iter().map(|&at| &all[at]), ports, &mut own, smoothing)?
         else {
             break;
         };
-        (reached, rates) = judge(as_returned(&with_units(&p, 1)))?;
+        (reached, rates) = in_units(&own)?;
         // If a Jacobian that took no part is now clearly the worst, the descent is repeated with it.
         if reached.rate.value <= Rate::of(members.iter().map(|&at| rates[at])).value + smoothing {
             smoothing /= SHARPER;
@@ -108,7 +115,9 @@ pub(super) fn find(
     }
     let rate = Rate { value: ldexp_up(best.rate.value, *exponent), ..best.rate };
     if shares.len() > 1 && rate.value > lower_bound {
-        lower_bound = lower_bound.max(lower::of_mixture(settings, jacobians, units, &shares, k)?);
+        lower_bound = lower_bound.max(of_mixture(&shares)?);
     }
-    Ok((rate, lower_bound, best.p))
+    let Metric { p, multipliers } = best.metric;
+    let multipliers = (ports.len() > 0).then_some(multipliers);
+    Ok(Certificate { rate, lower_bound, weights: None, transform: Some(p), multipliers })
 }

@@ -38,9 +38,12 @@ pub(super) fn eigenpairs(
     Ok((svd.s.iter().map(|s| s - shift).collect(), svd.u))
 }
 
-/// f_i for 0 < k < n, and its derivative by each λ.
+/// f_i, and its derivative by each λ.
 #[inline]
 fn top_sum(values: &[f64], k: usize, tau: f64) -> (f64, Vec<f64>) {
+    if k == values.len() {
+        return (values.iter().sum(), vec![1.0; k]);
+    }
     let slopes = |t: f64| -> Vec<f64> {
         values.iter().map(|x| 1.0 / (1.0 + ((t - x) / tau).exp())).collect()
     };
@@ -93,21 +96,22 @@ impl Smoothed {
     }
 
     /// The derivative by a symmetric E, for X ← exp(E)·X·exp(−E). With G_i the derivative by the symmetric part of X_i,
-    /// it is the symmetric part of Σ (X_i − X_iᵀ)·G_i.
+    /// it is the symmetric part of Σ (X_i − X_iᵀ)·G_i. It comes with Σ G_i.
     #[inline]
     pub(super) fn gradient(
         &self,
         context: Context<'_, f64>,
         all: &[Matrix<f64>],
-    ) -> Result<Matrix<f64>> {
-        let mut sum = Matrix::zeros(all[0].nrows(), all[0].nrows());
+    ) -> Result<[Matrix<f64>; 2]> {
+        let [mut sum, mut total] = [0; 2].map(|_| Matrix::zeros(all[0].nrows(), all[0].nrows()));
         for ((x, &share), slopes) in all.iter().zip(&self.shares).zip(&self.slopes) {
             if share > NEGLIGIBLE {
                 let (_, q) = eigenpairs(context, &symmetric_part(x))?;
-                let g = &q.scale_columns(|j| share * slopes[j]) * &q.transpose();
-                sum = &sum - &(&(&x.transpose() - x) * &g);
+                let negated = &q.scale_columns(|j| -share * slopes[j]) * &q.transpose();
+                sum = &sum - &(&(x - &x.transpose()) * &negated);
+                total = &total - &negated;
             }
         }
-        Ok(symmetric_part(&sum))
+        Ok([symmetric_part(&sum), total])
     }
 }

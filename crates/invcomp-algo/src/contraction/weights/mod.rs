@@ -13,8 +13,8 @@ use self::rows::Rows;
 use self::search::{Search, range};
 use super::balanced::Balanced;
 use super::directed::div_up;
-use super::report::Rate;
-use crate::call::{Error, Norm, Result, Settings};
+use super::report::{Certificate, Rate};
+use crate::call::{Error, Norm, Order, Result, Settings};
 use crate::index;
 
 /// Weights may cost this share of the rate for being milder. A reducible set has no best ones: they grow without bound.
@@ -41,14 +41,14 @@ pub(super) fn sizes<T: Scalar>(a: MatRef<'_, T>, norm: Norm, side: f64) -> Matri
     })
 }
 
-/// The rate, the lower bound, and the weights, from the [`sizes`] of all Jacobians for either side.
+/// The weights in the caller's order, from the [`sizes`] of all Jacobians for either side.
 #[inline]
-pub(super) fn find(
+pub(super) fn find<T>(
     settings: &Settings,
     sizes: &dyn Fn(f64) -> Vec<Matrix<f64>>,
     k: usize,
     norm: Norm,
-) -> Result<(Rate, f64, Vec<f64>)> {
+) -> Result<Certificate<T>> {
     let all = sizes(1.0);
     if !all.iter().all(Matrix::is_finite) {
         return Err(Error::Overflow);
@@ -92,7 +92,7 @@ pub(super) fn find(
         let is_near = other.0.value <= best + hair * best.abs();
         if is_near && MILDER * span(&other.1) < span(&sharp.1) { other } else { sharp }
     };
-    let (rate, weights) = rated.into_iter().reduce(better).expect("equal weights are in range");
+    let (rate, mut weights) = rated.into_iter().reduce(better).expect("equal weights are in range");
 
     drop(all);
     let all = sizes(-1.0);
@@ -100,7 +100,16 @@ pub(super) fn find(
     for u in [ones, in_units(&search.lower, 1)] {
         lower_bound = lower_bound.max(least_rate(settings, rows, &all, &u)?);
     }
-    Ok((rate, lower_bound, weights))
+    if settings.order == Order::Colex {
+        weights.reverse();
+    }
+    Ok(Certificate {
+        rate,
+        lower_bound,
+        weights: Some(weights),
+        transform: None,
+        multipliers: None,
+    })
 }
 
 fn span(weights: &[f64]) -> f64 {

@@ -22,7 +22,8 @@ fn problem((n, m, k): (usize, usize, usize), adjacent: Lines, entries: Entries) 
 #[rstest]
 #[case::small((4, 4, 2), Columns, Moderate, Small)]
 #[case::small_at_most((6, 2, 2), Rows, Moderate, Small)]
-#[case::not_small((7, 7, 2), Columns, Moderate, Wedges(Direct, Columns))]
+#[case::small_second_minors((8, 8, 2), Columns, Moderate, Small)]
+#[case::not_small((7, 7, 3), Columns, Moderate, Wedges(Direct, Columns))]
 #[case::small_but_far_from_one((4, 4, 2), Columns, Floats, Wedges(Direct, Columns))]
 #[case::square((26, 26, 3), Columns, Floats, Wedges(Direct, Columns))]
 #[case::square_by_rows((26, 26, 3), Rows, Floats, Wedges(Direct, Rows))]
@@ -86,7 +87,7 @@ fn the_streamed_route_of(#[case] shape: (usize, usize, usize), #[case] route: Ro
 #[case::floats(Floats, Wedges(Direct, Columns))]
 #[case::integers(TinyIntegers, Wedges(Exact, Columns))]
 fn the_fallback_of_one_row(#[case] entries: Entries, #[case] route: Route) {
-    assert_eq!(fallback(&problem((3, 12, 3), Rows, entries)), route);
+    assert_eq!(fallback(&problem((3, 13, 3), Rows, entries)), route);
 }
 
 #[rstest]
