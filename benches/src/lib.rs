@@ -35,5 +35,5 @@ pub fn scalar_name<T: Scalar>() -> String {
 
 /// The manual's Rust examples. They run as tests here, where several backends are at hand.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../../README.md"), include_str!("../../docs/backends.md"))]
+#[doc = concat!(include_str!("../../README.md"), include_str!("../../crates/invcomp/README.md"), include_str!("../../docs/backends.md"))]
 struct Manual;

@@ -1,12 +1,13 @@
 //! `cargo xtask lint`.
 
 use crate::python::Environment;
-use crate::shell::{Result, Selection, cargo, run};
+use crate::shell::{Result, Selection, cargo, run, target};
 use crate::{features, imports};
 
 pub(crate) fn run_all() -> Result {
     run(&mut cargo("fmt --all --check"))?;
     run(&mut cargo("fmt --manifest-path fuzz/Cargo.toml --check"))?;
+    check_fuzz_targets()?;
     imports::check()?;
     features::check_dependencies()?;
     let python = Environment::for_development()?;
@@ -21,4 +22,12 @@ pub(crate) fn run_all() -> Result {
     ["-m ruff check", "-m ruff format --check", "-m mypy"]
         .into_iter()
         .try_for_each(|tool| run(&mut python.command(tool)))
+}
+
+/// They are a workspace of their own, which no other task builds.
+fn check_fuzz_targets() -> Result {
+    let mut clippy = cargo("clippy --manifest-path fuzz/Cargo.toml --target-dir");
+    clippy.arg(target().join("fuzz")).args(["--", "--deny", "warnings"]);
+    // Nothing is linked, so libFuzzer itself need not be compiled.
+    run(clippy.env("CUSTOM_LIBFUZZER_PATH", "libfuzzer.a"))
 }

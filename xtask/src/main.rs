@@ -1,5 +1,6 @@
 //! Development tasks: `cargo xtask help`.
 
+mod baseline;
 mod c;
 mod features;
 mod imports;
@@ -23,12 +24,12 @@ cargo xtask matlab --out DIR          the package for MATLAB or Octave
 
 cargo xtask test                 all tests: Rust, the quick cross-check and sweep, C, Octave, Python
 cargo xtask soundness [ARGS]     the manual's promises on awkward input: --seed N, --seconds N, --only NAME
-cargo xtask lint                 rustfmt, clippy, rustdoc, import circles, ruff, mypy
+cargo xtask lint                 rustfmt, clippy, rustdoc, the fuzz targets, import circles, ruff, mypy
 cargo xtask features             each feature alone, and the tests on older nalgebra and ndarray
 cargo xtask portability          builds with the oldest Rust, and tests the kernels on ARM under qemu
 cargo xtask crosscheck [ARGS]    every method on every backend: --quick, --size N, --seed N
 cargo xtask bench [FILTER]       rewrites docs/benchmarks.md and its charts; FILTER runs only those
-cargo xtask release-check        installs and runs the committed tree, as a user would
+cargo xtask release-check        installs and runs the committed tree, and holds it against the last release
 
 What needs a tool that is missing is skipped, unless CI is set.
 INVCOMP_OPENBLAS=no leaves OpenBLAS out, even then.

@@ -9,7 +9,7 @@ use crate::shell::{
     Result, cargo, command, fresh_folder, has_openblas, read, root, run, sweep, target,
 };
 use crate::totals::Totals;
-use crate::{c, matlab};
+use crate::{baseline, c, matlab};
 
 /// A project that is tied to one library: the example that is its `main`, our features, and its own
 /// dependency. Those that need OpenBLAS come last.
@@ -79,6 +79,7 @@ pub(crate) fn check() -> Result {
         run_python(&outside, &tools.maturin("build --release")?)?;
         run_python(&outside, &tools.maturin("sdist")?)?;
     }
+    baseline::check(&outside)?;
     std::fs::remove_dir_all(&outside)?;
     eprintln!("Every installation ran the main job.");
     Ok(())

@@ -15,7 +15,7 @@ use crate::inverse::{self, Preimage, Report, family, roots_of_unity};
 const LARGEST_FACTORISATION: f64 = 5e9;
 
 /// After this, one of the paper's methods is given up.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIME_LIMIT: Duration = Duration::from_secs(20);
 
 /// A quick inversion is repeated for this long, so that cold caches and noise do not decide.
 const REPEATED_FOR: Duration = Duration::from_millis(50);
@@ -100,7 +100,11 @@ pub fn compare<T: Scalar>(
                 Err(error) if method == Method::Pivot => return Err(error),
                 Err(Error::Cancelled) => {
                     let given_up = || {
-                        format!("it was given up on {} after {} s", row.backend, PATIENCE.as_secs())
+                        format!(
+                            "it was given up on {} after {} s",
+                            row.backend,
+                            TIME_LIMIT.as_secs()
+                        )
                     };
                     Comparison {
                         reason: Some(too_slow.get_or_insert_with(given_up).clone()),
@@ -141,7 +145,7 @@ fn timed<T: Scalar>(
     if settings.method != Method::Pivot {
         let callers = settings.clone();
         limited.cancelled =
-            Some(Arc::new(move || begun.elapsed() > PATIENCE || callers.checkpoint().is_err()));
+            Some(Arc::new(move || begun.elapsed() > TIME_LIMIT || callers.checkpoint().is_err()));
     }
     loop {
         let started = Instant::now();

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use invcomp::Progress;
 
 /// Work that ends sooner than this shows nothing. It is also the time between redrawings.
-const PATIENCE: Duration = Duration::from_millis(200);
+const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 
 static LATEST: Mutex<Option<Progress>> = Mutex::new(None);
 
@@ -33,7 +33,7 @@ pub(crate) fn during<R>(activity: &'static str, work: impl FnOnce() -> R) -> R {
         // If the system refuses a thread, the work goes on with no bar.
         let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             let bar = ProgressBar::new(1);
-            while waiting.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+            while waiting.recv_timeout(REDRAW_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 let stage = latest().filter(|stage| stage.done < stage.total);
                 let template = stage.map_or(
                     "{spinner} {msg} {elapsed}",

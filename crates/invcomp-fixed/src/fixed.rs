@@ -59,7 +59,7 @@ impl<T: Entry, const R: usize, const C: usize> Storage<T> for [[T; C]; R] {
     }
 }
 
-/// The same for each version of nalgebra.
+/// Implements [`Fixed`] for one version of nalgebra.
 macro_rules! with_nalgebra {
     ($feature:literal, $library:ident) => {
         #[cfg(feature = $feature)]

@@ -18,6 +18,12 @@
 //! Nothing is scaled, pivoted or checked: a NaN spreads, a product may overflow, and the error of a minor is about ε times the sum of
 //! the sizes of its terms. If k > 2 and A is near a matrix of rank k − 2, `invcomp::compound` keeps more digits.
 //!
+//! Use a signed type for integers. With an unsigned one, a negative minor or a negative partial sum overflows, which panics in a
+//! debug build and wraps in a release build.
+//!
+//! All work is on the stack. Beside its result, a compound or an adjugate takes room for about 160 entries up to 6×6, and for about
+//! 3100 where a wedge on the way has over 20 entries. That is 1.3 kB and 25 kB of doubles. An unoptimised build takes more.
+//!
 //! Sides of up to 63 build. The shorter side of a compound's or adjugate's A may be 10 for any k, and 23 for minors of order 2.
 
 #![no_std]

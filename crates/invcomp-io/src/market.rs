@@ -8,7 +8,7 @@ use crate::array::{Columns, Precision};
 use crate::contents::{Builder, Contents};
 use crate::error::{Error, Result, ensure, quote};
 use crate::reader::Reader;
-use crate::text::{Fields, Style, format_number, lines};
+use crate::text::{Fields, Style, format_number, lines, up_to_last_comment};
 use crate::value::{Real, Value};
 
 /// The line of the banner, whatever stands above it.
@@ -21,8 +21,7 @@ pub(crate) fn first_line(text: &str) -> Option<usize> {
         // Further down, a comment may merely mention the format.
         next_is("MatrixMarket") && (*line == 1 || next_is("matrix") || next_is("vector"))
     };
-    memchr::memchr(b'%', text.as_bytes())?;
-    lines(text).find(is_banner).map(|(line, _)| line)
+    lines(up_to_last_comment(text)?).find(is_banner).map(|(line, _)| line)
 }
 
 pub(crate) fn read(reader: &mut Reader<'_>, text: &str, first: usize) -> Result<Contents> {

@@ -13,7 +13,7 @@ use pyo3::exceptions::PySystemExit;
 use pyo3::prelude::*;
 
 /// The longest that the exit waits.
-const PATIENCE: Duration = Duration::from_secs(2);
+const EXIT_TIMEOUT: Duration = Duration::from_secs(2);
 
 static EXITING: OnceLock<ThreadId> = OnceLock::new();
 static IN_PYTHON: AtomicUsize = AtomicUsize::new(0);
@@ -34,7 +34,7 @@ pub(crate) fn in_python<R>(py: Python<'_>, work: impl FnOnce() -> PyResult<R>) -
 pub(crate) fn before_exit(py: Python<'_>) {
     EXITING.get_or_init(|| thread::current().id());
     let started = Instant::now();
-    while IN_PYTHON.load(SeqCst) > 0 && started.elapsed() < PATIENCE {
+    while IN_PYTHON.load(SeqCst) > 0 && started.elapsed() < EXIT_TIMEOUT {
         py.detach(|| thread::sleep(Duration::from_millis(1)));
     }
 }

@@ -87,7 +87,7 @@ pub fn determinant<T: Scalar>(
     determinant_in_place(backend, a.to_matrix())
 }
 
-/// The same for a square matrix that is no longer needed.
+/// The determinant of a square matrix that is no longer needed.
 #[doc(hidden)]
 pub fn determinant_in_place<T: Scalar>(
     backend: &dyn LinalgBackend<T>,

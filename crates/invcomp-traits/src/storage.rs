@@ -25,7 +25,7 @@ pub fn try_vec<T>(len: usize) -> Result<Vec<T>, OutOfMemory> {
     Ok(vec)
 }
 
-/// The same for a size that the system will not refuse.
+/// An empty vector with room for a size that the system will not refuse.
 #[inline(never)]
 pub(crate) fn room<T>(len: usize) -> Vec<T> {
     let mut vec = Vec::<T>::with_capacity(len);

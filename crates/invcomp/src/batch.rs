@@ -8,8 +8,7 @@ use crate::{
     AsBatch, AsMatrix, Batch, DefaultBackend, Error, Inverse, LinalgBackend, MatRef, Scalar, Solver,
 };
 
-/// The compounds of matrices of one shape. The work is planned once and spread over threads, and
-/// small matrices get one vector lane each. A failure is [`Error::InBatch`]. [`compounds`] also takes an `Array3`.
+/// C_k of each matrix of a slice. Prefer [`compounds`], which does the same and also takes an `Array3`.
 ///
 /// ```
 /// let matrices: Vec<_> = (0..1000).map(|t| invcomp::Matrix::from_fn(4, 4, |i, j| (t + i * j) as f64)).collect();
@@ -22,7 +21,8 @@ pub fn compound_batch<M: AsMatrix + Sync>(a: &[M], k: usize) -> Result<Batch<M::
     Solver::new(()).compound_batch(a, k)
 }
 
-/// [`compound_batch`] for any [`AsBatch`]. An `Array3` in its standard layout is read where it lies, and gives an `Array3`.
+/// C_k of each of many matrices of one shape. The work is planned once and spread over threads, and small matrices get one vector
+/// lane each. A failure is [`Error::InBatch`]. An `Array3` in its standard layout is read where it lies, and gives an `Array3`.
 ///
 /// ```
 /// # #[cfg(feature = "ndarray")] {
@@ -57,7 +57,7 @@ pub fn additive_compounds<A: AsBatch + ?Sized>(a: &A, k: usize) -> Result<A::Own
     Solver::new(()).additive_compounds(a, k)
 }
 
-/// [`compound_gradient`](crate::compound_gradient) for each A and its w, as [`compound_batch`] does it.
+/// [`compound_gradient`](crate::compound_gradient) for each A and its w, as [`compounds`] does it.
 pub fn compound_gradient_batch<M, W>(a: &[M], k: usize, w: &[W]) -> Result<Batch<M::Scalar>, Error>
 where
     M: AsMatrix<Owned: DefaultBackend<Backend: Sync>> + Sync,
@@ -93,7 +93,7 @@ impl<B> Solver<B> {
         self.compound_batch_fn(a.len(), |at| a[at].as_mat_ref(), k)
     }
 
-    /// The same for `len` matrices that no slice holds, such as the pages of a larger array.
+    /// [`compounds`] for `len` matrices that no slice holds, such as the pages of a larger array.
     ///
     /// ```
     /// let pages = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 9.0];
@@ -136,14 +136,14 @@ impl<B> Solver<B> {
         a: Matrices<'_, '_, T>,
         k: usize,
         is_adjugate: bool,
-        doubts: Option<&mut algo::Doubts>,
+        cautioned: Option<&mut algo::FirstCautioned>,
     ) -> Result<Batch<T>, Error> {
         if is_adjugate {
             side(a.shape, "the adjugate")?;
         }
         let shape = algo::compound_shape(&self.settings, &a, k)?;
         let fill =
-            |out: MatMut<'_, T>| algo::compounds(&self.settings, a, k, is_adjugate, out, doubts);
+            |out: MatMut<'_, T>| algo::compounds(&self.settings, a, k, is_adjugate, out, cautioned);
         // SAFETY: it writes every entry.
         unsafe { Batch::build(a.len, shape, fill) }
     }
@@ -181,7 +181,7 @@ impl<B> Solver<B> {
         self.compound_gradient_batch_fn(len, |at| a[at].as_mat_ref(), k, |at| w[at].as_mat_ref())
     }
 
-    /// The same for matrices as [`Solver::compound_batch_fn`] takes them.
+    /// [`compound_gradient_batch`] for matrices that a function gives, as in [`Solver::compound_batch_fn`].
     pub fn compound_gradient_batch_fn<'a, T: Scalar>(
         &self,
         len: usize,
@@ -251,7 +251,7 @@ impl<B> Solver<B> {
         answers
     }
 
-    /// The same for a batch that no slice holds, until the first failure: [`Error::InBatch`].
+    /// Any operation on a batch that no slice holds, until the first failure: [`Error::InBatch`].
     ///
     /// `work` is called with each number below `len`, and adds its result to an `S`. There is one `S` for
     /// each stretch of numbers, and `take` gets them in order. `entries` is the size of one matrix, from

@@ -125,7 +125,7 @@ impl<B> Solver<B> {
         self.of_network([a, b, c], slopes, (k, norm), true)
     }
 
-    /// The same, where the tests can forbid the listing of corners.
+    /// [`network_contraction`], where the tests can forbid the listing of corners.
     #[doc(hidden)]
     pub fn of_network<M: AsMatrix + ?Sized>(
         &self,

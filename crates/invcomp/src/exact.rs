@@ -213,7 +213,7 @@ impl<B> Solver<B> {
         Ok(self.exact_total_positivity(a, order, strictness)?.holds)
     }
 
-    /// The same, with a caution if the [input's precision](Solver::input_precision) may have decided it.
+    /// Whether a rational A is totally positive, with a caution if the [input's precision](Solver::input_precision) may have decided it.
     ///
     /// ```
     /// let solver = invcomp::Solver::new(()).input_precision::<f64>();
@@ -264,7 +264,7 @@ impl<B> Solver<B> {
         algo::positivity::realize(self.context(), a, k)
     }
 
-    /// The same for [`realize_system`](crate::realize_system).
+    /// [`realize_system`](crate::realize_system) for rationals, with results as in [`Self::exact_realize`].
     pub fn exact_realize_system(
         &self,
         a: &Matrix<Rational>,

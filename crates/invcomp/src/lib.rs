@@ -11,13 +11,29 @@
 //! # Ok::<(), invcomp::Error>(())
 //! ```
 //!
+//! # Tasks
+//!
+//! | To | Use |
+//! |---|---|
+//! | compute all k×k minors, or their relatives | [`compound`], [`adjugate`], [`wedge`], [`additive_compound`], [`additive_compound_sparse`] |
+//! | find A from its compound | [`invert`], [`is_compound`], [`invert_additive`]; [`invert_fn`] for an M too large to store |
+//! | fit A to a noisy M | [`nearest`]; [`nearest_measured`] if entries are missing or wrong |
+//! | find vectors from their wedges | [`factor_wedges`], [`wedge_subspace`] |
+//! | multiply by a compound without forming it | [`apply`], [`apply_additive`]; an [`Operator`] for many products |
+//! | differentiate | [`compound_gradient`], [`apply_gradient`], [`apply_additive_gradient`] |
+//! | work on many small matrices | [`compounds`], [`adjugates`], [`additive_compounds`], [`invert_batch`]; [`fixed`] in a hot loop |
+//! | compute with no rounding error | [`Solver::exact`] for floats; the module [`exact`] for rationals and other rings |
+//! | prove the signs of minors | [`signs`], [`all_signs`], [`is_totally_positive`] |
+//! | find coordinates in which a system is k-positive | [`realize`], [`realize_system`] |
+//! | prove that a system is k-contracting | [`contraction`], [`network_contraction`], [`log_norm`] |
+//! | label rows and columns | [`IndexSets`], in lexicographic order unless you set [`Solver::order`] |
+//! | time the backends on your matrix | [`compare`] |
+//!
+//! # Matrices and backends
+//!
 //! Functions borrow a faer, nalgebra or ndarray matrix in any layout and return that library's
 //! owned type. The free functions use default settings and the same library as backend. A
 //! [`Solver`] takes settings, and pairs any matrix type with any backend.
-//!
-//! Rows and columns of a compound follow the lexicographic order of their [`IndexSets`].
-//! [`Solver::exact`] rounds each minor of floats only once, and [`exact`] computes with no error.
-//! [`fixed`] is for small matrices in a hot loop.
 //!
 //! | Feature | Matrices | Backend |
 //! |---|---|---|

@@ -130,7 +130,7 @@ mod with_faer {
     }
 }
 
-/// The same for each version of nalgebra.
+/// Implements our traits for one version of nalgebra.
 macro_rules! with_nalgebra {
     ($feature:literal, $library:ident, $version:ident) => {
         #[cfg(feature = $feature)]
@@ -164,7 +164,7 @@ with_nalgebra!("nalgebra", nalgebra, v0_35);
 with_nalgebra!("nalgebra-0_34", nalgebra_0_34, v0_34);
 with_nalgebra!("nalgebra-0_33", nalgebra_0_33, v0_33);
 
-/// The same for each version of ndarray. Results are in its standard layout, row after row.
+/// Implements our traits for one version of ndarray. Results are in its standard layout, row after row.
 macro_rules! with_ndarray {
     ($feature:literal, $library:ident) => {
         #[cfg(feature = $feature)]

@@ -27,6 +27,16 @@ impl<T: Scalar> Batch<T> {
         Ok(Self { entries: unsafe { build_vec([shape[0] * shape[1], len], fill) }?, len, shape })
     }
 
+    /// The number of matrices.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there is no matrix.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
     /// The number of matrices, and the rows and columns of each.
     pub fn shape(&self) -> [usize; 3] {
         [self.len, self.shape[0], self.shape[1]]
@@ -141,7 +151,7 @@ impl<T: Scalar> AsBatch for Batch<T> {
     }
 }
 
-/// The same for each version of ndarray.
+/// Implements [`AsBatch`] for one version of ndarray.
 macro_rules! with_ndarray {
     ($feature:literal, $library:ident) => {
         #[cfg(feature = $feature)]

@@ -252,7 +252,7 @@ impl<B> Solver<B> {
         algo::compound(&self.settings, a, k, self.as_compound(a.transposed(), k, out)?.transposed())
     }
 
-    /// The same, column after column.
+    /// Writes C_k(A) into memory of your own, column after column. See [`Self::compound_into_rows`].
     pub fn compound_into_columns<M: AsMatrix + ?Sized>(
         &self,
         a: &M,
@@ -299,7 +299,7 @@ impl<B> Solver<B> {
         algo::compound_in_blocks(&self.settings, a.as_mat_ref(), k, Blocks::OfRows, sink)
     }
 
-    /// The same in blocks of whole columns, which stay small for a wide A and suit a column-major file.
+    /// Hands C_k(A) to `sink` in consecutive blocks of whole columns, which stay small for a wide A and suit a column-major file.
     ///
     /// ```
     /// let mut file = Vec::new();
@@ -342,7 +342,7 @@ impl<B> Solver<B> {
         algo::compound_cautions(&self.settings, a.as_mat_ref(), k)
     }
 
-    /// The same for the `result` of C_k(A), or of the k-th adjugate. That mostly shows at once that all is well.
+    /// [`Self::compound_cautions`], given the `result` of C_k(A), or of the k-th adjugate. That mostly shows at once that all is well.
     #[doc(hidden)]
     pub fn cautions_given<T: Scalar>(
         &self,
@@ -381,7 +381,7 @@ impl<B> Solver<B> {
         algo::additive::sparse(&self.settings, a.as_mat_ref(), k)
     }
 
-    /// The same in compressed columns, as MATLAB and faer store them: the rows of the result are the
+    /// The additive compound in compressed columns, as MATLAB and faer store them: the rows of the result are the
     /// columns of the additive compound.
     ///
     /// ```

@@ -29,7 +29,7 @@ pub fn compound_shape<T>(
 }
 
 /// The first matrix of a batch whose result calls for caution, and what about.
-pub type Doubts = Option<(usize, Vec<Caution>)>;
+pub type FirstCautioned = Option<(usize, Vec<Caution>)>;
 
 /// Writes the additive compound of matrix j, row after row, into column j of `out`.
 pub fn additive_compounds<T: Scalar>(
@@ -57,28 +57,28 @@ pub fn additive_compounds<T: Scalar>(
     fill(settings, out, shape, shape[0] * shape[1], together, alone)
 }
 
-/// The same for the compound, or else the adjugate. Any doubts go to `doubts`.
+/// The same for the compound, or else the adjugate. Any cautioned go to `cautioned`.
 pub fn compounds<T: Scalar>(
     settings: &Settings,
     a: Matrices<'_, '_, T>,
     k: usize,
     is_adjugate: bool,
     out: MatMut<'_, T>,
-    doubts: Option<&mut Doubts>,
+    cautioned: Option<&mut FirstCautioned>,
 ) -> Result<()> {
     let [n, m] = a.shape;
     let [nrows, ncols] = compound_shape(settings, &a, k)?;
     let order = if is_adjugate { n.saturating_sub(k) } else { k };
     let plan =
-        Plan::new::<T>(Shape { n, m, k: order }, settings.order, is_adjugate, doubts.is_some());
+        Plan::new::<T>(Shape { n, m, k: order }, settings.order, is_adjugate, cautioned.is_some());
     let plan = plan.filter(|_| !settings.exact);
     let quiet = settings.quiet();
-    let first_doubt = AtomicUsize::new(if doubts.is_some() { a.len } else { 0 });
+    let first_cautioned = AtomicUsize::new(if cautioned.is_some() { a.len } else { 0 });
     let judge = |at, result: MatRef<'_, T>| {
-        if at < first_doubt.load(Relaxed)
+        if at < first_cautioned.load(Relaxed)
             && !forward::cautions_given(&quiet, a.get(at), k, result, is_adjugate)?.is_empty()
         {
-            first_doubt.fetch_min(at, Relaxed);
+            first_cautioned.fetch_min(at, Relaxed);
         }
         Ok(())
     };
@@ -88,8 +88,8 @@ pub fn compounds<T: Scalar>(
                 false => in_doubles::<T, f64>(plan, a, first, out.reborrow()),
                 true => in_doubles::<T, Complex64>(plan, a, first, out.reborrow()),
             }?;
-            for at in left.doubtful {
-                // SAFETY: a doubtful one has been written.
+            for at in left.unscreened {
+                // SAFETY: an unscreened one has been written.
                 let result = unsafe { out.column_as(at, [ncols, nrows]).written() };
                 judge(first + at, result.transposed())?;
             }
@@ -103,9 +103,9 @@ pub fn compounds<T: Scalar>(
         judge(at, unsafe { out.written() })
     };
     fill(settings, out, [nrows, ncols], nrows * ncols, together, alone)?;
-    let first = first_doubt.into_inner();
-    if let Some(doubts) = doubts.filter(|_| first < a.len) {
-        *doubts = Some((first, forward::cautions(&quiet, a.get(first), order)?));
+    let first = first_cautioned.into_inner();
+    if let Some(cautioned) = cautioned.filter(|_| first < a.len) {
+        *cautioned = Some((first, forward::cautions(&quiet, a.get(first), order)?));
     }
     Ok(())
 }
@@ -132,7 +132,7 @@ fn in_doubles<T: Scalar, W: Scalar>(
             in_lanes::compounds(plan, pages, out)?
         };
         left.unwritten.extend(more.unwritten.iter().map(|at| start + at));
-        left.doubtful.extend(more.doubtful.iter().map(|at| start + at));
+        left.unscreened.extend(more.unscreened.iter().map(|at| start + at));
         Ok(())
     })?;
     Ok(left)

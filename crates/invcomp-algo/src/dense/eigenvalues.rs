@@ -14,7 +14,7 @@ const STEPS: usize = 300;
 const KICK: usize = 10;
 
 /// From this many steps on, an entry is negligible beside the whole matrix, and not only beside its neighbours.
-const PATIENCE: usize = 30;
+const STEPS_BEFORE_NORMWISE_DEFLATION: usize = 30;
 
 /// By decreasing size, with complex ones in exact pairs. `None` if the iteration does not converge. If the
 /// entries fall off from the upper left corner, small eigenvalues mostly keep their digits too.
@@ -35,7 +35,8 @@ pub(crate) fn eigenvalues(settings: &Settings, a: &Matrix<f64>) -> Result<Option
     let mut values = Vec::new();
     let mut steps = 0;
     while let Some(last) = (n - values.len()).checked_sub(1) {
-        let floor = if steps < PATIENCE { f64::MIN_POSITIVE.sqrt() } else { norm };
+        let floor =
+            if steps < STEPS_BEFORE_NORMWISE_DEFLATION { f64::MIN_POSITIVE.sqrt() } else { norm };
         let splits = |&i: &usize| {
             let beside = h[(i, i)].abs() + h[(i - 1, i - 1)].abs();
             h[(i, i - 1)].abs() <= f64::EPSILON * beside.max(floor)

@@ -32,21 +32,21 @@ pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
     x.iter().zip(y).map(|(x, y)| x * y).sum()
 }
 
-/// y ← y − factor·x.
+/// y ← y + alpha·x.
 #[inline]
-pub(crate) fn subtract<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {
-    subtract_in(floats(), y, &factor, x);
+pub(crate) fn axpy<T: Scalar>(y: &mut [T], alpha: T, x: &[T]) {
+    subtract_in(floats(), y, &-alpha, x);
 }
 
-/// X·B⁻¹ for a square B, or `None` if B is singular or the quotient overflows.
-pub(crate) fn divide<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T>> {
+/// The Y with Y·B = X for a square B, or `None` if B is singular or Y overflows.
+pub(crate) fn solve_right<T: Scalar>(x: &Matrix<T>, b: &Matrix<T>) -> Option<Matrix<T>> {
     let Ok(quotient) = quotient(floats(), x, b, |w, k| Ok::<_, Infallible>(eliminate(w, k, k)));
     quotient.filter(Matrix::is_finite)
 }
 
 /// B⁻¹, or `None` if there is none.
 pub(crate) fn inverse<T: Scalar>(b: &Matrix<T>) -> Option<Matrix<T>> {
-    divide(&Matrix::identity(b.nrows()), b)
+    solve_right(&Matrix::identity(b.nrows()), b)
 }
 
 /// The determinant, by LU with partial pivoting, whatever the units of the rows and columns.
@@ -64,7 +64,7 @@ pub(crate) fn determinant<T: Scalar>(mut b: Matrix<T>) -> Determinant {
         }
         for other in later.chunks_exact_mut(k).filter(|other| !other[p].is_zero()) {
             let factor = other[p].over(column[p]);
-            subtract(&mut other[p..], factor, &column[p..]);
+            axpy(&mut other[p..], -factor, &column[p..]);
         }
     }
     Determinant::from_lu((0..k).map(|p| b[(p, p)]), swaps).ldexp(exponent)

@@ -17,7 +17,7 @@ pub(crate) use balance::Balance;
 pub(crate) use digits::{Digits, Format};
 pub(crate) use eigenvalues::{direct_sum, eigenvalues, mean_diagonal, shifted};
 pub(crate) use elimination::{
-    determinant, divide, dominant_block, dot, eliminate, givens, inverse, subtract,
+    axpy, determinant, dominant_block, dot, eliminate, givens, inverse, solve_right,
 };
 pub(crate) use hermitian::hermitian_eigenvalues;
 pub(crate) use scan::contiguous;

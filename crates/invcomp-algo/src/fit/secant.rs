@@ -55,12 +55,12 @@ impl<T: Scalar> Secants<T> {
         let mut shares = Vec::new();
         for [step, change] in self.0.iter().rev() {
             shares.push(inner(step, &x) / inner(step, change));
-            dense::subtract(x.as_mut_slice(), T::of(shares[shares.len() - 1]), change.as_slice());
+            dense::axpy(x.as_mut_slice(), -T::of(shares[shares.len() - 1]), change.as_slice());
         }
         x = solve(&x);
         for ([step, change], share) in self.0.iter().zip(shares.iter().rev()) {
             let excess = inner(change, &x) / inner(step, change) - share;
-            dense::subtract(x.as_mut_slice(), T::of(excess), step.as_slice());
+            dense::axpy(x.as_mut_slice(), -T::of(excess), step.as_slice());
         }
         x
     }

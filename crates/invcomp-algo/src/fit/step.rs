@@ -52,7 +52,8 @@ impl<T: Scalar> Normal<T> {
         let block = Matrix::from_fn(p, p, |i, j| {
             (self.block[(i, j)] + if i == j { damping } else { 0.0 }).widen()
         });
-        let diagonal = dense::divide(&Matrix::from_fn(1, p, |_, j| core[(j, j)].widen()), &block)?;
+        let diagonal =
+            dense::solve_right(&Matrix::from_fn(1, p, |_, j| core[(j, j)].widen()), &block)?;
         let solved = Matrix::from_fn(p, p, |i, j| {
             if i == j { T::narrow(diagonal[(0, j)]) } else { over(core[(i, j)], i, j) }
         });
@@ -67,7 +68,7 @@ impl<T: Scalar> Normal<T> {
         } else {
             return Some(step);
         };
-        dense::subtract(step.as_mut_slice(), -T::one(), beyond.as_slice());
+        dense::axpy(step.as_mut_slice(), T::one(), beyond.as_slice());
         Some(step)
     }
 }

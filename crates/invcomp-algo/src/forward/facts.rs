@@ -3,7 +3,7 @@
 use invcomp_traits::{MatRef, Matrix, Scalar};
 
 use super::rounded::Prospective;
-use super::route::{self, Demand, Entries, Lines, PATIENCE, Problem, SMALL_SIDE};
+use super::route::{self, Demand, Entries, Lines, MAX_EXACT_STEPS, Problem, SMALL_SIDE};
 use super::zeros::may_force_zeros;
 use crate::call::Settings;
 use crate::dense::{are_integers, is_extreme, largest, log2_hadamard};
@@ -68,7 +68,7 @@ impl Problem {
             return Some(if is_tiny { Entries::TinyIntegers } else { Entries::SmallIntegers });
         }
         // Minors that fit a double take one prime, and are exact however many there are.
-        (bits < f64::from(f64::MANTISSA_DIGITS) || self.exact_steps(a) <= PATIENCE)
+        (bits < f64::from(f64::MANTISSA_DIGITS) || self.exact_steps(a) <= MAX_EXACT_STEPS)
             .then_some(Entries::Integers)
     }
 

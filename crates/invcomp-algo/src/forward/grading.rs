@@ -12,7 +12,7 @@ use std::f64::consts::LN_2;
 use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Matrix, Scalar};
 
-use super::route::{Demand, Entries, PATIENCE, Problem};
+use super::route::{Demand, Entries, MAX_EXACT_STEPS, Problem};
 use super::spread::Dominant;
 use crate::dense::{self, Units, finite_size, largest, line_sizes};
 use crate::index::Shape;
@@ -74,7 +74,7 @@ impl<T: Scalar> Treatment<T> {
         let is_clear = excess <= given.spread.min(HARMLESS) && loss * T::EPSILON.sqrt() <= 1.0;
         let minors = problem.shape.entries();
         let patience = match is_clear {
-            false => PATIENCE,
+            false => MAX_EXACT_STEPS,
             // Small entries of B leave the units open, and only exact minors are right in every choice of them.
             true if minors > 1.0 && !is_dense(&b) => (EXACT_STEPS * minors).max(BRIEF),
             true => 0.0,

@@ -52,12 +52,12 @@ pub(super) fn gradient<T: Scalar>(
         let g = h.as_slice().iter().zip(x.as_slice()).fold(T::zero(), |sum, (&h, &x)| sum + h * x)
             * T::of(1.0 / r as f64);
         let mut term = &(&x * &h.transpose()) * &x;
-        dense::subtract(term.as_mut_slice(), g, x.as_slice());
+        dense::axpy(term.as_mut_slice(), -g, x.as_slice());
 
         let lagrange: f64 =
             shifts.iter().filter(|&&other| other != z).map(|other| other / (other - z)).product();
         let volume: f64 = (0..n).map(|i| if i + 1 < k { s[i] } else { moved(i) }).product();
-        dense::subtract(sum.as_mut_slice(), phase * T::of(lagrange * volume), term.as_slice());
+        dense::axpy(sum.as_mut_slice(), -phase * T::of(lagrange * volume), term.as_slice());
     }
     Ok(Some(sum))
 }

@@ -43,7 +43,7 @@ impl Density<'_> {
         let inner = if x.ncols() > width { &settings.quiet() } else { settings };
         let mut sum = Matrix::<T>::try_zeros(n, self.m)?;
         let add = |sum: &mut Matrix<T>, part: Matrix<T>| {
-            dense::subtract(sum.as_mut_slice(), -T::one(), part.as_slice())
+            dense::axpy(sum.as_mut_slice(), T::one(), part.as_slice())
         };
         let of_panel = |first: usize| {
             let [x, y] = [x, y].map(|all| all.columns(first..all.ncols().min(first + width)));

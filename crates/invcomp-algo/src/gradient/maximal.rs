@@ -9,7 +9,7 @@ use std::ops::Range;
 use invcomp_traits::{Matrix, Scalar};
 
 use crate::call::{Result, Settings};
-use crate::dense::{line_sizes, subtract};
+use crate::dense::{axpy, line_sizes};
 use crate::forward::{Scaled, maximal, route};
 use crate::index::{Shape, binomial, signed};
 use crate::parallel;
@@ -133,5 +133,5 @@ fn dot<T: Scalar>(x: &[T], y: &[T]) -> T {
 }
 
 fn add<T: Scalar>(sum: &mut [T], factor: T, x: &[T]) {
-    subtract(sum, -factor, x);
+    axpy(sum, factor, x);
 }

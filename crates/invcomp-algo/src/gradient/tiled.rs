@@ -186,7 +186,7 @@ pub(crate) fn residual_gradient<T: Scalar>(
     let mut gradient = Matrix::zeros(a.nrows(), a.ncols());
     for (panel_squares, share) in panels {
         squares += panel_squares;
-        dense::subtract(gradient.as_mut_slice(), -T::one(), share.as_slice());
+        dense::axpy(gradient.as_mut_slice(), T::one(), share.as_slice());
     }
     Ok((squares, if transposed { gradient.transpose() } else { gradient }))
 }

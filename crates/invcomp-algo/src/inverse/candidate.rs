@@ -57,8 +57,8 @@ impl<T: Scalar> Candidate<T> {
     pub(crate) fn family([left, right]: &[Matrix<T>; 2], anchor: &Anchor<T>) -> Option<Self> {
         let k = anchor.rows.len();
         let all: Vec<usize> = (0..k).collect();
-        let u = dense::divide(left, &left.select(&anchor.rows, &all))?;
-        let v = dense::divide(right, &right.select(&anchor.cols, &all))?;
+        let u = dense::solve_right(left, &left.select(&anchor.rows, &all))?;
+        let v = dense::solve_right(right, &right.select(&anchor.cols, &all))?;
         let e = anchor.value.exponent()?;
         let d = anchor.value.widen().ldexp(-e);
         let (size, whole) = root(d.norm(), e, k);

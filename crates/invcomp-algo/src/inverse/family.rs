@@ -69,8 +69,8 @@ pub(crate) fn misfit<T: Scalar>(
     let all = (0..u.ncols()).collect::<Vec<_>>();
     let [u, v, b] = [u, v, b].map(MatRef::to_matrix);
     // B[I, J] = U[I, :]·T·V[J, :]ᵀ.
-    let half = dense::divide(&b.select(&rows, &cols), &v.select(&cols, &all).transpose())?;
-    let t = dense::divide(&half.transpose(), &u.select(&rows, &all).transpose())?.transpose();
+    let half = dense::solve_right(&b.select(&rows, &cols), &v.select(&cols, &all).transpose())?;
+    let t = dense::solve_right(&half.transpose(), &u.select(&rows, &all).transpose())?.transpose();
     let distance = (&(&(&u * &t) * &v.transpose()) - &b).norm() / b.norm();
     let excess = (dense::determinant(t).value::<T>() - T::one()).magnitude();
     (!distance.is_nan() && !excess.is_nan()).then(|| distance.max(excess))

@@ -258,12 +258,12 @@ impl<'a, T: Scalar> Frame<'a, T> {
         let Some(Cross { s, g, row, faint }) = cross else {
             return Ok(Proposal { family: Some(self.bases), ..proposal });
         };
-        let mut left = dense::divide(&self.bases[0], &g);
+        let mut left = dense::solve_right(&self.bases[0], &g);
         if is_lost(&left) {
             if !(self.has_rank_one(&s, &g)? && self.may_be_invertible(row)?) {
                 left = None;
             } else if left.is_none() || is_lost(&dense::inverse(&Units::of(&g).remove(&g))) {
-                left = dense::divide(&self.bases[0], &regularised(&g));
+                left = dense::solve_right(&self.bases[0], &regularised(&g));
             }
         }
         if let Some(left) = left {
@@ -271,7 +271,7 @@ impl<'a, T: Scalar> Frame<'a, T> {
             let mut a = Matrix::try_zeros(left.nrows(), right.nrows())?;
             for (q, &j) in self.around.anchor.cols.iter().enumerate() {
                 for &j in self.outside[1].iter().chain([&j]) {
-                    dense::subtract(a.col_mut(j), -right[(j, q)], left.col(q));
+                    dense::axpy(a.col_mut(j), right[(j, q)], left.col(q));
                 }
             }
             for (c, &j) in self.outside[1].iter().enumerate() {

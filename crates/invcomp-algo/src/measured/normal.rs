@@ -5,7 +5,7 @@ use invcomp_traits::{Matrix, Scalar};
 use super::cofactors::Block;
 use super::known::Known;
 use crate::call::{Result, Settings};
-use crate::dense::subtract;
+use crate::dense::axpy;
 
 /// A pivot below this share of its diagonal entry is rounding error, and its unknown depends on earlier ones. Derived:
 /// some tens of ε.
@@ -64,7 +64,7 @@ impl<T: Scalar> Normal<T> {
                 }
             }
             for other in fours.remainder().chunks_exact(len) {
-                subtract(column, other[p].conjugated(), &other[p..]);
+                axpy(column, -other[p].conjugated(), &other[p..]);
             }
             let least = LEAST_PIVOT * self.diagonal(p).max(LEAST_PIVOT * largest);
             let pivot = column[0].widen().re + damping;
@@ -86,7 +86,7 @@ impl<T: Scalar> Factor<T> {
             if !x[p].is_zero() {
                 let (column, (head, rest)) = (self.0.col(p), x.split_at_mut(p + 1));
                 head[p] *= T::of(1.0 / column[p].size());
-                subtract(rest, head[p], &column[p + 1..]);
+                axpy(rest, -head[p], &column[p + 1..]);
             }
         }
         x

@@ -4,7 +4,7 @@ use std::fmt;
 
 use invcomp_traits::{Complex64, Matrix};
 
-use crate::call::fields::{Fields, Record, ToValue, Value, value_of, values};
+use crate::call::fields::{Fields, Record, ToValue, Value, values};
 use crate::call::{Minor, Result};
 use crate::fit::Nearest;
 
@@ -180,18 +180,22 @@ fn in_few_digits(z: Complex64) -> String {
 #[doc(hidden)]
 impl<E, M: ToValue<E>> Record<E> for Recovery<M> {
     fn fields_of(this: Option<&Self>) -> Fields<'_, E> {
-        let places = |this: &Self| {
-            Value::List(this.outliers.iter().map(|x| Value::Place((x.row, x.col))).collect())
+        let Some(this) = this else {
+            let own = OWN_FIELDS.map(|name| (name, Value::Absent));
+            return Nearest::<M>::fields_of(None).into_iter().chain(own).collect();
         };
-        let errors = this.and_then(|this| this.standard_error.as_ref());
-        let mut fields = Nearest::fields_of(this.map(|this| &this.fit));
-        fields.extend([
-            ("outliers", this.map_or(Value::Absent, places)),
-            ("determined", value_of(this.map(|this| &this.determined))),
-            ("doubt", value_of(this.map(|this| &this.doubt))),
-            ("standard_error", errors.map_or(Value::Absent, Value::Reals)),
-            ("message", this.map_or(Value::Absent, |this| Value::Text(this.to_string()))),
-        ]);
-        fields
+        // The pattern has no `..`, so a field that is left out does not compile.
+        let Self { fit, outliers, determined, doubt, standard_error, counts: _ } = this;
+        let own = [
+            Value::List(outliers.iter().map(|x| Value::Place((x.row, x.col))).collect()),
+            determined.to_value(),
+            doubt.to_value(),
+            standard_error.as_ref().map_or(Value::Absent, Value::Reals),
+            Value::Text(this.to_string()),
+        ];
+        fit.fields().into_iter().chain(OWN_FIELDS.into_iter().zip(own)).collect()
     }
 }
+
+/// Those that a [`Recovery`] has beyond a plain fit.
+const OWN_FIELDS: [&str; 5] = ["outliers", "determined", "doubt", "standard_error", "message"];

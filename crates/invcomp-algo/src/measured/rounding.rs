@@ -20,7 +20,7 @@ const COARSEST: f64 = 0.1;
 
 /// An exact fit is no coincidence if it has this many entries to spare for each that rounding could explain, and this many
 /// different sizes among them. Both are tuned: near the identity, 1.00 times anything is exact.
-const SPARE_FOR_EACH: usize = 3;
+const FREEDOM_FOR_EACH: usize = 3;
 const DISTINCT_SIZES: usize = 6;
 
 /// Whether a fit that took no account of the digits stands.
@@ -35,7 +35,7 @@ pub(super) fn is_sharp<T: Scalar>(known: &Known<'_, T>, settled: &Settled<T>) ->
     let mut sizes = Vec::from_iter(sizes.filter(|&size| size > 0.0));
     let least = known.rounding() * descent.a.view().max_size();
     let unknowns = descent.a.as_slice().iter().filter(|x| x.size() > least).count();
-    let spare = sizes.len().saturating_sub(unknowns.min(given.unknowns()));
+    let degrees_of_freedom = sizes.len().saturating_sub(unknowns.min(given.unknowns()));
     sort_descending(&mut sizes);
     sizes.dedup();
 
@@ -56,7 +56,7 @@ pub(super) fn is_sharp<T: Scalar>(known: &Known<'_, T>, settled: &Settled<T>) ->
         }
     }
     match disputed {
-        0 => spare > 0 || matches!(digits.format, Format::Fixed(0..)),
-        _ => spare >= SPARE_FOR_EACH * disputed && sizes.len() >= DISTINCT_SIZES,
+        0 => degrees_of_freedom > 0 || matches!(digits.format, Format::Fixed(0..)),
+        _ => degrees_of_freedom >= FREEDOM_FOR_EACH * disputed && sizes.len() >= DISTINCT_SIZES,
     }
 }

@@ -153,7 +153,7 @@ pub(super) fn refine<T: Scalar>(
         let weights = dense::inverse(&(&v.adjoint() * &v))?;
         let (projector, slopes) = (given.beyond(at, &identity), &given.beyond(at, &v) * &weights);
         for (p, &j) in set.iter().enumerate() {
-            dense::subtract(&mut gradient.as_mut_slice()[j * n..][..n], -T::one(), slopes.col(p));
+            dense::axpy(&mut gradient.as_mut_slice()[j * n..][..n], T::one(), slopes.col(p));
             set.iter().enumerate().for_each(|(q, &l)| add([j, l], weights[(q, p)], &projector));
         }
     }
@@ -162,6 +162,6 @@ pub(super) fn refine<T: Scalar>(
         let line = u.select(&rows, &[j]);
         add([j, j], T::one(), &(&line * &line.adjoint()));
     }
-    let step = dense::divide(&gradient, &normal)?;
+    let step = dense::solve_right(&gradient, &normal)?;
     Some(Matrix::from_fn(n, r, |i, j| u[(i, j)] - step[(0, j * n + i)]))
 }

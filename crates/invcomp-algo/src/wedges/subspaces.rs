@@ -94,6 +94,6 @@ pub(super) fn normalise<T: Scalar>(x: &mut [T]) {
 /// Takes from x its parts along these orthonormal vectors.
 pub(super) fn project_out<T: Scalar>(vectors: &[T], x: &mut [T]) {
     for q in vectors.chunks_exact(x.len()) {
-        dense::subtract(x, inner(q, x), q);
+        dense::axpy(x, -inner(q, x), q);
     }
 }

@@ -61,7 +61,7 @@ fn the_manual_shows_what_its_commands_print_and_draw() {
             "docs/contraction.md"
         ]
         .map(|page| replay(&folder, page)),
-        [4, 1, 3, 1, 7, 2, 3]
+        [1, 1, 3, 1, 7, 2, 3]
     );
     for picture in ["docs/system.svg", "docs/realized.svg", "docs/residuals.svg"] {
         assert_eq!(

@@ -8,7 +8,7 @@ use crate::array::Precision;
 use crate::contents::{Builder, Contents, dense};
 use crate::error::{Error, Result, quote};
 use crate::reader::Reader;
-use crate::text::{Fields, Style, lines};
+use crate::text::{Fields, Style, lines, up_to_last_comment};
 use crate::value::Value;
 use crate::variables::{Choice, Listing, Path};
 
@@ -17,8 +17,8 @@ const LINE_BYTES: u64 = 2 * size_of::<Fields<'_>>() as u64;
 
 /// The line that names the first variable, whatever stands above it.
 pub(crate) fn first_line(text: &str) -> Option<usize> {
-    memchr::memchr2(b'#', b'%', text.as_bytes())?;
-    let rest = lines(text).skip_while(|(_, line)| !matches!(keyword(line), Some(("name", _))));
+    let rest = lines(up_to_last_comment(text)?)
+        .skip_while(|(_, line)| !matches!(keyword(line), Some(("name", _))));
     let (first, _) = rest.clone().next()?;
     let header = rest
         .map(|(_, line)| line.trim())

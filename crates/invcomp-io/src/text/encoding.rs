@@ -69,6 +69,12 @@ pub(crate) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     (1..).zip(lines)
 }
 
+/// The text as far as the last line that has a `#` or a `%`, if there is one. The rest of a long table is not split into lines.
+pub(crate) fn up_to_last_comment(text: &str) -> Option<&str> {
+    let mark = memchr::memrchr2(b'#', b'%', text.as_bytes())?;
+    Some(&text[..line_end(&text[mark..]).map_or(text.len(), |end| mark + end.start)])
+}
+
 /// The bytes that end the first line.
 fn line_end(text: &str) -> Option<Range<usize>> {
     let bytes = text.as_bytes();

@@ -17,7 +17,7 @@ mod spelling;
 mod table;
 mod words;
 
-pub(crate) use encoding::{decode, lines};
+pub(crate) use encoding::{decode, lines, up_to_last_comment};
 pub(crate) use fields::Fields;
 pub(crate) use number::{Style, error_cell, is_error, is_gap, is_value};
 pub use number::{TAKES_GAPS, format_number};

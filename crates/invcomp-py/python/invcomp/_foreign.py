@@ -106,9 +106,14 @@ def has_dtype(x: object) -> TypeGuard[Any]:
     return hasattr(x, "dtype") and not _is_frame(x)
 
 
+def is_lazy(x: Any) -> bool:
+    """Whether x is one of Dask's collections, which is computed anew at each look."""
+    return hasattr(type(x), "__dask_graph__") and hasattr(type(x), "compute")
+
+
 def bare(x: Any) -> Any:
     """The array that x stands for, with any mask, which `numpy.asarray` and Dask would drop."""
-    if hasattr(type(x), "__dask_graph__") and hasattr(type(x), "compute"):
+    if is_lazy(x):
         x = x.compute()
     if is_pandas(x):
         for place in np.argwhere(np.asarray(x.isna()))[:1].tolist():

@@ -41,6 +41,8 @@ def _filled(x: Any, omit: bool, place: tuple[int, ...], masks: _Masks) -> Any:
     if omit and _foreign.is_pandas(x):
         x = x.to_numpy(na_value=np.nan, dtype=_dtype_of(x))
     array = _foreign.bare(x)
+    if _foreign.is_lazy(x):
+        x = array
     if np.ma.is_masked(array):
         masks.append((place, np.ma.getmaskarray(array)))
     if np.ma.isMaskedArray(array):

@@ -32,6 +32,11 @@ fn found<T: Scalar>(a: &Matrix<T>, k: usize) -> (Sign, Matrix<f64>) {
         miss <= T::EPSILON.powf(2.0 / 3.0) && (miss - residual).abs() < 1e-14,
         "{miss:e}, {residual:e}"
     );
+    assert!(
+        testkit::similar(&testkit::complex_fractions(&a), &testkit::complex_fractions(&p))
+            .is_some(),
+        "P is singular"
+    );
     let sigma = singular_values(&p);
     assert!(condition > 1e8 || (condition * sigma[sigma.len() - 1] / sigma[0] - 1.0).abs() < 1e-6);
     (sign, p)

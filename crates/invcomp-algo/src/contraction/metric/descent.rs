@@ -12,7 +12,7 @@ use crate::call::{Context, Result};
 use crate::dense::{self, dot};
 
 /// A descent ends when this many steps gain less than this share of the smoothing, or after the most steps.
-const PATIENCE: usize = 8;
+const STAGNATION_STEPS: usize = 8;
 const STALLED: f64 = 0.02;
 const MOST_STEPS: usize = 300;
 
@@ -65,7 +65,8 @@ impl Frame {
         let (n, logs) = (u.nrows(), &step[step.len() - u.ncols()..]);
         let half = unpacked(n, step).map(|x| x / 2.0);
         let [plus, minus] = [dense::shifted(&half, -1.0), &Matrix::identity(n) - &half];
-        let (s, inverse) = dense::divide(&plus, &minus).zip(dense::divide(&minus, &plus))?;
+        let (s, inverse) =
+            dense::solve_right(&plus, &minus).zip(dense::solve_right(&minus, &plus))?;
         let multipliers =
             metric.multipliers.iter().zip(logs).map(|(x, t)| x * (2.0 * t).exp()).collect();
         Some(Self {
@@ -151,7 +152,7 @@ impl<'a> Descent<'a> {
             if values
                 .iter()
                 .rev()
-                .nth(PATIENCE)
+                .nth(STAGNATION_STEPS)
                 .is_some_and(|before| before - point.smoothed.value < STALLED * tau)
             {
                 break;
@@ -164,7 +165,7 @@ impl<'a> Descent<'a> {
     fn times_inverse(&self, v: &[f64]) -> Option<Vec<f64>> {
         let inverse = self.inverse.as_ref()?;
         let mut product = vec![0.0; v.len()];
-        v.iter().enumerate().for_each(|(j, x)| dense::subtract(&mut product, -x, inverse.col(j)));
+        v.iter().enumerate().for_each(|(j, &x)| dense::axpy(&mut product, x, inverse.col(j)));
         Some(product)
     }
 
@@ -181,8 +182,8 @@ impl<'a> Descent<'a> {
         let inverse =
             self.inverse.get_or_insert_with(|| Matrix::identity(s.len()).map(|x: f64| x * scale));
         for j in 0..s.len() {
-            dense::subtract(inverse.col_mut(j), image[j] / curvature - along * s[j], s);
-            dense::subtract(inverse.col_mut(j), s[j] / curvature, &image);
+            dense::axpy(inverse.col_mut(j), along * s[j] - image[j] / curvature, s);
+            dense::axpy(inverse.col_mut(j), -s[j] / curvature, &image);
         }
     }
 

@@ -17,15 +17,15 @@ use super::report::{Certificate, Rate};
 use crate::call::{Error, Norm, Order, Result, Settings};
 use crate::index;
 
-/// Weights may cost this share of the rate for being milder. A reducible set has no best ones: they grow without bound.
-const HAIR: f64 = 1e-6;
+/// Weights may cost this share of the rate for a smaller span, which is the largest over the least. A reducible set has no best ones: they grow without bound.
+const RATE_SLACK: f64 = 1e-6;
 
 /// If the largest is still over this many times the least, they may cost this share.
-const WILD: f64 = 1e12;
-const FOR_WILD: f64 = 1e-4;
+const WIDE_SPAN: f64 = 1e12;
+const WIDE_RATE_SLACK: f64 = 1e-4;
 
-/// Weights are milder if the largest over the least is this many times less.
-const MILDER: f64 = 16.0;
+/// The slack is spent only on weights whose span is this many times less.
+const SPAN_GAIN: f64 = 16.0;
 
 /// Derived: more than the relative error of a complex number's modulus, and than its absolute error near underflow.
 const OF_MODULUS: f64 = 4.0 * f64::EPSILON;
@@ -74,10 +74,10 @@ pub(super) fn find<T>(
         v.iter().map(|x| if norm == Norm::One { x / most } else { least / x }).collect()
     };
     let mut candidates = vec![ones.clone(), as_weights(&search.upper)];
-    for hair in [HAIR, FOR_WILD] {
-        if hair == HAIR || span(&candidates[candidates.len() - 1]) > WILD {
+    for slack in [RATE_SLACK, WIDE_RATE_SLACK] {
+        if slack == RATE_SLACK || span(&candidates[candidates.len() - 1]) > WIDE_SPAN {
             candidates.extend(
-                search.mildest(hair / 2.0, &in_units(&ones, -1))?.as_deref().map(as_weights),
+                search.least_span(slack / 2.0, &in_units(&ones, -1))?.as_deref().map(as_weights),
             );
         }
     }
@@ -88,9 +88,9 @@ pub(super) fn find<T>(
     let best = rated.iter().map(|(rate, _)| rate.value).fold(f64::INFINITY, f64::min);
     rated.sort_by(|x, y| x.0.value.total_cmp(&y.0.value));
     let better = |sharp: (Rate, Vec<f64>), other: (Rate, Vec<f64>)| {
-        let hair = if span(&sharp.1) > WILD { FOR_WILD } else { HAIR };
-        let is_near = other.0.value <= best + hair * best.abs();
-        if is_near && MILDER * span(&other.1) < span(&sharp.1) { other } else { sharp }
+        let slack = if span(&sharp.1) > WIDE_SPAN { WIDE_RATE_SLACK } else { RATE_SLACK };
+        let is_near = other.0.value <= best + slack * best.abs();
+        if is_near && SPAN_GAIN * span(&other.1) < span(&sharp.1) { other } else { sharp }
     };
     let (rate, mut weights) = rated.into_iter().reduce(better).expect("equal weights are in range");
 

@@ -141,8 +141,8 @@ impl<'a> Search<'a> {
 
     /// The least v whose rate is within this share of the best, with r as its right side.
     #[inline]
-    pub(super) fn mildest(&self, hair: f64, right: &[f64]) -> Result<Option<Vec<f64>>> {
-        Ok(match self.attempt(self.high + hair * self.high.abs(), right, ROOM)? {
+    pub(super) fn least_span(&self, slack: f64, right: &[f64]) -> Result<Option<Vec<f64>>> {
+        Ok(match self.attempt(self.high + slack * self.high.abs(), right, ROOM)? {
             Trial::Passed(v) => Some(v),
             _ => None,
         })
@@ -195,7 +195,7 @@ impl<'a> Search<'a> {
             for (p, earlier) in done.chunks_exact(len).enumerate() {
                 let factor = column[p];
                 if factor != 0.0 {
-                    dense::subtract(&mut column[p + 1..], factor, &earlier[p + 1..]);
+                    dense::axpy(&mut column[p + 1..], -factor, &earlier[p + 1..]);
                 }
             }
             let Some((&mut pivot, below)) =
@@ -211,7 +211,7 @@ impl<'a> Search<'a> {
         for p in (0..last).rev() {
             v[p] /= w[(p, p)];
             let factor = v[p];
-            dense::subtract(&mut v[..p], factor, w.col(p));
+            dense::axpy(&mut v[..p], -factor, w.col(p));
         }
         if last < len {
             v[last] = 1.0;

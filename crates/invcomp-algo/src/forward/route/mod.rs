@@ -42,7 +42,7 @@ const SHORT_LINE: f64 = 256.0;
 
 /// The most work that integers and graded matrices get for exact minors unless these are asked for. It is counted from
 /// the shape and the digits, in steps of about a nanosecond, so it is the same on every machine.
-pub(crate) const PATIENCE: f64 = 1.5e9;
+pub(crate) const MAX_EXACT_STEPS: f64 = 1.5e9;
 
 /// All that the route depends on, for 1 ≤ k ≤ min(n, m).
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +76,7 @@ pub(crate) enum Entries {
     TinyIntegers,
     /// Integers for which only Laplace expansion is.
     SmallIntegers,
-    /// Longer integers, whose exact minors take no more than [`PATIENCE`].
+    /// Longer integers, whose exact minors take no more than [`MAX_EXACT_STEPS`].
     Integers,
 }
 

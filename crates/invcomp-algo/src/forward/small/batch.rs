@@ -27,7 +27,7 @@ pub(crate) struct Plan {
     is_reversed: bool,
     bounds: Bounds,
     is_single: bool,
-    /// [`clear_share`], if doubts are wanted.
+    /// [`clear_share`], if cautioned are wanted.
     clear_share: Option<f64>,
 }
 
@@ -37,7 +37,7 @@ impl Plan {
         shape @ Shape { n, m, k }: Shape,
         order: Order,
         is_adjugate: bool,
-        wants_doubts: bool,
+        wants_cautions: bool,
     ) -> Option<Self> {
         if !route::suits_one_in_each_lane(Shape { n: m, m: n, k }) {
             return None;
@@ -60,7 +60,7 @@ impl Plan {
             is_reversed: is_adjugate != (order == Order::Colex),
             bounds: Bounds::new::<T>(k),
             is_single: T::DIGITS < <f64 as Scalar>::DIGITS,
-            clear_share: (wants_doubts && k > 1).then(|| clear_share::<T>(k)),
+            clear_share: (wants_cautions && k > 1).then(|| clear_share::<T>(k)),
         })
     }
 
@@ -81,7 +81,7 @@ pub(crate) struct Left {
     /// They are to be done alone.
     pub(crate) unwritten: Vec<usize>,
     /// No minor of the result shows that it has digits to spare.
-    pub(crate) doubtful: Vec<usize>,
+    pub(crate) unscreened: Vec<usize>,
 }
 
 dispatched! {
@@ -186,8 +186,8 @@ fn in_groups<L: Lanes, const WRITTEN_OUT: bool>(
         }
         list(!in_range.to_bitmask(), place, &mut left.unwritten);
         if let Some(share) = plan.clear_share {
-            let doubtful = doubtful(simd, lines.k, share, in_range & rounded, entries, minors);
-            list(doubtful.to_bitmask(), place, &mut left.doubtful);
+            let unscreened = unscreened(simd, lines.k, share, in_range & rounded, entries, minors);
+            list(unscreened.to_bitmask(), place, &mut left.unscreened);
         }
         writer.write_inline(&mut out, place, minors);
     }
@@ -383,7 +383,7 @@ fn cancelled<L: Lanes>(
 
 /// Those of these lanes in which no minor is above `share`·‖A‖ᵏ.
 #[inline(always)]
-fn doubtful<L: Lanes>(
+fn unscreened<L: Lanes>(
     simd: L::Simd,
     k: usize,
     share: f64,

@@ -50,7 +50,7 @@ pub(super) fn factors(z: &[Complex64], r: usize, k: usize) -> Result<Option<Vec<
             }
         }
     }
-    Ok(dense::divide(&misfit, &normal)
+    Ok(dense::solve_right(&misfit, &normal)
         .map(|x| lambda.iter().zip(x.as_slice()).map(|(lambda, x)| lambda * x.exp()).collect()))
 }
 

@@ -13,7 +13,7 @@ use crate::dense::{self, Balance};
 /// the proposals and guards an `impossible`, and plays no part in what is accepted.
 pub(super) const NOISE: f64 = 0.75;
 
-/// A number is uncertain by this many times what it changes in the [copies](Balanced::copies).
+/// A number is uncertain by this many times what it changes in the [perturbations](Balanced::perturbations).
 pub(super) const MARGIN: f64 = 16.0;
 
 /// Matrices of A's size, in doubles, that may be held at one time.
@@ -123,7 +123,7 @@ impl Balanced {
     /// Two matrices that B's blocks could as well be. Each entry has been moved at random, in proportion to the
     /// largest of its row and of its column, so that a fast state does not drown a slow one.
     #[inline]
-    pub(super) fn copies(&self) -> [Matrix<f64>; 2] {
+    pub(super) fn perturbations(&self) -> [Matrix<f64>; 2] {
         let b = self.block_diagonal();
         let n = b.nrows();
         let lines = dense::line_sizes(&b);

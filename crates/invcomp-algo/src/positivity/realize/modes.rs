@@ -47,7 +47,7 @@ impl Jordan {
 
     /// The P with A·P = P·N, if this is A's basis and the other is N's.
     pub(super) fn matched_to(&self, other: &Self) -> Option<Matrix<f64>> {
-        dense::divide(&self.basis, &other.basis).filter(|_| self.chains == other.chains)
+        dense::solve_right(&self.basis, &other.basis).filter(|_| self.chains == other.chains)
     }
 }
 
@@ -144,7 +144,7 @@ pub(super) fn by_recurrence(a: &Matrix<f64>, n: &Matrix<f64>, first: &[f64]) -> 
     p.col_mut(0).copy_from_slice(first);
     for j in 1..size {
         let mut next = (a * &p.view().columns(j - 1..j).to_matrix()).into_vec();
-        (0..j).for_each(|i| dense::subtract(&mut next, n[(i, j - 1)], p.col(i)));
+        (0..j).for_each(|i| dense::axpy(&mut next, -n[(i, j - 1)], p.col(i)));
         p.col_mut(j).iter_mut().zip(next).for_each(|(x, y)| *x = y / n[(j, j - 1)]);
     }
     p

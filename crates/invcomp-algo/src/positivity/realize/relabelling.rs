@@ -2,7 +2,7 @@
 //!
 //! In continuous time this is a question about A's graph, and is decided. For k = 1 and n − 1 it needs signs for
 //! the states that agree with all the edges. In between, the graph must be one cycle or some paths. In discrete
-//! time the same is tried, and then other orders, as far as the minors are few.
+//! time the same is tried, and then other permutations, within a budget of minors.
 
 use invcomp_traits::sort::descending_by;
 use invcomp_traits::{Matrix, Rational};

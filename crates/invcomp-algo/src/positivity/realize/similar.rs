@@ -29,7 +29,7 @@ impl Similar {
 
     /// E⁻¹·N·E, unless E is singular.
     pub(super) fn by(&self, e: &Matrix<f64>) -> Option<Self> {
-        let n = dense::divide(&(&self.n * e).transpose(), &e.transpose())?.transpose();
+        let n = dense::solve_right(&(&self.n * e).transpose(), &e.transpose())?.transpose();
         Some(Self { n, p: &self.p * e })
     }
 

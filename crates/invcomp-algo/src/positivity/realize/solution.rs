@@ -179,7 +179,7 @@ fn is_promising(balanced: &Balanced, Similar { n, p }: &Similar) -> bool {
     let is_near = |change: Matrix<f64>| change.norm() <= balanced.epsilon.sqrt() * b.norm();
     let axis = |j: usize| p.view().columns(j..j + 1).max_size().recip();
     let miss = (&(b * p) - &(p * n)).scale_columns(axis);
-    miss.is_finite() && dense::divide(&miss, &p.scale_columns(axis)).is_some_and(is_near)
+    miss.is_finite() && dense::solve_right(&miss, &p.scale_columns(axis)).is_some_and(is_near)
 }
 
 /// P⁻¹·b and c·P. An entry becomes 0 if it moves b or c by less than `negligible`, or by less than √ε and is negative.
@@ -203,6 +203,6 @@ fn in_coordinates(
         });
         tidy.as_slice().iter().all(|&x| x >= 0.0).then_some(tidy)
     };
-    let g = dense::divide(&given.b.transpose(), &p.transpose())?.transpose();
+    let g = dense::solve_right(&given.b.transpose(), &p.transpose())?.transpose();
     Some([tidy(g, p)?, tidy((&given.c * p).transpose(), &inverse.transpose())?.transpose()])
 }

@@ -130,7 +130,7 @@ pub(super) fn symmetric_sums(values: &[Complex64]) -> Vec<f64> {
     for &z in values {
         let before = sums.clone();
         sums.push(Complex64::ZERO);
-        dense::subtract(&mut sums[1..], -z, &before);
+        dense::axpy(&mut sums[1..], z, &before);
     }
     sums.iter().map(|sum| sum.re).collect()
 }

@@ -58,7 +58,7 @@ fn orthonormalise_column(x: &mut Matrix<f64>, j: usize) -> f64 {
     let n = x.nrows();
     let (earlier, own) = x.as_mut_slice()[..(j + 1) * n].split_at_mut(j * n);
     for q in earlier.chunks_exact(n).chain(earlier.chunks_exact(n)) {
-        dense::subtract(own, dense::dot(q, own), q);
+        dense::axpy(own, -dense::dot(q, own), q);
     }
     let length = dense::dot(own, own).sqrt();
     own.iter_mut().for_each(|x| *x = if length > 0.0 { *x / length } else { 0.0 });
@@ -91,7 +91,7 @@ impl System {
 
     /// Two systems that this one could as well be, if each entry is uncertain by `noise`.
     #[inline]
-    pub(super) fn copies(&self, noise: f64) -> [Self; 2] {
+    pub(super) fn perturbations(&self, noise: f64) -> [Self; 2] {
         [0, 1].map(|seed| {
             let mut rng = fastrand::Rng::with_seed(seed);
             let mut moved = |x: &Matrix<f64>| {

@@ -21,8 +21,9 @@ fn input(system: &System) -> Vec<f64> {
 #[inline]
 pub(super) fn modal(system: &System, Similar { n, p }: &Similar) -> Option<Similar> {
     let size = n.nrows();
-    let g = dense::divide(&Matrix::column_major(input(system), 1, size).ok()?, &p.transpose())?
-        .into_vec();
+    let g =
+        dense::solve_right(&Matrix::column_major(input(system), 1, size).ok()?, &p.transpose())?
+            .into_vec();
     let h = (&Matrix::column_major(input(&system.dual()), 1, size).ok()? * p).into_vec();
     let [of_g, of_h] = [&g, &h].map(|x| MISSED * dot(x, x).sqrt());
     let mut turn = Matrix::zeros(size, size);
@@ -100,8 +101,8 @@ pub(crate) fn lanczos(system: &System) -> Option<Similar> {
     for j in 0..size {
         for i in (0..j).chain(0..j) {
             let [along_v, along_w] = [dot(left.col(i), &v), dot(right.col(i), &w)];
-            dense::subtract(&mut v, along_v, right.col(i));
-            dense::subtract(&mut w, along_w, left.col(i));
+            dense::axpy(&mut v, -along_v, right.col(i));
+            dense::axpy(&mut w, -along_w, left.col(i));
         }
         let product = dot(&v, &w);
         if product.abs() <= MISSED * (dot(&v, &v) * dot(&w, &w)).sqrt() || !product.is_normal() {

@@ -15,7 +15,7 @@ use crate::index::signed;
 use crate::positivity::realize::spectrum::{derivative_matrix, disc, polynomial};
 
 /// The fit is given up when this many steps leave this share of the residual, or after the most steps.
-const PATIENCE: usize = 12;
+const STAGNATION_STEPS: usize = 12;
 const STALLED: f64 = 0.9;
 const MOST_STEPS: usize = 400;
 
@@ -170,7 +170,7 @@ impl Fit {
             context.settings.checkpoint()?;
             let residual = r.norm();
             let earlier =
-                history.len().checked_sub(PATIENCE).map_or(f64::INFINITY, |at| history[at]);
+                history.len().checked_sub(STAGNATION_STEPS).map_or(f64::INFINITY, |at| history[at]);
             if residual <= 4.0 * f64::EPSILON || residual > STALLED * earlier {
                 break;
             }

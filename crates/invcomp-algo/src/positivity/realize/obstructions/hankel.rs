@@ -84,9 +84,9 @@ pub(super) fn proof(
     let latest = ((2.0 * WORK).sqrt() / (words * n as f64)) as usize;
     let latest =
         latest.min(LATEST.min(10 * LATEST / (system.b.ncols() * system.c.nrows()))).max(2 * n);
-    let copies = system.copies(balanced.noise());
-    let mut all =
-        [system, &copies[0], &copies[1]].map(|system| Determinants::new(system, shift, ends, k));
+    let perturbations = system.perturbations(balanced.noise());
+    let mut all = [system, &perturbations[0], &perturbations[1]]
+        .map(|system| Determinants::new(system, shift, ends, k));
     // Dust in the response reaches y(t) of A + s·I times sᵗ, and more if the system is unstable.
     let [of_inputs, of_outputs] = &balanced.port_exponents;
     let dust = channel.dust()[1] - f64::from(of_inputs[ends[0]] + of_outputs[ends[1]]);

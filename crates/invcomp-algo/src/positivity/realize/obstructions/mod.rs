@@ -1,7 +1,7 @@
 //! Proofs that no coordinates make A k-positive.
 //!
 //! Each is exact for the floats given. But A may be a good matrix that rounding has spoilt. So a proof counts
-//! only if it holds by a wide margin over what changes in two copies of A, whose entries have been moved at random. A
+//! only if it holds by a wide margin over what changes in two perturbations of A, whose entries have been moved at random. A
 //! negative response counts only if it is more than the dust that the check would let go.
 
 mod channel;
@@ -35,7 +35,7 @@ struct Evidence<'a> {
     /// Only its blocks.
     b: Matrix<f64>,
     is_negated: bool,
-    /// Its computed eigenvalues, and those of its two copies.
+    /// Its computed eigenvalues, and those of its two perturbations.
     spectra: [Vec<Complex64>; 3],
 }
 
@@ -133,14 +133,14 @@ fn of_order<M>(
     let is_negated = settings.continuous && k > 1 && !between && !settings.all_orders;
     let with_sign = |x: Matrix<f64>| x.map(|x| signed(x, is_negated));
     let b = with_sign(balanced.block_diagonal());
-    let copies = balanced.copies().map(with_sign);
+    let perturbations = balanced.perturbations().map(with_sign);
     if !settings.continuous
-        && let Some(message) = traces::proof(settings, &b, &copies, k, balanced.exponent)?
+        && let Some(message) = traces::proof(settings, &b, &perturbations, k, balanced.exponent)?
     {
         return Ok(Some(Realization::Impossible { message }));
     }
     let [own, first, second] =
-        [&b, &copies[0], &copies[1]].map(|x| balanced.eigenvalues(settings, x));
+        [&b, &perturbations[0], &perturbations[1]].map(|x| balanced.eigenvalues(settings, x));
     let (Some(own), Some(first), Some(second)) = (own?, first?, second?) else { return Ok(None) };
     let evidence = Evidence { settings, balanced, k, b, is_negated, spectra: [own, first, second] };
     let proof = match settings.continuous {

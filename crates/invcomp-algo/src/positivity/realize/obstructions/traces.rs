@@ -141,26 +141,26 @@ impl Traces {
     }
 }
 
-/// A proof in words, if one is found. The copies are those of `a`, and A is 2^`exponent` times a matrix similar to it.
+/// A proof in words, if one is found. The perturbations are those of `a`, and A is 2^`exponent` times a matrix similar to it.
 #[inline]
 pub(super) fn proof(
     settings: &Settings,
     a: &Matrix<f64>,
-    copies: &[Matrix<f64>],
+    perturbations: &[Matrix<f64>],
     k: usize,
     exponent: i32,
 ) -> Result<Option<String>> {
     let Some(top) = a.view().max_size().exponent().filter(|_| a.nrows() <= LARGEST) else {
         return Ok(None);
     };
-    let e = copies.iter().chain([a]).map(dyadic::last_bit_of).min().unwrap_or(0);
+    let e = perturbations.iter().chain([a]).map(dyadic::last_bit_of).min().unwrap_or(0);
     let powers = (BITS / (k * (top - e + 1) as usize)).clamp(2, POWERS);
 
-    // The copies come first. They seldom have tiny entries, and so their numbers are short.
+    // The perturbations come first. They seldom have tiny entries, and so their numbers are short.
     let mut traces: Vec<Traces> = Vec::new();
     let mut fails = |inequality: Inequality| -> Result<bool> {
         let mut slacks = Vec::new();
-        for (at, matrix) in copies.iter().chain([a]).enumerate() {
+        for (at, matrix) in perturbations.iter().chain([a]).enumerate() {
             if traces.len() == at {
                 traces.push(Traces::new(settings, matrix, k, exponent)?);
             }

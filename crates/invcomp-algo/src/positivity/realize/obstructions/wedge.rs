@@ -44,16 +44,16 @@ fn fault(discs: &[Disc], bounds_the_size: bool) -> Option<Fault> {
     (excess(&worst) > 0.0).then_some((worst.centre, Some(rho)))
 }
 
-/// What `test` says of discs that hold B's eigenvalues, and those of its copies with a margin.
+/// What `test` says of discs that hold B's eigenvalues, and those of its perturbations with a margin.
 fn proven<R>(evidence: &Evidence<'_>, test: impl Fn(&[Disc]) -> Option<R>) -> Result<Option<R>> {
-    let [own, copies @ ..] = &evidence.spectra;
+    let [own, perturbations @ ..] = &evidence.spectra;
     let centres = apart(own);
     let disc = |(&centre, &z): (&Complex64, &Complex64)| {
         let moved = |copy: &Vec<Complex64>| {
             copy.iter().map(|w| (w - z).norm()).fold(f64::INFINITY, f64::min)
         };
-        let radius =
-            MARGIN * copies.iter().map(moved).fold(evidence.balanced.noise() * z.norm(), f64::max);
+        let radius = MARGIN
+            * perturbations.iter().map(moved).fold(evidence.balanced.noise() * z.norm(), f64::max);
         Disc { centre, radius }
     };
     let mut discs: Vec<Disc> = centres.iter().zip(own).map(disc).collect();

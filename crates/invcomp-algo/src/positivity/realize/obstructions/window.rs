@@ -103,16 +103,20 @@ fn best_bounds(evidence: &Evidence<'_>, s: f64) -> Result<[Option<Bound>; 2]> {
             .map(|offset| on_grid(centre + radius * (near + offset)))
             .filter(|z| z.im > 8.0 * f64::EPSILON * radius)
         {
-            let [own, copies @ ..] = roots.each_ref().map(|roots| {
+            let [own, perturbations @ ..] = roots.each_ref().map(|roots| {
                 let [p, slope] = polynomial(roots, (z - centre) / radius);
                 let v = s * (p * slope).im;
                 [v, -p.norm_sqr() * slope.im / v]
             });
             let [v, bound] = own;
             let [of_v, of_bound] = [0, 1].map(|at| {
-                MARGIN * copies.iter().map(|copy| (copy[at] - own[at]).size()).fold(0.0, f64::max)
+                MARGIN
+                    * perturbations
+                        .iter()
+                        .map(|perturbed| (perturbed[at] - own[at]).size())
+                        .fold(0.0, f64::max)
             });
-            // Near the real axis, rounding can move them more than the copies do.
+            // Near the real axis, rounding can move them more than the perturbations do.
             let terms: f64 =
                 roots[0].iter().map(|root| radius / (z - centre - radius * root).norm()).sum();
             let p = polynomial(&roots[0], (z - centre) / radius)[0].norm();

@@ -38,7 +38,7 @@ impl Border {
     #[inline]
     pub(super) fn around(&self, Similar { n, p }: &Similar) -> Option<Similar> {
         let size = n.nrows();
-        let inputs = dense::divide(&self.columns[0].transpose(), &p.transpose())?;
+        let inputs = dense::solve_right(&self.columns[0].transpose(), &p.transpose())?;
         let outputs = &self.columns[1].transpose() * p;
         let width = inputs.nrows().max(outputs.nrows());
         let entry = |i: usize, j: usize| match (i.checked_sub(size), j.checked_sub(size)) {

@@ -29,7 +29,7 @@ const MARGINS: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-9, 0.0];
 const NARROWING: f64 = 0.2;
 
 /// A margin is given up when this many steps leave this share of the cost, or after the most steps.
-const PATIENCE: usize = 10;
+const STAGNATION_STEPS: usize = 10;
 const STALLED: f64 = 0.98;
 const MOST_STEPS: usize = 500;
 
@@ -208,7 +208,8 @@ impl Search<'_> {
             if self.minors.are_met(goal, &m, margin) {
                 return Ok(0.0);
             } else if self.work > self.budget
-                || step >= PATIENCE && costs[step] > STALLED * costs[step - PATIENCE]
+                || step >= STAGNATION_STEPS
+                    && costs[step] > STALLED * costs[step - STAGNATION_STEPS]
             {
                 break;
             }
@@ -258,10 +259,10 @@ impl Search<'_> {
                 terms.iter().map(|&(at, c)| c * change.as_slice()[at]).sum()
             };
             let mut image = pulled_back(linear.spread(n.nrows(), of_minor));
-            dense::subtract(image.as_mut_slice(), -damping, direction.as_slice());
+            dense::axpy(image.as_mut_slice(), damping, direction.as_slice());
             let length = square / dot(&direction, &image);
-            dense::subtract(x.as_mut_slice(), -length, direction.as_slice());
-            dense::subtract(left.as_mut_slice(), length, image.as_slice());
+            dense::axpy(x.as_mut_slice(), length, direction.as_slice());
+            dense::axpy(left.as_mut_slice(), -length, image.as_slice());
             let before = std::mem::replace(&mut square, dot(&left, &left));
             if square <= enough || !square.is_finite() {
                 break;
