@@ -115,7 +115,7 @@ def evict(path: Path) -> None:
 
 def main_table(times: Times) -> list[str]:
     ours = ["compound", "invert", "compound, all threads", "invert, all threads"]
-    columns = [*ours, "copy", "plain copy", "LU loop", "NumPy det"]
+    columns = [*ours, "copy", "LU loop", "NumPy det"]
     rows = [["A", "entries of M", *columns]]
     for problem in sorted(times, key=lambda p: (p.scalar != "f64", p.scalar, p.n != p.m, p.k, p.n)):
         if "copy" in times[problem]:

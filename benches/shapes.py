@@ -54,9 +54,9 @@ def single_matrices() -> Iterator[Row]:
 
     import invcomp
 
-    maximal = [(3, 420, 3), (420, 3, 3), (5, 62, 5), (6, 44, 6), (44, 6, 6), (10, 26, 10)]
+    maximal = [(3, 420, 3), (5, 62, 5), (6, 44, 6), (44, 6, 6), (10, 26, 10)]
     below = [(6, 46, 5), (46, 6, 5), (10, 23, 9), (12, 22, 11), (14, 25, 14)]
-    for n, m, k in [*maximal, *below, (7, 100, 3), (100, 7, 3), (26, 26, 3), (14, 14, 7)]:
+    for n, m, k in [*maximal, *below, (7, 100, 3), (100, 7, 3)]:
         a = gaussian(n, m)
         yield from against(
             "a copy of M", invcomp.compound(a, k).copy, both_ways(f"{n}×{m}, k = {k}", a, k)

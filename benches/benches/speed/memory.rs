@@ -9,22 +9,22 @@ use testkit::{Random, lu_compound};
 use crate::{Group, one_thread, to_faer};
 
 const LIMITS: [(usize, usize); 4] = [(70, 2), (26, 3), (17, 4), (14, 7)];
-const AGAINST_THE_LOOP: [(usize, usize); 8] =
-    [(60, 2), (24, 3), (16, 4), (6, 3), (8, 3), (10, 3), (14, 3), (19, 3)];
+const AGAINST_THE_LOOP: [(usize, usize); 4] = [(6, 3), (10, 3), (14, 3), (19, 3)];
 const TEN_TIMES_LARGER: [(usize, usize, usize); 3] = [(125, 125, 2), (38, 38, 3), (22, 22, 4)];
-const LOPSIDED: [(usize, usize, usize); 6] =
-    [(100, 7, 3), (7, 100, 3), (50, 14, 3), (14, 50, 3), (70, 70, 68), (26, 26, 23)];
+const NEAR_N: [(usize, usize, usize); 2] = [(70, 70, 68), (26, 26, 23)];
 
 pub(crate) fn run(criterion: &mut Criterion) {
     for (n, k) in LIMITS {
         problem::<f64>(criterion, (n, n, k), true);
-        problem::<f32>(criterion, (n, n, k), false);
-        problem::<Complex64>(criterion, (n, n, k), false);
+    }
+    for shape in [(26, 26, 3), (14, 14, 7)] {
+        problem::<f32>(criterion, shape, false);
+        problem::<Complex64>(criterion, shape, false);
     }
     AGAINST_THE_LOOP.into_iter().for_each(|(n, k)| problem::<f64>(criterion, (n, n, k), true));
     TEN_TIMES_LARGER
         .into_iter()
-        .chain(LOPSIDED)
+        .chain(NEAR_N)
         .for_each(|shape| problem::<f64>(criterion, shape, false));
 }
 
@@ -40,7 +40,6 @@ fn problem<T: Scalar>(
     let a = LazyCell::new(|| to_faer(&plain));
     {
         let entries = LazyCell::new(|| invcomp::compound(&*plain, k).unwrap().into_vec());
-        group.time("plain copy", &entries, Vec::clone);
         // Into memory got as invcomp gets it, in huge pages where the system grants them.
         group.time("copy", &entries, |entries| {
             let mut copy = invcomp_traits::try_vec::<T>(entries.len()).unwrap();

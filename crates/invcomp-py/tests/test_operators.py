@@ -15,7 +15,7 @@ from test_api import DTYPES, gaussian, minors
 import invcomp
 
 
-@pytest.mark.parametrize(("of_a", "of_x"), itertools.product(DTYPES, [*DTYPES, "i8"]))
+@pytest.mark.parametrize(("of_a", "of_x"), [*itertools.product(DTYPES, [*DTYPES, "i8"])])
 def test_an_operator_takes_any_vectors(of_a, of_x):
     a, x, y = gaussian((5, 4), of_a), gaussian((6, 3), of_x, 1), gaussian((10, 3), of_x, 2)
     operator, m = pickle.loads(pickle.dumps(invcomp.operator(a, 2))), minors(a, 2)

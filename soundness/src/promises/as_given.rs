@@ -70,10 +70,13 @@ pub(super) fn wedges_fit<T: Number>(case: &Case) -> Outcome {
     let [from, to] = [0; 2].map(|_| random.0.usize(..z.ncols()));
     let is_twice = random.0.u8(..3) == 0 && from != to;
     if is_twice {
-        (0..z.nrows()).for_each(|i| z[(i, to)] = -z[(i, from)]);
+        let level = T::EPSILON.powf(0.7 + random.0.f64());
+        (0..z.nrows())
+            .for_each(|i| z[(i, to)] = z[(i, from)] * T::of(level * random.0.f64() - 1.0));
+    } else {
+        let level = T::EPSILON.powf(1.2 * random.0.f64());
+        z = random.perturb(&z, level);
     }
-    let level = T::EPSILON.powf(if is_twice { 0.7 + random.0.f64() } else { 1.2 * random.0.f64() });
-    z = random.perturb(&z, level);
     given(z.is_finite())?;
     let found = match T::solver(case).factor_wedges(&z, case.k) {
         Err(Error::NotCompound(no) | Error::Inconclusive(no)) => {

@@ -73,7 +73,7 @@ impl<T: Scalar> Network<T> {
         Ok(network)
     }
 
-    /// The only errors that are allowed are those of the range.
+    /// The only error that is allowed is an overflow.
     fn find(&self, case: &Case) -> Outcome<Contraction<Matrix<T>>> {
         given(self.matrices.iter().all(Matrix::is_finite))?;
         let solver = case.solver().order(invcomp::Order::Lex);
@@ -84,9 +84,6 @@ impl<T: Scalar> Network<T> {
             self.may_list,
         ) {
             Err(Error::Overflow) => Err(Failure::DoesNotApply),
-            Err(Error::InvalidArgument(why)) if why.contains("underflows") => {
-                Err(Failure::DoesNotApply)
-            }
             found => Ok(found?),
         }
     }

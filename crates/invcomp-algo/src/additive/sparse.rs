@@ -170,7 +170,8 @@ pub fn sparse<T: Scalar>(settings: &Settings, a: MatRef<'_, T>, k: usize) -> Res
     let backwards = settings.order == Order::Colex;
     for first in (0..len).step_by(ROWS_A_REPORT) {
         settings.report("computing", first, len)?;
-        rows.for_each(first..len.min(first + ROWS_A_REPORT), |_, entries| {
+        let end = len.min(first + ROWS_A_REPORT);
+        rows.for_each(if backwards { len - end..len - first } else { first..end }, |_, entries| {
             entries.sort_unstable_by_key(|&(col, _)| settings.order.position(col, len));
             all.row_starts.push(all.columns.len());
             all.columns.extend(entries.iter().map(|entry| entry.0));

@@ -8,6 +8,10 @@ use crate::dense::Balance;
 /// Balancing takes up to n⁴/4 steps. A larger n keeps its units.
 const LARGEST: usize = 100;
 
+/// In a cascade, each stage is coupled to the next by this many bits less than the slowest rate. Tuned: with 50 stages, that
+/// moves the rate by under 0.1%.
+const DECOUPLING: i32 = 12;
+
 /// Each matrix as 2⁻ᵉ·D⁻¹·J·D, for D = diag(2^`units`) and the `exponent` e. Only an entry that underflows is rounded.
 pub(super) struct Balanced {
     pub(super) matrices: Vec<Matrix<f64>>,
@@ -37,6 +41,28 @@ impl Balanced {
             Matrix::from_fn(n, n, |i, j| a[(i, j)].ldexp(units[j] - units[i] - exponent))
         };
         Ok(Self { matrices: all.iter().map(balanced).collect(), units, exponent })
+    }
+
+    /// Moves the units of a cascade towards its best ones, which lie at infinity, by at most three quarters of `bits` in all.
+    /// The matrices are left as they were.
+    #[inline]
+    pub(super) fn decouple(&mut self, settings: &Settings, bits: i32) -> Result<()> {
+        let n = self.units.len();
+        let sizes =
+            Matrix::from_fn(n, n, |i, j| self.matrices.iter().map(|a| a[(i, j)].abs()).sum());
+        let blocks = Balance::of(settings, &sizes)?.blocks;
+        // For each block, the longest chain of others that drives it.
+        let mut stages = vec![0; n];
+        for (i, j) in (0..n.pow(3)).map(|at| (at % n, at / n % n)) {
+            if blocks[i] != blocks[j] && sizes[(i, j)] > 0.0 {
+                stages[blocks[i]] = i32::max(stages[blocks[i]], stages[blocks[j]] + 1);
+            }
+        }
+        let slowest = (0..n).filter_map(|i| sizes[(i, i)].exponent()).min().unwrap_or(0);
+        let step =
+            (DECOUPLING - slowest).min(3 * bits / 4 / stages.iter().fold(1, |x, &y| x.max(y)));
+        self.units.iter_mut().zip(blocks).for_each(|(unit, block)| *unit += step * stages[block]);
+        Ok(())
     }
 
     /// The units, less the middle of their range.

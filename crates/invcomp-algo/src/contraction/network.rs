@@ -57,7 +57,7 @@ pub fn network_contraction<T: Scalar>(
         reserve(settings, n, 2 << varying)?;
         network.by_corners(context, k, norm, &as_returned)?
     } else if norm == Norm::Two {
-        network.by_multipliers(context, k, &as_returned)?
+        network.by_multipliers(context, k, T::MAX_EXP, &as_returned)?
     } else {
         let what =
             "for weights, which unlike the 2-norm need all corners, the number of slopes that vary";
@@ -147,16 +147,12 @@ impl Network {
     }
 
     #[inline]
-    fn by_corners(
+    fn corners(
         &self,
-        context: Context<'_, f64>,
-        k: usize,
-        norm: Norm,
-        as_returned: &dyn Fn(&Matrix<f64>) -> Matrix<f64>,
-    ) -> Result<Certificate<f64>> {
-        let (settings, n) = (context.settings, self.a.nrows());
+        settings: &Settings,
+        round: &mut dyn FnMut(&Exact<'_>) -> Result<Matrix<f64>>,
+    ) -> Result<Vec<Matrix<f64>>> {
         let mut corners = vec![Matrix::zeros(0, 0); 1 << self.varying.len()];
-        let mut are_exact = true;
         let mut exact = self.exact(&self.ends(0));
         // In Gray's order, one slope moves at a time.
         for step in 0..corners.len() {
@@ -166,8 +162,26 @@ impl Network {
                 let end = corner >> bit & 1;
                 exact.move_slope(l, [1 - end, end].map(|end| self.slopes[l][end]));
             }
-            corners[corner] = exact.rounded(&mut are_exact)?;
+            corners[corner] = round(&exact)?;
         }
+        Ok(corners)
+    }
+
+    #[inline]
+    fn by_corners(
+        &self,
+        context: Context<'_, f64>,
+        k: usize,
+        norm: Norm,
+        as_returned: &dyn Fn(&Matrix<f64>) -> Matrix<f64>,
+    ) -> Result<Certificate<f64>> {
+        let (settings, n) = (context.settings, self.a.nrows());
+        let mut are_exact = true;
+        let corners = self.corners(settings, &mut |exact| {
+            let nearest = exact.rounded(None)?;
+            are_exact = are_exact && exact.equals(&nearest);
+            Ok(nearest)
+        })?;
         if norm != Norm::Two {
             let sizes = |side: f64| {
                 let outward =
@@ -179,7 +193,12 @@ impl Network {
             };
             return weights::find(settings, &sizes, k, norm);
         }
-        let balanced = Balanced::new(settings, &corners, n)?;
+        let mut balanced = Balanced::new(settings, &corners, n)?;
+        drop(corners);
+        if !are_exact {
+            balanced.matrices =
+                self.corners(settings, &mut |exact| exact.rounded(Some(&balanced)))?;
+        }
         let of_mixture = |shares: &[(usize, f64)]| {
             let mut slopes = self.ends(0);
             let total: f64 = shares.iter().map(|x| x.1).sum();
@@ -195,11 +214,13 @@ impl Network {
         metric::find(context, &balanced, &Ports::none(n), k, as_returned, (least, &of_mixture))
     }
 
+    /// The type of P has numbers up to 2 to the power `bits`.
     #[inline]
     fn by_multipliers(
         &self,
         context: Context<'_, f64>,
         k: usize,
+        bits: i32,
         as_returned: &dyn Fn(&Matrix<f64>) -> Matrix<f64>,
     ) -> Result<Certificate<f64>> {
         let (settings, [b, c]) = (context.settings, &self.ports);
@@ -208,11 +229,12 @@ impl Network {
             (middle, add_up(high, -middle).max(add_up(middle, -low)))
         };
         let (middles, radii): (Vec<f64>, Vec<f64>) = self.slopes.iter().map(around).unzip();
-        let centre = self.exact(&middles).rounded(&mut true)?;
+        let centre = self.exact(&middles);
         let spread = &b.map(f64::abs).scale_columns(|l| radii[l]) * &c.map(f64::abs).transpose();
-        let mut balanced =
-            Balanced::new(settings, &[centre, spread.map(|x| x.min(f64::MAX))], b.nrows())?;
-        balanced.matrices.truncate(1);
+        let sizes = [centre.rounded(None)?, spread.map(|x| x.min(f64::MAX))];
+        let mut balanced = Balanced::new(settings, &sizes, b.nrows())?;
+        balanced.decouple(settings, bits)?;
+        balanced.matrices = vec![centre.rounded(Some(&balanced))?];
         let ports = Ports::new([b, c], &radii, &balanced)?;
 
         let ends = ports.bad_corner(settings, &balanced.matrices[0], k)?;
@@ -241,21 +263,27 @@ impl Exact<'_> {
         }
     }
 
-    /// The nearest floats. `are_exact` is cleared if one is not its entry.
+    /// The nearest floats, in the given units or in balanced ones. No entry underflows to 0.
     #[inline]
-    fn rounded(&self, are_exact: &mut bool) -> Result<Matrix<f64>> {
-        let nearest = self.whole.map(|x| dyadic::round::<f64>(&x, self.e));
-        if !nearest.is_finite() {
-            return Err(Error::Overflow);
-        }
-        for (&x, whole) in nearest.as_slice().iter().zip(self.whole.as_slice()) {
-            if (*are_exact || !x.is_normal()) && to_integer(x, self.e) != *whole {
-                require(x.is_normal(), || {
-                    "an entry of A + b·diag(slopes)·c underflows; choose other units".into()
-                })?;
-                *are_exact = false;
+    fn rounded(&self, balanced: Option<&Balanced>) -> Result<Matrix<f64>> {
+        let n = self.whole.nrows();
+        let nearest = Matrix::from_fn(n, n, |i, j| {
+            let shift = balanced.map_or(0, |own| own.units[j] - own.units[i] - own.exponent);
+            let whole = &self.whole[(i, j)];
+            match dyadic::round::<f64>(whole, self.e + shift) {
+                0.0 if !whole.is_zero() => whole.sign() * 0f64.next_up(),
+                nearest => nearest,
             }
-        }
-        Ok(nearest)
+        });
+        if nearest.is_finite() { Ok(nearest) } else { Err(Error::Overflow) }
+    }
+
+    #[inline]
+    fn equals(&self, floats: &Matrix<f64>) -> bool {
+        floats
+            .as_slice()
+            .iter()
+            .zip(self.whole.as_slice())
+            .all(|(&x, whole)| to_integer(x, self.e) == *whole)
     }
 }

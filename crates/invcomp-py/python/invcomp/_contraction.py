@@ -93,7 +93,7 @@ def _part(name: str, x: ArrayLike | None, as_matrix: tuple[int, int]) -> Array:
     try:
         array = numeric(x)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{name}: {str(error).removesuffix('. exact=True takes more')}") from None
     if array.ndim > 2 or array.dtype.kind == "c":
         raise InputError(f"for a network, {name} must be one real matrix")
     return array if array.ndim == 2 else array.reshape(as_matrix if array.size else (0, 0))

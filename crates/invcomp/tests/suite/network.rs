@@ -83,3 +83,29 @@ fn a_bad_network_is_named() {
         f64::solver().network_contraction(&many, &many, &many, &[(0.0, 1.0)], 1, Norm::One);
     assert!(matches!(weights, Err(Error::OverLimit { limit: 13, .. })));
 }
+
+fn by_multipliers(matrices: [&Matrix<f64>; 3], slopes: (f64, f64), k: usize) -> f64 {
+    f64::solver().of_network(matrices, &[slopes], (k, Norm::Two), false).unwrap().rate
+}
+
+/// The bound's optimum is −0.812 for each of these speeds, by an independent search.
+#[rstest]
+fn a_fast_state_does_not_hide_the_slow_one(#[values(1e4, 1e6)] speed: f64) {
+    let b = rows(&[[-0.5, 0.0], [-0.75 * speed, 0.75 * speed]]);
+    let c = rows(&[[0.0, -1.0], [-1.0, 0.0]]);
+    assert!(by_multipliers([&diagonal(&[-1.0, -speed]), &b, &c], (0.0, 1.0), 1) < -0.802);
+}
+
+#[test]
+fn a_cascade_comes_near_the_rate_of_its_stages() {
+    let chain = Matrix::from_fn(30, 30, |i, j| 3.0 * f64::from(i == j + 1));
+    assert!(by_multipliers([&decay(30), &chain, &Matrix::identity(30)], (0.0, 1.0), 2) < -1.99);
+}
+
+#[rstest]
+fn a_weight_that_underflows_does_no_harm(#[values(Norm::One, Norm::Two)] norm: Norm) {
+    let (b, c) = (rows(&[[1.0, 1e-310], [5e-324, 1.0]]), Matrix::identity(2));
+    let found = f64::solver().network_contraction(&decay(2), &b, &c, &[(0.0, 0.3)], 1, norm);
+    assert!((found.unwrap().rate + 0.7).abs() < 1e-9);
+    assert!((by_multipliers([&decay(2), &b, &c], (0.0, 0.3), 1) + 0.7).abs() < 1e-4);
+}

@@ -141,3 +141,16 @@ fn extremes_of_scale_and_bad_input() {
         Err(Error::TooLarge { .. })
     ));
 }
+
+/// It is built in stretches of 2¹⁴ rows.
+#[rstest]
+fn a_long_sparse_compound_has_its_rows_in_order(#[values(Order::Lex, Order::Colex)] order: Order) {
+    let (n, solver) = (300, Solver::new(()).order(order));
+    let a = Matrix::from_fn(n, n, |i, j| f64::from(j == i || j == i + 1) * (i * i + 1) as f64);
+    let sparse = solver.additive_compound_sparse(&a, 2).unwrap();
+    for (row, set) in solver.index_sets(n, 2).unwrap().iter().enumerate() {
+        let at = sparse.row_starts[row];
+        let trace = a[(set[0], set[0])] + a[(set[1], set[1])];
+        assert_eq!((sparse.columns[at], sparse.values[at]), (row, trace));
+    }
+}

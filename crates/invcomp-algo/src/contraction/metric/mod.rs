@@ -76,12 +76,14 @@ pub(super) fn find(
     };
     let in_units = |own: &Metric| judge(as_returned(&with_units(&own.p, 1)), &own.multipliers);
 
-    let mut own = Metric { p: Matrix::identity(n), multipliers: vec![1.0; ports.len()] };
+    let mut own = Metric { p: Matrix::identity(n), multipliers: ports.first_multipliers(&all[0]) };
     let (mut best, _) = judge(Matrix::identity(n), &own.multipliers)?;
     let (mut reached, mut rates) = in_units(&own)?;
     let mut descent = Descent::new(context, n, k);
     let mut shares: Vec<(usize, f64)> = Vec::new();
-    let mut smoothing = 0.25;
+    // With more smoothing than there is to gain, the multipliers would stray from a good start.
+    let gap = reached.rate.value - lower_bound.ldexp(-exponent);
+    let mut smoothing = if ports.len() > 0 { gap.min(1.0) } else { 1.0 } / 4.0;
     for done in 0..=MOST_DESCENTS {
         let rate = reached.rate.value;
         let is_dear = reached.condition > ILL_CONDITIONED.max(4.0 * best.condition);

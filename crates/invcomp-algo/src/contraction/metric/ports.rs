@@ -96,6 +96,22 @@ impl Ports {
         Ok(ends)
     }
 
+    /// The multipliers that are best for P = I if each state counts by the inverse of its own rate. In a stiff system, that
+    /// leaves the fast states to bear what they can.
+    pub(super) fn first_multipliers(&self, centre: &Matrix<f64>) -> Vec<f64> {
+        let [b, c] = &self.vectors;
+        let rate = |i: usize| {
+            let through = (0..self.len()).map(|l| self.radii[l] * (b[(i, l)] * c[(i, l)]).abs());
+            (centre[(i, i)].abs() + through.sum::<f64>()).max(f64::EPSILON)
+        };
+        let rates = Vec::from_iter((0..b.nrows()).map(rate));
+        let squares = |x: &[f64]| x.iter().zip(&rates).map(|(x, rate)| x * x / rate).sum::<f64>();
+        let best = |l: usize| {
+            Some((squares(c.col(l)) / squares(b.col(l))).sqrt()).filter(|x| x.is_normal())
+        };
+        (0..self.len()).map(|l| best(l).unwrap_or(1.0)).collect()
+    }
+
     pub(super) fn len(&self) -> usize {
         self.radii.len()
     }
