@@ -1,6 +1,6 @@
 //! A compound of either kind that is only ever multiplied by.
 
-use invcomp_traits::{MatMut, MatRef, Scalar};
+use invcomp_traits::{MatMut, MatRef, Matrix, Scalar};
 
 use crate::apply::{self, check_vectors};
 use crate::call::{Order, Result, Settings};
@@ -51,9 +51,26 @@ impl<T: Scalar> Operator<T> {
     }
 
     /// Writes the product into every entry of `out`, which has its shape. The order of the index sets is the operator's.
-    pub fn apply(&self, settings: &Settings, x: MatRef<'_, T>, out: MatMut<'_, T>) -> Result<()> {
+    pub fn apply(
+        &self,
+        settings: &Settings,
+        x: MatRef<'_, T>,
+        mut out: MatMut<'_, T>,
+    ) -> Result<()> {
         check_vectors(self.shape, self.k, x.nrows())?;
-        scan::largest(settings, x)?;
+        let size = scan::largest(settings, x)?.size;
+        // Steps on numbers near underflow would lose digits that a large A then brings back into the range.
+        let lift = 2 * T::DIGITS;
+        if size.exponent().is_some_and(|e| e < lift - T::MAX_EXP) {
+            let [mut lifted, mut product] = [
+                Matrix::try_zeros(x.nrows(), x.ncols())?,
+                Matrix::try_zeros(out.nrows(), out.ncols())?,
+            ];
+            MatMut::of(&mut lifted).fill_with(|i, j| x.get(i, j).ldexp(2 * lift));
+            self.apply(settings, lifted.view(), MatMut::of(&mut product))?;
+            out.fill_with(|i, j| product[(i, j)].ldexp(-2 * lift));
+            return Ok(());
+        }
         let (x, out) = (
             self.order.vectors(x),
             if self.order == Order::Colex { out.upside_down() } else { out },

@@ -310,18 +310,8 @@ pub(crate) struct RealizeArgs {
     /// Ask for the sign + in each order up to k
     #[arg(long)]
     pub(crate) all_orders: bool,
-    /// The input: each compound system up to order k must then be positive
-    #[arg(long, value_name = "FILE")]
-    pub(crate) b: Option<PathBuf>,
-    /// The array to take from the file of b, or without --b from that of A
-    #[arg(long, value_name = "NAME")]
-    pub(crate) b_var: Option<String>,
-    /// The output
-    #[arg(long, value_name = "FILE")]
-    pub(crate) c: Option<PathBuf>,
-    /// The array to take from the file of c, or without --c from that of A
-    #[arg(long, value_name = "NAME")]
-    pub(crate) c_var: Option<String>,
+    #[command(flatten)]
+    pub(crate) ports: PortArgs,
     /// Write P here
     #[arg(long, value_name = "P")]
     pub(crate) transform: Option<PathBuf>,
@@ -355,19 +345,9 @@ pub(crate) struct ContractionArgs {
     /// More Jacobians
     #[arg(value_name = "FILE")]
     pub(crate) more: Vec<PathBuf>,
-    /// For a network ẋ = A·x + b·φ(c·x): b, with a column for each slope of φ
-    #[arg(long, value_name = "FILE")]
-    pub(crate) b: Option<PathBuf>,
-    /// The array to take from the file of b, or without --b from that of A
-    #[arg(long, value_name = "NAME")]
-    pub(crate) b_var: Option<String>,
-    /// c, with a row for each slope
-    #[arg(long, value_name = "FILE")]
-    pub(crate) c: Option<PathBuf>,
-    /// The array to take from the file of c, or without --c from that of A
-    #[arg(long, value_name = "NAME")]
-    pub(crate) c_var: Option<String>,
-    /// The bounds on the slopes of φ: one pair for all, or one after the other for each column of b
+    #[command(flatten)]
+    pub(crate) ports: PortArgs,
+    /// For a network ẋ = A·x + b·φ(c·x), the bounds on the slopes of φ: one pair for all, or one after the other for each column of b
     #[arg(
         long,
         value_name = "LOW,HIGH",
@@ -379,6 +359,29 @@ pub(crate) struct ContractionArgs {
     /// Write the weights or the transform here, in the format of the extension
     #[arg(short, long, value_name = "OUT")]
     pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct PortArgs {
+    /// The system's inputs, as columns
+    #[arg(long, value_name = "FILE")]
+    b: Option<PathBuf>,
+    /// The array to take from the file of b, or without --b from that of A
+    #[arg(long, value_name = "NAME")]
+    b_var: Option<String>,
+    /// Its outputs, as rows
+    #[arg(long, value_name = "FILE")]
+    c: Option<PathBuf>,
+    /// The array to take from the file of c, or without --c from that of A
+    #[arg(long, value_name = "NAME")]
+    c_var: Option<String>,
+}
+
+impl PortArgs {
+    /// For b and c: the file, the array, and the flag that names the array.
+    pub(crate) fn each(&self) -> [(&Option<PathBuf>, &Option<String>, &'static str); 2] {
+        [(&self.b, &self.b_var, "--b-var"), (&self.c, &self.c_var, "--c-var")]
+    }
 }
 
 #[derive(Args)]

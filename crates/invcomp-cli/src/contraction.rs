@@ -51,7 +51,7 @@ pub(crate) fn run(args: &ContractionArgs) -> Result {
             pages,
         });
     }
-    let ports = [(&args.b, &args.b_var, "--b-var"), (&args.c, &args.c_var, "--c-var")];
+    let ports = args.ports.each();
     let is_network = !args.slopes.is_empty();
     if ports.iter().any(|(file, var, _)| (file.is_some() || var.is_some()) != is_network) {
         return Err(Failure::Usage("a network needs all of --b, --c and --slopes".into()));

@@ -29,8 +29,8 @@ pub(crate) fn run(args: &RealizeArgs) -> Result {
         return Err(Failure::Usage("--transform needs a file of its own".into()));
     }
     let input = &args.main.input;
-    let ports = [(&args.b, &args.b_var), (&args.c, &args.c_var)];
-    let [has_b, has_c] = ports.map(|(file, var)| file.is_some() || var.is_some());
+    let ports = args.ports.each();
+    let [has_b, has_c] = ports.map(|(file, var, _)| file.is_some() || var.is_some());
     if has_b != has_c {
         return Err(Failure::Usage(
             "an input and an output go together: give both --b and --c".into(),
@@ -39,7 +39,7 @@ pub(crate) fn run(args: &RealizeArgs) -> Result {
     let Given { a, mut is_single, solver } =
         input.as_given(f64::backend(None)?, false, "realize")?;
     let mut matrices = vec![a];
-    for ((file, var), option) in ports.into_iter().zip(["--b-var", "--c-var"]).filter(|_| has_b) {
+    for (file, var, option) in ports.into_iter().filter(|_| has_b) {
         let input = input.beside(option);
         let path = file.as_ref().unwrap_or(&input.file);
         let contents = input.load(path, var.clone(), Numbers::ExactButDecimals)?;

@@ -51,6 +51,8 @@ def test_an_operator_keeps_its_own_matrix_and_names_bad_input():
         operator @ np.full(6, np.nan)
     with pytest.raises(invcomp.InputError, match="square"):
         invcomp.operator(np.ones((3, 4)), 2, additive=True)
+    with pytest.raises(invcomp.InputError, match="additive must be"):
+        invcomp.operator(np.eye(3), 2, "colex")
     with pytest.raises(invcomp.SizeError):
         invcomp.operator(np.eye(60), 30)
 

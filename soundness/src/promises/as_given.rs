@@ -69,8 +69,8 @@ pub(super) fn wedges_fit<T: Number>(case: &Case) -> Outcome {
     let mut z = shuffled::<T>(case, random)?;
     let [from, to] = [0; 2].map(|_| random.0.usize(..z.ncols()));
     let is_twice = random.0.u8(..3) == 0 && from != to;
+    let level = if random.0.bool() { 0.0 } else { T::EPSILON.powf(0.7 + random.0.f64()) };
     if is_twice {
-        let level = T::EPSILON.powf(0.7 + random.0.f64());
         (0..z.nrows())
             .for_each(|i| z[(i, to)] = z[(i, from)] * T::of(level * random.0.f64() - 1.0));
     } else {
@@ -84,7 +84,9 @@ pub(super) fn wedges_fit<T: Number>(case: &Case) -> Outcome {
         }
         found => found.or(Err(Failure::DoesNotApply))?,
     };
-    ensure(!is_twice, || format!("column {from} is given twice: {found:?}"))?;
+    // With noise, two such columns are those of nearly dependent vectors.
+    let is_cautioned = level > 0.0 && z.ncols() > case.k + 1 && !found.cautions.is_empty();
+    ensure(!is_twice || is_cautioned, || format!("column {from} is given twice: {found:?}"))?;
     let [n, r] = found.matrix.shape();
     let mut sets = found.sets.clone();
     sets.sort();

@@ -91,6 +91,13 @@ pub(super) fn products<T: Number>(case: &Case) -> Outcome {
             })
         };
     is_near(case.lend(&x, |x| solver.apply(&a, k, &x)), &exact * &wide_x, k, x.norm())?;
+    if e * k as i32 > 3 * T::DIGITS {
+        let shift = T::MAX_EXP + T::DIGITS / 2;
+        let (tiny, lifted) =
+            (x.map(|x| x.ldexp(-shift)), |x: &Matrix<T>| x.map(|x| x.ldexp(shift)));
+        let expected = &exact * &lifted(&tiny).map(T::widen);
+        is_near(solver.apply(&a, k, &tiny).map(|y| lifted(&y)), expected, k, x.norm())?;
+    }
     // Each minor is affine in each entry, so one entry of the gradient is a difference.
     let (i, j) = (random.0.usize(..n), random.0.usize(..m));
     let form = |value: f64| {

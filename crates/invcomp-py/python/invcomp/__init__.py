@@ -208,6 +208,13 @@ def apply(
     return product[..., 0] if x.ndim == 1 else product
 
 
+def _switch(additive: object) -> bool:
+    """An order in its place must not pass for true."""
+    if isinstance(additive, str):
+        raise InputError(f"additive must be True or False, not {additive!r}")
+    return bool(additive)
+
+
 def apply_gradient(
     a: ArrayLike,
     k: int,
@@ -226,7 +233,7 @@ def apply_gradient(
     >>> apply_gradient(np.diag([1, 2, 3]), 2, [1, 0, 0], [1, 0, 0]).diagonal().round(12) + 0
     array([2., 1., 0.])
     """
-    operation = Operation.ApplyAdditiveGradient if additive else Operation.ApplyGradient
+    operation = Operation.ApplyAdditiveGradient if _switch(additive) else Operation.ApplyGradient
     inputs = [a, as_column(numeric(x)), as_column(numeric(y))]
     gradient: Array = run(operation, inputs, k, Options(order=order, max_bytes=max_bytes)).value()
     return gradient
@@ -250,7 +257,7 @@ def operator(
     from ._operator import CompoundOperator
 
     options = Options(order=order, max_bytes=count(max_bytes, "max_bytes"))
-    return CompoundOperator(one_matrix(numeric(a)), count(k, "k"), bool(additive), options)
+    return CompoundOperator(one_matrix(numeric(a)), count(k, "k"), _switch(additive), options)
 
 
 def compound_gradient(

@@ -154,3 +154,15 @@ fn a_long_sparse_compound_has_its_rows_in_order(#[values(Order::Lex, Order::Cole
         assert_eq!((sparse.columns[at], sparse.values[at]), (row, trace));
     }
 }
+
+#[test]
+fn a_subnormal_vector_keeps_its_digits() {
+    let a = testkit::rows(&[[1.0, 2.0, 0.0], [0.0, 1.0, 3.0], [4.0, 0.0, 1.0]])
+        .map(|x: f64| x.ldexp(300));
+    let y = invcomp::apply_vector(&a, 2, &[1.0, 2.0, 3.0].map(|x| x * 5e-324)).unwrap();
+    assert!(
+        y.iter()
+            .zip([25.0, 0.0, -25.0])
+            .all(|(y, right)| (y.ldexp(1074 - 600) - right).abs() < 1e-13)
+    );
+}
