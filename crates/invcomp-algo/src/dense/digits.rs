@@ -25,6 +25,8 @@ pub(crate) enum Format {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Digits {
     pub(crate) format: Format,
+    /// The shortest format of either kind that prints them all. With few numbers, one of those may be the true one.
+    shortest: [Format; 2],
     is_single: bool,
 }
 
@@ -66,8 +68,16 @@ impl Digits {
         };
         let formats = fixed.chain((1..=DOUBLE_DIGITS).rev().map(Format::Significant));
         let format = formats.filter(is_plausible).min_by_key(cost)?;
+        let shortest = [
+            Format::Fixed(all.iter().map(|&[_, last]| last).min()?),
+            Format::Significant(all.iter().map(|&[first, last]| first - last + 1).max()?),
+        ];
         let is_short = |&&[first, _]: &&Places| first - format.last(first) + 1 < DOUBLE_DIGITS;
-        (2 * all.iter().filter(is_short).count() > all.len()).then_some(Self { format, is_single })
+        (2 * all.iter().filter(is_short).count() > all.len()).then_some(Self {
+            format,
+            shortest,
+            is_single,
+        })
     }
 
     /// The distance between neighbouring numbers that could stand in this one's place, for both parts together.
@@ -78,10 +88,16 @@ impl Digits {
 
     fn step_of_part(self, x: f64) -> f64 {
         let of_type = if self.is_single { f64::from(f32::EPSILON) * x.abs() } else { 0.0 };
+        // The margin keeps a power of ten from counting for the decade below.
+        let first = (x.abs().log10() + 1e-12).floor() as i32;
         of_type.max(match self.format {
             Format::Significant(_) if x == 0.0 => 0.0,
-            // The margin keeps a power of ten from counting for the decade below.
-            format => 10f64.powi(format.last((x.abs().log10() + 1e-12).floor() as i32)),
+            Format::Fixed(last) if x == 0.0 => 10f64.powi(last),
+            format => 10f64.powi(
+                self.shortest
+                    .iter()
+                    .fold(format.last(first), |last, other| last.max(other.last(first))),
+            ),
         })
     }
 

@@ -32,7 +32,7 @@ impl Problem {
         Self { shape, adjacent, is_streamed: false, entries: Entries::Moderate, demand }
     }
 
-    /// The same once they have. A must be finite.
+    /// [`Self::at_best`], once A's entries have been read. A must be finite.
     pub(super) fn with_entries<T: Scalar>(self, a: &Matrix<T>) -> Self {
         let each_counts = self.demand != Demand::Norm;
         let integers = (each_counts && are_integers(a.as_slice())).then(|| self.of_integers(a));
@@ -46,6 +46,7 @@ impl Problem {
             {
                 Entries::Extreme
             }
+            None if each_counts && is_near_underflow(a, self.shape.k) => Entries::Extreme,
             None if each_counts && self.shape.k > 2 && may_force_zeros(a, self.shape.k) => {
                 Entries::Sparse
             }
@@ -78,4 +79,11 @@ impl Problem {
         let a = if by_rows { a.view().transposed() } else { a.view() };
         Prospective::new(a, self.shape.k).nanoseconds()
     }
+}
+
+/// Whether the recurrence would run on subnormal numbers, whose rounding errors it would then multiply.
+fn is_near_underflow<T: Scalar>(a: &Matrix<T>, k: usize) -> bool {
+    let limit = f64::from(T::DIGITS - T::MAX_EXP);
+    let of_largest = f64::from(largest(a.as_slice()).exponent().unwrap_or(0));
+    k > 2 && k as f64 * of_largest < limit && log2_hadamard(a, k) < limit
 }

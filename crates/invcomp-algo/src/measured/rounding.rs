@@ -15,6 +15,9 @@ use crate::fit::Stop;
 /// predicts it has errors of that kind too.
 const NEAR_STEPS: f64 = 3.0;
 
+/// Correct rounding misses by at most this many. Derived: ½, with room for a tie that floats have disturbed.
+const HALF_STEP: f64 = 0.51;
+
 /// Numbers are not rounded to steps of more than this share of the largest. Tuned.
 const COARSEST: f64 = 0.1;
 
@@ -49,7 +52,7 @@ pub(super) fn is_sharp<T: Scalar>(known: &Known<'_, T>, settled: &Settled<T>) ->
             descent.residuals[at].magnitude() / known.entries[at].resolution * UNIFORM * step;
         if shown <= COARSEST * sizes.first().unwrap_or(&0.0) {
             // It is what the fitted value would be printed as.
-            if 2.0 * miss <= shown {
+            if miss <= HALF_STEP * shown {
                 return false;
             }
             disputed += usize::from(miss <= NEAR_STEPS * shown);

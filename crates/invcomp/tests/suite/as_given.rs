@@ -312,3 +312,12 @@ fn a_faulty_wedge_is_named_among_ties_and_noise() {
     let no = f64::solver().tolerance(1e-3).factor_wedges(&printed(&z, |x| format!("{x:.4}")), 2);
     assert_eq!(no.unwrap_err().rejection().unwrap().reason, Reason::Repeated(0));
 }
+
+#[rstest]
+#[case::a_tie([[0.0, 1.19, 0.0, -0.07], [0.4, -0.34, 0.0, 0.5], [0.81, 0.0, 0.15, 1.15]])]
+#[case::either_format([[0.0, 0.0, -1.07, -0.25], [0.99, 0.0, 0.0, 0.48], [0.0, 0.2, 0.0, 0.0]])]
+fn one_rounded_entry_among_exact_ones_is_no_slip(#[case] a: [[f64; 4]; 3]) {
+    let m = printed(&exact_compound(&rows(&a), 2), |x| format!("{x:.3e}"));
+    let found = nearest_measured(&m, 2, &Measurement::new().robust(true)).unwrap();
+    assert!(found.outliers.is_empty(), "{found}");
+}

@@ -128,3 +128,9 @@ fn huge_entries_beside_a_zero_line_give_zero() {
     let a = rows::<f32, 2>(&[[0.0, 3.9e19], [0.0, -5e19]]);
     assert!([a.transpose(), a].iter().all(|a| compound(a, 2) == Ok(Matrix::zeros(1, 1))));
 }
+
+#[test]
+fn subnormal_minors_are_rounded_once() {
+    let a = Random::new(1).gaussian::<f64>(7, 7).map(|x| x * 2f64.powi(-205));
+    assert_eq!(invcomp::compound(&a, 5).unwrap(), testkit::exact_compound(&a, 5));
+}

@@ -9,7 +9,7 @@
 
 use invcomp_traits::{Matrix, linalg};
 
-use crate::call::{Context, Result};
+use crate::call::{Context, Error, Result};
 use crate::dense;
 
 /// A matrix with less than this share in F has none in its gradient.
@@ -33,9 +33,13 @@ pub(super) fn eigenpairs(
     context: Context<'_, f64>,
     h: &Matrix<f64>,
 ) -> Result<(Vec<f64>, Matrix<f64>)> {
-    let shift = 1.25 * h.norm();
-    let svd = linalg::svd(context.backend, dense::shifted(h, -shift).view())?;
-    Ok((svd.s.iter().map(|s| s - shift).collect(), svd.u))
+    let shifted_by = |share: f64| {
+        let shift = share * h.norm();
+        let svd = linalg::svd(context.backend, dense::shifted(h, -shift).view())?;
+        Ok((svd.s.iter().map(|s| s - shift).collect(), svd.u))
+    };
+    // Near a multiple of I, a backend's iteration can stall by an accident of rounding, which another shift does not repeat.
+    shifted_by(1.25).or_else(|_: Error| shifted_by(1.7)).or_else(|_| shifted_by(2.3))
 }
 
 /// f_i, and its derivative by each λ.
