@@ -136,6 +136,10 @@ impl<'a> Descent<'a> {
             metric: metric.clone(),
         };
         let all = frame.widened();
+        // Where the best metric lies at infinity, the last descent may have left the range.
+        if !all.iter().all(Matrix::is_finite) {
+            return Ok(None);
+        }
         let smoothed = Smoothed::of(self.context, &all, self.k, tau)?;
         let mut point = frame.with_gradient(self.context, &all, smoothed)?;
         let mut values = vec![point.smoothed.value];
