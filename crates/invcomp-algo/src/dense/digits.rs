@@ -101,10 +101,13 @@ impl Digits {
         })
     }
 
-    /// The unit of the last digit that this one number shows, which is infinite for 0.
+    /// The unit of the last digit that this one number shows, for both parts together, which is infinite for 0.
     pub(crate) fn last_shown(self, z: Complex64) -> f64 {
         let parts = [z.re, z.im].into_iter().filter(|&x| x != 0.0);
-        parts.map(|x| 10f64.powi(places(x, self.is_single)[1])).fold(f64::INFINITY, f64::min)
+        parts
+            .map(|x| 10f64.powi(places(x, self.is_single)[1]))
+            .reduce(f64::hypot)
+            .unwrap_or(f64::INFINITY)
     }
 }
 

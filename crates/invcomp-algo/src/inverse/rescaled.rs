@@ -106,12 +106,16 @@ pub(super) fn merge<T: Scalar>(
 
     let estimate_to_beat = first.unique().map(|trial| trial.error_estimate(standard));
     let is_no_worse = estimate_to_beat.is_none_or(|bar| restored.error_estimate(standard) <= bar);
-    if standard.passes(&restored.fit) && (is_no_worse || !trusted) {
+    let is_other_sign = first.unique().is_some_and(|trial| trial.fit.negated != found.fit.negated);
+    let mends_the_sign = is_other_sign && in_units.is_sign_sure && !found.fit.negated;
+    if standard.passes(&restored.fit) && (is_no_worse || !trusted || mends_the_sign) {
         first.outcome = Ok(restored);
     } else if let Ok(trial) = &mut first.outcome
         && !trial.fit.family
     {
-        trial.in_units = Some(InUnits { error_estimate: f64::INFINITY, ..in_units });
+        // The second finding vouches only for its own sign.
+        let is_sign_sure = in_units.is_sign_sure && !is_other_sign;
+        trial.in_units = Some(InUnits { error_estimate: f64::INFINITY, is_sign_sure, ..in_units });
     }
     Ok(first)
 }

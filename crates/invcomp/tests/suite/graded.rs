@@ -134,3 +134,16 @@ fn subnormal_minors_are_rounded_once() {
     let a = Random::new(1).gaussian::<f64>(7, 7).map(|x| x * 2f64.powi(-205));
     assert_eq!(invcomp::compound(&a, 5).unwrap(), testkit::exact_compound(&a, 5));
 }
+
+/// In the given units the sign is noise, and without them it is sure.
+#[test]
+fn a_sure_sign_in_other_units_does_not_vouch_for_the_opposite_one() {
+    let a: Matrix<f64> = testkit::rows(&[
+        [0.0, 0.0, -2147483648.000001, 17179869184.0],
+        [0.0, -0.25, -9007199254740988.0, 7.205759403792797e16],
+        [4.55e-13, 0.0, 33554431.999999993, -268435456.0000001],
+    ]);
+    let solver = invcomp::Solver::new(invcomp::Faer).order(invcomp::Order::Colex);
+    let m = solver.clone().exact(true).compound(&a, 2).unwrap();
+    assert_eq!(solver.invert(&m, 2).unwrap().verdict(), "unique");
+}
