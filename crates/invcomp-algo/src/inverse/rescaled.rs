@@ -18,6 +18,9 @@ use crate::dense::Units;
 /// An error estimate below ε to this power is at the level of rounding, and units cannot improve it.
 const ROUNDING_LEVEL: f64 = 0.7;
 
+/// On a correctly rounded M, the pivot method's error is within this many times ε·κ. Tuned, as the manual's bound.
+const ROUNDED_ERROR: f64 = 50.0;
+
 /// Units that span fewer bits than this are not worth two more passes over M.
 const BADLY_SCALED: i32 = 8;
 
@@ -98,14 +101,21 @@ pub(super) fn merge<T: Scalar>(
             false => f64::INFINITY,
             true => carried_back(found.error_estimate(standard), b, &a, units),
         },
-        is_sign_sure: trusted && standard.is_sign_sure(&found.fit),
+        // A sample of a graded M may miss the few entries that show the sign.
+        is_sign_sure: trusted && !standard.sampled && standard.is_sign_sure(&found.fit),
     };
     let candidate = Candidate { matrix: a, factors: None, negated: found.fit.negated };
     let mut restored = inquiry.verify(inquiry.prepare(candidate, None)?)?;
     restored.in_units = Some(in_units);
 
-    let estimate_to_beat = first.unique().map(|trial| trial.error_estimate(standard));
-    let is_no_worse = estimate_to_beat.is_none_or(|bar| restored.error_estimate(standard) <= bar);
+    let estimate = restored.error_estimate(standard);
+    let is_no_worse = first.unique().is_none_or(|trial| {
+        // The first estimate allows for an M that was computed in floats. For a correctly rounded one it is far too high.
+        let level = ROUNDED_ERROR * trial.fit.residual.max(T::EPSILON);
+        let fits_as_well =
+            restored.fit.residual <= level || estimate <= trial.fit.condition * level;
+        fits_as_well && estimate <= trial.error_estimate(standard)
+    });
     let is_other_sign = first.unique().is_some_and(|trial| trial.fit.negated != found.fit.negated);
     let mends_the_sign = is_other_sign && in_units.is_sign_sure && !found.fit.negated;
     if standard.passes(&restored.fit) && (is_no_worse || !trusted || mends_the_sign) {

@@ -6,7 +6,7 @@
 use invcomp_traits::Scalar;
 use invcomp_traits::sort::sort_descending;
 
-use super::known::{Known, UNIFORM};
+use super::known::{Known, UNIFORM, WRONG};
 use super::noise::Settled;
 use crate::dense::Format;
 use crate::fit::Stop;
@@ -51,8 +51,9 @@ pub(super) fn is_sharp<T: Scalar>(known: &Known<'_, T>, settled: &Settled<T>) ->
         let miss =
             descent.residuals[at].magnitude() / known.entries[at].resolution * UNIFORM * step;
         if shown <= COARSEST * sizes.first().unwrap_or(&0.0) {
-            // It is what the fitted value would be printed as.
-            if miss <= HALF_STEP * shown {
+            // It is what the fitted value would be printed as, or floats are too coarse to tell a rounded M from an exact one.
+            let is_blurred = known.entries[at].resolution <= 2.0 * WRONG * settled.floors[at];
+            if miss <= if is_blurred { NEAR_STEPS } else { HALF_STEP } * shown {
                 return false;
             }
             disputed += usize::from(miss <= NEAR_STEPS * shown);
