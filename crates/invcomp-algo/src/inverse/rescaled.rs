@@ -101,8 +101,7 @@ pub(super) fn merge<T: Scalar>(
             false => f64::INFINITY,
             true => carried_back(found.error_estimate(standard), b, &a, units),
         },
-        // A sample of a graded M may miss the few entries that show the sign.
-        is_sign_sure: trusted && !standard.sampled && standard.is_sign_sure(&found.fit),
+        is_sign_sure: trusted && standard.is_sign_sure(&found.fit),
     };
     let candidate = Candidate { matrix: a, factors: None, negated: found.fit.negated };
     let mut restored = inquiry.verify(inquiry.prepare(candidate, None)?)?;

@@ -138,7 +138,9 @@ impl Standard {
 
     /// Whether a candidate that fits −M rules out a real one for M.
     pub(super) fn is_sign_sure(self, fit: &Fit) -> bool {
-        SURE_SIGN * fit.condition * fit.residual.max(self.epsilon) < 1.0
+        // A sample of a graded M may miss the few entries that hold its residual.
+        let least = if self.sampled { self.epsilon.sqrt() } else { self.epsilon };
+        SURE_SIGN * fit.condition * fit.residual.max(least) < 1.0
     }
 
     /// Noise in M always yields some unique candidate, so passing is not enough.
