@@ -91,9 +91,10 @@ fn beats<M>(one: &Recovery<M>, other: &Recovery<M>, factor: f64) -> bool {
     // A family is had with either sign, so it says less than a unique A does. The fit of that may be weighted, and the residual
     // is not: a family can be nearer by ignoring M's small entries.
     let is_unique = |x: &Recovery<M>| x.standard_error.is_some();
-    let overrules = |x: &Recovery<M>, y: &Recovery<M>| {
-        is_nearer(x, y, sign::FAR_BETTER)
-            && (is_unique(x) || !is_unique(y) || x.fit.stop == Stop::Exact)
+    let overrules = |x: &Recovery<M>, y: &Recovery<M>| match x.fit.stop {
+        Stop::Exact if x.outliers.is_empty() && !y.outliers.is_empty() => true,
+        Stop::Exact => is_nearer(x, y, sign::FAR_BETTER),
+        _ => is_nearer(x, y, sign::FAR_BETTER) && (is_unique(x) || !is_unique(y)),
     };
     let standing = |x: &Recovery<M>| (x.determined, is_unique(x));
     if overrules(one, other) || overrules(other, one) {
@@ -118,6 +119,8 @@ fn is_sign_sure(
     };
     if found.fit.stop == Stop::Exact && found.outliers.is_empty() {
         return Ok(true);
+    } else if found.standard_error.is_none() {
+        return Ok(false);
     }
     let a = a.map(|x| x.re.ldexp(-e));
     let squares = dense::hermitian_eigenvalues(settings, &a.adjoint() * &a)?;
