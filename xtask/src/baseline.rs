@@ -26,7 +26,7 @@ pub(crate) fn check(outside: &Path) -> Result {
             "the API is compared by a tool: cargo install --locked cargo-semver-checks".into()
         );
     }
-    // The tool does not follow a re-export into another crate, so the crate that defines most of the types is compared too.
+    // The tool does not look into a type that is re-exported from another crate, such as the results of invcomp-algo.
     for (package, features) in STABLE {
         let mut compare = cargo(&format!(
             "semver-checks --release-type minor --only-explicit-features --package {package}"

@@ -29,5 +29,5 @@ fn check_fuzz_targets() -> Result {
     let mut clippy = cargo("clippy --manifest-path fuzz/Cargo.toml --target-dir");
     clippy.arg(target().join("fuzz")).args(["--", "--deny", "warnings"]);
     // Nothing is linked, so libFuzzer itself need not be compiled.
-    run(clippy.env("CUSTOM_LIBFUZZER_PATH", "libfuzzer.a"))
+    run(clippy.env("CUSTOM_LIBFUZZER_PATH", "./libfuzzer.a"))
 }

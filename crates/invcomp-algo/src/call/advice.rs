@@ -1,44 +1,7 @@
 //! What to try after a "no", in words.
 
 use super::choices::{Method, Verify};
-use super::fields::values;
-use super::rejection::{Reason, Rejection};
-
-/// What a closer look at M suggests after a "no".
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Advice {
-    /// The rounding that M's digits show explains the miss.
-    #[non_exhaustive]
-    Rounded {
-        /// M passes with this tolerance.
-        tolerance: f64,
-        /// Whether it also takes `up_to_sign`, which was not set.
-        needs_other_sign: bool,
-    },
-    /// The miss is small also without the units of M's rows and columns, as that of noise is.
-    #[non_exhaustive]
-    Noisy {
-        /// M passes with this tolerance.
-        tolerance: f64,
-        /// Whether it also takes `up_to_sign`, which was not set.
-        needs_other_sign: bool,
-    },
-    /// A few entries carry most of the residual, and a robust fit finds A from the rest.
-    #[non_exhaustive]
-    WrongEntries {
-        /// How many.
-        count: usize,
-    },
-}
-
-values! {
-    Advice: |advice| Value::Word(match advice {
-        Advice::Rounded { .. } => "rounded",
-        Advice::Noisy { .. } => "noisy",
-        Advice::WrongEntries { .. } => "wrong_entries",
-    });
-}
+use super::rejection::{Advice, Reason, Rejection};
 
 const PLUECKER: &str = "Six Plücker coordinates are p_ij = x_i·y_j − x_j·y_i, in the order 12, 13, 14, 23, 24, 34 \
     (in colex order, 23 comes before 14). Are yours in another convention, such as (direction, moment), or with p_42 for p_24?";

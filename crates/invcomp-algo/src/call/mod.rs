@@ -8,10 +8,9 @@ pub mod fields;
 mod rejection;
 mod settings;
 
-pub use advice::Advice;
 pub use caution::Caution;
 pub use choices::{Method, Norm, Order, Verify};
 pub(crate) use error::Result;
 pub use error::{Error, require};
-pub use rejection::{Minor, Reason, Rejection};
+pub use rejection::{Advice, Minor, Reason, Rejection};
 pub use settings::{Context, MAX_ITERATIONS, Progress, SIZE_LIMIT, Settings};

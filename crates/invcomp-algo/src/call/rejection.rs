@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::advice::Advice;
 use super::choices::{Method, Order, Verify};
 use super::fields::{record, values};
 
@@ -195,4 +194,40 @@ impl fmt::Display for Rejection {
             }
         }
     }
+}
+
+/// What a closer look at M suggests after a "no".
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Advice {
+    /// The rounding that M's digits show explains the miss.
+    #[non_exhaustive]
+    Rounded {
+        /// M passes with this tolerance.
+        tolerance: f64,
+        /// Whether it also takes `up_to_sign`, which was not set.
+        needs_other_sign: bool,
+    },
+    /// The miss is small also without the units of M's rows and columns, as that of noise is.
+    #[non_exhaustive]
+    Noisy {
+        /// M passes with this tolerance.
+        tolerance: f64,
+        /// Whether it also takes `up_to_sign`, which was not set.
+        needs_other_sign: bool,
+    },
+    /// A few entries carry most of the residual, and a robust fit finds A from the rest.
+    #[non_exhaustive]
+    WrongEntries {
+        /// How many.
+        count: usize,
+    },
+}
+
+values! {
+    Advice: |advice| Value::Word(match advice {
+        Advice::Rounded { .. } => "rounded",
+        Advice::Noisy { .. } => "noisy",
+        Advice::WrongEntries { .. } => "wrong_entries",
+    });
 }
